@@ -1,0 +1,135 @@
+#include "meshes/mesh.h"
+
+#include <math.h>
+#include <string.h>
+
+Mesh *mesh_create(Arena *arena, int dimension, int node_count) {
+  Mesh *mesh = NEW(arena, Mesh, 1);
+  *mesh = (Mesh){.arena = arena, .dimension = dimension, .node_count = node_count};
+  mesh->coordinates = arena_allocate(arena, (size_t)node_count, sizeof *mesh->coordinates);
+  mesh->partner = NEW(arena, int, node_count);
+  for (int n = 0; n < node_count; n++) mesh->partner[n] = n;
+  return mesh;
+}
+
+int mesh_add_region(Mesh *mesh, const char *name) {
+  APPEND(mesh->arena, mesh->region_names, mesh->region_count, arena_format(mesh->arena, "%s", name));
+  return mesh->region_count - 1;
+}
+
+int mesh_add_boundary(Mesh *mesh, const char *name) {
+  APPEND(mesh->arena, mesh->boundaries, mesh->boundary_count, (Boundary){.name = arena_format(mesh->arena, "%s", name)});
+  return mesh->boundary_count - 1;
+}
+
+static Cell cell_create(Mesh *mesh, const Element *element, const int *nodes, int region) {
+  int *copy = NEW(mesh->arena, int, element->node_count);
+  memcpy(copy, nodes, (size_t)element->node_count * sizeof *copy);
+  return (Cell){element, copy, region};
+}
+
+void mesh_add_cell(Mesh *mesh, const Element *element, const int *nodes, int region) {
+  APPEND(mesh->arena, mesh->cells, mesh->cell_count, cell_create(mesh, element, nodes, region));
+}
+
+void mesh_add_facet(Mesh *mesh, int boundary, const Element *element, const int *nodes) {
+  Boundary *target = &mesh->boundaries[boundary];
+  APPEND(mesh->arena, target->facets, target->facet_count, cell_create(mesh, element, nodes, 0));
+}
+
+void mesh_finish(Mesh *mesh) {
+  Arena *scratch = arena_create();
+  int *last_seen = NEW(scratch, int, mesh->node_count);
+  for (int b = 0; b < mesh->boundary_count; b++) {
+    Boundary *boundary = &mesh->boundaries[b];
+    for (int f = 0; f < boundary->facet_count; f++)
+      for (int a = 0; a < boundary->facets[f].element->node_count; a++) last_seen[mesh->partner[boundary->facets[f].nodes[a]]] = b + 1;
+    boundary->node_count = 0;
+    for (int n = 0; n < mesh->node_count; n++)
+      if (last_seen[mesh->partner[n]] == b + 1) APPEND(mesh->arena, boundary->nodes, boundary->node_count, n);
+  }
+  arena_destroy(scratch);
+  for (int i = 0; i < 3; i++)
+    for (int n = 0; n < mesh->node_count; n++) {
+      const double x = mesh->coordinates[n][i];
+      if (!n || x < mesh->lower[i]) mesh->lower[i] = x;
+      if (!n || x > mesh->upper[i]) mesh->upper[i] = x;
+    }
+}
+
+int mesh_find_region(const Mesh *mesh, const char *name) {
+  for (int r = 0; r < mesh->region_count; r++)
+    if (!strcmp(mesh->region_names[r], name)) return r;
+  return -1;
+}
+
+int mesh_find_boundary(const Mesh *mesh, const char *name) {
+  for (int b = 0; b < mesh->boundary_count; b++)
+    if (!strcmp(mesh->boundaries[b].name, name)) return b;
+  return -1;
+}
+
+static double distance_between(const double a[3], const double b[3]) {
+  return sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) + (a[2] - b[2]) * (a[2] - b[2]));
+}
+
+double mesh_diameter(const Mesh *mesh) { return distance_between(mesh->lower, mesh->upper); }
+
+int mesh_nearest_node(const Mesh *mesh, const double point[3], double *distance) {
+  int nearest = -1;
+  *distance = INFINITY;
+  for (int n = 0; n < mesh->node_count; n++) {
+    const double candidate = distance_between(mesh->coordinates[n], point);
+    if (nearest < 0 || candidate < *distance) nearest = n, *distance = candidate;
+  }
+  return nearest;
+}
+
+static ElementMap map_with(const Mesh *mesh, const Cell *cell, const ShapeValues shape) {
+  return element_map(cell->element, mesh->dimension, mesh->coordinates, cell->nodes, shape);
+}
+
+// Newton's method on x(ξ) = point.
+static bool cell_holds(const Mesh *mesh, const Cell *cell, const double point[3], ShapeValues shape) {
+  const double *corner = mesh->coordinates[cell->nodes[0]];
+  double reach = 0, reference[3] = {0.3, 0.3, 0.3}, move = 1;
+  for (int a = 1; a < cell->element->node_count; a++) reach = fmax(reach, distance_between(corner, mesh->coordinates[cell->nodes[a]]));
+  if (distance_between(corner, point) > 1.5 * reach) return false;
+  for (int iteration = 0; iteration < 20 && move > 1e-10; iteration++) {
+    element_shape(cell->element, reference, shape);
+    const ElementMap map = map_with(mesh, cell, shape);
+    move = 0;
+    for (int i = 0; i < mesh->dimension; i++) {
+      double change = 0;
+      for (int j = 0; j < mesh->dimension; j++) change += map.inverse[i][j] * (point[j] - map.position[j]);
+      reference[i] += change;
+      move += fabs(change);
+    }
+  }
+  return move <= 1e-10 && element_contains(cell->element, reference, 1e-6);
+}
+
+int mesh_locate(const Mesh *mesh, const double point[3], ShapeValues shape) {
+  for (int c = 0; c < mesh->cell_count; c++)
+    if (cell_holds(mesh, &mesh->cells[c], point, shape)) return c;
+  return -1;
+}
+
+ElementMap mesh_map(const Mesh *mesh, const Cell *cell, int point) { return map_with(mesh, cell, cell->element->shape[point]); }
+
+double mesh_cell_volume(const Mesh *mesh, const Cell *cell) {
+  double volume = 0;
+  for (int q = 0; q < cell->element->point_count; q++) volume += cell->element->weight[q] * mesh_map(mesh, cell, q).measure;
+  return volume;
+}
+
+int set_find(int *parent, int member) {
+  while (parent[member] != member) member = parent[member] = parent[parent[member]];
+  return member;
+}
+
+void set_unite(int *parent, int a, int b) {
+  a = set_find(parent, a);
+  b = set_find(parent, b);
+  parent[a > b ? a : b] = a > b ? b : a;
+}

@@ -1,0 +1,54 @@
+// A mesh of cells with named regions and boundaries: the whole one, or one rank's part of it.
+#pragma once
+
+#include "meshes/element.h"
+#include "support/arena.h"
+
+enum { MAX_MESH_NODES = 100000000 };
+
+typedef struct {
+  const Element *element;
+  int *nodes;
+  int region; // unused for a boundary facet
+} Cell;
+
+typedef struct {
+  const char *name;
+  int facet_count, node_count;
+  Cell *facets;
+  int *nodes; // with their periodic partners
+} Boundary;
+
+typedef struct {
+  Arena *arena;
+  int dimension, node_count, cell_count, region_count, boundary_count;
+  double (*coordinates)[3];
+  Cell *cells;
+  const char **region_names;
+  Boundary *boundaries;
+  int *partner; // the node that stands for all periodic images of a node, by its number in the whole mesh
+  double lower[3], upper[3]; // the bounding box of the whole mesh
+} Mesh;
+
+Mesh *mesh_create(Arena *arena, int dimension, int node_count);
+int mesh_add_region(Mesh *mesh, const char *name);
+int mesh_add_boundary(Mesh *mesh, const char *name);
+void mesh_add_cell(Mesh *mesh, const Element *element, const int *nodes, int region);
+void mesh_add_facet(Mesh *mesh, int boundary, const Element *element, const int *nodes);
+void mesh_finish(Mesh *mesh); // lists the boundaries' nodes and finds the bounding box
+
+int mesh_find_region(const Mesh *mesh, const char *name); // -1 if there is none
+int mesh_find_boundary(const Mesh *mesh, const char *name);
+double mesh_diameter(const Mesh *mesh);
+int mesh_nearest_node(const Mesh *mesh, const double point[3], double *distance);
+int mesh_locate(const Mesh *mesh, const double point[3], ShapeValues shape); // the first cell that holds it, or -1
+
+ElementMap mesh_map(const Mesh *mesh, const Cell *cell, int point); // at a Gauss point of a cell or facet
+double mesh_cell_volume(const Mesh *mesh, const Cell *cell);
+
+// Makes the nodes of two parallel sides partners, and returns the axis along which they lie apart.
+Status mesh_make_periodic(Mesh *mesh, int from, int to, int *axis);
+
+// Union-find over an array that starts as the identity; the smallest member stands for its set.
+int set_find(int *parent, int member);
+void set_unite(int *parent, int a, int b);

@@ -1,0 +1,59 @@
+#include "meshes/numbering.h"
+
+#include <math.h>
+
+static void release_graph(void *numbering) { (void)PetscSFDestroy(&((Numbering *)numbering)->graph); }
+
+Status numbering_create(Arena *arena, MPI_Comm comm, int total, int item_count, const int *numbers, Numbering *numbering) {
+  *numbering = (Numbering){.total = total, .item_count = item_count};
+  PetscLayout layout = NULL;
+  PetscInt start = 0, end = 0, *wide = NULL;
+  TRY(PetscLayoutCreateFromSizes(comm, PETSC_DECIDE, total, 1, &layout));
+  TRY(PetscLayoutGetRange(layout, &start, &end));
+  TRY(PetscMalloc1(item_count + 1, &wide));
+  for (int k = 0; k < item_count; k++) wide[k] = numbers[k];
+  TRY(PetscSFCreate(comm, &numbering->graph));
+  arena_defer(arena, release_graph, numbering);
+  TRY(PetscSFSetGraphLayout(numbering->graph, layout, item_count, NULL, PETSC_COPY_VALUES, wide));
+  TRY(PetscFree(wide));
+  TRY(PetscLayoutDestroy(&layout));
+  numbering->block_start = (int)start;
+  numbering->block_size = (int)(end - start);
+  numbering->item_column = NEW(arena, double, item_count + 1);
+  numbering->block_column = NEW(arena, double, numbering->block_size + 1);
+  return 0;
+}
+
+static Status collect_column(const Numbering *numbering, MPI_Op operation, const double *items) {
+  for (int k = 0; k < numbering->block_size; k++) numbering->block_column[k] = operation == MPI_MAX ? -INFINITY : 0;
+  TRY(PetscSFReduceBegin(numbering->graph, MPI_DOUBLE, items, numbering->block_column, operation));
+  return PetscSFReduceEnd(numbering->graph, MPI_DOUBLE, items, numbering->block_column, operation);
+}
+
+static Status spread_column(const Numbering *numbering, double *items) {
+  TRY(PetscSFBcastBegin(numbering->graph, MPI_DOUBLE, numbering->block_column, items, MPI_REPLACE));
+  return PetscSFBcastEnd(numbering->graph, MPI_DOUBLE, numbering->block_column, items, MPI_REPLACE);
+}
+
+Status numbering_collect(const Numbering *numbering, MPI_Op operation, int width, const double *items, double *block) {
+  for (int c = 0; c < width; c++) {
+    for (int k = 0; k < numbering->item_count; k++) numbering->item_column[k] = items[k * width + c];
+    TRY(collect_column(numbering, operation, numbering->item_column));
+    for (int k = 0; k < numbering->block_size; k++) block[k * width + c] = numbering->block_column[k];
+  }
+  return 0;
+}
+
+Status numbering_spread(const Numbering *numbering, int width, const double *block, double *items) {
+  for (int c = 0; c < width; c++) {
+    for (int k = 0; k < numbering->block_size; k++) numbering->block_column[k] = block[k * width + c];
+    TRY(spread_column(numbering, numbering->item_column));
+    for (int k = 0; k < numbering->item_count; k++) items[k * width + c] = numbering->item_column[k];
+  }
+  return 0;
+}
+
+Status numbering_join(const Numbering *numbering, MPI_Op operation, double *items) {
+  TRY(collect_column(numbering, operation, items));
+  return spread_column(numbering, items);
+}

@@ -1,0 +1,25 @@
+// One rank's share of a mesh, found by recursive coordinate bisection of the cells.
+#pragma once
+
+#include "meshes/mesh.h"
+#include "meshes/numbering.h"
+
+typedef struct {
+  MPI_Comm comm;
+  int rank, rank_count;
+  Mesh *mesh; // may have no cell; every region and boundary of the whole mesh is listed
+  Numbering nodes, cells;
+  Numbering partners; // the nodes again, with periodic images as copies of one
+  int *node_number, *cell_number; // in the whole mesh
+  bool *owns_node;                // exactly one of the ranks that hold a node owns it
+  // The bisection goes on down to single cells, which lie in its order. It is stored depth first: a range of
+  // several cells is cut before cell cuts[k], the left half's cuts follow, then the right half's.
+  int *cuts;
+} MeshPart;
+
+// True for one copy of each node, over all ranks and periodic images.
+static inline bool part_is_primary(const MeshPart *part, int node) {
+  return part->owns_node[node] && part->mesh->partner[node] == part->node_number[node];
+}
+
+Status mesh_partition(Arena *arena, MPI_Comm comm, const Mesh *whole, MeshPart **part);

@@ -1,0 +1,23 @@
+// The solver works in these units, so that every field and every equation is of order one. Time stays in seconds.
+#pragma once
+
+#include "physics/jet.h"
+
+static const double VACUUM_PERMITTIVITY = 8.8541878128e-12; // F/m
+
+typedef struct {
+  double length;       // m
+  double polarization; // C/m²
+  double field;        // V/m
+  double strain;
+  double volume; // m³: length³, or length² × depth in 2D
+} Scales;
+
+static inline double scale_energy_density(const Scales *s) { return s->field * s->polarization; }
+static inline double scale_stress(const Scales *s) { return scale_energy_density(s) / s->strain; }
+static inline double scale_potential(const Scales *s) { return s->field * s->length; }
+static inline double scale_charge(const Scales *s) { return s->polarization * s->volume / s->length; }
+
+static inline double scale_of_field(const Scales *s, Field field) {
+  return field == DISPLACEMENT ? s->strain * s->length : field == POLARIZATION ? s->polarization : scale_potential(s);
+}

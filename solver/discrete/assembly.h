@@ -1,0 +1,53 @@
+// The one assembly loop. It knows elements and nodal components, but no physics: a law sees a jet at each Gauss point
+// and answers with a flux or a tangent. Nodal arrays hold `components` values per node of this rank's part; a slot is
+// a place in such an array. All lengths are scaled.
+#pragma once
+
+#include "meshes/partition.h"
+#include "physics/jet.h"
+
+// Up to LANES cells of one kind and region. Spare lanes repeat a cell, with weight 0.
+typedef struct {
+  const Element *element;
+  int region, cell_count, cell[LANES];
+  int first_point;     // in arrays with one Lanes per Gauss point of each batch
+  int (*slots)[LANES]; // of each node's first component
+  Lanes *weight;       // per point: Gauss weight × Jacobian
+  Lanes *inverse;      // per point: ∂ξ_i/∂x_j
+} Batch;
+
+typedef struct {
+  const MeshPart *part;
+  double length; // the unit of length
+  int dimension, components;
+  const unsigned *region_components;
+  unsigned valued; // the components whose values a law uses, besides their slopes
+  int batch_count, point_count;
+  Batch *batches;
+  int *place_of_cell; // batch × LANES + lane
+} Assembly;
+
+Assembly *assembly_create(Arena *arena, const MeshPart *part, double length, int components, const unsigned *region_components, unsigned valued);
+
+typedef struct {
+  void (*visit)(void *context, const Batch *batch, const Jet *jets, Jet *fluxes); // one of each per Gauss point
+  void *context;
+  unsigned read, written; // the components that are interpolated, and whose fluxes are integrated
+} Sweep;
+
+// Visits every batch, and adds ∫ flux · (N, ∇N) dV to `residual`.
+void assembly_sweep(const Assembly *assembly, const Sweep *sweep, const double *values, double *residual);
+void assembly_interpolate(const Assembly *assembly, const Batch *batch, unsigned components, const double *values, Jet *jets);
+
+typedef struct {
+  void (*tangent)(void *context, const Batch *batch, int point, const Jet *jet, unsigned components, PointTangent *tangent);
+  void *context;
+  const double *values;
+  unsigned components; // of the rows and columns
+} TangentForm;
+
+// The matrices of a batch's cells, whose rows run over the nodes of one component after another. Only the blocks on
+// and below the diagonal are set. `work` holds one PointTangent per Gauss point.
+void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, const Batch *batch, PointTangent *work, Lanes *matrix);
+
+static inline int count_bits(unsigned mask) { return __builtin_popcount(mask); }

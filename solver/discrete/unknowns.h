@@ -1,0 +1,56 @@
+// The map from slots to unknowns. Slots with the same key share one unknown, on whichever ranks they are; a slot
+// without a key is held or absent. After the nodes' slots come extra ones, which every rank has.
+#pragma once
+
+#include "solver/discrete/assembly.h"
+
+#include <petscvec.h>
+
+// An extra slot that adds its value × x_j to u_i and, for a shear, its value × x_i to u_j. Nodal arrays hold the
+// whole displacement; unknowns and held values are the periodic rest.
+typedef struct {
+  int i, j, slot;
+} MeanStrain;
+
+typedef struct {
+  const Assembly *assembly;
+  int slot_count, key_count;
+  int mean_strain_count;
+  MeanStrain mean_strains[VOIGT_SIZE];
+} SlotSpace;
+
+void slots_add_mean_strain(const SlotSpace *space, double sign, double *values);
+
+enum { NO_UNKNOWN = -1, MAX_CELL_UNKNOWNS = MAX_COMPONENTS * MAX_NODES + VOIGT_SIZE };
+
+typedef struct {
+  const SlotSpace *space;
+  MPI_Comm comm;
+  unsigned components;
+  int count, owned; // on this rank; the owned ones come first
+  PetscInt total;
+  int *of_slot, *first_slot;
+  PetscInt *global;
+  bool *shared; // with another rank
+  Vec ghosted;
+} Unknowns;
+
+Status unknowns_create(Arena *arena, const SlotSpace *space, unsigned components, const int *keys, Unknowns **unknowns);
+Status unknowns_create_vector(Arena *arena, const Unknowns *unknowns, Vec *vector);
+
+// `periodic` is a nodal array without the mean strain's part; it gives the slots that have no unknown their values.
+Status unknowns_expand(const Unknowns *unknowns, Vec x, const double *periodic, double *values);
+Status unknowns_pick(const Unknowns *unknowns, const double *periodic, Vec x);
+
+// The transpose of expanding: sums the ranks' nodal residuals per unknown.
+Status unknowns_restrict(const Unknowns *unknowns, const double *residual, Vec r);
+Status unknowns_sum(const Unknowns *unknowns, const double *per_unknown, double *owned); // of the ranks' shares
+Status unknowns_share(const Unknowns *unknowns, double *per_unknown); // copies the owners' values to all
+
+int unknowns_of_cell(const Unknowns *unknowns, int cell, int *list); // a cell matrix's rows; returns their number
+
+// Hands out cell matrices, computing each batch once if its cells are asked for close together.
+typedef struct CellMatrices CellMatrices;
+CellMatrices *cell_matrices_create(Arena *arena, const Unknowns *unknowns);
+void cell_matrices_start(CellMatrices *matrices, const TangentForm *form);
+const double *cell_matrices_get(CellMatrices *matrices, int cell); // square and symmetric; valid until the next call

@@ -1,0 +1,28 @@
+// A checked case: every value in SI, every default filled in. What needs the mesh is checked when the device is built.
+#pragma once
+
+#include "solver/input/material.h"
+#include "support/json.h"
+
+enum { MAX_STEPS = 1000000000 };
+
+typedef struct {
+  Arena *arena;
+  Setting *root;
+  Scope *scope;
+  Material *materials; // in the order of the regions group
+} Case;
+
+Status case_check(Arena *arena, Setting *root, Case **checked); // changes the tree
+Status case_read_settings(Arena *arena, const char *path, const char *const *overrides, int override_count, Setting **root);
+Status case_read(Arena *arena, const char *path, const char *const *overrides, int override_count, Case **checked);
+
+static inline Setting *case_group(const Case *input, const char *name) { return setting_member(input->root, name); }
+
+Status case_write(const Case *input, const char *path);
+
+// An object of path and meaning for each setting that shapes the results and differs from its default.
+json_t *case_fingerprint(const Case *input);
+
+// Describes how two fingerprints differ, apart from the paths that `ignored` accepts; NULL if they do not.
+const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now, bool (*ignored)(const char *path, const void *context), const void *context);

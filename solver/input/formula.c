@@ -1,0 +1,156 @@
+#include "solver/input/formula.h"
+
+#include "physics/random.h"
+#include "solver/input/table.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+Status formula_read(Scope *scope, Setting *value, const char *unit, unsigned freedom) {
+  Formula *formula = value->formula = NEW(value->arena, Formula, 1);
+  TRY(expression_read(scope, value, unit, freedom, &formula->expression));
+  formula->source = value;
+  formula->constant = value->number;
+  return 0;
+}
+
+// Rows on a straight line between their neighbours are no corners, and are dropped.
+static void append_row(Formula *formula, double time, double value) {
+  const int n = formula->row_count;
+  const double *t = formula->times, *v = formula->values;
+  if (n >= 2 && time > t[n - 1] && t[n - 1] > t[n - 2]) {
+    const double before = (v[n - 1] - v[n - 2]) / (t[n - 1] - t[n - 2]), after = (value - v[n - 1]) / (time - t[n - 1]);
+    formula->row_count -= fabs(after - before) <= 1e-12 * fabs(before);
+  }
+  formula->times[formula->row_count] = time;
+  formula->values[formula->row_count++] = value;
+}
+
+static Status read_rows(Arena *scratch, const Setting *group, const char *unit, Formula *formula) {
+  Table *table = NULL;
+  TRY(table_read(scratch, setting_file_path(setting_member(group, "table")), &table));
+  const char *name = setting_text(group, "column");
+  int time_column = 0, column = 1;
+  REQUIRE(table->column_count >= 2, BAD_INPUT, "%s needs a column of times and one of values", table->file);
+  REQUIRE(name || table->column_count == 2, BAD_INPUT, "%s has %d columns; choose one with column = \"...\"", table->file, table->column_count);
+  if (name) TRY(table_find_column(table, name, &column));
+  if (setting_text(group, "time_column")) TRY(table_find_column(table, setting_text(group, "time_column"), &time_column));
+  else if (column == 0 && table->column_count == 2) time_column = 1;
+  REQUIRE(column != time_column, BAD_INPUT, "%s: the column of values is that of the times; name the other with time_column", table->file);
+  formula->times = NEW(group->arena, double, table->row_count);
+  formula->values = NEW(group->arena, double, table->row_count);
+  for (int r = 0; r < table->row_count; r++) {
+    double time = 0, value = 0;
+    TRY(table_number(table, r, time_column, "s", &time));
+    TRY(table_number(table, r, column, unit, &value));
+    REQUIRE(r || time <= 0, BAD_INPUT, "%s:%d: the table must begin at time 0, the start of the stage, not at %g s", table->file, table->rows[r].line, time);
+    REQUIRE(!r || time >= formula->times[formula->row_count - 1], BAD_INPUT, "%s:%d: the time runs backwards", table->file, table->rows[r].line);
+    append_row(formula, time, value);
+  }
+  REQUIRE(formula->times[formula->row_count - 1] > 0, BAD_INPUT, "%s has no time after 0", table->file);
+  return 0;
+}
+
+Status formula_read_table(Scope *scope, Setting *group, const char *unit, unsigned freedom) {
+  Setting *scale = setting_member(group, "scale");
+  Formula *formula = group->formula = NEW(group->arena, Formula, 1);
+  *formula = (Formula){.source = group, .constant = 1, .repeats = setting_number(group, "repeat", 0) != 0};
+  if (scale) {
+    TRY(expression_read(scope, scale, NULL, freedom, &formula->expression));
+    formula->constant = scale->number;
+  }
+  Arena *scratch = arena_create();
+  const Status status = read_rows(scratch, group, unit, formula);
+  arena_destroy(scratch);
+  TRY_AT(status, group);
+  uint64_t digest = 0;
+  for (int r = 0; r < 2 * formula->row_count; r++) {
+    uint64_t bits = 0;
+    memcpy(&bits, r % 2 ? &formula->values[r / 2] : &formula->times[r / 2], sizeof bits);
+    digest = random_mix(digest, bits);
+  }
+  setting_member(group, "table")->meaning = arena_format(group->arena, "a table with checksum %016llx", (unsigned long long)digest);
+  return 0;
+}
+
+unsigned formula_varies(const Formula *formula) { return expression_varies(formula->expression) | (formula->row_count ? VARIES_IN_TIME : 0); }
+
+// The last row at or before a time, which is reduced to the table's period.
+static int row_at(const Formula *formula, double *time) {
+  const double end = formula->times[formula->row_count - 1];
+  if (formula->repeats) *time -= end * floor(*time / end);
+  int lower = 0, upper = formula->row_count;
+  while (upper - lower > 1) {
+    const int middle = (lower + upper) / 2;
+    *(formula->times[middle] <= *time ? &lower : &upper) = middle;
+  }
+  return lower;
+}
+
+static double table_at(const Formula *formula, double time) {
+  const int r = row_at(formula, &time);
+  const double *t = formula->times + r, *v = formula->values + r;
+  return r + 1 < formula->row_count && t[1] > t[0] ? v[0] + (v[1] - v[0]) * (time - t[0]) / (t[1] - t[0]) : v[0];
+}
+
+static double evaluate(const Formula *formula, const double position[3], double time) {
+  const double factor = formula->expression ? expression_value(formula->expression, position, time) : formula->constant;
+  return formula->row_count ? factor * table_at(formula, time) : factor;
+}
+
+static Status require_finite(const Formula *formula, const double position[3], double time, double value) {
+  if (isfinite(value)) return 0;
+  char place[100] = "", instant[40] = "";
+  if (position && formula_varies(formula) & VARIES_IN_SPACE)
+    snprintf(place, sizeof place, " at (x, y, z) = (%g, %g, %g) m", position[0], position[1], position[2]);
+  if (formula_varies(formula) & VARIES_IN_TIME) snprintf(instant, sizeof instant, " at t = %g s", time);
+  FAIL_AT(formula->source, "the value is %s%s%s", isnan(value) ? "not a number" : "infinite", place, instant);
+}
+
+Status formula_value(const Formula *formula, const double position[3], double time, double *value) {
+  *value = evaluate(formula, position, time);
+  return require_finite(formula, position, time, *value);
+}
+
+Status formula_load(const Formula *formula, const double position[3], double time, double *value) {
+  *value = evaluate(formula, position, time);
+  if (formula_varies(formula) & VARIES_IN_TIME) {
+    const double instant = 4 * TIME_RESOLUTION * time;
+    const double before = evaluate(formula, position, time - instant), earlier = evaluate(formula, position, time - 2 * instant);
+    if (fabs(*value - before) > 100 * fabs(before - earlier) + 1e-9 * fabs(before)) *value = 2 * before - earlier;
+  }
+  return require_finite(formula, position, time, *value);
+}
+
+static double next_row_time(const Formula *formula, double from) {
+  double reduced = from;
+  const int r = row_at(formula, &reduced);
+  return r + 1 < formula->row_count ? from - reduced + formula->times[r + 1] : INFINITY;
+}
+
+// Bisects between two times that lie in different pieces, and rounds the corner to the digits that are certain.
+static double find_change(Expression *expression, const double position[3], double lower, double upper) {
+  const uint64_t piece = expression_piece(expression, position, lower);
+  while (upper - lower > 1e-15 * upper && upper > 1e-30) {
+    const double middle = (lower + upper) / 2;
+    *(expression_piece(expression, position, middle) == piece ? &lower : &upper) = middle;
+  }
+  char text[32];
+  snprintf(text, sizeof text, "%.13e", upper);
+  return strtod(text, NULL);
+}
+
+double formula_next_corner(const Formula *formula, const double position[3], double from, double until) {
+  enum { SAMPLES = 8 }; // so that a piece is seen even if the same label comes before and after it
+  from += 10 * TIME_RESOLUTION * (from > 0 ? from : 1e-6 * until);
+  if (formula->row_count) until = fmin(until, next_row_time(formula, from));
+  if (!(expression_varies(formula->expression) & VARIES_IN_TIME) || until <= from) return until;
+  const uint64_t piece = expression_piece(formula->expression, position, from);
+  for (int k = 1; k <= SAMPLES; k++) {
+    const double lower = from + (until - from) * (k - 1) / SAMPLES, upper = from + (until - from) * k / SAMPLES;
+    if (expression_piece(formula->expression, position, upper) != piece) return fmin(until, find_change(formula->expression, position, lower, upper));
+  }
+  return until;
+}

@@ -1,0 +1,29 @@
+// A value that may vary in space or time: a constant, an expression, or a table in time that scales one of those.
+#pragma once
+
+#include "solver/input/expression.h"
+
+typedef struct Formula {
+  const Setting *source;
+  double constant;
+  Expression *expression; // NULL for a constant
+  int row_count;          // of the table, or 0
+  double *times, *values;
+  bool repeats;
+} Formula;
+
+// Reads the table that a validated group { table = "file"; … } names.
+Status formula_read_table(Scope *scope, Setting *group, const char *unit, unsigned freedom);
+Status formula_read(Scope *scope, Setting *value, const char *unit, unsigned freedom);
+
+unsigned formula_varies(const Formula *formula);
+Status formula_value(const Formula *formula, const double position[3], double time, double *value);
+
+// The value that a step ending at `time` takes: at a jump, the one just before it.
+Status formula_load(const Formula *formula, const double position[3], double time, double *value);
+
+// The first corner or jump in (from, until), or `until`.
+double formula_next_corner(const Formula *formula, const double position[3], double from, double until);
+
+// Times closer than this share of the time since the stage began are the same instant.
+static const double TIME_RESOLUTION = 1e-12;

@@ -1,0 +1,80 @@
+#include "solver/input/reader.h"
+#include "solver/input/schema.h"
+#include "support/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static Status find_entry(Setting *list, const char *part, Setting **entry) {
+  Suggestion suggestion = suggestion_create(list->arena, part);
+  int number = 1;
+  FOR_EACH_SETTING(child, list) {
+    const char *name = setting_text(child, "name"), *by_number = arena_format(list->arena, "%d", number++);
+    *entry = child;
+    if (!strcmp(part, by_number) || (name && !strcmp(part, name))) return 0;
+    suggestion_offer(&suggestion, name ? name : by_number);
+  }
+  FAIL(BAD_INPUT, "%s has no entry \"%s\"; %s", setting_path(list), part, suggestion_text(&suggestion));
+}
+
+static Status find_parameter(Setting *root, const char *name, Setting **found) {
+  Setting *parameters = setting_member(root, "parameters");
+  if ((*found = setting_member(parameters, name))) return 0;
+  Suggestion suggestion = suggestion_create(root->arena, name);
+  FOR_EACH_SETTING(parameter, parameters) suggestion_offer(&suggestion, parameter->name);
+  FAIL(BAD_INPUT, "\"%s\" is neither a parameter of the case nor a dotted path; %s", name, suggestion_text(&suggestion));
+}
+
+Status settings_find(Setting *root, const char *name, Setting **found) {
+  const bool is_parameter = setting_member(setting_member(root, "parameters"), name);
+  if (is_parameter || (!strchr(name, '.') && !schema_find(name))) return find_parameter(root, name, found);
+  Setting *setting = root;
+  for (int depth = 0; *name; depth++) {
+    const size_t length = strcspn(name, ".");
+    const char *part = arena_text(root->arena, name, length);
+    name += length + (name[length] == '.');
+    REQUIRE(length && depth < MAX_NESTING, BAD_INPUT, "this is not a dotted path such as mesh.gap");
+    REQUIRE(setting->kind != SETTING_VALUE, BAD_INPUT, "%s is a single value and has no \"%s\"", setting_path(setting), part);
+    if (setting->kind == SETTING_LIST) TRY(find_entry(setting, part, &setting));
+    else if (setting_member(setting, part)) setting = setting_member(setting, part);
+    else {
+      setting = setting_add(setting, SETTING_GROUP, part, NULL);
+      setting->file = NULL;
+    }
+  }
+  *found = setting;
+  return 0;
+}
+
+// A group, a list or a quoted text is read as in a file. Anything else is a value as it stands, like (a + b) / 2.
+static Status parse_value(Arena *arena, const char *text, Setting **value) {
+  Setting *parsed = NULL;
+  if (*text && strchr("{[(\"", *text)) {
+    const Status status = settings_parse(arena, NULL, arena_format(arena, "value = %s;", text), &parsed);
+    if (status && *text != '(') return status;
+    if (!status && parsed->count == 1) return (*value = parsed->first, 0);
+  }
+  *value = setting_create(arena, SETTING_VALUE, NULL, 0);
+  (*value)->text = text;
+  return 0;
+}
+
+Status settings_assign(Setting *root, const char *name, const char *value) {
+  Setting *target = NULL, *content = NULL;
+  TRY(settings_find(root, name, &target));
+  if (!strcmp(value, "none")) return (setting_remove(target), 0);
+  TRY(parse_value(root->arena, value, &content));
+  setting_replace(target, content);
+  return 0;
+}
+
+Status settings_override(Setting *root, const char *assignment) {
+  Arena *arena = root->arena;
+  const char *equals = strchr(assignment, '=');
+  REQUIRE(equals && equals > assignment && equals[1], BAD_INPUT, "--set takes NAME=VALUE, not \"%s\"", assignment);
+  REQUIRE(text_is_utf8(assignment, strlen(assignment)), BAD_INPUT, "the text after --set is not UTF-8");
+  const char *name = text_plain(arena, arena_text(arena, assignment, (size_t)(equals - assignment)));
+  const Status status = settings_assign(root, name, text_plain(arena, equals + 1));
+  if (status) status_prefix("--set %s: ", name);
+  return status;
+}

@@ -1,0 +1,42 @@
+// Every key of a case or material file is declared once, in schema.c. Validation, its messages and the key reference
+// of the manual all come from that table.
+#pragma once
+
+#include "solver/input/expression.h"
+
+#include <stdio.h>
+
+typedef enum {
+  KEY_GROUP,    // { } with the keys declared below its path; a key "*" stands for names that the user chooses
+  KEY_QUANTITY, // a constant
+  KEY_INTEGER,
+  KEY_SWITCH,
+  KEY_TEXT,
+  KEY_CHOICE,
+  KEY_PATH,
+  KEY_FIELD,    // may depend on x, y, z
+  KEY_WAVEFORM, // may depend on t, or be a table
+  KEY_LOAD,     // both
+  KEY_DEFERRED, // a value that is checked where it is used
+} KeyType;
+
+typedef struct Key {
+  const char *path;
+  KeyType type;
+  const char *help;
+  const char *unit;     // NULL is a pure number
+  const char *range;    // an interval such as "(0, inf)"
+  const char *fallback; // the default, as it would be typed; "{}" for a group whose keys all have one
+  const char *choices;  // words separated by ", "; a quantity may be one of them instead of a number
+  const char *only;     // "key=word": the key applies only beside that sibling
+  bool required, list;  // with `list`, the value is a list of this type
+} Key;
+
+const Key *schema_keys(int *count);
+const Key *schema_find(const char *path);
+
+// Checks a tree against the keys below `prefix`, converts its values to SI and fills in the defaults.
+Status schema_validate(Scope *scope, Setting *group, const char *prefix);
+Status schema_validate_value(Scope *scope, Setting *setting, const Key *key);
+
+void schema_print_reference(FILE *out); // as Markdown

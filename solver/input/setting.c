@@ -1,0 +1,146 @@
+#include "solver/input/setting.h"
+
+#include "solver/input/schema.h"
+#include "support/files.h"
+#include "support/text.h"
+
+#include <string.h>
+
+Setting *setting_create(Arena *arena, SettingKind kind, const char *file, int line) {
+  Setting *setting = NEW(arena, Setting, 1);
+  *setting = (Setting){.kind = kind, .text = "", .file = file, .line = line, .arena = arena};
+  return setting;
+}
+
+void setting_attach(Setting *parent, const char *name, Setting *child) {
+  child->name = name;
+  child->parent = parent;
+  child->next = NULL;
+  *(parent->last ? &parent->last->next : &parent->first) = child;
+  parent->last = child;
+  parent->count++;
+}
+
+Setting *setting_add(Setting *parent, SettingKind kind, const char *name, const char *text) {
+  Setting *child = setting_create(parent->arena, kind, parent->file, parent->line);
+  if (text) child->text = text;
+  setting_attach(parent, name, child);
+  return child;
+}
+
+void setting_remove(Setting *setting) {
+  if (!setting) return;
+  Setting *parent = setting->parent, *before = NULL;
+  for (Setting *sibling = parent->first; sibling != setting; sibling = sibling->next) before = sibling;
+  *(before ? &before->next : &parent->first) = setting->next;
+  if (parent->last == setting) parent->last = before;
+  parent->count--;
+}
+
+void setting_replace(Setting *setting, const Setting *content) {
+  const Setting old = *setting;
+  *setting = *setting_copy(old.arena, content);
+  setting->name = old.name;
+  setting->parent = old.parent;
+  setting->next = old.next;
+  FOR_EACH_SETTING(child, setting) child->parent = setting;
+}
+
+Setting *setting_copy(Arena *arena, const Setting *setting) {
+  Setting *copy = setting_create(arena, setting->kind, setting->file, setting->line);
+  copy->text = setting->text;
+  FOR_EACH_SETTING(child, setting) setting_attach(copy, child->name, setting_copy(arena, child));
+  return copy;
+}
+
+Setting *setting_member(const Setting *group, const char *name) {
+  FOR_EACH_SETTING(child, group) {
+    if (child->name && !strcmp(child->name, name)) return child;
+  }
+  return NULL;
+}
+
+Setting *setting_entry(const Setting *list, int index) {
+  FOR_EACH_SETTING(child, list) {
+    if (index-- == 0) return child;
+  }
+  return NULL;
+}
+
+double setting_number(const Setting *group, const char *name, double absent) {
+  const Setting *member = setting_member(group, name);
+  return member ? member->number : absent;
+}
+
+const char *setting_text(const Setting *group, const char *name) {
+  const Setting *member = setting_member(group, name);
+  return member ? member->text : NULL;
+}
+
+bool setting_is(const Setting *group, const char *name, const char *word) {
+  const char *text = setting_text(group, name);
+  return text && !strcmp(text, word);
+}
+
+const char *setting_path(const Setting *setting) {
+  const Setting *parent = setting->parent;
+  if (!parent) return "";
+  const char *above = setting_path(parent), *dot = *above ? "." : "";
+  if (setting->name) return arena_format(setting->arena, "%s%s%s", above, dot, setting->name);
+  int number = 1;
+  for (const Setting *sibling = parent->first; sibling && sibling != setting; sibling = sibling->next) number++;
+  return arena_format(setting->arena, "%s%s%d", above, dot, number);
+}
+
+const char *setting_file_path(const Setting *setting) {
+  Arena *arena = setting->arena;
+  const char *folder = setting->file ? path_folder(arena, setting->file) : ".";
+  char *path = path_join(arena, folder, setting->text);
+  if (!path_exists(path))
+    for (char *backslash = strchr(path, '\\'); backslash; backslash = strchr(backslash, '\\')) *backslash = '/';
+  return path;
+}
+
+void setting_locate(const Setting *setting) {
+  if (setting->parent) status_prefix("%s: ", setting_path(setting));
+  if (setting->file) status_prefix("%s:%d: ", setting->file, setting->line);
+  else status_prefix("--set ");
+}
+
+static void write_value(const Setting *setting, Buffer *out) {
+  const bool is_path = setting->key && setting->key->type == KEY_PATH;
+  const char *text = is_path ? path_absolute(out->arena, setting_file_path(setting)) : setting->text;
+  double number = 0;
+  const bool bare = !strcmp(text, "true") || !strcmp(text, "false") || (*text && !*text_number(text, &number));
+  if (!bare) buffer_append(out, "\"", 1);
+  for (; *text; text++)
+    if (*text == '"' || *text == '\\') buffer_format(out, "\\%c", *text);
+    else buffer_append(out, *text == '\n' ? " " : text, 1);
+  if (!bare) buffer_append(out, "\"", 1);
+}
+
+static void write_setting(const Setting *setting, int indent, Buffer *out) {
+  if (setting->kind == SETTING_VALUE) {
+    write_value(setting, out);
+    return;
+  }
+  const bool group = setting->kind == SETTING_GROUP;
+  size_t width = 0;
+  FOR_EACH_SETTING(child, setting) width += child->kind == SETTING_VALUE ? strlen(child->text) + (group ? strlen(child->name) + 7 : 4) : 1000;
+  const char *gap = width > 80 ? arena_format(out->arena, "\n%*s", indent + 2, "") : " ";
+  buffer_append(out, group ? "{" : "(", 1);
+  FOR_EACH_SETTING(child, setting) {
+    buffer_format(out, "%s%s%s", gap, group ? child->name : "", group ? " = " : "");
+    write_setting(child, indent + 2, out);
+    buffer_format(out, "%s", group ? ";" : child->next ? "," : "");
+  }
+  buffer_format(out, "%.*s%s", width > 80 ? indent + 1 : 1, gap, group ? "}" : ")");
+}
+
+void setting_write(const Setting *root, Buffer *out) {
+  FOR_EACH_SETTING(child, root) {
+    buffer_format(out, "%s = ", child->name);
+    write_setting(child, 0, out);
+    buffer_format(out, ";\n");
+  }
+}

@@ -1,0 +1,143 @@
+#include "solver/input/units.h"
+
+#include "support/text.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+#include <udunits2.h>
+
+enum { MAX_UNIT_LENGTH = 80 };
+
+bool units_split(const char *text, double *number, const char **unit) {
+  const char *rest = text_number(text, number);
+  if (rest == text) return false;
+  rest += strspn(rest, " \t");
+  *unit = *rest ? rest : NULL;
+  return !*rest || isalpha((unsigned char)*rest) || *rest == '%' || (unsigned char)*rest >= 0x80 || !strncmp(rest, "1/", 2);
+}
+
+static Status unit_system(ut_system **result) {
+  static ut_system *system;
+  if (!system) {
+    ut_set_error_message_handler(ut_ignore);
+    system = ut_read_xml(NULL);
+  }
+  REQUIRE(system, IO_FAILED, "cannot read the unit database of UDUNITS-2; set UDUNITS2_XML_PATH to its udunits2.xml");
+  *result = system;
+  return 0;
+}
+
+// Spellings that physicists use and UDUNITS does not know.
+static const char *respelled(Arena *arena, const char *unit) {
+  static const char *const pairs[][2] = {{"μ", "u"},   {"µ", "u"},   {"\u2126", "ohm"}, {"\u03a9", "ohm"}, {"Ohm", "ohm"},
+                                         {"°C", "degC"}, {"℃", "degC"}, {"º", "°"},   {"·", " "},   {"⋅", " "},
+                                         {"⁻", "-"},   {"¹", "1"},   {"²", "2"},   {"³", "3"},   {"⁴", "4"}};
+  if (!strcmp(unit, "deg")) return "degree";
+  Buffer out = buffer_create(arena);
+  while (*unit) {
+    int k = 0;
+    while (k < COUNT_OF(pairs) && strncmp(unit, pairs[k][0], strlen(pairs[k][0])) != 0) k++;
+    if (k < COUNT_OF(pairs)) buffer_format(&out, "%s", pairs[k][1]);
+    else buffer_append(&out, unit, 1);
+    unit += k < COUNT_OF(pairs) ? strlen(pairs[k][0]) : 1;
+  }
+  return out.text;
+}
+
+static void release_unit(void *unit) { ut_free(unit); }
+
+static Status parse_unit(Arena *arena, const char *text, ut_unit **unit) {
+  ut_system *system = NULL;
+  TRY(unit_system(&system));
+  const char *plain = respelled(arena, text);
+  // UDUNITS would read a sum as a product, and a second number as a factor or a time origin.
+  bool fit = strlen(plain) <= MAX_UNIT_LENGTH && !strpbrk(plain, "+@,\n") && !strstr(plain, " -");
+  for (const char *at = plain + 1; at[-1] && *at; at++) fit &= !(at[-1] == ' ' && isdigit((unsigned char)*at));
+  *unit = fit ? ut_parse(system, plain, UT_UTF8) : NULL;
+  REQUIRE(*unit, BAD_INPUT, "\"%s\" is not a known unit%s", text,
+          strpbrk(text, "*+(") ? "; an expression cannot hold a unit, so give the value with its unit to a parameter and use that" : "");
+  arena_defer(arena, release_unit, *unit);
+  return 0;
+}
+
+// A unit is scale × (number + offset) of a product of SI base units; the visitor finds scale and offset.
+typedef struct {
+  double scale, offset;
+} Affine;
+
+static ut_status accept_basic(const ut_unit *unit, void *result) { return (void)unit, (void)result, UT_SUCCESS; }
+
+static ut_status accept_product(const ut_unit *unit, int count, const ut_unit *const *bases, const int *powers, void *result) {
+  return (void)count, (void)bases, (void)powers, accept_basic(unit, result);
+}
+
+static ut_status accept_scaled(const ut_unit *unit, double scale, const ut_unit *base, double offset, void *result) {
+  *(Affine *)result = (Affine){scale, offset};
+  return (void)unit, (void)base, UT_SUCCESS;
+}
+
+static ut_status refuse_date(const ut_unit *unit, const ut_unit *base, double origin, void *result) {
+  return (void)unit, (void)base, (void)origin, (void)result, UT_VISIT_ERROR;
+}
+
+static ut_status refuse_logarithm(const ut_unit *unit, double base, const ut_unit *reference, void *result) {
+  return refuse_date(unit, reference, base, result);
+}
+
+static Status find_conversion(Arena *arena, const char *text, ut_unit **unit, Affine *conversion) {
+  static const ut_visitor visitor = {accept_basic, accept_product, accept_scaled, refuse_date, refuse_logarithm};
+  TRY(parse_unit(arena, text, unit));
+  *conversion = (Affine){1, 0};
+  REQUIRE(ut_accept_visitor(*unit, &visitor, conversion) == UT_SUCCESS, BAD_INPUT, "\"%s\" is not a multiple of an SI unit", text);
+  return 0;
+}
+
+Status units_to_si(Arena *arena, double number, const char *unit, const char *expected, double *value) {
+  *value = number;
+  if (!unit) return 0;
+  ut_unit *given = NULL, *wanted = NULL;
+  Affine conversion;
+  TRY(find_conversion(arena, unit, &given, &conversion));
+  if (expected) {
+    TRY(parse_unit(arena, expected, &wanted));
+    if (!ut_are_convertible(given, wanted)) {
+      REQUIRE(strcmp(expected, "1") != 0, BAD_INPUT, "a pure number is expected, not one in %s", unit);
+      FAIL(BAD_INPUT, "the unit \"%s\" cannot be converted to %s", unit, expected);
+    }
+  }
+  // Fifteen digits undo the rounding of the factor, so that "100 nm" is the same number as 1e-7.
+  text_number(arena_format(arena, "%.15g", conversion.scale * (number + conversion.offset)), value);
+  REQUIRE(isfinite(conversion.scale * number), BAD_INPUT, "%g %s is too large a number", number, unit);
+  return 0;
+}
+
+Status units_from_si(Arena *arena, double value, const char *unit, double *number) {
+  ut_unit *parsed = NULL;
+  Affine conversion = {1, 0};
+  if (unit) TRY(find_conversion(arena, unit, &parsed, &conversion));
+  *number = value / conversion.scale - conversion.offset;
+  return 0;
+}
+
+bool units_is_known(Arena *arena, const char *unit) {
+  double value = 0;
+  return units_to_si(arena, 1, unit, NULL, &value) == 0;
+}
+
+Status units_read(Arena *arena, const char *text, const char *expected, double *value) {
+  double number = 0;
+  const char *unit = NULL;
+  REQUIRE(units_split(text_plain(arena, text), &number, &unit), BAD_INPUT, "\"%s\" is not a number", text);
+  return units_to_si(arena, number, unit, expected, value);
+}
+
+Status units_read_duration(Arena *arena, const char *text, double *seconds) {
+  double hours = 0, minutes = 0;
+  const char *second = text_number(text, &hours), *third = *second == ':' ? text_number(second + 1, &minutes) : second;
+  *seconds = 0;
+  if (*second == ':' && *third == ':' && !*text_number(third + 1, seconds)) *seconds += 3600 * hours + 60 * minutes;
+  else if (units_read(arena, text, "s", seconds)) *seconds = 0;
+  REQUIRE(*seconds > 0, BAD_INPUT, "\"%s\" is not a length of time such as 2h, 30min, 45s or 01:30:00", text);
+  return 0;
+}

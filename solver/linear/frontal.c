@@ -1,0 +1,254 @@
+#include "solver/linear/frontal.h"
+
+#include "solver/linear/panel.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+// Rows go by their position in the order of elimination.
+typedef struct {
+  Panel panel;
+  int first_pivot;
+  int *rest;        // the rows after the pivots, ascending
+  int *parent_rows; // where those lie in the parent's front
+  int cell;         // of a leaf; otherwise -1, and the children are the front before this one and `left`
+  int left;
+  int cell_size, *cell_rows; // where the rows of the cell's matrix lie in the front, or -1
+} Front;
+
+struct Frontal {
+  Arena *arena;
+  const Unknowns *unknowns;
+  Front *fronts; // children before parents
+  int front_count, eliminated;
+  int *position, *unknown_at;
+  int interface_count, *interface;
+  size_t chunk_count, front_size, work_size, stack_size;
+  double operations, unit;
+  double *front, *work, *stack;
+  float *inverse_pivots, *values;
+  Chunk *row_values;
+};
+
+typedef struct {
+  Frontal *frontal;
+  const int *cuts;
+  int *first_cell, *last_cell; // per unknown
+  int *mark, *list;
+} Analysis;
+
+static int rest_count(const Front *front) { return front->panel.size - front->panel.pivots; }
+static size_t triangle_size(int rows) { return (size_t)rows * (size_t)(rows + 1) / 2; }
+
+static int add_distinct(Analysis *analysis, int count, const int *unknowns, int more) {
+  const int stamp = analysis->frontal->front_count + 1;
+  for (int k = 0; k < more; k++)
+    if (unknowns[k] >= 0 && analysis->mark[unknowns[k]] != stamp) {
+      analysis->mark[unknowns[k]] = stamp;
+      analysis->list[count++] = unknowns[k];
+    }
+  return count;
+}
+
+// An unknown is eliminated in the smallest range of cells that holds all of its own. `rest` lists unknowns for now.
+static int build_fronts(Analysis *analysis, int begin, int end) {
+  Frontal *frontal = analysis->frontal;
+  Front front = {.cell = -1};
+  int count = 0, list[MAX_CELL_UNKNOWNS];
+  if (end - begin == 1) {
+    front.cell = begin;
+    front.cell_size = unknowns_of_cell(frontal->unknowns, begin, list);
+    count = add_distinct(analysis, 0, list, front.cell_size);
+  } else {
+    const int cut = *analysis->cuts++;
+    front.left = build_fronts(analysis, begin, cut);
+    const Front *left = &frontal->fronts[front.left], *right = &frontal->fronts[build_fronts(analysis, cut, end)];
+    count = add_distinct(analysis, add_distinct(analysis, 0, left->rest, rest_count(left)), right->rest, rest_count(right));
+  }
+  front.first_pivot = frontal->eliminated;
+  front.rest = NEW(frontal->arena, int, count);
+  for (int k = 0, kept = 0; k < count; k++) {
+    const int unknown = analysis->list[k];
+    const bool inside = !frontal->unknowns->shared[unknown] && analysis->first_cell[unknown] >= begin && analysis->last_cell[unknown] < end;
+    if (inside) frontal->position[unknown] = frontal->eliminated++;
+    else front.rest[kept++] = unknown;
+  }
+  front.panel = (Panel){count, frontal->eliminated - front.first_pivot, NULL};
+  frontal->fronts[frontal->front_count] = front;
+  return frontal->front_count++;
+}
+
+static int compare_integers(const void *a, const void *b) { return *(const int *)a - *(const int *)b; }
+
+static void link_child(Frontal *frontal, Front *child, const int *row_at) {
+  child->parent_rows = NEW(frontal->arena, int, rest_count(child));
+  for (int k = 0; k < rest_count(child); k++) child->parent_rows[k] = row_at[child->rest[k]];
+}
+
+static void link_front(Frontal *frontal, Front *front, int *row_at) {
+  const int pivots = front->panel.pivots;
+  for (int k = 0; k < rest_count(front); k++) front->rest[k] = frontal->position[front->rest[k]];
+  qsort(front->rest, (size_t)rest_count(front), sizeof *front->rest, compare_integers);
+  for (int k = 0; k < front->panel.size; k++) row_at[k < pivots ? front->first_pivot + k : front->rest[k - pivots]] = k;
+  if (front->cell < 0) {
+    link_child(frontal, &frontal->fronts[front->left], row_at);
+    link_child(frontal, front - 1, row_at);
+    return;
+  }
+  int *rows = front->cell_rows = NEW(frontal->arena, int, front->cell_size);
+  unknowns_of_cell(frontal->unknowns, front->cell, rows);
+  for (int k = 0; k < front->cell_size; k++) rows[k] = rows[k] < 0 ? -1 : row_at[frontal->position[rows[k]]];
+}
+
+static void measure_storage(Frontal *frontal) {
+  size_t stack = 0;
+  for (const Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++) {
+    const int size = front->panel.size, pivots = front->panel.pivots;
+    if (front->cell < 0) stack -= triangle_size(rest_count(front - 1)) + triangle_size(rest_count(&frontal->fronts[front->left]));
+    stack += triangle_size(size - pivots);
+    frontal->stack_size = PetscMax(frontal->stack_size, stack);
+    frontal->front_size = PetscMax(frontal->front_size, (size_t)size * (size_t)size);
+    frontal->work_size = PetscMax(frontal->work_size, panel_work_size(size, pivots));
+    frontal->chunk_count += panel_chunk_count(size, pivots);
+    frontal->operations += (double)pivots * size * size;
+  }
+}
+
+Frontal *frontal_create(Arena *arena, const Unknowns *unknowns) {
+  const MeshPart *part = unknowns->space->assembly->part;
+  const int cells = part->mesh->cell_count, count = unknowns->count;
+  Frontal *frontal = NEW(arena, Frontal, 1);
+  *frontal = (Frontal){arena, unknowns, NEW(arena, Front, 2 * cells), .position = NEW(arena, int, count), .unknown_at = NEW(arena, int, count)};
+  Arena *scratch = arena_create();
+  Analysis analysis = {frontal, part->cuts, NEW(scratch, int, count), NEW(scratch, int, count), NEW(scratch, int, count), NEW(scratch, int, count)};
+  for (int k = 0; k < count; k++) frontal->position[k] = -1, analysis.first_cell[k] = cells;
+  for (int c = 0, list[MAX_CELL_UNKNOWNS]; c < cells; c++)
+    for (int k = unknowns_of_cell(unknowns, c, list) - 1; k >= 0; k--)
+      if (list[k] >= 0) analysis.first_cell[list[k]] = PetscMin(analysis.first_cell[list[k]], c), analysis.last_cell[list[k]] = c;
+  if (cells) build_fronts(&analysis, 0, cells);
+  for (int k = 0, next = frontal->eliminated; k < count; k++) {
+    if (frontal->position[k] < 0) frontal->position[k] = next++;
+    frontal->unknown_at[frontal->position[k]] = k;
+  }
+  for (int f = 0; f < frontal->front_count; f++) link_front(frontal, &frontal->fronts[f], analysis.mark);
+  arena_destroy(scratch);
+  measure_storage(frontal);
+  const Front *root = cells ? &frontal->fronts[frontal->front_count - 1] : NULL;
+  for (int k = 0; root && k < rest_count(root); k++) APPEND(arena, frontal->interface, frontal->interface_count, frontal->unknown_at[root->rest[k]]);
+  return frontal;
+}
+
+FrontalCost frontal_cost(const Frontal *frontal) {
+  return (FrontalCost){(double)(frontal->chunk_count * sizeof(Chunk)), (double)((frontal->front_size + frontal->work_size + frontal->stack_size) * sizeof(double)), frontal->operations};
+}
+
+static void allocate_storage(Frontal *frontal) {
+  Arena *arena = frontal->arena;
+  Chunk *chunks = NEW(arena, Chunk, frontal->chunk_count);
+  int largest = 0;
+  for (Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++) {
+    front->panel.chunks = chunks;
+    chunks += panel_chunk_count(front->panel.size, front->panel.pivots);
+    largest = PetscMax(largest, front->panel.size);
+  }
+  frontal->front = NEW(arena, double, frontal->front_size);
+  frontal->work = NEW(arena, double, frontal->work_size);
+  frontal->stack = NEW(arena, double, frontal->stack_size);
+  frontal->inverse_pivots = NEW(arena, float, frontal->eliminated);
+  frontal->values = NEW(arena, float, frontal->unknowns->count);
+  frontal->row_values = NEW(arena, Chunk, largest / CHUNK_ROWS + 1);
+}
+
+static void add_cell(const Front *leaf, const double *matrix, double *front) {
+  const int *rows = leaf->cell_rows, size = leaf->cell_size;
+  for (int j = 0; j < size; j++) { // the upper triangle is not read, so it needs no test
+    if (rows[j] < 0) continue;
+    double *column = front + rows[j] * leaf->panel.size;
+    for (int i = 0; i < size; i++)
+      if (rows[i] >= 0) column[rows[i]] += matrix[j * size + i];
+  }
+}
+
+// Rows mostly stay neighbours in the parent, so a child's complement is added in runs.
+static void add_child(const Front *child, const double *complement, int size, double *front) {
+  const int *rows = child->parent_rows, count = rest_count(child);
+  int run_end[count + 1];
+  for (int i = count - 1; i >= 0; i--) run_end[i] = i + 1 < count && rows[i + 1] == rows[i] + 1 ? run_end[i + 1] : i + 1;
+  for (int j = 0; j < count; j++)
+    for (int i = j; i < count; i = run_end[i]) {
+      double *restrict target = front + (size_t)rows[j] * (size_t)size + rows[i];
+      const int length = run_end[i] - i;
+      for (int k = 0; k < length; k++) target[k] += complement[k];
+      complement += length;
+    }
+}
+
+int frontal_factor(Frontal *frontal, CellMatrices *matrices) {
+  if (!frontal->front) allocate_storage(frontal);
+  double *top = frontal->stack, *dense = frontal->front;
+  int negative = 0;
+  for (Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++) {
+    const size_t size = (size_t)front->panel.size;
+    memset(dense, 0, size * size * sizeof *dense);
+    if (front->cell >= 0) add_cell(front, cell_matrices_get(matrices, front->cell), dense);
+    for (int k = 0; k < 2 && front->cell < 0; k++) {
+      const Front *child = k ? &frontal->fronts[front->left] : front - 1;
+      top -= triangle_size(rest_count(child));
+      add_child(child, top, front->panel.size, dense);
+    }
+    const int found = panel_factor(&front->panel, dense, frontal->work, frontal->inverse_pivots + front->first_pivot);
+    if (found < 0) return -1;
+    negative += found;
+    for (size_t j = (size_t)front->panel.pivots; j < size; top += size - j++) memcpy(top, dense + j * (size + 1), (size - j) * sizeof *top);
+  }
+  return negative;
+}
+
+int frontal_interface(const Frontal *frontal, const int **unknowns, const double **complement) {
+  *unknowns = frontal->interface;
+  *complement = frontal->stack;
+  return frontal->interface_count;
+}
+
+// A power of two that brings the values to order one, far from the ends of single precision's range.
+static double unit_of(const double *values, int count) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (int k = 0; k < count; k++) sum += fabs(values[k]);
+  return sum > 1e-290 && isfinite(sum) ? ldexp(1, ilogb(sum)) : 0;
+}
+
+void frontal_forward(Frontal *frontal, double *values) {
+  const int count = frontal->unknowns->count;
+  float *x = frontal->values, *rows = (float *)frontal->row_values;
+  frontal->unit = unit_of(values, count);
+  const double inverse_unit = frontal->unit > 0 ? 1 / frontal->unit : 0;
+  for (int p = 0; p < count; p++) x[p] = (float)(inverse_unit * values[frontal->unknown_at[p]]);
+  for (const Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++) {
+    const int pivots = front->panel.pivots, first = front->first_pivot, rest = rest_count(front);
+    if (!pivots) continue;
+    panel_multiply(&front->panel, x + first, frontal->row_values);
+    for (int k = 0; k < pivots; k++) x[first + k] = rows[k] * frontal->inverse_pivots[first + k];
+    for (int k = 0; k < rest; k++) x[front->rest[k]] += rows[pivots + k];
+  }
+  for (int p = frontal->eliminated; p < count; p++) values[frontal->unknown_at[p]] = frontal->unit * x[p];
+}
+
+void frontal_backward(Frontal *frontal, double *values) {
+  const int count = frontal->unknowns->count;
+  float *x = frontal->values, *rows = (float *)frontal->row_values;
+  double unit = frontal->unit; // other ranks may have brought far larger values
+  for (int p = frontal->eliminated; p < count; p++) unit = fmax(unit, 1e-6 * fabs(values[frontal->unknown_at[p]]));
+  for (int p = 0; p < frontal->eliminated && unit > frontal->unit; p++) x[p] *= (float)(frontal->unit / unit);
+  for (int p = frontal->eliminated; p < count; p++) x[p] = unit > 0 ? (float)(values[frontal->unknown_at[p]] / unit) : 0;
+  for (int f = frontal->front_count - 1; f >= 0; f--) {
+    const Front *front = &frontal->fronts[f];
+    const int pivots = front->panel.pivots, first = front->first_pivot, rest = rest_count(front);
+    if (!pivots) continue;
+    frontal->row_values[front->panel.size / CHUNK_ROWS] = (Chunk){0};
+    for (int k = 0; k < pivots; k++) rows[k] = x[first + k];
+    for (int k = 0; k < rest; k++) rows[pivots + k] = x[front->rest[k]];
+    panel_multiply_transposed(&front->panel, frontal->row_values, x + first);
+  }
+  for (int p = 0; p < frontal->eliminated; p++) values[frontal->unknown_at[p]] = unit * x[p];
+}

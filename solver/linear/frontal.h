@@ -1,0 +1,27 @@
+// Multifrontal L D Lᵀ factorisation of one rank's cells, along the bisection tree of the mesh and straight from the
+// cell matrices. It does not pivot: the matrices here are quasi-definite or nearly so. Unknowns that other ranks share
+// are not eliminated; their Schur complement is left for the interface problem.
+#pragma once
+
+#include "solver/discrete/unknowns.h"
+
+typedef struct Frontal Frontal;
+
+Frontal *frontal_create(Arena *arena, const Unknowns *unknowns);
+
+typedef struct {
+  double panel_bytes, work_bytes, operations;
+} FrontalCost;
+
+FrontalCost frontal_cost(const Frontal *frontal);
+
+// Returns the number of negative pivots, or -1 if the matrix is singular.
+int frontal_factor(Frontal *frontal, CellMatrices *matrices);
+
+// The shared unknowns that this rank's cells touch, and their Schur complement as a packed lower triangle by columns.
+int frontal_interface(const Frontal *frontal, const int **unknowns, const double **complement);
+
+// Between the two sweeps, the values of the shared unknowns are the interface problem's right side, to be replaced by
+// its solution. `values` has one entry per unknown of the rank.
+void frontal_forward(Frontal *frontal, double *values);
+void frontal_backward(Frontal *frontal, double *values);

@@ -1,0 +1,31 @@
+// The dense steps of the multifrontal method. A front is a symmetric matrix, stored by columns with its lower triangle
+// in use, whose first `pivots` rows are eliminated:
+//
+//   | A₁₁ A₂₁ᵀ |   | L₁₁   | | D   | | L₁₁ᵀ L₂₁ᵀ |
+//   | A₂₁ A₂₂  | = | L₂₁ I | |   S | |      I    |
+//
+// Its panel is W = (I; −L₂₁) L₁₁⁻¹ in single precision. A solve is limited by reading the panels from memory, and as a
+// preconditioner needs no more digits; W turns both of its sweeps into products without a chain of dependencies.
+#pragma once
+
+#include "physics/lanes.h"
+
+#include <stddef.h>
+
+enum { CHUNK_ROWS = 2 * LANES };
+typedef float Chunk __attribute__((vector_size(CHUNK_ROWS * sizeof(float))));
+
+typedef struct {
+  int size, pivots;
+  Chunk *chunks; // CHUNK_ROWS rows of every column, then the next rows; chunks above the diagonal are left out
+} Panel;
+
+size_t panel_chunk_count(int size, int pivots);
+size_t panel_work_size(int size, int pivots); // in doubles
+
+// Leaves S in the front's lower right corner, and returns the number of negative pivots, or -1 for a singular front.
+int panel_factor(Panel *panel, double *front, double *work, float *inverse_pivots);
+
+// Both arrays of chunks hold one value per row; the second must be zero beyond `size`.
+void panel_multiply(const Panel *panel, const float *pivot_values, Chunk *product);
+void panel_multiply_transposed(const Panel *panel, const Chunk *row_values, float *product);

@@ -1,0 +1,9 @@
+// The tangent as an assembled PETSc matrix, for PETSc's own solvers.
+#pragma once
+
+#include "solver/discrete/unknowns.h"
+
+#include <petscmat.h>
+
+Status sparse_matrix_create(const Unknowns *unknowns, Mat *matrix);
+Status sparse_matrix_fill(const Unknowns *unknowns, CellMatrices *cells, Mat matrix);

@@ -1,0 +1,16 @@
+// A direct solver over all ranks: each eliminates its own unknowns with the multifrontal method, and MUMPS solves for
+// those on the interfaces between them.
+#pragma once
+
+#include "solver/linear/frontal.h"
+
+#include <petscksp.h>
+
+enum { SINGULAR = -1 };
+
+typedef struct Substructuring Substructuring;
+
+Status substructuring_create(Arena *arena, const Unknowns *unknowns, Substructuring **solver);
+Status substructuring_factor(Substructuring *solver, CellMatrices *matrices, PetscInt *negative_pivots); // or SINGULAR
+Status substructuring_solve(Substructuring *solver, Vec right_side, Vec solution);
+FrontalCost substructuring_cost(const Substructuring *solver); // of this rank's own part

@@ -1,0 +1,61 @@
+#include "solver/linear/tangent.h"
+
+#include "solver/linear/sparse_matrix.h"
+
+static PetscErrorCode apply_direct(PC pc, Vec right_side, Vec solution) {
+  Substructuring *direct = NULL;
+  TRY(PCShellGetContext(pc, &direct));
+  return substructuring_solve(direct, right_side, solution);
+}
+
+static void release_matrix(void *tangent) { (void)MatDestroy(&((Tangent *)tangent)->matrix); }
+
+static Status choose_method(KSP ksp, bool exact) {
+  PC pc = NULL;
+  PetscBool factors = PETSC_FALSE, direct = PETSC_FALSE;
+  TRY(KSPGetPC(ksp, &pc));
+  TRY(PCSetType(pc, exact ? PCCHOLESKY : PCSHELL));
+  TRY(PCSetFromOptions(pc));
+  TRY(PetscObjectTypeCompareAny((PetscObject)pc, &factors, PCCHOLESKY, PCLU, ""));
+  TRY(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, &direct));
+  MatSolverType package = NULL;
+  if (factors) TRY(PCFactorGetMatSolverType(pc, &package));
+  if (factors && !package) TRY(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
+  TRY(KSPSetType(ksp, factors || (direct && !exact) ? KSPPREONLY : KSPGMRES));
+  return KSPSetFromOptions(ksp);
+}
+
+Status tangent_create(Arena *arena, const Unknowns *unknowns, KSP ksp, bool exact, Tangent **result) {
+  Tangent *tangent = *result = NEW(arena, Tangent, 1);
+  *tangent = (Tangent){.unknowns = unknowns, .ksp = ksp, .cells = cell_matrices_create(arena, unknowns)};
+  PC pc = NULL;
+  PetscBool direct = PETSC_FALSE, once = PETSC_FALSE;
+  TRY(choose_method(ksp, exact));
+  TRY(KSPGetPC(ksp, &pc));
+  TRY(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, &direct));
+  TRY(PetscObjectTypeCompare((PetscObject)ksp, KSPPREONLY, &once));
+  if (direct) {
+    TRY(substructuring_create(arena, unknowns, &tangent->direct));
+    TRY(PCShellSetContext(pc, tangent->direct));
+    TRY(PCShellSetApply(pc, apply_direct));
+    TRY(PCShellSetName(pc, "multifrontal substructuring in single precision"));
+  }
+  tangent->assembled = exact || !direct || !once;
+  if (tangent->assembled) TRY(sparse_matrix_create(unknowns, &tangent->matrix));
+  else TRY(MatCreateShell(unknowns->comm, unknowns->owned, unknowns->owned, unknowns->total, unknowns->total, NULL, &tangent->matrix));
+  arena_defer(arena, release_matrix, tangent);
+  return KSPSetOperators(ksp, tangent->matrix, tangent->matrix);
+}
+
+Status tangent_update(Tangent *tangent, const TangentForm *form, PetscInt *negative) {
+  tangent->updates++;
+  *negative = INERTIA_UNKNOWN;
+  cell_matrices_start(tangent->cells, form);
+  if (tangent->assembled) TRY(sparse_matrix_fill(tangent->unknowns, tangent->cells, tangent->matrix));
+  return tangent->direct ? substructuring_factor(tangent->direct, tangent->cells, negative) : 0;
+}
+
+Status tangent_solve(Tangent *tangent, Vec right_side, Vec solution) {
+  tangent->solves++;
+  return KSPSolve(tangent->ksp, right_side, solution);
+}

@@ -1,0 +1,121 @@
+// Periodic sides, supports and electrodes, as facts about the nodes of the whole mesh.
+#include "solver/phase_field/device.h"
+#include "solver/phase_field/free_modes.h"
+
+#include <string.h>
+
+static Status apply_periodic(Device *device, Mesh *whole) {
+  const Setting *pair_of_axis[3] = {NULL};
+  FOR_EACH_SETTING(pair, case_group(device->input, "periodic")) {
+    int from = 0, to = 0, axis = 0;
+    TRY(find_boundary(whole, setting_member(pair, "from"), setting_text(pair, "from"), &from));
+    TRY(find_boundary(whole, setting_member(pair, "to"), setting_text(pair, "to"), &to));
+    TRY_AT(mesh_make_periodic(whole, from, to, &axis), pair);
+    const Setting *earlier = pair_of_axis[axis];
+    REQUIRE_AT(!earlier || !strcmp(setting_member(earlier, "mean_strain")->meaning, setting_member(pair, "mean_strain")->meaning), pair,
+               "another pair along %s has another mean strain", axis_name(axis));
+    pair_of_axis[axis] = pair;
+  }
+  SlotSpace *space = &device->space;
+  for (int i = 0; i < 3 && device->has[DISPLACEMENT]; i++)
+    for (int j = 0; j <= i && pair_of_axis[i]; j++) {
+      if (!pair_of_axis[j]) continue;
+      const double first = setting_number(pair_of_axis[i], "mean_strain", 0), second = setting_number(pair_of_axis[j], "mean_strain", 0);
+      device->mean_strains[space->mean_strain_count] = i == j || (isnan(first) && isnan(second)) ? first : 0;
+      space->mean_strains[space->mean_strain_count++] = (MeanStrain){i, j, NONE};
+    }
+  return 0;
+}
+
+static NodeFacts *find_components(Arena *scratch, const Device *device, const Mesh *whole) {
+  NodeFacts *nodes = NEW(scratch, NodeFacts, whole->node_count);
+  for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++)
+    for (int a = 0; a < cell->element->node_count; a++) nodes[whole->partner[cell->nodes[a]]].components |= device->regions[cell->region].law.components;
+  for (int n = 0; n < whole->node_count; n++) nodes[n].electrode = NONE;
+  return nodes;
+}
+
+static Status hold_node(const Mesh *whole, const Setting *support, int node, NodeFacts *facts) {
+  const double *x = whole->coordinates[node];
+  for (int i = 0; i < whole->dimension; i++) {
+    const Setting *component = setting_member(support, axis_name(i));
+    double value = 0;
+    if (!component) continue;
+    TRY(formula_value(component->formula, x, 0, &value));
+    REQUIRE_AT(!(facts->supported >> i & 1) || fabs(facts->support[i] - value) <= 1e-12 * mesh_diameter(whole), component,
+               "another support gives the node at (%g, %g, %g) m another displacement", x[0], x[1], x[2]);
+    facts->held = facts->supported |= 1U << i;
+    facts->support[i] = value;
+  }
+  return 0;
+}
+
+static Status supported_nodes(const Mesh *whole, const Setting *support, int *single, const int **list, int *count) {
+  const Setting *on = setting_member(support, "on"), *at = setting_member(support, "at");
+  REQUIRE_AT(!on != !at, support, "a support is either \"on\" a boundary or \"at\" a point");
+  if (on) {
+    int boundary = 0;
+    TRY(find_boundary(whole, on, on->text, &boundary));
+    *list = whole->boundaries[boundary].nodes;
+    *count = whole->boundaries[boundary].node_count;
+    return 0;
+  }
+  double point[3], distance = 0;
+  TRY(read_point(whole, at, point));
+  *single = mesh_nearest_node(whole, point, &distance);
+  const double *x = whole->coordinates[*single];
+  REQUIRE_AT(distance <= 1e-5 * mesh_diameter(whole), at, "there is no node here; the nearest is at (%g, %g, %g) m", x[0], x[1], x[2]);
+  *list = single;
+  *count = 1;
+  return 0;
+}
+
+static Status apply_support(const Mesh *whole, const Setting *support, NodeFacts *nodes) {
+  int single = 0, count = 0, held = 0;
+  const int *list = NULL;
+  TRY(supported_nodes(whole, support, &single, &list, &count));
+  REQUIRE_AT(support->count > 1, support, "the support holds nothing; give a displacement such as y = 0");
+  for (int k = 0; k < count; k++) {
+    const int node = whole->partner[list[k]];
+    if (!(nodes[node].components & 1)) continue;
+    TRY(hold_node(whole, support, node, &nodes[node]));
+    held++;
+  }
+  REQUIRE_AT(held, support, "nothing here deforms: the region has no elastic constants");
+  return 0;
+}
+
+static Status apply_electrode(Device *device, const Mesh *whole, const Setting *entry, NodeFacts *nodes) {
+  int index = 0, found = 0;
+  TRY(find_boundary(whole, entry, entry->text, &index));
+  const Boundary *boundary = &whole->boundaries[index];
+  const int number = device->electrode_count;
+  for (int e = 0; e < number; e++) REQUIRE_AT(strcmp(device->electrodes[e].name, entry->text) != 0, entry, "\"%s\" is listed twice", entry->text);
+  Electrode electrode = {entry->text, .lower = {INFINITY, INFINITY, INFINITY}, .upper = {-INFINITY, -INFINITY, -INFINITY}};
+  for (int k = 0; k < boundary->node_count; k++) {
+    NodeFacts *facts = &nodes[whole->partner[boundary->nodes[k]]];
+    if (!(facts->components >> device->layout.potential & 1)) continue;
+    REQUIRE_AT(facts->electrode == NONE || facts->electrode == number, entry, "the electrodes \"%s\" and \"%s\" touch, so they cannot have potentials of their own",
+               entry->text, device->electrodes[facts->electrode].name);
+    facts->electrode = number;
+    for (int i = 0; i < 3; i++) {
+      electrode.lower[i] = fmin(electrode.lower[i], whole->coordinates[boundary->nodes[k]][i]);
+      electrode.upper[i] = fmax(electrode.upper[i], whole->coordinates[boundary->nodes[k]][i]);
+    }
+    found++;
+  }
+  REQUIRE_AT(found, entry, "\"%s\" touches no ferroelectric or dielectric region", entry->text);
+  APPEND(device->arena, device->electrodes, device->electrode_count, electrode);
+  return 0;
+}
+
+// The facts are gathered at the nodes that stand for their periodic images, then copied to those.
+Status constraints_apply(Arena *scratch, Device *device, Mesh *whole, NodeFacts **result) {
+  TRY(apply_periodic(device, whole));
+  NodeFacts *nodes = *result = find_components(scratch, device, whole);
+  FOR_EACH_SETTING(support, case_group(device->input, "supports")) TRY(apply_support(whole, support, nodes));
+  FOR_EACH_SETTING(entry, case_group(device->input, "electrodes")) TRY(apply_electrode(device, whole, entry, nodes));
+  free_modes_find(scratch, device, whole, nodes);
+  for (int n = 0; n < whole->node_count; n++) nodes[n] = nodes[whole->partner[n]];
+  return 0;
+}

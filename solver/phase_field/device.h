@@ -1,0 +1,113 @@
+// A case joined to its mesh: what this rank needs to solve it, in scaled units.
+#pragma once
+
+#include "physics/domains.h"
+#include "solver/discrete/unknowns.h"
+#include "solver/input/case.h"
+#include "solver/input/formula.h"
+
+enum { NONE = -1 };
+
+typedef struct {
+  unsigned char components; // those that exist here
+  unsigned char held;       // by a support, or to take out a free mode
+  unsigned char supported;
+  int electrode;
+  int body[FIELD_COUNT]; // the connected piece of each field
+  double support[3];     // in m
+} NodeFacts;
+
+typedef struct {
+  const char *name;
+  int slot; // its potential
+  int body;
+  double lower[3], upper[3]; // its bounding box
+} Electrode;
+
+// A rigid motion of a body, or a constant potential of one without electrodes, that nothing holds.
+typedef struct {
+  Field field;
+  int body;
+  double centre[3], radius;
+  double amplitude[6]; // translations, then rotations; the modes of a body are orthonormal over its nodes
+} FreeMode;
+
+typedef enum { DRIVEN, OPEN, CHARGED } Terminal;
+
+typedef struct {
+  Terminal terminal;
+  const Formula *formula; // the voltage or the charge; NULL for ground
+} Drive;
+
+typedef struct {
+  int boundary;
+  const Formula *component[3];
+} Traction;
+
+typedef struct {
+  const Setting *source;
+  const char *name;
+  double period; // the duration of a stage without cycles
+  int cycles;    // 0 without cycles
+  double step;   // fixed, or the largest
+  bool adaptive, leakage;
+  Drive *drives;                             // per electrode
+  const Formula *(*eigenstrain)[VOIGT_SIZE]; // per region
+  int traction_count, waveform_count;
+  Traction *tractions;
+  const Formula **waveforms; // all that vary in time
+} Stage;
+
+static inline double stage_duration(const Stage *stage) { return stage->period * (stage->cycles ? stage->cycles : 1); }
+
+typedef struct {
+  const char *name;
+  int cell; // NONE on all ranks but one
+  ShapeValues shape;
+} Probe;
+
+typedef struct {
+  const Material *material;
+  PhaseFieldLaw law;
+  DomainTypes domains;
+  bool is_film; // the film is what is ferroelectric; without any, what is dielectric; without any, all
+} Region;
+
+typedef struct {
+  Arena *arena;
+  MPI_Comm comm;
+  const Case *input;
+  MeshPart *part;
+  Layout layout;
+  Scales scales;
+  double out_of_plane_strain;
+  double relaxation_time; // the least β P₀/E_c of any region, or 0 without a ferroelectric
+  double film_volume, film_lower[3], film_upper[3]; // scaled; m
+  bool has[FIELD_COUNT];
+
+  int region_count, electrode_count, free_mode_count, stage_count, probe_count;
+  Region *regions;
+  Electrode *electrodes;
+  FreeMode *free_modes;
+  Stage *stages;
+  Stage at_rest; // no loads, all electrodes at 0 V
+  Probe *probes;
+  NodeFacts *nodes;
+  double mean_strains[VOIGT_SIZE]; // of space.mean_strains; NAN where free
+  SlotSpace space;
+} Device;
+
+Status device_create(Arena *arena, MPI_Comm comm, const Case *input, Device **device);
+
+static inline int device_slot(const Device *device, int node, int component) { return node * device->layout.count + component; }
+
+// These find what a setting names, or say what else there is.
+Status find_boundary(const Mesh *mesh, const Setting *place, const char *name, int *boundary);
+Status find_region(const Mesh *mesh, const Setting *place, const char *name, int *region);
+Status find_electrode(const Device *device, const Setting *place, const char *name, int *electrode);
+Status read_point(const Mesh *mesh, const Setting *list, double point[3]);
+
+// The steps of device_create that live in files of their own. They see the whole mesh.
+Status geometry_create(Arena *arena, const Case *input, Mesh **whole);
+Status constraints_apply(Arena *scratch, Device *device, Mesh *whole, NodeFacts **nodes);
+Status stages_read(Device *device, const Mesh *whole, const NodeFacts *nodes);

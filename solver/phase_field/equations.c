@@ -1,0 +1,152 @@
+#include "solver/phase_field/equations.h"
+
+#include "support/parallel.h"
+
+#include <float.h>
+
+// What a residual of each field is divided by in one cell, per node.
+static void cell_measures(const Device *device, const Batch *batch, int lane, double measures[FIELD_COUNT]) {
+  const PhaseFieldLaw *law = &device->regions[batch->region].law;
+  double volume = 0, steepness = 0; // the inverse of the cell's least width
+  for (int q = 0; q < batch->element->point_count; q++) volume += batch->weight[q][lane];
+  for (int k = 0; k < device->layout.dimension * device->layout.dimension; k++) steepness = fmax(steepness, fabs(batch->inverse[k][lane]));
+  const double share = volume / batch->element->node_count, area = share * steepness * batch->element->order;
+  measures[DISPLACEMENT] = area * fabs(law->stiffness);
+  measures[POLARIZATION] = share;
+  measures[POTENTIAL] = area * law->permittivity;
+}
+
+static Status find_weights(Arena *arena, Equations *equations) {
+  const Device *device = equations->functional->device;
+  const Assembly *assembly = device->space.assembly;
+  const Unknowns *unknowns = equations->unknowns;
+  const int node_slots = device->part->mesh->node_count * device->layout.count;
+  Field *field = NEW(arena, Field, unknowns->count);
+  double *measure = NEW(arena, double, unknowns->count);
+  for (int k = 0; k < unknowns->count; k++) {
+    const int slot = unknowns->first_slot[k];
+    field[k] = slot < node_slots ? layout_field(&device->layout, slot % device->layout.count) : slot < node_slots + device->electrode_count ? POTENTIAL : DISPLACEMENT;
+  }
+  for (const Batch *batch = assembly->batches; batch < assembly->batches + assembly->batch_count; batch++)
+    for (int lane = 0; lane < batch->cell_count; lane++) {
+      double measures[FIELD_COUNT];
+      int list[MAX_CELL_UNKNOWNS];
+      cell_measures(device, batch, lane, measures);
+      for (int k = unknowns_of_cell(unknowns, batch->cell[lane], list) - 1; k >= 0; k--)
+        if (list[k] >= 0) measure[list[k]] += measures[field[list[k]]];
+    }
+  equations->weight = NEW(arena, double, unknowns->owned);
+  equations->field = NEW(arena, unsigned char, unknowns->owned);
+  TRY(unknowns_sum(unknowns, measure, equations->weight));
+  for (int k = 0; k < unknowns->owned; k++) equations->weight[k] = 1 / equations->weight[k], equations->field[k] = (unsigned char)field[k];
+  return 0;
+}
+
+Status equations_create(Arena *arena, Functional *functional, const Stage *stage, unsigned components, double tolerance, Equations **result) {
+  const Device *device = functional->device;
+  Equations *equations = *result = NEW(arena, Equations, 1);
+  *equations = (Equations){.functional = functional, .tolerance = tolerance};
+  TRY(unknowns_create(arena, &device->space, components, loads_unknown_keys(arena, device, stage, components), &equations->unknowns));
+  return find_weights(arena, equations);
+}
+
+Status equations_evaluate(Equations *equations, Vec x, Vec residual, double *energy) {
+  equations->evaluations++;
+  return functional_evaluate(equations->functional, equations->unknowns, x, residual, energy);
+}
+
+// The largest absolute value of each field, weighted if `weight` is given; infinite if one is not a number.
+static Status largest_by_field(const Equations *equations, Vec vector, const double *weight, double largest[FIELD_COUNT]) {
+  const double *values = NULL;
+  const unsigned char *field = equations->field;
+  double u = 0, p = 0, phi = 0, sum = 0;
+  TRY(VecGetArrayRead(vector, &values));
+#pragma omp simd reduction(max : u, p, phi) reduction(+ : sum)
+  for (int k = 0; k < equations->unknowns->owned; k++) {
+    const double size = fabs(weight ? values[k] * weight[k] : values[k]);
+    const double as_u = field[k] == DISPLACEMENT ? size : 0, as_p = field[k] == POLARIZATION ? size : 0, as_phi = field[k] == POTENTIAL ? size : 0;
+    u = as_u > u ? as_u : u, p = as_p > p ? as_p : p, phi = as_phi > phi ? as_phi : phi;
+    sum += size;
+  }
+  largest[DISPLACEMENT] = u, largest[POLARIZATION] = p, largest[POTENTIAL] = phi;
+  for (Field f = 0; f < FIELD_COUNT && !isfinite(sum); f++) largest[f] = INFINITY;
+  return VecRestoreArrayRead(vector, &values);
+}
+
+Status equations_largest(const Equations *equations, Vec vector, Field field, double *largest) {
+  double all[FIELD_COUNT];
+  TRY(largest_by_field(equations, vector, NULL, all));
+  *largest = all[field];
+  return parallel_reduce(equations->unknowns->comm, MPI_MAX, largest, 1);
+}
+
+// The error that rounding alone leaves in each field's equations, given the sizes of the fields.
+static void rounding_errors(const Equations *equations, const double size[FIELD_COUNT], double charge, double floor[FIELD_COUNT]) {
+  const Functional *functional = equations->functional;
+  const Device *device = functional->device;
+  const double rounding = 200 * DBL_EPSILON;
+  double conduction = 0, permittivity = INFINITY, stiffness = 0, eigenstrain = 0;
+  for (int r = 0; r < device->region_count; r++) {
+    const PhaseFieldLaw *law = &device->regions[r].law;
+    const StepConditions *conditions = &functional->loads.conditions[r];
+    const double conductance = conduction_leakage(&law->conduction, lanes_fill(size[POTENTIAL] * size[POTENTIAL])).conductance[0];
+    if (law->has[POTENTIAL]) conduction = fmax(conduction, conditions->leakage_time * conductance), permittivity = fmin(permittivity, law->permittivity);
+    if (law->has[POLARIZATION]) stiffness = fmax(stiffness, 100 + 20 * law->gradient + law->inverse_mobility * conditions->inverse_step);
+    for (int v = 0; v < VOIGT_SIZE; v++) eigenstrain = fmax(eigenstrain, fabs(conditions->eigenstrain[v]) + fabs(conditions->out_of_plane_strain));
+  }
+  floor[DISPLACEMENT] = rounding * (size[DISPLACEMENT] + eigenstrain + device->has[POLARIZATION]);
+  floor[POLARIZATION] = rounding * (stiffness + size[POTENTIAL] + 10 * size[DISPLACEMENT]);
+  floor[POTENTIAL] = rounding * (size[POTENTIAL] + (conduction * size[POTENTIAL] + device->has[POLARIZATION] + charge) / permittivity);
+}
+
+// The tolerance shrinks with a small load, whose response would otherwise drown in it.
+Status equations_judge(Equations *equations, Vec x, Vec residual, Verdict *verdict) {
+  const Functional *functional = equations->functional;
+  const Device *device = functional->device;
+  double found[2 * FIELD_COUNT + 1] = {0}, *size = found + FIELD_COUNT, *charge = size + FIELD_COUNT, floor[FIELD_COUNT];
+  TRY(largest_by_field(equations, residual, equations->weight, found));
+  if (equations->signal < 0) {
+    for (int n = 0; n < device->part->mesh->node_count; n++)
+      if (device->nodes[n].electrode == NONE) *charge = fmax(*charge, fabs(functional->loads.external[device_slot(device, n, device->layout.potential)]));
+    for (int e = 0; e < device->electrode_count; e++) *charge = fmax(*charge, fabs(functional->loads.external[device->electrodes[e].slot]));
+  } else *charge = equations->largest_charge;
+  TRY(largest_by_field(equations, x, NULL, size));
+  TRY(parallel_reduce(device->comm, MPI_MAX, found, COUNT_OF(found)));
+  equations->largest_charge = *charge;
+  if (equations->signal < 0) equations->signal = fmax(equations->expected_change, fmax(found[0], fmax(found[1], found[2])));
+  rounding_errors(equations, size, *charge, floor);
+  const double limit = equations->tolerance * fmin(1, device->has[POLARIZATION] ? fmax(1e3 * equations->signal, 1e-3) : equations->signal);
+  *verdict = (Verdict){.finite = true, .converged = true};
+  for (Field f = 0; f < FIELD_COUNT; f++) {
+    verdict->error[f] = found[f];
+    verdict->limit[f] = fmax(limit, floor[f]);
+    verdict->finite &= isfinite(found[f]) && isfinite(floor[f]);
+    verdict->converged &= verdict->finite && found[f] <= verdict->limit[f];
+  }
+  return 0;
+}
+
+Status equations_describe_error(Arena *arena, const Equations *equations, Vec residual, const char **description) {
+  static const char *const names[] = {"displacement", "polarization", "potential"};
+  const Device *device = equations->functional->device;
+  const double *values = NULL;
+  struct {
+    double error;
+    int rank;
+  } worst = {-1, device->part->rank};
+  double facts[4] = {0}; // the field and the position
+  TRY(VecGetArrayRead(residual, &values));
+  for (int k = 0; k < equations->unknowns->owned; k++) {
+    const double error = isfinite(values[k]) ? fabs(values[k] * equations->weight[k]) : INFINITY;
+    const int node = equations->unknowns->first_slot[k] / device->layout.count;
+    if (error <= worst.error || node >= device->part->mesh->node_count) continue;
+    worst.error = error;
+    facts[0] = equations->field[k];
+    for (int i = 0; i < 3; i++) facts[1 + i] = device->part->mesh->coordinates[node][i];
+  }
+  TRY(VecRestoreArrayRead(residual, &values));
+  TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_DOUBLE_INT, MPI_MAXLOC, device->comm));
+  TRY_MPI(MPI_Bcast(facts, 4, MPI_DOUBLE, worst.rank, device->comm));
+  *description = arena_format(arena, "the %s has the largest residual, %.2g, at (%g, %g, %g) m", names[(int)facts[0]], worst.error, facts[1], facts[2], facts[3]);
+  return 0;
+}

@@ -1,0 +1,32 @@
+// The equations of a step: Π's derivative by the unknowns of one stage, and the judgement of when they are solved.
+#pragma once
+
+#include "solver/linear/tangent.h"
+#include "solver/phase_field/functional.h"
+
+// Each residual is divided by its node's share of volume or area and by the stiffness or permittivity there. That
+// makes it an error of strain or field in units of the scales, whatever the mesh and the material.
+typedef struct {
+  double error[FIELD_COUNT]; // the largest
+  double limit[FIELD_COUNT];
+  bool finite, converged;
+} Verdict;
+
+typedef struct {
+  Functional *functional;
+  Unknowns *unknowns;
+  unsigned char *field; // per owned unknown
+  double *weight;       // per owned unknown
+  double tolerance;
+  double signal; // how much the step changes; negative until its first verdict
+  double expected_change, largest_charge;
+  long evaluations;
+} Equations;
+
+Status equations_create(Arena *arena, Functional *functional, const Stage *stage, unsigned components, double tolerance, Equations **equations);
+Status equations_evaluate(Equations *equations, Vec x, Vec residual, double *energy); // this rank's share of Π
+Status equations_judge(Equations *equations, Vec x, Vec residual, Verdict *verdict);
+Status equations_largest(const Equations *equations, Vec vector, Field field, double *largest); // of the absolute values
+
+// Names the field and the place of the largest error.
+Status equations_describe_error(Arena *arena, const Equations *equations, Vec residual, const char **description);

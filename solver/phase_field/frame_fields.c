@@ -1,0 +1,119 @@
+#include "solver/phase_field/frame_fields.h"
+
+
+enum { ELECTRIC_FIELD = FIELD_COUNT, CURRENT_DENSITY, STRESS, STRAIN, FREE_CHARGE, DOMAIN_TYPE, FRAME_FIELD_COUNT };
+
+static const FrameField layout[FRAME_FIELD_COUNT] = {
+    [DISPLACEMENT] = {"displacement", false, 3, STORE_FLOAT, NULL},  [POLARIZATION] = {"polarization", false, 3, STORE_FLOAT, NULL},
+    [POTENTIAL] = {"potential", false, 1, STORE_FLOAT, NULL},        [ELECTRIC_FIELD] = {"electric_field", true, 3, STORE_FLOAT, NULL},
+    [CURRENT_DENSITY] = {"current_density", true, 3, STORE_FLOAT, NULL}, [STRESS] = {"stress", true, 9, STORE_FLOAT, NULL},
+    [STRAIN] = {"strain", true, 9, STORE_FLOAT, NULL},               [FREE_CHARGE] = {"free_charge", true, 1, STORE_FLOAT, NULL},
+    [DOMAIN_TYPE] = {"domain_type", true, 1, STORE_INTEGER, NULL}};
+
+enum { NOT_FERROELECTRIC = -1 };
+
+Frames frame_fields_create(Arena *arena, const Device *device, const char *folder) {
+  const Mesh *mesh = device->part->mesh;
+  Frames frames = {device->part, folder, element_of_kind(QUADRILATERAL_9), FRAME_FIELD_COUNT, NEW(arena, FrameField, FRAME_FIELD_COUNT)};
+  for (int f = 0; f < FRAME_FIELD_COUNT; f++) {
+    frames.fields[f] = layout[f];
+    frames.fields[f].values = NEW(arena, double, (layout[f].on_cells ? mesh->cell_count : mesh->node_count) * layout[f].width);
+  }
+  return frames;
+}
+
+typedef struct {
+  const Device *device;
+  const StepConditions *conditions;
+  FrameField *fields;
+  double *volumes; // per cell
+} CellMeans;
+
+static PointState mean_state(const CellMeans *work, const Batch *batch, const Jet *jets, Lanes *volume) {
+  PointState mean = {0};
+  *volume = (Lanes){0};
+  for (int q = 0; q < batch->element->point_count; q++) *volume += batch->weight[q];
+  for (int q = 0; q < batch->element->point_count; q++) {
+    PointState point;
+    phase_field_state(&work->device->regions[batch->region].law, &work->conditions[batch->region], &jets[q], true, &point);
+    const Lanes share = batch->weight[q] / (*volume + 1e-300);
+    for (int v = 0; v < VOIGT_SIZE; v++) mean.stress[v] += share * point.stress[v], mean.strain[v] += share * point.strain[v];
+    for (int i = 0; i < 3; i++) mean.field[i] += share * point.field[i], mean.current[i] += share * point.current[i];
+  }
+  return mean;
+}
+
+// A cell has the domain type that fills most of it.
+static void store_domain_types(const CellMeans *work, const Batch *batch, const Jet *jets) {
+  const bool polar = work->device->regions[batch->region].law.has[POLARIZATION];
+  double filled[LANES][MAX_DOMAIN_TYPES] = {{0}};
+  for (int q = 0, types[LANES]; q < batch->element->point_count && polar; q++) {
+    domain_types_at(work->device, batch->region, &jets[q], types);
+    for (int lane = 0; lane < LANES; lane++) filled[lane][types[lane]] += batch->weight[q][lane];
+  }
+  for (int lane = 0; lane < batch->cell_count; lane++) {
+    int most = 0;
+    for (int type = 1; type < MAX_DOMAIN_TYPES; type++)
+      if (filled[lane][type] > filled[lane][most] * (1 + 1e-9)) most = type;
+    work->fields[DOMAIN_TYPE].values[batch->cell[lane]] = polar ? most : NOT_FERROELECTRIC;
+  }
+}
+
+static void store_cell_means(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
+  (void)fluxes;
+  const CellMeans *work = context;
+  const Scales *scales = &work->device->scales;
+  Lanes volume;
+  const PointState mean = mean_state(work, batch, jets, &volume);
+  for (int lane = 0; lane < batch->cell_count; lane++) {
+    const int cell = batch->cell[lane];
+    work->volumes[cell] = volume[lane];
+    for (int i = 0; i < 3; i++) {
+      work->fields[ELECTRIC_FIELD].values[3 * cell + i] = mean.field[i][lane] * scales->field;
+      work->fields[CURRENT_DENSITY].values[3 * cell + i] = mean.current[i][lane] * scales->polarization;
+      for (int j = 0; j < 3; j++) {
+        work->fields[STRESS].values[9 * cell + 3 * i + j] = mean.stress[voigt_index(i, j)][lane] * scale_stress(scales);
+        work->fields[STRAIN].values[9 * cell + 3 * i + j] = mean.strain[voigt_index(i, j)][lane] * scales->strain;
+      }
+    }
+  }
+  store_domain_types(work, batch, jets);
+}
+
+// A node's moved charge is ∫ ρ N dV. It is dealt to the cells around it by their volumes, which conserves it.
+// On an electrode it has gone to the terminal.
+static Status store_free_charge(Arena *scratch, const CellMeans *work, const State *state) {
+  const Device *device = work->device;
+  const Mesh *mesh = device->part->mesh;
+  double *charge = NEW(scratch, double, mesh->node_count), *around = NEW(scratch, double, mesh->node_count);
+  for (int n = 0; n < mesh->node_count; n++) charge[n] = device->nodes[n].electrode == NONE ? state->moved[n] : 0;
+  for (int c = 0; c < mesh->cell_count; c++)
+    for (int a = 0; a < mesh->cells[c].element->node_count && device->regions[mesh->cells[c].region].law.has[POTENTIAL]; a++) around[mesh->cells[c].nodes[a]] += work->volumes[c];
+  TRY(numbering_join(&device->part->partners, MPI_SUM, charge));
+  TRY(numbering_join(&device->part->partners, MPI_SUM, around));
+  for (int c = 0; c < mesh->cell_count; c++) {
+    const Cell *cell = &mesh->cells[c];
+    double density = 0;
+    for (int a = 0; a < cell->element->node_count && device->regions[cell->region].law.has[POTENTIAL]; a++) density += charge[cell->nodes[a]] / around[cell->nodes[a]];
+    work->fields[FREE_CHARGE].values[c] = density * device->scales.polarization / device->scales.length;
+  }
+  return 0;
+}
+
+static Status fill(Arena *scratch, const Device *device, const State *state, const StepConditions *conditions, Frames *frames) {
+  const Mesh *mesh = device->part->mesh;
+  const int first[FIELD_COUNT] = {0, device->layout.polarization, device->layout.potential};
+  for (int c = 0; c < device->layout.count; c++) {
+    const Field field = layout_field(&device->layout, c);
+    for (int n = 0; n < mesh->node_count; n++)
+      frames->fields[field].values[n * layout[field].width + c - first[field]] =
+          device->nodes[n].components >> c & 1 ? state->values[device_slot(device, n, c)] * scale_of_field(&device->scales, field) : 0;
+  }
+  CellMeans work = {device, conditions, frames->fields, NEW(scratch, double, mesh->cell_count)};
+  assembly_sweep(device->space.assembly, &(Sweep){store_cell_means, &work, ~0U, 0}, state->values, NULL);
+  return store_free_charge(scratch, &work, state);
+}
+
+Status frame_fields_fill(const Device *device, const State *state, const StepConditions *conditions, Frames *frames) {
+  WITH_SCRATCH(fill(scratch, device, state, conditions, frames));
+}

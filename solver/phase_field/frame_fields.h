@@ -1,0 +1,8 @@
+// The fields of a frame, from a state: u, P and φ at the nodes, and the means of the others over each cell.
+#pragma once
+
+#include "postproc/frames.h"
+#include "solver/phase_field/measures.h"
+
+Frames frame_fields_create(Arena *arena, const Device *device, const char *folder);
+Status frame_fields_fill(const Device *device, const State *state, const StepConditions *conditions, Frames *frames);

@@ -1,0 +1,175 @@
+#include "solver/phase_field/free_modes.h"
+
+#include "physics/symmetric_eigen.h"
+#include "support/parallel.h"
+
+#include <string.h>
+
+enum { RIGID_MOTIONS = 6 };
+
+// Component i of rigid motion k: three translations, then three rotations about the centre.
+static double rigid_motion(const FreeMode *frame, int k, const double x[3], int i) {
+  if (k < 3) return k == i;
+  const int axis = k - 3, other = 3 - axis - i;
+  if (axis == i) return 0;
+  return ((axis + 1) % 3 == other ? 1 : -1) * (x[other] - frame->centre[other]) / frame->radius;
+}
+
+static double mode_value(const FreeMode *mode, const double x[3], int i) {
+  double sum = 0;
+  for (int k = 0; k < RIGID_MOTIONS; k++) sum += mode->amplitude[k] * rigid_motion(mode, k, x, i);
+  return sum;
+}
+
+// Labels each node that has the field with the smallest node of its connected piece.
+static void label_bodies(Arena *scratch, Device *device, const Mesh *whole, Field field, NodeFacts *nodes) {
+  int *parent = NEW(scratch, int, whole->node_count), *electrode_node = NEW(scratch, int, device->electrode_count);
+  memcpy(parent, whole->partner, (size_t)whole->node_count * sizeof *parent);
+  for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++)
+    for (int a = 1; a < cell->element->node_count && device->regions[cell->region].law.has[field]; a++) set_unite(parent, cell->nodes[0], cell->nodes[a]);
+  for (int n = 0; n < whole->node_count && field == POTENTIAL; n++)
+    if (nodes[n].electrode != NONE) electrode_node[nodes[n].electrode] = n;
+  for (int n = 0; n < whole->node_count && field == POTENTIAL; n++)
+    if (nodes[n].electrode != NONE) set_unite(parent, n, electrode_node[nodes[n].electrode]);
+  const unsigned components = layout_components(&device->layout, field);
+  for (int n = 0; n < whole->node_count; n++) nodes[n].body[field] = nodes[whole->partner[n]].components & components ? set_find(parent, n) : NONE;
+  for (int e = 0; e < device->electrode_count && field == POTENTIAL; e++) device->electrodes[e].body = nodes[electrode_node[e]].body[field];
+}
+
+static void add_outer_product(SmallMatrix sum, const double row[RIGID_MOTIONS]) {
+  for (int k = 0; k < RIGID_MOTIONS; k++)
+    for (int l = 0; l < RIGID_MOTIONS; l++) sum[k][l] += row[k] * row[l];
+}
+
+// `restraint` is the Gram matrix of what the rigid motions violate, `overlap` that of the motions themselves.
+static void measure_motions(const Mesh *whole, const NodeFacts *nodes, const FreeMode *frame, SmallMatrix restraint, SmallMatrix overlap) {
+  for (int n = 0; n < whole->node_count; n++)
+    for (int i = 0; i < whole->dimension && nodes[n].body[DISPLACEMENT] == frame->body; i++) {
+      double here[RIGID_MOTIONS], jump[RIGID_MOTIONS];
+      for (int k = 0; k < RIGID_MOTIONS; k++) here[k] = rigid_motion(frame, k, whole->coordinates[n], i);
+      add_outer_product(overlap, here);
+      if (nodes[n].supported >> i & 1) add_outer_product(restraint, here);
+      if (whole->partner[n] == n) continue;
+      for (int k = 0; k < RIGID_MOTIONS; k++) jump[k] = here[k] - rigid_motion(frame, k, whole->coordinates[whole->partner[n]], i);
+      add_outer_product(restraint, jump);
+    }
+  for (int k = 2; k < 5 && whole->dimension == 2; k++) restraint[k][k] = 1; // they leave the plane
+}
+
+static double product_in(SmallMatrix overlap, const FreeMode *a, const FreeMode *b) {
+  double sum = 0;
+  for (int k = 0; k < RIGID_MOTIONS; k++)
+    for (int l = 0; l < RIGID_MOTIONS; l++) sum += a->amplitude[k] * overlap[k][l] * b->amplitude[l];
+  return sum;
+}
+
+static void subtract_mode(FreeMode *mode, double factor, const FreeMode *other) {
+  for (int k = 0; k < RIGID_MOTIONS; k++) mode->amplitude[k] -= factor * other->amplitude[k];
+}
+
+// Gaussian elimination with the largest entry as pivot: each pin stops one mode and leaves the later ones free.
+static void pin_modes(const Mesh *whole, FreeMode *modes, int count, NodeFacts *nodes) {
+  for (int m = 0; m < count; m++) {
+    int node = 0, component = 0;
+    double pivot = 0;
+    for (int n = 0; n < whole->node_count; n++)
+      for (int i = 0; i < whole->dimension && nodes[n].body[DISPLACEMENT] == modes[m].body; i++) {
+        const double value = mode_value(&modes[m], whole->coordinates[n], i);
+        if (fabs(value) > fabs(pivot) * (1 + 1e-9)) node = n, component = i, pivot = value;
+      }
+    nodes[whole->partner[node]].held |= 1U << component;
+    for (int later = m + 1; later < count; later++)
+      subtract_mode(&modes[later], mode_value(&modes[later], whole->coordinates[node], component) / pivot, &modes[m]);
+  }
+}
+
+static void find_rigid_modes(Device *device, const Mesh *whole, int body, NodeFacts *nodes) {
+  FreeMode frame = {DISPLACEMENT, body, .radius = mesh_diameter(whole)}, modes[RIGID_MOTIONS];
+  for (int i = 0; i < 3; i++) frame.centre[i] = (whole->lower[i] + whole->upper[i]) / 2;
+  SmallMatrix restraint = {{0}}, overlap = {{0}}, vectors;
+  measure_motions(whole, nodes, &frame, restraint, overlap);
+  double trace = 1;
+  for (int k = 0; k < RIGID_MOTIONS; k++) trace += restraint[k][k];
+  symmetric_eigen(RIGID_MOTIONS, restraint, vectors);
+  int count = 0;
+  for (int k = 0; k < RIGID_MOTIONS; k++) {
+    if (restraint[k][k] > 1e-13 * trace) continue;
+    FreeMode *mode = &modes[count];
+    *mode = frame;
+    memcpy(mode->amplitude, vectors[k], sizeof mode->amplitude);
+    for (int m = 0; m < count; m++) subtract_mode(mode, product_in(overlap, mode, &modes[m]), &modes[m]);
+    subtract_mode(mode, 1 - 1 / sqrt(product_in(overlap, mode, mode)), mode);
+    APPEND(device->arena, device->free_modes, device->free_mode_count, modes[count++]);
+  }
+  pin_modes(whole, modes, count, nodes);
+}
+
+// With electrodes, whether a body floats depends on the stage, which then holds one of them.
+static void find_potential_mode(Device *device, const Mesh *whole, int body, NodeFacts *nodes) {
+  for (int e = 0; e < device->electrode_count; e++)
+    if (device->electrodes[e].body == body) return;
+  double count = 0;
+  for (int n = 0; n < whole->node_count; n++) count += nodes[n].body[POTENTIAL] == body;
+  nodes[body].held |= 1U << device->layout.potential;
+  APPEND(device->arena, device->free_modes, device->free_mode_count, ((FreeMode){POTENTIAL, body, .radius = 1, .amplitude = {1 / sqrt(count)}}));
+}
+
+void free_modes_find(Arena *scratch, Device *device, const Mesh *whole, NodeFacts *nodes) {
+  label_bodies(scratch, device, whole, DISPLACEMENT, nodes);
+  label_bodies(scratch, device, whole, POTENTIAL, nodes);
+  for (int n = 0; n < whole->node_count; n++) {
+    if (nodes[n].body[DISPLACEMENT] == n) find_rigid_modes(device, whole, n, nodes);
+    if (nodes[n].body[POTENTIAL] == n) find_potential_mode(device, whole, n, nodes);
+  }
+}
+
+static int first_component(const Device *device, const FreeMode *mode) { return mode->field == POTENTIAL ? device->layout.potential : 0; }
+static int component_count(const Device *device, const FreeMode *mode) { return mode->field == POTENTIAL ? 1 : device->layout.dimension; }
+
+// sums[0] is the product of the mode with a nodal array, sums[1] that of the absolute values.
+static Status project(const Device *device, const FreeMode *mode, const double *array, bool owned_only, double sums[2]) {
+  const MeshPart *part = device->part;
+  sums[0] = sums[1] = 0;
+  for (int n = 0; n < part->mesh->node_count; n++) {
+    if (device->nodes[n].body[mode->field] != mode->body || (owned_only && !part->owns_node[n])) continue;
+    const double *entries = array + device_slot(device, n, first_component(device, mode));
+    double size = 0, length = 0;
+    for (int i = 0; i < component_count(device, mode); i++) {
+      const double value = mode_value(mode, part->mesh->coordinates[n], i);
+      sums[0] += value * entries[i];
+      size += fabs(entries[i]), length += fabs(value);
+    }
+    sums[1] += size * length;
+  }
+  return parallel_reduce(device->comm, MPI_SUM, sums, 2);
+}
+
+Status free_modes_remove(const Device *device, double *values) {
+  const Mesh *mesh = device->part->mesh;
+  for (const FreeMode *mode = device->free_modes; mode < device->free_modes + device->free_mode_count; mode++) {
+    double sums[2];
+    TRY(project(device, mode, values, true, sums));
+    for (int n = 0; n < mesh->node_count; n++)
+      for (int i = 0; i < component_count(device, mode) && device->nodes[n].body[mode->field] == mode->body; i++)
+        values[device_slot(device, n, first_component(device, mode) + i)] -= sums[0] * mode_value(mode, mesh->coordinates[n], i);
+  }
+  return 0;
+}
+
+Status free_modes_check(const Device *device, const double *loads, const FreeMode **unbalanced) {
+  *unbalanced = NULL;
+  for (const FreeMode *mode = device->free_modes; mode < device->free_modes + device->free_mode_count && !*unbalanced; mode++) {
+    double sums[2];
+    TRY(project(device, mode, loads, false, sums));
+    if (fabs(sums[0]) > 1e-6 * sums[1]) *unbalanced = mode;
+  }
+  return 0;
+}
+
+const char *free_mode_description(Arena *arena, const FreeMode *mode) {
+  if (mode->field == POTENTIAL) return "the potential of a body without electrodes";
+  int largest = 0;
+  for (int k = 1; k < RIGID_MOTIONS; k++)
+    if (fabs(mode->amplitude[k]) > (k < 3 || largest >= 3 ? 1 : 1e-6) * fabs(mode->amplitude[largest])) largest = k;
+  return arena_format(arena, largest < 3 ? "a translation along %s" : "a rotation about %s", axis_name(largest % 3));
+}

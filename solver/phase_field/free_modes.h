@@ -1,0 +1,14 @@
+// The null space of bodies and potentials that nothing holds. One node is pinned per mode, which costs no force or
+// charge while the loads balance, and the mode is projected out of the result.
+#pragma once
+
+#include "solver/phase_field/device.h"
+
+// Finds the bodies and their free modes, and pins them in the facts of the nodes that stand for periodic images.
+void free_modes_find(Arena *scratch, Device *device, const Mesh *whole, NodeFacts *nodes);
+
+Status free_modes_remove(const Device *device, double *values);
+
+// Sets `unbalanced` to a mode on which the nodal loads do work, or to NULL.
+Status free_modes_check(const Device *device, const double *loads, const FreeMode **unbalanced);
+const char *free_mode_description(Arena *arena, const FreeMode *mode);

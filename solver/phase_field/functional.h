@@ -1,0 +1,26 @@
+// The functional Π of one step as a function of the nodal values, with its derivatives.
+#pragma once
+
+#include "solver/phase_field/loads.h"
+
+typedef struct {
+  const Device *device;
+  Loads loads;
+  Lanes *previous;  // Pₙ at the Gauss points
+  double *values;   // per slot: where Π was last evaluated
+  double *residual; // per slot: this rank's share of ∂Π there
+  double convexify; // for the tangent; see phase_field_tangent
+  Lanes energy;
+} Functional;
+
+Functional *functional_create(Arena *arena, const Device *device);
+Status functional_begin_step(Functional *functional, const Stage *stage, const State *state, double time, double step);
+
+// Evaluates at `x`. `energy` is this rank's share of Π, and may be NULL.
+Status functional_evaluate(Functional *functional, const Unknowns *unknowns, Vec x, Vec residual, double *energy);
+
+// The tangent at the values of the last evaluation.
+TangentForm functional_tangent(Functional *functional, unsigned components);
+
+// Δt ∫ J·∇N dV at those values, per node like State.moved. `work` has one entry per slot.
+Status functional_moved_charge(Functional *functional, double *work, double *moved);

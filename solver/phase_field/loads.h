@@ -1,0 +1,26 @@
+// What a stage prescribes at one time.
+#pragma once
+
+#include "solver/phase_field/state.h"
+
+typedef struct {
+  StepConditions *conditions; // per region
+  double *external;           // per slot: this rank's share of the part of the residual that does not depend on x
+  double *periodic;           // per slot: the state without its mean strain, with the held values in place
+} Loads;
+
+Loads loads_create(Arena *arena, const Device *device);
+
+// For the step of length `step` that ends `time` after the stage began; a step of 0 is static.
+Status loads_evaluate(const Device *device, const Stage *stage, const State *state, double time, double step, Loads *loads);
+
+// Evaluates each stage at some times, so that a load that is no number or does not balance is refused before any solve.
+Status loads_check(const Device *device);
+
+// Whether a stage holds an electrode's potential: by driving it, or because nothing else would fix its body's.
+bool electrode_is_held(const Device *device, const Stage *stage, int electrode);
+
+// The keys of the slots that are unknown in a stage, among a mask of components.
+int *loads_unknown_keys(Arena *arena, const Device *device, const Stage *stage, unsigned components);
+
+double stage_next_corner(const Device *device, const Stage *stage, double from, double until);

@@ -1,0 +1,114 @@
+#include "solver/phase_field/potential.h"
+
+#include "support/parallel.h"
+
+// An error of φ would look like a gain to the minimiser, so it stays this far below the errors that it works on.
+static const double error_share = 0.05;
+enum { MAX_CORRECTIONS = 100, MAX_TRIALS = 30 };
+
+struct PotentialSolver {
+  Equations *equations;
+  Unknowns *unknowns;
+  int *coupled_row; // of each owned unknown
+  KSP ksp;
+  Tangent *tangent;
+  Vec right_side, correction;
+  double leakage_time; // of the factorisation; negative before the first
+  bool conducts, linear;
+};
+
+Status iterate_evaluate(Equations *equations, Iterate *iterate) {
+  TRY(equations_evaluate(equations, iterate->x, iterate->residual, &iterate->energy));
+  TRY(parallel_reduce(equations->unknowns->comm, MPI_SUM, &iterate->energy, 1));
+  return equations_judge(equations, iterate->x, iterate->residual, &iterate->verdict);
+}
+
+static void release_ksp(void *solver) { (void)KSPDestroy(&((PotentialSolver *)solver)->ksp); }
+
+Status potential_solver_create(Arena *arena, Equations *equations, const Stage *stage, PotentialSolver **result) {
+  const Device *device = equations->functional->device;
+  const unsigned component = 1U << device->layout.potential;
+  PotentialSolver *solver = *result = NEW(arena, PotentialSolver, 1);
+  *solver = (PotentialSolver){.equations = equations, .leakage_time = -1, .linear = true};
+  for (int r = 0; r < device->region_count; r++) {
+    solver->conducts |= conduction_is_present(&device->regions[r].law.conduction);
+    solver->linear &= conduction_is_linear(&device->regions[r].law.conduction);
+  }
+  TRY(unknowns_create(arena, &device->space, component, loads_unknown_keys(arena, device, stage, component), &solver->unknowns));
+  solver->coupled_row = NEW(arena, int, solver->unknowns->owned);
+  for (int k = 0; k < solver->unknowns->owned; k++) solver->coupled_row[k] = equations->unknowns->of_slot[solver->unknowns->first_slot[k]];
+  TRY(KSPCreate(device->comm, &solver->ksp));
+  arena_defer(arena, release_ksp, solver);
+  TRY(KSPSetOptionsPrefix(solver->ksp, "potential_"));
+  TRY(tangent_create(arena, solver->unknowns, solver->ksp, false, &solver->tangent));
+  TRY(unknowns_create_vector(arena, solver->unknowns, &solver->right_side));
+  return unknowns_create_vector(arena, solver->unknowns, &solver->correction);
+}
+
+PetscInt potential_unknown_count(const PotentialSolver *solver) { return solver->unknowns->total; }
+
+static Status take_residual(PotentialSolver *solver, Vec residual) {
+  const double *coupled = NULL;
+  double *own = NULL;
+  TRY(VecGetArrayRead(residual, &coupled));
+  TRY(VecGetArray(solver->right_side, &own));
+  for (int k = 0; k < solver->unknowns->owned; k++) own[k] = -coupled[solver->coupled_row[k]];
+  TRY(VecRestoreArray(solver->right_side, &own));
+  return VecRestoreArrayRead(residual, &coupled);
+}
+
+// Moves along the correction, and returns the slope of Π there.
+static Status move(PotentialSolver *solver, double distance, Iterate *iterate, double *slope) {
+  const double *own = NULL;
+  double *coupled = NULL;
+  TRY(VecGetArrayRead(solver->correction, &own));
+  TRY(VecGetArray(iterate->x, &coupled));
+  for (int k = 0; k < solver->unknowns->owned; k++) coupled[solver->coupled_row[k]] += distance * own[k];
+  TRY(VecRestoreArray(iterate->x, &coupled));
+  TRY(VecRestoreArrayRead(solver->correction, &own));
+  TRY(iterate_evaluate(solver->equations, iterate));
+  TRY(take_residual(solver, iterate->residual));
+  TRY(VecDot(solver->right_side, solver->correction, slope));
+  *slope = -*slope;
+  return 0;
+}
+
+// One Newton step. The slope of Π falls along it; where a steep conduction law makes it overshoot, it is shortened.
+static Status correct(PotentialSolver *solver, Iterate *iterate) {
+  double first_slope = 0, slope = 0, length = 1;
+  TRY(take_residual(solver, iterate->residual));
+  TRY(tangent_solve(solver->tangent, solver->right_side, solver->correction));
+  TRY(VecDot(solver->right_side, solver->correction, &first_slope));
+  first_slope = -first_slope;
+  TRY(move(solver, 1, iterate, &slope));
+  for (int trial = 0; trial < MAX_TRIALS && first_slope > 0 && !(slope >= -0.5 * first_slope); trial++) {
+    const double secant = first_slope / (first_slope - slope), shorter = length * fmax(0.1, fmin(0.7, sqrt(secant)));
+    TRY(move(solver, shorter - length, iterate, &slope));
+    length = shorter;
+  }
+  return 0;
+}
+
+static bool is_settled(const Verdict *verdict) {
+  return verdict->error[POTENTIAL] <= fmax(verdict->limit[POTENTIAL], error_share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]));
+}
+
+Status potential_settle(PotentialSolver *solver, Iterate *iterate) {
+  Functional *functional = solver->equations->functional;
+  const double leakage_time = solver->conducts ? functional->loads.conditions[0].leakage_time : 0;
+  bool stale = solver->leakage_time < 0 || fabs(leakage_time - solver->leakage_time) > 1e-3 * leakage_time;
+  for (int k = 0, stalled = 0; k < MAX_CORRECTIONS && stalled < 5 && iterate->verdict.finite && !is_settled(&iterate->verdict); k++) {
+    if (stale) {
+      const TangentForm form = functional_tangent(functional, solver->unknowns->components);
+      PetscInt negative = 0;
+      TRY(tangent_update(solver->tangent, &form, &negative));
+      solver->leakage_time = negative == SINGULAR ? -1 : leakage_time;
+      if (negative == SINGULAR) break;
+    }
+    const double before = iterate->verdict.error[POTENTIAL];
+    TRY(correct(solver, iterate));
+    stalled = iterate->verdict.error[POTENTIAL] > 0.9 * before ? stalled + 1 : 0;
+    stale = !solver->linear && leakage_time > 0 && iterate->verdict.error[POTENTIAL] > 0.25 * before;
+  }
+  return 0;
+}

@@ -1,0 +1,21 @@
+// Solves for the potential alone, at fixed u and P. Π is concave in φ, so this is its maximum.
+#pragma once
+
+#include "solver/phase_field/equations.h"
+
+// A point in the space of the unknowns, with what is known there.
+typedef struct {
+  Vec x, residual;
+  double energy; // Π
+  Verdict verdict;
+} Iterate;
+
+Status iterate_evaluate(Equations *equations, Iterate *iterate);
+
+typedef struct PotentialSolver PotentialSolver;
+
+Status potential_solver_create(Arena *arena, Equations *equations, const Stage *stage, PotentialSolver **solver);
+PetscInt potential_unknown_count(const PotentialSolver *solver);
+
+// Corrects φ in the iterate that was evaluated last, until its error is small beside those of the other fields.
+Status potential_settle(PotentialSolver *solver, Iterate *iterate);

@@ -1,0 +1,66 @@
+#include "solver/phase_field/state.h"
+
+#include "physics/random.h"
+#include "support/parallel.h"
+
+State state_create(Arena *arena, const Device *device) {
+  const int slots = device->space.slot_count, nodes = device->part->mesh->node_count;
+  return (State){NEW(arena, double, slots), NEW(arena, double, slots), NEW(arena, double, slots),
+                 NEW(arena, double, nodes), NEW(arena, double, nodes), NEW(arena, double, device->electrode_count)};
+}
+
+void state_begin_stage(const Device *device, State *state) {
+  for (int s = 0; s < device->space.slot_count; s++) state->rate[s] = 0, state->reference[s] = state->values[s];
+  for (int n = 0; n < device->part->mesh->node_count; n++) state->moved_rate[n] = 0;
+}
+
+// Down under A and up under B. Under each gap, a wedge with 45° sides leads from the up domain to the down domain.
+static void closure_pattern(const Device *device, const double x[3], double polarization[3]) {
+  const Setting *mesh = case_group(device->input, "mesh");
+  const double gap = setting_number(mesh, "gap", 0), pitch = gap + setting_number(mesh, "electrode_width", 0);
+  const double wall = setting_number(case_group(device->input, "initial"), "wall_width", 0), sharpness = pitch / (M_PI * wall);
+  const int up = device->layout.dimension - 1;
+  const double from_gap_centre = fabs(x[0] - pitch * round(x[0] / pitch)), angle = M_PI * (x[0] / pitch - 0.5);
+  const double wedge = (1 + tanh((x[up] - setting_number(mesh, "thickness", 0) + gap / 2 - from_gap_centre) / wall)) / 2;
+  polarization[0] = -tanh(sin(angle) * sharpness) * wedge;
+  polarization[up] = -tanh(cos(angle) * sharpness) * (1 - wedge);
+}
+
+static Status evaluate_start(const Device *device, const Setting *initial, double *values) {
+  const Mesh *mesh = device->part->mesh;
+  const Layout *layout = &device->layout;
+  const Setting *given = setting_member(initial, "polarization");
+  const double noise = setting_number(initial, "noise", 0) / device->scales.polarization;
+  const uint64_t seed = (uint64_t)setting_number(initial, "seed", 0);
+  for (int n = 0; n < mesh->node_count; n++) {
+    if (!(device->nodes[n].components >> layout->polarization & 1) || !part_is_primary(device->part, n)) continue;
+    double polarization[3] = {0}, *component = polarization;
+    if (setting_member(initial, "pattern")) closure_pattern(device, mesh->coordinates[n], polarization);
+    FOR_EACH_SETTING(entry, given) {
+      TRY(formula_value(entry->formula, mesh->coordinates[n], 0, component));
+      REQUIRE_AT(fabs(*component) <= 10 * device->scales.polarization, entry,
+                 "%g C/m2 is more than ten times the material's polarization; a bare number is in C/m2", *component);
+      *component++ /= device->scales.polarization;
+    }
+    for (int i = 0; i < layout->polar_count; i++)
+      values[device_slot(device, n, layout->polarization + i)] = polarization[i] + noise * random_signed(seed, (uint64_t)mesh->partner[n], (uint64_t)i);
+  }
+  return 0;
+}
+
+Status state_set_initial_polarization(const Device *device, State *state) {
+  const Setting *initial = case_group(device->input, "initial"), *given = setting_member(initial, "polarization");
+  const Setting *pattern = setting_member(initial, "pattern");
+  REQUIRE_AT(device->has[POLARIZATION] || (!given && !pattern && setting_number(initial, "noise", 0) == 0), initial, "no region is ferroelectric, so there is no polarization to set");
+  REQUIRE_AT(!given || given->count == device->layout.polar_count, given, "%d components are expected", device->layout.polar_count);
+  REQUIRE_AT(!pattern || setting_is(case_group(device->input, "mesh"), "shape", "interdigitated"), pattern, "the closure pattern needs the interdigitated mesh");
+  REQUIRE_AT(setting_number(initial, "noise", 0) <= 2 * device->scales.polarization, setting_member(initial, "noise"), "the noise is more than twice the material's polarization");
+  TRY_TOGETHER(device->comm, evaluate_start(device, initial, state->values));
+  const Numbering *partners = &device->part->partners;
+  Arena *scratch = arena_create();
+  double *block = NEW(scratch, double, partners->block_size * device->layout.count);
+  TRY(numbering_collect(partners, MPI_SUM, device->layout.count, state->values, block));
+  TRY(numbering_spread(partners, device->layout.count, block, state->values));
+  arena_destroy(scratch);
+  return 0;
+}

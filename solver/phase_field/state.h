@@ -1,0 +1,19 @@
+// What one step hands to the next, in scaled units.
+#pragma once
+
+#include "solver/phase_field/device.h"
+
+typedef struct {
+  double *values;     // per slot
+  double *rate;       // per slot, over the last step; zero at the start of a stage
+  double *reference;  // per slot, at the start of the stage
+  double *moved;      // q per node, at its primary copy and zero at the others
+  double *moved_rate; // like `moved`
+  double *delivered;  // per electrode: charge + leaked
+} State;
+
+State state_create(Arena *arena, const Device *device);
+void state_begin_stage(const Device *device, State *state);
+
+// P as the case gives it, with u and φ at zero.
+Status state_set_initial_polarization(const Device *device, State *state);

@@ -1,0 +1,287 @@
+#include "solver/phase_field/stepper.h"
+
+#include "physics/random.h"
+#include "solver/phase_field/free_modes.h"
+#include "solver/phase_field/minimizer.h"
+#include "support/parallel.h"
+
+#include <petscts.h>
+#include <string.h>
+
+// A symmetric start can descend to a saddle and stay there. This much seeded noise in the guess lets the descent find
+// the way off; at a minimum it dies out with the rest of the error.
+static const double saddle_nudge = 1e-3;
+
+struct Stepper {
+  Arena *arena;
+  const Stage *stage;
+  Equations *equations;
+  Tangent *tangent;
+  Minimizer *minimizer; // NULL with one of PETSc's own methods
+  TS ts;
+  SNES snes;
+  Vec x, residual;
+  double *work, *moved; // per slot; per node
+  InterruptTest interrupt;
+  void *interrupt_context;
+  bool interrupted, norm_maximum;
+  double first_norm;
+};
+
+static PetscErrorCode form_residual(TS ts, PetscReal time, Vec x, Vec rate, Vec residual, void *context) {
+  (void)ts, (void)time, (void)rate; // the functional holds Pₙ and Δt
+  return equations_evaluate(((Stepper *)context)->equations, x, residual, NULL);
+}
+
+static PetscErrorCode form_tangent(TS ts, PetscReal time, Vec x, Vec rate, PetscReal shift, Mat matrix, Mat preconditioner, void *context) {
+  (void)ts, (void)time, (void)rate, (void)shift;
+  Stepper *stepper = context;
+  Functional *functional = stepper->equations->functional;
+  const TangentForm form = functional_tangent(functional, stepper->equations->unknowns->components);
+  PetscInt negative = 0;
+  TRY(unknowns_expand(stepper->equations->unknowns, x, functional->loads.periodic, functional->values));
+  TRY(tangent_update(stepper->tangent, &form, &negative));
+  if (matrix == preconditioner) return 0;
+  TRY(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY)); // PETSc's matrix-free operator takes its base point from this
+  return MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY);
+}
+
+// PETSc's own tolerances are zero unless the user sets them.
+static Status decide(Stepper *stepper, int iteration, const Verdict *verdict, double norm, SNESConvergedReason *reason) {
+  PetscReal absolute = 0, relative = 0;
+  PetscInt most = 0;
+  TRY(SNESGetTolerances(stepper->snes, &absolute, &relative, NULL, &most, NULL));
+  if (!iteration) stepper->first_norm = norm;
+  if (stepper->interrupt) TRY(stepper->interrupt(stepper->interrupt_context, &stepper->interrupted));
+  if (!verdict->finite) *reason = SNES_DIVERGED_FNORM_NAN;
+  else if (verdict->converged || norm < absolute) *reason = SNES_CONVERGED_FNORM_ABS;
+  else if (norm < relative * stepper->first_norm) *reason = SNES_CONVERGED_FNORM_RELATIVE;
+  else *reason = iteration >= most || stepper->interrupted ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
+  return 0;
+}
+
+static PetscErrorCode test_newton(SNES snes, PetscInt iteration, PetscReal x_norm, PetscReal step_norm, PetscReal norm, SNESConvergedReason *reason, void *context) {
+  (void)x_norm, (void)step_norm;
+  Stepper *stepper = context;
+  Vec x = NULL;
+  Verdict verdict;
+  TRY(SNESGetSolution(snes, &x));
+  TRY(equations_judge(stepper->equations, x, stepper->residual, &verdict));
+  return decide(stepper, (int)iteration, &verdict, norm, reason);
+}
+
+static Status test_descent(void *context, int iteration, const Verdict *verdict, Vec residual, SNESConvergedReason *reason) {
+  Stepper *stepper = context;
+  double squared = 0;
+  TRY(VecDot(residual, residual, &squared));
+  TRY(SNESSetIterationNumber(stepper->snes, iteration));
+  TRY(SNESMonitor(stepper->snes, iteration, sqrt(squared)));
+  return decide(stepper, iteration, verdict, sqrt(squared), reason);
+}
+
+static PetscErrorCode solve_by_descent(SNES snes, Vec x) {
+  Stepper *stepper = NULL;
+  SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
+  TRY(SNESShellGetContext(snes, (void *)&stepper));
+  TRY(minimizer_solve(stepper->minimizer, x, stepper->residual, test_descent, stepper, &reason));
+  return SNESSetConvergedReason(snes, reason);
+}
+
+Status stepper_check_options(void) {
+  char *all = NULL, type[64] = TSBEULER;
+  TRY(PetscOptionsGetString(NULL, NULL, "-ts_type", type, sizeof type, NULL));
+  REQUIRE(!strcmp(type, TSBEULER), BAD_INPUT, "-ts_type %s is refused: the update of the moved charge is implicit Euler's, so only beuler is consistent", type);
+  TRY(PetscOptionsGetAll(NULL, &all));
+  Status status = 0;
+  for (const char *at = strstr(all, "-ts_"); at && !status; at = strstr(at + 1, "-ts_"))
+    if ((at == all || at[-1] == ' ') && strncmp(at, "-ts_type", 8) != 0 && strncmp(at, "-ts_monitor", 11) != 0 && strncmp(at, "-ts_view", 8) != 0)
+      status = (status_record("%.*s is refused: the stages of the case choose the steps", (int)strcspn(at, " "), at), BAD_INPUT);
+  TRY(PetscFree(all));
+  return status;
+}
+
+static void release_ts(void *stepper) { (void)TSDestroy(&((Stepper *)stepper)->ts); }
+
+static Status configure_snes(Stepper *stepper, const Setting *options, bool minimize) {
+  SNES snes = stepper->snes;
+  TRY(SNESSetTolerances(snes, 0, 0, 0, (PetscInt)setting_number(options, "max_iterations", minimize ? 20000 : 25), PETSC_MAX_INT));
+  TRY(SNESSetConvergenceTest(snes, test_newton, stepper, NULL));
+  TRY(SNESSetType(snes, minimize ? SNESSHELL : SNESNEWTONLS));
+  if (minimize) {
+    TRY(minimizer_create(stepper->arena, stepper->equations, stepper->stage, stepper->tangent, &stepper->minimizer));
+    TRY(SNESShellSetContext(snes, stepper));
+    return SNESShellSetSolve(snes, solve_by_descent);
+  }
+  SNESLineSearch search = NULL;
+  TRY(SNESGetLineSearch(snes, &search));
+  return SNESLineSearchSetType(search, SNESLINESEARCHBASIC);
+}
+
+// With -pc_type fieldsplit, the splits are the fields.
+static Status name_fields(Stepper *stepper, KSP ksp) {
+  static const char *const names[] = {"displacement", "polarization", "potential"};
+  const Unknowns *unknowns = stepper->equations->unknowns;
+  PC pc = NULL;
+  PetscBool splits = PETSC_FALSE;
+  TRY(KSPGetPC(ksp, &pc));
+  TRY(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &splits));
+  PetscInt *rows = splits ? NEW(stepper->arena, PetscInt, unknowns->owned) : NULL;
+  for (Field field = 0; field < FIELD_COUNT && splits; field++) {
+    PetscInt count = 0, total = 0;
+    IS set = NULL;
+    for (int k = 0; k < unknowns->owned; k++)
+      if (stepper->equations->field[k] == field) rows[count++] = unknowns->global[k];
+    TRY(ISCreateGeneral(unknowns->comm, count, rows, PETSC_COPY_VALUES, &set));
+    TRY(ISGetSize(set, &total));
+    if (total) TRY(PCFieldSplitSetIS(pc, names[field], set));
+    TRY(ISDestroy(&set));
+  }
+  return 0;
+}
+
+static Status create_ts(Stepper *stepper, const Setting *options) {
+  const Unknowns *unknowns = stepper->equations->unknowns;
+  char snes_type[64] = "";
+  TRY(PetscOptionsGetString(NULL, NULL, "-snes_type", snes_type, sizeof snes_type, NULL));
+  const bool minimize = *snes_type ? !strcmp(snes_type, SNESSHELL) : setting_is(options, "method", "minimize");
+  KSP ksp = NULL;
+  TSAdapt adapt = NULL;
+  TRY(TSCreate(unknowns->comm, &stepper->ts));
+  arena_defer(stepper->arena, release_ts, stepper);
+  TRY(TSSetType(stepper->ts, TSBEULER));
+  TRY(TSGetSNES(stepper->ts, &stepper->snes));
+  TRY(SNESGetKSP(stepper->snes, &ksp));
+  TRY(tangent_create(stepper->arena, unknowns, ksp, !minimize, &stepper->tangent));
+  TRY(name_fields(stepper, ksp));
+  TRY(configure_snes(stepper, options, minimize));
+  TRY(TSSetSolution(stepper->ts, stepper->x));
+  TRY(TSSetIFunction(stepper->ts, stepper->residual, form_residual, stepper));
+  TRY(TSSetIJacobian(stepper->ts, stepper->tangent->matrix, stepper->tangent->matrix, form_tangent, stepper));
+  TRY(TSGetAdapt(stepper->ts, &adapt));
+  TRY(TSAdaptSetType(adapt, TSADAPTNONE));
+  TRY(TSSetMaxSNESFailures(stepper->ts, 1));
+  TRY(TSSetErrorIfStepFails(stepper->ts, PETSC_FALSE));
+  TRY(TSSetMaxSteps(stepper->ts, MAX_STEPS));
+  TRY(TSSetExactFinalTime(stepper->ts, TS_EXACTFINALTIME_STEPOVER));
+  return TSSetFromOptions(stepper->ts);
+}
+
+Status stepper_create(Arena *arena, const Device *device, const Stage *stage, unsigned components, InterruptTest interrupt, void *context, Stepper **result) {
+  const Setting *options = case_group(device->input, "solver");
+  Stepper *stepper = *result = NEW(arena, Stepper, 1);
+  *stepper = (Stepper){.arena = arena, .stage = stage, .interrupt = interrupt, .interrupt_context = context, .norm_maximum = setting_is(options, "step_norm", "max"),
+                       .work = NEW(arena, double, device->space.slot_count), .moved = NEW(arena, double, device->part->mesh->node_count)};
+  TRY(equations_create(arena, functional_create(arena, device), stage, components, setting_number(options, "tolerance", 0), &stepper->equations));
+  TRY(unknowns_create_vector(arena, stepper->equations->unknowns, &stepper->x));
+  TRY(unknowns_create_vector(arena, stepper->equations->unknowns, &stepper->residual));
+  return create_ts(stepper, options);
+}
+
+bool stepper_suits(const Stepper *stepper, const Stage *stage) {
+  const Device *device = stepper->equations->functional->device;
+  for (int e = 0; e < device->electrode_count; e++)
+    if (electrode_is_held(device, stage, e) != electrode_is_held(device, stepper->stage, e)) return false;
+  return true;
+}
+
+const Equations *stepper_equations(const Stepper *stepper) { return stepper->equations; }
+
+// The last state, carried on at its rate unless that might throw it over a barrier.
+static Status guess(Stepper *stepper, const Step *step, const State *state) {
+  Equations *equations = stepper->equations;
+  const Device *device = equations->functional->device;
+  const Layout *layout = &device->layout;
+  const Mesh *mesh = device->part->mesh;
+  const bool large = step->length > device->relaxation_time, descent = stepper->minimizer != NULL;
+  double change = 0, *start = stepper->work;
+  for (int n = 0; n < mesh->node_count; n++)
+    for (int c = layout->polarization; c < layout->potential; c++) change = fmax(change, fabs(step->length * state->rate[device_slot(device, n, c)]));
+  TRY(parallel_reduce(device->comm, MPI_MAX, &change, 1));
+  const double reach = descent && step->smooth && device->has[POLARIZATION] && change < (large ? 0.05 : 0.3) ? step->length : 0;
+  for (int s = 0; s < device->space.slot_count; s++) start[s] = state->values[s] + reach * state->rate[s];
+  slots_add_mean_strain(&device->space, -1, start);
+  for (int n = 0; n < mesh->node_count && descent && large; n++)
+    for (int c = layout->polarization; c < layout->potential; c++)
+      start[device_slot(device, n, c)] += saddle_nudge * random_signed((uint64_t)step->number, (uint64_t)mesh->partner[n], (uint64_t)c);
+  equations->signal = -1;
+  equations->expected_change = reach > 0 ? change : 0;
+  return unknowns_pick(equations->unknowns, start, stepper->x);
+}
+
+// Implicit Euler's local error is Δt²/2 times the second derivative, which follows from this step's rate and the last.
+static Status estimate_errors(Stepper *stepper, const Step *step, const State *state, StepResult *result) {
+  const Functional *functional = stepper->equations->functional;
+  const Device *device = functional->device;
+  const double factor = step->length / (step->length + (step->previous_length > 0 ? step->previous_length : step->length));
+  enum { POLARIZATION_ERROR, POLAR_NODES, CHARGE_ERROR, CHARGE, SUMS };
+  double sums[SUMS] = {0}, largest = 0;
+  for (int n = 0; n < device->part->mesh->node_count; n++) {
+    const int potential = device_slot(device, n, device->layout.potential);
+    if (device->nodes[n].electrode != NONE) sums[CHARGE] += pow(functional->residual[potential], 2);
+    if (!part_is_primary(device->part, n)) continue;
+    double squared = 0;
+    for (int s = device_slot(device, n, device->layout.polarization); s < potential; s++)
+      squared += pow(functional->values[s] - state->values[s] - step->length * state->rate[s], 2);
+    largest = fmax(largest, squared);
+    sums[POLARIZATION_ERROR] += squared;
+    sums[POLAR_NODES] += device->nodes[n].components >> device->layout.polarization & 1;
+    sums[CHARGE_ERROR] += pow(stepper->moved[n] - step->length * state->moved_rate[n], 2);
+    sums[CHARGE] += pow(state->moved[n] + stepper->moved[n], 2);
+  }
+  TRY(parallel_reduce(device->comm, MPI_SUM, sums, SUMS));
+  TRY(parallel_reduce(device->comm, MPI_MAX, &largest, 1));
+  result->polarization_error = factor * sqrt(stepper->norm_maximum ? largest : sums[POLARIZATION_ERROR] / fmax(1, sums[POLAR_NODES]));
+  result->charge_error = factor * sqrt(sums[CHARGE_ERROR] / fmax(sums[CHARGE], 1e-6 * sums[POLAR_NODES] + 1e-300));
+  return 0;
+}
+
+static Status explain_failure(Stepper *stepper, SNESConvergedReason reason, StepResult *result) {
+  const char *place = NULL;
+  TRY(equations_describe_error(stepper->arena, stepper->equations, stepper->residual, &place));
+  const char *cause = reason == SNES_DIVERGED_MAX_IT ? "did not converge" : reason == SNES_DIVERGED_LINEAR_SOLVE ? "met a tangent that it could not solve with"
+                      : reason == SNES_DIVERGED_LINE_SEARCH ? "could not lower the energy" : "diverged";
+  result->failure = arena_format(stepper->arena, "%s %s after %d iteration%s; %s", stepper->minimizer ? "the minimizer" : "Newton's method", cause,
+                                 result->iterations, result->iterations == 1 ? "" : "s", place);
+  return 0;
+}
+
+Status stepper_solve(Stepper *stepper, const Step *step, const State *state, StepResult *result, SolverCounts *counts) {
+  Equations *equations = stepper->equations;
+  Functional *functional = equations->functional;
+  SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
+  PetscInt iterations = 0;
+  equations->evaluations = stepper->tangent->updates = stepper->tangent->solves = 0;
+  TRY(functional_begin_step(functional, step->stage, state, step->end, step->length));
+  TRY(guess(stepper, step, state));
+  TRY(TSSetTime(stepper->ts, step->end - step->length));
+  TRY(TSSetTimeStep(stepper->ts, step->length > 0 ? step->length : 1));
+  TRY(TSSetConvergedReason(stepper->ts, TS_CONVERGED_ITERATING));
+  TRY(TSStep(stepper->ts));
+  TRY(SNESGetConvergedReason(stepper->snes, &reason));
+  TRY(SNESGetIterationNumber(stepper->snes, &iterations));
+  counts->iterations += (double)iterations;
+  counts->evaluations += (double)equations->evaluations;
+  counts->factorizations += (double)stepper->tangent->updates;
+  counts->solves += (double)stepper->tangent->solves;
+  *result = (StepResult){reason > 0 ? STEP_SOLVED : stepper->interrupted ? STEP_INTERRUPTED : STEP_FAILED, .iterations = (int)iterations};
+  if (reason <= 0) return explain_failure(stepper, reason, result);
+  TRY(unknowns_expand(equations->unknowns, stepper->x, functional->loads.periodic, functional->values));
+  TRY(functional_moved_charge(functional, stepper->work, stepper->moved));
+  return step->stage->adaptive ? estimate_errors(stepper, step, state, result) : 0;
+}
+
+Status stepper_accept(Stepper *stepper, const Step *step, State *state) {
+  const Functional *functional = stepper->equations->functional;
+  const Device *device = functional->device;
+  const double inverse_step = step->length > 0 ? 1 / step->length : 0;
+  for (int s = 0; s < device->space.slot_count; s++) {
+    state->rate[s] = (functional->values[s] - state->values[s]) * inverse_step;
+    state->values[s] = functional->values[s];
+  }
+  for (int n = 0; n < device->part->mesh->node_count; n++) {
+    state->moved[n] += stepper->moved[n];
+    state->moved_rate[n] = stepper->moved[n] * inverse_step;
+  }
+  if (step->length > 0) TRY(TSMonitor(stepper->ts, (PetscInt)step->number, step->end, stepper->x));
+  return free_modes_remove(device, state->values);
+}

@@ -1,0 +1,191 @@
+#include "solver/run/checkpoint.h"
+
+#include "postproc/field_file.h"
+#include "support/files.h"
+#include "support/parallel.h"
+#include "support/text.h"
+
+#include <string.h>
+
+// Some components of an array of the state, as one dataset.
+typedef struct {
+  const char *name;
+  double *array;
+  int stride, first, width;
+  double unit;
+  bool additive; // only one copy of each node holds it
+} Dataset;
+
+enum { DATASET_COUNT = 9 };
+
+static void list_datasets(const Device *device, const State *state, Dataset datasets[DATASET_COUNT]) {
+  static const char *const names[][2] = {{"displacement", "displacement_rate"}, {"polarization", "polarization_rate"}, {"potential", "potential_rate"}};
+  const Layout *layout = &device->layout;
+  const int first[] = {0, layout->polarization, layout->potential, layout->count};
+  for (Field f = 0; f < FIELD_COUNT; f++)
+    for (int k = 0; k < 2; k++)
+      *datasets++ = (Dataset){names[f][k], k ? state->rate : state->values, layout->count, first[f], first[f + 1] - first[f], scale_of_field(&device->scales, f), false};
+  *datasets++ = (Dataset){"stage_start_polarization", state->reference, layout->count, layout->polarization, layout->polar_count, device->scales.polarization, false};
+  *datasets++ = (Dataset){"moved_charge", state->moved, 1, 0, 1, scale_charge(&device->scales), true};
+  *datasets = (Dataset){"moved_charge_rate", state->moved_rate, 1, 0, 1, scale_charge(&device->scales), true};
+}
+
+static const char *mean_strain_name(const MeanStrain *mean) { return voigt_name(voigt_index(mean->i, mean->j)); }
+
+static json_t *describe(Arena *arena, const Device *device, const State *state, const json_t *record) {
+  const Scales *scales = &device->scales;
+  json_t *electrodes = json_object(), *strains = json_object();
+  for (int e = 0; e < device->electrode_count; e++) {
+    const int slot = device->electrodes[e].slot;
+    json_object_set_new(electrodes, device->electrodes[e].name,
+                        json_pack("{sf sf sf}", "voltage", state->values[slot] * scale_potential(scales), "voltage_rate", state->rate[slot] * scale_potential(scales),
+                                  "delivered", state->delivered[e] * scale_charge(scales)));
+  }
+  for (const MeanStrain *mean = device->space.mean_strains; mean < device->space.mean_strains + device->space.mean_strain_count; mean++)
+    json_object_set_new(strains, mean_strain_name(mean), json_pack("{sf sf}", "value", state->values[mean->slot] * scales->strain, "rate", state->rate[mean->slot] * scales->strain));
+  return json_in_arena(arena, json_pack("{si ss si si sf so so sO}", "format", CHECKPOINT_FORMAT, "version", FERROGEN_VERSION, "nodes", device->part->nodes.total,
+                                        "polarization_components", device->layout.polar_count, "depth", scales->volume / pow(scales->length, device->layout.dimension),
+                                        "electrodes", electrodes, "mean_strain", strains, "run", record));
+}
+
+static Status write_file(Arena *scratch, const Device *device, const State *state, const json_t *record, const char *path) {
+  const MeshPart *part = device->part;
+  const char *description = json_text(scratch, describe(scratch, device, state, record)), *checksum = NULL;
+  TRY(parallel_share_text(scratch, device->comm, &description)); // the ranks' clocks differ
+  FieldFile *file = NULL;
+  TRY(field_file_create(scratch, device->comm, path, &file));
+  TRY(field_file_write_text(file, "description", description));
+  TRY(field_file_write(file, "coordinates", &part->nodes, MPI_REPLACE, 3, STORE_DOUBLE, (const double *)part->mesh->coordinates));
+  Dataset datasets[DATASET_COUNT];
+  list_datasets(device, state, datasets);
+  double *items = NEW(scratch, double, 3 * part->mesh->node_count);
+  for (const Dataset *set = datasets; set < datasets + DATASET_COUNT; set++) {
+    for (int n = 0; n < part->mesh->node_count; n++)
+      for (int k = 0; k < set->width; k++) items[n * set->width + k] = set->array[n * set->stride + set->first + k] * set->unit;
+    TRY(field_file_write(file, set->name, &part->nodes, set->additive ? MPI_SUM : MPI_REPLACE, set->width, STORE_DOUBLE, items));
+  }
+  TRY(field_file_checksum(file, &checksum));
+  TRY(field_file_write_text(file, "checksum", checksum));
+  return field_file_publish(file);
+}
+
+Status checkpoint_write(const Device *device, const State *state, const json_t *record, const char *path) {
+  WITH_SCRATCH(write_file(scratch, device, state, record, path));
+}
+
+// `depth_ratio` carries the charges of a 2D model over to another depth.
+static Status read_datasets(FieldFile *file, const Device *device, double depth_ratio, State *state) {
+  const MeshPart *part = device->part;
+  Dataset datasets[DATASET_COUNT];
+  list_datasets(device, state, datasets);
+  double *items = NEW(file->arena, double, 3 * part->mesh->node_count);
+  for (const Dataset *set = datasets; set < datasets + DATASET_COUNT; set++) {
+    TRY(field_file_read(file, set->name, &part->nodes, set->width, items));
+    for (int n = 0; n < part->mesh->node_count; n++)
+      for (int k = 0; k < set->width; k++)
+        set->array[n * set->stride + set->first + k] = items[n * set->width + k] / set->unit * (!set->additive ? 1 : part->owns_node[n] ? depth_ratio : 0);
+  }
+  return 0;
+}
+
+static void read_extra_slots(const json_t *description, const Device *device, double depth_ratio, State *state) {
+  const Scales *scales = &device->scales;
+  for (int e = 0; e < device->electrode_count; e++) {
+    const json_t *stored = json_object_get(json_object_get(description, "electrodes"), device->electrodes[e].name);
+    state->values[device->electrodes[e].slot] = json_number_at(stored, "voltage") / scale_potential(scales);
+    state->rate[device->electrodes[e].slot] = json_number_at(stored, "voltage_rate") / scale_potential(scales);
+    state->delivered[e] = json_number_at(stored, "delivered") / scale_charge(scales) * depth_ratio;
+  }
+  for (const MeanStrain *mean = device->space.mean_strains; mean < device->space.mean_strains + device->space.mean_strain_count; mean++) {
+    const json_t *stored = json_object_get(json_object_get(description, "mean_strain"), mean_strain_name(mean));
+    state->values[mean->slot] = json_number_at(stored, "value") / scales->strain;
+    state->rate[mean->slot] = json_number_at(stored, "rate") / scales->strain;
+  }
+}
+
+static Status read_file(Arena *arena, Arena *scratch, const Device *device, const char *path, State *state, json_t **record) {
+  const MeshPart *part = device->part;
+  FieldFile *file = NULL;
+  const char *text = NULL, *checksum = NULL;
+  TRY(field_file_open(scratch, device->comm, path, &file));
+  TRY(field_file_read_text(file, "description", &text));
+  json_t *description = json_in_arena(arena, json_loads(text, 0, NULL));
+  const double format = json_number_at(description, "format"), nodes = json_number_at(description, "nodes");
+  REQUIRE(format >= 1 && (*record = json_object_get(description, "run")), IO_FAILED, "%s is damaged, or no checkpoint", path);
+  REQUIRE(format <= CHECKPOINT_FORMAT, BAD_INPUT, "%s has format %g from Ferrogen %s; this is Ferrogen " FERROGEN_VERSION ", which reads up to format %d",
+          path, format, json_text_at(description, "version"), CHECKPOINT_FORMAT);
+  REQUIRE(nodes == part->nodes.total, BAD_INPUT, "%s is for a mesh of %g nodes, and this one has %d", path, nodes, part->nodes.total);
+  REQUIRE(json_number_at(description, "polarization_components") == device->layout.polar_count, BAD_INPUT, "%s has another number of polarization components", path);
+  double(*coordinates)[3] = arena_allocate(scratch, (size_t)part->mesh->node_count, sizeof *coordinates), apart = 0;
+  TRY(field_file_read(file, "coordinates", &part->nodes, 3, (double *)coordinates));
+  const double depth_ratio = device->scales.volume / pow(device->scales.length, device->layout.dimension) / json_number_at(description, "depth");
+  TRY(read_datasets(file, device, depth_ratio, state));
+  TRY(field_file_checksum(file, &checksum));
+  TRY(field_file_read_text(file, "checksum", &text));
+  REQUIRE(!strcmp(text, checksum), IO_FAILED, "%s is damaged: its checksum does not match", path);
+  for (int n = 0; n < part->mesh->node_count; n++)
+    for (int i = 0; i < 3; i++) apart = fmax(apart, fabs(coordinates[n][i] - part->mesh->coordinates[n][i]));
+  TRY(parallel_reduce(device->comm, MPI_MAX, &apart, 1));
+  REQUIRE(apart <= 1e-9 * mesh_diameter(part->mesh), BAD_INPUT, "%s is for another mesh: its nodes lie up to %g m from this one's", path, apart);
+  read_extra_slots(description, device, depth_ratio, state);
+  return 0;
+}
+
+Status checkpoint_read(Arena *arena, const Device *device, const char *path, State *state, json_t **record) {
+  WITH_SCRATCH(read_file(arena, scratch, device, path, state, record));
+}
+
+const char *checkpoint_identity(Arena *arena, MPI_Comm comm, const char *path) {
+  Arena *scratch = arena_create();
+  FieldFile *file = NULL;
+  const char *text = NULL;
+  const bool read = !field_file_open(scratch, comm, path, &file) && !field_file_read_text(file, "checksum", &text);
+  text = read ? arena_format(arena, "the state with checksum %s", text) : NULL;
+  arena_destroy(scratch);
+  return text;
+}
+
+const char *checkpoint_of_step(Arena *arena, const char *folder, long step) {
+  return path_join(arena, folder, arena_format(arena, "checkpoints/step-%010ld.h5", step));
+}
+
+const char *checkpoint_of_stage(Arena *arena, const char *folder, int stage, int cycle) {
+  return path_join(arena, folder, cycle ? arena_format(arena, "checkpoints/stage-%d-cycle-%d.h5", stage, cycle) : arena_format(arena, "checkpoints/stage-%d.h5", stage));
+}
+
+Status checkpoint_list(Arena *arena, const char *folder, const char ***paths, int *count) {
+  const char *inner = path_join(arena, folder, "checkpoints");
+  char **names = NULL;
+  TRY(folder_list(arena, inner, "step-*.h5", &names, count));
+  *paths = NEW(arena, const char *, *count);
+  for (int k = 0; k < *count; k++) (*paths)[k] = path_join(arena, inner, names[k]);
+  return 0;
+}
+
+static Status find_stage(Arena *arena, const json_t *stages, const Setting *wanted, int *stage) {
+  *stage = (int)json_array_size(stages);
+  if (!wanted) return 0;
+  Suggestion suggestion = suggestion_create(arena, wanted->text);
+  for (*stage = 1; *stage <= (int)json_array_size(stages); ++*stage) {
+    const char *name = json_text_at(json_array_get(stages, (size_t)*stage - 1), "name");
+    if (!strcmp(wanted->text, name) || !strcmp(wanted->text, arena_format(arena, "%d", *stage))) return 0;
+    suggestion_offer(&suggestion, name);
+  }
+  FAIL_AT(wanted, "that run has no stage \"%s\"; %s", wanted->text, suggestion_text(&suggestion));
+}
+
+Status checkpoint_find_start(Arena *arena, const Setting *initial, const char **path) {
+  const Setting *from = setting_member(initial, "from"), *wanted = setting_member(initial, "stage");
+  const char *source = *path = setting_file_path(from);
+  const int cycle = (int)setting_number(initial, "cycle", 0);
+  REQUIRE_AT(path_exists(source), from, "%s does not exist", source);
+  REQUIRE_AT(path_is_folder(source) || (!wanted && !cycle), from, "a checkpoint file holds one state; leave out \"stage\" and \"cycle\"");
+  if (!path_is_folder(source)) return 0;
+  json_t *summary = NULL;
+  int stage = 0;
+  REQUIRE_AT(!json_file_read(arena, path_join(arena, source, "summary.json"), &summary), from, "%s is not the folder of a run", source);
+  TRY(find_stage(arena, json_object_get(summary, "stages"), wanted, &stage));
+  *path = checkpoint_of_stage(arena, source, stage, cycle);
+  REQUIRE_AT(path_exists(*path), from, "%s does not exist: that run has not come so far, or has not kept this state", *path);
+  return 0;
+}

@@ -1,0 +1,23 @@
+// A checkpoint is one HDF5 file: the state in SI and in the mesh's own node order, a JSON record of how far the run has
+// come, a format version and a checksum.
+#pragma once
+
+#include "solver/phase_field/state.h"
+
+enum { CHECKPOINT_FORMAT = 1 };
+
+Status checkpoint_write(const Device *device, const State *state, const json_t *record, const char *path);
+
+// Fails with IO_FAILED if the file is damaged, and with BAD_INPUT if it is from a newer version or another mesh.
+Status checkpoint_read(Arena *arena, const Device *device, const char *path, State *state, json_t **record);
+
+// The checksum that a file states, which identifies its content; NULL if it cannot be read.
+const char *checkpoint_identity(Arena *arena, MPI_Comm comm, const char *path);
+
+// Paths within a run's folder. Stages and cycles count from 1; cycle 0 is the end of the stage.
+const char *checkpoint_of_step(Arena *arena, const char *folder, long step);
+const char *checkpoint_of_stage(Arena *arena, const char *folder, int stage, int cycle);
+Status checkpoint_list(Arena *arena, const char *folder, const char ***paths, int *count); // of steps, oldest first
+
+// The file that the `initial` group of a case names.
+Status checkpoint_find_start(Arena *arena, const Setting *initial, const char **path);

@@ -1,0 +1,64 @@
+// What each cycle did: how much charge it moved, and whether the pattern came back.
+#include "solver/run/run_state.h"
+
+
+static double delivered(const Run *run, int electrode) { return run->state.delivered[electrode] * scale_charge(&run->device->scales); }
+
+void cycle_begin(Run *run) {
+  json_t *electrodes = json_object();
+  for (int e = 0; e < run->device->electrode_count; e++) {
+    const double charge = delivered(run, e);
+    json_object_set_new(electrodes, run->device->electrodes[e].name, json_pack("{sf sf sf}", "first", charge, "least", charge, "most", charge));
+  }
+  json_object_clear(run->position.cycle);
+  json_object_set_new(run->position.cycle, "electrodes", electrodes);
+}
+
+static void keep_extreme(json_t *object, const char *key, double (*pick)(double, double), double value) {
+  json_object_set_new(object, key, json_finite(pick(json_number_at(object, key), value)));
+}
+
+void cycle_note(Run *run, const Measures *measures) {
+  json_t *cycle = run->position.cycle;
+  keep_extreme(cycle, "peak_changed_share", fmax, measures->changed_share);
+  json_object_set_new(cycle, "changed_share", json_finite(measures->changed_share));
+  for (int e = 0; e < run->device->electrode_count; e++) {
+    json_t *extremes = json_object_get(json_object_get(cycle, "electrodes"), run->device->electrodes[e].name);
+    keep_extreme(extremes, "least", fmin, delivered(run, e));
+    keep_extreme(extremes, "most", fmax, delivered(run, e));
+  }
+}
+
+void cycle_end(Run *run) {
+  const Position *position = &run->position;
+  json_t *moved = json_object(), *net = json_object();
+  for (int e = 0; e < run->device->electrode_count; e++) {
+    const char *name = run->device->electrodes[e].name;
+    const json_t *extremes = json_object_get(json_object_get(position->cycle, "electrodes"), name);
+    json_object_set_new(moved, name, json_finite(json_number_at(extremes, "most") - json_number_at(extremes, "least")));
+    json_object_set_new(net, name, json_finite(delivered(run, e) - json_number_at(extremes, "first")));
+  }
+  json_t *cycle = json_pack("{si si sf so so}", "stage", (int)position->stage + 1, "cycle", schedule_cycles_done(&position->schedule, run_stage(run)),
+                            "time", run_time(run), "charge_moved", moved, "net_charge", net);
+  if (run->device->has[POLARIZATION]) {
+    const double changed = json_number_at(position->cycle, "changed_share"), threshold = setting_number(case_group(run->input, "output"), "return_threshold", 0);
+    json_object_update_new(cycle, json_pack("{sf sf sb}", "changed_share", changed, "peak_changed_share", json_number_at(position->cycle, "peak_changed_share"),
+                                            "pattern_returned", changed <= threshold));
+  }
+  json_array_append_new(position->cycles, cycle);
+}
+
+const char *cycle_text(Arena *arena, const json_t *cycle) {
+  Buffer text = buffer_create(arena);
+  const char *name = NULL, *busiest = NULL;
+  json_t *moved = json_object_get(cycle, "charge_moved"), *charge = NULL;
+  json_object_foreach(moved, name, charge) {
+    if (!busiest || json_number_value(charge) > 1.001 * json_number_at(moved, busiest)) busiest = name;
+  }
+  if (busiest) buffer_format(&text, "charge moved through %s: %.4g C", busiest, json_number_at(moved, busiest));
+  if (json_object_get(cycle, "changed_share"))
+    buffer_format(&text, "%sthe pattern %s (%.1f %% of the film changed at the end, %.1f %% at the peak)", busiest ? "; " : "",
+                  json_is_true(json_object_get(cycle, "pattern_returned")) ? "returned" : "did not return", 100 * json_number_at(cycle, "changed_share"),
+                  100 * json_number_at(cycle, "peak_changed_share"));
+  return text.text;
+}

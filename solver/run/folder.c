@@ -1,0 +1,163 @@
+// A run's folder: whose it is, where to go on from, and its checkpoints.
+#include "solver/run/checkpoint.h"
+#include "solver/run/run_state.h"
+#include "solver/run/stop.h"
+#include "support/files.h"
+#include "support/parallel.h"
+
+#include <fnmatch.h>
+#include <string.h>
+#include <sys/stat.h>
+
+// In the order in which they are removed: the summary, which says whose the others are, goes last.
+static const char *const results[] = {"checkpoints", "fields.xdmf", "frames", "history.csv", "report.html", "plots", "summary.json"};
+
+static const char *in_folder(const Run *run, const char *name) { return path_join(run->arena, run->options->folder, name); }
+
+static Status clear_results(const Run *run) {
+  for (int k = 0; k < COUNT_OF(results); k++) TRY(folder_remove(in_folder(run, results[k])));
+  return 0;
+}
+
+typedef struct {
+  bool failed, start_unknown;
+} Leeway;
+
+// What may differ from the case that began the run. After a failure, that includes what the message suggests changing.
+static bool may_change(const char *path, const void *context) {
+  const Leeway *leeway = context;
+  if (!strcmp(path, "output.checkpoint_interval") || (leeway->start_unknown && !strcmp(path, "initial.from"))) return true;
+  return leeway->failed && (!fnmatch("solver.*", path, 0) || !fnmatch("stages.*.step", path, 0) || !fnmatch("stages.*.max_step", path, 0));
+}
+
+static Status refuse_start_inside(const Run *run) {
+  const Setting *from = setting_member(case_group(run->input, "initial"), "from");
+  if (!from) return 0;
+  const char *folder = path_absolute(run->arena, run->options->folder), *source = path_absolute(run->arena, setting_file_path(from));
+  const char *kept = path_join(run->arena, folder, "checkpoints/");
+  REQUIRE_AT(strcmp(source, folder) != 0 && strncmp(source, kept, strlen(kept)) != 0, from, "a run cannot start from its own folder; choose another with -o");
+  return 0;
+}
+
+// Takes the folder, and returns the summary of the same case's earlier run in it, if there is one.
+static Status claim(Run *run, const char **earlier) {
+  const char *folder = run->options->folder;
+  bool taken = false;
+  json_t *summary = NULL;
+  TRY(refuse_start_inside(run));
+  TRY(folder_create(folder));
+  TRY(folder_lock(run->arena, folder, &taken));
+  REQUIRE(taken, BAD_INPUT, "another process is running in %s; wait for it, or choose another folder with -o", folder);
+  if (run->options->overwrite) return clear_results(run);
+  if (!path_exists(in_folder(run, "summary.json"))) {
+    for (int k = 0; k <= COUNT_OF(results); k++) {
+      const char *name = k < COUNT_OF(results) ? results[k] : "case.cfg";
+      REQUIRE(!path_exists(in_folder(run, name)), BAD_INPUT, "%s holds a %s that this run would replace; choose another folder with -o, or add --overwrite", folder, name);
+    }
+    return 0;
+  }
+  TRY(json_file_read(run->arena, in_folder(run, "summary.json"), &summary));
+  const Leeway leeway = {!strcmp(json_text_at(summary, "outcome"), "failed"), !json_object_get(run->fingerprint, "initial.from") && setting_member(case_group(run->input, "initial"), "from")};
+  json_t *before = json_object_get(summary, "case");
+  const char *difference = before ? fingerprint_difference(run->arena, before, run->fingerprint, may_change, &leeway) : "\n  it is no single run";
+  REQUIRE(!difference, BAD_INPUT, "%s holds the results of a different case:%s\nChoose another folder with -o, or add --overwrite to replace them.", folder, difference);
+  *earlier = json_text(run->arena, summary);
+  return 0;
+}
+
+static Status check_history(const Run *run, const char *checkpoint, const json_t *record) {
+  struct stat facts;
+  REQUIRE(stat(in_folder(run, "history.csv"), &facts) == 0 && (double)facts.st_size >= json_number_at(record, "history_length"), IO_FAILED,
+          "%s is missing or shorter than when %s was written", in_folder(run, "history.csv"), checkpoint);
+  return 0;
+}
+
+// What was written after the checkpoint will be written again.
+static Status drop_later_results(const Run *run) {
+  const char **paths = NULL, *current = checkpoint_of_step(run->arena, run->options->folder, (long)run->position.step);
+  int count = 0;
+  TRY(checkpoint_list(run->arena, run->options->folder, &paths, &count));
+  for (int k = 0; k < count; k++)
+    if (strcmp(paths[k], current) > 0) TRY(file_remove(paths[k]));
+  TRY(folder_clear(in_folder(run, "checkpoints"), "*.part"));
+  return 0;
+}
+
+static Status resume(Run *run, bool *resumed) {
+  const char **paths = NULL;
+  int count = 0;
+  TRY_TOGETHER(run->comm, checkpoint_list(run->arena, run->options->folder, &paths, &count));
+  for (int k = count - 1; k >= 0 && !*resumed; k--) {
+    json_t *record = NULL;
+    Status status = checkpoint_read(run->arena, run->device, paths[k], &run->state, &record);
+    if (!status) status = parallel_agree(run->comm, run->root ? check_history(run, paths[k], record) : 0);
+    if (status && status != IO_FAILED) return status;
+    REQUIRE(!status || k > 0, IO_FAILED, "%s, and there is no earlier checkpoint. Add --overwrite to start again, or start a new run from a kept state with initial.from", status_message());
+    if (status) progress_say(&run->progress, "Warning: %s; trying the checkpoint before it.", status_message());
+    else position_from_json(record, &run->position), *resumed = true;
+  }
+  if (*resumed) TRY_ON_ROOT(run->comm, drop_later_results(run));
+  return 0;
+}
+
+static Status prepare(Run *run) {
+  TRY(folder_create(in_folder(run, "checkpoints")));
+  TRY(folder_create(in_folder(run, "frames")));
+  return case_write(run->input, in_folder(run, "case.cfg"));
+}
+
+Status run_open_folder(Run *run, FolderState *state) {
+  const char *earlier = NULL;
+  bool resumed = false;
+  TRY_ON_ROOT(run->comm, claim(run, &earlier));
+  TRY(parallel_share_text(run->arena, run->comm, &earlier));
+  const json_t *summary = json_in_arena(run->arena, earlier ? json_loads(earlier, 0, NULL) : NULL);
+  if (!strcmp(json_text_at(summary, "outcome"), "finished")) {
+    progress_say(&run->progress, "This run is finished already; add --overwrite to run it again.");
+    run_print_results(&run->progress, summary, run->options->folder);
+    return *state = FOLDER_FINISHED, 0;
+  }
+  const json_t *start = json_object_get(json_object_get(summary, "case"), "initial.from");
+  if (start) json_object_set_new(run->fingerprint, "initial.from", json_deep_copy(start));
+  if (summary) TRY(resume(run, &resumed));
+  *state = resumed ? FOLDER_RESUMED : FOLDER_FRESH;
+  run->earlier_seconds = run->position.seconds;
+  run->checkpoint_step = resumed ? run->position.step : -1;
+  TRY(run_write_summary(run, "running", NULL));
+  TRY_ON_ROOT(run->comm, prepare(run));
+  return 0;
+}
+
+static Status write_state(Arena *scratch, Run *run, const char *path) {
+  long length = 0;
+  const double started = seconds_running();
+  TRY_ON_ROOT(run->comm, history_secure(&run->history, &length));
+  run->position.history_length = (double)length;
+  run->position.seconds = run->earlier_seconds + started;
+  TRY(checkpoint_write(run->device, &run->state, position_to_json(scratch, &run->position), path));
+  run->checkpoint_seconds = seconds_running() - started;
+  return 0;
+}
+
+static Status keep_last_two(Arena *scratch, const Run *run) {
+  const char **paths = NULL;
+  int count = 0;
+  TRY(checkpoint_list(scratch, run->options->folder, &paths, &count));
+  for (int k = 0; k + 2 < count; k++) TRY(file_remove(paths[k]));
+  return 0;
+}
+
+static Status checkpoint(Arena *scratch, Run *run) {
+  if (run->checkpoint_step == run->position.step) return 0;
+  TRY(write_state(scratch, run, checkpoint_of_step(scratch, run->options->folder, (long)run->position.step)));
+  TRY_ON_ROOT(run->comm, keep_last_two(scratch, run));
+  run->checkpoint_step = run->position.step;
+  run->checkpoint_time = seconds_running();
+  return 0;
+}
+
+Status run_checkpoint(Run *run) { WITH_SCRATCH(checkpoint(scratch, run)); }
+
+Status run_keep_state(Run *run, int cycle) {
+  WITH_SCRATCH(write_state(scratch, run, checkpoint_of_stage(scratch, run->options->folder, (int)run->position.stage + 1, cycle)));
+}

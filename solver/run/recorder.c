@@ -1,0 +1,141 @@
+// Writes the rows of the history and the frames.
+#include "solver/run/run_state.h"
+#include "solver/run/stop.h"
+#include "support/files.h"
+#include "support/parallel.h"
+
+
+// One pass over the columns names them; every later one fills a row.
+typedef struct {
+  Run *run;
+  bool naming;
+  int count;
+} Row;
+
+static void put(Row *row, double value, const char *quantity, const char *part, const char *component) {
+  Run *run = row->run;
+  if (!row->naming) run->row[row->count++] = value;
+  else APPEND(run->arena, run->columns, run->column_count,
+              arena_format(run->arena, "%s%s%s%s%s", quantity, *part ? "_" : "", part, *component ? "_" : "", component));
+}
+
+static void put_film(Row *row, const Measures *measures) {
+  static const int order[VOIGT_SIZE] = {0, 1, 2, 5, 3, 4};
+  const Device *device = row->run->device;
+  put(row, measures->free_energy, "free_energy", "", "");
+  for (int i = 0; i < device->layout.polar_count; i++) put(row, measures->polarization[i], "polarization", axis_name(i), "");
+  for (int k = 0; k < (device->layout.dimension == 2 ? 4 : 6); k++) put(row, measures->strain[order[k]], "strain", voigt_name(order[k]), "");
+}
+
+static void put_electrodes(Row *row, const Measures *measures, const double *currents) {
+  const Device *device = row->run->device;
+  for (int e = 0; e < device->electrode_count; e++) {
+    const Electrode *electrode = &device->electrodes[e];
+    put(row, row->run->state.values[electrode->slot] * scale_potential(&device->scales), "voltage", electrode->name, "");
+    put(row, measures->charge[e], "charge", electrode->name, "");
+    put(row, measures->leaked[e], "leaked", electrode->name, "");
+    put(row, currents[e], "current", electrode->name, "");
+  }
+}
+
+static void put_domains(Row *row, const Measures *measures) {
+  const Device *device = row->run->device;
+  if (!device->has[POLARIZATION]) return;
+  bool occurs[MAX_DOMAIN_TYPES] = {false};
+  for (int r = 0; r < device->region_count; r++)
+    for (int k = 0; k < device->regions[r].domains.count; k++) occurs[device->regions[r].domains.type[k]] = true;
+  for (int type = 1; type <= MAX_DOMAIN_TYPES; type++)
+    if (occurs[type % MAX_DOMAIN_TYPES]) put(row, measures->share[type % MAX_DOMAIN_TYPES], "share", domain_type_name(type % MAX_DOMAIN_TYPES), "");
+  put(row, measures->wall, device->layout.dimension == 2 ? "wall_length" : "wall_area", "", "");
+  put(row, measures->changed_share, "changed_share", "", "");
+}
+
+static void put_eigenstrains(Row *row, const StepConditions *conditions) {
+  const Device *device = row->run->device;
+  for (int r = 0; r < device->region_count; r++)
+    for (int v = 0; v < VOIGT_SIZE; v++) {
+      bool used = false;
+      for (int s = 0; s < device->stage_count; s++) used |= device->stages[s].eigenstrain[r][v] != NULL;
+      if (used) put(row, conditions[r].eigenstrain[v] * device->scales.strain, "eigenstrain", device->part->mesh->region_names[r], voigt_name(v));
+    }
+}
+
+static void put_probes(Row *row, const Measures *measures) {
+  static const char *const quantities[] = {"displacement_at", "polarization_at", "potential_at"};
+  const Device *device = row->run->device;
+  const Layout *layout = &device->layout;
+  for (int p = 0; p < device->probe_count; p++)
+    for (int c = 0; c < layout->count; c++) {
+      const Field field = layout_field(layout, c);
+      const char *axis = field == POTENTIAL ? "" : axis_name(field == POLARIZATION ? c - layout->polarization : c);
+      if (device->has[field]) put(row, measures->probes[p * layout->count + c], quantities[field], device->probes[p].name, axis);
+    }
+}
+
+static void put_row(Row *row, const Step *step, const StepResult *result, const StepConditions *conditions, const Measures *measures, const double *currents) {
+  const Run *run = row->run;
+  const Position *position = &run->position;
+  const Stage *stage = run_stage(run);
+  const bool started = position->step > 0;
+  put(row, position->step, "step", "", "");
+  put(row, run_time(run), "time", "", "");
+  put(row, started ? position->stage + 1 : 0, "stage", "", "");
+  put_film(row, measures);
+  put_electrodes(row, measures, currents);
+  put_domains(row, measures);
+  put_eigenstrains(row, conditions);
+  put_probes(row, measures);
+  put(row, started && stage->cycles ? schedule_cycles_done(&position->schedule, stage) + !schedule_at_cycle_end(&position->schedule, stage) : 0, "cycle", "", "");
+  put(row, step->length, "time_step", "", "");
+  put(row, result->iterations, "iterations", "", "");
+}
+
+Status run_open_outputs(Run *run) {
+  Arena *arena = run->arena;
+  const Device *device = run->device;
+  double *zeros = NEW(arena, double, device->electrode_count + device->probe_count * device->layout.count);
+  put_row(&(Row){run, true, 0}, &(Step){0}, &(StepResult){0}, NEW(arena, StepConditions, device->region_count), &(Measures){.charge = zeros, .leaked = zeros, .probes = zeros}, zeros);
+  run->row = NEW(arena, double, run->column_count);
+  run->measurer = measurer_create(arena, device);
+  run->frames = frame_fields_create(arena, device, run->options->folder);
+  const char *path = path_join(arena, run->options->folder, "history.csv");
+  TRY_ON_ROOT(run->comm, history_open(arena, path, run->columns, run->column_count, (long)run->position.history_length, &run->history));
+  if (json_array_size(run->position.frame_times)) TRY(frames_write_index(&run->frames, run->position.frame_times));
+  else TRY(frames_write_mesh(&run->frames));
+  TRY_ON_ROOT(run->comm, frames_remove_from(run->options->folder, (int)json_array_size(run->position.frame_times)));
+  return 0;
+}
+
+Status run_record_step(Run *run, const Step *step, const StepResult *result, const StepConditions *conditions) {
+  const Device *device = run->device;
+  const Measures *measures = NULL;
+  TRY(measurer_measure(run->measurer, &run->state, conditions, &measures));
+  double currents[device->electrode_count + 1];
+  for (int e = 0; e < device->electrode_count; e++) {
+    const double before = run->state.delivered[e], unit = scale_charge(&device->scales);
+    if (step->stage->drives[e].terminal != OPEN) run->state.delivered[e] = (measures->charge[e] + measures->leaked[e]) / unit;
+    currents[e] = step->length > 0 ? (run->state.delivered[e] - before) * unit / step->length : 0;
+  }
+  put_row(&(Row){run, false, 0}, step, result, conditions, measures, currents);
+  for (int c = 0; c < run->column_count; c++) json_object_set_new(run->position.last_row, run->columns[c], json_finite(run->row[c]));
+  json_array_clear(run->position.eigenstrains);
+  for (int k = 0; k < VOIGT_SIZE * device->region_count; k++)
+    json_array_append_new(run->position.eigenstrains, json_real(conditions[k / VOIGT_SIZE].eigenstrain[k % VOIGT_SIZE] * device->scales.strain));
+  cycle_note(run, measures);
+  TRY_ON_ROOT(run->comm, history_append(&run->history, run->row, run->column_count));
+  return 0;
+}
+
+Status run_record_frame(Run *run, const StepConditions *conditions) {
+  json_t *times = run->position.frame_times;
+  const size_t count = json_array_size(times);
+  TRY(frame_fields_fill(run->device, &run->state, conditions, &run->frames));
+  TRY(frames_write(&run->frames, (int)count, run_time(run)));
+  json_array_append_new(times, json_real(run_time(run)));
+  // The index grows with the frames, so it is rewritten less often as they add up.
+  double due = !count || seconds_running() > run->index_time + 1 + 0.002 * (double)count;
+  TRY(parallel_reduce(run->comm, MPI_MAX, &due, 1));
+  if (due == 0) return 0;
+  run->index_time = seconds_running();
+  return frames_write_index(&run->frames, times);
+}

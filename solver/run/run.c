@@ -1,0 +1,225 @@
+#include "solver/run/checkpoint.h"
+#include "solver/run/run_state.h"
+#include "solver/run/stop.h"
+#include "support/parallel.h"
+
+#include <string.h>
+
+static Status poll_stop(void *context, bool *stop) {
+  Run *run = context;
+  // The wall time yields to one step, or a run that is given too little could never get anywhere.
+  const double walltime = run->has_stepped ? run->options->walltime : 0;
+  if (!run->stop_reason) TRY(stop_requested(run->comm, walltime, 2 * run->checkpoint_seconds, &run->stop_reason));
+  *stop = run->stop_reason != NULL;
+  return 0;
+}
+
+static Status fail(Run *run, const Step *step, const StepResult *result) {
+  const Stage *stage = step->stage;
+  const bool newton = strstr(result->failure, "Newton");
+  const char *advice = !step->length ? "Check that the initial polarization is near the material's, and the PETSc options if you gave any"
+                       : stage->adaptive ? "Check the size of the loads, or try a finer mesh or a smaller solver.min_step"
+                       : "Try adaptive steps (max_step in place of step) or a smaller step";
+  status_record("the step from t = %.9g s to %.9g s in stage \"%s\" failed: %s.\n%s%s; a larger solver.max_iterations helps if the residual was still falling.",
+                run_time(run), run->position.stage_start + step->end, stage->name, result->failure, advice, newton ? ", or solver.method = \"minimize\"" : "");
+  if (step->length > 0) status_record("%s\nThe state at t = %.9g s is kept: with other steps or solver settings, the same command goes on from there.", status_message(), run_time(run));
+  return SOLVER_FAILED;
+}
+
+// u and φ in equilibrium with the given P, without loads and with every electrode at 0 V.
+static Status equilibrate(Arena *scratch, Run *run, const Step *step, StepResult *result) {
+  const Device *device = run->device;
+  Stepper *stepper = NULL;
+  TRY(stepper_create(scratch, device, step->stage, ~layout_components(&device->layout, POLARIZATION) & ((1U << device->layout.count) - 1), NULL, NULL, &stepper));
+  TRY(stepper_solve(stepper, step, &run->state, result, &run->position.counts));
+  if (result->outcome != STEP_SOLVED) return fail(run, step, result);
+  return stepper_accept(stepper, step, &run->state);
+}
+
+static void begin_stage(Run *run) {
+  state_begin_stage(run->device, &run->state);
+  measurer_begin_stage(run->measurer, &run->state);
+  cycle_begin(run);
+}
+
+static Status record_start(Arena *scratch, Run *run) {
+  const Step step = {.stage = &run->device->at_rest};
+  StepResult result = {0};
+  Loads loads = loads_create(scratch, run->device);
+  if (!setting_member(case_group(run->input, "initial"), "from")) TRY(equilibrate(scratch, run, &step, &result));
+  TRY(loads_evaluate(run->device, step.stage, &run->state, 0, 0, &loads));
+  const json_t *eigenstrains = json_object_get(run->start_record, "eigenstrains");
+  for (int k = 0; k < VOIGT_SIZE * run->device->region_count; k++)
+    loads.conditions[k / VOIGT_SIZE].eigenstrain[k % VOIGT_SIZE] = json_number_value(json_array_get(eigenstrains, (size_t)k)) / run->device->scales.strain;
+  begin_stage(run);
+  TRY(run_record_step(run, &step, &result, loads.conditions));
+  cycle_begin(run);
+  TRY(run_record_frame(run, loads.conditions));
+  return run_checkpoint(run);
+}
+
+static Status start(Run *run) { WITH_SCRATCH(record_start(scratch, run)); }
+
+static bool frame_is_due(const Run *run, const Step *step) {
+  const Setting *output = case_group(run->input, "output");
+  const double interval = setting_number(output, "frame_interval", step->stage->period / setting_number(output, "frames", 0));
+  return floor(step->end / interval + 1e-9) > floor((step->end - step->length) / interval + 1e-9);
+}
+
+static Status end_cycle(Run *run) {
+  const Stage *stage = run_stage(run);
+  const int cycle = schedule_cycles_done(&run->position.schedule, stage), every = (int)setting_number(case_group(run->input, "output"), "keep_cycles", 1);
+  if (stage->cycles) {
+    cycle_end(run);
+    cycle_begin(run);
+    Arena *scratch = arena_create();
+    const char *text = cycle_text(scratch, json_array_get(run->position.cycles, json_array_size(run->position.cycles) - 1));
+    if (stage->cycles > 1 && *text) progress_say(&run->progress, "Cycle %d of %d: %s.", cycle, stage->cycles, text);
+    arena_destroy(scratch);
+    if (every && cycle % every == 0) TRY(run_keep_state(run, cycle));
+  }
+  return cycle >= stage->cycles ? run_keep_state(run, 0) : 0;
+}
+
+// The kept states come before the checkpoint, so that a run which resumes from it has them.
+static Status write_outputs(Run *run, const Step *step, const StepResult *result, const StepConditions *conditions) {
+  const bool cycle_ends = schedule_at_cycle_end(&run->position.schedule, step->stage);
+  TRY(run_record_step(run, step, result, conditions));
+  if (cycle_ends || frame_is_due(run, step)) TRY(run_record_frame(run, conditions));
+  if (cycle_ends) TRY(end_cycle(run));
+  const double interval = setting_number(case_group(run->input, "output"), "checkpoint_interval", 0);
+  double due = cycle_ends || seconds_running() >= run->checkpoint_time + interval;
+  TRY(parallel_reduce(run->comm, MPI_MAX, &due, 1));
+  if (due == 0) return 0;
+  TRY(run_checkpoint(run));
+  return run_write_summary(run, "running", NULL);
+}
+
+// Stages weigh by their least number of steps.
+static double share_done(const Run *run) {
+  double done = 0, all = 0;
+  for (int s = 0; s < run->device->stage_count; s++) {
+    const Stage *stage = &run->device->stages[s];
+    const double extra = stage->adaptive && !s ? 30 : 0, steps = stage_duration(stage) / stage->step + extra;
+    all += steps;
+    if (s <= run->position.stage) done += s < run->position.stage ? steps : steps * run->position.schedule.time / stage_duration(stage);
+  }
+  return done / all;
+}
+
+static Status warn_of_unused_options(Run *run) {
+  PetscInt count = 0;
+  char **names = NULL, **values = NULL;
+  TRY(PetscOptionsLeftGet(NULL, &count, &names, &values));
+  for (int k = 0; k < count; k++)
+    if (strncmp(names[k], "options_", 8) != 0 && strncmp(names[k], "log_", 4) != 0) progress_say(&run->progress, "Warning: PETSc has not used the option -%s.", names[k]);
+  return PetscOptionsLeftRestore(NULL, &count, &names, &values);
+}
+
+static Status take_step(Run *run, Stepper *stepper) {
+  Position *position = &run->position;
+  const Step step = schedule_propose(&position->schedule, run->device, run_stage(run), (long)position->step + 1);
+  StepResult result;
+  const double started = seconds_running();
+  TRY(stepper_solve(stepper, &step, &run->state, &result, &position->counts));
+  const double solved = seconds_running();
+  position->solving_seconds += solved - started;
+  if (result.outcome == STEP_INTERRUPTED) return 0;
+  const Decision decision = schedule_judge(&position->schedule, run->device, &step, &result);
+  if (decision == GIVE_UP) return fail(run, &step, &result);
+  position->rejected_steps += decision == RETRY;
+  if (decision == RETRY) return 0;
+  TRY(stepper_accept(stepper, &step, &run->state));
+  position->step++;
+  TRY(write_outputs(run, &step, &result, stepper_equations(stepper)->functional->loads.conditions));
+  position->output_seconds += seconds_running() - solved;
+  if (!run->has_stepped) TRY(warn_of_unused_options(run));
+  run->has_stepped = true;
+  progress_show(&run->progress, share_done(run), "%s, t = %.4g s, step %.0f", step.stage->name, run_time(run), position->step);
+  return 0;
+}
+
+// Moves on to the next stage if this one is over; false at the end of the run.
+static bool find_work(Run *run) {
+  Position *position = &run->position;
+  if (position->schedule.time < stage_duration(run_stage(run))) return true;
+  if (position->stage + 1 == run->device->stage_count) return false;
+  position->stage_start += position->schedule.time;
+  position->stage++;
+  position->schedule = (Schedule){0};
+  begin_stage(run);
+  return true;
+}
+
+static Status advance(Run *run) {
+  Arena *stepper_arena = NULL;
+  Stepper *stepper = NULL;
+  Status status = 0;
+  for (bool stop = false; !status && find_work(run);) {
+    status = poll_stop(run, &stop);
+    if (status || stop) break;
+    if (!stepper || !stepper_suits(stepper, run_stage(run))) {
+      arena_destroy(stepper_arena);
+      stepper_arena = arena_create();
+      status = stepper_create(stepper_arena, run->device, run_stage(run), (1U << run->device->layout.count) - 1, poll_stop, run, &stepper);
+    }
+    if (!status) status = take_step(run, stepper);
+  }
+  if (status <= SOLVER_FAILED) arena_destroy(stepper_arena); // collective, so not after an error on one rank
+  return status;
+}
+
+// Leaves the folder ready for ParaView and for the same command again, however the steps ended.
+static Status wind_up(Run *run, Status status) {
+  progress_clear(&run->progress);
+  if (status > SOLVER_FAILED) return status;
+  const bool finished = !status && !find_work(run);
+  const char *message = status ? arena_format(run->arena, "%s", status_message()) : finished ? NULL : run->stop_reason;
+  if (json_array_size(run->position.frame_times)) {
+    TRY(run_checkpoint(run));
+    TRY(frames_write_index(&run->frames, run->position.frame_times));
+  }
+  TRY(run_write_summary(run, status ? "failed" : finished ? "finished" : "stopped", message));
+  if (status) FAIL(status, "%s", message);
+  REQUIRE(finished, STOPPED_EARLY, "stopped with a checkpoint at t = %g s because %s; the same command resumes the run", run_time(run), message);
+  run_print_results(&run->progress, run_summary(run->arena, run, "finished", NULL), run->options->folder);
+  return 0;
+}
+
+// The start is read before the folder is touched. A run that resumes can do without the run that it started from.
+static Status read_start(Run *run) {
+  const Setting *initial = case_group(run->input, "initial"), *from = setting_member(initial, "from");
+  if (!from) return state_set_initial_polarization(run->device, &run->state);
+  const char *path = NULL;
+  json_object_del(run->fingerprint, "initial.from");
+  json_object_del(run->fingerprint, "initial.stage");
+  json_object_del(run->fingerprint, "initial.cycle");
+  TRY_TOGETHER(run->comm, checkpoint_find_start(run->arena, initial, &path));
+  TRY_AT(checkpoint_read(run->arena, run->device, path, &run->state, &run->start_record), from);
+  json_object_set_new(run->fingerprint, "initial.from", json_string(checkpoint_identity(run->arena, run->comm, path)));
+  return 0;
+}
+
+Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options) {
+  Device *device = NULL;
+  TRY(stepper_check_options());
+  TRY(device_create(arena, comm, input, &device));
+  Run *run = NEW(arena, Run, 1);
+  *run = (Run){arena, comm, parallel_rank(comm) == 0, options, input, device, case_fingerprint(input), state_create(arena, device), position_create(arena),
+               .progress = progress_create(parallel_rank(comm) != 0, 0)};
+  const Status start_status = read_start(run);
+  const char **checkpoints = NULL;
+  int count = 0;
+  if (start_status && (options->overwrite || !setting_member(case_group(input, "initial"), "from") ||
+                       checkpoint_list(arena, options->folder, &checkpoints, &count) || !count)) return start_status;
+  FolderState folder = FOLDER_FRESH;
+  TRY(run_open_folder(run, &folder));
+  if (folder == FOLDER_FINISHED) return 0;
+  TRY(run_open_outputs(run));
+  measurer_begin_stage(run->measurer, &run->state);
+  if (folder == FOLDER_RESUMED) progress_say(&run->progress, "Resuming %s at t = %g s, step %.0f.", options->folder, run_time(run), run->position.step);
+  else progress_say(&run->progress, "Running %d cells on %d rank%s into %s.", device->part->cells.total, device->part->rank_count, device->part->rank_count > 1 ? "s" : "", options->folder);
+  run->progress = progress_create(!run->root, share_done(run));
+  const Status status = folder == FOLDER_FRESH ? start(run) : 0;
+  return wind_up(run, status ? status : advance(run));
+}

@@ -1,0 +1,15 @@
+// Runs a phase-field case into its folder, or resumes it there.
+#pragma once
+
+#include "solver/input/case.h"
+
+#include <mpi.h>
+
+typedef struct {
+  const char *folder;
+  double walltime; // 0 for none
+  bool overwrite;
+} RunOptions;
+
+Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options);
+Status check_case(Arena *arena, MPI_Comm comm, const Case *input); // prints size, time scales and warnings

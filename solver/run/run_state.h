@@ -1,0 +1,78 @@
+// A run in progress, shared by the files of this folder.
+#pragma once
+
+#include "postproc/history.h"
+#include "solver/phase_field/frame_fields.h"
+#include "solver/run/progress.h"
+#include "solver/run/run.h"
+#include "solver/run/schedule.h"
+
+// How far the run has come. Beside the State, this is all that a checkpoint holds.
+typedef struct {
+  double step, stage;  // the number of steps taken; the index of the stage
+  double stage_start;  // the time since the run began
+  Schedule schedule;
+  double history_length;
+  SolverCounts counts;
+  double rejected_steps, seconds, solving_seconds, output_seconds;
+  json_t *frame_times, *cycles, *last_row;
+  json_t *eigenstrains; // at the last step, per region and component
+  json_t *cycle; // the extremes of the one under way
+} Position;
+
+typedef struct {
+  Arena *arena;
+  MPI_Comm comm;
+  bool root;
+  const RunOptions *options;
+  const Case *input;
+  const Device *device;
+  json_t *fingerprint;
+  State state;
+  Position position;
+  Progress progress;
+  const char *stop_reason;
+  bool has_stepped;      // since this process began
+  json_t *start_record; // the position of the run that this one starts from
+
+  History history;
+  Frames frames;
+  Measurer *measurer;
+  int column_count;
+  const char **columns;
+  double *row;
+  double earlier_seconds;                     // of the run before it was resumed
+  double checkpoint_time, checkpoint_seconds; // of the last one
+  double index_time;
+  double checkpoint_step;
+} Run;
+
+static inline const Stage *run_stage(const Run *run) { return &run->device->stages[(int)run->position.stage]; }
+static inline double run_time(const Run *run) { return run->position.stage_start + run->position.schedule.time; }
+
+// position.c
+Position position_create(Arena *arena);
+json_t *position_to_json(Arena *arena, const Position *position);
+void position_from_json(const json_t *record, Position *position);
+
+// folder.c
+typedef enum { FOLDER_FRESH, FOLDER_RESUMED, FOLDER_FINISHED } FolderState;
+Status run_open_folder(Run *run, FolderState *state); // loads the newest good checkpoint, if there is one
+Status run_checkpoint(Run *run);
+Status run_keep_state(Run *run, int cycle); // as the end of this cycle, or of the stage for 0
+
+// recorder.c
+Status run_open_outputs(Run *run);
+Status run_record_step(Run *run, const Step *step, const StepResult *result, const StepConditions *conditions);
+Status run_record_frame(Run *run, const StepConditions *conditions);
+
+// cycles.c
+void cycle_begin(Run *run);
+void cycle_note(Run *run, const Measures *measures);
+void cycle_end(Run *run);
+const char *cycle_text(Arena *arena, const json_t *cycle);
+
+// summary.c
+Status run_write_summary(Run *run, const char *outcome, const char *message);
+void run_print_results(Progress *progress, const json_t *summary, const char *folder);
+json_t *run_summary(Arena *arena, const Run *run, const char *outcome, const char *message);

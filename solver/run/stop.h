@@ -1,0 +1,14 @@
+// Requests to stop early: SIGUSR1, SIGTERM, SIGINT, or the end of the wall time.
+#pragma once
+
+#include "support/status.h"
+
+#include <mpi.h>
+#include <stdbool.h>
+
+void stop_listen(void); // also starts the clock
+double seconds_running(void);
+int stop_signal(void); // the last one that this process got, or 0
+
+// Sets the same reason on all ranks, or NULL. A `walltime` of 0 is none; `reserve` is the time needed to wind up.
+Status stop_requested(MPI_Comm comm, double walltime, double reserve, const char **reason);

@@ -1,0 +1,38 @@
+#include "support/parallel.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+
+int parallel_rank(MPI_Comm comm) {
+  int rank = 0;
+  return MPI_Comm_rank(comm, &rank) == MPI_SUCCESS ? rank : 0;
+}
+
+Status parallel_agree(MPI_Comm comm, Status status) {
+  int first = status ? parallel_rank(comm) : INT_MAX;
+  TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm));
+  if (first == INT_MAX) return status;
+  struct {
+    Status status;
+    char message[4096];
+  } failure = {status, ""};
+  snprintf(failure.message, sizeof failure.message, "%s", status_message());
+  TRY_MPI(MPI_Bcast(&failure, sizeof failure, MPI_BYTE, first, comm));
+  FAIL(failure.status, "%s", failure.message);
+}
+
+Status parallel_reduce(MPI_Comm comm, MPI_Op operation, double *values, int count) {
+  TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, operation, comm));
+  return 0;
+}
+
+Status parallel_share_text(Arena *arena, MPI_Comm comm, const char **text) {
+  const int root = parallel_rank(comm) == 0;
+  int length = root && *text ? (int)strlen(*text) : -1;
+  TRY_MPI(MPI_Bcast(&length, 1, MPI_INT, 0, comm));
+  char *copy = length < 0 ? NULL : root && *text ? arena_text(arena, *text, (size_t)length) : NEW(arena, char, length + 1);
+  if (copy) TRY_MPI(MPI_Bcast(copy, length, MPI_CHAR, 0, comm));
+  *text = copy;
+  return 0;
+}

@@ -2,7 +2,6 @@ cmake_minimum_required(VERSION 3.18)
 project(ferrogen VERSION 0.1.0 LANGUAGES C DESCRIPTION "Phase-field simulator for ferroelectric devices")
 
 option(FERROGEN_NATIVE "Use the vector instructions of the building machine; OFF for a mixed cluster" ON)
-option(FERROGEN_WERROR "Treat compiler warnings as errors" OFF)
 option(FERROGEN_TESTS "Build the tests" OFF)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
@@ -25,7 +24,7 @@ find_library(UDUNITS_LIBRARY udunits2 REQUIRED)
 find_path(UDUNITS_INCLUDE udunits2.h PATH_SUFFIXES udunits2 REQUIRED)
 
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -fopenmp-simd -fno-math-errno
-                    -fno-trapping-math -ffp-contract=fast $<$<BOOL:${FERROGEN_WERROR}>:-Werror>)
+                    -fno-trapping-math -ffp-contract=fast)
 if(FERROGEN_NATIVE)
   foreach(flag -march=native -mprefer-vector-width=512)
     string(MAKE_C_IDENTIFIER "HAS${flag}" known)

@@ -51,7 +51,8 @@ static Status grid_create_nodes(Arena *arena, Grid *grid) {
     for (int s = 0; s < axis->segment_count; s++) elements += axis->elements[s];
     grid->node_stride[i] = (int)nodes;
     nodes *= order * elements + 1;
-    REQUIRE(nodes <= MAX_MESH_NODES, BAD_INPUT, "the mesh would have more than the limit of %d nodes; are its lengths in the right unit?", MAX_MESH_NODES);
+    REQUIRE(nodes <= MAX_MESH_NODES, BAD_INPUT,
+            "the mesh would have more than the limit of %d nodes; are its lengths in the right unit?", MAX_MESH_NODES);
     for (int s = 0; s < axis->segment_count; s++) axis->first[s + 1] = axis->first[s] + (int)axis->elements[s];
   }
   grid->mesh = mesh_create(arena, grid->dimension, (int)nodes);
@@ -89,12 +90,16 @@ static void grid_fill(Grid *grid, Block block, int flat_axis, int target) {
             nodes[a] += (int)(element->order * (at[i] + offset)) * grid->node_stride[i];
           }
         }
-        if (flat_axis < 0) mesh_add_cell(grid->mesh, element, nodes, target);
-        else mesh_add_facet(grid->mesh, target, element, nodes);
+        if (flat_axis < 0)
+          mesh_add_cell(grid->mesh, element, nodes, target);
+        else
+          mesh_add_facet(grid->mesh, target, element, nodes);
       }
 }
 
-static void grid_add_region(Grid *grid, const char *name, Block block) { grid_fill(grid, block, -1, mesh_add_region(grid->mesh, name)); }
+static void grid_add_region(Grid *grid, const char *name, Block block) {
+  grid_fill(grid, block, -1, mesh_add_region(grid->mesh, name));
+}
 
 static void grid_add_plane(Grid *grid, const char *name, Block block, int axis, int position) {
   grid_fill(grid, block_between(block, axis, position, position + 1), axis, mesh_add_boundary(grid->mesh, name));

@@ -101,8 +101,12 @@ const Element *element_of_kind(ElementKind kind) {
   static Element library[ELEMENT_KIND_COUNT];
   Element *element = &library[kind];
   if (element->name) return element;
-  *element = (Element){.kind = kind, .name = definitions[kind].name, .xdmf_name = definitions[kind].xdmf_name,
-                       .xdmf_code = definitions[kind].xdmf_code, .dimension = definitions[kind].dimension, .order = definitions[kind].order};
+  *element = (Element){.kind = kind,
+                       .name = definitions[kind].name,
+                       .xdmf_name = definitions[kind].xdmf_name,
+                       .xdmf_code = definitions[kind].xdmf_code,
+                       .dimension = definitions[kind].dimension,
+                       .order = definitions[kind].order};
   place_nodes(element, definitions[kind].nodes);
   solve_for_shape_functions(element);
   place_gauss_points(element);
@@ -130,14 +134,16 @@ static void cross(const double a[3], const double b[3], double product[3]) {
   for (int i = 0; i < 3; i++) product[i] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
 }
 
-ElementMap element_map(const Element *element, int space_dimension, const double (*coordinates)[3], const int *nodes, const ShapeValues shape) {
+ElementMap element_map(const Element *element, int space_dimension, const double (*coordinates)[3], const int *nodes,
+                       const ShapeValues shape) {
   ElementMap map = {0};
   double edge[3][3] = {{0}}; // ∂x/∂ξ_i
   const double *origin = coordinates[nodes[0]];
   for (int a = 0; a < element->node_count; a++)
     for (int j = 0; j < space_dimension; j++) {
       map.position[j] += shape[0][a] * coordinates[nodes[a]][j];
-      for (int i = 0; i < element->dimension; i++) edge[i][j] += shape[1 + i][a] * (coordinates[nodes[a]][j] - origin[j]);
+      for (int i = 0; i < element->dimension; i++)
+        edge[i][j] += shape[1 + i][a] * (coordinates[nodes[a]][j] - origin[j]);
     }
   if (space_dimension == 2) edge[element->dimension][2] = 1;
   for (int i = 0; i < 3; i++) cross(edge[(i + 1) % 3], edge[(i + 2) % 3], map.inverse[i]);

@@ -34,4 +34,5 @@ typedef struct {
   double inverse[3][3]; // [i][j] = ∂ξ_i/∂x_j, for cells
 } ElementMap;
 
-ElementMap element_map(const Element *element, int space_dimension, const double (*coordinates)[3], const int *nodes, const ShapeValues shape);
+ElementMap element_map(const Element *element, int space_dimension, const double (*coordinates)[3], const int *nodes,
+                       const ShapeValues shape);

@@ -18,7 +18,8 @@ int mesh_add_region(Mesh *mesh, const char *name) {
 }
 
 int mesh_add_boundary(Mesh *mesh, const char *name) {
-  APPEND(mesh->arena, mesh->boundaries, mesh->boundary_count, (Boundary){.name = arena_format(mesh->arena, "%s", name)});
+  APPEND(mesh->arena, mesh->boundaries, mesh->boundary_count,
+         (Boundary){.name = arena_format(mesh->arena, "%s", name)});
   return mesh->boundary_count - 1;
 }
 
@@ -43,7 +44,8 @@ void mesh_finish(Mesh *mesh) {
   for (int b = 0; b < mesh->boundary_count; b++) {
     Boundary *boundary = &mesh->boundaries[b];
     for (int f = 0; f < boundary->facet_count; f++)
-      for (int a = 0; a < boundary->facets[f].element->node_count; a++) last_seen[mesh->partner[boundary->facets[f].nodes[a]]] = b + 1;
+      for (int a = 0; a < boundary->facets[f].element->node_count; a++)
+        last_seen[mesh->partner[boundary->facets[f].nodes[a]]] = b + 1;
     boundary->node_count = 0;
     for (int n = 0; n < mesh->node_count; n++)
       if (last_seen[mesh->partner[n]] == b + 1) APPEND(mesh->arena, boundary->nodes, boundary->node_count, n);
@@ -93,7 +95,8 @@ static ElementMap map_with(const Mesh *mesh, const Cell *cell, const ShapeValues
 static bool cell_holds(const Mesh *mesh, const Cell *cell, const double point[3], ShapeValues shape) {
   const double *corner = mesh->coordinates[cell->nodes[0]];
   double reach = 0, reference[3] = {0.3, 0.3, 0.3}, move = 1;
-  for (int a = 1; a < cell->element->node_count; a++) reach = fmax(reach, distance_between(corner, mesh->coordinates[cell->nodes[a]]));
+  for (int a = 1; a < cell->element->node_count; a++)
+    reach = fmax(reach, distance_between(corner, mesh->coordinates[cell->nodes[a]]));
   if (distance_between(corner, point) > 1.5 * reach) return false;
   for (int iteration = 0; iteration < 20 && move > 1e-10; iteration++) {
     element_shape(cell->element, reference, shape);
@@ -115,11 +118,14 @@ int mesh_locate(const Mesh *mesh, const double point[3], ShapeValues shape) {
   return -1;
 }
 
-ElementMap mesh_map(const Mesh *mesh, const Cell *cell, int point) { return map_with(mesh, cell, cell->element->shape[point]); }
+ElementMap mesh_map(const Mesh *mesh, const Cell *cell, int point) {
+  return map_with(mesh, cell, cell->element->shape[point]);
+}
 
 double mesh_cell_volume(const Mesh *mesh, const Cell *cell) {
   double volume = 0;
-  for (int q = 0; q < cell->element->point_count; q++) volume += cell->element->weight[q] * mesh_map(mesh, cell, q).measure;
+  for (int q = 0; q < cell->element->point_count; q++)
+    volume += cell->element->weight[q] * mesh_map(mesh, cell, q).measure;
   return volume;
 }
 

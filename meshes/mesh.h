@@ -26,7 +26,7 @@ typedef struct {
   Cell *cells;
   const char **region_names;
   Boundary *boundaries;
-  int *partner; // the node that stands for all periodic images of a node, by its number in the whole mesh
+  int *partner;              // the node that stands for all periodic images of a node, by its number in the whole mesh
   double lower[3], upper[3]; // the bounding box of the whole mesh
 } Mesh;
 

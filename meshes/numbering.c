@@ -4,7 +4,8 @@
 
 static void release_graph(void *numbering) { (void)PetscSFDestroy(&((Numbering *)numbering)->graph); }
 
-Status numbering_create(Arena *arena, MPI_Comm comm, int total, int item_count, const int *numbers, Numbering *numbering) {
+Status numbering_create(Arena *arena, MPI_Comm comm, int total, int item_count, const int *numbers,
+                        Numbering *numbering) {
   *numbering = (Numbering){.total = total, .item_count = item_count};
   PetscLayout layout = NULL;
   PetscInt start = 0, end = 0, *wide = NULL;

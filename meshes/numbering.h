@@ -12,7 +12,8 @@ typedef struct {
   double *item_column, *block_column;
 } Numbering;
 
-Status numbering_create(Arena *arena, MPI_Comm comm, int total, int item_count, const int *numbers, Numbering *numbering);
+Status numbering_create(Arena *arena, MPI_Comm comm, int total, int item_count, const int *numbers,
+                        Numbering *numbering);
 
 // Both arrays have `width` values per item. `operation` joins the copies: MPI_SUM, MPI_MAX or MPI_REPLACE.
 Status numbering_collect(const Numbering *numbering, MPI_Op operation, int width, const double *items, double *block);

@@ -84,7 +84,8 @@ static void renumber(const Cell *cell, const int *local, int *nodes) {
 }
 
 // The rank of a cell that has all nodes of the facet.
-static int rank_of_facet(const Mesh *whole, const Cell *facet, const int *first_touch, const int *touching, const int *rank_of_cell) {
+static int rank_of_facet(const Mesh *whole, const Cell *facet, const int *first_touch, const int *touching,
+                         const int *rank_of_cell) {
   const int node = facet->nodes[0];
   for (int k = first_touch[node]; k < first_touch[node + 1]; k++) {
     const Cell *cell = &whole->cells[touching[k]];
@@ -108,11 +109,13 @@ static int *cells_at_nodes(Arena *arena, const Mesh *mesh, int **first) {
   return cells;
 }
 
-static void copy_boundaries_and_owners(Arena *scratch, const Mesh *whole, const int *rank_of_cell, const int *local, MeshPart *part) {
+static void copy_boundaries_and_owners(Arena *scratch, const Mesh *whole, const int *rank_of_cell, const int *local,
+                                       MeshPart *part) {
   Mesh *mesh = part->mesh;
   int *first_touch = NULL, nodes[MAX_NODES];
   const int *touching = cells_at_nodes(scratch, whole, &first_touch);
-  for (int n = 0; n < mesh->node_count; n++) part->owns_node[n] = rank_of_cell[touching[first_touch[part->node_number[n]]]] == part->rank;
+  for (int n = 0; n < mesh->node_count; n++)
+    part->owns_node[n] = rank_of_cell[touching[first_touch[part->node_number[n]]]] == part->rank;
   for (int b = 0; b < whole->boundary_count; b++) {
     const Boundary *source = &whole->boundaries[b];
     mesh_add_boundary(mesh, source->name);
@@ -122,7 +125,8 @@ static void copy_boundaries_and_owners(Arena *scratch, const Mesh *whole, const 
       mesh_add_facet(mesh, b, source->facets[f].element, nodes);
     }
     for (int k = 0; k < source->node_count; k++)
-      if (local[source->nodes[k]] >= 0) APPEND(mesh->arena, mesh->boundaries[b].nodes, mesh->boundaries[b].node_count, local[source->nodes[k]]);
+      if (local[source->nodes[k]] >= 0)
+        APPEND(mesh->arena, mesh->boundaries[b].nodes, mesh->boundaries[b].node_count, local[source->nodes[k]]);
   }
 }
 

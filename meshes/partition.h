@@ -9,7 +9,7 @@ typedef struct {
   int rank, rank_count;
   Mesh *mesh; // may have no cell; every region and boundary of the whole mesh is listed
   Numbering nodes, cells;
-  Numbering partners; // the nodes again, with periodic images as copies of one
+  Numbering partners;             // the nodes again, with periodic images as copies of one
   int *node_number, *cell_number; // in the whole mesh
   bool *owns_node;                // exactly one of the ranks that hold a node owns it
   // The bisection goes on down to single cells, which lie in its order. It is stored depth first: a range of

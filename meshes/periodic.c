@@ -52,7 +52,8 @@ static Status pair_sides(Mesh *mesh, const Side *from, const Side *to, int *axis
     int match = -1;
     for (int l = first; l < to->count && to->nodes[l].key <= key + tolerance; l++) {
       const double *y = mesh->coordinates[to->nodes[l].node];
-      if (fabs(x[0] + shift[0] - y[0]) + fabs(x[1] + shift[1] - y[1]) + fabs(x[2] + shift[2] - y[2]) <= tolerance) match = to->nodes[l].node;
+      if (fabs(x[0] + shift[0] - y[0]) + fabs(x[1] + shift[1] - y[1]) + fabs(x[2] + shift[2] - y[2]) <= tolerance)
+        match = to->nodes[l].node;
     }
     REQUIRE(match >= 0, BAD_INPUT, "no node lies opposite the one at (%g, %g, %g) m", x[0], x[1], x[2]);
     set_unite(mesh->partner, from->nodes[k].node, match);
@@ -63,10 +64,13 @@ static Status pair_sides(Mesh *mesh, const Side *from, const Side *to, int *axis
 
 Status mesh_make_periodic(Mesh *mesh, int from, int to, int *axis) {
   Arena *scratch = arena_create();
-  const Side first = side_create(scratch, mesh, &mesh->boundaries[from]), second = side_create(scratch, mesh, &mesh->boundaries[to]);
+  const Side first = side_create(scratch, mesh, &mesh->boundaries[from]),
+             second = side_create(scratch, mesh, &mesh->boundaries[to]);
   const Status status = pair_sides(mesh, &first, &second, axis);
   arena_destroy(scratch);
-  if (status) status_prefix("\"%s\" and \"%s\" cannot be periodic: ", mesh->boundaries[from].name, mesh->boundaries[to].name);
-  else mesh_finish(mesh);
+  if (status)
+    status_prefix("\"%s\" and \"%s\" cannot be periodic: ", mesh->boundaries[from].name, mesh->boundaries[to].name);
+  else
+    mesh_finish(mesh);
   return status;
 }

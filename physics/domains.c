@@ -29,7 +29,8 @@ void domain_types_of(const DomainTypes *types, const Lanes polarization[3], int 
   Mask best = {UNPOLARIZED};
   for (int k = 1; k < types->count; k++) {
     const double *direction = types->direction[types->type[k]];
-    const Lanes score = direction[0] * polarization[0] + direction[1] * polarization[1] + direction[2] * polarization[2];
+    const Lanes score =
+        direction[0] * polarization[0] + direction[1] * polarization[1] + direction[2] * polarization[2];
     const Mask better = (Mask)(score > best_score);
     best = (best & ~better) | (better & types->type[k]);
     best_score = (Lanes)(((Mask)best_score & ~better) | ((Mask)score & better));

@@ -56,4 +56,4 @@ static inline unsigned layout_components(const Layout *layout, Field field) {
 enum { VOIGT_SIZE = 6 };
 ALWAYS_INLINE int voigt_index(int i, int j) { return i == j ? i : 6 - i - j; }
 static inline const char *voigt_name(int index) { return (const char *[]){"xx", "yy", "zz", "yz", "xz", "xy"}[index]; }
-static inline const char *axis_name(int axis) { return (const char *[]){"x", "y", "z"}[axis]; }
+static inline const char *axis_name(int axis) { return (const char *[]){"x", "y", "z"}[(unsigned)axis % 3]; }

@@ -20,18 +20,21 @@ static bool compile_energy(const Polynomial *energy, unsigned nonzero, PhaseFiel
     for (int l = 0; l <= k && fits; l++) fits = add_derivative(&law->second, &derivative, law->free[l], nonzero);
     polynomial_release(&derivative);
   }
-  for (int v = 0; v < VOIGT_SIZE && fits; v++) fits = add_derivative(&law->stress, energy, VARIABLE_STRAIN + v, nonzero);
+  for (int v = 0; v < VOIGT_SIZE && fits; v++)
+    fits = add_derivative(&law->stress, energy, VARIABLE_STRAIN + v, nonzero);
   return fits;
 }
 
-bool phase_field_law_create(const Medium *medium, const Layout *layout, const Scales *scales, unsigned nonzero_strains, PhaseFieldLaw *law) {
+bool phase_field_law_create(const Medium *medium, const Layout *layout, const Scales *scales, unsigned nonzero_strains,
+                            PhaseFieldLaw *law) {
   const double susceptibility = scales->polarization / scales->field;
-  *law = (PhaseFieldLaw){
-      .layout = *layout,
-      .permittivity = VACUUM_PERMITTIVITY * medium->permittivity / susceptibility,
-      .gradient = medium->gradient * susceptibility / (scales->length * scales->length),
-      .inverse_mobility = medium->inverse_mobility * susceptibility,
-      .conduction = {medium->conductivity / susceptibility, medium->sclc_coefficient * VACUUM_PERMITTIVITY * scales->field / susceptibility}};
+  *law =
+      (PhaseFieldLaw){.layout = *layout,
+                      .permittivity = VACUUM_PERMITTIVITY * medium->permittivity / susceptibility,
+                      .gradient = medium->gradient * susceptibility / (scales->length * scales->length),
+                      .inverse_mobility = medium->inverse_mobility * susceptibility,
+                      .conduction = {medium->conductivity / susceptibility,
+                                     medium->sclc_coefficient * VACUUM_PERMITTIVITY * scales->field / susceptibility}};
   for (Field field = 0; field < FIELD_COUNT; field++)
     if ((law->has[field] = medium->has[field])) law->components |= layout_components(layout, field);
   for (int i = 0; i < layout->dimension && law->has[DISPLACEMENT]; i++)
@@ -56,9 +59,11 @@ void phase_field_law_release(PhaseFieldLaw *law) {
 }
 
 // The arguments of ψ: P, and ε − ε*.
-ALWAYS_INLINE void load_variables(int dimension, const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, Lanes variables[VARIABLE_COUNT]) {
+ALWAYS_INLINE void load_variables(int dimension, const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet,
+                                  Lanes variables[VARIABLE_COUNT]) {
   for (int i = 0; i < 3; i++)
-    variables[VARIABLE_P + i] = law->has[POLARIZATION] && i < law->layout.polar_count ? jet->at[dimension + i][0] : (Lanes){0};
+    variables[VARIABLE_P + i] =
+        law->has[POLARIZATION] && i < law->layout.polar_count ? jet->at[dimension + i][0] : (Lanes){0};
   Lanes *strain = variables + VARIABLE_STRAIN;
   for (int v = 0; v < VOIGT_SIZE; v++) strain[v] = lanes_fill(-step->eigenstrain[v]);
   strain[2] += step->out_of_plane_strain;
@@ -73,7 +78,8 @@ ALWAYS_INLINE Lanes squared_slope(int dimension, const Jet *jet, int component) 
 }
 
 // ψ + a₀|∇P|²/2 + β|P − Pₙ|²/(2Δt)
-ALWAYS_INLINE Lanes material_flux(int dimension, const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, const Lanes *previous, Jet *flux) {
+ALWAYS_INLINE Lanes material_flux(int dimension, const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet,
+                                  const Lanes *previous, Jet *flux) {
   Lanes variables[VARIABLE_COUNT], outputs[1 + VARIABLE_COUNT];
   load_variables(dimension, law, step, jet, variables);
   program_run(&law->first, variables, outputs);
@@ -96,7 +102,8 @@ ALWAYS_INLINE Lanes material_flux(int dimension, const PhaseFieldLaw *law, const
 }
 
 // −κ|E|²/2 − E·P − Δt W, whose derivative by ∇φ is D + Δt J
-ALWAYS_INLINE Lanes electric_flux(int dimension, const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, Jet *flux) {
+ALWAYS_INLINE Lanes electric_flux(int dimension, const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet,
+                                  Jet *flux) {
   const int phi = law->layout.potential;
   const Lanes field_squared = squared_slope(dimension, jet, phi);
   const Leakage leakage = conduction_leakage(&law->conduction, field_squared);
@@ -114,14 +121,17 @@ ALWAYS_INLINE Lanes electric_flux(int dimension, const PhaseFieldLaw *law, const
   return density;
 }
 
-ALWAYS_INLINE Lanes flux_in(int dimension, const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, const Lanes *previous, Jet *flux) {
+ALWAYS_INLINE Lanes flux_in(int dimension, const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet,
+                            const Lanes *previous, Jet *flux) {
   Lanes density = law->free_count ? material_flux(dimension, law, step, jet, previous, flux) : (Lanes){0};
   if (law->has[POTENTIAL]) density += electric_flux(dimension, law, step, jet, flux);
   return density;
 }
 
-Lanes phase_field_flux(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, const Lanes *previous, Jet *flux) {
-  return law->layout.dimension == 2 ? flux_in(2, law, step, jet, previous, flux) : flux_in(3, law, step, jet, previous, flux);
+Lanes phase_field_flux(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, const Lanes *previous,
+                       Jet *flux) {
+  return law->layout.dimension == 2 ? flux_in(2, law, step, jet, previous, flux)
+                                    : flux_in(3, law, step, jet, previous, flux);
 }
 
 static int packed(int k, int l) { return k >= l ? k * (k + 1) / 2 + l : l * (l + 1) / 2 + k; }
@@ -152,12 +162,14 @@ static void lift_negative_curvature(const PhaseFieldLaw *law, double convexify, 
     for (int mode = 0; mode < size; mode++)
       for (int k = 0; k < size && curvature[mode][mode] < 0; k++)
         for (int l = 0; l <= k; l++)
-          second[packed(strains + k, strains + l)][lane] -= convexify * curvature[mode][mode] * vectors[mode][k] * vectors[mode][l];
+          second[packed(strains + k, strains + l)][lane] -=
+              convexify * curvature[mode][mode] * vectors[mode][k] * vectors[mode][l];
   }
 }
 
 // ∂²ψ by ∇u and P. The free strains are ordered like a packed triangle, and a shear is half of two slopes.
-static void material_tangent(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, double convexify, PointTangent *tangent) {
+static void material_tangent(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, double convexify,
+                             PointTangent *tangent) {
   const int dimension = law->layout.dimension, strains = law->free_strain_count, polar = law->free_count - strains;
   Lanes variables[VARIABLE_COUNT], second[MAX_SECOND_DERIVATIVES];
   load_variables(dimension, law, step, jet, variables);
@@ -168,30 +180,38 @@ static void material_tangent(const PhaseFieldLaw *law, const StepConditions *ste
       const double share = i == j ? 1 : 0.5;
       for (int k = 0; k <= i; k++)
         for (int l = 0; l < dimension; l++)
-          tangent_add(tangent, jet_slope(i, j), jet_slope(k, l), share * (k == l ? 1 : 0.5) * second[packed(packed(i, j), packed(k, l))]);
+          tangent_add(tangent, jet_slope(i, j), jet_slope(k, l),
+                      share * (k == l ? 1 : 0.5) * second[packed(packed(i, j), packed(k, l))]);
       for (int p = 0; p < polar; p++)
-        tangent_add(tangent, jet_value(dimension + p), jet_slope(i, j), share * second[packed(strains + p, packed(i, j))]);
+        tangent_add(tangent, jet_value(dimension + p), jet_slope(i, j),
+                    share * second[packed(strains + p, packed(i, j))]);
     }
   for (int p = 0; p < polar; p++) {
     const int c = dimension + p;
-    for (int r = 0; r <= p; r++) tangent_add(tangent, jet_value(c), jet_value(dimension + r), second[packed(strains + p, strains + r)]);
+    for (int r = 0; r <= p; r++)
+      tangent_add(tangent, jet_value(c), jet_value(dimension + r), second[packed(strains + p, strains + r)]);
     tangent_add(tangent, jet_value(c), jet_value(c), lanes_fill(law->inverse_mobility * step->inverse_step));
-    for (int j = 0; j < dimension; j++) tangent_add(tangent, jet_slope(c, j), jet_slope(c, j), lanes_fill(law->gradient));
+    for (int j = 0; j < dimension; j++)
+      tangent_add(tangent, jet_slope(c, j), jet_slope(c, j), lanes_fill(law->gradient));
   }
 }
 
-static void electric_tangent(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, PointTangent *tangent) {
+static void electric_tangent(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet,
+                             PointTangent *tangent) {
   const int dimension = law->layout.dimension, phi = law->layout.potential;
   const Leakage leakage = conduction_leakage(&law->conduction, squared_slope(dimension, jet, phi));
   for (int i = 0; i < dimension; i++) {
-    tangent_add(tangent, jet_slope(phi, i), jet_slope(phi, i), -law->permittivity - step->leakage_time * leakage.conductance);
+    tangent_add(tangent, jet_slope(phi, i), jet_slope(phi, i),
+                -law->permittivity - step->leakage_time * leakage.conductance);
     for (int j = 0; j < dimension && !conduction_is_linear(&law->conduction); j++)
-      tangent_add(tangent, jet_slope(phi, i), jet_slope(phi, j), -step->leakage_time * leakage.bend * jet->at[phi][1 + i] * jet->at[phi][1 + j]);
+      tangent_add(tangent, jet_slope(phi, i), jet_slope(phi, j),
+                  -step->leakage_time * leakage.bend * jet->at[phi][1 + i] * jet->at[phi][1 + j]);
     if (law->has[POLARIZATION]) tangent_add(tangent, jet_slope(phi, i), jet_value(dimension + i), lanes_fill(1));
   }
 }
 
-void phase_field_tangent(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, unsigned components, double convexify, PointTangent *tangent) {
+void phase_field_tangent(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, unsigned components,
+                         double convexify, PointTangent *tangent) {
   const unsigned potential = 1U << law->layout.potential;
   if (components & law->components & ~potential) material_tangent(law, step, jet, convexify, tangent);
   if (components & law->components & potential) electric_tangent(law, step, jet, tangent);
@@ -201,10 +221,12 @@ void phase_field_moved_charge(const PhaseFieldLaw *law, const StepConditions *st
   const int dimension = law->layout.dimension, phi = law->layout.potential;
   const Leakage leakage = conduction_leakage(&law->conduction, squared_slope(dimension, jet, phi));
   flux->at[phi][0] = (Lanes){0};
-  for (int i = 0; i < dimension; i++) flux->at[phi][1 + i] = -step->leakage_time * leakage.conductance * jet->at[phi][1 + i];
+  for (int i = 0; i < dimension; i++)
+    flux->at[phi][1 + i] = -step->leakage_time * leakage.conductance * jet->at[phi][1 + i];
 }
 
-void phase_field_state(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, bool with_stress, PointState *state) {
+void phase_field_state(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, bool with_stress,
+                       PointState *state) {
   const int dimension = law->layout.dimension, phi = law->layout.potential;
   Lanes variables[VARIABLE_COUNT], outputs[1 + VARIABLE_COUNT];
   *state = (PointState){0};

@@ -28,9 +28,9 @@ typedef struct {
   double stiffness; // ∂²ψ/∂ε_xx² at zero strain and polarization
   Conduction conduction;
   int free_count, free_strain_count, free[VARIABLE_COUNT]; // the variables of ψ that are unknown, strains first
-  PolynomialProgram first;  // ψ, then its derivative by each free variable
-  PolynomialProgram second; // the lower triangle of its second derivative, row by row
-  PolynomialProgram stress; // ∂ψ/∂ε for all six strains
+  PolynomialProgram first;                                 // ψ, then its derivative by each free variable
+  PolynomialProgram second;                                // the lower triangle of its second derivative, row by row
+  PolynomialProgram stress;                                // ∂ψ/∂ε for all six strains
 } PhaseFieldLaw;
 
 // What a step holds fixed in a region.
@@ -48,17 +48,21 @@ typedef struct {
 
 // `nonzero_strains` is the mask of Voigt components that are not unknown but may differ from zero.
 // False when the polynomial has too many terms.
-bool phase_field_law_create(const Medium *medium, const Layout *layout, const Scales *scales, unsigned nonzero_strains, PhaseFieldLaw *law);
+bool phase_field_law_create(const Medium *medium, const Layout *layout, const Scales *scales, unsigned nonzero_strains,
+                            PhaseFieldLaw *law);
 void phase_field_law_release(PhaseFieldLaw *law);
 
 // Returns π and sets its first derivative. `previous` is Pₙ.
-Lanes phase_field_flux(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, const Lanes *previous, Jet *flux);
+Lanes phase_field_flux(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, const Lanes *previous,
+                       Jet *flux);
 
-// Adds the second derivative of π, for a mask of components. With `convexify` = θ > 0, each negative curvature λ of ψ in P,
-// at relaxed strain, becomes (1 − θ) λ: from θ = 1 up, the tangent is that of a convex problem.
-void phase_field_tangent(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, unsigned components, double convexify, PointTangent *tangent);
+// Adds the second derivative of π, for a mask of components. With `convexify` = θ > 0, each negative curvature λ of ψ
+// in P, at relaxed strain, becomes (1 − θ) λ: from θ = 1 up, the tangent is that of a convex problem.
+void phase_field_tangent(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, unsigned components,
+                         double convexify, PointTangent *tangent);
 
 // Sets the flux of the potential to Δt J.
 void phase_field_moved_charge(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, Jet *flux);
 
-void phase_field_state(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, bool with_stress, PointState *state);
+void phase_field_state(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, bool with_stress,
+                       PointState *state);

@@ -20,8 +20,10 @@ typedef struct {
 static bool parse_sum(Parser *parser, Polynomial *result);
 
 static bool refuse(Parser *parser, const char *cause) {
-  if (*parser->at) snprintf(parser->names->error, sizeof parser->names->error, "%s at \"%.24s\"", cause, parser->at);
-  else snprintf(parser->names->error, sizeof parser->names->error, "%s at its end", cause);
+  if (*parser->at)
+    snprintf(parser->names->error, sizeof parser->names->error, "%s at \"%.24s\"", cause, parser->at);
+  else
+    snprintf(parser->names->error, sizeof parser->names->error, "%s at its end", cause);
   return false;
 }
 
@@ -52,7 +54,8 @@ static bool parse_name(Parser *parser, Polynomial *result) {
   memcpy(name, parser->at, length);
   const int variable = variable_named(parser, name);
   double value = 1;
-  if (variable < 0 && !parser->names->lookup(parser->names->context, name, &value)) return refuse(parser, "unknown name");
+  if (variable < 0 && !parser->names->lookup(parser->names->context, name, &value))
+    return refuse(parser, "unknown name");
   *result = polynomial_term(value, variable < 0 ? 0 : powers_of(variable));
   parser->at += length;
   return true;
@@ -94,8 +97,9 @@ static bool parse_power(Parser *parser, Polynomial *result) {
 static bool parse_factor(Parser *parser, Polynomial *result) {
   if (++parser->depth > MAX_NESTING) return refuse(parser, "brackets are nested too deeply");
   const bool negative = take(parser, '-');
-  const bool good = negative || take(parser, '+') ? parse_factor(parser, result)
-                    : parse_atom(parser, result) && (!take(parser, '^') || parse_power(parser, result));
+  const bool good = negative || take(parser, '+')
+                        ? parse_factor(parser, result)
+                        : parse_atom(parser, result) && (!take(parser, '^') || parse_power(parser, result));
   for (int i = 0; negative && i < result->count; i++) result->terms[i].coefficient *= -1;
   parser->depth--;
   return good;
@@ -107,8 +111,10 @@ static bool parse_product(Parser *parser, Polynomial *result) {
     Polynomial factor = {0};
     good = parse_factor(parser, &factor);
     if (good && divide) {
-      if (factor.count == 1 && !factor.terms[0].powers) factor.terms[0].coefficient = 1 / factor.terms[0].coefficient;
-      else good = refuse(parser, "only a constant other than zero can divide");
+      if (factor.count == 1 && !factor.terms[0].powers)
+        factor.terms[0].coefficient = 1 / factor.terms[0].coefficient;
+      else
+        good = refuse(parser, "only a constant other than zero can divide");
     }
     good = good && multiply(parser, result, &factor);
     polynomial_release(&factor);

@@ -84,43 +84,56 @@ static void add_to_checksum(FieldFile *file, const char *name, size_t first, siz
 
 // Selects this rank's block of rows in the dataset, and returns the matching space in memory.
 static hid_t select_block(Arena *scratch, hid_t space, const Numbering *numbering, int width) {
-  const hsize_t start[2] = {(hsize_t)numbering->block_start, 0}, count[2] = {(hsize_t)numbering->block_size, (hsize_t)width};
+  const hsize_t start[2] = {(hsize_t)numbering->block_start, 0},
+                count[2] = {(hsize_t)numbering->block_size, (hsize_t)width};
   if (H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, count, NULL) < 0) return H5I_INVALID_HID;
   return kept(scratch, H5Screate_simple(2, count, NULL));
 }
 
-static bool write_block(Arena *scratch, const FieldFile *file, const char *name, const Numbering *numbering, int width, Precision precision, const double *block) {
+static bool write_block(Arena *scratch, const FieldFile *file, const char *name, const Numbering *numbering, int width,
+                        Precision precision, const double *block) {
   const size_t count = (size_t)numbering->block_size * (size_t)width;
-  const hid_t type = precision == STORE_DOUBLE ? H5T_NATIVE_DOUBLE : precision == STORE_FLOAT ? H5T_NATIVE_FLOAT : H5T_NATIVE_INT;
+  const hid_t type = precision == STORE_DOUBLE  ? H5T_NATIVE_DOUBLE
+                     : precision == STORE_FLOAT ? H5T_NATIVE_FLOAT
+                                                : H5T_NATIVE_INT;
   float *floats = NEW(scratch, float, precision == STORE_FLOAT ? count : 0);
   int *integers = NEW(scratch, int, precision == STORE_INTEGER ? count : 0);
   for (size_t k = 0; k < count && precision == STORE_FLOAT; k++) floats[k] = (float)block[k];
   for (size_t k = 0; k < count && precision == STORE_INTEGER; k++) integers[k] = (int)block[k];
-  const void *data = precision == STORE_DOUBLE ? (const void *)block : precision == STORE_FLOAT ? (const void *)floats : (const void *)integers;
-  const hid_t space = kept(scratch, H5Screate_simple(width > 1 ? 2 : 1, (hsize_t[]){(hsize_t)numbering->total, (hsize_t)width}, NULL));
+  const void *data = precision == STORE_DOUBLE  ? (const void *)block
+                     : precision == STORE_FLOAT ? (const void *)floats
+                                                : (const void *)integers;
+  const hid_t space =
+      kept(scratch, H5Screate_simple(width > 1 ? 2 : 1, (hsize_t[]){(hsize_t)numbering->total, (hsize_t)width}, NULL));
   const hid_t set = H5Dcreate2(file->handle, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
-  const bool written = set >= 0 && (!count || H5Dwrite(set, type, select_block(scratch, space, numbering, width), space, H5P_DEFAULT, data) >= 0);
+  const bool written = set >= 0 && (!count || H5Dwrite(set, type, select_block(scratch, space, numbering, width), space,
+                                                       H5P_DEFAULT, data) >= 0);
   return set >= 0 && H5Dclose(set) >= 0 && written;
 }
 
-Status field_file_write(FieldFile *file, const char *name, const Numbering *numbering, MPI_Op operation, int width, Precision precision, const double *items) {
+Status field_file_write(FieldFile *file, const char *name, const Numbering *numbering, MPI_Op operation, int width,
+                        Precision precision, const double *items) {
   Arena *scratch = arena_create();
   const size_t count = (size_t)numbering->block_size * (size_t)width;
   double *block = NEW(scratch, double, count);
   const Status status = numbering_collect(numbering, operation, width, items, block);
-  if (precision == STORE_DOUBLE) add_to_checksum(file, name, (size_t)numbering->block_start * (size_t)width, count, block);
+  if (precision == STORE_DOUBLE)
+    add_to_checksum(file, name, (size_t)numbering->block_start * (size_t)width, count, block);
   errno = 0;
   const bool good = !status && write_block(scratch, file, name, numbering, width, precision, block);
   arena_destroy(scratch);
   return status ? status : outcome(file, good, true, name);
 }
 
-static bool read_block(Arena *scratch, const FieldFile *file, const char *name, const Numbering *numbering, int width, double *block) {
+static bool read_block(Arena *scratch, const FieldFile *file, const char *name, const Numbering *numbering, int width,
+                       double *block) {
   const hid_t set = kept(scratch, H5Dopen2(file->handle, name, H5P_DEFAULT)), space = kept(scratch, H5Dget_space(set));
   hsize_t shape[2] = {0, 1};
-  if (H5Sget_simple_extent_ndims(space) != (width > 1 ? 2 : 1) || H5Sget_simple_extent_dims(space, shape, NULL) < 0) return false;
+  if (H5Sget_simple_extent_ndims(space) != (width > 1 ? 2 : 1) || H5Sget_simple_extent_dims(space, shape, NULL) < 0)
+    return false;
   if (shape[0] != (hsize_t)numbering->total || shape[1] != (hsize_t)width) return false;
-  return !numbering->block_size || H5Dread(set, H5T_NATIVE_DOUBLE, select_block(scratch, space, numbering, width), space, H5P_DEFAULT, block) >= 0;
+  return !numbering->block_size || H5Dread(set, H5T_NATIVE_DOUBLE, select_block(scratch, space, numbering, width),
+                                           space, H5P_DEFAULT, block) >= 0;
 }
 
 Status field_file_read(FieldFile *file, const char *name, const Numbering *numbering, int width, double *items) {
@@ -139,7 +152,8 @@ Status field_file_write_text(FieldFile *file, const char *name, const char *text
   errno = 0;
   const hid_t type = kept(file->arena, H5Tcopy(H5T_C_S1)), space = kept(file->arena, H5Screate(H5S_SCALAR));
   const bool typed = H5Tset_size(type, strlen(text) + 1) >= 0 && H5Tset_cset(type, H5T_CSET_UTF8) >= 0;
-  const hid_t set = typed ? H5Dcreate2(file->handle, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT) : H5I_INVALID_HID;
+  const hid_t set =
+      typed ? H5Dcreate2(file->handle, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT) : H5I_INVALID_HID;
   const bool written = set >= 0 && (!root || H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text) >= 0);
   if (root) file->checksum += digest_of_text(digest_of_text(0, name), text);
   return outcome(file, set >= 0 && H5Dclose(set) >= 0 && written, true, name);
@@ -147,11 +161,16 @@ Status field_file_write_text(FieldFile *file, const char *name, const char *text
 
 Status field_file_read_text(FieldFile *file, const char *name, const char **result) {
   Arena *arena = file->arena;
-  const hid_t set = kept(arena, H5Dopen2(file->handle, name, H5P_DEFAULT)), type = kept(arena, H5Dget_type(set)), space = kept(arena, H5Dget_space(set));
-  const size_t size = H5Tget_class(type) == H5T_STRING && H5Tis_variable_str(type) == 0 && H5Sget_simple_extent_npoints(space) == 1 ? H5Tget_size(type) : 0;
+  const hid_t set = kept(arena, H5Dopen2(file->handle, name, H5P_DEFAULT)), type = kept(arena, H5Dget_type(set)),
+              space = kept(arena, H5Dget_space(set));
+  const size_t size =
+      H5Tget_class(type) == H5T_STRING && H5Tis_variable_str(type) == 0 && H5Sget_simple_extent_npoints(space) == 1
+          ? H5Tget_size(type)
+          : 0;
   char *text = NEW(arena, char, size < MAX_TEXT_LENGTH ? size + 1 : 1);
   *result = text;
-  TRY(outcome(file, size && size < MAX_TEXT_LENGTH && H5Dread(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text) >= 0, false, name));
+  TRY(outcome(file, size && size < MAX_TEXT_LENGTH && H5Dread(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text) >= 0,
+              false, name));
   if (parallel_rank(file->comm) == 0) file->checksum += digest_of_text(digest_of_text(0, name), text);
   return 0;
 }

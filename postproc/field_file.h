@@ -21,7 +21,8 @@ Status field_file_publish(FieldFile *file);
 Status field_file_open(Arena *arena, MPI_Comm comm, const char *path, FieldFile **file);
 
 // `items` has `width` values for each of the rank's items; `operation` joins the ranks' copies.
-Status field_file_write(FieldFile *file, const char *name, const Numbering *numbering, MPI_Op operation, int width, Precision precision, const double *items);
+Status field_file_write(FieldFile *file, const char *name, const Numbering *numbering, MPI_Op operation, int width,
+                        Precision precision, const double *items);
 Status field_file_read(FieldFile *file, const char *name, const Numbering *numbering, int width, double *items);
 
 // Every rank passes the same text.

@@ -45,7 +45,8 @@ static Polygon clip(const Polygon *polygon, int a, int c, int dimension) {
   for (int k = 0; k < polygon->count; k++) {
     const Vertex *here = &polygon->vertex[k], *next = &polygon->vertex[(k + 1) % polygon->count];
     if (lead(here, a, c) >= 0) result.vertex[result.count++] = *here;
-    if ((lead(here, a, c) >= 0) != (lead(next, a, c) >= 0) && (dimension == 3 || k == 0)) result.vertex[result.count++] = crossing(here, next, a, c);
+    if ((lead(here, a, c) >= 0) != (lead(next, a, c) >= 0) && (dimension == 3 || k == 0))
+      result.vertex[result.count++] = crossing(here, next, a, c);
   }
   return result;
 }
@@ -57,7 +58,9 @@ static double polygon_measure(const Polygon *polygon, int dimension) {
     for (int i = 0; i < 3; i++) {
       const double *p = polygon->vertex[k].position, *q = polygon->vertex[k + 1].position;
       const int j = (i + 1) % 3, l = (i + 2) % 3;
-      sum[i] += dimension == 2 ? p[i] - origin[i] : ((p[j] - origin[j]) * (q[l] - origin[l]) - (p[l] - origin[l]) * (q[j] - origin[j])) / 2;
+      sum[i] += dimension == 2
+                    ? p[i] - origin[i]
+                    : ((p[j] - origin[j]) * (q[l] - origin[l]) - (p[l] - origin[l]) * (q[j] - origin[j])) / 2;
     }
   return sqrt(sum[0] * sum[0] + sum[1] * sum[1] + sum[2] * sum[2]);
 }
@@ -70,7 +73,8 @@ static double simplex_measure(const Vertex *corners, int dimension, const int *p
       for (int c = 0; c < type_count; c++)
         if (c != a && c != b) border = clip(&border, a, c, dimension);
       // An unpolarized node in the core of a wall has a border on either side.
-      measure += polygon_measure(&border, dimension) * (present[a] == UNPOLARIZED || present[b] == UNPOLARIZED ? 0.5 : 1);
+      measure +=
+          polygon_measure(&border, dimension) * (present[a] == UNPOLARIZED || present[b] == UNPOLARIZED ? 0.5 : 1);
     }
   return measure;
 }

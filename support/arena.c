@@ -21,7 +21,8 @@ struct Arena {
 static void *allocate_or_exit(size_t count, size_t size, size_t extra) {
   void *memory = size && count > (SIZE_MAX - extra) / size ? NULL : calloc(1, count * size + extra);
   if (!memory) {
-    fprintf(stderr, "ferrogen: out of memory for %zu items of %zu bytes; use a coarser mesh or more nodes\n", count, size);
+    fprintf(stderr, "ferrogen: out of memory for %zu items of %zu bytes; use a coarser mesh or more nodes\n", count,
+            size);
     exit(SOLVER_FAILED);
   }
   return memory;

@@ -13,7 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define REQUIRE_SYSTEM(condition, verb, path) \
+#define REQUIRE_SYSTEM(condition, verb, path)                                                                          \
   REQUIRE(condition, IO_FAILED, "cannot %s %s: %s", verb, path, strerror(errno))
 
 static const char unfinished_suffix[] = ".part", lock_name[] = ".lock";
@@ -49,7 +49,8 @@ char *path_absolute(Arena *arena, const char *path) {
 char *path_unfinished(Arena *arena, const char *path) { return arena_format(arena, "%s%s", path, unfinished_suffix); }
 
 static Status compose(char full[PATH_MAX], const char *first, const char *joint, const char *second) {
-  REQUIRE(snprintf(full, PATH_MAX, "%s%s%s", first, joint, second) < PATH_MAX, IO_FAILED, "the path %s is too long", first);
+  REQUIRE(snprintf(full, PATH_MAX, "%s%s%s", first, joint, second) < PATH_MAX, IO_FAILED, "the path %s is too long",
+          first);
   return 0;
 }
 
@@ -58,7 +59,8 @@ Status folder_create(const char *path) {
   TRY(compose(partial, path, "/", ""));
   for (char *slash = strchr(partial + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
     *slash = 0;
-    REQUIRE_SYSTEM(path_is_folder(partial) || mkdir(partial, 0777) == 0 || path_is_folder(partial), "create the folder", partial);
+    REQUIRE_SYSTEM(path_is_folder(partial) || mkdir(partial, 0777) == 0 || path_is_folder(partial), "create the folder",
+                   partial);
     *slash = '/';
   }
   return 0;
@@ -73,7 +75,8 @@ Status folder_list(Arena *arena, const char *folder, const char *pattern, char *
   if (!stream && errno == ENOENT) return 0;
   REQUIRE_SYSTEM(stream, "list", folder);
   for (const struct dirent *entry = readdir(stream); entry; entry = readdir(stream))
-    if (!fnmatch(pattern, entry->d_name, FNM_PERIOD)) APPEND(arena, *names, *count, arena_format(arena, "%s", entry->d_name));
+    if (!fnmatch(pattern, entry->d_name, FNM_PERIOD))
+      APPEND(arena, *names, *count, arena_format(arena, "%s", entry->d_name));
   REQUIRE_SYSTEM(closedir(stream) == 0, "list", folder);
   if (*count) qsort(*names, (size_t)*count, sizeof **names, compare_names);
   return 0;
@@ -170,7 +173,8 @@ Status file_read(Arena *arena, const char *path, size_t size_limit, char **bytes
   const int cause = ferror(file) ? errno : 0;
   fclose(file);
   REQUIRE(!cause, IO_FAILED, "cannot read %s: %s", path, strerror(cause));
-  REQUIRE(!too_large && buffer.length <= size_limit, BAD_INPUT, "%s is larger than the limit of %zu MB", path, size_limit >> 20);
+  REQUIRE(!too_large && buffer.length <= size_limit, BAD_INPUT, "%s is larger than the limit of %zu MB", path,
+          size_limit >> 20);
   *bytes = buffer.text;
   *length = buffer.length;
   return 0;

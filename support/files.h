@@ -22,8 +22,7 @@ Status folder_remove(const char *folder); // with all it holds
 Status folder_lock(Arena *arena, const char *folder, bool *taken);
 bool folder_is_locked(const char *folder);
 
-Status file_remove(const char *path); // a missing file is no error
+Status file_remove(const char *path);  // a missing file is no error
 Status file_publish(const char *path); // flushes the unfinished file to disk, then renames it
 Status file_write(const char *path, const char *text, size_t length);
 Status file_read(Arena *arena, const char *path, size_t size_limit, char **bytes, size_t *length);
-

@@ -31,7 +31,9 @@ Status parallel_share_text(Arena *arena, MPI_Comm comm, const char **text) {
   const int root = parallel_rank(comm) == 0;
   int length = root && *text ? (int)strlen(*text) : -1;
   TRY_MPI(MPI_Bcast(&length, 1, MPI_INT, 0, comm));
-  char *copy = length < 0 ? NULL : root && *text ? arena_text(arena, *text, (size_t)length) : NEW(arena, char, length + 1);
+  char *copy = length < 0      ? NULL
+               : root && *text ? arena_text(arena, *text, (size_t)length)
+                               : NEW(arena, char, length + 1);
   if (copy) TRY_MPI(MPI_Bcast(copy, length, MPI_CHAR, 0, comm));
   *text = copy;
   return 0;

@@ -15,10 +15,13 @@ static char **first_environment;
 void process_remember_environment(void) {
   size_t count = 0;
   while (environ[count]) count++;
-  if (!first_environment && (first_environment = calloc(count + 1, sizeof *first_environment))) memcpy(first_environment, environ, count * sizeof *environ);
+  if (!first_environment && (first_environment = calloc(count + 1, sizeof *first_environment)))
+    memcpy(first_environment, environ, count * sizeof *environ);
 }
 
-bool process_is_launched(void) { return getenv("PMIX_RANK") || getenv("PMI_RANK") || getenv("OMPI_COMM_WORLD_SIZE") || getenv("SLURM_STEP_ID"); }
+bool process_is_launched(void) {
+  return getenv("PMIX_RANK") || getenv("PMI_RANK") || getenv("OMPI_COMM_WORLD_SIZE") || getenv("SLURM_STEP_ID");
+}
 
 void command_add(CommandLine *line, const char *word) { APPEND(line->arena, line->words, line->count, word); }
 
@@ -30,7 +33,8 @@ Status process_start(const CommandLine *line, const char *log, bool tied, pid_t 
   fflush(NULL);
   const pid_t parent = getpid();
   if ((*child = fork()) == 0) {
-    const bool redirected = !log || (dup2(output, STDOUT_FILENO) >= 0 && dup2(output, STDERR_FILENO) >= 0 && dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO) >= 0);
+    const bool redirected = !log || (dup2(output, STDOUT_FILENO) >= 0 && dup2(output, STDERR_FILENO) >= 0 &&
+                                     dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO) >= 0);
     const bool watched = !tied || (setpgid(0, 0) == 0 && prctl(PR_SET_PDEATHSIG, SIGTERM) == 0 && getppid() == parent);
     if (redirected && watched && words[0]) execvpe(words[0], words, first_environment ? first_environment : environ);
     _exit(127);

@@ -13,15 +13,15 @@ const char *status_message(void);
 
 #define FAIL(code, ...) return (status_record(__VA_ARGS__), (code))
 
-#define REQUIRE(condition, code, ...) \
-  do { \
-    if (!(condition)) FAIL(code, __VA_ARGS__); \
+#define REQUIRE(condition, code, ...)                                                                                  \
+  do {                                                                                                                 \
+    if (!(condition)) FAIL(code, __VA_ARGS__);                                                                         \
   } while (0)
 
-#define TRY(call) \
-  do { \
-    const Status tried = (Status)(call); \
-    if (tried) return tried; \
+#define TRY(call)                                                                                                      \
+  do {                                                                                                                 \
+    const Status tried = (Status)(call);                                                                               \
+    if (tried) return tried;                                                                                           \
   } while (0)
 
 #define TRY_MPI(call) REQUIRE((call) == MPI_SUCCESS, SOLVER_FAILED, "MPI failed in %s", __func__)

@@ -36,13 +36,16 @@ static const char *detect_encoding(const char *bytes, size_t length) {
 
 Status text_decode(Arena *arena, const char *name, const char *bytes, size_t length, char **text) {
   Buffer decoded = buffer_create(arena);
-  REQUIRE(convert(detect_encoding(bytes, length), bytes, length, &decoded) && strlen(decoded.text) == decoded.length, BAD_INPUT,
-          "%s is not a text file in UTF-8, UTF-16 or Windows-1252; save it as plain UTF-8 text", name);
+  REQUIRE(convert(detect_encoding(bytes, length), bytes, length, &decoded) && strlen(decoded.text) == decoded.length,
+          BAD_INPUT, "%s is not a text file in UTF-8, UTF-16 or Windows-1252; save it as plain UTF-8 text", name);
   char *out = *text = decoded.text;
   for (const char *in = decoded.text; *in; in++) {
-    if (!strncmp(in, "\xef\xbb\xbf", 3)) in += 2;
-    else if (*in == '\r' && in[1] != '\n' && (in[1] != '\r' || in[2] != '\n')) *out++ = '\n';
-    else if (*in != '\r' && (*in != '\x1a' || in[1])) *out++ = *in; // a final Ctrl-Z ends old DOS files
+    if (!strncmp(in, "\xef\xbb\xbf", 3))
+      in += 2;
+    else if (*in == '\r' && in[1] != '\n' && (in[1] != '\r' || in[2] != '\n'))
+      *out++ = '\n';
+    else if (*in != '\r' && (*in != '\x1a' || in[1]))
+      *out++ = *in; // a final Ctrl-Z ends old DOS files
   }
   *out = 0;
   return 0;
@@ -59,8 +62,9 @@ char text_plain_symbol(const char *text, int *length) {
   static const struct {
     const char *typographic;
     char plain;
-  } symbols[] = {{"\u00a0", ' '}, {"\u2009", ' '}, {"\u202f", ' '}, {"\u200b", ' '}, {"\u3000", ' '}, {"−", '-'}, {"–", '-'},
-                 {"\u2011", '-'}, {"“", '"'}, {"”", '"'}, {"„", '"'}, {"‘", '\''}, {"’", '\''}, {"×", '*'}};
+  } symbols[] = {{"\u00a0", ' '}, {"\u2009", ' '}, {"\u202f", ' '}, {"\u200b", ' '}, {"\u3000", ' '},
+                 {"−", '-'},      {"–", '-'},      {"\u2011", '-'}, {"“", '"'},      {"”", '"'},
+                 {"„", '"'},      {"‘", '\''},     {"’", '\''},     {"×", '*'}};
   for (int k = 0; k < COUNT_OF(symbols) && (unsigned char)*text >= 0x80; k++) {
     *length = (int)strlen(symbols[k].typographic);
     if (!strncmp(text, symbols[k].typographic, (size_t)*length)) return symbols[k].plain;
@@ -117,31 +121,38 @@ int text_distance(const char *a, const char *b) {
   return row[columns];
 }
 
-Suggestion suggestion_create(Arena *arena, const char *wrong) { return (Suggestion){.wrong = wrong, .all = buffer_create(arena)}; }
+Suggestion suggestion_create(Arena *arena, const char *wrong) {
+  return (Suggestion){.wrong = wrong, .all = buffer_create(arena)};
+}
 
 enum { MOST_NAMES_LISTED = 24 };
 
 void suggestion_offer(Suggestion *suggestion, const char *name) {
   const int distance = text_distance(suggestion->wrong, name);
-  if (!suggestion->count || distance < suggestion->distance) suggestion->nearest = name, suggestion->distance = distance;
-  if (suggestion->count < MOST_NAMES_LISTED) buffer_format(&suggestion->all, "%s%s", suggestion->count ? ", " : "", name);
+  if (!suggestion->count || distance < suggestion->distance)
+    suggestion->nearest = name, suggestion->distance = distance;
+  if (suggestion->count < MOST_NAMES_LISTED)
+    buffer_format(&suggestion->all, "%s%s", suggestion->count ? ", " : "", name);
   suggestion->count++;
 }
 
 const char *suggestion_text(Suggestion *suggestion) {
   if (!suggestion->count) return "there is none to choose from";
-  return arena_format(suggestion->all.arena, "the nearest is \"%s\" (valid: %s%s)", suggestion->nearest, suggestion->all.text,
-                      suggestion->count > MOST_NAMES_LISTED ? ", ..." : "");
+  return arena_format(suggestion->all.arena, "the nearest is \"%s\" (valid: %s%s)", suggestion->nearest,
+                      suggestion->all.text, suggestion->count > MOST_NAMES_LISTED ? ", ..." : "");
 }
 
 // Writes `text` between `open` and `close`, with each character of `special` replaced.
-static char *escaped(Arena *arena, const char *open, const char *text, const char *close, const char *special, const char *const *replacements) {
+static char *escaped(Arena *arena, const char *open, const char *text, const char *close, const char *special,
+                     const char *const *replacements) {
   Buffer out = buffer_create(arena);
   buffer_append(&out, open, strlen(open));
   for (; *text; text++) {
     const char *found = strchr(special, *text);
-    if (found) buffer_format(&out, "%s", replacements[found - special]);
-    else buffer_append(&out, text, 1);
+    if (found)
+      buffer_format(&out, "%s", replacements[found - special]);
+    else
+      buffer_append(&out, text, 1);
   }
   buffer_append(&out, close, strlen(close));
   return out.text;
@@ -151,7 +162,11 @@ char *text_csv_field(Arena *arena, const char *text) {
   double number = 0;
   const bool formula = *text && strchr("=+-@\t", *text) && *text_number(text, &number);
   const bool quoted = formula || strpbrk(text, ",;\"\n\r");
-  return escaped(arena, formula ? "\"'" : quoted ? "\"" : "", text, quoted ? "\"" : "", "\"\n\r", (const char *[]){"\"\"", " ", " "});
+  return escaped(arena,
+                 formula  ? "\"'"
+                 : quoted ? "\""
+                          : "",
+                 text, quoted ? "\"" : "", "\"\n\r", (const char *[]){"\"\"", " ", " "});
 }
 
 char *text_xml(Arena *arena, const char *text) {

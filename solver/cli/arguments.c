@@ -9,15 +9,18 @@ static const struct {
   const char *name, *value, *help;
 } options[OPTION_COUNT] = {
     [OPTION_OUTPUT] = {"-o", "DIR", "the folder for the results; by default the case's name with .run, here"},
-    [OPTION_SET] = {"--set", "NAME=VALUE", "changes a parameter, or a key by its dotted path such as mesh.gap; may be repeated"},
-    [OPTION_WALLTIME] = {"--walltime", "TIME", "stops with a checkpoint after this long, such as 2h, 30min or 01:30:00"},
+    [OPTION_SET] = {"--set", "NAME=VALUE",
+                    "changes a parameter, or a key by its dotted path such as mesh.gap; may be repeated"},
+    [OPTION_WALLTIME] = {"--walltime", "TIME",
+                         "stops with a checkpoint after this long, such as 2h, 30min or 01:30:00"},
     [OPTION_OVERWRITE] = {"--overwrite", NULL, "replaces the results in the folder and starts again"},
 };
 
 static void print_usage(const Command *command) {
   printf("  ferrogen %s%s%s", command->name, command->operand ? " " : "", command->operand ? command->operand : "");
   for (int o = 0; o < OPTION_COUNT; o++)
-    if (command->options >> o & 1) printf(" [%s%s%s]", options[o].name, options[o].value ? " " : "", options[o].value ? options[o].value : "");
+    if (command->options >> o & 1)
+      printf(" [%s%s%s]", options[o].name, options[o].value ? " " : "", options[o].value ? options[o].value : "");
   printf("%s\n      %s\n", command->options >> OPTION_OUTPUT & 1 ? " [-- PETSC OPTIONS]" : "", command->help);
 }
 
@@ -27,8 +30,10 @@ static void print_help(const Command *commands, int count) {
   for (int c = 0; c < count; c++) print_usage(&commands[c]), used |= commands[c].options;
   printf("  ferrogen --help | --version\n%s", used ? "\nOptions:\n" : "");
   for (int o = 0; o < OPTION_COUNT; o++)
-    if (used >> o & 1) printf("  %-11s %-10s  %s\n", options[o].name, options[o].value ? options[o].value : "", options[o].help);
-  printf("\nUnder mpirun or srun, a run is parallel.\nExit status: 0 done, 2 bad input, 3 the solver failed, 4 an input/output error, 75 stopped early with a checkpoint.\n");
+    if (used >> o & 1)
+      printf("  %-11s %-10s  %s\n", options[o].name, options[o].value ? options[o].value : "", options[o].help);
+  printf("\nUnder mpirun or srun, a run is parallel.\nExit status: 0 done, 2 bad input, 3 the solver failed, 4 an "
+         "input/output error, 75 stopped early with a checkpoint.\n");
 }
 
 static bool is_help(const char *word) { return !strcmp(word, "--help") || !strcmp(word, "-h"); }
@@ -43,12 +48,14 @@ static Status take_option(Arena *arena, int count, char **words, int *at, Argume
     suggestion_offer(&suggestion, options[o].name);
     if (strcmp(name, options[o].name) != 0) continue;
     REQUIRE(options[o].value || !value, BAD_INPUT, "%s takes no value", name);
-    REQUIRE(!options[o].value || (value ? value[1] : *at + 1 < count && *words[*at + 1]), BAD_INPUT, "%s needs a value: %s %s", name, name, options[o].value);
+    REQUIRE(!options[o].value || (value ? value[1] : *at + 1 < count && *words[*at + 1]), BAD_INPUT,
+            "%s needs a value: %s %s", name, name, options[o].value);
     arguments->values[o] = !options[o].value ? "" : value ? value + 1 : words[++*at];
     if (o == OPTION_SET) APPEND(arena, arguments->overrides, arguments->override_count, arguments->values[o]);
     return 0;
   }
-  FAIL(BAD_INPUT, "\"%s\" has no option %s; %s%s", arguments->command->name, name, suggestion_text(&suggestion), name[1] != '-' ? ". PETSc's options go after --" : "");
+  FAIL(BAD_INPUT, "\"%s\" has no option %s; %s%s", arguments->command->name, name, suggestion_text(&suggestion),
+       name[1] != '-' ? ". PETSc's options go after --" : "");
 }
 
 static Status parse_words(Arena *arena, int count, char **words, Arguments *arguments) {
@@ -56,20 +63,24 @@ static Status parse_words(Arena *arena, int count, char **words, Arguments *argu
   int at = 2;
   for (; at < count && strcmp(words[at], "--") != 0; at++) {
     if (is_help(words[at])) return print_help(command, 1), arguments->command = NULL, 0;
-    if (words[at][0] == '-' && words[at][1]) TRY(take_option(arena, count, words, &at, arguments));
+    if (words[at][0] == '-' && words[at][1])
+      TRY(take_option(arena, count, words, &at, arguments));
     else {
-      REQUIRE(command->operand && !arguments->operand, BAD_INPUT, "\"%s\" is one word too many; a value with a space needs quotation marks", words[at]);
+      REQUIRE(command->operand && !arguments->operand, BAD_INPUT,
+              "\"%s\" is one word too many; a value with a space needs quotation marks", words[at]);
       arguments->operand = words[at];
     }
   }
-  REQUIRE(arguments->operand || !command->operand || command->operand[0] == '[', BAD_INPUT, "a word is missing: ferrogen %s %s", command->name, command->operand);
+  REQUIRE(arguments->operand || !command->operand || command->operand[0] == '[', BAD_INPUT,
+          "a word is missing: ferrogen %s %s", command->name, command->operand);
   arguments->petsc = NEW(arena, char *, count + 1);
   arguments->petsc[arguments->petsc_count++] = words[0];
   for (at++; at < count; at++) arguments->petsc[arguments->petsc_count++] = words[at];
   return 0;
 }
 
-Status arguments_parse(Arena *arena, int count, char **words, const Command *commands, int command_count, Arguments *arguments) {
+Status arguments_parse(Arena *arena, int count, char **words, const Command *commands, int command_count,
+                       Arguments *arguments) {
   *arguments = (Arguments){0};
   REQUIRE(count > 1, BAD_INPUT, "a command is missing; see ferrogen --help");
   if (is_help(words[1]) || !strcmp(words[1], "help")) return print_help(commands, command_count), 0;

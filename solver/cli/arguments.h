@@ -26,4 +26,5 @@ struct Arguments {
   char **petsc; // the program's name, then what follows --
 };
 
-Status arguments_parse(Arena *arena, int count, char **words, const Command *commands, int command_count, Arguments *arguments);
+Status arguments_parse(Arena *arena, int count, char **words, const Command *commands, int command_count,
+                       Arguments *arguments);

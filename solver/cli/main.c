@@ -12,7 +12,8 @@
 #include <string.h>
 
 static Status read_case(Arena *arena, const Arguments *arguments, Case **input) {
-  TRY_TOGETHER(MPI_COMM_WORLD, case_read(arena, arguments->operand, arguments->overrides, arguments->override_count, input));
+  TRY_TOGETHER(MPI_COMM_WORLD,
+               case_read(arena, arguments->operand, arguments->overrides, arguments->override_count, input));
   return 0;
 }
 
@@ -23,9 +24,11 @@ static const char *output_folder(Arena *arena, const Arguments *arguments) {
 }
 
 static Status command_run(Arena *arena, const Arguments *arguments) {
-  RunOptions options = {.folder = output_folder(arena, arguments), .overwrite = arguments->values[OPTION_OVERWRITE] != NULL};
+  RunOptions options = {.folder = output_folder(arena, arguments),
+                        .overwrite = arguments->values[OPTION_OVERWRITE] != NULL};
   Case *input = NULL;
-  if (arguments->values[OPTION_WALLTIME]) TRY(units_read_duration(arena, arguments->values[OPTION_WALLTIME], &options.walltime));
+  if (arguments->values[OPTION_WALLTIME])
+    TRY(units_read_duration(arena, arguments->values[OPTION_WALLTIME], &options.walltime));
   TRY(read_case(arena, arguments, &input));
   return run_case(arena, MPI_COMM_WORLD, input, &options);
 }
@@ -36,7 +39,9 @@ static Status command_check(Arena *arena, const Arguments *arguments) {
   return check_case(arena, MPI_COMM_WORLD, input);
 }
 
-static Status command_report(Arena *arena, const Arguments *arguments) { return report_write(arena, arguments->operand); }
+static Status command_report(Arena *arena, const Arguments *arguments) {
+  return report_write(arena, arguments->operand);
+}
 
 static Status command_keys(Arena *arena, const Arguments *arguments) {
   (void)arena, (void)arguments;
@@ -49,7 +54,8 @@ enum { RUN_OPTIONS = 1 << OPTION_OUTPUT | 1 << OPTION_SET | 1 << OPTION_WALLTIME
 
 static const Command commands[] = {
     {"run", "CASE", RUN_OPTIONS, true, command_run, "runs a case, or resumes it if it was interrupted"},
-    {"check", "CASE", 1 << OPTION_SET, true, command_check, "reads case and mesh, and prints size, time scales and warnings"},
+    {"check", "CASE", 1 << OPTION_SET, true, command_check,
+     "reads case and mesh, and prints size, time scales and warnings"},
     {"report", "DIR", 0, false, command_report, "draws the plots and report.html of a folder of results"},
     {"keys", NULL, 0, false, command_keys, "prints the reference of all keys of a case file"},
 };

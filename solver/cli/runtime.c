@@ -10,9 +10,11 @@
 
 static MPI_Comm farewell = MPI_COMM_NULL; // for nothing but the ending, so that it cannot meet another message
 
-static PetscErrorCode record_petsc_error(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code, PetscErrorType type, const char *message, void *context) {
+static PetscErrorCode record_petsc_error(MPI_Comm comm, int line, const char *function, const char *file,
+                                         PetscErrorCode code, PetscErrorType type, const char *message, void *context) {
   (void)comm, (void)line, (void)file, (void)context;
-  if (type == PETSC_ERROR_INITIAL) status_record("PETSc stopped in %s: %s", function, message && *message ? message : "no reason given");
+  if (type == PETSC_ERROR_INITIAL)
+    status_record("PETSc stopped in %s: %s", function, message && *message ? message : "no reason given");
   return code;
 }
 
@@ -23,7 +25,7 @@ Status runtime_start(int count, char **words) {
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
   }
-  setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);       // files are published whole, and cluster file systems often cannot lock
+  setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0); // files are published whole, and cluster file systems often cannot lock
   setenv("OMPI_MCA_sharedfp", "^sm,lockedfile", 0); // HDF5 has no use for the files of a shared file pointer
   REQUIRE(MPI_Init(NULL, NULL) == MPI_SUCCESS, SOLVER_FAILED, "MPI cannot start");
   TRY_MPI(MPI_Comm_dup(MPI_COMM_WORLD, &farewell));
@@ -36,9 +38,18 @@ Status runtime_start(int count, char **words) {
 
 static int exit_status(Status status) {
   switch (status) {
-  case 0: case BAD_INPUT: case IO_FAILED: case STOPPED_EARLY: return status;
-  case PETSC_ERR_ARG_UNKNOWN_TYPE: case PETSC_ERR_ARG_OUTOFRANGE: case PETSC_ERR_SUP: case PETSC_ERR_USER: case PETSC_ERR_USER_INPUT: return BAD_INPUT; // from PETSc's options
-  case PETSC_ERR_FILE_OPEN: case PETSC_ERR_FILE_READ: case PETSC_ERR_FILE_WRITE: return IO_FAILED;
+  case 0:
+  case BAD_INPUT:
+  case IO_FAILED:
+  case STOPPED_EARLY: return status;
+  case PETSC_ERR_ARG_UNKNOWN_TYPE:
+  case PETSC_ERR_ARG_OUTOFRANGE:
+  case PETSC_ERR_SUP:
+  case PETSC_ERR_USER:
+  case PETSC_ERR_USER_INPUT: return BAD_INPUT; // from PETSc's options
+  case PETSC_ERR_FILE_OPEN:
+  case PETSC_ERR_FILE_READ:
+  case PETSC_ERR_FILE_WRITE: return IO_FAILED;
   default: return SOLVER_FAILED;
   }
 }

@@ -20,21 +20,30 @@ static void measure_batch(Arena *arena, Assembly *assembly, Batch *batch) {
       const ElementMap map = mesh_map(mesh, cell, q);
       batch->weight[q][lane] = lane < batch->cell_count ? element->weight[q] * map.measure / volume_unit : 0;
       for (int i = 0; i < dimension; i++)
-        for (int j = 0; j < dimension; j++) batch->inverse[(q * dimension + i) * dimension + j][lane] = map.inverse[i][j] * assembly->length;
+        for (int j = 0; j < dimension; j++)
+          batch->inverse[(q * dimension + i) * dimension + j][lane] = map.inverse[i][j] * assembly->length;
     }
   }
 }
 
-Assembly *assembly_create(Arena *arena, const MeshPart *part, double length, int components, const unsigned *region_components, unsigned valued) {
+Assembly *assembly_create(Arena *arena, const MeshPart *part, double length, int components,
+                          const unsigned *region_components, unsigned valued) {
   const Mesh *mesh = part->mesh;
   Assembly *assembly = NEW(arena, Assembly, 1);
-  *assembly = (Assembly){part, length, mesh->dimension, components, region_components, valued, .place_of_cell = NEW(arena, int, mesh->cell_count)};
-  int *filling = NEW(arena, int, mesh->region_count * ELEMENT_KIND_COUNT); // 1 + the open batch of each kind and region
+  *assembly = (Assembly){part,
+                         length,
+                         mesh->dimension,
+                         components,
+                         region_components,
+                         valued,
+                         .place_of_cell = NEW(arena, int, mesh->cell_count)};
+  int *filling = NEW(arena, int, mesh->region_count *ELEMENT_KIND_COUNT); // 1 + the open batch of each kind and region
   for (int c = 0; c < mesh->cell_count; c++) {
     const Cell *cell = &mesh->cells[c];
     int *open = &filling[cell->region * ELEMENT_KIND_COUNT + cell->element->kind];
     if (!*open || assembly->batches[*open - 1].cell_count == LANES) {
-      APPEND(arena, assembly->batches, assembly->batch_count, ((Batch){.element = cell->element, .region = cell->region}));
+      APPEND(arena, assembly->batches, assembly->batch_count,
+             ((Batch){.element = cell->element, .region = cell->region}));
       *open = assembly->batch_count;
     }
     Batch *batch = &assembly->batches[*open - 1];
@@ -50,11 +59,14 @@ typedef struct {
   int dimension, nodes, points;
 } Sizes;
 
-static Sizes sizes_of(const Batch *batch) { return (Sizes){batch->element->dimension, batch->element->node_count, batch->element->point_count}; }
+static Sizes sizes_of(const Batch *batch) {
+  return (Sizes){batch->element->dimension, batch->element->node_count, batch->element->point_count};
+}
 
 static const Sizes quadrilateral_9 = {2, 9, 9};
 
-ALWAYS_INLINE void interpolate_component(Sizes n, const Batch *batch, int component, bool valued, const double *values, Jet *jets) {
+ALWAYS_INLINE void interpolate_component(Sizes n, const Batch *batch, int component, bool valued, const double *values,
+                                         Jet *jets) {
   Lanes nodal[MAX_NODES];
   for (int a = 0; a < n.nodes; a++)
     for (int lane = 0; lane < LANES; lane++) nodal[a][lane] = values[batch->slots[a][lane] + component];
@@ -74,7 +86,8 @@ ALWAYS_INLINE void interpolate_component(Sizes n, const Batch *batch, int compon
   }
 }
 
-ALWAYS_INLINE void integrate_component(Sizes n, const Batch *batch, int component, bool valued, const Jet *fluxes, double *residual) {
+ALWAYS_INLINE void integrate_component(Sizes n, const Batch *batch, int component, bool valued, const Jet *fluxes,
+                                       double *residual) {
   Lanes nodal[MAX_NODES];
   for (int a = 0; a < n.nodes; a++) nodal[a] = (Lanes){0};
   for (int q = 0; q < n.points; q++) {
@@ -94,23 +107,29 @@ ALWAYS_INLINE void integrate_component(Sizes n, const Batch *batch, int componen
   }
 }
 
-void assembly_interpolate(const Assembly *assembly, const Batch *batch, unsigned components, const double *values, Jet *jets) {
+void assembly_interpolate(const Assembly *assembly, const Batch *batch, unsigned components, const double *values,
+                          Jet *jets) {
   components &= assembly->region_components[batch->region];
   for (int c = 0; c < assembly->components; c++) {
     if (!(components >> c & 1)) continue;
     const bool valued = assembly->valued >> c & 1;
-    if (batch->element->kind == QUADRILATERAL_9) interpolate_component(quadrilateral_9, batch, c, valued, values, jets);
-    else interpolate_component(sizes_of(batch), batch, c, valued, values, jets);
+    if (batch->element->kind == QUADRILATERAL_9)
+      interpolate_component(quadrilateral_9, batch, c, valued, values, jets);
+    else
+      interpolate_component(sizes_of(batch), batch, c, valued, values, jets);
   }
 }
 
-static void integrate(const Assembly *assembly, const Batch *batch, unsigned components, const Jet *fluxes, double *residual) {
+static void integrate(const Assembly *assembly, const Batch *batch, unsigned components, const Jet *fluxes,
+                      double *residual) {
   components &= assembly->region_components[batch->region];
   for (int c = 0; c < assembly->components; c++) {
     if (!(components >> c & 1)) continue;
     const bool valued = assembly->valued >> c & 1;
-    if (batch->element->kind == QUADRILATERAL_9) integrate_component(quadrilateral_9, batch, c, valued, fluxes, residual);
-    else integrate_component(sizes_of(batch), batch, c, valued, fluxes, residual);
+    if (batch->element->kind == QUADRILATERAL_9)
+      integrate_component(quadrilateral_9, batch, c, valued, fluxes, residual);
+    else
+      integrate_component(sizes_of(batch), batch, c, valued, fluxes, residual);
   }
 }
 
@@ -127,7 +146,8 @@ void assembly_sweep(const Assembly *assembly, const Sweep *sweep, const double *
 typedef Lanes PointShapes[JET_WIDTH][MAX_NODES]; // N and ∇N in space
 
 // K[c a][d b] = Σ_q w Σ_ij B_ia T[c i][d j] B_jb, for one pair of components.
-ALWAYS_INLINE void add_block(Sizes n, const Batch *batch, const PointShapes *shapes, const PointTangent *tangents, int c, int d, Lanes *block, int stride) {
+ALWAYS_INLINE void add_block(Sizes n, const Batch *batch, const PointShapes *shapes, const PointTangent *tangents,
+                             int c, int d, Lanes *block, int stride) {
   const Lanes *test[MAX_POINTS * JET_WIDTH];
   Lanes trial[MAX_POINTS * JET_WIDTH][MAX_NODES];
   int terms = 0;
@@ -153,24 +173,28 @@ ALWAYS_INLINE void add_block(Sizes n, const Batch *batch, const PointShapes *sha
   }
 }
 
-ALWAYS_INLINE void fill_matrix(Sizes n, const Batch *batch, unsigned components, const PointTangent *tangents, Lanes *matrix) {
+ALWAYS_INLINE void fill_matrix(Sizes n, const Batch *batch, unsigned components, const PointTangent *tangents,
+                               Lanes *matrix) {
   PointShapes shapes[MAX_POINTS];
   for (int q = 0; q < n.points; q++)
     for (int a = 0; a < n.nodes; a++) {
       shapes[q][0][a] = lanes_fill(batch->element->shape[q][0][a]);
       for (int j = 0; j < n.dimension; j++) {
         Lanes slope = {0};
-        for (int i = 0; i < n.dimension; i++) slope += batch->element->shape[q][1 + i][a] * batch->inverse[(q * n.dimension + i) * n.dimension + j];
+        for (int i = 0; i < n.dimension; i++)
+          slope += batch->element->shape[q][1 + i][a] * batch->inverse[(q * n.dimension + i) * n.dimension + j];
         shapes[q][1 + j][a] = slope;
       }
     }
   const int size = count_bits(components) * n.nodes;
   for (int c = 0, row = 0; c < MAX_COMPONENTS; row += components >> c++ & 1 ? n.nodes : 0)
     for (int d = 0, column = 0; d <= c; column += components >> d++ & 1 ? n.nodes : 0)
-      if (components >> c & components >> d & 1) add_block(n, batch, shapes, tangents, c, d, matrix + row * size + column, size);
+      if (components >> c & components >> d & 1)
+        add_block(n, batch, shapes, tangents, c, d, matrix + row * size + column, size);
 }
 
-void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, const Batch *batch, PointTangent *work, Lanes *matrix) {
+void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, const Batch *batch, PointTangent *work,
+                           Lanes *matrix) {
   Jet jets[MAX_POINTS];
   assembly_interpolate(assembly, batch, ~0U, form->values, jets);
   for (int q = 0; q < batch->element->point_count; q++) {
@@ -178,6 +202,8 @@ void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, co
     form->tangent(form->context, batch, q, &jets[q], form->components, &work[q]);
   }
   const unsigned components = form->components & assembly->region_components[batch->region];
-  if (batch->element->kind == QUADRILATERAL_9) fill_matrix(quadrilateral_9, batch, components, work, matrix);
-  else fill_matrix(sizes_of(batch), batch, components, work, matrix);
+  if (batch->element->kind == QUADRILATERAL_9)
+    fill_matrix(quadrilateral_9, batch, components, work, matrix);
+  else
+    fill_matrix(sizes_of(batch), batch, components, work, matrix);
 }

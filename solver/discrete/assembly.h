@@ -27,7 +27,8 @@ typedef struct {
   int *place_of_cell; // batch × LANES + lane
 } Assembly;
 
-Assembly *assembly_create(Arena *arena, const MeshPart *part, double length, int components, const unsigned *region_components, unsigned valued);
+Assembly *assembly_create(Arena *arena, const MeshPart *part, double length, int components,
+                          const unsigned *region_components, unsigned valued);
 
 typedef struct {
   void (*visit)(void *context, const Batch *batch, const Jet *jets, Jet *fluxes); // one of each per Gauss point
@@ -37,10 +38,12 @@ typedef struct {
 
 // Visits every batch, and adds ∫ flux · (N, ∇N) dV to `residual`.
 void assembly_sweep(const Assembly *assembly, const Sweep *sweep, const double *values, double *residual);
-void assembly_interpolate(const Assembly *assembly, const Batch *batch, unsigned components, const double *values, Jet *jets);
+void assembly_interpolate(const Assembly *assembly, const Batch *batch, unsigned components, const double *values,
+                          Jet *jets);
 
 typedef struct {
-  void (*tangent)(void *context, const Batch *batch, int point, const Jet *jet, unsigned components, PointTangent *tangent);
+  void (*tangent)(void *context, const Batch *batch, int point, const Jet *jet, unsigned components,
+                  PointTangent *tangent);
   void *context;
   const double *values;
   unsigned components; // of the rows and columns
@@ -48,6 +51,7 @@ typedef struct {
 
 // The matrices of a batch's cells, whose rows run over the nodes of one component after another. Only the blocks on
 // and below the diagonal are set. `work` holds one PointTangent per Gauss point.
-void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, const Batch *batch, PointTangent *work, Lanes *matrix);
+void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, const Batch *batch, PointTangent *work,
+                           Lanes *matrix);
 
 static inline int count_bits(unsigned mask) { return __builtin_popcount(mask); }

@@ -24,7 +24,8 @@ CellMatrices *cell_matrices_create(Arena *arena, const Unknowns *unknowns) {
   }
   const int size = nodes * count_bits(unknowns->components) + VOIGT_SIZE;
   CellMatrices *matrices = NEW(arena, CellMatrices, 1);
-  *matrices = (CellMatrices){unknowns, .work = NEW(arena, PointTangent, points), .matrix = NEW(arena, double, size * size)};
+  *matrices =
+      (CellMatrices){unknowns, .work = NEW(arena, PointTangent, points), .matrix = NEW(arena, double, size *size)};
   for (int k = 0; k < CACHED_BATCHES; k++) matrices->cache[k].matrices = NEW(arena, Lanes, size * size);
   return matrices;
 }
@@ -49,7 +50,8 @@ static const Lanes *batch_matrices(CellMatrices *matrices, int batch) {
 }
 
 // Sets row and column `row` to the combination of displacement rows that one mean strain moves.
-static void add_mean_strain_row(const Assembly *assembly, const Cell *cell, const MeanStrain *mean, int row, int size, double *matrix) {
+static void add_mean_strain_row(const Assembly *assembly, const Cell *cell, const MeanStrain *mean, int row, int size,
+                                double *matrix) {
   const int nodes = cell->element->node_count;
   const double(*x)[3] = assembly->part->mesh->coordinates;
   for (int column = 0; column <= row; column++) {
@@ -79,6 +81,7 @@ const double *cell_matrices_get(CellMatrices *matrices, int cell_index) {
   double *matrix = matrices->matrix;
   for (int i = 0; i < nodal; i++)
     for (int j = 0; j <= i; j++) matrix[i * size + j] = matrix[j * size + i] = source[(i * nodal + j) * LANES];
-  for (int row = nodal; row < size; row++) add_mean_strain_row(assembly, cell, free_means[row - nodal], row, size, matrix);
+  for (int row = nodal; row < size; row++)
+    add_mean_strain_row(assembly, cell, free_means[row - nodal], row, size, matrix);
   return matrix;
 }

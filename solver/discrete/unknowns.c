@@ -1,6 +1,5 @@
 #include "solver/discrete/unknowns.h"
 
-
 void slots_add_mean_strain(const SlotSpace *space, double sign, double *values) {
   const Assembly *assembly = space->assembly;
   const Mesh *mesh = assembly->part->mesh;
@@ -45,7 +44,8 @@ static Status assign_owners(Arena *scratch, const int *distinct, Unknowns *unkno
   const int count = unknowns->count, rank = unknowns->space->assembly->part->rank;
   Numbering *keys = NEW(scratch, Numbering, 1);
   TRY(numbering_create(scratch, unknowns->comm, unknowns->space->key_count, count, distinct, keys));
-  double *owner = NEW(scratch, double, count), *copies = NEW(scratch, double, count), *global = NEW(scratch, double, count);
+  double *owner = NEW(scratch, double, count), *copies = NEW(scratch, double, count),
+         *global = NEW(scratch, double, count);
   for (int k = 0; k < count; k++) owner[k] = rank, copies[k] = 1;
   TRY(numbering_join(keys, MPI_MAX, owner));
   TRY(numbering_join(keys, MPI_SUM, copies));
@@ -59,7 +59,8 @@ static Status assign_owners(Arena *scratch, const int *distinct, Unknowns *unkno
     global[k] = owner[k] == rank ? (double)(end - owned + place[k]) : -1;
   }
   TRY(numbering_join(keys, MPI_MAX, global));
-  for (int k = 0; k < count; k++) unknowns->global[place[k]] = (PetscInt)global[k], unknowns->shared[place[k]] = copies[k] > 1;
+  for (int k = 0; k < count; k++)
+    unknowns->global[place[k]] = (PetscInt)global[k], unknowns->shared[place[k]] = copies[k] > 1;
   for (int s = unknowns->space->slot_count - 1; s >= 0; s--)
     if (unknowns->of_slot[s] >= 0) unknowns->first_slot[unknowns->of_slot[s] = place[unknowns->of_slot[s]]] = s;
   return 0;
@@ -78,7 +79,8 @@ Status unknowns_create(Arena *arena, const SlotSpace *space, unsigned components
   unknowns->shared = NEW(arena, bool, count);
   TRY(assign_owners(scratch, distinct, unknowns));
   arena_destroy(scratch);
-  TRY(VecCreateGhost(unknowns->comm, unknowns->owned, unknowns->total, count - unknowns->owned, unknowns->global + unknowns->owned, &unknowns->ghosted));
+  TRY(VecCreateGhost(unknowns->comm, unknowns->owned, unknowns->total, count - unknowns->owned,
+                     unknowns->global + unknowns->owned, &unknowns->ghosted));
   arena_defer(arena, release_vector, unknowns->ghosted);
   return 0;
 }
@@ -114,7 +116,8 @@ Status unknowns_expand(const Unknowns *unknowns, Vec x, const double *periodic, 
   TRY(VecCopy(x, unknowns->ghosted));
   TRY(update_ghosts(unknowns, INSERT_VALUES, SCATTER_FORWARD));
   TRY(view_open(unknowns, &view));
-  for (int s = 0; s < unknowns->space->slot_count; s++) values[s] = unknowns->of_slot[s] < 0 ? periodic[s] : view.values[unknowns->of_slot[s]];
+  for (int s = 0; s < unknowns->space->slot_count; s++)
+    values[s] = unknowns->of_slot[s] < 0 ? periodic[s] : view.values[unknowns->of_slot[s]];
   slots_add_mean_strain(unknowns->space, 1, values);
   return view_close(unknowns, &view);
 }
@@ -134,13 +137,15 @@ Status unknowns_restrict(const Unknowns *unknowns, const double *residual, Vec r
   for (int s = 0; s < space->slot_count; s++)
     if (unknowns->of_slot[s] >= 0) view.values[unknowns->of_slot[s]] += residual[s];
   for (const MeanStrain *mean = space->mean_strains; mean < space->mean_strains + space->mean_strain_count; mean++)
-    if (unknowns->of_slot[mean->slot] >= 0) view.values[unknowns->of_slot[mean->slot]] += mean_strain_residual(space, mean, residual);
+    if (unknowns->of_slot[mean->slot] >= 0)
+      view.values[unknowns->of_slot[mean->slot]] += mean_strain_residual(space, mean, residual);
   TRY(view_close(unknowns, &view));
   TRY(update_ghosts(unknowns, ADD_VALUES, SCATTER_REVERSE));
   return VecCopy(unknowns->ghosted, r);
 }
 
-static Status exchange(const Unknowns *unknowns, InsertMode insert, ScatterMode direction, const double *given, int wanted, double *result) {
+static Status exchange(const Unknowns *unknowns, InsertMode insert, ScatterMode direction, const double *given,
+                       int wanted, double *result) {
   LocalView view;
   TRY(view_open(unknowns, &view));
   for (int k = 0; k < unknowns->count; k++) view.values[k] = given[k];
@@ -166,8 +171,10 @@ int unknowns_of_cell(const Unknowns *unknowns, int cell_index, int *list) {
   const unsigned components = unknowns->components & assembly->region_components[cell->region];
   int count = 0;
   for (int c = 0; c < assembly->components; c++)
-    for (int a = 0; a < cell->element->node_count && components >> c & 1; a++) list[count++] = unknowns->of_slot[cell->nodes[a] * assembly->components + c];
+    for (int a = 0; a < cell->element->node_count && components >> c & 1; a++)
+      list[count++] = unknowns->of_slot[cell->nodes[a] * assembly->components + c];
   for (int m = 0; m < space->mean_strain_count && components & 1; m++)
-    if (unknowns->of_slot[space->mean_strains[m].slot] >= 0) list[count++] = unknowns->of_slot[space->mean_strains[m].slot];
+    if (unknowns->of_slot[space->mean_strains[m].slot] >= 0)
+      list[count++] = unknowns->of_slot[space->mean_strains[m].slot];
   return count;
 }

@@ -9,14 +9,17 @@
 
 static Status fill_in(const Case *input, Setting *stage, const char *name, const char *text) {
   if (setting_member(stage, name)) return 0;
-  return schema_validate_value(input->scope, setting_add(stage, SETTING_VALUE, name, text), schema_find(arena_format(input->arena, "stages.%s", name)));
+  return schema_validate_value(input->scope, setting_add(stage, SETTING_VALUE, name, text),
+                               schema_find(arena_format(input->arena, "stages.%s", name)));
 }
 
 static Status check_stage(const Case *input, Setting *stage, int number) {
   const Setting *duration = setting_member(stage, "duration"), *period = setting_member(stage, "period");
   REQUIRE_AT(!duration != !period, stage, "a stage has either a \"duration\", or a \"period\" and \"cycles\"");
-  REQUIRE_AT(period || !setting_member(stage, "cycles"), setting_member(stage, "cycles"), "cycles need a \"period\" in place of the \"duration\"");
-  REQUIRE_AT(!setting_member(stage, "step") || !setting_member(stage, "max_step"), stage, "a stage has a fixed \"step\" or a \"max_step\", not both");
+  REQUIRE_AT(period || !setting_member(stage, "cycles"), setting_member(stage, "cycles"),
+             "cycles need a \"period\" in place of the \"duration\"");
+  REQUIRE_AT(!setting_member(stage, "step") || !setting_member(stage, "max_step"), stage,
+             "a stage has a fixed \"step\" or a \"max_step\", not both");
   const double span = (period ? period : duration)->number;
   TRY(fill_in(input, stage, "name", arena_format(input->arena, "stage %d", number)));
   if (period) TRY(fill_in(input, stage, "cycles", "1"));
@@ -29,10 +32,13 @@ static Status check_stage(const Case *input, Setting *stage, int number) {
 
 static Status check_initial(const Setting *initial) {
   const Setting *from = setting_member(initial, "from");
-  const int starts = (from != NULL) + (setting_member(initial, "pattern") != NULL) + (setting_member(initial, "polarization") != NULL);
+  const int starts =
+      (from != NULL) + (setting_member(initial, "pattern") != NULL) + (setting_member(initial, "polarization") != NULL);
   REQUIRE_AT(starts <= 1, initial, "give only one of \"polarization\", \"pattern\" and \"from\"");
-  REQUIRE_AT(!from || setting_number(initial, "noise", 0) == 0, initial, "a state from another run cannot take \"noise\"");
-  REQUIRE_AT(from || (!setting_member(initial, "stage") && !setting_member(initial, "cycle")), initial, "\"stage\" and \"cycle\" need \"from\"");
+  REQUIRE_AT(!from || setting_number(initial, "noise", 0) == 0, initial,
+             "a state from another run cannot take \"noise\"");
+  REQUIRE_AT(from || (!setting_member(initial, "stage") && !setting_member(initial, "cycle")), initial,
+             "\"stage\" and \"cycle\" need \"from\"");
   return 0;
 }
 
@@ -50,7 +56,8 @@ Status case_check(Arena *arena, Setting *root, Case **checked) {
   return check_initial(case_group(input, "initial"));
 }
 
-Status case_read_settings(Arena *arena, const char *path, const char *const *overrides, int override_count, Setting **root) {
+Status case_read_settings(Arena *arena, const char *path, const char *const *overrides, int override_count,
+                          Setting **root) {
   TRY(settings_read(arena, path, root));
   for (int k = 0; k < override_count; k++) TRY(settings_override(*root, overrides[k]));
   return 0;
@@ -70,11 +77,15 @@ Status case_write(const Case *input, const char *path) {
 }
 
 static void add_meanings(const Setting *setting, const char *path, json_t *fingerprint) {
-  if (setting->kind == SETTING_VALUE && setting->meaning && !setting->is_default) json_object_set_new(fingerprint, path, json_string(setting->meaning));
+  if (setting->kind == SETTING_VALUE && setting->meaning && !setting->is_default)
+    json_object_set_new(fingerprint, path, json_string(setting->meaning));
   int number = 1;
   FOR_EACH_SETTING(child, setting) {
     Arena *arena = setting->arena;
-    add_meanings(child, child->name ? arena_format(arena, "%s.%s", path, child->name) : arena_format(arena, "%s.%d", path, number++), fingerprint);
+    add_meanings(child,
+                 child->name ? arena_format(arena, "%s.%s", path, child->name)
+                             : arena_format(arena, "%s.%d", path, number++),
+                 fingerprint);
   }
 }
 
@@ -86,7 +97,8 @@ json_t *case_fingerprint(const Case *input) {
   return fingerprint;
 }
 
-const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now, bool (*ignored)(const char *path, const void *context), const void *context) {
+const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now,
+                                   bool (*ignored)(const char *path, const void *context), const void *context) {
   enum { MOST_NAMED = 8 };
   json_t *both = json_in_arena(arena, json_deep_copy(now)), *unused = NULL;
   json_object_update_missing(both, (json_t *)before);
@@ -94,7 +106,8 @@ const char *fingerprint_difference(Arena *arena, const json_t *before, const jso
   const char *path = NULL;
   int count = 0;
   json_object_foreach(both, path, unused) {
-    const char *old = json_string_value(json_object_get(before, path)), *new = json_string_value(json_object_get(now, path));
+    const char *old = json_string_value(json_object_get(before, path)),
+               *new = json_string_value(json_object_get(now, path));
     if ((old && new && !strcmp(old, new)) || (ignored && ignored(path, context)) || ++count > MOST_NAMED) continue;
     buffer_format(&text, "\n  %s was %.100s and is now %.100s", path, old ? old : "not set", new ? new : "not set");
   }

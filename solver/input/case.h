@@ -14,7 +14,8 @@ typedef struct {
 } Case;
 
 Status case_check(Arena *arena, Setting *root, Case **checked); // changes the tree
-Status case_read_settings(Arena *arena, const char *path, const char *const *overrides, int override_count, Setting **root);
+Status case_read_settings(Arena *arena, const char *path, const char *const *overrides, int override_count,
+                          Setting **root);
 Status case_read(Arena *arena, const char *path, const char *const *overrides, int override_count, Case **checked);
 
 static inline Setting *case_group(const Case *input, const char *name) { return setting_member(input->root, name); }
@@ -25,4 +26,5 @@ Status case_write(const Case *input, const char *path);
 json_t *case_fingerprint(const Case *input);
 
 // Describes how two fingerprints differ, apart from the paths that `ignored` accepts; NULL if they do not.
-const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now, bool (*ignored)(const char *path, const void *context), const void *context);
+const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now,
+                                   bool (*ignored)(const char *path, const void *context), const void *context);

@@ -47,7 +47,7 @@ static double triangle_wave(double s) {
 static double square_wave(double s) { return in_piece(floor(2 * s), s - floor(s) < 0.5 ? 1 : -1); }
 static double sine_wave(double s) { return sin(2 * M_PI * (s - floor(s))); }
 static double absolute(double x) { return in_piece(x < 0, fabs(x)); }
-static double sign_of(double x) { return in_piece(x < 0, x > 0 ? 1 : x < 0 ? -1 : x); }
+static double sign_of(double x) { return in_piece(x<0, x> 0 ? 1 : x < 0 ? -1 : x); }
 static double round_down(double x) { return in_piece(floor(x), floor(x)); }
 static double round_nearest(double x) { return round_down(x + 0.5); }
 static double remainder_of(double x, double y) { return x - y * round_down(x / y); }
@@ -65,10 +65,32 @@ static double largest(const double *values, int count) { return extreme(values, 
 static const struct {
   const char *name;
   muFun1_t function; // NULL where it is muParser's own, or has several arguments
-} functions[] = {{"triangle", triangle_wave}, {"square", square_wave}, {"sine", sine_wave}, {"abs", absolute}, {"sign", sign_of},
-                 {"floor", round_down}, {"rint", round_nearest}, {"log", log}, {"ln", log}, {"log10", NULL}, {"log2", NULL},
-                 {"exp", NULL}, {"sqrt", sqrt}, {"sin", NULL}, {"cos", NULL}, {"tan", NULL}, {"asin", NULL}, {"acos", NULL},
-                 {"atan", NULL}, {"atan2", NULL}, {"sinh", NULL}, {"cosh", NULL}, {"tanh", NULL}, {"min", NULL}, {"max", NULL}, {"mod", NULL}};
+} functions[] = {{"triangle", triangle_wave},
+                 {"square", square_wave},
+                 {"sine", sine_wave},
+                 {"abs", absolute},
+                 {"sign", sign_of},
+                 {"floor", round_down},
+                 {"rint", round_nearest},
+                 {"log", log},
+                 {"ln", log},
+                 {"log10", NULL},
+                 {"log2", NULL},
+                 {"exp", NULL},
+                 {"sqrt", sqrt},
+                 {"sin", NULL},
+                 {"cos", NULL},
+                 {"tan", NULL},
+                 {"asin", NULL},
+                 {"acos", NULL},
+                 {"atan", NULL},
+                 {"atan2", NULL},
+                 {"sinh", NULL},
+                 {"cosh", NULL},
+                 {"tanh", NULL},
+                 {"min", NULL},
+                 {"max", NULL},
+                 {"mod", NULL}};
 
 static const char *const variable_names[] = {"x", "y", "z", "t"};
 
@@ -84,7 +106,9 @@ static bool is_function(const char *name) {
   return false;
 }
 
-static int compare_parameters(const void *a, const void *b) { return strcmp(((const Parameter *)a)->name, ((const Parameter *)b)->name); }
+static int compare_parameters(const void *a, const void *b) {
+  return strcmp(((const Parameter *)a)->name, ((const Parameter *)b)->name);
+}
 
 static Parameter *find_parameter(const Scope *scope, const char *name) {
   Parameter **found = tfind(&(Parameter){.name = name}, &scope->by_name, compare_parameters);
@@ -100,7 +124,8 @@ static Status read_parameter(Scope *scope, Parameter *parameter) {
   if (parameter->progress == READ) return 0;
   Setting *setting = parameter->setting;
   REQUIRE_AT(parameter->progress == UNREAD, setting, "this parameter depends on itself");
-  REQUIRE_AT(++scope->depth <= MAX_PARAMETER_DEPTH, setting, "parameters use each other more than %d deep", MAX_PARAMETER_DEPTH);
+  REQUIRE_AT(++scope->depth <= MAX_PARAMETER_DEPTH, setting, "parameters use each other more than %d deep",
+             MAX_PARAMETER_DEPTH);
   parameter->progress = BEING_READ;
   TRY(expression_read(scope, setting, NULL, 0, NULL));
   const char *text = text_plain(scope->arena, setting->text);
@@ -121,8 +146,10 @@ Status scope_create(Arena *arena, Setting *parameters, Scope **result) {
   REQUIRE_AT(!parameters || parameters->kind == SETTING_GROUP, parameters, "a group in { } is expected");
   FOR_EACH_SETTING(setting, parameters) {
     const char *name = setting->name;
-    REQUIRE_AT(variable_named(name) < 0 && strcmp(name, "pi") != 0 && !is_function(name), setting, "this name has a meaning in expressions already; choose another");
-    REQUIRE_AT(isalpha((unsigned char)*name) && !strpbrk(name, "- "), setting, "a parameter's name has only letters, digits and _");
+    REQUIRE_AT(variable_named(name) < 0 && strcmp(name, "pi") != 0 && !is_function(name), setting,
+               "this name has a meaning in expressions already; choose another");
+    REQUIRE_AT(isalpha((unsigned char)*name) && !strpbrk(name, "- "), setting,
+               "a parameter's name has only letters, digits and _");
     Parameter *parameter = NEW(arena, Parameter, 1);
     *parameter = (Parameter){.name = name, .setting = setting};
     REQUIRE(tsearch(parameter, &scope->by_name, compare_parameters), SOLVER_FAILED, "out of memory");
@@ -151,7 +178,8 @@ static Status refuse_name(const Scope *scope, const Setting *value, const char *
 }
 
 // Appends a name to the text that muParser gets: a constant as its number, anything else as it is.
-static Status resolve_name(Scope *scope, const Setting *value, const char *name, bool called, unsigned freedom, Buffer *out, unsigned *varies) {
+static Status resolve_name(Scope *scope, const Setting *value, const char *name, bool called, unsigned freedom,
+                           Buffer *out, unsigned *varies) {
   const int variable = variable_named(name);
   const Setting *period = strcmp(name, "period") ? NULL : period_around(scope, value);
   Parameter *parameter = find_parameter(scope, name);
@@ -169,22 +197,29 @@ static Status resolve_name(Scope *scope, const Setting *value, const char *name,
   return 0;
 }
 
-static Status resolve_text(Scope *scope, const Setting *value, const char *text, unsigned freedom, Buffer *out, unsigned *varies) {
+static Status resolve_text(Scope *scope, const Setting *value, const char *text, unsigned freedom, Buffer *out,
+                           unsigned *varies) {
   bool after_operand = false;
   for (const char *at = text, *end = NULL; *at; at = end) {
     double number = 0;
-    const bool is_name = isalpha((unsigned char)*at) || *at == '_', is_number = isdigit((unsigned char)*at) || *at == '.';
+    const bool is_name = isalpha((unsigned char)*at) || *at == '_',
+               is_number = isdigit((unsigned char)*at) || *at == '.';
     end = is_number && text_number(at, &number) > at ? text_number(at, &number) : at + 1;
     while (is_name && (isalnum((unsigned char)*end) || *end == '_')) end++;
     if (isspace((unsigned char)*at)) continue;
-    REQUIRE_AT(!after_operand || !(is_name || is_number), value,
-               "an operator is missing before \"%.20s\"; an expression is in SI and cannot hold a unit, but a parameter can", at);
-    REQUIRE_AT(is_name || is_number || strchr("+-*/^(),<>=!&|?:", *at), value, "an expression cannot hold \"%.20s\"", at);
+    REQUIRE_AT(
+        !after_operand || !(is_name || is_number), value,
+        "an operator is missing before \"%.20s\"; an expression is in SI and cannot hold a unit, but a parameter can",
+        at);
+    REQUIRE_AT(is_name || is_number || strchr("+-*/^(),<>=!&|?:", *at), value, "an expression cannot hold \"%.20s\"",
+               at);
     REQUIRE_AT(*at != '=' || at[1] == '=' || (at > text && strchr("<>=!", at[-1])), value, "compare with ==, not =");
     REQUIRE_AT(strncmp(at, "**", 2) != 0, value, "write a power with ^, not **");
     const bool called = is_name && end[strspn(end, " \t")] == '(';
-    if (is_name) TRY(resolve_name(scope, value, arena_text(scope->arena, at, (size_t)(end - at)), called, freedom, out, varies));
-    else buffer_append(out, at, (size_t)(end - at));
+    if (is_name)
+      TRY(resolve_name(scope, value, arena_text(scope->arena, at, (size_t)(end - at)), called, freedom, out, varies));
+    else
+      buffer_append(out, at, (size_t)(end - at));
     after_operand = is_number || (is_name && !called) || *at == ')';
   }
   return 0;
@@ -221,7 +256,8 @@ static Status compile(Arena *arena, const Setting *value, const char *text, Expr
   if (!mupError(expression->parser)) mupEvalMulti(expression->parser, &results);
   if (!results) {
     const char *message = mupGetErrorMsg(expression->parser), *position = strstr(message, " at ");
-    FAIL_AT(value, "cannot read the expression \"%.60s\": %.*s", value->text, (int)(position ? (size_t)(position - message) : strlen(message)), message);
+    FAIL_AT(value, "cannot read the expression \"%.60s\": %.*s", value->text,
+            (int)(position ? (size_t)(position - message) : strlen(message)), message);
   }
   REQUIRE_AT(results == 1, value, "\"%.60s\" has a comma outside a function; write a decimal point", value->text);
   Buffer list = buffer_create(arena);
@@ -229,7 +265,8 @@ static Status compile(Arena *arena, const Setting *value, const char *text, Expr
   for (const char *at = strpbrk(text, "<>"); at && expression->varies & VARIES_IN_TIME; at = strpbrk(at + 1, "<>")) {
     const char *first = operand_end(text, at, -1), *last = operand_end(text, at, 1);
     buffer_format(&list, "%s%.*s", count++ ? "," : "", (int)(last - first + 1), first);
-    REQUIRE_AT(count <= MAX_COMPARISONS && list.length <= MAX_EXPRESSION_LENGTH, value, "too many comparisons; use a table");
+    REQUIRE_AT(count <= MAX_COMPARISONS && list.length <= MAX_EXPRESSION_LENGTH, value,
+               "too many comparisons; use a table");
   }
   if (count) expression->comparisons = parser_create(arena, list.text, expression->variables);
   return 0;
@@ -237,7 +274,8 @@ static Status compile(Arena *arena, const Setting *value, const char *text, Expr
 
 static Status read_quantity(Scope *scope, Setting *value, double number, const char *given, const char *unit) {
   if (!units_to_si(scope->arena, number, given, unit, &value->number)) return 0;
-  if (find_parameter(scope, given)) status_record("%s; for a multiple of the parameter write %g * %s", status_message(), number, given);
+  if (find_parameter(scope, given))
+    status_record("%s; for a multiple of the parameter write %g * %s", status_message(), number, given);
   return setting_locate(value), BAD_INPUT;
 }
 
@@ -255,9 +293,11 @@ Status expression_read(Scope *scope, Setting *value, const char *unit, unsigned 
   REQUIRE_AT(value->kind == SETTING_VALUE, value, "a single value is expected, not a list or group");
   const char *text = text_plain(arena, value->text), *given = NULL;
   REQUIRE_AT(*text, value, "the value is empty");
-  REQUIRE_AT(strlen(text) <= MAX_EXPRESSION_LENGTH, value, "the value is longer than %d characters", MAX_EXPRESSION_LENGTH);
+  REQUIRE_AT(strlen(text) <= MAX_EXPRESSION_LENGTH, value, "the value is longer than %d characters",
+             MAX_EXPRESSION_LENGTH);
   double number = 0;
-  if (units_split(text, &number, &given)) TRY(read_quantity(scope, value, number, given, unit));
+  if (units_split(text, &number, &given))
+    TRY(read_quantity(scope, value, number, given, unit));
   else {
     Buffer resolved = buffer_create(arena);
     Expression *expression = NEW(arena, Expression, 1);

@@ -11,7 +11,7 @@ typedef struct Scope Scope; // the parameters of a case
 typedef struct Expression Expression;
 
 Status scope_create(Arena *arena, Setting *parameters, Scope **scope); // evaluates them all
-const char *scope_unit_of(const Scope *scope, const char *name);        // as typed, or NULL
+const char *scope_unit_of(const Scope *scope, const char *name);       // as typed, or NULL
 
 // Reads a value whose dimension is that of `unit` (NULL for any). It may vary as `freedom` allows; if it does not,
 // the number is stored in the setting and `expression` is NULL.

@@ -34,19 +34,25 @@ static Status read_rows(Arena *scratch, const Setting *group, const char *unit, 
   const char *name = setting_text(group, "column");
   int time_column = 0, column = 1;
   REQUIRE(table->column_count >= 2, BAD_INPUT, "%s needs a column of times and one of values", table->file);
-  REQUIRE(name || table->column_count == 2, BAD_INPUT, "%s has %d columns; choose one with column = \"...\"", table->file, table->column_count);
+  REQUIRE(name || table->column_count == 2, BAD_INPUT, "%s has %d columns; choose one with column = \"...\"",
+          table->file, table->column_count);
   if (name) TRY(table_find_column(table, name, &column));
-  if (setting_text(group, "time_column")) TRY(table_find_column(table, setting_text(group, "time_column"), &time_column));
-  else if (column == 0 && table->column_count == 2) time_column = 1;
-  REQUIRE(column != time_column, BAD_INPUT, "%s: the column of values is that of the times; name the other with time_column", table->file);
+  if (setting_text(group, "time_column"))
+    TRY(table_find_column(table, setting_text(group, "time_column"), &time_column));
+  else if (column == 0 && table->column_count == 2)
+    time_column = 1;
+  REQUIRE(column != time_column, BAD_INPUT,
+          "%s: the column of values is that of the times; name the other with time_column", table->file);
   formula->times = NEW(group->arena, double, table->row_count);
   formula->values = NEW(group->arena, double, table->row_count);
   for (int r = 0; r < table->row_count; r++) {
     double time = 0, value = 0;
     TRY(table_number(table, r, time_column, "s", &time));
     TRY(table_number(table, r, column, unit, &value));
-    REQUIRE(r || time <= 0, BAD_INPUT, "%s:%d: the table must begin at time 0, the start of the stage, not at %g s", table->file, table->rows[r].line, time);
-    REQUIRE(!r || time >= formula->times[formula->row_count - 1], BAD_INPUT, "%s:%d: the time runs backwards", table->file, table->rows[r].line);
+    REQUIRE(r || time <= 0, BAD_INPUT, "%s:%d: the table must begin at time 0, the start of the stage, not at %g s",
+            table->file, table->rows[r].line, time);
+    REQUIRE(!r || time >= formula->times[formula->row_count - 1], BAD_INPUT, "%s:%d: the time runs backwards",
+            table->file, table->rows[r].line);
     append_row(formula, time, value);
   }
   REQUIRE(formula->times[formula->row_count - 1] > 0, BAD_INPUT, "%s has no time after 0", table->file);
@@ -71,11 +77,14 @@ Status formula_read_table(Scope *scope, Setting *group, const char *unit, unsign
     memcpy(&bits, r % 2 ? &formula->values[r / 2] : &formula->times[r / 2], sizeof bits);
     digest = random_mix(digest, bits);
   }
-  setting_member(group, "table")->meaning = arena_format(group->arena, "a table with checksum %016llx", (unsigned long long)digest);
+  setting_member(group, "table")->meaning =
+      arena_format(group->arena, "a table with checksum %016llx", (unsigned long long)digest);
   return 0;
 }
 
-unsigned formula_varies(const Formula *formula) { return expression_varies(formula->expression) | (formula->row_count ? VARIES_IN_TIME : 0); }
+unsigned formula_varies(const Formula *formula) {
+  return expression_varies(formula->expression) | (formula->row_count ? VARIES_IN_TIME : 0);
+}
 
 // The last row at or before a time, which is reduced to the table's period.
 static int row_at(const Formula *formula, double *time) {
@@ -118,7 +127,8 @@ Status formula_load(const Formula *formula, const double position[3], double tim
   *value = evaluate(formula, position, time);
   if (formula_varies(formula) & VARIES_IN_TIME) {
     const double instant = 4 * TIME_RESOLUTION * time;
-    const double before = evaluate(formula, position, time - instant), earlier = evaluate(formula, position, time - 2 * instant);
+    const double before = evaluate(formula, position, time - instant),
+                 earlier = evaluate(formula, position, time - 2 * instant);
     if (fabs(*value - before) > 100 * fabs(before - earlier) + 1e-9 * fabs(before)) *value = 2 * before - earlier;
   }
   return require_finite(formula, position, time, *value);
@@ -150,7 +160,8 @@ double formula_next_corner(const Formula *formula, const double position[3], dou
   const uint64_t piece = expression_piece(formula->expression, position, from);
   for (int k = 1; k <= SAMPLES; k++) {
     const double lower = from + (until - from) * (k - 1) / SAMPLES, upper = from + (until - from) * k / SAMPLES;
-    if (expression_piece(formula->expression, position, upper) != piece) return fmin(until, find_change(formula->expression, position, lower, upper));
+    if (expression_piece(formula->expression, position, upper) != piece)
+      return fmin(until, find_change(formula->expression, position, lower, upper));
   }
   return until;
 }

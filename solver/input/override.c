@@ -22,7 +22,8 @@ static Status find_parameter(Setting *root, const char *name, Setting **found) {
   if ((*found = setting_member(parameters, name))) return 0;
   Suggestion suggestion = suggestion_create(root->arena, name);
   FOR_EACH_SETTING(parameter, parameters) suggestion_offer(&suggestion, parameter->name);
-  FAIL(BAD_INPUT, "\"%s\" is neither a parameter of the case nor a dotted path; %s", name, suggestion_text(&suggestion));
+  FAIL(BAD_INPUT, "\"%s\" is neither a parameter of the case nor a dotted path; %s", name,
+       suggestion_text(&suggestion));
 }
 
 Status settings_find(Setting *root, const char *name, Setting **found) {
@@ -34,10 +35,13 @@ Status settings_find(Setting *root, const char *name, Setting **found) {
     const char *part = arena_text(root->arena, name, length);
     name += length + (name[length] == '.');
     REQUIRE(length && depth < MAX_NESTING, BAD_INPUT, "this is not a dotted path such as mesh.gap");
-    REQUIRE(setting->kind != SETTING_VALUE, BAD_INPUT, "%s is a single value and has no \"%s\"", setting_path(setting), part);
-    if (setting->kind == SETTING_LIST) TRY(find_entry(setting, part, &setting));
-    else if (setting_member(setting, part)) setting = setting_member(setting, part);
-    else {
+    REQUIRE(setting->kind != SETTING_VALUE, BAD_INPUT, "%s is a single value and has no \"%s\"", setting_path(setting),
+            part);
+    if (setting->kind == SETTING_LIST)
+      TRY(find_entry(setting, part, &setting));
+    else if (setting_member(setting, part))
+      setting = setting_member(setting, part);
+    else if (strcmp(part, "1") != 0 && !setting_is(setting, "name", part)) { // else the only entry, without brackets
       setting = setting_add(setting, SETTING_GROUP, part, NULL);
       setting->file = NULL;
     }

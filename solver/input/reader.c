@@ -36,7 +36,7 @@ typedef struct {
   Origin origin;
 } Cursor;
 
-#define REQUIRE_HERE(condition, origin, format, ...) \
+#define REQUIRE_HERE(condition, origin, format, ...)                                                                   \
   REQUIRE(condition, BAD_INPUT, "%s:%d: " format, (origin).file ? (origin).file : "--set", (origin).line, __VA_ARGS__)
 
 static Status prepare(Preparation *work, const char *file, const char *text);
@@ -64,7 +64,8 @@ static Status read_string(Cursor *cursor, Buffer *content) {
   int length = 0;
   const char quote = symbol_at(cursor, &length);
   const bool typographic = length > 1;
-  for (cursor->at += length; symbol_at(cursor, &length) != quote || (length > 1 && !typographic); cursor->at += length) {
+  for (cursor->at += length; symbol_at(cursor, &length) != quote || (length > 1 && !typographic);
+       cursor->at += length) {
     REQUIRE_HERE(*cursor->at && *cursor->at != '\n', cursor->origin, "%s", "the closing quotation mark is missing");
     if (cursor->at[0] == '\\' && (cursor->at[1] == '"' || cursor->at[1] == '\\')) cursor->at++;
     buffer_append(content, cursor->at, (size_t)length);
@@ -86,17 +87,20 @@ static Status include_file(Preparation *work, Cursor *cursor) {
   cursor->at += strlen("@include");
   cursor->at += strspn(cursor->at, " \t");
   int length = 0;
-  REQUIRE_HERE(symbol_at(cursor, &length) == '"', cursor->origin, "%s", "@include needs a file name in quotation marks");
+  REQUIRE_HERE(symbol_at(cursor, &length) == '"', cursor->origin, "%s",
+               "@include needs a file name in quotation marks");
   Buffer name = buffer_create(work->arena);
   TRY(read_string(cursor, &name));
-  REQUIRE_HERE(++work->include_depth <= MAX_INCLUDE_DEPTH, cursor->origin, "includes are nested more than %d deep; does a file include itself?", MAX_INCLUDE_DEPTH);
+  REQUIRE_HERE(++work->include_depth <= MAX_INCLUDE_DEPTH, cursor->origin,
+               "includes are nested more than %d deep; does a file include itself?", MAX_INCLUDE_DEPTH);
   REQUIRE_HERE(++work->include_count <= MAX_INCLUDES, cursor->origin, "there are more than %d includes", MAX_INCLUDES);
   Setting *place = setting_create(work->arena, SETTING_VALUE, cursor->origin.file, cursor->origin.line);
   place->text = name.text;
   const char *path = setting_file_path(place);
   char *text = NULL;
   TRY_AT(text_read(work->arena, path, MAX_CASE_BYTES, &text), place);
-  REQUIRE_HERE(work->out.length + strlen(text) <= (size_t)2 * MAX_CASE_BYTES, cursor->origin, "with its includes the case is larger than %d MB", 2 * MAX_CASE_BYTES >> 20);
+  REQUIRE_HERE(work->out.length + strlen(text) <= (size_t)2 * MAX_CASE_BYTES, cursor->origin,
+               "with its includes the case is larger than %d MB", 2 * MAX_CASE_BYTES >> 20);
   TRY(prepare(work, path, text));
   work->include_depth--;
   start_line(work, cursor->origin);
@@ -118,8 +122,10 @@ static Status copy_number(Preparation *work, Cursor *cursor, char first, int fir
   const size_t word = strcspn(after, "=:;,)]}\n#"); // without a semicolon, the next key may follow on the line
   const bool unit_follows = word && *after != '/' && after[word] != '=' && after[word] != ':';
   REQUIRE_HERE(end > number.text && (!*end || !strcmp(end, "L")) && !unit_follows, cursor->origin,
-               "a value with a unit or an operator needs quotation marks: \"%s%s%.*s\"", number.text, word ? " " : "", (int)(word > 40 ? 40 : word), after);
-  REQUIRE_HERE(!in_group || cursor->at[0] != ',' || !isdigit((unsigned char)cursor->at[1]), cursor->origin, "write a decimal point, not a comma, after %s", number.text);
+               "a value with a unit or an operator needs quotation marks: \"%s%s%.*s\"", number.text, word ? " " : "",
+               (int)(word > 40 ? 40 : word), after);
+  REQUIRE_HERE(!in_group || cursor->at[0] != ',' || !isdigit((unsigned char)cursor->at[1]), cursor->origin,
+               "write a decimal point, not a comma, after %s", number.text);
   emit_string(work, number.text, (size_t)(end - number.text));
   return 0;
 }
@@ -127,11 +133,14 @@ static Status copy_number(Preparation *work, Cursor *cursor, char first, int fir
 static Status copy_word(Preparation *work, Cursor *cursor) {
   size_t length = 0;
   while (isalnum((unsigned char)cursor->at[length]) || cursor->at[length] == '_' || cursor->at[length] == '-') length++;
-  const bool is_switch = (length == 4 && !strncasecmp(cursor->at, "true", 4)) || (length == 5 && !strncasecmp(cursor->at, "false", 5));
+  const bool is_switch =
+      (length == 4 && !strncasecmp(cursor->at, "true", 4)) || (length == 5 && !strncasecmp(cursor->at, "false", 5));
   const bool is_value = work->last_token == '=' || work->last_token == ':' || work->open[work->depth].bracket != '{';
-  REQUIRE_HERE(is_switch || !is_value, cursor->origin, "%.*s needs quotation marks, or a bracket before it is not closed", (int)length, cursor->at);
+  REQUIRE_HERE(is_switch || !is_value, cursor->origin,
+               "%.*s needs quotation marks, or a bracket before it is not closed", (int)length, cursor->at);
   if (!is_value) work->open[work->depth].members++;
-  REQUIRE_HERE(work->open[work->depth].members <= MAX_GROUP_SIZE, cursor->origin, "a group holds more than %d settings", MAX_GROUP_SIZE);
+  REQUIRE_HERE(work->open[work->depth].members <= MAX_GROUP_SIZE, cursor->origin, "a group holds more than %d settings",
+               MAX_GROUP_SIZE);
   buffer_append(&work->out, cursor->at, length);
   cursor->at += length;
   return 0;
@@ -147,12 +156,14 @@ static Status copy_punctuation(Preparation *work, Cursor *cursor, char symbol, i
   } else if (strchr(")]}", symbol)) {
     const char opening = work->open[work->depth].bracket;
     REQUIRE_HERE(work->depth, cursor->origin, "this %c closes nothing", symbol);
-    REQUIRE_HERE(opening == (symbol == ')' ? '(' : symbol - 2), cursor->origin, "this %c does not close the %c of line %d", symbol, opening, work->open[work->depth].origin.line);
+    REQUIRE_HERE(opening == (symbol == ')' ? '(' : symbol - 2), cursor->origin,
+                 "this %c does not close the %c of line %d", symbol, opening, work->open[work->depth].origin.line);
     if (work->comma) work->out.text[work->comma - 1] = ' ';
     work->depth--;
   } else {
     while (((unsigned char)cursor->at[length] & 0xc0) == 0x80) length++;
-    REQUIRE_HERE(strchr("=:;,", symbol), cursor->origin, "\"%.*s\" cannot stand outside quotation marks", length, cursor->at);
+    REQUIRE_HERE(strchr("=:;,", symbol), cursor->origin, "\"%.*s\" cannot stand outside quotation marks", length,
+                 cursor->at);
   }
   buffer_append(&work->out, symbol == '[' ? "(" : symbol == ']' ? ")" : &symbol, 1);
   cursor->at += length;
@@ -160,16 +171,20 @@ static Status copy_punctuation(Preparation *work, Cursor *cursor, char symbol, i
 }
 
 static Status copy_token(Preparation *work, Cursor *cursor, char symbol, int length) {
-  const bool is_number = isdigit((unsigned char)symbol) || strchr("+-.", symbol), is_string = symbol == '"' || symbol == '\'';
-  REQUIRE_HERE(!(is_number && work->last_token == '"') && !((is_number || is_string) && work->last_token == '0'), cursor->origin,
-               "%s", "a comma or semicolon is missing between two values");
+  const bool is_number = isdigit((unsigned char)symbol) || strchr("+-.", symbol),
+             is_string = symbol == '"' || symbol == '\'';
+  REQUIRE_HERE(!(is_number && work->last_token == '"') && !((is_number || is_string) && work->last_token == '0'),
+               cursor->origin, "%s", "a comma or semicolon is missing between two values");
   if (is_string) {
     Buffer content = buffer_create(work->arena);
     TRY(read_string(cursor, &content));
     emit_string(work, content.text, content.length);
-  } else if (is_number) TRY(copy_number(work, cursor, symbol, length));
-  else if (isalpha((unsigned char)symbol)) TRY(copy_word(work, cursor));
-  else TRY(copy_punctuation(work, cursor, symbol, length));
+  } else if (is_number)
+    TRY(copy_number(work, cursor, symbol, length));
+  else if (isalpha((unsigned char)symbol))
+    TRY(copy_word(work, cursor));
+  else
+    TRY(copy_punctuation(work, cursor, symbol, length));
   work->comma = symbol == ',' ? work->out.length : 0;
   work->last_token = (char)(is_number ? '0' : is_string ? '"' : symbol);
   return 0;
@@ -187,10 +202,14 @@ static Status prepare(Preparation *work, const char *file, const char *text) {
     } else if (isspace((unsigned char)symbol)) {
       cursor.at += length;
       buffer_append(&work->out, " ", 1);
-    } else if (symbol == '#' || !strncmp(cursor.at, "//", 2)) cursor.at += strcspn(cursor.at, "\n");
-    else if (!strncmp(cursor.at, "/*", 2)) TRY(skip_block_comment(work, &cursor));
-    else if (!strncmp(cursor.at, "@include", strlen("@include"))) TRY(include_file(work, &cursor));
-    else TRY(copy_token(work, &cursor, symbol, length));
+    } else if (symbol == '#' || !strncmp(cursor.at, "//", 2))
+      cursor.at += strcspn(cursor.at, "\n");
+    else if (!strncmp(cursor.at, "/*", 2))
+      TRY(skip_block_comment(work, &cursor));
+    else if (!strncmp(cursor.at, "@include", strlen("@include")))
+      TRY(include_file(work, &cursor));
+    else
+      TRY(copy_token(work, &cursor, symbol, length));
   }
   return 0;
 }
@@ -202,7 +221,9 @@ static Origin origin_of_line(const Preparation *work, int line) {
 static Setting *convert(const Preparation *work, const config_setting_t *source) {
   const Origin origin = origin_of_line(work, (int)config_setting_source_line(source));
   const int type = config_setting_type(source);
-  const SettingKind kind = type == CONFIG_TYPE_GROUP ? SETTING_GROUP : type == CONFIG_TYPE_LIST ? SETTING_LIST : SETTING_VALUE;
+  const SettingKind kind = type == CONFIG_TYPE_GROUP  ? SETTING_GROUP
+                           : type == CONFIG_TYPE_LIST ? SETTING_LIST
+                                                      : SETTING_VALUE;
   Setting *setting = setting_create(work->arena, kind, origin.file, origin.line);
   if (type == CONFIG_TYPE_BOOL) setting->text = config_setting_get_bool(source) ? "true" : "false";
   if (type == CONFIG_TYPE_STRING) setting->text = arena_format(work->arena, "%s", config_setting_get_string(source));

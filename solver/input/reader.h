@@ -11,5 +11,5 @@ Status settings_parse(Arena *arena, const char *file, const char *text, Setting 
 // `name` is a parameter or a dotted path, in which a list entry goes by its number from 1 or by its name.
 // The value "none" removes the setting.
 Status settings_assign(Setting *root, const char *name, const char *value);
-Status settings_override(Setting *root, const char *assignment); // "NAME=VALUE"
+Status settings_override(Setting *root, const char *assignment);        // "NAME=VALUE"
 Status settings_find(Setting *root, const char *name, Setting **found); // creates what is missing

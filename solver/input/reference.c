@@ -4,10 +4,17 @@
 #include <string.h>
 
 static void print_type(const Key *key, FILE *out) {
-  static const char *const names[] = {
-      [KEY_GROUP] = "group", [KEY_QUANTITY] = "number", [KEY_INTEGER] = "whole number", [KEY_SWITCH] = "true or false",
-      [KEY_TEXT] = "text", [KEY_CHOICE] = "one of", [KEY_PATH] = "path", [KEY_FIELD] = "f(x, y, z)",
-      [KEY_WAVEFORM] = "f(t) or table", [KEY_LOAD] = "f(x, y, z, t) or table", [KEY_DEFERRED] = "value"};
+  static const char *const names[] = {[KEY_GROUP] = "group",
+                                      [KEY_QUANTITY] = "number",
+                                      [KEY_INTEGER] = "whole number",
+                                      [KEY_SWITCH] = "true or false",
+                                      [KEY_TEXT] = "text",
+                                      [KEY_CHOICE] = "one of",
+                                      [KEY_PATH] = "path",
+                                      [KEY_FIELD] = "f(x, y, z)",
+                                      [KEY_WAVEFORM] = "f(t) or table",
+                                      [KEY_LOAD] = "f(x, y, z, t) or table",
+                                      [KEY_DEFERRED] = "value"};
   fprintf(out, "%s%s", key->list ? "list of " : "", names[key->type]);
   if (key->unit) fprintf(out, ", %s", key->unit);
   if (key->range) fprintf(out, ", in %s", key->range);
@@ -24,15 +31,17 @@ static void print_row(const Key *key, FILE *out) {
 }
 
 void schema_print_reference(FILE *out) {
-  fprintf(out, "# Key reference\n\nThis page is the output of `ferrogen keys`. [Case files](case-files.md) explains the "
-               "syntax, units and expressions.\nA `*` stands for a name that you choose.\n");
+  fprintf(out,
+          "# Key reference\n\nThis page is the output of `ferrogen keys`. [Case files](case-files.md) explains the "
+          "syntax, units and expressions.\nA `*` stands for a name that you choose.\n");
   int count = 0;
   const Key *keys = schema_keys(&count);
   for (const Key *key = keys; key < keys + count; key++) {
     if (!strchr(key->path, '.')) {
       const bool special = key->path[0] == '<';
       fprintf(out, "\n## %.*s\n\n", (int)strlen(key->path) - 2 * special, key->path + special);
-      if (key->type == KEY_GROUP) fprintf(out, "%s%s%s\n\n", key->help, key->list ? " A list of groups." : "", key->required ? " Required." : "");
+      if (key->type == KEY_GROUP)
+        fprintf(out, "%s%s%s\n\n", key->help, key->list ? " A list of groups." : "", key->required ? " Required." : "");
       fprintf(out, "| key | value | default | meaning |\n|---|---|---|---|\n");
       if (key->type == KEY_GROUP) continue;
     }

@@ -121,12 +121,13 @@ static const Key keys[] = {
   {"solver", KEY_GROUP, .fallback = "{}", .help = "How each step is solved."},
   {"solver.method", KEY_CHOICE, .choices = "minimize, newton", .fallback = "minimize",
    .help = "`minimize` descends to a minimum of the step's functional and passes wall jumps at large steps. `newton` "
-           "is plain Newton-Raphson."},
-  {"solver.tolerance", KEY_QUANTITY, .range = "[1e-13, 0.1]", .fallback = "1e-5",
-   .help = "The largest residual left at any node, as a field or strain in units of the material's scales."},
+           "is plain Newton-Raphson, with PETSc's backtracking."},
+  {"solver.tolerance", KEY_QUANTITY, .range = "[1e-13, 0.1]",
+   .help = "The largest residual left at any node, as a field or strain in units of the material's scales. By default "
+           "1e-10 for fixed and 1e-7 for adaptive steps up to the relaxation time, rising to 1e-5 for longer ones."},
   {"solver.max_iterations", KEY_INTEGER, .range = "[1, 1e9]",
    .help = "Per step; by default 20000 for `minimize` and 25 for `newton`."},
-  {"solver.step_tolerance", KEY_QUANTITY, .range = "(0, 1]", .fallback = "0.01",
+  {"solver.step_tolerance", KEY_QUANTITY, .range = "(0, 1]", .fallback = "0.03",
    .help = "The error that an adaptive step aims at, in units of the polarization scale."},
   {"solver.step_norm", KEY_CHOICE, .choices = "mean, max", .fallback = "mean",
    .help = "`mean` takes that error's root mean square over the film and steps over single wall jumps; `max` resolves "

@@ -103,8 +103,10 @@ const char *setting_file_path(const Setting *setting) {
 
 void setting_locate(const Setting *setting) {
   if (setting->parent) status_prefix("%s: ", setting_path(setting));
-  if (setting->file) status_prefix("%s:%d: ", setting->file, setting->line);
-  else status_prefix("--set ");
+  if (setting->file)
+    status_prefix("%s:%d: ", setting->file, setting->line);
+  else
+    status_prefix("--set ");
 }
 
 static void write_value(const Setting *setting, Buffer *out) {
@@ -114,8 +116,10 @@ static void write_value(const Setting *setting, Buffer *out) {
   const bool bare = !strcmp(text, "true") || !strcmp(text, "false") || (*text && !*text_number(text, &number));
   if (!bare) buffer_append(out, "\"", 1);
   for (; *text; text++)
-    if (*text == '"' || *text == '\\') buffer_format(out, "\\%c", *text);
-    else buffer_append(out, *text == '\n' ? " " : text, 1);
+    if (*text == '"' || *text == '\\')
+      buffer_format(out, "\\%c", *text);
+    else
+      buffer_append(out, *text == '\n' ? " " : text, 1);
   if (!bare) buffer_append(out, "\"", 1);
 }
 
@@ -126,7 +130,8 @@ static void write_setting(const Setting *setting, int indent, Buffer *out) {
   }
   const bool group = setting->kind == SETTING_GROUP;
   size_t width = 0;
-  FOR_EACH_SETTING(child, setting) width += child->kind == SETTING_VALUE ? strlen(child->text) + (group ? strlen(child->name) + 7 : 4) : 1000;
+  FOR_EACH_SETTING(child, setting)
+  width += child->kind == SETTING_VALUE ? strlen(child->text) + (group ? strlen(child->name) + 7 : 4) : 1000;
   const char *gap = width > 80 ? arena_format(out->arena, "\n%*s", indent + 2, "") : " ";
   buffer_append(out, group ? "{" : "(", 1);
   FOR_EACH_SETTING(child, setting) {

@@ -24,7 +24,7 @@ typedef struct Setting {
   bool is_default;
 } Setting;
 
-#define FOR_EACH_SETTING(child, owner) for (Setting *child = setting_first(owner); child; (child) = (child)->next)
+#define FOR_EACH_SETTING(child, owner) for (Setting *(child) = setting_first(owner); child; (child) = (child)->next)
 
 Setting *setting_create(Arena *arena, SettingKind kind, const char *file, int line);
 Setting *setting_add(Setting *parent, SettingKind kind, const char *name, const char *text); // placed like its parent
@@ -48,15 +48,15 @@ void setting_locate(const Setting *setting);           // puts file, line and pa
 
 #define FAIL_AT(setting, ...) return (status_record(__VA_ARGS__), setting_locate(setting), BAD_INPUT)
 
-#define REQUIRE_AT(condition, setting, ...) \
-  do { \
-    if (!(condition)) FAIL_AT(setting, __VA_ARGS__); \
+#define REQUIRE_AT(condition, setting, ...)                                                                            \
+  do {                                                                                                                 \
+    if (!(condition)) FAIL_AT(setting, __VA_ARGS__);                                                                   \
   } while (0)
 
-#define TRY_AT(call, setting) \
-  do { \
-    const Status tried_here = (call); \
-    if (tried_here) return (setting_locate(setting), tried_here); \
+#define TRY_AT(call, setting)                                                                                          \
+  do {                                                                                                                 \
+    const Status tried_here = (call);                                                                                  \
+    if (tried_here) return (setting_locate(setting), tried_here);                                                      \
   } while (0)
 
 // In libconfig's syntax, with absolute paths.

@@ -38,9 +38,14 @@ static char detect_separator(const Line *lines, int count) {
     tabs += count_unquoted(text, '\t') > 0 && !strstr(text, ",\t") && !strstr(text, ";\t");
     semicolons += count_unquoted(text, ';') > 0;
     commas += count_unquoted(text, ',') > 0;
-    spaced += space && isdigit((unsigned char)space[-1]) && starts_with_number(space) && space[strspn(space, " ")] != ',';
+    spaced +=
+        space && isdigit((unsigned char)space[-1]) && starts_with_number(space) && space[strspn(space, " ")] != ',';
   }
-  return (char)(2 * tabs > numeric ? '\t' : 2 * semicolons > numeric ? ';' : 2 * spaced > numeric ? ' ' : commas ? ',' : ';');
+  return (char)(2 * tabs > numeric         ? '\t'
+                : 2 * semicolons > numeric ? ';'
+                : 2 * spaced > numeric     ? ' '
+                : commas                   ? ','
+                                           : ';');
 }
 
 static Status split_line(Table *table, Line line, char separator, TableRow *row) {
@@ -49,12 +54,15 @@ static Status split_line(Table *table, Line line, char separator, TableRow *row)
     char *cell = at, *out = at;
     bool quoted = false;
     for (; *at && (quoted || *at != separator); at++)
-      if (*at != '"' || (quoted && at[1] == '"' && at++)) *out++ = *at;
-      else quoted = !quoted;
+      if (*at != '"' || (quoted && at[1] == '"' && at++))
+        *out++ = *at;
+      else
+        quoted = !quoted;
     at = *at ? at + (separator == ' ' ? strspn(at, " ") : 1) : NULL;
     while (out > cell && isspace((unsigned char)out[-1])) out--;
     *out = 0;
-    REQUIRE(row->count < MAX_TABLE_COLUMNS, BAD_INPUT, "%s:%d: more than %d columns", table->file, line.number, MAX_TABLE_COLUMNS);
+    REQUIRE(row->count < MAX_TABLE_COLUMNS, BAD_INPUT, "%s:%d: more than %d columns", table->file, line.number,
+            MAX_TABLE_COLUMNS);
     APPEND(table->arena, row->cells, row->count, cell + strspn(cell, " \t"));
   }
   while (row->count && !*row->cells[row->count - 1]) row->count--;
@@ -69,8 +77,10 @@ static int list_lines(Arena *arena, const char *text, Line **lines, char *declar
       // The marks keep the outer tabs, which stand for empty cells.
       char *line = text_plain(arena, arena_format(arena, "|%.*s|", (int)length, text)) + 1;
       line[strlen(line) - 1] = 0;
-      if (!strncasecmp(line, "sep=", 4)) *declared_separator = line[4];
-      else APPEND(arena, *lines, count, ((Line){line, number}));
+      if (!strncasecmp(line, "sep=", 4))
+        *declared_separator = line[4];
+      else
+        APPEND(arena, *lines, count, ((Line){line, number}));
     }
     text += length + (text[length] == '\n');
   }
@@ -84,8 +94,10 @@ static void read_heading(Table *table, int column, const char *heading) {
   const char last = (char)(length ? heading[length - 1] : 0);
   const char *start = last == ']' ? strrchr(heading, '[') : last == ')' ? strchr(heading, '(') : NULL;
   const char *word = strstr(heading, " in "), *slash = strchr(heading, '/'), *unit = NULL;
-  if (start && !(slash && slash < start)) unit = arena_text(arena, start + 1, length - (size_t)(start - heading) - 2);
-  else if ((start = word ? word : slash)) unit = start + (word ? 4 : 1);
+  if (start && !(slash && slash < start))
+    unit = arena_text(arena, start + 1, length - (size_t)(start - heading) - 2);
+  else if ((start = word ? word : slash))
+    unit = start + (word ? 4 : 1);
   table->names[column] = text_plain(arena, start ? arena_text(arena, heading, (size_t)(start - heading)) : heading);
   if (unit && *(unit = text_plain(arena, unit)) && strcmp(unit, "-") != 0) table->units[column] = unit;
 }
@@ -109,12 +121,15 @@ static bool holds_only_units(Table *table, const TableRow *row) {
 // A second header row that holds only units belongs to the names above it.
 static void read_header(Table *table, const TableRow *rows, int header) {
   const TableRow *names = &rows[header], *units = NULL;
-  const bool names_above = header > 0 && rows[header - 1].count >= names->count && count_cells(&rows[header - 1], is_filled) > 1;
+  const bool names_above =
+      header > 0 && rows[header - 1].count >= names->count && count_cells(&rows[header - 1], is_filled) > 1;
   if (names_above && holds_only_units(table, names)) units = names--;
   table->header_line = names->line;
   for (int c = 0; c < names->count && c < table->column_count; c++) {
     const char *unit = units && c < units->count ? units->cells[c] : "";
-    read_heading(table, c, *unit ? arena_format(table->arena, strchr("[(", *unit) ? "%s %s" : "%s [%s]", names->cells[c], unit) : names->cells[c]);
+    read_heading(table, c,
+                 *unit ? arena_format(table->arena, strchr("[(", *unit) ? "%s %s" : "%s [%s]", names->cells[c], unit)
+                       : names->cells[c]);
   }
 }
 
@@ -124,7 +139,8 @@ static void join_units(Table *table, TableRow *row) {
   for (int c = 0; c < row->count; c++)
     if (kept && *row->cells[c] && strchr("[(", *row->cells[c]) && !strchr("[(", *row->cells[kept - 1]))
       row->cells[kept - 1] = arena_format(table->arena, "%s %s", row->cells[kept - 1], row->cells[c]);
-    else row->cells[kept++] = row->cells[c];
+    else
+      row->cells[kept++] = row->cells[c];
   row->count = kept;
 }
 
@@ -144,8 +160,9 @@ static int find_first_data_row(const TableRow *rows, int count) {
   int first = 0;
   for (; first < count; first++) {
     const bool has_number = count_cells(&rows[first], starts_with_number) > 0;
-    const bool header_follows = first + 2 < count && !count_cells(&rows[first + 1], starts_with_number) && rows[first + 1].count > 1 &&
-                                2 * count_cells(&rows[first], starts_with_number) <= rows[first + 1].count && first < 20;
+    const bool header_follows =
+        first + 2 < count && !count_cells(&rows[first + 1], starts_with_number) && rows[first + 1].count > 1 &&
+        2 * count_cells(&rows[first], starts_with_number) <= rows[first + 1].count && first < 20;
     if (has_number && !header_follows) return first;
   }
   return count > 1 ? 1 : count; // a table of words
@@ -172,7 +189,8 @@ Status table_parse(Arena *arena, const char *file, const char *text, Table **res
   table->rows = rows + first;
   table->row_count = count - first;
   const bool has_header = first > 0 && (rows[first - 1].count > 1 || rows[first].count == 1);
-  table->column_count = has_header && rows[first - 1].count > rows[first].count ? rows[first - 1].count : rows[first].count;
+  table->column_count =
+      has_header && rows[first - 1].count > rows[first].count ? rows[first - 1].count : rows[first].count;
   for (int r = first; r < count; r++)
     REQUIRE(rows[r].count <= (has_header ? rows[first - 1].count : table->column_count), BAD_INPUT,
             "%s:%d: this row has more values than the table has columns%s", file, rows[r].line,
@@ -198,13 +216,15 @@ Status table_find_column(const Table *table, const char *name_or_number, int *co
     suggestion_offer(&suggestion, name);
   }
   REQUIRE(matches, BAD_INPUT, "%s has no column \"%s\"; %s", table->file, name_or_number, suggestion_text(&suggestion));
-  REQUIRE(matches == 1, BAD_INPUT, "%s has %d columns \"%s\"; choose one by its number", table->file, matches, name_or_number);
+  REQUIRE(matches == 1, BAD_INPUT, "%s has %d columns \"%s\"; choose one by its number", table->file, matches,
+          name_or_number);
   return 0;
 }
 
 // Whether the mark in a number such as 1,234 or 1.234 might separate thousands.
 static bool may_group_thousands(const char *digits, const char *mark) {
-  return mark - digits >= 1 && mark - digits <= 3 && *digits != '0' && strspn(mark + 1, "0123456789") == 3 && tolower((unsigned char)mark[4]) != 'e';
+  return mark - digits >= 1 && mark - digits <= 3 && *digits != '0' && strspn(mark + 1, "0123456789") == 3 &&
+         tolower((unsigned char)mark[4]) != 'e';
 }
 
 static const char *mark_of(const char *cell, const char **digits) {
@@ -225,12 +245,14 @@ static char find_decimal_mark(const Table *table) {
 
 Status table_value(Table *table, int row, int column, const char **text) {
   const TableRow *source = &table->rows[row];
-  REQUIRE(column < source->count && *source->cells[column], BAD_INPUT, "%s:%d: column %d is empty", table->file, source->line, column + 1);
+  REQUIRE(column < source->count && *source->cells[column], BAD_INPUT, "%s:%d: column %d is empty", table->file,
+          source->line, column + 1);
   char *cell = arena_format(table->arena, "%s", source->cells[column]);
   if (!table->decimal_mark) table->decimal_mark = find_decimal_mark(table);
   const char *digits = NULL, *mark = mark_of(cell, &digits), *unit = NULL;
   REQUIRE(!mark || *mark == table->decimal_mark, BAD_INPUT,
-          "%s:%d: is the \"%c\" in %s a decimal mark or does it separate thousands? Use one decimal mark throughout, and no separators",
+          "%s:%d: is the \"%c\" in %s a decimal mark or does it separate thousands? Use one decimal mark throughout, "
+          "and no separators",
           table->file, source->line, *mark, cell);
   if (mark) cell[mark - cell] = '.';
   double number = 0;

@@ -14,7 +14,8 @@ bool units_split(const char *text, double *number, const char **unit) {
   if (rest == text) return false;
   rest += strspn(rest, " \t");
   *unit = *rest ? rest : NULL;
-  return !*rest || isalpha((unsigned char)*rest) || *rest == '%' || (unsigned char)*rest >= 0x80 || !strncmp(rest, "1/", 2);
+  return !*rest || isalpha((unsigned char)*rest) || *rest == '%' || (unsigned char)*rest >= 0x80 ||
+         !strncmp(rest, "1/", 2);
 }
 
 static Status unit_system(ut_system **result) {
@@ -30,16 +31,19 @@ static Status unit_system(ut_system **result) {
 
 // Spellings that physicists use and UDUNITS does not know.
 static const char *respelled(Arena *arena, const char *unit) {
-  static const char *const pairs[][2] = {{"μ", "u"},   {"µ", "u"},   {"\u2126", "ohm"}, {"\u03a9", "ohm"}, {"Ohm", "ohm"},
-                                         {"°C", "degC"}, {"℃", "degC"}, {"º", "°"},   {"·", " "},   {"⋅", " "},
-                                         {"⁻", "-"},   {"¹", "1"},   {"²", "2"},   {"³", "3"},   {"⁴", "4"}};
+  static const char *const pairs[][2] = {{"μ", "u"},     {"µ", "u"},     {"\u2126", "ohm"}, {"\u03a9", "ohm"},
+                                         {"Ohm", "ohm"}, {"°C", "degC"}, {"℃", "degC"},     {"º", "°"},
+                                         {"·", " "},     {"⋅", " "},     {"⁻", "-"},        {"¹", "1"},
+                                         {"²", "2"},     {"³", "3"},     {"⁴", "4"}};
   if (!strcmp(unit, "deg")) return "degree";
   Buffer out = buffer_create(arena);
   while (*unit) {
     int k = 0;
     while (k < COUNT_OF(pairs) && strncmp(unit, pairs[k][0], strlen(pairs[k][0])) != 0) k++;
-    if (k < COUNT_OF(pairs)) buffer_format(&out, "%s", pairs[k][1]);
-    else buffer_append(&out, unit, 1);
+    if (k < COUNT_OF(pairs))
+      buffer_format(&out, "%s", pairs[k][1]);
+    else
+      buffer_append(&out, unit, 1);
     unit += k < COUNT_OF(pairs) ? strlen(pairs[k][0]) : 1;
   }
   return out.text;
@@ -56,7 +60,9 @@ static Status parse_unit(Arena *arena, const char *text, ut_unit **unit) {
   for (const char *at = plain + 1; at[-1] && *at; at++) fit &= !(at[-1] == ' ' && isdigit((unsigned char)*at));
   *unit = fit ? ut_parse(system, plain, UT_UTF8) : NULL;
   REQUIRE(*unit, BAD_INPUT, "\"%s\" is not a known unit%s", text,
-          strpbrk(text, "*+(") ? "; an expression cannot hold a unit, so give the value with its unit to a parameter and use that" : "");
+          strpbrk(text, "*+(")
+              ? "; an expression cannot hold a unit, so give the value with its unit to a parameter and use that"
+              : "");
   arena_defer(arena, release_unit, *unit);
   return 0;
 }
@@ -68,7 +74,8 @@ typedef struct {
 
 static ut_status accept_basic(const ut_unit *unit, void *result) { return (void)unit, (void)result, UT_SUCCESS; }
 
-static ut_status accept_product(const ut_unit *unit, int count, const ut_unit *const *bases, const int *powers, void *result) {
+static ut_status accept_product(const ut_unit *unit, int count, const ut_unit *const *bases, const int *powers,
+                                void *result) {
   return (void)count, (void)bases, (void)powers, accept_basic(unit, result);
 }
 
@@ -89,7 +96,8 @@ static Status find_conversion(Arena *arena, const char *text, ut_unit **unit, Af
   static const ut_visitor visitor = {accept_basic, accept_product, accept_scaled, refuse_date, refuse_logarithm};
   TRY(parse_unit(arena, text, unit));
   *conversion = (Affine){1, 0};
-  REQUIRE(ut_accept_visitor(*unit, &visitor, conversion) == UT_SUCCESS, BAD_INPUT, "\"%s\" is not a multiple of an SI unit", text);
+  REQUIRE(ut_accept_visitor(*unit, &visitor, conversion) == UT_SUCCESS, BAD_INPUT,
+          "\"%s\" is not a multiple of an SI unit", text);
   return 0;
 }
 
@@ -136,8 +144,10 @@ Status units_read_duration(Arena *arena, const char *text, double *seconds) {
   double hours = 0, minutes = 0;
   const char *second = text_number(text, &hours), *third = *second == ':' ? text_number(second + 1, &minutes) : second;
   *seconds = 0;
-  if (*second == ':' && *third == ':' && !*text_number(third + 1, seconds)) *seconds += 3600 * hours + 60 * minutes;
-  else if (units_read(arena, text, "s", seconds)) *seconds = 0;
+  if (*second == ':' && *third == ':' && !*text_number(third + 1, seconds))
+    *seconds += 3600 * hours + 60 * minutes;
+  else if (units_read(arena, text, "s", seconds))
+    *seconds = 0;
   REQUIRE(*seconds > 0, BAD_INPUT, "\"%s\" is not a length of time such as 2h, 30min, 45s or 01:30:00", text);
   return 0;
 }

@@ -21,8 +21,10 @@ static Status check_range(const Setting *setting, const Key *key) {
   const double lower = strtod(key->range + 1, &end), upper = strtod(end + 1, &end), value = setting->number;
   const bool open_below = key->range[0] == '(', open_above = *end == ')';
   const char *space = key->unit ? " " : "", *unit = key->unit ? key->unit : "";
-  REQUIRE_AT(open_below ? value > lower : value >= lower, setting, "%g%s%s is out of range: it must be %s %g", value, space, unit, open_below ? "above" : "at least", lower);
-  REQUIRE_AT(open_above ? value < upper : value <= upper, setting, "%g%s%s is out of range: it must be %s %g", value, space, unit, open_above ? "below" : "at most", upper);
+  REQUIRE_AT(open_below ? value > lower : value >= lower, setting, "%g%s%s is out of range: it must be %s %g", value,
+             space, unit, open_below ? "above" : "at least", lower);
+  REQUIRE_AT(open_above ? value < upper : value <= upper, setting, "%g%s%s is out of range: it must be %s %g", value,
+             space, unit, open_above ? "below" : "at most", upper);
   return 0;
 }
 
@@ -45,14 +47,16 @@ static bool match_choice(Setting *setting, const char *choices, Suggestion *sugg
 static Status validate_number(Scope *scope, Setting *setting, const Key *key) {
   TRY(expression_read(scope, setting, key->unit ? key->unit : "1", 0, NULL));
   if (key->type == KEY_INTEGER) {
-    REQUIRE_AT(fabs(setting->number - round(setting->number)) < 1e-9, setting, "a whole number is expected, not %g", setting->number);
+    REQUIRE_AT(fabs(setting->number - round(setting->number)) < 1e-9, setting, "a whole number is expected, not %g",
+               setting->number);
     setting->number = round(setting->number);
   }
   return check_range(setting, key);
 }
 
 static Status validate_varying(Scope *scope, Setting *setting, const Key *key) {
-  const unsigned freedom = (key->type != KEY_WAVEFORM ? VARIES_IN_SPACE : 0) | (key->type != KEY_FIELD ? VARIES_IN_TIME : 0);
+  const unsigned freedom =
+      (key->type != KEY_WAVEFORM ? VARIES_IN_SPACE : 0) | (key->type != KEY_FIELD ? VARIES_IN_TIME : 0);
   const char *unit = key->unit ? key->unit : "1";
   if (setting->kind == SETTING_GROUP && freedom & VARIES_IN_TIME) {
     TRY(schema_validate(scope, setting, "<table>"));
@@ -65,15 +69,17 @@ static Status validate_varying(Scope *scope, Setting *setting, const Key *key) {
 static Status validate_entry(Scope *scope, Setting *setting, const Key *key) {
   setting->key = key;
   if (key->type == KEY_GROUP) return schema_validate(scope, setting, key->path);
-  if (key->type == KEY_FIELD || key->type == KEY_WAVEFORM || key->type == KEY_LOAD) return validate_varying(scope, setting, key);
+  if (key->type == KEY_FIELD || key->type == KEY_WAVEFORM || key->type == KEY_LOAD)
+    return validate_varying(scope, setting, key);
   REQUIRE_AT(setting->kind == SETTING_VALUE, setting, "a single value is expected, not a list or group");
   Suggestion suggestion = suggestion_create(setting->arena, setting->text);
   const char *choices = key->type == KEY_SWITCH ? "true, false" : key->choices;
   if (choices && match_choice(setting, choices, &suggestion)) {
-    setting->number = key->type == KEY_SWITCH ? setting->text[0] == 't' : NAN;
+    setting->number = key->type == KEY_SWITCH ? (double)(setting->text[0] == 't') : NAN;
     return 0;
   }
-  REQUIRE_AT(key->type != KEY_SWITCH && key->type != KEY_CHOICE, setting, "\"%s\" is not valid; %s", setting->text, suggestion_text(&suggestion));
+  REQUIRE_AT(key->type != KEY_SWITCH && key->type != KEY_CHOICE, setting, "\"%s\" is not valid; %s", setting->text,
+             suggestion_text(&suggestion));
   if (key->type == KEY_DEFERRED) return 0;
   if (key->type == KEY_TEXT || key->type == KEY_PATH) {
     REQUIRE_AT(*setting->text, setting, "the text is empty");
@@ -120,7 +126,8 @@ static bool applies(const Setting *group, const Key *key) {
   if (!key->only) return true;
   const size_t length = strcspn(key->only, "=");
   const char *sibling = arena_text(group->arena, key->only, length);
-  return key->only[length] ? setting_is(group, sibling, key->only + length + 1) : setting_member(group, sibling) != NULL;
+  return key->only[length] ? setting_is(group, sibling, key->only + length + 1)
+                           : setting_member(group, sibling) != NULL;
 }
 
 static Status validate_member(Scope *scope, Setting *group, const Key *key, const char *name) {
@@ -148,7 +155,8 @@ Status schema_validate(Scope *scope, Setting *group, const char *prefix) {
   const Key *keys = schema_keys(&count);
   for (const Key *key = keys; key < keys + count; key++) {
     const char *name = name_below(key, prefix);
-    if (name && *name != '*') TRY(validate_member(scope, group, key, name));
+    if (name && *name != '*')
+      TRY(validate_member(scope, group, key, name));
     else if (name) {
       FOR_EACH_SETTING(member, group) TRY(schema_validate_value(scope, member, key));
     }

@@ -63,15 +63,19 @@ static int build_fronts(Analysis *analysis, int begin, int end) {
     const int cut = *analysis->cuts++;
     front.left = build_fronts(analysis, begin, cut);
     const Front *left = &frontal->fronts[front.left], *right = &frontal->fronts[build_fronts(analysis, cut, end)];
-    count = add_distinct(analysis, add_distinct(analysis, 0, left->rest, rest_count(left)), right->rest, rest_count(right));
+    count =
+        add_distinct(analysis, add_distinct(analysis, 0, left->rest, rest_count(left)), right->rest, rest_count(right));
   }
   front.first_pivot = frontal->eliminated;
   front.rest = NEW(frontal->arena, int, count);
   for (int k = 0, kept = 0; k < count; k++) {
     const int unknown = analysis->list[k];
-    const bool inside = !frontal->unknowns->shared[unknown] && analysis->first_cell[unknown] >= begin && analysis->last_cell[unknown] < end;
-    if (inside) frontal->position[unknown] = frontal->eliminated++;
-    else front.rest[kept++] = unknown;
+    const bool inside = !frontal->unknowns->shared[unknown] && analysis->first_cell[unknown] >= begin &&
+                        analysis->last_cell[unknown] < end;
+    if (inside)
+      frontal->position[unknown] = frontal->eliminated++;
+    else
+      front.rest[kept++] = unknown;
   }
   front.panel = (Panel){count, frontal->eliminated - front.first_pivot, NULL};
   frontal->fronts[frontal->front_count] = front;
@@ -104,7 +108,8 @@ static void measure_storage(Frontal *frontal) {
   size_t stack = 0;
   for (const Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++) {
     const int size = front->panel.size, pivots = front->panel.pivots;
-    if (front->cell < 0) stack -= triangle_size(rest_count(front - 1)) + triangle_size(rest_count(&frontal->fronts[front->left]));
+    if (front->cell < 0)
+      stack -= triangle_size(rest_count(front - 1)) + triangle_size(rest_count(&frontal->fronts[front->left]));
     stack += triangle_size(size - pivots);
     frontal->stack_size = PetscMax(frontal->stack_size, stack);
     frontal->front_size = PetscMax(frontal->front_size, (size_t)size * (size_t)size);
@@ -118,13 +123,20 @@ Frontal *frontal_create(Arena *arena, const Unknowns *unknowns) {
   const MeshPart *part = unknowns->space->assembly->part;
   const int cells = part->mesh->cell_count, count = unknowns->count;
   Frontal *frontal = NEW(arena, Frontal, 1);
-  *frontal = (Frontal){arena, unknowns, NEW(arena, Front, 2 * cells), .position = NEW(arena, int, count), .unknown_at = NEW(arena, int, count)};
+  *frontal = (Frontal){arena, unknowns, NEW(arena, Front, 2 * cells), .position = NEW(arena, int, count),
+                       .unknown_at = NEW(arena, int, count)};
   Arena *scratch = arena_create();
-  Analysis analysis = {frontal, part->cuts, NEW(scratch, int, count), NEW(scratch, int, count), NEW(scratch, int, count), NEW(scratch, int, count)};
+  Analysis analysis = {frontal,
+                       part->cuts,
+                       NEW(scratch, int, count),
+                       NEW(scratch, int, count),
+                       NEW(scratch, int, count),
+                       NEW(scratch, int, count)};
   for (int k = 0; k < count; k++) frontal->position[k] = -1, analysis.first_cell[k] = cells;
   for (int c = 0, list[MAX_CELL_UNKNOWNS]; c < cells; c++)
     for (int k = unknowns_of_cell(unknowns, c, list) - 1; k >= 0; k--)
-      if (list[k] >= 0) analysis.first_cell[list[k]] = PetscMin(analysis.first_cell[list[k]], c), analysis.last_cell[list[k]] = c;
+      if (list[k] >= 0)
+        analysis.first_cell[list[k]] = PetscMin(analysis.first_cell[list[k]], c), analysis.last_cell[list[k]] = c;
   if (cells) build_fronts(&analysis, 0, cells);
   for (int k = 0, next = frontal->eliminated; k < count; k++) {
     if (frontal->position[k] < 0) frontal->position[k] = next++;
@@ -134,12 +146,15 @@ Frontal *frontal_create(Arena *arena, const Unknowns *unknowns) {
   arena_destroy(scratch);
   measure_storage(frontal);
   const Front *root = cells ? &frontal->fronts[frontal->front_count - 1] : NULL;
-  for (int k = 0; root && k < rest_count(root); k++) APPEND(arena, frontal->interface, frontal->interface_count, frontal->unknown_at[root->rest[k]]);
+  for (int k = 0; root && k < rest_count(root); k++)
+    APPEND(arena, frontal->interface, frontal->interface_count, frontal->unknown_at[root->rest[k]]);
   return frontal;
 }
 
 FrontalCost frontal_cost(const Frontal *frontal) {
-  return (FrontalCost){(double)(frontal->chunk_count * sizeof(Chunk)), (double)((frontal->front_size + frontal->work_size + frontal->stack_size) * sizeof(double)), frontal->operations};
+  return (FrontalCost){(double)(frontal->chunk_count * sizeof(Chunk)),
+                       (double)((frontal->front_size + frontal->work_size + frontal->stack_size) * sizeof(double)),
+                       frontal->operations};
 }
 
 static void allocate_storage(Frontal *frontal) {
@@ -173,7 +188,8 @@ static void add_cell(const Front *leaf, const double *matrix, double *front) {
 static void add_child(const Front *child, const double *complement, int size, double *front) {
   const int *rows = child->parent_rows, count = rest_count(child);
   int run_end[count + 1];
-  for (int i = count - 1; i >= 0; i--) run_end[i] = i + 1 < count && rows[i + 1] == rows[i] + 1 ? run_end[i + 1] : i + 1;
+  for (int i = count - 1; i >= 0; i--)
+    run_end[i] = i + 1 < count && rows[i + 1] == rows[i] + 1 ? run_end[i + 1] : i + 1;
   for (int j = 0; j < count; j++)
     for (int i = j; i < count; i = run_end[i]) {
       double *restrict target = front + (size_t)rows[j] * (size_t)size + rows[i];
@@ -199,7 +215,8 @@ int frontal_factor(Frontal *frontal, CellMatrices *matrices) {
     const int found = panel_factor(&front->panel, dense, frontal->work, frontal->inverse_pivots + front->first_pivot);
     if (found < 0) return -1;
     negative += found;
-    for (size_t j = (size_t)front->panel.pivots; j < size; top += size - j++) memcpy(top, dense + j * (size + 1), (size - j) * sizeof *top);
+    for (size_t j = (size_t)front->panel.pivots; j < size; top += size - j++)
+      memcpy(top, dense + j * (size + 1), (size - j) * sizeof *top);
   }
   return negative;
 }
@@ -240,7 +257,8 @@ void frontal_backward(Frontal *frontal, double *values) {
   double unit = frontal->unit; // other ranks may have brought far larger values
   for (int p = frontal->eliminated; p < count; p++) unit = fmax(unit, 1e-6 * fabs(values[frontal->unknown_at[p]]));
   for (int p = 0; p < frontal->eliminated && unit > frontal->unit; p++) x[p] *= (float)(frontal->unit / unit);
-  for (int p = frontal->eliminated; p < count; p++) x[p] = unit > 0 ? (float)(values[frontal->unknown_at[p]] / unit) : 0;
+  for (int p = frontal->eliminated; p < count; p++)
+    x[p] = unit > 0 ? (float)(values[frontal->unknown_at[p]] / unit) : 0;
   for (int f = frontal->front_count - 1; f >= 0; f--) {
     const Front *front = &frontal->fronts[f];
     const int pivots = front->panel.pivots, first = front->first_pivot, rest = rest_count(front);

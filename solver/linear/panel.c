@@ -41,12 +41,14 @@ static void update_columns(int size, int first, int end, int from, int until, do
   for (int j = from; j < until; j += block) {
     const PetscBLASInt rows = size - j, columns = PetscMin(block, until - j);
     const size_t source = (size_t)first * (size_t)size + (size_t)j;
-    BLASgemm_("N", "T", &rows, &columns, &depth, &minus_one, front + source, &n, scaled + source, &n, &one, front + (size_t)j * (size_t)(size + 1), &n);
+    BLASgemm_("N", "T", &rows, &columns, &depth, &minus_one, front + source, &n, scaled + source, &n, &one,
+              front + (size_t)j * (size_t)(size + 1), &n);
   }
 }
 
 static void store_panel(Panel *panel, const double *front, double *work) {
-  const size_t n = (size_t)panel->size, stride = (size_t)chunks_down(panel->size) * CHUNK_ROWS, pivots = (size_t)panel->pivots;
+  const size_t n = (size_t)panel->size, stride = (size_t)chunks_down(panel->size) * CHUNK_ROWS,
+               pivots = (size_t)panel->pivots;
   for (size_t j = 0; j < pivots; j++) {
     double *restrict column = work + j * stride;
     for (size_t i = 0; i < pivots; i++) column[i] = i == j;
@@ -60,7 +62,8 @@ static void store_panel(Panel *panel, const double *front, double *work) {
   for (int chunk = 0; chunk < chunks_down(panel->size); chunk++)
     for (int j = 0; j < columns_of_chunk(chunk, panel->pivots); j++, out += CHUNK_ROWS) {
       const double *restrict source = work + (size_t)j * stride + (size_t)chunk * CHUNK_ROWS;
-      for (int i = 0; i < CHUNK_ROWS; i++) out[i] = (float)(fabs(source[i]) > 1e-18 ? source[i] : 0); // no slow denormals
+      for (int i = 0; i < CHUNK_ROWS; i++)
+        out[i] = (float)(fabs(source[i]) > 1e-18 ? source[i] : 0); // no slow denormals
     }
 }
 

@@ -11,16 +11,17 @@ Status quasi_newton_create(Arena *arena, Tangent *tangent, QuasiNewton *method) 
 
 // The two-loop recursion of Nocedal (1980).
 Status quasi_newton_direction(QuasiNewton *method, Vec residual, Vec direction) {
-  double share[MEMORY], product = 0;
+  double share[MEMORY] = {0}, product = 0;
+  const int count = PetscMin(method->count, MEMORY);
   TRY(VecAXPBY(method->work, -1, 0, residual));
-  for (int age = 0; age < method->count; age++) {
+  for (int age = 0; age < count; age++) {
     const int k = (method->newest + MEMORY - age) % MEMORY;
     TRY(VecDot(method->s[k], method->work, &product));
     share[age] = product / method->curvature[k];
     TRY(VecAXPY(method->work, -share[age], method->y[k]));
   }
   TRY(tangent_solve(method->tangent, method->work, direction));
-  for (int age = method->count - 1; age >= 0; age--) {
+  for (int age = count - 1; age >= 0; age--) {
     const int k = (method->newest + MEMORY - age) % MEMORY;
     TRY(VecDot(method->y[k], direction, &product));
     TRY(VecAXPY(direction, share[age] - product / method->curvature[k], method->s[k]));

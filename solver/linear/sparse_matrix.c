@@ -26,7 +26,8 @@ static void count_neighbours(Arena *scratch, const Unknowns *unknowns, double *a
 Status sparse_matrix_create(const Unknowns *unknowns, Mat *matrix) {
   Arena *scratch = arena_create();
   const int owned = unknowns->owned;
-  double *here = NEW(scratch, double, unknowns->count), *owned_here = NEW(scratch, double, unknowns->count), *everywhere = NEW(scratch, double, owned);
+  double *here = NEW(scratch, double, unknowns->count), *owned_here = NEW(scratch, double, unknowns->count),
+         *everywhere = NEW(scratch, double, owned);
   count_neighbours(scratch, unknowns, here, owned_here);
   TRY(unknowns_sum(unknowns, here, everywhere));
   PetscInt *inside = NEW(scratch, PetscInt, owned), *outside = NEW(scratch, PetscInt, owned);

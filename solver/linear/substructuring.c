@@ -29,8 +29,9 @@ static void release_interface(void *context) {
 // Numbers the shared unknowns, owner by owner.
 static Status number_interface(Arena *arena, Substructuring *solver, PetscInt *owned, PetscInt *total) {
   const Unknowns *unknowns = solver->unknowns;
+  solver->shared = NEW(arena, int, unknowns->count);
   for (int k = 0; k < unknowns->count; k++) {
-    if (unknowns->shared[k]) APPEND(arena, solver->shared, solver->shared_count, k);
+    if (unknowns->shared[k]) solver->shared[solver->shared_count++] = k;
     *owned += unknowns->shared[k] && k < unknowns->owned;
   }
   PetscInt end = 0;
@@ -81,7 +82,8 @@ static Status create_interface(Arena *arena, Substructuring *solver) {
 
 Status substructuring_create(Arena *arena, const Unknowns *unknowns, Substructuring **result) {
   Substructuring *solver = *result = NEW(arena, Substructuring, 1);
-  *solver = (Substructuring){.unknowns = unknowns, .frontal = frontal_create(arena, unknowns), .values = NEW(arena, double, unknowns->count)};
+  *solver = (Substructuring){
+      .unknowns = unknowns, .frontal = frontal_create(arena, unknowns), .values = NEW(arena, double, unknowns->count)};
   return create_interface(arena, solver);
 }
 
@@ -110,7 +112,13 @@ static Status assemble_interface(Substructuring *solver) {
 }
 
 static Status factor_interface(Substructuring *solver, PetscInt *negative) {
-  enum { MUMPS_SERIAL_ROOT = 13, MUMPS_EXTRA_MEMORY = 14, MUMPS_RIGHT_SIDE = 20, MUMPS_PIVOT_THRESHOLD = 1, MUMPS_NEGATIVE_PIVOTS = 12 };
+  enum {
+    MUMPS_SERIAL_ROOT = 13,
+    MUMPS_EXTRA_MEMORY = 14,
+    MUMPS_RIGHT_SIDE = 20,
+    MUMPS_PIVOT_THRESHOLD = 1,
+    MUMPS_NEGATIVE_PIVOTS = 12
+  };
   MatFactorInfo info;
   MatFactorError error = MAT_FACTOR_NOERROR;
   TRY(assemble_interface(solver));

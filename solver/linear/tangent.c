@@ -14,7 +14,7 @@ static Status choose_method(KSP ksp, bool exact) {
   PC pc = NULL;
   PetscBool factors = PETSC_FALSE, direct = PETSC_FALSE;
   TRY(KSPGetPC(ksp, &pc));
-  TRY(PCSetType(pc, exact ? PCCHOLESKY : PCSHELL));
+  TRY(PCSetType(pc, PCSHELL));
   TRY(PCSetFromOptions(pc));
   TRY(PetscObjectTypeCompareAny((PetscObject)pc, &factors, PCCHOLESKY, PCLU, ""));
   TRY(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, &direct));
@@ -22,6 +22,7 @@ static Status choose_method(KSP ksp, bool exact) {
   if (factors) TRY(PCFactorGetMatSolverType(pc, &package));
   if (factors && !package) TRY(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
   TRY(KSPSetType(ksp, factors || (direct && !exact) ? KSPPREONLY : KSPGMRES));
+  TRY(KSPSetTolerances(ksp, exact ? 1e-10 : 1e-5, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
   return KSPSetFromOptions(ksp);
 }
 
@@ -41,8 +42,11 @@ Status tangent_create(Arena *arena, const Unknowns *unknowns, KSP ksp, bool exac
     TRY(PCShellSetName(pc, "multifrontal substructuring in single precision"));
   }
   tangent->assembled = exact || !direct || !once;
-  if (tangent->assembled) TRY(sparse_matrix_create(unknowns, &tangent->matrix));
-  else TRY(MatCreateShell(unknowns->comm, unknowns->owned, unknowns->owned, unknowns->total, unknowns->total, NULL, &tangent->matrix));
+  if (tangent->assembled)
+    TRY(sparse_matrix_create(unknowns, &tangent->matrix));
+  else
+    TRY(MatCreateShell(unknowns->comm, unknowns->owned, unknowns->owned, unknowns->total, unknowns->total, NULL,
+                       &tangent->matrix));
   arena_defer(arena, release_matrix, tangent);
   return KSPSetOperators(ksp, tangent->matrix, tangent->matrix);
 }

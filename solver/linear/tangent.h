@@ -1,5 +1,5 @@
 // A tangent and the KSP that solves with it. PETSc's options choose the method; without them it is substructuring in
-// single precision, or MUMPS where the solve must be exact.
+// single precision, applied once, or inside GMRES where the solve must be exact.
 #pragma once
 
 #include "solver/linear/substructuring.h"

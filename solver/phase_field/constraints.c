@@ -12,15 +12,17 @@ static Status apply_periodic(Device *device, Mesh *whole) {
     TRY(find_boundary(whole, setting_member(pair, "to"), setting_text(pair, "to"), &to));
     TRY_AT(mesh_make_periodic(whole, from, to, &axis), pair);
     const Setting *earlier = pair_of_axis[axis];
-    REQUIRE_AT(!earlier || !strcmp(setting_member(earlier, "mean_strain")->meaning, setting_member(pair, "mean_strain")->meaning), pair,
-               "another pair along %s has another mean strain", axis_name(axis));
+    REQUIRE_AT(!earlier || !strcmp(setting_member(earlier, "mean_strain")->meaning,
+                                   setting_member(pair, "mean_strain")->meaning),
+               pair, "another pair along %s has another mean strain", axis_name(axis));
     pair_of_axis[axis] = pair;
   }
   SlotSpace *space = &device->space;
   for (int i = 0; i < 3 && device->has[DISPLACEMENT]; i++)
     for (int j = 0; j <= i && pair_of_axis[i]; j++) {
       if (!pair_of_axis[j]) continue;
-      const double first = setting_number(pair_of_axis[i], "mean_strain", 0), second = setting_number(pair_of_axis[j], "mean_strain", 0);
+      const double first = setting_number(pair_of_axis[i], "mean_strain", 0),
+                   second = setting_number(pair_of_axis[j], "mean_strain", 0);
       device->mean_strains[space->mean_strain_count] = i == j || (isnan(first) && isnan(second)) ? first : 0;
       space->mean_strains[space->mean_strain_count++] = (MeanStrain){i, j, NONE};
     }
@@ -30,7 +32,8 @@ static Status apply_periodic(Device *device, Mesh *whole) {
 static NodeFacts *find_components(Arena *scratch, const Device *device, const Mesh *whole) {
   NodeFacts *nodes = NEW(scratch, NodeFacts, whole->node_count);
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++)
-    for (int a = 0; a < cell->element->node_count; a++) nodes[whole->partner[cell->nodes[a]]].components |= device->regions[cell->region].law.components;
+    for (int a = 0; a < cell->element->node_count; a++)
+      nodes[whole->partner[cell->nodes[a]]].components |= device->regions[cell->region].law.components;
   for (int n = 0; n < whole->node_count; n++) nodes[n].electrode = NONE;
   return nodes;
 }
@@ -42,8 +45,8 @@ static Status hold_node(const Mesh *whole, const Setting *support, int node, Nod
     double value = 0;
     if (!component) continue;
     TRY(formula_value(component->formula, x, 0, &value));
-    REQUIRE_AT(!(facts->supported >> i & 1) || fabs(facts->support[i] - value) <= 1e-12 * mesh_diameter(whole), component,
-               "another support gives the node at (%g, %g, %g) m another displacement", x[0], x[1], x[2]);
+    REQUIRE_AT(!(facts->supported >> i & 1) || fabs(facts->support[i] - value) <= 1e-12 * mesh_diameter(whole),
+               component, "another support gives the node at (%g, %g, %g) m another displacement", x[0], x[1], x[2]);
     facts->held = facts->supported |= 1U << i;
     facts->support[i] = value;
   }
@@ -64,7 +67,8 @@ static Status supported_nodes(const Mesh *whole, const Setting *support, int *si
   TRY(read_point(whole, at, point));
   *single = mesh_nearest_node(whole, point, &distance);
   const double *x = whole->coordinates[*single];
-  REQUIRE_AT(distance <= 1e-5 * mesh_diameter(whole), at, "there is no node here; the nearest is at (%g, %g, %g) m", x[0], x[1], x[2]);
+  REQUIRE_AT(distance <= 1e-5 * mesh_diameter(whole), at, "there is no node here; the nearest is at (%g, %g, %g) m",
+             x[0], x[1], x[2]);
   *list = single;
   *count = 1;
   return 0;
@@ -90,13 +94,16 @@ static Status apply_electrode(Device *device, const Mesh *whole, const Setting *
   TRY(find_boundary(whole, entry, entry->text, &index));
   const Boundary *boundary = &whole->boundaries[index];
   const int number = device->electrode_count;
-  for (int e = 0; e < number; e++) REQUIRE_AT(strcmp(device->electrodes[e].name, entry->text) != 0, entry, "\"%s\" is listed twice", entry->text);
-  Electrode electrode = {entry->text, .lower = {INFINITY, INFINITY, INFINITY}, .upper = {-INFINITY, -INFINITY, -INFINITY}};
+  for (int e = 0; e < number; e++)
+    REQUIRE_AT(strcmp(device->electrodes[e].name, entry->text) != 0, entry, "\"%s\" is listed twice", entry->text);
+  Electrode electrode = {entry->text, .lower = {INFINITY, INFINITY, INFINITY},
+                         .upper = {-INFINITY, -INFINITY, -INFINITY}};
   for (int k = 0; k < boundary->node_count; k++) {
     NodeFacts *facts = &nodes[whole->partner[boundary->nodes[k]]];
     if (!(facts->components >> device->layout.potential & 1)) continue;
-    REQUIRE_AT(facts->electrode == NONE || facts->electrode == number, entry, "the electrodes \"%s\" and \"%s\" touch, so they cannot have potentials of their own",
-               entry->text, device->electrodes[facts->electrode].name);
+    REQUIRE_AT(facts->electrode == NONE || facts->electrode == number, entry,
+               "the electrodes \"%s\" and \"%s\" touch, so they cannot have potentials of their own", entry->text,
+               device->electrodes[facts->electrode].name);
     facts->electrode = number;
     for (int i = 0; i < 3; i++) {
       electrode.lower[i] = fmin(electrode.lower[i], whole->coordinates[boundary->nodes[k]][i]);

@@ -42,7 +42,8 @@ static void choose_scales(Device *device, const Mesh *whole) {
   }
   scales->length = pow(volume / cells, 1.0 / whole->dimension);
   device->film_volume = cells;
-  scales->volume = volume / cells * (whole->dimension == 2 ? setting_number(case_group(device->input, "model"), "depth", 1) : 1);
+  scales->volume =
+      volume / cells * (whole->dimension == 2 ? setting_number(case_group(device->input, "model"), "depth", 1) : 1);
 }
 
 // The strains of a region that are no unknowns, but that the case makes differ from zero.
@@ -61,11 +62,13 @@ static Status create_laws(Device *device, const Mesh *whole) {
   for (int r = 0; r < device->region_count; r++) {
     Region *region = &device->regions[r];
     arena_defer(device->arena, release_law, &region->law);
-    REQUIRE_AT(phase_field_law_create(&region->material->medium, &device->layout, &device->scales, prescribed_strains(device, whole->region_names[r]), &region->law),
+    REQUIRE_AT(phase_field_law_create(&region->material->medium, &device->layout, &device->scales,
+                                      prescribed_strains(device, whole->region_names[r]), &region->law),
                case_group(device->input, "regions"), "the energy of \"%s\" has too many terms", whole->region_names[r]);
     if (!region->law.has[POLARIZATION]) continue;
     region->domains = domain_types_create(device->layout.polar_count);
-    if (device->relaxation_time == 0 || region->law.inverse_mobility < device->relaxation_time) device->relaxation_time = region->law.inverse_mobility;
+    if (device->relaxation_time == 0 || region->law.inverse_mobility < device->relaxation_time)
+      device->relaxation_time = region->law.inverse_mobility;
   }
   return 0;
 }
@@ -78,10 +81,12 @@ static Status place_probes(Device *device, const Mesh *whole) {
     Probe *probe = &device->probes[device->probe_count++];
     double point[3];
     probe->name = setting_text(entry, "name");
-    for (const Probe *other = device->probes; other < probe; other++) REQUIRE_AT(strcmp(other->name, probe->name) != 0, entry, "another probe has this name");
+    for (const Probe *other = device->probes; other < probe; other++)
+      REQUIRE_AT(strcmp(other->name, probe->name) != 0, entry, "another probe has this name");
     TRY(read_point(whole, setting_member(entry, "at"), point));
     const int cell = mesh_locate(whole, point, probe->shape);
-    REQUIRE_AT(cell >= 0, setting_member(entry, "at"), "(%g, %g, %g) m lies outside the mesh", point[0], point[1], point[2]);
+    REQUIRE_AT(cell >= 0, setting_member(entry, "at"), "(%g, %g, %g) m lies outside the mesh", point[0], point[1],
+               point[2]);
     probe->cell = NONE;
     for (int c = 0; c < part->mesh->cell_count; c++)
       if (part->cell_number[c] == cell) probe->cell = c;
@@ -96,7 +101,8 @@ static void create_slots(Device *device, const NodeFacts *whole_nodes) {
   unsigned *components = NEW(device->arena, unsigned, device->region_count);
   for (int r = 0; r < device->region_count; r++) components[r] = device->regions[r].law.components;
   SlotSpace *space = &device->space;
-  space->assembly = assembly_create(device->arena, part, device->scales.length, device->layout.count, components, layout_components(&device->layout, POLARIZATION));
+  space->assembly = assembly_create(device->arena, part, device->scales.length, device->layout.count, components,
+                                    layout_components(&device->layout, POLARIZATION));
   space->slot_count = part->mesh->node_count * device->layout.count;
   for (int e = 0; e < device->electrode_count; e++) device->electrodes[e].slot = space->slot_count++;
   for (int m = 0; m < space->mean_strain_count; m++) space->mean_strains[m].slot = space->slot_count++;

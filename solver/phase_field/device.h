@@ -81,7 +81,7 @@ typedef struct {
   Layout layout;
   Scales scales;
   double out_of_plane_strain;
-  double relaxation_time; // the least β P₀/E_c of any region, or 0 without a ferroelectric
+  double relaxation_time;                           // the least β P₀/E_c of any region, or 0 without a ferroelectric
   double film_volume, film_lower[3], film_upper[3]; // scaled; m
   bool has[FIELD_COUNT];
 
@@ -99,7 +99,9 @@ typedef struct {
 
 Status device_create(Arena *arena, MPI_Comm comm, const Case *input, Device **device);
 
-static inline int device_slot(const Device *device, int node, int component) { return node * device->layout.count + component; }
+static inline int device_slot(const Device *device, int node, int component) {
+  return node * device->layout.count + component;
+}
 
 // These find what a setting names, or say what else there is.
 Status find_boundary(const Mesh *mesh, const Setting *place, const char *name, int *boundary);

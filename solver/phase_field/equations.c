@@ -9,7 +9,8 @@ static void cell_measures(const Device *device, const Batch *batch, int lane, do
   const PhaseFieldLaw *law = &device->regions[batch->region].law;
   double volume = 0, steepness = 0; // the inverse of the cell's least width
   for (int q = 0; q < batch->element->point_count; q++) volume += batch->weight[q][lane];
-  for (int k = 0; k < device->layout.dimension * device->layout.dimension; k++) steepness = fmax(steepness, fabs(batch->inverse[k][lane]));
+  for (int k = 0; k < device->layout.dimension * device->layout.dimension; k++)
+    steepness = fmax(steepness, fabs(batch->inverse[k][lane]));
   const double share = volume / batch->element->node_count, area = share * steepness * batch->element->order;
   measures[DISPLACEMENT] = area * fabs(law->stiffness);
   measures[POLARIZATION] = share;
@@ -25,7 +26,9 @@ static Status find_weights(Arena *arena, Equations *equations) {
   double *measure = NEW(arena, double, unknowns->count);
   for (int k = 0; k < unknowns->count; k++) {
     const int slot = unknowns->first_slot[k];
-    field[k] = slot < node_slots ? layout_field(&device->layout, slot % device->layout.count) : slot < node_slots + device->electrode_count ? POTENTIAL : DISPLACEMENT;
+    field[k] = slot < node_slots ? layout_field(&device->layout, slot % device->layout.count)
+               : slot < node_slots + device->electrode_count ? POTENTIAL
+                                                             : DISPLACEMENT;
   }
   for (const Batch *batch = assembly->batches; batch < assembly->batches + assembly->batch_count; batch++)
     for (int lane = 0; lane < batch->cell_count; lane++) {
@@ -38,16 +41,25 @@ static Status find_weights(Arena *arena, Equations *equations) {
   equations->weight = NEW(arena, double, unknowns->owned);
   equations->field = NEW(arena, unsigned char, unknowns->owned);
   TRY(unknowns_sum(unknowns, measure, equations->weight));
-  for (int k = 0; k < unknowns->owned; k++) equations->weight[k] = 1 / equations->weight[k], equations->field[k] = (unsigned char)field[k];
+  for (int k = 0; k < unknowns->owned; k++)
+    equations->weight[k] = 1 / equations->weight[k], equations->field[k] = (unsigned char)field[k];
   return 0;
 }
 
-Status equations_create(Arena *arena, Functional *functional, const Stage *stage, unsigned components, double tolerance, Equations **result) {
+Status equations_create(Arena *arena, Functional *functional, const Stage *stage, unsigned components,
+                        Equations **result) {
   const Device *device = functional->device;
   Equations *equations = *result = NEW(arena, Equations, 1);
-  *equations = (Equations){.functional = functional, .tolerance = tolerance};
-  TRY(unknowns_create(arena, &device->space, components, loads_unknown_keys(arena, device, stage, components), &equations->unknowns));
+  *equations = (Equations){.functional = functional};
+  TRY(unknowns_create(arena, &device->space, components, loads_unknown_keys(arena, device, stage, components),
+                      &equations->unknowns));
   return find_weights(arena, equations);
+}
+
+void equations_begin_step(Equations *equations, double tolerance, double expected_change) {
+  equations->tolerance = tolerance;
+  equations->expected_change = expected_change;
+  equations->signal = -1;
 }
 
 Status equations_evaluate(Equations *equations, Vec x, Vec residual, double *energy) {
@@ -56,7 +68,8 @@ Status equations_evaluate(Equations *equations, Vec x, Vec residual, double *ene
 }
 
 // The largest absolute value of each field, weighted if `weight` is given; infinite if one is not a number.
-static Status largest_by_field(const Equations *equations, Vec vector, const double *weight, double largest[FIELD_COUNT]) {
+static Status largest_by_field(const Equations *equations, Vec vector, const double *weight,
+                               double largest[FIELD_COUNT]) {
   const double *values = NULL;
   const unsigned char *field = equations->field;
   double u = 0, p = 0, phi = 0, sum = 0;
@@ -64,7 +77,8 @@ static Status largest_by_field(const Equations *equations, Vec vector, const dou
 #pragma omp simd reduction(max : u, p, phi) reduction(+ : sum)
   for (int k = 0; k < equations->unknowns->owned; k++) {
     const double size = fabs(weight ? values[k] * weight[k] : values[k]);
-    const double as_u = field[k] == DISPLACEMENT ? size : 0, as_p = field[k] == POLARIZATION ? size : 0, as_phi = field[k] == POTENTIAL ? size : 0;
+    const double as_u = field[k] == DISPLACEMENT ? size : 0, as_p = field[k] == POLARIZATION ? size : 0,
+                 as_phi = field[k] == POTENTIAL ? size : 0;
     u = as_u > u ? as_u : u, p = as_p > p ? as_p : p, phi = as_phi > phi ? as_phi : phi;
     sum += size;
   }
@@ -81,7 +95,8 @@ Status equations_largest(const Equations *equations, Vec vector, Field field, do
 }
 
 // The error that rounding alone leaves in each field's equations, given the sizes of the fields.
-static void rounding_errors(const Equations *equations, const double size[FIELD_COUNT], double charge, double floor[FIELD_COUNT]) {
+static void rounding_errors(const Equations *equations, const double size[FIELD_COUNT], double charge,
+                            double floor[FIELD_COUNT]) {
   const Functional *functional = equations->functional;
   const Device *device = functional->device;
   const double rounding = 200 * DBL_EPSILON;
@@ -89,33 +104,45 @@ static void rounding_errors(const Equations *equations, const double size[FIELD_
   for (int r = 0; r < device->region_count; r++) {
     const PhaseFieldLaw *law = &device->regions[r].law;
     const StepConditions *conditions = &functional->loads.conditions[r];
-    const double conductance = conduction_leakage(&law->conduction, lanes_fill(size[POTENTIAL] * size[POTENTIAL])).conductance[0];
-    if (law->has[POTENTIAL]) conduction = fmax(conduction, conditions->leakage_time * conductance), permittivity = fmin(permittivity, law->permittivity);
-    if (law->has[POLARIZATION]) stiffness = fmax(stiffness, 100 + 20 * law->gradient + law->inverse_mobility * conditions->inverse_step);
-    for (int v = 0; v < VOIGT_SIZE; v++) eigenstrain = fmax(eigenstrain, fabs(conditions->eigenstrain[v]) + fabs(conditions->out_of_plane_strain));
+    const double conductance =
+        conduction_leakage(&law->conduction, lanes_fill(size[POTENTIAL] * size[POTENTIAL])).conductance[0];
+    if (law->has[POTENTIAL])
+      conduction = fmax(conduction, conditions->leakage_time * conductance),
+      permittivity = fmin(permittivity, law->permittivity);
+    if (law->has[POLARIZATION])
+      stiffness = fmax(stiffness, 100 + 20 * law->gradient + law->inverse_mobility * conditions->inverse_step);
+    for (int v = 0; v < VOIGT_SIZE; v++)
+      eigenstrain = fmax(eigenstrain, fabs(conditions->eigenstrain[v]) + fabs(conditions->out_of_plane_strain));
   }
   floor[DISPLACEMENT] = rounding * (size[DISPLACEMENT] + eigenstrain + device->has[POLARIZATION]);
   floor[POLARIZATION] = rounding * (stiffness + size[POTENTIAL] + 10 * size[DISPLACEMENT]);
-  floor[POTENTIAL] = rounding * (size[POTENTIAL] + (conduction * size[POTENTIAL] + device->has[POLARIZATION] + charge) / permittivity);
+  floor[POTENTIAL] =
+      rounding * (size[POTENTIAL] + (conduction * size[POTENTIAL] + device->has[POLARIZATION] + charge) / permittivity);
 }
 
 // The tolerance shrinks with a small load, whose response would otherwise drown in it.
 Status equations_judge(Equations *equations, Vec x, Vec residual, Verdict *verdict) {
   const Functional *functional = equations->functional;
   const Device *device = functional->device;
-  double found[2 * FIELD_COUNT + 1] = {0}, *size = found + FIELD_COUNT, *charge = size + FIELD_COUNT, floor[FIELD_COUNT];
+  double found[2 * FIELD_COUNT + 1] = {0}, *size = found + FIELD_COUNT, *charge = size + FIELD_COUNT,
+                                 floor[FIELD_COUNT];
   TRY(largest_by_field(equations, residual, equations->weight, found));
   if (equations->signal < 0) {
     for (int n = 0; n < device->part->mesh->node_count; n++)
-      if (device->nodes[n].electrode == NONE) *charge = fmax(*charge, fabs(functional->loads.external[device_slot(device, n, device->layout.potential)]));
-    for (int e = 0; e < device->electrode_count; e++) *charge = fmax(*charge, fabs(functional->loads.external[device->electrodes[e].slot]));
-  } else *charge = equations->largest_charge;
+      if (device->nodes[n].electrode == NONE)
+        *charge = fmax(*charge, fabs(functional->loads.external[device_slot(device, n, device->layout.potential)]));
+    for (int e = 0; e < device->electrode_count; e++)
+      *charge = fmax(*charge, fabs(functional->loads.external[device->electrodes[e].slot]));
+  } else
+    *charge = equations->largest_charge;
   TRY(largest_by_field(equations, x, NULL, size));
   TRY(parallel_reduce(device->comm, MPI_MAX, found, COUNT_OF(found)));
   equations->largest_charge = *charge;
-  if (equations->signal < 0) equations->signal = fmax(equations->expected_change, fmax(found[0], fmax(found[1], found[2])));
+  if (equations->signal < 0)
+    equations->signal = fmax(equations->expected_change, fmax(found[0], fmax(found[1], found[2])));
   rounding_errors(equations, size, *charge, floor);
-  const double limit = equations->tolerance * fmin(1, device->has[POLARIZATION] ? fmax(1e3 * equations->signal, 1e-3) : equations->signal);
+  const double limit = equations->tolerance *
+                       fmin(1, device->has[POLARIZATION] ? fmax(1e3 * equations->signal, 1e-3) : equations->signal);
   *verdict = (Verdict){.finite = true, .converged = true};
   for (Field f = 0; f < FIELD_COUNT; f++) {
     verdict->error[f] = found[f];
@@ -147,6 +174,7 @@ Status equations_describe_error(Arena *arena, const Equations *equations, Vec re
   TRY(VecRestoreArrayRead(residual, &values));
   TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_DOUBLE_INT, MPI_MAXLOC, device->comm));
   TRY_MPI(MPI_Bcast(facts, 4, MPI_DOUBLE, worst.rank, device->comm));
-  *description = arena_format(arena, "the %s has the largest residual, %.2g, at (%g, %g, %g) m", names[(int)facts[0]], worst.error, facts[1], facts[2], facts[3]);
+  *description = arena_format(arena, "the %s has the largest residual, %.2g, at (%g, %g, %g) m", names[(int)facts[0]],
+                              worst.error, facts[1], facts[2], facts[3]);
   return 0;
 }

@@ -23,10 +23,13 @@ typedef struct {
   long evaluations;
 } Equations;
 
-Status equations_create(Arena *arena, Functional *functional, const Stage *stage, unsigned components, double tolerance, Equations **equations);
-Status equations_evaluate(Equations *equations, Vec x, Vec residual, double *energy); // this rank's share of Π
+Status equations_create(Arena *arena, Functional *functional, const Stage *stage, unsigned components,
+                        Equations **equations);
+void equations_begin_step(Equations *equations, double tolerance, double expected_change); // of P, in the guess
+Status equations_evaluate(Equations *equations, Vec x, Vec residual, double *energy);      // this rank's share of Π
 Status equations_judge(Equations *equations, Vec x, Vec residual, Verdict *verdict);
-Status equations_largest(const Equations *equations, Vec vector, Field field, double *largest); // of the absolute values
+Status equations_largest(const Equations *equations, Vec vector, Field field,
+                         double *largest); // of the absolute values
 
 // Names the field and the place of the largest error.
 Status equations_describe_error(Arena *arena, const Equations *equations, Vec residual, const char **description);

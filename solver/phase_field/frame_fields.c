@@ -1,23 +1,28 @@
 #include "solver/phase_field/frame_fields.h"
 
-
 enum { ELECTRIC_FIELD = FIELD_COUNT, CURRENT_DENSITY, STRESS, STRAIN, FREE_CHARGE, DOMAIN_TYPE, FRAME_FIELD_COUNT };
 
 static const FrameField layout[FRAME_FIELD_COUNT] = {
-    [DISPLACEMENT] = {"displacement", false, 3, STORE_FLOAT, NULL},  [POLARIZATION] = {"polarization", false, 3, STORE_FLOAT, NULL},
-    [POTENTIAL] = {"potential", false, 1, STORE_FLOAT, NULL},        [ELECTRIC_FIELD] = {"electric_field", true, 3, STORE_FLOAT, NULL},
-    [CURRENT_DENSITY] = {"current_density", true, 3, STORE_FLOAT, NULL}, [STRESS] = {"stress", true, 9, STORE_FLOAT, NULL},
-    [STRAIN] = {"strain", true, 9, STORE_FLOAT, NULL},               [FREE_CHARGE] = {"free_charge", true, 1, STORE_FLOAT, NULL},
+    [DISPLACEMENT] = {"displacement", false, 3, STORE_FLOAT, NULL},
+    [POLARIZATION] = {"polarization", false, 3, STORE_FLOAT, NULL},
+    [POTENTIAL] = {"potential", false, 1, STORE_FLOAT, NULL},
+    [ELECTRIC_FIELD] = {"electric_field", true, 3, STORE_FLOAT, NULL},
+    [CURRENT_DENSITY] = {"current_density", true, 3, STORE_FLOAT, NULL},
+    [STRESS] = {"stress", true, 9, STORE_FLOAT, NULL},
+    [STRAIN] = {"strain", true, 9, STORE_FLOAT, NULL},
+    [FREE_CHARGE] = {"free_charge", true, 1, STORE_FLOAT, NULL},
     [DOMAIN_TYPE] = {"domain_type", true, 1, STORE_INTEGER, NULL}};
 
 enum { NOT_FERROELECTRIC = -1 };
 
 Frames frame_fields_create(Arena *arena, const Device *device, const char *folder) {
   const Mesh *mesh = device->part->mesh;
-  Frames frames = {device->part, folder, element_of_kind(QUADRILATERAL_9), FRAME_FIELD_COUNT, NEW(arena, FrameField, FRAME_FIELD_COUNT)};
+  Frames frames = {device->part, folder, element_of_kind(QUADRILATERAL_9), FRAME_FIELD_COUNT,
+                   NEW(arena, FrameField, FRAME_FIELD_COUNT)};
   for (int f = 0; f < FRAME_FIELD_COUNT; f++) {
     frames.fields[f] = layout[f];
-    frames.fields[f].values = NEW(arena, double, (layout[f].on_cells ? mesh->cell_count : mesh->node_count) * layout[f].width);
+    frames.fields[f].values =
+        NEW(arena, double, (layout[f].on_cells ? mesh->cell_count : mesh->node_count) * layout[f].width);
   }
   return frames;
 }
@@ -35,9 +40,11 @@ static PointState mean_state(const CellMeans *work, const Batch *batch, const Je
   for (int q = 0; q < batch->element->point_count; q++) *volume += batch->weight[q];
   for (int q = 0; q < batch->element->point_count; q++) {
     PointState point;
-    phase_field_state(&work->device->regions[batch->region].law, &work->conditions[batch->region], &jets[q], true, &point);
+    phase_field_state(&work->device->regions[batch->region].law, &work->conditions[batch->region], &jets[q], true,
+                      &point);
     const Lanes share = batch->weight[q] / (*volume + 1e-300);
-    for (int v = 0; v < VOIGT_SIZE; v++) mean.stress[v] += share * point.stress[v], mean.strain[v] += share * point.strain[v];
+    for (int v = 0; v < VOIGT_SIZE; v++)
+      mean.stress[v] += share * point.stress[v], mean.strain[v] += share * point.strain[v];
     for (int i = 0; i < 3; i++) mean.field[i] += share * point.field[i], mean.current[i] += share * point.current[i];
   }
   return mean;
@@ -88,26 +95,32 @@ static Status store_free_charge(Arena *scratch, const CellMeans *work, const Sta
   double *charge = NEW(scratch, double, mesh->node_count), *around = NEW(scratch, double, mesh->node_count);
   for (int n = 0; n < mesh->node_count; n++) charge[n] = device->nodes[n].electrode == NONE ? state->moved[n] : 0;
   for (int c = 0; c < mesh->cell_count; c++)
-    for (int a = 0; a < mesh->cells[c].element->node_count && device->regions[mesh->cells[c].region].law.has[POTENTIAL]; a++) around[mesh->cells[c].nodes[a]] += work->volumes[c];
+    for (int a = 0; a < mesh->cells[c].element->node_count && device->regions[mesh->cells[c].region].law.has[POTENTIAL];
+         a++)
+      around[mesh->cells[c].nodes[a]] += work->volumes[c];
   TRY(numbering_join(&device->part->partners, MPI_SUM, charge));
   TRY(numbering_join(&device->part->partners, MPI_SUM, around));
   for (int c = 0; c < mesh->cell_count; c++) {
     const Cell *cell = &mesh->cells[c];
     double density = 0;
-    for (int a = 0; a < cell->element->node_count && device->regions[cell->region].law.has[POTENTIAL]; a++) density += charge[cell->nodes[a]] / around[cell->nodes[a]];
+    for (int a = 0; a < cell->element->node_count && device->regions[cell->region].law.has[POTENTIAL]; a++)
+      density += charge[cell->nodes[a]] / around[cell->nodes[a]];
     work->fields[FREE_CHARGE].values[c] = density * device->scales.polarization / device->scales.length;
   }
   return 0;
 }
 
-static Status fill(Arena *scratch, const Device *device, const State *state, const StepConditions *conditions, Frames *frames) {
+static Status fill(Arena *scratch, const Device *device, const State *state, const StepConditions *conditions,
+                   Frames *frames) {
   const Mesh *mesh = device->part->mesh;
   const int first[FIELD_COUNT] = {0, device->layout.polarization, device->layout.potential};
   for (int c = 0; c < device->layout.count; c++) {
     const Field field = layout_field(&device->layout, c);
     for (int n = 0; n < mesh->node_count; n++)
       frames->fields[field].values[n * layout[field].width + c - first[field]] =
-          device->nodes[n].components >> c & 1 ? state->values[device_slot(device, n, c)] * scale_of_field(&device->scales, field) : 0;
+          device->nodes[n].components >> c & 1
+              ? state->values[device_slot(device, n, c)] * scale_of_field(&device->scales, field)
+              : 0;
   }
   CellMeans work = {device, conditions, frames->fields, NEW(scratch, double, mesh->cell_count)};
   assembly_sweep(device->space.assembly, &(Sweep){store_cell_means, &work, ~0U, 0}, state->values, NULL);

@@ -26,14 +26,17 @@ static void label_bodies(Arena *scratch, Device *device, const Mesh *whole, Fiel
   int *parent = NEW(scratch, int, whole->node_count), *electrode_node = NEW(scratch, int, device->electrode_count);
   memcpy(parent, whole->partner, (size_t)whole->node_count * sizeof *parent);
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++)
-    for (int a = 1; a < cell->element->node_count && device->regions[cell->region].law.has[field]; a++) set_unite(parent, cell->nodes[0], cell->nodes[a]);
+    for (int a = 1; a < cell->element->node_count && device->regions[cell->region].law.has[field]; a++)
+      set_unite(parent, cell->nodes[0], cell->nodes[a]);
   for (int n = 0; n < whole->node_count && field == POTENTIAL; n++)
     if (nodes[n].electrode != NONE) electrode_node[nodes[n].electrode] = n;
   for (int n = 0; n < whole->node_count && field == POTENTIAL; n++)
     if (nodes[n].electrode != NONE) set_unite(parent, n, electrode_node[nodes[n].electrode]);
   const unsigned components = layout_components(&device->layout, field);
-  for (int n = 0; n < whole->node_count; n++) nodes[n].body[field] = nodes[whole->partner[n]].components & components ? set_find(parent, n) : NONE;
-  for (int e = 0; e < device->electrode_count && field == POTENTIAL; e++) device->electrodes[e].body = nodes[electrode_node[e]].body[field];
+  for (int n = 0; n < whole->node_count; n++)
+    nodes[n].body[field] = nodes[whole->partner[n]].components & components ? set_find(parent, n) : NONE;
+  for (int e = 0; e < device->electrode_count && field == POTENTIAL; e++)
+    device->electrodes[e].body = nodes[electrode_node[e]].body[field];
 }
 
 static void add_outer_product(SmallMatrix sum, const double row[RIGID_MOTIONS]) {
@@ -42,7 +45,8 @@ static void add_outer_product(SmallMatrix sum, const double row[RIGID_MOTIONS]) 
 }
 
 // `restraint` is the Gram matrix of what the rigid motions violate, `overlap` that of the motions themselves.
-static void measure_motions(const Mesh *whole, const NodeFacts *nodes, const FreeMode *frame, SmallMatrix restraint, SmallMatrix overlap) {
+static void measure_motions(const Mesh *whole, const NodeFacts *nodes, const FreeMode *frame, SmallMatrix restraint,
+                            SmallMatrix overlap) {
   for (int n = 0; n < whole->node_count; n++)
     for (int i = 0; i < whole->dimension && nodes[n].body[DISPLACEMENT] == frame->body; i++) {
       double here[RIGID_MOTIONS], jump[RIGID_MOTIONS];
@@ -50,7 +54,8 @@ static void measure_motions(const Mesh *whole, const NodeFacts *nodes, const Fre
       add_outer_product(overlap, here);
       if (nodes[n].supported >> i & 1) add_outer_product(restraint, here);
       if (whole->partner[n] == n) continue;
-      for (int k = 0; k < RIGID_MOTIONS; k++) jump[k] = here[k] - rigid_motion(frame, k, whole->coordinates[whole->partner[n]], i);
+      for (int k = 0; k < RIGID_MOTIONS; k++)
+        jump[k] = here[k] - rigid_motion(frame, k, whole->coordinates[whole->partner[n]], i);
       add_outer_product(restraint, jump);
     }
   for (int k = 2; k < 5 && whole->dimension == 2; k++) restraint[k][k] = 1; // they leave the plane
@@ -111,7 +116,8 @@ static void find_potential_mode(Device *device, const Mesh *whole, int body, Nod
   double count = 0;
   for (int n = 0; n < whole->node_count; n++) count += nodes[n].body[POTENTIAL] == body;
   nodes[body].held |= 1U << device->layout.potential;
-  APPEND(device->arena, device->free_modes, device->free_mode_count, ((FreeMode){POTENTIAL, body, .radius = 1, .amplitude = {1 / sqrt(count)}}));
+  APPEND(device->arena, device->free_modes, device->free_mode_count,
+         ((FreeMode){POTENTIAL, body, .radius = 1, .amplitude = {1 / sqrt(count)}}));
 }
 
 void free_modes_find(Arena *scratch, Device *device, const Mesh *whole, NodeFacts *nodes) {
@@ -123,11 +129,16 @@ void free_modes_find(Arena *scratch, Device *device, const Mesh *whole, NodeFact
   }
 }
 
-static int first_component(const Device *device, const FreeMode *mode) { return mode->field == POTENTIAL ? device->layout.potential : 0; }
-static int component_count(const Device *device, const FreeMode *mode) { return mode->field == POTENTIAL ? 1 : device->layout.dimension; }
+static int first_component(const Device *device, const FreeMode *mode) {
+  return mode->field == POTENTIAL ? device->layout.potential : 0;
+}
+static int component_count(const Device *device, const FreeMode *mode) {
+  return mode->field == POTENTIAL ? 1 : device->layout.dimension;
+}
 
 // sums[0] is the product of the mode with a nodal array, sums[1] that of the absolute values.
-static Status project(const Device *device, const FreeMode *mode, const double *array, bool owned_only, double sums[2]) {
+static Status project(const Device *device, const FreeMode *mode, const double *array, bool owned_only,
+                      double sums[2]) {
   const MeshPart *part = device->part;
   sums[0] = sums[1] = 0;
   for (int n = 0; n < part->mesh->node_count; n++) {
@@ -151,14 +162,16 @@ Status free_modes_remove(const Device *device, double *values) {
     TRY(project(device, mode, values, true, sums));
     for (int n = 0; n < mesh->node_count; n++)
       for (int i = 0; i < component_count(device, mode) && device->nodes[n].body[mode->field] == mode->body; i++)
-        values[device_slot(device, n, first_component(device, mode) + i)] -= sums[0] * mode_value(mode, mesh->coordinates[n], i);
+        values[device_slot(device, n, first_component(device, mode) + i)] -=
+            sums[0] * mode_value(mode, mesh->coordinates[n], i);
   }
   return 0;
 }
 
 Status free_modes_check(const Device *device, const double *loads, const FreeMode **unbalanced) {
   *unbalanced = NULL;
-  for (const FreeMode *mode = device->free_modes; mode < device->free_modes + device->free_mode_count && !*unbalanced; mode++) {
+  for (const FreeMode *mode = device->free_modes; mode < device->free_modes + device->free_mode_count && !*unbalanced;
+       mode++) {
     double sums[2];
     TRY(project(device, mode, loads, false, sums));
     if (fabs(sums[0]) > 1e-6 * sums[1]) *unbalanced = mode;

@@ -6,13 +6,16 @@
 #include <string.h>
 
 Loads loads_create(Arena *arena, const Device *device) {
-  return (Loads){NEW(arena, StepConditions, device->region_count), NEW(arena, double, device->space.slot_count), NEW(arena, double, device->space.slot_count)};
+  return (Loads){NEW(arena, StepConditions, device->region_count), NEW(arena, double, device->space.slot_count),
+                 NEW(arena, double, device->space.slot_count)};
 }
 
 bool electrode_is_held(const Device *device, const Stage *stage, int electrode) {
   if (stage->drives[electrode].terminal == DRIVEN) return true;
   for (int e = 0; e < device->electrode_count; e++)
-    if (device->electrodes[e].body == device->electrodes[electrode].body && (e < electrode || stage->drives[e].terminal == DRIVEN)) return false;
+    if (device->electrodes[e].body == device->electrodes[electrode].body &&
+        (e < electrode || stage->drives[e].terminal == DRIVEN))
+      return false;
   return true;
 }
 
@@ -24,7 +27,8 @@ int *loads_unknown_keys(Arena *arena, const Device *device, const Stage *stage, 
   const int to_key = space->key_count - space->slot_count; // for an extra slot
   for (int e = 0; e < device->electrode_count; e++) {
     const int slot = device->electrodes[e].slot;
-    keys[slot] = components >> layout->potential & 1 && !electrode_is_held(device, stage, e) ? slot + to_key : NO_UNKNOWN;
+    keys[slot] =
+        components >> layout->potential & 1 && !electrode_is_held(device, stage, e) ? slot + to_key : NO_UNKNOWN;
   }
   for (int m = 0; m < space->mean_strain_count; m++) {
     const int slot = space->mean_strains[m].slot;
@@ -33,22 +37,27 @@ int *loads_unknown_keys(Arena *arena, const Device *device, const Stage *stage, 
   for (int n = 0; n < mesh->node_count; n++) {
     const NodeFacts *node = &device->nodes[n];
     const unsigned unknown = components & node->components & ~(unsigned)node->held;
-    for (int c = 0; c < layout->count; c++) keys[device_slot(device, n, c)] = unknown >> c & 1 ? device_slot(device, mesh->partner[n], c) : NO_UNKNOWN;
-    if (node->electrode != NONE) keys[device_slot(device, n, layout->potential)] = keys[device->electrodes[node->electrode].slot];
+    for (int c = 0; c < layout->count; c++)
+      keys[device_slot(device, n, c)] = unknown >> c & 1 ? device_slot(device, mesh->partner[n], c) : NO_UNKNOWN;
+    if (node->electrode != NONE)
+      keys[device_slot(device, n, layout->potential)] = keys[device->electrodes[node->electrode].slot];
   }
   return keys;
 }
 
-static Status set_conditions(const Device *device, const Stage *stage, double time, double step, StepConditions *conditions) {
+static Status set_conditions(const Device *device, const Stage *stage, double time, double step,
+                             StepConditions *conditions) {
   for (int r = 0; r < device->region_count; r++) {
-    conditions[r] = (StepConditions){.inverse_step = step > 0 ? 1 / step : 0, .leakage_time = stage->leakage ? step : 0,
+    conditions[r] = (StepConditions){.inverse_step = step > 0 ? 1 / step : 0,
+                                     .leakage_time = stage->leakage ? step : 0,
                                      .out_of_plane_strain = device->out_of_plane_strain / device->scales.strain};
     for (int v = 0; v < VOIGT_SIZE; v++) {
       const Formula *formula = stage->eigenstrain[r][v];
       double strain = 0;
       if (!formula) continue;
       TRY(formula_load(formula, NULL, time, &strain));
-      REQUIRE_AT(fabs(strain) < 0.5, formula->source, "a strain of %g is far beyond the small-strain model; 1 %% is 0.01", strain);
+      REQUIRE_AT(fabs(strain) < 0.5, formula->source,
+                 "a strain of %g is far beyond the small-strain model; 1 %% is 0.01", strain);
       conditions[r].eigenstrain[v] = strain / device->scales.strain;
     }
   }
@@ -67,7 +76,8 @@ static Status add_traction(const Device *device, const Traction *traction, doubl
         double value = 0;
         if (traction->component[i]) TRY(formula_load(traction->component[i], map.position, time, &value));
         const double force = value * facet->element->weight[q] * map.measure / unit;
-        for (int a = 0; a < facet->element->node_count; a++) external[device_slot(device, facet->nodes[a], i)] -= force * facet->element->shape[q][0][a];
+        for (int a = 0; a < facet->element->node_count; a++)
+          external[device_slot(device, facet->nodes[a], i)] -= force * facet->element->shape[q][0][a];
       }
     }
   return 0;
@@ -76,12 +86,15 @@ static Status add_traction(const Device *device, const Traction *traction, doubl
 static Status set_forces(const Device *device, const Stage *stage, double time, double *external) {
   memset(external, 0, (size_t)device->space.slot_count * sizeof *external);
   Status status = 0;
-  for (int k = 0; k < stage->traction_count && !status; k++) status = add_traction(device, &stage->tractions[k], time, external);
+  for (int k = 0; k < stage->traction_count && !status; k++)
+    status = add_traction(device, &stage->tractions[k], time, external);
   if (!stage->traction_count) return 0;
   TRY_TOGETHER(device->comm, status);
   const FreeMode *mode = NULL;
   TRY(free_modes_check(device, external, &mode));
-  REQUIRE_AT(!mode, setting_member(stage->source, "traction"), "at t = %g s the forces do not balance, and no support prevents %s", time, free_mode_description(device->arena, mode));
+  REQUIRE_AT(!mode, setting_member(stage->source, "traction"),
+             "at t = %g s the forces do not balance, and no support prevents %s", time,
+             free_mode_description(device->arena, mode));
   return 0;
 }
 
@@ -104,7 +117,8 @@ static Status check_neutral(const Device *device, const Stage *stage, const Stat
     gained += charge - state->delivered[e];
     size += fabs(charge) + fabs(state->delivered[e]);
   }
-  REQUIRE_AT(fabs(gained) <= 1e-6 * size + (device->has[POLARIZATION] ? 1e-5 : 1e-18), stage->source, "at t = %g s the electrodes' charges add up to %g C, and none is grounded or driven to take the rest",
+  REQUIRE_AT(fabs(gained) <= 1e-6 * size + (device->has[POLARIZATION] ? 1e-5 : 1e-18), stage->source,
+             "at t = %g s the electrodes' charges add up to %g C, and none is grounded or driven to take the rest",
              time, gained * scale_charge(&device->scales));
   return 0;
 }
@@ -126,7 +140,8 @@ static Status set_electrodes(const Device *device, const Stage *stage, const Sta
   return 0;
 }
 
-Status loads_evaluate(const Device *device, const Stage *stage, const State *state, double time, double step, Loads *loads) {
+Status loads_evaluate(const Device *device, const Stage *stage, const State *state, double time, double step,
+                      Loads *loads) {
   const SlotSpace *space = &device->space;
   double *periodic = loads->periodic;
   memcpy(periodic, state->values, (size_t)space->slot_count * sizeof *periodic);
@@ -135,12 +150,14 @@ Status loads_evaluate(const Device *device, const Stage *stage, const State *sta
   TRY(set_forces(device, stage, time, loads->external));
   TRY(set_electrodes(device, stage, state, time, loads));
   for (int m = 0; m < space->mean_strain_count; m++)
-    if (!isnan(device->mean_strains[m])) periodic[space->mean_strains[m].slot] = device->mean_strains[m] / device->scales.strain;
+    if (!isnan(device->mean_strains[m]))
+      periodic[space->mean_strains[m].slot] = device->mean_strains[m] / device->scales.strain;
   for (int n = 0; n < device->part->mesh->node_count; n++) {
     const NodeFacts *node = &device->nodes[n];
     const int potential = device_slot(device, n, device->layout.potential);
     for (int i = 0; i < device->layout.dimension; i++)
-      if (node->supported >> i & 1) periodic[device_slot(device, n, i)] = node->support[i] / scale_of_field(&device->scales, DISPLACEMENT);
+      if (node->supported >> i & 1)
+        periodic[device_slot(device, n, i)] = node->support[i] / scale_of_field(&device->scales, DISPLACEMENT);
     if (node->electrode != NONE) periodic[potential] = periodic[device->electrodes[node->electrode].slot];
     loads->external[potential] += state->moved[n];
   }
@@ -152,7 +169,8 @@ static Status assume_balance(const Device *device, const Stage *stage, double ti
   memset(state->delivered, 0, (size_t)device->electrode_count * sizeof *state->delivered);
   for (int open = 0; open < device->electrode_count; open++)
     for (int e = 0; e < device->electrode_count && stage->drives[open].terminal == OPEN; e++)
-      if (device->electrodes[e].body == device->electrodes[open].body) TRY(terminal_charge(device, &stage->drives[e], 0, time, &state->delivered[e]));
+      if (device->electrodes[e].body == device->electrodes[open].body)
+        TRY(terminal_charge(device, &stage->drives[e], 0, time, &state->delivered[e]));
   return 0;
 }
 
@@ -171,18 +189,21 @@ Status loads_check(const Device *device) {
   State state = state_create(scratch, device);
   Loads loads = loads_create(scratch, device);
   Status status = 0;
-  for (int s = 0; s < device->stage_count && !status; s++) status = sample_stage(device, &device->stages[s], &state, &loads);
+  for (int s = 0; s < device->stage_count && !status; s++)
+    status = sample_stage(device, &device->stages[s], &state, &loads);
   arena_destroy(scratch);
   return status;
 }
 
 double stage_next_corner(const Device *device, const Stage *stage, double from, double until) {
   const Mesh *mesh = device->part->mesh;
-  const double centre[3] = {(mesh->lower[0] + mesh->upper[0]) / 2, (mesh->lower[1] + mesh->upper[1]) / 2, (mesh->lower[2] + mesh->upper[2]) / 2};
+  const double centre[3] = {(mesh->lower[0] + mesh->upper[0]) / 2, (mesh->lower[1] + mesh->upper[1]) / 2,
+                            (mesh->lower[2] + mesh->upper[2]) / 2};
   const double end = until;
   for (long k = 0; stage->waveform_count && from + (double)k * stage->step < until; k++) {
     // Windows overlap, so that a corner on the edge of one lies inside the next.
-    const double lower = k ? from + ((double)k - 0.01) * stage->step : from, upper = fmin(from + (double)(k + 1) * stage->step, until);
+    const double lower = k ? from + ((double)k - 0.01) * stage->step : from,
+                 upper = fmin(from + (double)(k + 1) * stage->step, until);
     for (int w = 0; w < stage->waveform_count; w++) {
       const double corner = formula_next_corner(stage->waveforms[w], centre, lower, upper);
       if (corner < upper) until = fmin(until, corner);

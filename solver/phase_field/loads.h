@@ -12,7 +12,8 @@ typedef struct {
 Loads loads_create(Arena *arena, const Device *device);
 
 // For the step of length `step` that ends `time` after the stage began; a step of 0 is static.
-Status loads_evaluate(const Device *device, const Stage *stage, const State *state, double time, double step, Loads *loads);
+Status loads_evaluate(const Device *device, const Stage *stage, const State *state, double time, double step,
+                      Loads *loads);
 
 // Evaluates each stage at some times, so that a load that is no number or does not balance is refused before any solve.
 Status loads_check(const Device *device);

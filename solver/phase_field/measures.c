@@ -6,7 +6,15 @@
 #include <string.h>
 
 // All sums over the ranks lie in one array: these, then the electrodes' charges and leaked charges, then the probes.
-enum { ENERGY, MEAN_P, MEAN_STRAIN = MEAN_P + 3, SHARE = MEAN_STRAIN + VOIGT_SIZE, CHANGED = SHARE + MAX_DOMAIN_TYPES, WALL, FIXED_SUMS };
+enum {
+  ENERGY,
+  MEAN_P,
+  MEAN_STRAIN = MEAN_P + 3,
+  SHARE = MEAN_STRAIN + VOIGT_SIZE,
+  CHANGED = SHARE + MAX_DOMAIN_TYPES,
+  WALL,
+  FIXED_SUMS
+};
 
 struct Measurer {
   const Device *device;
@@ -21,9 +29,12 @@ struct Measurer {
 
 Measurer *measurer_create(Arena *arena, const Device *device) {
   Measurer *measurer = NEW(arena, Measurer, 1);
-  *measurer = (Measurer){.device = device, .flux = NEW(arena, double, device->space.slot_count),
-                         .sum_count = FIXED_SUMS + 2 * device->electrode_count + device->probe_count * device->layout.count};
-  measurer->reference_types = arena_allocate(arena, (size_t)device->space.assembly->point_count, sizeof *measurer->reference_types);
+  *measurer =
+      (Measurer){.device = device,
+                 .flux = NEW(arena, double, device->space.slot_count),
+                 .sum_count = FIXED_SUMS + 2 * device->electrode_count + device->probe_count * device->layout.count};
+  measurer->reference_types =
+      arena_allocate(arena, (size_t)device->space.assembly->point_count, sizeof *measurer->reference_types);
   measurer->sums = NEW(arena, double, measurer->sum_count);
   measurer->measures.charge = measurer->sums + FIXED_SUMS;
   measurer->measures.leaked = measurer->measures.charge + device->electrode_count;
@@ -42,13 +53,16 @@ static void store_types(void *context, const Batch *batch, const Jet *jets, Jet 
   Measurer *measurer = context;
   for (int q = 0, types[LANES]; q < batch->element->point_count; q++) {
     domain_types_at(measurer->device, batch->region, &jets[q], types);
-    for (int lane = 0; lane < LANES; lane++) measurer->reference_types[batch->first_point + q][lane] = (unsigned char)types[lane];
+    for (int lane = 0; lane < LANES; lane++)
+      measurer->reference_types[batch->first_point + q][lane] = (unsigned char)types[lane];
   }
 }
 
 void measurer_begin_stage(Measurer *measurer, const State *state) {
   const Device *device = measurer->device;
-  assembly_sweep(device->space.assembly, &(Sweep){store_types, measurer, layout_components(&device->layout, POLARIZATION), 0}, state->reference, NULL);
+  assembly_sweep(device->space.assembly,
+                 &(Sweep){store_types, measurer, layout_components(&device->layout, POLARIZATION), 0}, state->reference,
+                 NULL);
 }
 
 static void count_domains(Measurer *measurer, const Batch *batch, int q, const Jet *jet) {
@@ -56,7 +70,8 @@ static void count_domains(Measurer *measurer, const Batch *batch, int q, const J
   domain_types_at(measurer->device, batch->region, jet, types);
   for (int lane = 0; lane < batch->cell_count; lane++) {
     measurer->sums[SHARE + types[lane]] += batch->weight[q][lane];
-    if (types[lane] != measurer->reference_types[batch->first_point + q][lane]) measurer->sums[CHANGED] += batch->weight[q][lane];
+    if (types[lane] != measurer->reference_types[batch->first_point + q][lane])
+      measurer->sums[CHANGED] += batch->weight[q][lane];
   }
 }
 
@@ -82,7 +97,8 @@ static double measure_walls(const Device *device, const double *values) {
   for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
     if (!device->regions[cell->region].law.has[POLARIZATION]) continue;
     for (int a = 0; a < cell->element->node_count; a++)
-      for (int i = 0; i < device->layout.polar_count; i++) polarization[a][i] = values[device_slot(device, cell->nodes[a], device->layout.polarization + i)];
+      for (int i = 0; i < device->layout.polar_count; i++)
+        polarization[a][i] = values[device_slot(device, cell->nodes[a], device->layout.polarization + i)];
     sum += wall_measure(mesh, cell, &device->regions[cell->region].domains, polarization);
   }
   return sum;
@@ -104,11 +120,14 @@ static void measure_nodes(Measurer *measurer, const State *state) {
     const Cell *cell = probe->cell == NONE ? NULL : &mesh->cells[probe->cell];
     for (int c = 0; cell && c < layout->count; c++)
       for (int a = 0; a < cell->element->node_count && device->regions[cell->region].law.components >> c & 1; a++)
-        measures->probes[p * layout->count + c] += probe->shape[0][a] * state->values[device_slot(device, cell->nodes[a], c)] * scale_of_field(&device->scales, layout_field(layout, c));
+        measures->probes[p * layout->count + c] += probe->shape[0][a] *
+                                                   state->values[device_slot(device, cell->nodes[a], c)] *
+                                                   scale_of_field(&device->scales, layout_field(layout, c));
   }
 }
 
-Status measurer_measure(Measurer *measurer, const State *state, const StepConditions *conditions, const Measures **result) {
+Status measurer_measure(Measurer *measurer, const State *state, const StepConditions *conditions,
+                        const Measures **result) {
   const Device *device = measurer->device;
   const Scales *scales = &device->scales;
   double *sums = measurer->sums;
@@ -116,7 +135,8 @@ Status measurer_measure(Measurer *measurer, const State *state, const StepCondit
   memset(sums, 0, (size_t)measurer->sum_count * sizeof *sums);
   memset(measurer->integrals, 0, sizeof measurer->integrals);
   memset(measurer->flux, 0, (size_t)device->space.slot_count * sizeof *measurer->flux);
-  assembly_sweep(device->space.assembly, &(Sweep){integrate_state, measurer, ~0U, 1U << device->layout.potential}, state->values, measurer->flux);
+  assembly_sweep(device->space.assembly, &(Sweep){integrate_state, measurer, ~0U, 1U << device->layout.potential},
+                 state->values, measurer->flux);
   for (int k = 0; k < SHARE; k++) sums[k] = lanes_sum(measurer->integrals[k]);
   sums[WALL] = measure_walls(device, state->values);
   measure_nodes(measurer, state);
@@ -125,7 +145,8 @@ Status measurer_measure(Measurer *measurer, const State *state, const StepCondit
   Measures *measures = &measurer->measures;
   measures->free_energy = sums[ENERGY] * scale_energy_density(scales) * scales->volume;
   for (int i = 0; i < 3; i++) measures->polarization[i] = sums[MEAN_P + i] / device->film_volume * scales->polarization;
-  for (int v = 0; v < VOIGT_SIZE; v++) measures->strain[v] = sums[MEAN_STRAIN + v] / device->film_volume * scales->strain;
+  for (int v = 0; v < VOIGT_SIZE; v++)
+    measures->strain[v] = sums[MEAN_STRAIN + v] / device->film_volume * scales->strain;
   for (int type = 0; type < MAX_DOMAIN_TYPES; type++) measures->share[type] = sums[SHARE + type] / device->film_volume;
   measures->changed_share = sums[CHANGED] / device->film_volume;
   measures->wall = sums[WALL];

@@ -14,7 +14,8 @@ typedef struct Measurer Measurer;
 
 Measurer *measurer_create(Arena *arena, const Device *device);
 void measurer_begin_stage(Measurer *measurer, const State *state); // takes the domain types of state->reference
-Status measurer_measure(Measurer *measurer, const State *state, const StepConditions *conditions, const Measures **measures);
+Status measurer_measure(Measurer *measurer, const State *state, const StepConditions *conditions,
+                        const Measures **measures);
 
 // The domain type at each lane of a Gauss point.
 void domain_types_at(const Device *device, int region, const Jet *jet, int types[LANES]);

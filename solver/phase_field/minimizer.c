@@ -3,13 +3,10 @@
 #include "solver/phase_field/potential.h"
 #include "support/parallel.h"
 
-#include <stdlib.h>
-static double knob(const char *name, double fallback) { return getenv(name) ? atof(getenv(name)) : fallback; }
-
 // The most that P may change in one iteration: more could carry a node over a barrier into another domain.
-#define largest_change knob("CAP", 0.3)
+static const double largest_change = 0.3;
 // The levels of convexification that are tried in turn, until the tangent has one negative pivot per φ unknown.
-static double convexity_levels[] = {0, 0.3, 1.1};
+static const double convexity_levels[] = {0, 0.6, 1.1};
 enum { TOP_LEVEL = COUNT_OF(convexity_levels) - 1, MAX_TRIALS = 25 };
 
 struct Minimizer {
@@ -23,18 +20,23 @@ struct Minimizer {
   // The factorisation is renewed when keeping it has wasted as many iterations as renewing it costs. Counts decide,
   // not clocks, so that a run can be repeated exactly.
   bool factored;
-  int level, age, cost;
-  double waste, step;
+  int level, age;
+  double waste, cost;
+  double inverse_step; // of the last solve
   StepConditions factored_for;
 };
 
 Status minimizer_create(Arena *arena, Equations *equations, const Stage *stage, Tangent *tangent, Minimizer **result) {
   Minimizer *minimizer = *result = NEW(arena, Minimizer, 1);
-  *minimizer = (Minimizer){.equations = equations, .tangent = tangent, .cost = (int)knob("COST", 20)};
-  convexity_levels[1] = knob("L1", 0.3), convexity_levels[2] = knob("L2", 1.1);
+  *minimizer = (Minimizer){.equations = equations, .tangent = tangent};
+  // With nested dissection, a factorisation costs as many iterations as a cut through the mesh has unknowns, times a
+  // constant that was measured on the generator.
+  const double dimension = equations->functional->device->layout.dimension;
+  minimizer->cost = 3 + pow((double)equations->unknowns->total, 1 - 1 / dimension) / 6;
   TRY(potential_solver_create(arena, equations, stage, &minimizer->potential));
   TRY(quasi_newton_create(arena, tangent, &minimizer->method));
-  Vec *vectors[] = {&minimizer->current.x, &minimizer->current.residual, &minimizer->trial.x, &minimizer->trial.residual, &minimizer->direction};
+  Vec *vectors[] = {&minimizer->current.x, &minimizer->current.residual, &minimizer->trial.x,
+                    &minimizer->trial.residual, &minimizer->direction};
   for (int k = 0; k < COUNT_OF(vectors); k++) TRY(unknowns_create_vector(arena, equations->unknowns, vectors[k]));
   return 0;
 }
@@ -47,7 +49,6 @@ static Status factorize(Minimizer *minimizer, int least_level) {
   for (minimizer->level = minimizer->tangent->direct ? least_level : TOP_LEVEL;; minimizer->level++) {
     functional->convexify = convexity_levels[minimizer->level];
     TRY(tangent_update(minimizer->tangent, &form, &negative));
-    if (getenv("TRACE")) printf("   factor level %d excess %d\n", minimizer->level, (int)(negative - potential_unknown_count(minimizer->potential)));
     if (negative == potential_unknown_count(minimizer->potential) || minimizer->level == TOP_LEVEL) break;
   }
   functional->convexify = 0;
@@ -66,8 +67,10 @@ static bool conditions_changed(const Minimizer *minimizer) {
   for (int r = 0; r < functional->device->region_count; r++) {
     const PhaseFieldLaw *law = &functional->device->regions[r].law;
     const double conductance = conduction_leakage(&law->conduction, lanes_fill(0.01)).conductance[0];
-    const double drag = (1 + law->inverse_mobility * now->inverse_step) / (1 + law->inverse_mobility * old->inverse_step);
-    const double screening = (law->permittivity + conductance * now->leakage_time) / (law->permittivity + conductance * old->leakage_time);
+    const double drag =
+        (1 + law->inverse_mobility * now->inverse_step) / (1 + law->inverse_mobility * old->inverse_step);
+    const double screening =
+        (law->permittivity + conductance * now->leakage_time) / (law->permittivity + conductance * old->leakage_time);
     if (law->has[POLARIZATION] && (fabs(log(drag)) > log(3) || fabs(log(screening)) > log(3))) return true;
   }
   return false;
@@ -88,18 +91,23 @@ static Status search_line(Minimizer *minimizer, double first_slope, bool *found)
   double change = 0;
   TRY(equations_largest(minimizer->equations, minimizer->direction, POLARIZATION, &change));
   const double longest = change > 0 ? largest_change / change : 1;
-  double length = fmin(1, longest), lower = 0, lower_slope = first_slope, upper = INFINITY, upper_slope = NAN, slope = 0;
+  double length = fmin(1, longest), lower = 0, lower_slope = first_slope, upper = INFINITY, upper_slope = NAN,
+         slope = 0;
   *found = false;
   for (int k = 0; k < MAX_TRIALS && !*found; k++) {
     TRY(try_length(minimizer, length, &slope));
     const bool fallen = trial->verdict.finite && trial->energy <= current->energy + 1e-4 * length * first_slope + noise;
-    const bool flat = fabs(slope) <= -knob("C2", 0.7) * first_slope;
+    const bool flat = fabs(slope) <= -0.7 * first_slope;
     *found = fallen && (flat || trial->verdict.converged || (slope < 0 && (length >= longest || k >= 4)));
-    if (getenv("TRACE")) printf("      len %.3g/%.3g slope0 %.3g ratio %.3f dE %.3g err %.2g %.2g %.2g ev %ld\n", length, longest, first_slope, slope / first_slope, trial->energy - current->energy, trial->verdict.error[0], trial->verdict.error[1], trial->verdict.error[2], minimizer->equations->evaluations);
-    if (fallen && slope < 0) lower = length, lower_slope = slope;
-    else upper = length, upper_slope = slope;
-    if (isinf(upper)) length = fmin(longest, length * (slope > first_slope ? fmin(8, first_slope / (first_slope - slope)) : 8));
-    else length = lower + (upper - lower) * (upper_slope > 0 ? fmax(0.1, fmin(0.9, lower_slope / (lower_slope - upper_slope))) : 0.3);
+    if (fallen && slope < 0)
+      lower = length, lower_slope = slope;
+    else
+      upper = length, upper_slope = slope;
+    if (isinf(upper))
+      length = fmin(longest, length * (slope > first_slope ? fmin(8, first_slope / (first_slope - slope)) : 8));
+    else
+      length = lower + (upper - lower) *
+                           (upper_slope > 0 ? fmax(0.1, fmin(0.9, lower_slope / (lower_slope - upper_slope))) : 0.3);
   }
   return 0;
 }
@@ -118,15 +126,15 @@ static Status descend(Minimizer *minimizer, bool *moved) {
   return quasi_newton_learn(&minimizer->method, old.x, minimizer->current.x, old.residual, minimizer->current.residual);
 }
 
-static double worst_error(const Verdict *verdict) { return fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]); }
+static double worst_error(const Verdict *verdict) {
+  return fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
+}
 
 // One iteration. If it finds no descent, it tries a new factorisation and then a convex one.
 static Status iterate(Minimizer *minimizer, bool *moved) {
   const double before = worst_error(&minimizer->current.verdict);
-  if (!minimizer->factored || minimizer->waste > minimizer->cost || conditions_changed(minimizer)) {
-    const bool jumping = minimizer->factored && before > knob("JUMP", 0.1) && minimizer->level > 0;
-    TRY(factorize(minimizer, jumping ? (int)knob("JL", 1) : 0));
-  }
+  if (!minimizer->factored || minimizer->waste > minimizer->cost || conditions_changed(minimizer))
+    TRY(factorize(minimizer, 0));
   *moved = false;
   while (minimizer->factored) {
     TRY(descend(minimizer, moved));
@@ -139,13 +147,15 @@ static Status iterate(Minimizer *minimizer, bool *moved) {
   return 0;
 }
 
-Status minimizer_solve(Minimizer *minimizer, Vec x, Vec residual, IterationTest test, void *context, SNESConvergedReason *reason) {
+Status minimizer_solve(Minimizer *minimizer, Vec x, Vec residual, IterationTest test, void *context,
+                       SNESConvergedReason *reason) {
   Iterate *current = &minimizer->current;
   TRY(VecCopy(x, current->x));
   TRY(iterate_evaluate(minimizer->equations, current));
   TRY(potential_settle(minimizer->potential, current));
-  if (!knob("KEEP", 1) || minimizer->step != minimizer->equations->functional->loads.conditions[0].inverse_step) quasi_newton_forget(&minimizer->method);
-  minimizer->step = minimizer->equations->functional->loads.conditions[0].inverse_step;
+  const double inverse_step = minimizer->equations->functional->loads.conditions[0].inverse_step;
+  if (fabs(inverse_step - minimizer->inverse_step) > 1e-9 * inverse_step) quasi_newton_forget(&minimizer->method);
+  minimizer->inverse_step = inverse_step;
   *reason = SNES_CONVERGED_ITERATING;
   for (int iteration = 0;; iteration++) {
     TRY(test(context, iteration, &current->verdict, current->residual, reason));

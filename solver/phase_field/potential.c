@@ -34,9 +34,11 @@ Status potential_solver_create(Arena *arena, Equations *equations, const Stage *
     solver->conducts |= conduction_is_present(&device->regions[r].law.conduction);
     solver->linear &= conduction_is_linear(&device->regions[r].law.conduction);
   }
-  TRY(unknowns_create(arena, &device->space, component, loads_unknown_keys(arena, device, stage, component), &solver->unknowns));
+  TRY(unknowns_create(arena, &device->space, component, loads_unknown_keys(arena, device, stage, component),
+                      &solver->unknowns));
   solver->coupled_row = NEW(arena, int, solver->unknowns->owned);
-  for (int k = 0; k < solver->unknowns->owned; k++) solver->coupled_row[k] = equations->unknowns->of_slot[solver->unknowns->first_slot[k]];
+  for (int k = 0; k < solver->unknowns->owned; k++)
+    solver->coupled_row[k] = equations->unknowns->of_slot[solver->unknowns->first_slot[k]];
   TRY(KSPCreate(device->comm, &solver->ksp));
   arena_defer(arena, release_ksp, solver);
   TRY(KSPSetOptionsPrefix(solver->ksp, "potential_"));
@@ -90,14 +92,16 @@ static Status correct(PotentialSolver *solver, Iterate *iterate) {
 }
 
 static bool is_settled(const Verdict *verdict) {
-  return verdict->error[POTENTIAL] <= fmax(verdict->limit[POTENTIAL], error_share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]));
+  return verdict->error[POTENTIAL] <= fmax(verdict->limit[POTENTIAL], error_share * fmax(verdict->error[DISPLACEMENT],
+                                                                                         verdict->error[POLARIZATION]));
 }
 
 Status potential_settle(PotentialSolver *solver, Iterate *iterate) {
   Functional *functional = solver->equations->functional;
   const double leakage_time = solver->conducts ? functional->loads.conditions[0].leakage_time : 0;
   bool stale = solver->leakage_time < 0 || fabs(leakage_time - solver->leakage_time) > 1e-3 * leakage_time;
-  for (int k = 0, stalled = 0; k < MAX_CORRECTIONS && stalled < 5 && iterate->verdict.finite && !is_settled(&iterate->verdict); k++) {
+  for (int k = 0, stalled = 0;
+       k < MAX_CORRECTIONS && stalled < 5 && iterate->verdict.finite && !is_settled(&iterate->verdict); k++) {
     if (stale) {
       const TangentForm form = functional_tangent(functional, solver->unknowns->components);
       PetscInt negative = 0;

@@ -1,10 +1,10 @@
 // From the stages of a case to loads on the parts of the device.
 #include "solver/phase_field/device.h"
 
-
 static const Formula *use_formula(Device *device, Stage *stage, const Setting *setting) {
   if (!setting) return NULL;
-  if (formula_varies(setting->formula) & VARIES_IN_TIME) APPEND(device->arena, stage->waveforms, stage->waveform_count, setting->formula);
+  if (formula_varies(setting->formula) & VARIES_IN_TIME)
+    APPEND(device->arena, stage->waveforms, stage->waveform_count, setting->formula);
   return setting->formula;
 }
 
@@ -15,7 +15,8 @@ static Status read_drives(Device *device, Stage *stage) {
     FOR_EACH_SETTING(entry, setting_member(stage->source, groups[terminal])) {
       int e = 0;
       TRY(find_electrode(device, entry, terminal == OPEN ? entry->text : entry->name, &e));
-      REQUIRE_AT(!given[e], entry, "this stage lists \"%s\" under \"%s\" already", device->electrodes[e].name, given[e]);
+      REQUIRE_AT(!given[e], entry, "this stage lists \"%s\" under \"%s\" already", device->electrodes[e].name,
+                 given[e]);
       given[e] = groups[terminal];
       stage->drives[e] = (Drive){terminal, terminal == OPEN ? NULL : use_formula(device, stage, entry)};
     }
@@ -27,7 +28,8 @@ static Status read_eigenstrains(Device *device, const Mesh *whole, Stage *stage)
     int region = 0;
     TRY(find_region(whole, entry, entry->name, &region));
     REQUIRE_AT(device->regions[region].law.has[DISPLACEMENT], entry, "this region has no elastic constants");
-    for (int v = 0; v < VOIGT_SIZE; v++) stage->eigenstrain[region][v] = use_formula(device, stage, setting_member(entry, voigt_name(v)));
+    for (int v = 0; v < VOIGT_SIZE; v++)
+      stage->eigenstrain[region][v] = use_formula(device, stage, setting_member(entry, voigt_name(v)));
   }
   return 0;
 }
@@ -38,8 +40,10 @@ static Status read_tractions(Device *device, const Mesh *whole, const NodeFacts 
     TRY(find_boundary(whole, entry, entry->name, &traction.boundary));
     const Boundary *boundary = &whole->boundaries[traction.boundary];
     for (int k = 0; k < boundary->node_count; k++)
-      REQUIRE_AT(nodes[boundary->nodes[k]].components & 1, entry, "this boundary lies on a region without elastic constants");
-    for (int i = 0; i < whole->dimension; i++) traction.component[i] = use_formula(device, stage, setting_member(entry, axis_name(i)));
+      REQUIRE_AT(nodes[boundary->nodes[k]].components & 1, entry,
+                 "this boundary lies on a region without elastic constants");
+    for (int i = 0; i < whole->dimension; i++)
+      traction.component[i] = use_formula(device, stage, setting_member(entry, axis_name(i)));
     APPEND(device->arena, stage->tractions, stage->traction_count, traction);
   }
   return 0;

@@ -18,10 +18,12 @@ void state_begin_stage(const Device *device, State *state) {
 static void closure_pattern(const Device *device, const double x[3], double polarization[3]) {
   const Setting *mesh = case_group(device->input, "mesh");
   const double gap = setting_number(mesh, "gap", 0), pitch = gap + setting_number(mesh, "electrode_width", 0);
-  const double wall = setting_number(case_group(device->input, "initial"), "wall_width", 0), sharpness = pitch / (M_PI * wall);
+  const double wall = setting_number(case_group(device->input, "initial"), "wall_width", 0),
+               sharpness = pitch / (M_PI * wall);
   const int up = device->layout.dimension - 1;
   const double from_gap_centre = fabs(x[0] - pitch * round(x[0] / pitch)), angle = M_PI * (x[0] / pitch - 0.5);
-  const double wedge = (1 + tanh((x[up] - setting_number(mesh, "thickness", 0) + gap / 2 - from_gap_centre) / wall)) / 2;
+  const double wedge =
+      (1 + tanh((x[up] - setting_number(mesh, "thickness", 0) + gap / 2 - from_gap_centre) / wall)) / 2;
   polarization[0] = -tanh(sin(angle) * sharpness) * wedge;
   polarization[up] = -tanh(cos(angle) * sharpness) * (1 - wedge);
 }
@@ -43,7 +45,8 @@ static Status evaluate_start(const Device *device, const Setting *initial, doubl
       *component++ /= device->scales.polarization;
     }
     for (int i = 0; i < layout->polar_count; i++)
-      values[device_slot(device, n, layout->polarization + i)] = polarization[i] + noise * random_signed(seed, (uint64_t)mesh->partner[n], (uint64_t)i);
+      values[device_slot(device, n, layout->polarization + i)] =
+          polarization[i] + noise * random_signed(seed, (uint64_t)mesh->partner[n], (uint64_t)i);
   }
   return 0;
 }
@@ -51,10 +54,14 @@ static Status evaluate_start(const Device *device, const Setting *initial, doubl
 Status state_set_initial_polarization(const Device *device, State *state) {
   const Setting *initial = case_group(device->input, "initial"), *given = setting_member(initial, "polarization");
   const Setting *pattern = setting_member(initial, "pattern");
-  REQUIRE_AT(device->has[POLARIZATION] || (!given && !pattern && setting_number(initial, "noise", 0) == 0), initial, "no region is ferroelectric, so there is no polarization to set");
-  REQUIRE_AT(!given || given->count == device->layout.polar_count, given, "%d components are expected", device->layout.polar_count);
-  REQUIRE_AT(!pattern || setting_is(case_group(device->input, "mesh"), "shape", "interdigitated"), pattern, "the closure pattern needs the interdigitated mesh");
-  REQUIRE_AT(setting_number(initial, "noise", 0) <= 2 * device->scales.polarization, setting_member(initial, "noise"), "the noise is more than twice the material's polarization");
+  REQUIRE_AT(device->has[POLARIZATION] || (!given && !pattern && setting_number(initial, "noise", 0) == 0), initial,
+             "no region is ferroelectric, so there is no polarization to set");
+  REQUIRE_AT(!given || given->count == device->layout.polar_count, given, "%d components are expected",
+             device->layout.polar_count);
+  REQUIRE_AT(!pattern || setting_is(case_group(device->input, "mesh"), "shape", "interdigitated"), pattern,
+             "the closure pattern needs the interdigitated mesh");
+  REQUIRE_AT(setting_number(initial, "noise", 0) <= 2 * device->scales.polarization, setting_member(initial, "noise"),
+             "the noise is more than twice the material's polarization");
   TRY_TOGETHER(device->comm, evaluate_start(device, initial, state->values));
   const Numbering *partners = &device->part->partners;
   Arena *scratch = arena_create();

@@ -1,16 +1,12 @@
 #include "solver/phase_field/stepper.h"
 
-#include "physics/random.h"
 #include "solver/phase_field/free_modes.h"
+#include "solver/phase_field/guess.h"
 #include "solver/phase_field/minimizer.h"
 #include "support/parallel.h"
 
 #include <petscts.h>
 #include <string.h>
-
-// A symmetric start can descend to a saddle and stay there. This much seeded noise in the guess lets the descent find
-// the way off; at a minimum it dies out with the rest of the error.
-static const double saddle_nudge = 1e-3;
 
 struct Stepper {
   Arena *arena;
@@ -33,7 +29,8 @@ static PetscErrorCode form_residual(TS ts, PetscReal time, Vec x, Vec rate, Vec 
   return equations_evaluate(((Stepper *)context)->equations, x, residual, NULL);
 }
 
-static PetscErrorCode form_tangent(TS ts, PetscReal time, Vec x, Vec rate, PetscReal shift, Mat matrix, Mat preconditioner, void *context) {
+static PetscErrorCode form_tangent(TS ts, PetscReal time, Vec x, Vec rate, PetscReal shift, Mat matrix,
+                                   Mat preconditioner, void *context) {
   (void)ts, (void)time, (void)rate, (void)shift;
   Stepper *stepper = context;
   Functional *functional = stepper->equations->functional;
@@ -47,20 +44,26 @@ static PetscErrorCode form_tangent(TS ts, PetscReal time, Vec x, Vec rate, Petsc
 }
 
 // PETSc's own tolerances are zero unless the user sets them.
-static Status decide(Stepper *stepper, int iteration, const Verdict *verdict, double norm, SNESConvergedReason *reason) {
+static Status decide(Stepper *stepper, int iteration, const Verdict *verdict, double norm,
+                     SNESConvergedReason *reason) {
   PetscReal absolute = 0, relative = 0;
   PetscInt most = 0;
   TRY(SNESGetTolerances(stepper->snes, &absolute, &relative, NULL, &most, NULL));
   if (!iteration) stepper->first_norm = norm;
   if (stepper->interrupt) TRY(stepper->interrupt(stepper->interrupt_context, &stepper->interrupted));
-  if (!verdict->finite) *reason = SNES_DIVERGED_FNORM_NAN;
-  else if (verdict->converged || norm < absolute) *reason = SNES_CONVERGED_FNORM_ABS;
-  else if (norm < relative * stepper->first_norm) *reason = SNES_CONVERGED_FNORM_RELATIVE;
-  else *reason = iteration >= most || stepper->interrupted ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
+  if (!verdict->finite)
+    *reason = SNES_DIVERGED_FNORM_NAN;
+  else if (verdict->converged || norm < absolute)
+    *reason = SNES_CONVERGED_FNORM_ABS;
+  else if (norm < relative * stepper->first_norm)
+    *reason = SNES_CONVERGED_FNORM_RELATIVE;
+  else
+    *reason = iteration >= most || stepper->interrupted ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
   return 0;
 }
 
-static PetscErrorCode test_newton(SNES snes, PetscInt iteration, PetscReal x_norm, PetscReal step_norm, PetscReal norm, SNESConvergedReason *reason, void *context) {
+static PetscErrorCode test_newton(SNES snes, PetscInt iteration, PetscReal x_norm, PetscReal step_norm, PetscReal norm,
+                                  SNESConvergedReason *reason, void *context) {
   (void)x_norm, (void)step_norm;
   Stepper *stepper = context;
   Vec x = NULL;
@@ -70,7 +73,8 @@ static PetscErrorCode test_newton(SNES snes, PetscInt iteration, PetscReal x_nor
   return decide(stepper, (int)iteration, &verdict, norm, reason);
 }
 
-static Status test_descent(void *context, int iteration, const Verdict *verdict, Vec residual, SNESConvergedReason *reason) {
+static Status test_descent(void *context, int iteration, const Verdict *verdict, Vec residual,
+                           SNESConvergedReason *reason) {
   Stepper *stepper = context;
   double squared = 0;
   TRY(VecDot(residual, residual, &squared));
@@ -90,12 +94,16 @@ static PetscErrorCode solve_by_descent(SNES snes, Vec x) {
 Status stepper_check_options(void) {
   char *all = NULL, type[64] = TSBEULER;
   TRY(PetscOptionsGetString(NULL, NULL, "-ts_type", type, sizeof type, NULL));
-  REQUIRE(!strcmp(type, TSBEULER), BAD_INPUT, "-ts_type %s is refused: the update of the moved charge is implicit Euler's, so only beuler is consistent", type);
+  REQUIRE(!strcmp(type, TSBEULER), BAD_INPUT,
+          "-ts_type %s is refused: the update of the moved charge is implicit Euler's, so only beuler is consistent",
+          type);
   TRY(PetscOptionsGetAll(NULL, &all));
   Status status = 0;
   for (const char *at = strstr(all, "-ts_"); at && !status; at = strstr(at + 1, "-ts_"))
-    if ((at == all || at[-1] == ' ') && strncmp(at, "-ts_type", 8) != 0 && strncmp(at, "-ts_monitor", 11) != 0 && strncmp(at, "-ts_view", 8) != 0)
-      status = (status_record("%.*s is refused: the stages of the case choose the steps", (int)strcspn(at, " "), at), BAD_INPUT);
+    if ((at == all || at[-1] == ' ') && strncmp(at, "-ts_type", 8) != 0 && strncmp(at, "-ts_monitor", 11) != 0 &&
+        strncmp(at, "-ts_view", 8) != 0)
+      status = (status_record("%.*s is refused: the stages of the case choose the steps", (int)strcspn(at, " "), at),
+                BAD_INPUT);
   TRY(PetscFree(all));
   return status;
 }
@@ -104,17 +112,14 @@ static void release_ts(void *stepper) { (void)TSDestroy(&((Stepper *)stepper)->t
 
 static Status configure_snes(Stepper *stepper, const Setting *options, bool minimize) {
   SNES snes = stepper->snes;
-  TRY(SNESSetTolerances(snes, 0, 0, 0, (PetscInt)setting_number(options, "max_iterations", minimize ? 20000 : 25), PETSC_MAX_INT));
+  TRY(SNESSetTolerances(snes, 0, 0, 0, (PetscInt)setting_number(options, "max_iterations", minimize ? 20000 : 25),
+                        PETSC_MAX_INT));
   TRY(SNESSetConvergenceTest(snes, test_newton, stepper, NULL));
   TRY(SNESSetType(snes, minimize ? SNESSHELL : SNESNEWTONLS));
-  if (minimize) {
-    TRY(minimizer_create(stepper->arena, stepper->equations, stepper->stage, stepper->tangent, &stepper->minimizer));
-    TRY(SNESShellSetContext(snes, stepper));
-    return SNESShellSetSolve(snes, solve_by_descent);
-  }
-  SNESLineSearch search = NULL;
-  TRY(SNESGetLineSearch(snes, &search));
-  return SNESLineSearchSetType(search, SNESLINESEARCHBASIC);
+  if (!minimize) return 0;
+  TRY(minimizer_create(stepper->arena, stepper->equations, stepper->stage, stepper->tangent, &stepper->minimizer));
+  TRY(SNESShellSetContext(snes, stepper));
+  return SNESShellSetSolve(snes, solve_by_descent);
 }
 
 // With -pc_type fieldsplit, the splits are the fields.
@@ -166,12 +171,18 @@ static Status create_ts(Stepper *stepper, const Setting *options) {
   return TSSetFromOptions(stepper->ts);
 }
 
-Status stepper_create(Arena *arena, const Device *device, const Stage *stage, unsigned components, InterruptTest interrupt, void *context, Stepper **result) {
+Status stepper_create(Arena *arena, const Device *device, const Stage *stage, unsigned components,
+                      InterruptTest interrupt, void *context, Stepper **result) {
   const Setting *options = case_group(device->input, "solver");
   Stepper *stepper = *result = NEW(arena, Stepper, 1);
-  *stepper = (Stepper){.arena = arena, .stage = stage, .interrupt = interrupt, .interrupt_context = context, .norm_maximum = setting_is(options, "step_norm", "max"),
-                       .work = NEW(arena, double, device->space.slot_count), .moved = NEW(arena, double, device->part->mesh->node_count)};
-  TRY(equations_create(arena, functional_create(arena, device), stage, components, setting_number(options, "tolerance", 0), &stepper->equations));
+  *stepper = (Stepper){.arena = arena,
+                       .stage = stage,
+                       .interrupt = interrupt,
+                       .interrupt_context = context,
+                       .norm_maximum = setting_is(options, "step_norm", "max"),
+                       .work = NEW(arena, double, device->space.slot_count),
+                       .moved = NEW(arena, double, device->part->mesh->node_count)};
+  TRY(equations_create(arena, functional_create(arena, device), stage, components, &stepper->equations));
   TRY(unknowns_create_vector(arena, stepper->equations->unknowns, &stepper->x));
   TRY(unknowns_create_vector(arena, stepper->equations->unknowns, &stepper->residual));
   return create_ts(stepper, options);
@@ -186,33 +197,20 @@ bool stepper_suits(const Stepper *stepper, const Stage *stage) {
 
 const Equations *stepper_equations(const Stepper *stepper) { return stepper->equations; }
 
-// The last state, carried on at its rate unless that might throw it over a barrier.
-static Status guess(Stepper *stepper, const Step *step, const State *state) {
-  Equations *equations = stepper->equations;
-  const Device *device = equations->functional->device;
-  const Layout *layout = &device->layout;
-  const Mesh *mesh = device->part->mesh;
-  const bool large = step->length > device->relaxation_time, descent = stepper->minimizer != NULL;
-  double change = 0, *start = stepper->work;
-  for (int n = 0; n < mesh->node_count; n++)
-    for (int c = layout->polarization; c < layout->potential; c++) change = fmax(change, fabs(step->length * state->rate[device_slot(device, n, c)]));
-  TRY(parallel_reduce(device->comm, MPI_MAX, &change, 1));
-  const double reach = descent && step->smooth && device->has[POLARIZATION] && change < (large ? 0.05 : 0.3) ? step->length : 0;
-  for (int s = 0; s < device->space.slot_count; s++) start[s] = state->values[s] + reach * state->rate[s];
-  slots_add_mean_strain(&device->space, -1, start);
-  for (int n = 0; n < mesh->node_count && descent && large; n++)
-    for (int c = layout->polarization; c < layout->potential; c++)
-      start[device_slot(device, n, c)] += saddle_nudge * random_signed((uint64_t)step->number, (uint64_t)mesh->partner[n], (uint64_t)c);
-  equations->signal = -1;
-  equations->expected_change = reach > 0 ? change : 0;
-  return unknowns_pick(equations->unknowns, start, stepper->x);
+// Short steps follow the dynamics, along which an unstable pattern multiplies every error. A long step ends near a
+// minimum, which forgets it.
+static double step_tolerance(const Device *device, const Step *step) {
+  const double relaxation_times = device->relaxation_time > 0 ? step->length / device->relaxation_time : 0;
+  const double least = step->stage->adaptive ? 1e-7 : 1e-10;
+  return setting_number(case_group(device->input, "solver"), "tolerance", fmin(1e-5, least * fmax(1, pow(relaxation_times, 5))));
 }
 
 // Implicit Euler's local error is Δt²/2 times the second derivative, which follows from this step's rate and the last.
 static Status estimate_errors(Stepper *stepper, const Step *step, const State *state, StepResult *result) {
   const Functional *functional = stepper->equations->functional;
   const Device *device = functional->device;
-  const double factor = step->length / (step->length + (step->previous_length > 0 ? step->previous_length : step->length));
+  const double factor =
+      step->length / (step->length + (step->previous_length > 0 ? step->previous_length : step->length));
   enum { POLARIZATION_ERROR, POLAR_NODES, CHARGE_ERROR, CHARGE, SUMS };
   double sums[SUMS] = {0}, largest = 0;
   for (int n = 0; n < device->part->mesh->node_count; n++) {
@@ -230,18 +228,24 @@ static Status estimate_errors(Stepper *stepper, const Step *step, const State *s
   }
   TRY(parallel_reduce(device->comm, MPI_SUM, sums, SUMS));
   TRY(parallel_reduce(device->comm, MPI_MAX, &largest, 1));
-  result->polarization_error = factor * sqrt(stepper->norm_maximum ? largest : sums[POLARIZATION_ERROR] / fmax(1, sums[POLAR_NODES]));
-  result->charge_error = factor * sqrt(sums[CHARGE_ERROR] / fmax(sums[CHARGE], 1e-6 * sums[POLAR_NODES] + 1e-300));
+  result->polarization_error =
+      factor * sqrt(stepper->norm_maximum ? largest : sums[POLARIZATION_ERROR] / fmax(1, sums[POLAR_NODES]));
+  // In a ferroelectric, moved charge matters as far as it screens P. Elsewhere it is the result itself, whose errors add
+  // up over many steps.
+  result->charge_error = factor * (device->has[POLARIZATION] ? sqrt(sums[CHARGE_ERROR] / (sums[CHARGE] + sums[POLAR_NODES])) : 100 * sqrt(sums[CHARGE_ERROR] / (sums[CHARGE] + 1e-300)));
   return 0;
 }
 
 static Status explain_failure(Stepper *stepper, SNESConvergedReason reason, StepResult *result) {
   const char *place = NULL;
   TRY(equations_describe_error(stepper->arena, stepper->equations, stepper->residual, &place));
-  const char *cause = reason == SNES_DIVERGED_MAX_IT ? "did not converge" : reason == SNES_DIVERGED_LINEAR_SOLVE ? "met a tangent that it could not solve with"
-                      : reason == SNES_DIVERGED_LINE_SEARCH ? "could not lower the energy" : "diverged";
-  result->failure = arena_format(stepper->arena, "%s %s after %d iteration%s; %s", stepper->minimizer ? "the minimizer" : "Newton's method", cause,
-                                 result->iterations, result->iterations == 1 ? "" : "s", place);
+  const char *cause = reason == SNES_DIVERGED_MAX_IT         ? "did not converge"
+                      : reason == SNES_DIVERGED_LINEAR_SOLVE ? "met a tangent that it could not solve with"
+                      : reason == SNES_DIVERGED_LINE_SEARCH  ? "could not lower the energy"
+                                                             : "diverged";
+  result->failure = arena_format(stepper->arena, "%s %s after %d iteration%s; %s",
+                                 stepper->minimizer ? "the minimizer" : "Newton's method", cause, result->iterations,
+                                 result->iterations == 1 ? "" : "s", place);
   return 0;
 }
 
@@ -252,7 +256,10 @@ Status stepper_solve(Stepper *stepper, const Step *step, const State *state, Ste
   PetscInt iterations = 0;
   equations->evaluations = stepper->tangent->updates = stepper->tangent->solves = 0;
   TRY(functional_begin_step(functional, step->stage, state, step->end, step->length));
-  TRY(guess(stepper, step, state));
+  double expected_change = 0;
+  TRY(guess_solution(equations, step, state, stepper->minimizer != NULL, stepper->work, stepper->x, stepper->residual,
+                     &expected_change));
+  equations_begin_step(equations, step_tolerance(functional->device, step), expected_change);
   TRY(TSSetTime(stepper->ts, step->end - step->length));
   TRY(TSSetTimeStep(stepper->ts, step->length > 0 ? step->length : 1));
   TRY(TSSetConvergedReason(stepper->ts, TS_CONVERGED_ITERATING));
@@ -263,7 +270,10 @@ Status stepper_solve(Stepper *stepper, const Step *step, const State *state, Ste
   counts->evaluations += (double)equations->evaluations;
   counts->factorizations += (double)stepper->tangent->updates;
   counts->solves += (double)stepper->tangent->solves;
-  *result = (StepResult){reason > 0 ? STEP_SOLVED : stepper->interrupted ? STEP_INTERRUPTED : STEP_FAILED, .iterations = (int)iterations};
+  *result = (StepResult){reason > 0             ? STEP_SOLVED
+                         : stepper->interrupted ? STEP_INTERRUPTED
+                                                : STEP_FAILED,
+                         .iterations = (int)iterations};
   if (reason <= 0) return explain_failure(stepper, reason, result);
   TRY(unknowns_expand(equations->unknowns, stepper->x, functional->loads.periodic, functional->values));
   TRY(functional_moved_charge(functional, stepper->work, stepper->moved));

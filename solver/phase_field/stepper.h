@@ -12,9 +12,9 @@ typedef enum { STEP_SOLVED, STEP_FAILED, STEP_INTERRUPTED } StepOutcome;
 typedef struct {
   StepOutcome outcome;
   int iterations;
-  const char *failure;        // what went wrong, and where
-  double polarization_error;  // estimates of the step's local error, in units of the polarization scale
-  double charge_error;        // and as a share of the charge in the device
+  const char *failure;       // what went wrong, and where
+  double polarization_error; // estimates of the step's local error, in units of the polarization scale
+  double charge_error;       // and of the moved charge, weighted to compare with it
 } StepResult;
 
 typedef struct Stepper Stepper;
@@ -23,7 +23,8 @@ typedef struct Stepper Stepper;
 typedef Status (*InterruptTest)(void *context, bool *interrupt);
 
 // Solves for a mask of components in stages that hold the same electrodes as `stage`.
-Status stepper_create(Arena *arena, const Device *device, const Stage *stage, unsigned components, InterruptTest interrupt, void *context, Stepper **stepper);
+Status stepper_create(Arena *arena, const Device *device, const Stage *stage, unsigned components,
+                      InterruptTest interrupt, void *context, Stepper **stepper);
 bool stepper_suits(const Stepper *stepper, const Stage *stage);
 const Equations *stepper_equations(const Stepper *stepper);
 Status stepper_check_options(void);

@@ -22,14 +22,17 @@ static Status print_size(Arena *arena, const Device *device, Progress *out) {
   const MeshPart *part = device->part;
   const unsigned all = (1U << device->layout.count) - 1;
   Unknowns *unknowns = NULL;
-  TRY(unknowns_create(arena, &device->space, all, loads_unknown_keys(arena, device, &device->stages[0], all), &unknowns));
+  TRY(unknowns_create(arena, &device->space, all, loads_unknown_keys(arena, device, &device->stages[0], all),
+                      &unknowns));
   const FrontalCost cost = frontal_cost(frontal_create(arena, unknowns));
   double bytes = 1.1 * (cost.panel_bytes + cost.work_bytes) + 750.0 * unknowns->count + 40e6;
   TRY(parallel_reduce(device->comm, MPI_SUM, &bytes, 1));
   const double *lower = part->mesh->lower, *upper = part->mesh->upper;
   Buffer extent = buffer_create(arena);
-  for (int i = 0; i < device->layout.dimension; i++) buffer_format(&extent, "%s%.6g", i ? " x " : "", 1e9 * (upper[i] - lower[i]));
-  progress_say(out, "Mesh: %s nm, %d cells of about %.3g nm, %d nodes", extent.text, part->cells.total, 1e9 * device->scales.length, part->nodes.total);
+  for (int i = 0; i < device->layout.dimension; i++)
+    buffer_format(&extent, "%s%.6g", i ? " x " : "", 1e9 * (upper[i] - lower[i]));
+  progress_say(out, "Mesh: %s nm, %d cells of about %.3g nm, %d nodes", extent.text, part->cells.total,
+               1e9 * device->scales.length, part->nodes.total);
   progress_say(out, "Size: %lld unknowns, about %.0f MB of memory", (long long)unknowns->total, bytes / 1e6);
   return 0;
 }
@@ -38,34 +41,50 @@ static void print_regions(const Device *device, Progress *out) {
   for (int r = 0; r < device->region_count; r++) {
     const PhaseFieldLaw *law = &device->regions[r].law;
     const char *name = device->part->mesh->region_names[r];
-    if (law->has[POLARIZATION]) progress_say(out, "Region %s: the polarization relaxes in about %.3g s (beta P0 / Ec)", name, law->inverse_mobility);
-    if (law->conduction.ohmic > 0) progress_say(out, "Region %s: Ohmic leakage screens the background in %.3g s (eps / conductivity)%s", name, law->permittivity / law->conduction.ohmic,
-                   law->has[POLARIZATION] ? arena_format(device->arena, " and moves P0 at Ec in %.3g s", 1 / law->conduction.ohmic) : "");
+    if (law->has[POLARIZATION])
+      progress_say(out, "Region %s: the polarization relaxes in about %.3g s (beta P0 / Ec)", name,
+                   law->inverse_mobility);
+    if (law->conduction.ohmic > 0)
+      progress_say(out, "Region %s: Ohmic leakage screens the background in %.3g s (eps / conductivity)%s", name,
+                   law->permittivity / law->conduction.ohmic,
+                   law->has[POLARIZATION]
+                       ? arena_format(device->arena, " and moves P0 at Ec in %.3g s", 1 / law->conduction.ohmic)
+                       : "");
     if (law->conduction.space_charge > 0)
-      progress_say(out, "Region %s: space-charge-limited leakage halves a field of %.3g V/m in %.3g s", name, device->scales.field, law->permittivity / law->conduction.space_charge);
+      progress_say(out, "Region %s: space-charge-limited leakage halves a field of %.3g V/m in %.3g s", name,
+                   device->scales.field, law->permittivity / law->conduction.space_charge);
   }
 }
 
 static void print_stages(const Device *device, Progress *out) {
   for (const Stage *stage = device->stages; stage < device->stages + device->stage_count; stage++) {
     const double duration = stage_duration(stage);
-    progress_say(out, "Stage %d, %s: %g s%s, at least %.0f %s steps of %s%g s", (int)(stage - device->stages) + 1, stage->name, duration,
-                 stage->cycles ? arena_format(device->arena, " in %d cycle%s", stage->cycles, stage->cycles > 1 ? "s" : "") : "", ceil(duration / stage->step - 1e-9),
-                 stage->adaptive ? "adaptive" : "fixed", stage->adaptive ? "up to " : "", stage->step);
+    progress_say(
+        out, "Stage %d, %s: %g s%s, at least %.0f %s steps of %s%g s", (int)(stage - device->stages) + 1, stage->name,
+        duration,
+        stage->cycles ? arena_format(device->arena, " in %d cycle%s", stage->cycles, stage->cycles > 1 ? "s" : "") : "",
+        ceil(duration / stage->step - 1e-9), stage->adaptive ? "adaptive" : "fixed", stage->adaptive ? "up to " : "",
+        stage->step);
     if (stage->waveform_count && stage->step > stage->period / 15.9)
       progress_say(out, "Warning: stage %s has fewer than 16 steps for its changing loads.", stage->name);
-    if (device->relaxation_time > 0 && !stage->adaptive && stage->step > device->relaxation_time && setting_is(case_group(device->input, "solver"), "method", "newton"))
-      progress_say(out, "Warning: in stage %s Newton's method may fail or end on a saddle, since the step exceeds the relaxation time.", stage->name);
+    if (device->relaxation_time > 0 && !stage->adaptive && stage->step > device->relaxation_time &&
+        setting_is(case_group(device->input, "solver"), "method", "newton"))
+      progress_say(out,
+                   "Warning: in stage %s Newton's method may fail or end on a saddle, since the step exceeds the "
+                   "relaxation time.",
+                   stage->name);
   }
 }
 
 static void print_warnings(const Device *device, Progress *out) {
   const Setting *initial = case_group(device->input, "initial");
   for (int m = 0; m < device->free_mode_count; m++)
-    progress_say(out, "Note: nothing holds %s; it is removed from the solution.", free_mode_description(device->arena, &device->free_modes[m]));
-  if (device->has[POLARIZATION] && !setting_member(initial, "polarization") && !setting_member(initial, "pattern") && !setting_member(initial, "from") &&
-      setting_number(initial, "noise", 0) == 0)
-    progress_say(out, "Warning: the start is P = 0 without noise, an unstable equilibrium; set initial.noise or apply a field.");
+    progress_say(out, "Note: nothing holds %s; it is removed from the solution.",
+                 free_mode_description(device->arena, &device->free_modes[m]));
+  if (device->has[POLARIZATION] && !setting_member(initial, "polarization") && !setting_member(initial, "pattern") &&
+      !setting_member(initial, "from") && setting_number(initial, "noise", 0) == 0)
+    progress_say(
+        out, "Warning: the start is P = 0 without noise, an unstable equilibrium; set initial.noise or apply a field.");
 }
 
 Status check_case(Arena *arena, MPI_Comm comm, const Case *input) {

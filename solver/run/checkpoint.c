@@ -19,13 +19,22 @@ typedef struct {
 enum { DATASET_COUNT = 9 };
 
 static void list_datasets(const Device *device, const State *state, Dataset datasets[DATASET_COUNT]) {
-  static const char *const names[][2] = {{"displacement", "displacement_rate"}, {"polarization", "polarization_rate"}, {"potential", "potential_rate"}};
+  static const char *const names[][2] = {
+      {"displacement", "displacement_rate"}, {"polarization", "polarization_rate"}, {"potential", "potential_rate"}};
   const Layout *layout = &device->layout;
   const int first[] = {0, layout->polarization, layout->potential, layout->count};
   for (Field f = 0; f < FIELD_COUNT; f++)
     for (int k = 0; k < 2; k++)
-      *datasets++ = (Dataset){names[f][k], k ? state->rate : state->values, layout->count, first[f], first[f + 1] - first[f], scale_of_field(&device->scales, f), false};
-  *datasets++ = (Dataset){"stage_start_polarization", state->reference, layout->count, layout->polarization, layout->polar_count, device->scales.polarization, false};
+      *datasets++ = (Dataset){names[f][k], k ? state->rate : state->values, layout->count,
+                              first[f],    first[f + 1] - first[f],         scale_of_field(&device->scales, f),
+                              false};
+  *datasets++ = (Dataset){"stage_start_polarization",
+                          state->reference,
+                          layout->count,
+                          layout->polarization,
+                          layout->polar_count,
+                          device->scales.polarization,
+                          false};
   *datasets++ = (Dataset){"moved_charge", state->moved, 1, 0, 1, scale_charge(&device->scales), true};
   *datasets = (Dataset){"moved_charge_rate", state->moved_rate, 1, 0, 1, scale_charge(&device->scales), true};
 }
@@ -38,31 +47,41 @@ static json_t *describe(Arena *arena, const Device *device, const State *state, 
   for (int e = 0; e < device->electrode_count; e++) {
     const int slot = device->electrodes[e].slot;
     json_object_set_new(electrodes, device->electrodes[e].name,
-                        json_pack("{sf sf sf}", "voltage", state->values[slot] * scale_potential(scales), "voltage_rate", state->rate[slot] * scale_potential(scales),
-                                  "delivered", state->delivered[e] * scale_charge(scales)));
+                        json_pack("{sf sf sf}", "voltage", state->values[slot] * scale_potential(scales),
+                                  "voltage_rate", state->rate[slot] * scale_potential(scales), "delivered",
+                                  state->delivered[e] * scale_charge(scales)));
   }
-  for (const MeanStrain *mean = device->space.mean_strains; mean < device->space.mean_strains + device->space.mean_strain_count; mean++)
-    json_object_set_new(strains, mean_strain_name(mean), json_pack("{sf sf}", "value", state->values[mean->slot] * scales->strain, "rate", state->rate[mean->slot] * scales->strain));
-  return json_in_arena(arena, json_pack("{si ss si si sf so so sO}", "format", CHECKPOINT_FORMAT, "version", FERROGEN_VERSION, "nodes", device->part->nodes.total,
-                                        "polarization_components", device->layout.polar_count, "depth", scales->volume / pow(scales->length, device->layout.dimension),
-                                        "electrodes", electrodes, "mean_strain", strains, "run", record));
+  for (const MeanStrain *mean = device->space.mean_strains;
+       mean < device->space.mean_strains + device->space.mean_strain_count; mean++)
+    json_object_set_new(strains, mean_strain_name(mean),
+                        json_pack("{sf sf}", "value", state->values[mean->slot] * scales->strain, "rate",
+                                  state->rate[mean->slot] * scales->strain));
+  return json_in_arena(arena, json_pack("{si ss si si sf so so sO}", "format", CHECKPOINT_FORMAT, "version",
+                                        FERROGEN_VERSION, "nodes", device->part->nodes.total, "polarization_components",
+                                        device->layout.polar_count, "depth",
+                                        scales->volume / pow(scales->length, device->layout.dimension), "electrodes",
+                                        electrodes, "mean_strain", strains, "run", record));
 }
 
-static Status write_file(Arena *scratch, const Device *device, const State *state, const json_t *record, const char *path) {
+static Status write_file(Arena *scratch, const Device *device, const State *state, const json_t *record,
+                         const char *path) {
   const MeshPart *part = device->part;
   const char *description = json_text(scratch, describe(scratch, device, state, record)), *checksum = NULL;
   TRY(parallel_share_text(scratch, device->comm, &description)); // the ranks' clocks differ
   FieldFile *file = NULL;
   TRY(field_file_create(scratch, device->comm, path, &file));
   TRY(field_file_write_text(file, "description", description));
-  TRY(field_file_write(file, "coordinates", &part->nodes, MPI_REPLACE, 3, STORE_DOUBLE, (const double *)part->mesh->coordinates));
+  TRY(field_file_write(file, "coordinates", &part->nodes, MPI_REPLACE, 3, STORE_DOUBLE,
+                       (const double *)part->mesh->coordinates));
   Dataset datasets[DATASET_COUNT];
   list_datasets(device, state, datasets);
   double *items = NEW(scratch, double, 3 * part->mesh->node_count);
   for (const Dataset *set = datasets; set < datasets + DATASET_COUNT; set++) {
     for (int n = 0; n < part->mesh->node_count; n++)
-      for (int k = 0; k < set->width; k++) items[n * set->width + k] = set->array[n * set->stride + set->first + k] * set->unit;
-    TRY(field_file_write(file, set->name, &part->nodes, set->additive ? MPI_SUM : MPI_REPLACE, set->width, STORE_DOUBLE, items));
+      for (int k = 0; k < set->width; k++)
+        items[n * set->width + k] = set->array[n * set->stride + set->first + k] * set->unit;
+    TRY(field_file_write(file, set->name, &part->nodes, set->additive ? MPI_SUM : MPI_REPLACE, set->width, STORE_DOUBLE,
+                         items));
   }
   TRY(field_file_checksum(file, &checksum));
   TRY(field_file_write_text(file, "checksum", checksum));
@@ -83,7 +102,10 @@ static Status read_datasets(FieldFile *file, const Device *device, double depth_
     TRY(field_file_read(file, set->name, &part->nodes, set->width, items));
     for (int n = 0; n < part->mesh->node_count; n++)
       for (int k = 0; k < set->width; k++)
-        set->array[n * set->stride + set->first + k] = items[n * set->width + k] / set->unit * (!set->additive ? 1 : part->owns_node[n] ? depth_ratio : 0);
+        set->array[n * set->stride + set->first + k] = items[n * set->width + k] / set->unit *
+                                                       (!set->additive       ? 1
+                                                        : part->owns_node[n] ? depth_ratio
+                                                                             : 0);
   }
   return 0;
 }
@@ -96,14 +118,16 @@ static void read_extra_slots(const json_t *description, const Device *device, do
     state->rate[device->electrodes[e].slot] = json_number_at(stored, "voltage_rate") / scale_potential(scales);
     state->delivered[e] = json_number_at(stored, "delivered") / scale_charge(scales) * depth_ratio;
   }
-  for (const MeanStrain *mean = device->space.mean_strains; mean < device->space.mean_strains + device->space.mean_strain_count; mean++) {
+  for (const MeanStrain *mean = device->space.mean_strains;
+       mean < device->space.mean_strains + device->space.mean_strain_count; mean++) {
     const json_t *stored = json_object_get(json_object_get(description, "mean_strain"), mean_strain_name(mean));
     state->values[mean->slot] = json_number_at(stored, "value") / scales->strain;
     state->rate[mean->slot] = json_number_at(stored, "rate") / scales->strain;
   }
 }
 
-static Status read_file(Arena *arena, Arena *scratch, const Device *device, const char *path, State *state, json_t **record) {
+static Status read_file(Arena *arena, Arena *scratch, const Device *device, const char *path, State *state,
+                        json_t **record) {
   const MeshPart *part = device->part;
   FieldFile *file = NULL;
   const char *text = NULL, *checksum = NULL;
@@ -111,14 +135,19 @@ static Status read_file(Arena *arena, Arena *scratch, const Device *device, cons
   TRY(field_file_read_text(file, "description", &text));
   json_t *description = json_in_arena(arena, json_loads(text, 0, NULL));
   const double format = json_number_at(description, "format"), nodes = json_number_at(description, "nodes");
-  REQUIRE(format >= 1 && (*record = json_object_get(description, "run")), IO_FAILED, "%s is damaged, or no checkpoint", path);
-  REQUIRE(format <= CHECKPOINT_FORMAT, BAD_INPUT, "%s has format %g from Ferrogen %s; this is Ferrogen " FERROGEN_VERSION ", which reads up to format %d",
-          path, format, json_text_at(description, "version"), CHECKPOINT_FORMAT);
-  REQUIRE(nodes == part->nodes.total, BAD_INPUT, "%s is for a mesh of %g nodes, and this one has %d", path, nodes, part->nodes.total);
-  REQUIRE(json_number_at(description, "polarization_components") == device->layout.polar_count, BAD_INPUT, "%s has another number of polarization components", path);
+  REQUIRE(format >= 1 && (*record = json_object_get(description, "run")), IO_FAILED, "%s is damaged, or no checkpoint",
+          path);
+  REQUIRE(format <= CHECKPOINT_FORMAT, BAD_INPUT,
+          "%s has format %g from Ferrogen %s; this is Ferrogen " FERROGEN_VERSION ", which reads up to format %d", path,
+          format, json_text_at(description, "version"), CHECKPOINT_FORMAT);
+  REQUIRE(nodes == part->nodes.total, BAD_INPUT, "%s is for a mesh of %g nodes, and this one has %d", path, nodes,
+          part->nodes.total);
+  REQUIRE(json_number_at(description, "polarization_components") == device->layout.polar_count, BAD_INPUT,
+          "%s has another number of polarization components", path);
   double(*coordinates)[3] = arena_allocate(scratch, (size_t)part->mesh->node_count, sizeof *coordinates), apart = 0;
   TRY(field_file_read(file, "coordinates", &part->nodes, 3, (double *)coordinates));
-  const double depth_ratio = device->scales.volume / pow(device->scales.length, device->layout.dimension) / json_number_at(description, "depth");
+  const double depth_ratio = device->scales.volume / pow(device->scales.length, device->layout.dimension) /
+                             json_number_at(description, "depth");
   TRY(read_datasets(file, device, depth_ratio, state));
   TRY(field_file_checksum(file, &checksum));
   TRY(field_file_read_text(file, "checksum", &text));
@@ -126,7 +155,8 @@ static Status read_file(Arena *arena, Arena *scratch, const Device *device, cons
   for (int n = 0; n < part->mesh->node_count; n++)
     for (int i = 0; i < 3; i++) apart = fmax(apart, fabs(coordinates[n][i] - part->mesh->coordinates[n][i]));
   TRY(parallel_reduce(device->comm, MPI_MAX, &apart, 1));
-  REQUIRE(apart <= 1e-9 * mesh_diameter(part->mesh), BAD_INPUT, "%s is for another mesh: its nodes lie up to %g m from this one's", path, apart);
+  REQUIRE(apart <= 1e-9 * mesh_diameter(part->mesh), BAD_INPUT,
+          "%s is for another mesh: its nodes lie up to %g m from this one's", path, apart);
   read_extra_slots(description, device, depth_ratio, state);
   return 0;
 }
@@ -150,7 +180,9 @@ const char *checkpoint_of_step(Arena *arena, const char *folder, long step) {
 }
 
 const char *checkpoint_of_stage(Arena *arena, const char *folder, int stage, int cycle) {
-  return path_join(arena, folder, cycle ? arena_format(arena, "checkpoints/stage-%d-cycle-%d.h5", stage, cycle) : arena_format(arena, "checkpoints/stage-%d.h5", stage));
+  return path_join(arena, folder,
+                   cycle ? arena_format(arena, "checkpoints/stage-%d-cycle-%d.h5", stage, cycle)
+                         : arena_format(arena, "checkpoints/stage-%d.h5", stage));
 }
 
 Status checkpoint_list(Arena *arena, const char *folder, const char ***paths, int *count) {
@@ -179,13 +211,16 @@ Status checkpoint_find_start(Arena *arena, const Setting *initial, const char **
   const char *source = *path = setting_file_path(from);
   const int cycle = (int)setting_number(initial, "cycle", 0);
   REQUIRE_AT(path_exists(source), from, "%s does not exist", source);
-  REQUIRE_AT(path_is_folder(source) || (!wanted && !cycle), from, "a checkpoint file holds one state; leave out \"stage\" and \"cycle\"");
+  REQUIRE_AT(path_is_folder(source) || (!wanted && !cycle), from,
+             "a checkpoint file holds one state; leave out \"stage\" and \"cycle\"");
   if (!path_is_folder(source)) return 0;
   json_t *summary = NULL;
   int stage = 0;
-  REQUIRE_AT(!json_file_read(arena, path_join(arena, source, "summary.json"), &summary), from, "%s is not the folder of a run", source);
+  REQUIRE_AT(!json_file_read(arena, path_join(arena, source, "summary.json"), &summary), from,
+             "%s is not the folder of a run", source);
   TRY(find_stage(arena, json_object_get(summary, "stages"), wanted, &stage));
   *path = checkpoint_of_stage(arena, source, stage, cycle);
-  REQUIRE_AT(path_exists(*path), from, "%s does not exist: that run has not come so far, or has not kept this state", *path);
+  REQUIRE_AT(path_exists(*path), from, "%s does not exist: that run has not come so far, or has not kept this state",
+             *path);
   return 0;
 }

@@ -1,14 +1,16 @@
 // What each cycle did: how much charge it moved, and whether the pattern came back.
 #include "solver/run/run_state.h"
 
-
-static double delivered(const Run *run, int electrode) { return run->state.delivered[electrode] * scale_charge(&run->device->scales); }
+static double delivered(const Run *run, int electrode) {
+  return run->state.delivered[electrode] * scale_charge(&run->device->scales);
+}
 
 void cycle_begin(Run *run) {
   json_t *electrodes = json_object();
   for (int e = 0; e < run->device->electrode_count; e++) {
     const double charge = delivered(run, e);
-    json_object_set_new(electrodes, run->device->electrodes[e].name, json_pack("{sf sf sf}", "first", charge, "least", charge, "most", charge));
+    json_object_set_new(electrodes, run->device->electrodes[e].name,
+                        json_pack("{sf sf sf}", "first", charge, "least", charge, "most", charge));
   }
   json_object_clear(run->position.cycle);
   json_object_set_new(run->position.cycle, "electrodes", electrodes);
@@ -38,12 +40,15 @@ void cycle_end(Run *run) {
     json_object_set_new(moved, name, json_finite(json_number_at(extremes, "most") - json_number_at(extremes, "least")));
     json_object_set_new(net, name, json_finite(delivered(run, e) - json_number_at(extremes, "first")));
   }
-  json_t *cycle = json_pack("{si si sf so so}", "stage", (int)position->stage + 1, "cycle", schedule_cycles_done(&position->schedule, run_stage(run)),
-                            "time", run_time(run), "charge_moved", moved, "net_charge", net);
+  json_t *cycle = json_pack("{si si sf so so}", "stage", (int)position->stage + 1, "cycle",
+                            schedule_cycles_done(&position->schedule, run_stage(run)), "time", run_time(run),
+                            "charge_moved", moved, "net_charge", net);
   if (run->device->has[POLARIZATION]) {
-    const double changed = json_number_at(position->cycle, "changed_share"), threshold = setting_number(case_group(run->input, "output"), "return_threshold", 0);
-    json_object_update_new(cycle, json_pack("{sf sf sb}", "changed_share", changed, "peak_changed_share", json_number_at(position->cycle, "peak_changed_share"),
-                                            "pattern_returned", changed <= threshold));
+    const double changed = json_number_at(position->cycle, "changed_share"),
+                 threshold = setting_number(case_group(run->input, "output"), "return_threshold", 0);
+    json_object_update_new(cycle, json_pack("{sf sf sb}", "changed_share", changed, "peak_changed_share",
+                                            json_number_at(position->cycle, "peak_changed_share"), "pattern_returned",
+                                            changed <= threshold));
   }
   json_array_append_new(position->cycles, cycle);
 }
@@ -57,8 +62,9 @@ const char *cycle_text(Arena *arena, const json_t *cycle) {
   }
   if (busiest) buffer_format(&text, "charge moved through %s: %.4g C", busiest, json_number_at(moved, busiest));
   if (json_object_get(cycle, "changed_share"))
-    buffer_format(&text, "%sthe pattern %s (%.1f %% of the film changed at the end, %.1f %% at the peak)", busiest ? "; " : "",
-                  json_is_true(json_object_get(cycle, "pattern_returned")) ? "returned" : "did not return", 100 * json_number_at(cycle, "changed_share"),
-                  100 * json_number_at(cycle, "peak_changed_share"));
+    buffer_format(&text, "%sthe pattern %s (%.1f %% of the film changed at the end, %.1f %% at the peak)",
+                  busiest ? "; " : "",
+                  json_is_true(json_object_get(cycle, "pattern_returned")) ? "returned" : "did not return",
+                  100 * json_number_at(cycle, "changed_share"), 100 * json_number_at(cycle, "peak_changed_share"));
   return text.text;
 }

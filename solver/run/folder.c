@@ -10,9 +10,12 @@
 #include <sys/stat.h>
 
 // In the order in which they are removed: the summary, which says whose the others are, goes last.
-static const char *const results[] = {"checkpoints", "fields.xdmf", "frames", "history.csv", "report.html", "plots", "summary.json"};
+static const char *const results[] = {"checkpoints", "fields.xdmf", "frames",      "history.csv",
+                                      "report.html", "plots",       "summary.json"};
 
-static const char *in_folder(const Run *run, const char *name) { return path_join(run->arena, run->options->folder, name); }
+static const char *in_folder(const Run *run, const char *name) {
+  return path_join(run->arena, run->options->folder, name);
+}
 
 static Status clear_results(const Run *run) {
   for (int k = 0; k < COUNT_OF(results); k++) TRY(folder_remove(in_folder(run, results[k])));
@@ -26,16 +29,20 @@ typedef struct {
 // What may differ from the case that began the run. After a failure, that includes what the message suggests changing.
 static bool may_change(const char *path, const void *context) {
   const Leeway *leeway = context;
-  if (!strcmp(path, "output.checkpoint_interval") || (leeway->start_unknown && !strcmp(path, "initial.from"))) return true;
-  return leeway->failed && (!fnmatch("solver.*", path, 0) || !fnmatch("stages.*.step", path, 0) || !fnmatch("stages.*.max_step", path, 0));
+  if (!strcmp(path, "output.checkpoint_interval") || (leeway->start_unknown && !strcmp(path, "initial.from")))
+    return true;
+  return leeway->failed && (!fnmatch("solver.*", path, 0) || !fnmatch("stages.*.step", path, 0) ||
+                            !fnmatch("stages.*.max_step", path, 0));
 }
 
 static Status refuse_start_inside(const Run *run) {
   const Setting *from = setting_member(case_group(run->input, "initial"), "from");
   if (!from) return 0;
-  const char *folder = path_absolute(run->arena, run->options->folder), *source = path_absolute(run->arena, setting_file_path(from));
+  const char *folder = path_absolute(run->arena, run->options->folder),
+             *source = path_absolute(run->arena, setting_file_path(from));
   const char *kept = path_join(run->arena, folder, "checkpoints/");
-  REQUIRE_AT(strcmp(source, folder) != 0 && strncmp(source, kept, strlen(kept)) != 0, from, "a run cannot start from its own folder; choose another with -o");
+  REQUIRE_AT(strcmp(source, folder) != 0 && strncmp(source, kept, strlen(kept)) != 0, from,
+             "a run cannot start from its own folder; choose another with -o");
   return 0;
 }
 
@@ -52,23 +59,32 @@ static Status claim(Run *run, const char **earlier) {
   if (!path_exists(in_folder(run, "summary.json"))) {
     for (int k = 0; k <= COUNT_OF(results); k++) {
       const char *name = k < COUNT_OF(results) ? results[k] : "case.cfg";
-      REQUIRE(!path_exists(in_folder(run, name)), BAD_INPUT, "%s holds a %s that this run would replace; choose another folder with -o, or add --overwrite", folder, name);
+      REQUIRE(!path_exists(in_folder(run, name)), BAD_INPUT,
+              "%s holds a %s that this run would replace; choose another folder with -o, or add --overwrite", folder,
+              name);
     }
     return 0;
   }
   TRY(json_file_read(run->arena, in_folder(run, "summary.json"), &summary));
-  const Leeway leeway = {!strcmp(json_text_at(summary, "outcome"), "failed"), !json_object_get(run->fingerprint, "initial.from") && setting_member(case_group(run->input, "initial"), "from")};
+  const Leeway leeway = {!strcmp(json_text_at(summary, "outcome"), "failed"),
+                         !json_object_get(run->fingerprint, "initial.from") &&
+                             setting_member(case_group(run->input, "initial"), "from")};
   json_t *before = json_object_get(summary, "case");
-  const char *difference = before ? fingerprint_difference(run->arena, before, run->fingerprint, may_change, &leeway) : "\n  it is no single run";
-  REQUIRE(!difference, BAD_INPUT, "%s holds the results of a different case:%s\nChoose another folder with -o, or add --overwrite to replace them.", folder, difference);
+  const char *difference = before ? fingerprint_difference(run->arena, before, run->fingerprint, may_change, &leeway)
+                                  : "\n  it is no single run";
+  REQUIRE(
+      !difference, BAD_INPUT,
+      "%s holds the results of a different case:%s\nChoose another folder with -o, or add --overwrite to replace them.",
+      folder, difference);
   *earlier = json_text(run->arena, summary);
   return 0;
 }
 
 static Status check_history(const Run *run, const char *checkpoint, const json_t *record) {
   struct stat facts;
-  REQUIRE(stat(in_folder(run, "history.csv"), &facts) == 0 && (double)facts.st_size >= json_number_at(record, "history_length"), IO_FAILED,
-          "%s is missing or shorter than when %s was written", in_folder(run, "history.csv"), checkpoint);
+  REQUIRE(stat(in_folder(run, "history.csv"), &facts) == 0 &&
+              (double)facts.st_size >= json_number_at(record, "history_length"),
+          IO_FAILED, "%s is missing or shorter than when %s was written", in_folder(run, "history.csv"), checkpoint);
   return 0;
 }
 
@@ -92,9 +108,14 @@ static Status resume(Run *run, bool *resumed) {
     Status status = checkpoint_read(run->arena, run->device, paths[k], &run->state, &record);
     if (!status) status = parallel_agree(run->comm, run->root ? check_history(run, paths[k], record) : 0);
     if (status && status != IO_FAILED) return status;
-    REQUIRE(!status || k > 0, IO_FAILED, "%s, and there is no earlier checkpoint. Add --overwrite to start again, or start a new run from a kept state with initial.from", status_message());
-    if (status) progress_say(&run->progress, "Warning: %s; trying the checkpoint before it.", status_message());
-    else position_from_json(record, &run->position), *resumed = true;
+    REQUIRE(!status || k > 0, IO_FAILED,
+            "%s, and there is no earlier checkpoint. Add --overwrite to start again, or start a new run from a kept "
+            "state with initial.from",
+            status_message());
+    if (status)
+      progress_say(&run->progress, "Warning: %s; trying the checkpoint before it.", status_message());
+    else
+      position_from_json(record, &run->position), *resumed = true;
   }
   if (*resumed) TRY_ON_ROOT(run->comm, drop_later_results(run));
   return 0;
@@ -159,5 +180,6 @@ static Status checkpoint(Arena *scratch, Run *run) {
 Status run_checkpoint(Run *run) { WITH_SCRATCH(checkpoint(scratch, run)); }
 
 Status run_keep_state(Run *run, int cycle) {
-  WITH_SCRATCH(write_state(scratch, run, checkpoint_of_stage(scratch, run->options->folder, (int)run->position.stage + 1, cycle)));
+  WITH_SCRATCH(write_state(scratch, run,
+                           checkpoint_of_stage(scratch, run->options->folder, (int)run->position.stage + 1, cycle)));
 }

@@ -2,7 +2,8 @@
 
 #include <stddef.h>
 
-#define MEMBER(name) {#name, offsetof(Position, name)}
+#define MEMBER(name)                                                                                                   \
+  { #name, offsetof(Position, name) }
 
 typedef struct {
   const char *name;
@@ -10,27 +11,49 @@ typedef struct {
 } Member;
 
 // These names are part of the checkpoint format.
-static const Member numbers[] = {MEMBER(step), MEMBER(stage), MEMBER(stage_start), MEMBER(schedule.time), MEMBER(schedule.segment_start),
-    MEMBER(schedule.segment_end), MEMBER(schedule.last_step), MEMBER(schedule.next_step), MEMBER(history_length), MEMBER(counts.iterations),
-    MEMBER(counts.evaluations), MEMBER(counts.factorizations), MEMBER(counts.solves), MEMBER(rejected_steps), MEMBER(seconds), MEMBER(solving_seconds), MEMBER(output_seconds)};
-static const Member trees[] = {MEMBER(frame_times), MEMBER(cycles), MEMBER(last_row), MEMBER(eigenstrains), MEMBER(cycle)};
+static const Member numbers[] = {MEMBER(step),
+                                 MEMBER(stage),
+                                 MEMBER(stage_start),
+                                 MEMBER(schedule.time),
+                                 MEMBER(schedule.segment_start),
+                                 MEMBER(schedule.segment_end),
+                                 MEMBER(schedule.last_step),
+                                 MEMBER(schedule.next_step),
+                                 MEMBER(history_length),
+                                 MEMBER(counts.iterations),
+                                 MEMBER(counts.evaluations),
+                                 MEMBER(counts.factorizations),
+                                 MEMBER(counts.solves),
+                                 MEMBER(rejected_steps),
+                                 MEMBER(seconds),
+                                 MEMBER(solving_seconds),
+                                 MEMBER(output_seconds)};
+static const Member trees[] = {MEMBER(frame_times), MEMBER(cycles), MEMBER(last_row), MEMBER(eigenstrains),
+                               MEMBER(cycle)};
 
 Position position_create(Arena *arena) {
-  return (Position){.frame_times = json_in_arena(arena, json_array()), .cycles = json_in_arena(arena, json_array()),
-                    .eigenstrains = json_in_arena(arena, json_array()), .last_row = json_in_arena(arena, json_object()), .cycle = json_in_arena(arena, json_object())};
+  return (Position){.frame_times = json_in_arena(arena, json_array()),
+                    .cycles = json_in_arena(arena, json_array()),
+                    .eigenstrains = json_in_arena(arena, json_array()),
+                    .last_row = json_in_arena(arena, json_object()),
+                    .cycle = json_in_arena(arena, json_object())};
 }
 
 json_t *position_to_json(Arena *arena, const Position *position) {
   json_t *record = json_in_arena(arena, json_object());
   const char *base = (const char *)position;
-  for (int k = 0; k < COUNT_OF(numbers); k++) json_object_set_new(record, numbers[k].name, json_finite(*(const double *)(base + numbers[k].offset)));
-  for (int k = 0; k < COUNT_OF(trees); k++) json_object_set(record, trees[k].name, *(json_t *const *)(base + trees[k].offset));
+  for (int k = 0; k < COUNT_OF(numbers); k++)
+    json_object_set_new(record, numbers[k].name, json_finite(*(const double *)(base + numbers[k].offset)));
+  for (int k = 0; k < COUNT_OF(trees); k++)
+    json_object_set(record, trees[k].name, *(json_t *const *)(base + trees[k].offset));
   return record;
 }
 
 void position_from_json(const json_t *record, Position *position) {
   char *base = (char *)position;
-  for (int k = 0; k < COUNT_OF(numbers); k++) *(double *)(base + numbers[k].offset) = json_number_at(record, numbers[k].name);
+  for (int k = 0; k < COUNT_OF(numbers); k++)
+    *(double *)(base + numbers[k].offset) = json_number_at(record, numbers[k].name);
   for (int k = 0; k < COUNT_OF(trees); k++)
-    if (json_object_get(record, trees[k].name)) *(json_t **)(base + trees[k].offset) = json_object_get(record, trees[k].name);
+    if (json_object_get(record, trees[k].name))
+      *(json_t **)(base + trees[k].offset) = json_object_get(record, trees[k].name);
 }

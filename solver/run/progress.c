@@ -11,11 +11,13 @@
 
 // mpirun hands its ranks a terminal of its own, so there the question goes to mpirun's output.
 static bool output_is_terminal(void) {
-  if (!isatty(STDOUT_FILENO) || (getenv("TERM") && !strcmp(getenv("TERM"), "dumb"))) return false;
+  const char *terminal = getenv("TERM");
+ if (!isatty(STDOUT_FILENO) || (terminal && !strcmp(terminal, "dumb"))) return false;
   if (!getenv("OMPI_COMM_WORLD_SIZE")) return true;
   char link[64], target[64] = "";
   snprintf(link, sizeof link, "/proc/%d/fd/1", (int)getppid());
-  return readlink(link, target, sizeof target - 1) > 0 && (!strncmp(target, "/dev/pts/", 9) || !strncmp(target, "/dev/tty", 8));
+  return readlink(link, target, sizeof target - 1) > 0 &&
+         (!strncmp(target, "/dev/pts/", 9) || !strncmp(target, "/dev/tty", 8));
 }
 
 Progress progress_create(bool silent, double share) {
@@ -24,10 +26,14 @@ Progress progress_create(bool silent, double share) {
 
 const char *duration_text(double seconds, char text[32]) {
   const long whole = (long)(seconds + 0.5);
-  if (seconds < 10) snprintf(text, 32, "%.1f s", seconds);
-  else if (whole < 120) snprintf(text, 32, "%ld s", whole);
-  else if (whole < 7200) snprintf(text, 32, "%ld min", (whole + 30) / 60);
-  else snprintf(text, 32, "%.1f h", seconds / 3600);
+  if (seconds < 10)
+    snprintf(text, 32, "%.1f s", seconds);
+  else if (whole < 120)
+    snprintf(text, 32, "%ld s", whole);
+  else if (whole < 7200)
+    snprintf(text, 32, "%ld min", (whole + 30) / 60);
+  else
+    snprintf(text, 32, "%.1f h", seconds / 3600);
   return text;
 }
 
@@ -50,7 +56,8 @@ static void draw(Progress *progress, double share, const char *left, const char 
 
 void progress_show(Progress *progress, double share, const char *format, ...) {
   const double now = seconds_running(), waited = now - progress->last_time;
-  const bool due = progress->terminal ? waited > 0.1 : waited > 60 || (waited > 2 && share >= progress->last_share + 0.05);
+  const bool due =
+      progress->terminal ? waited > 0.1 : waited > 60 || (waited > 2 && share >= progress->last_share + 0.05);
   if (progress->silent || !due) return;
   progress->last_time = now;
   progress->last_share = share;
@@ -60,9 +67,12 @@ void progress_show(Progress *progress, double share, const char *format, ...) {
   vsnprintf(text, sizeof text, format, arguments);
   va_end(arguments);
   if (share > progress->first_share + 0.005)
-    snprintf(left, sizeof left, ", %s left", duration_text((now - progress->first_time) * (1 - share) / (share - progress->first_share), duration));
-  if (progress->terminal) draw(progress, share, left, text);
-  else printf("%3.0f %%%s: %s\n", 100 * share, left, text);
+    snprintf(left, sizeof left, ", %s left",
+             duration_text((now - progress->first_time) * (1 - share) / (share - progress->first_share), duration));
+  if (progress->terminal)
+    draw(progress, share, left, text);
+  else
+    printf("%3.0f %%%s: %s\n", 100 * share, left, text);
   fflush(stdout);
 }
 

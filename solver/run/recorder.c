@@ -4,7 +4,6 @@
 #include "support/files.h"
 #include "support/parallel.h"
 
-
 // One pass over the columns names them; every later one fills a row.
 typedef struct {
   Run *run;
@@ -14,24 +13,29 @@ typedef struct {
 
 static void put(Row *row, double value, const char *quantity, const char *part, const char *component) {
   Run *run = row->run;
-  if (!row->naming) run->row[row->count++] = value;
-  else APPEND(run->arena, run->columns, run->column_count,
-              arena_format(run->arena, "%s%s%s%s%s", quantity, *part ? "_" : "", part, *component ? "_" : "", component));
+  if (!row->naming)
+    run->row[row->count++] = value;
+  else
+    APPEND(run->arena, run->columns, run->column_count,
+           arena_format(run->arena, "%s%s%s%s%s", quantity, *part ? "_" : "", part, *component ? "_" : "", component));
 }
 
 static void put_film(Row *row, const Measures *measures) {
   static const int order[VOIGT_SIZE] = {0, 1, 2, 5, 3, 4};
   const Device *device = row->run->device;
   put(row, measures->free_energy, "free_energy", "", "");
-  for (int i = 0; i < device->layout.polar_count; i++) put(row, measures->polarization[i], "polarization", axis_name(i), "");
-  for (int k = 0; k < (device->layout.dimension == 2 ? 4 : 6); k++) put(row, measures->strain[order[k]], "strain", voigt_name(order[k]), "");
+  for (int i = 0; i < device->layout.polar_count; i++)
+    put(row, measures->polarization[i], "polarization", axis_name(i), "");
+  for (int k = 0; k < (device->layout.dimension == 2 ? 4 : 6); k++)
+    put(row, measures->strain[order[k]], "strain", voigt_name(order[k]), "");
 }
 
 static void put_electrodes(Row *row, const Measures *measures, const double *currents) {
   const Device *device = row->run->device;
   for (int e = 0; e < device->electrode_count; e++) {
     const Electrode *electrode = &device->electrodes[e];
-    put(row, row->run->state.values[electrode->slot] * scale_potential(&device->scales), "voltage", electrode->name, "");
+    put(row, row->run->state.values[electrode->slot] * scale_potential(&device->scales), "voltage", electrode->name,
+        "");
     put(row, measures->charge[e], "charge", electrode->name, "");
     put(row, measures->leaked[e], "leaked", electrode->name, "");
     put(row, currents[e], "current", electrode->name, "");
@@ -45,7 +49,8 @@ static void put_domains(Row *row, const Measures *measures) {
   for (int r = 0; r < device->region_count; r++)
     for (int k = 0; k < device->regions[r].domains.count; k++) occurs[device->regions[r].domains.type[k]] = true;
   for (int type = 1; type <= MAX_DOMAIN_TYPES; type++)
-    if (occurs[type % MAX_DOMAIN_TYPES]) put(row, measures->share[type % MAX_DOMAIN_TYPES], "share", domain_type_name(type % MAX_DOMAIN_TYPES), "");
+    if (occurs[type % MAX_DOMAIN_TYPES])
+      put(row, measures->share[type % MAX_DOMAIN_TYPES], "share", domain_type_name(type % MAX_DOMAIN_TYPES), "");
   put(row, measures->wall, device->layout.dimension == 2 ? "wall_length" : "wall_area", "", "");
   put(row, measures->changed_share, "changed_share", "", "");
 }
@@ -56,7 +61,9 @@ static void put_eigenstrains(Row *row, const StepConditions *conditions) {
     for (int v = 0; v < VOIGT_SIZE; v++) {
       bool used = false;
       for (int s = 0; s < device->stage_count; s++) used |= device->stages[s].eigenstrain[r][v] != NULL;
-      if (used) put(row, conditions[r].eigenstrain[v] * device->scales.strain, "eigenstrain", device->part->mesh->region_names[r], voigt_name(v));
+      if (used)
+        put(row, conditions[r].eigenstrain[v] * device->scales.strain, "eigenstrain",
+            device->part->mesh->region_names[r], voigt_name(v));
     }
 }
 
@@ -68,11 +75,13 @@ static void put_probes(Row *row, const Measures *measures) {
     for (int c = 0; c < layout->count; c++) {
       const Field field = layout_field(layout, c);
       const char *axis = field == POTENTIAL ? "" : axis_name(field == POLARIZATION ? c - layout->polarization : c);
-      if (device->has[field]) put(row, measures->probes[p * layout->count + c], quantities[field], device->probes[p].name, axis);
+      if (device->has[field])
+        put(row, measures->probes[p * layout->count + c], quantities[field], device->probes[p].name, axis);
     }
 }
 
-static void put_row(Row *row, const Step *step, const StepResult *result, const StepConditions *conditions, const Measures *measures, const double *currents) {
+static void put_row(Row *row, const Step *step, const StepResult *result, const StepConditions *conditions,
+                    const Measures *measures, const double *currents) {
   const Run *run = row->run;
   const Position *position = &run->position;
   const Stage *stage = run_stage(run);
@@ -85,7 +94,11 @@ static void put_row(Row *row, const Step *step, const StepResult *result, const 
   put_domains(row, measures);
   put_eigenstrains(row, conditions);
   put_probes(row, measures);
-  put(row, started && stage->cycles ? schedule_cycles_done(&position->schedule, stage) + !schedule_at_cycle_end(&position->schedule, stage) : 0, "cycle", "", "");
+  put(row,
+      started && stage->cycles
+          ? schedule_cycles_done(&position->schedule, stage) + !schedule_at_cycle_end(&position->schedule, stage)
+          : 0,
+      "cycle", "", "");
   put(row, step->length, "time_step", "", "");
   put(row, result->iterations, "iterations", "", "");
 }
@@ -94,14 +107,19 @@ Status run_open_outputs(Run *run) {
   Arena *arena = run->arena;
   const Device *device = run->device;
   double *zeros = NEW(arena, double, device->electrode_count + device->probe_count * device->layout.count);
-  put_row(&(Row){run, true, 0}, &(Step){0}, &(StepResult){0}, NEW(arena, StepConditions, device->region_count), &(Measures){.charge = zeros, .leaked = zeros, .probes = zeros}, zeros);
+  put_row(&(Row){run, true, 0}, &(Step){0}, &(StepResult){0}, NEW(arena, StepConditions, device->region_count),
+          &(Measures){.charge = zeros, .leaked = zeros, .probes = zeros}, zeros);
   run->row = NEW(arena, double, run->column_count);
+ run->currents = NEW(arena, double, device->electrode_count);
   run->measurer = measurer_create(arena, device);
   run->frames = frame_fields_create(arena, device, run->options->folder);
   const char *path = path_join(arena, run->options->folder, "history.csv");
-  TRY_ON_ROOT(run->comm, history_open(arena, path, run->columns, run->column_count, (long)run->position.history_length, &run->history));
-  if (json_array_size(run->position.frame_times)) TRY(frames_write_index(&run->frames, run->position.frame_times));
-  else TRY(frames_write_mesh(&run->frames));
+  TRY_ON_ROOT(run->comm, history_open(arena, path, run->columns, run->column_count, (long)run->position.history_length,
+                                      &run->history));
+  if (json_array_size(run->position.frame_times))
+    TRY(frames_write_index(&run->frames, run->position.frame_times));
+  else
+    TRY(frames_write_mesh(&run->frames));
   TRY_ON_ROOT(run->comm, frames_remove_from(run->options->folder, (int)json_array_size(run->position.frame_times)));
   return 0;
 }
@@ -110,17 +128,20 @@ Status run_record_step(Run *run, const Step *step, const StepResult *result, con
   const Device *device = run->device;
   const Measures *measures = NULL;
   TRY(measurer_measure(run->measurer, &run->state, conditions, &measures));
-  double currents[device->electrode_count + 1];
+  double *currents = run->currents;
   for (int e = 0; e < device->electrode_count; e++) {
     const double before = run->state.delivered[e], unit = scale_charge(&device->scales);
-    if (step->stage->drives[e].terminal != OPEN) run->state.delivered[e] = (measures->charge[e] + measures->leaked[e]) / unit;
+    if (step->stage->drives[e].terminal != OPEN)
+      run->state.delivered[e] = (measures->charge[e] + measures->leaked[e]) / unit;
     currents[e] = step->length > 0 ? (run->state.delivered[e] - before) * unit / step->length : 0;
   }
   put_row(&(Row){run, false, 0}, step, result, conditions, measures, currents);
-  for (int c = 0; c < run->column_count; c++) json_object_set_new(run->position.last_row, run->columns[c], json_finite(run->row[c]));
+  for (int c = 0; c < run->column_count; c++)
+    json_object_set_new(run->position.last_row, run->columns[c], json_finite(run->row[c]));
   json_array_clear(run->position.eigenstrains);
   for (int k = 0; k < VOIGT_SIZE * device->region_count; k++)
-    json_array_append_new(run->position.eigenstrains, json_real(conditions[k / VOIGT_SIZE].eigenstrain[k % VOIGT_SIZE] * device->scales.strain));
+    json_array_append_new(run->position.eigenstrains,
+                          json_real(conditions[k / VOIGT_SIZE].eigenstrain[k % VOIGT_SIZE] * device->scales.strain));
   cycle_note(run, measures);
   TRY_ON_ROOT(run->comm, history_append(&run->history, run->row, run->column_count));
   return 0;

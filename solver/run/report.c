@@ -9,7 +9,8 @@
 enum { MODULES_MISSING = 69, NOT_STARTED = 127 };
 
 Status report_write(Arena *arena, const char *folder) {
-  REQUIRE(path_exists(path_join(arena, folder, "summary.json")), BAD_INPUT, "%s is not a folder of results: it has no summary.json", folder);
+  REQUIRE(path_exists(path_join(arena, folder, "summary.json")), BAD_INPUT,
+          "%s is not a folder of results: it has no summary.json", folder);
   const char *package = NULL, *chosen = getenv("FERROGEN_PYTHON");
   TRY(installation_path(arena, "postproc/report", &package));
   // A distribution's modules belong to its own Python, which need not be the first on the PATH.
@@ -22,5 +23,6 @@ Status report_write(Arena *arena, const char *folder) {
     REQUIRE(!status, status == BAD_INPUT ? BAD_INPUT : IO_FAILED, "the report of %s could not be written", folder);
     return 0;
   }
-  FAIL(IO_FAILED, "the report needs Python 3 with matplotlib and h5py; install them, or name such a Python in FERROGEN_PYTHON");
+  FAIL(IO_FAILED,
+       "the report needs Python 3 with matplotlib and h5py; install them, or name such a Python in FERROGEN_PYTHON");
 }

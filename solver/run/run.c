@@ -17,12 +17,19 @@ static Status poll_stop(void *context, bool *stop) {
 static Status fail(Run *run, const Step *step, const StepResult *result) {
   const Stage *stage = step->stage;
   const bool newton = strstr(result->failure, "Newton");
-  const char *advice = !step->length ? "Check that the initial polarization is near the material's, and the PETSc options if you gave any"
-                       : stage->adaptive ? "Check the size of the loads, or try a finer mesh or a smaller solver.min_step"
-                       : "Try adaptive steps (max_step in place of step) or a smaller step";
-  status_record("the step from t = %.9g s to %.9g s in stage \"%s\" failed: %s.\n%s%s; a larger solver.max_iterations helps if the residual was still falling.",
-                run_time(run), run->position.stage_start + step->end, stage->name, result->failure, advice, newton ? ", or solver.method = \"minimize\"" : "");
-  if (step->length > 0) status_record("%s\nThe state at t = %.9g s is kept: with other steps or solver settings, the same command goes on from there.", status_message(), run_time(run));
+  const char *advice =
+      !step->length
+          ? "Check that the initial polarization is near the material's, and the PETSc options if you gave any"
+      : stage->adaptive ? "Check the size of the loads, or try a finer mesh or a smaller solver.min_step"
+                        : "Try adaptive steps (max_step in place of step) or a smaller step";
+  status_record("the step from t = %.9g s to %.9g s in stage \"%s\" failed: %s.\n%s%s; a larger solver.max_iterations "
+                "helps if the residual was still falling.",
+                run_time(run), run->position.stage_start + step->end, stage->name, result->failure, advice,
+                newton ? ", or solver.method = \"minimize\"" : "");
+  if (step->length > 0)
+    status_record("%s\nThe state at t = %.9g s is kept: with other steps or solver settings, the same command goes on "
+                  "from there.",
+                  status_message(), run_time(run));
   return SOLVER_FAILED;
 }
 
@@ -30,7 +37,9 @@ static Status fail(Run *run, const Step *step, const StepResult *result) {
 static Status equilibrate(Arena *scratch, Run *run, const Step *step, StepResult *result) {
   const Device *device = run->device;
   Stepper *stepper = NULL;
-  TRY(stepper_create(scratch, device, step->stage, ~layout_components(&device->layout, POLARIZATION) & ((1U << device->layout.count) - 1), NULL, NULL, &stepper));
+  TRY(stepper_create(scratch, device, step->stage,
+                     ~layout_components(&device->layout, POLARIZATION) & ((1U << device->layout.count) - 1), NULL, NULL,
+                     &stepper));
   TRY(stepper_solve(stepper, step, &run->state, result, &run->position.counts));
   if (result->outcome != STEP_SOLVED) return fail(run, step, result);
   return stepper_accept(stepper, step, &run->state);
@@ -50,7 +59,8 @@ static Status record_start(Arena *scratch, Run *run) {
   TRY(loads_evaluate(run->device, step.stage, &run->state, 0, 0, &loads));
   const json_t *eigenstrains = json_object_get(run->start_record, "eigenstrains");
   for (int k = 0; k < VOIGT_SIZE * run->device->region_count; k++)
-    loads.conditions[k / VOIGT_SIZE].eigenstrain[k % VOIGT_SIZE] = json_number_value(json_array_get(eigenstrains, (size_t)k)) / run->device->scales.strain;
+    loads.conditions[k / VOIGT_SIZE].eigenstrain[k % VOIGT_SIZE] =
+        json_number_value(json_array_get(eigenstrains, (size_t)k)) / run->device->scales.strain;
   begin_stage(run);
   TRY(run_record_step(run, &step, &result, loads.conditions));
   cycle_begin(run);
@@ -62,18 +72,21 @@ static Status start(Run *run) { WITH_SCRATCH(record_start(scratch, run)); }
 
 static bool frame_is_due(const Run *run, const Step *step) {
   const Setting *output = case_group(run->input, "output");
-  const double interval = setting_number(output, "frame_interval", step->stage->period / setting_number(output, "frames", 0));
+  const double interval =
+      setting_number(output, "frame_interval", step->stage->period / setting_number(output, "frames", 0));
   return floor(step->end / interval + 1e-9) > floor((step->end - step->length) / interval + 1e-9);
 }
 
 static Status end_cycle(Run *run) {
   const Stage *stage = run_stage(run);
-  const int cycle = schedule_cycles_done(&run->position.schedule, stage), every = (int)setting_number(case_group(run->input, "output"), "keep_cycles", 1);
+  const int cycle = schedule_cycles_done(&run->position.schedule, stage),
+            every = (int)setting_number(case_group(run->input, "output"), "keep_cycles", 1);
   if (stage->cycles) {
     cycle_end(run);
     cycle_begin(run);
     Arena *scratch = arena_create();
-    const char *text = cycle_text(scratch, json_array_get(run->position.cycles, json_array_size(run->position.cycles) - 1));
+    const char *text =
+        cycle_text(scratch, json_array_get(run->position.cycles, json_array_size(run->position.cycles) - 1));
     if (stage->cycles > 1 && *text) progress_say(&run->progress, "Cycle %d of %d: %s.", cycle, stage->cycles, text);
     arena_destroy(scratch);
     if (every && cycle % every == 0) TRY(run_keep_state(run, cycle));
@@ -102,7 +115,8 @@ static double share_done(const Run *run) {
     const Stage *stage = &run->device->stages[s];
     const double extra = stage->adaptive && !s ? 30 : 0, steps = stage_duration(stage) / stage->step + extra;
     all += steps;
-    if (s <= run->position.stage) done += s < run->position.stage ? steps : steps * run->position.schedule.time / stage_duration(stage);
+    if (s <= run->position.stage)
+      done += s < run->position.stage ? steps : steps * run->position.schedule.time / stage_duration(stage);
   }
   return done / all;
 }
@@ -112,7 +126,8 @@ static Status warn_of_unused_options(Run *run) {
   char **names = NULL, **values = NULL;
   TRY(PetscOptionsLeftGet(NULL, &count, &names, &values));
   for (int k = 0; k < count; k++)
-    if (strncmp(names[k], "options_", 8) != 0 && strncmp(names[k], "log_", 4) != 0) progress_say(&run->progress, "Warning: PETSc has not used the option -%s.", names[k]);
+    if (strncmp(names[k], "options_", 8) != 0 && strncmp(names[k], "log_", 4) != 0)
+      progress_say(&run->progress, "Warning: PETSc has not used the option -%s.", names[k]);
   return PetscOptionsLeftRestore(NULL, &count, &names, &values);
 }
 
@@ -135,7 +150,8 @@ static Status take_step(Run *run, Stepper *stepper) {
   position->output_seconds += seconds_running() - solved;
   if (!run->has_stepped) TRY(warn_of_unused_options(run));
   run->has_stepped = true;
-  progress_show(&run->progress, share_done(run), "%s, t = %.4g s, step %.0f", step.stage->name, run_time(run), position->step);
+  progress_show(&run->progress, share_done(run), "%s, t = %.4g s, step %.0f", step.stage->name, run_time(run),
+                position->step);
   return 0;
 }
 
@@ -161,7 +177,8 @@ static Status advance(Run *run) {
     if (!stepper || !stepper_suits(stepper, run_stage(run))) {
       arena_destroy(stepper_arena);
       stepper_arena = arena_create();
-      status = stepper_create(stepper_arena, run->device, run_stage(run), (1U << run->device->layout.count) - 1, poll_stop, run, &stepper);
+      status = stepper_create(stepper_arena, run->device, run_stage(run), (1U << run->device->layout.count) - 1,
+                              poll_stop, run, &stepper);
     }
     if (!status) status = take_step(run, stepper);
   }
@@ -181,7 +198,8 @@ static Status wind_up(Run *run, Status status) {
   }
   TRY(run_write_summary(run, status ? "failed" : finished ? "finished" : "stopped", message));
   if (status) FAIL(status, "%s", message);
-  REQUIRE(finished, STOPPED_EARLY, "stopped with a checkpoint at t = %g s because %s; the same command resumes the run", run_time(run), message);
+  REQUIRE(finished, STOPPED_EARLY, "stopped with a checkpoint at t = %g s because %s; the same command resumes the run",
+          run_time(run), message);
   run_print_results(&run->progress, run_summary(run->arena, run, "finished", NULL), run->options->folder);
   return 0;
 }
@@ -205,20 +223,33 @@ Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions
   TRY(stepper_check_options());
   TRY(device_create(arena, comm, input, &device));
   Run *run = NEW(arena, Run, 1);
-  *run = (Run){arena, comm, parallel_rank(comm) == 0, options, input, device, case_fingerprint(input), state_create(arena, device), position_create(arena),
+  *run = (Run){arena,
+               comm,
+               parallel_rank(comm) == 0,
+               options,
+               input,
+               device,
+               case_fingerprint(input),
+               state_create(arena, device),
+               position_create(arena),
                .progress = progress_create(parallel_rank(comm) != 0, 0)};
   const Status start_status = read_start(run);
   const char **checkpoints = NULL;
   int count = 0;
   if (start_status && (options->overwrite || !setting_member(case_group(input, "initial"), "from") ||
-                       checkpoint_list(arena, options->folder, &checkpoints, &count) || !count)) return start_status;
+                       checkpoint_list(arena, options->folder, &checkpoints, &count) || !count))
+    return start_status;
   FolderState folder = FOLDER_FRESH;
   TRY(run_open_folder(run, &folder));
   if (folder == FOLDER_FINISHED) return 0;
   TRY(run_open_outputs(run));
   measurer_begin_stage(run->measurer, &run->state);
-  if (folder == FOLDER_RESUMED) progress_say(&run->progress, "Resuming %s at t = %g s, step %.0f.", options->folder, run_time(run), run->position.step);
-  else progress_say(&run->progress, "Running %d cells on %d rank%s into %s.", device->part->cells.total, device->part->rank_count, device->part->rank_count > 1 ? "s" : "", options->folder);
+  if (folder == FOLDER_RESUMED)
+    progress_say(&run->progress, "Resuming %s at t = %g s, step %.0f.", options->folder, run_time(run),
+                 run->position.step);
+  else
+    progress_say(&run->progress, "Running %d cells on %d rank%s into %s.", device->part->cells.total,
+                 device->part->rank_count, device->part->rank_count > 1 ? "s" : "", options->folder);
   run->progress = progress_create(!run->root, share_done(run));
   const Status status = folder == FOLDER_FRESH ? start(run) : 0;
   return wind_up(run, status ? status : advance(run));

@@ -9,15 +9,15 @@
 
 // How far the run has come. Beside the State, this is all that a checkpoint holds.
 typedef struct {
-  double step, stage;  // the number of steps taken; the index of the stage
-  double stage_start;  // the time since the run began
+  double step, stage; // the number of steps taken; the index of the stage
+  double stage_start; // the time since the run began
   Schedule schedule;
   double history_length;
   SolverCounts counts;
   double rejected_steps, seconds, solving_seconds, output_seconds;
   json_t *frame_times, *cycles, *last_row;
   json_t *eigenstrains; // at the last step, per region and component
-  json_t *cycle; // the extremes of the one under way
+  json_t *cycle;        // the extremes of the one under way
 } Position;
 
 typedef struct {
@@ -32,7 +32,7 @@ typedef struct {
   Position position;
   Progress progress;
   const char *stop_reason;
-  bool has_stepped;      // since this process began
+  bool has_stepped;     // since this process began
   json_t *start_record; // the position of the run that this one starts from
 
   History history;
@@ -40,7 +40,7 @@ typedef struct {
   Measurer *measurer;
   int column_count;
   const char **columns;
-  double *row;
+  double *row, *currents;
   double earlier_seconds;                     // of the run before it was resumed
   double checkpoint_time, checkpoint_seconds; // of the last one
   double index_time;

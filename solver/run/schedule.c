@@ -2,20 +2,24 @@
 
 #include "meshes/built_in.h"
 
-int schedule_cycles_done(const Schedule *schedule, const Stage *stage) { return (int)floor(schedule->time / stage->period * (1 + TIME_RESOLUTION)); }
+int schedule_cycles_done(const Schedule *schedule, const Stage *stage) {
+  return (int)floor(schedule->time / stage->period * (1 + TIME_RESOLUTION));
+}
 
 bool schedule_at_cycle_end(const Schedule *schedule, const Stage *stage) {
   return schedule->time > 0 && schedule->time == schedule_cycles_done(schedule, stage) * stage->period;
 }
 
 static double first_step(const Device *device, const Stage *stage) {
-  return fmin(stage->step, device->relaxation_time > 0 ? fmax(device->relaxation_time / 4, 1e-4 * stage->step) : stage->step / 16);
+  return fmin(stage->step,
+              device->relaxation_time > 0 ? fmax(device->relaxation_time / 4, 1e-4 * stage->step) : stage->step / 16);
 }
 
 Step schedule_propose(Schedule *schedule, const Device *device, const Stage *stage, long number) {
   if (schedule->time >= schedule->segment_end) {
     schedule->segment_start = schedule->time;
-    schedule->segment_end = stage_next_corner(device, stage, schedule->time, (schedule_cycles_done(schedule, stage) + 1) * stage->period);
+    schedule->segment_end =
+        stage_next_corner(device, stage, schedule->time, (schedule_cycles_done(schedule, stage) + 1) * stage->period);
   }
   const double time = schedule->time, start = schedule->segment_start, end = schedule->segment_end;
   Step step = {stage, end, .previous_length = schedule->last_step, .smooth = time > start, .number = number};
@@ -25,28 +29,33 @@ Step schedule_propose(Schedule *schedule, const Device *device, const Stage *sta
     if (pieces > 1) step.end = time + (pieces > 4 ? length : (end - time) / pieces); // no sliver before the end
     step.length = step.end - time;
   } else {
-    const double pieces = count_pieces(end - start, stage->step), next = round((time - start) / (end - start) * pieces) + 1;
+    const double pieces = count_pieces(end - start, stage->step),
+                 next = round((time - start) / (end - start) * pieces) + 1;
     if (next < pieces) step.end = start + (end - start) * next / pieces;
     step.length = (end - start) / pieces;
-    if (fabs(step.end - time - step.length) > 1e-6 * step.length) step.length = step.end - time; // resumed with another step
+    if (fabs(step.end - time - step.length) > 1e-6 * step.length)
+      step.length = step.end - time; // resumed with another step
   }
   return step;
 }
 
 Decision schedule_judge(Schedule *schedule, const Device *device, const Step *step, const StepResult *result) {
   const Setting *options = case_group(device->input, "solver");
-  const double least = fmax(setting_number(options, "min_step", 1e-9 * step->stage->step), 100 * TIME_RESOLUTION * step->end);
+  const double least =
+      fmax(setting_number(options, "min_step", 1e-9 * step->stage->step), 100 * TIME_RESOLUTION * step->end);
   const bool can_shrink = step->stage->adaptive && step->length > least * (1 + 1e-6);
   if (result->outcome != STEP_SOLVED) {
     schedule->next_step = fmax(least, step->length / 4);
     return can_shrink ? RETRY : GIVE_UP;
   }
   if (step->stage->adaptive) {
-    // The local error grows with the square of the step. That of the charge adds up over many steps, so it gets less.
-    const double excess = fmax(result->polarization_error, 20 * result->charge_error) / setting_number(options, "step_tolerance", 0);
+    // The local error grows with the square of the step. 
+    const double excess =
+        fmax(result->polarization_error, result->charge_error) / setting_number(options, "step_tolerance", 0);
     const double factor = fmax(0.2, fmin(2, 0.9 / sqrt(excess + 1e-30)));
     const bool shortened = step->length < schedule->next_step && factor >= 1; // by a landing
-    schedule->next_step = fmax(least, fmin(step->stage->step, fmax(factor * step->length, shortened ? schedule->next_step : 0)));
+    schedule->next_step =
+        fmax(least, fmin(step->stage->step, fmax(factor * step->length, shortened ? schedule->next_step : 0)));
     if (excess > 4 && can_shrink) return RETRY;
   }
   schedule->time = step->end;

@@ -32,7 +32,11 @@ Status stop_requested(MPI_Comm comm, double walltime, double reserve, const char
   double request = received ? 1 + received : walltime > 0 && seconds_running() + reserve >= walltime;
   TRY(parallel_reduce(comm, MPI_MAX, &request, 1));
   const int number = (int)request - 1;
-  *reason = number < 0 ? NULL : number == 0 ? "the wall time is used up" : number == SIGINT ? "it was interrupted"
-            : number == SIGTERM ? "it got SIGTERM" : number == SIGUSR1 ? "it got SIGUSR1" : "it got SIGUSR2";
+  *reason = number < 0          ? NULL
+            : number == 0       ? "the wall time is used up"
+            : number == SIGINT  ? "it was interrupted"
+            : number == SIGTERM ? "it got SIGTERM"
+            : number == SIGUSR1 ? "it got SIGUSR1"
+                                : "it got SIGUSR2";
   return 0;
 }

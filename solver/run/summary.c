@@ -13,7 +13,8 @@ static json_t *describe_stages(const Device *device) {
   json_t *stages = json_array();
   double start = 0;
   for (const Stage *stage = device->stages; stage < device->stages + device->stage_count; stage++) {
-    json_array_append_new(stages, json_pack("{ss sf sf si}", "name", stage->name, "start", start, "duration", stage_duration(stage), "cycles", stage->cycles));
+    json_array_append_new(stages, json_pack("{ss sf sf si}", "name", stage->name, "start", start, "duration",
+                                            stage_duration(stage), "cycles", stage->cycles));
     start += stage_duration(stage);
   }
   return stages;
@@ -25,49 +26,70 @@ static json_t *describe_device(const Device *device) {
   const MeshPart *part = device->part;
   const Scales *scales = &device->scales;
   json_t *electrodes = json_array();
-  for (const Electrode *electrode = device->electrodes; electrode < device->electrodes + device->electrode_count; electrode++)
-    json_array_append_new(electrodes, json_pack("{ss so so}", "name", electrode->name, "lower", pack_point(electrode->lower), "upper", pack_point(electrode->upper)));
-  json_t *description = json_pack("{si si si sb sf s{so so sf} so}", "dimension", device->layout.dimension, "nodes", part->nodes.total, "cells", part->cells.total,
-                   "ferroelectric", device->has[POLARIZATION], "polarization_scale", scales->polarization, "film", "lower", pack_point(device->film_lower), "upper",
-                   pack_point(device->film_upper), "volume", device->film_volume * scales->volume, "electrodes", electrodes);
-  if (device->layout.dimension == 2) json_object_set_new(description, "depth", json_real(setting_number(case_group(device->input, "model"), "depth", 1)));
+  for (const Electrode *electrode = device->electrodes; electrode < device->electrodes + device->electrode_count;
+       electrode++)
+    json_array_append_new(electrodes, json_pack("{ss so so}", "name", electrode->name, "lower",
+                                                pack_point(electrode->lower), "upper", pack_point(electrode->upper)));
+  json_t *description = json_pack("{si si si sb sf s{so so sf} so}", "dimension", device->layout.dimension, "nodes",
+                                  part->nodes.total, "cells", part->cells.total, "ferroelectric",
+                                  device->has[POLARIZATION], "polarization_scale", scales->polarization, "film",
+                                  "lower", pack_point(device->film_lower), "upper", pack_point(device->film_upper),
+                                  "volume", device->film_volume * scales->volume, "electrodes", electrodes);
+  if (device->layout.dimension == 2)
+    json_object_set_new(description, "depth",
+                        json_real(setting_number(case_group(device->input, "model"), "depth", 1)));
   return description;
 }
 
 static json_t *describe_versions(Arena *arena) {
-  return json_pack("{ss ss ss ss}", "ferrogen", FERROGEN_VERSION, "petsc", arena_format(arena, "%d.%d.%d", PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR),
-                   "hdf5", arena_format(arena, "%d.%d.%d", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE), "compiler", __VERSION__);
+  return json_pack("{ss ss ss ss}", "ferrogen", FERROGEN_VERSION, "petsc",
+                   arena_format(arena, "%d.%d.%d", PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR),
+                   "hdf5", arena_format(arena, "%d.%d.%d", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE), "compiler",
+                   __VERSION__);
 }
 
 json_t *run_summary(Arena *arena, const Run *run, const char *outcome, const char *message) {
   const Position *position = &run->position;
   const SolverCounts *counts = &position->counts;
-  json_t *solver = json_pack("{sI sI sI sI sI sI si}", "steps", (json_int_t)position->step, "rejected_steps", (json_int_t)position->rejected_steps,
-                             "iterations", (json_int_t)counts->iterations, "residual_evaluations", (json_int_t)counts->evaluations, "factorizations", (json_int_t)counts->factorizations,
-                             "linear_solves", (json_int_t)counts->solves, "ranks", run->device->part->rank_count);
-  json_t *timings = json_pack("{sf sf sf}", "total", run->earlier_seconds + seconds_running(), "solving", position->solving_seconds, "output", position->output_seconds);
-  return json_in_arena(arena, json_pack("{si ss ss ss* sf sO sO so so so so so sO}", "format", SUMMARY_FORMAT, "kind", "run", "outcome", outcome, "message", message, "time", run_time(run),
-                                        "final", position->last_row, "cycles", position->cycles, "stages", describe_stages(run->device), "device", describe_device(run->device),
-                                        "solver", solver, "timings", timings, "versions", describe_versions(arena), "case", run->fingerprint));
+  json_t *solver = json_pack("{sI sI sI sI sI sI si}", "steps", (json_int_t)position->step, "rejected_steps",
+                             (json_int_t)position->rejected_steps, "iterations", (json_int_t)counts->iterations,
+                             "residual_evaluations", (json_int_t)counts->evaluations, "factorizations",
+                             (json_int_t)counts->factorizations, "linear_solves", (json_int_t)counts->solves, "ranks",
+                             run->device->part->rank_count);
+  json_t *timings = json_pack("{sf sf sf}", "total", run->earlier_seconds + seconds_running(), "solving",
+                              position->solving_seconds, "output", position->output_seconds);
+  return json_in_arena(arena,
+                       json_pack("{si ss ss ss* sf sO sO so so so so so sO}", "format", SUMMARY_FORMAT, "kind", "run",
+                                 "outcome", outcome, "message", message, "time", run_time(run), "final",
+                                 position->last_row, "cycles", position->cycles, "stages", describe_stages(run->device),
+                                 "device", describe_device(run->device), "solver", solver, "timings", timings,
+                                 "versions", describe_versions(arena), "case", run->fingerprint));
 }
 
 static Status write_summary(Arena *scratch, Run *run, const char *outcome, const char *message) {
   if (message && !text_is_utf8(message, strlen(message))) message = "the message names a file whose name is not UTF-8";
-  TRY_ON_ROOT(run->comm, json_file_write(path_join(scratch, run->options->folder, "summary.json"), run_summary(scratch, run, outcome, message)));
+  TRY_ON_ROOT(run->comm, json_file_write(path_join(scratch, run->options->folder, "summary.json"),
+                                         run_summary(scratch, run, outcome, message)));
   return 0;
 }
 
-Status run_write_summary(Run *run, const char *outcome, const char *message) { WITH_SCRATCH(write_summary(scratch, run, outcome, message)); }
+Status run_write_summary(Run *run, const char *outcome, const char *message) {
+  WITH_SCRATCH(write_summary(scratch, run, outcome, message));
+}
 
 void run_print_results(Progress *progress, const json_t *summary, const char *folder) {
   Arena *scratch = arena_create();
   const json_t *cycles = json_object_get(summary, "cycles"), *device = json_object_get(summary, "device");
   char duration[32];
-  progress_say(progress, "Finished at t = %g s after %.0f steps, in %s.", json_number_at(summary, "time"), json_number_at(json_object_get(summary, "solver"), "steps"),
+  progress_say(progress, "Finished at t = %g s after %.0f steps, in %s.", json_number_at(summary, "time"),
+               json_number_at(json_object_get(summary, "solver"), "steps"),
                duration_text(json_number_at(json_object_get(summary, "timings"), "total"), duration));
-  const char *last = json_array_size(cycles) ? cycle_text(scratch, json_array_get(cycles, json_array_size(cycles) - 1)) : "";
+  const char *last =
+      json_array_size(cycles) ? cycle_text(scratch, json_array_get(cycles, json_array_size(cycles) - 1)) : "";
   if (*last) progress_say(progress, "In the last cycle, %s.", last);
-  if (*last && json_object_get(device, "depth")) progress_say(progress, "Charges are for a depth of %g m.", json_number_at(device, "depth"));
-  progress_say(progress, "History:  %s\nParaView: %s", path_join(scratch, folder, "history.csv"), path_absolute(scratch, path_join(scratch, folder, "fields.xdmf")));
+  if (*last && json_object_get(device, "depth"))
+    progress_say(progress, "Charges are for a depth of %g m.", json_number_at(device, "depth"));
+  progress_say(progress, "History:  %s\nParaView: %s", path_join(scratch, folder, "history.csv"),
+               path_absolute(scratch, path_join(scratch, folder, "fields.xdmf")));
   arena_destroy(scratch);
 }

@@ -1,0 +1,35 @@
+"""Draws the plots of a folder of results and gathers them in report.html; `ferrogen report` calls this."""
+import json
+import sys
+from pathlib import Path
+
+BAD_INPUT, IO_FAILED, MODULES_MISSING = 2, 4, 69
+
+
+def main(folder: Path) -> int:
+    try:
+        import h5py  # noqa: F401
+        import matplotlib
+    except ImportError:
+        return MODULES_MISSING
+    matplotlib.use("Agg")
+    import run_page
+    from page import Page
+    from results import NothingToReport
+
+    try:
+        summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+        page = Page(folder)
+        run_page.fill(page, summary)
+        print(f"Report:   {page.write()}")
+    except (NothingToReport, json.JSONDecodeError) as error:
+        print(f"ferrogen: {folder}: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except OSError as error:
+        print(f"ferrogen: {error}", file=sys.stderr)
+        return IO_FAILED
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(sys.argv[1])))

@@ -1,0 +1,64 @@
+"""Reads the history and the frames of a run."""
+import csv
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+Array = np.ndarray
+Json = dict[str, Any]
+History = dict[str, Array]
+
+
+class NothingToReport(Exception):
+    """The folder holds no results yet."""
+
+
+def read_history(folder: Path) -> History:
+    """The columns by name. A last line that is still being written is left out."""
+    path = folder / "history.csv"
+    lines = path.read_text(encoding="utf-8").split("\n")[:-1] if path.exists() else []
+    if len(lines) < 2:
+        raise NothingToReport("the run has no results yet")
+    return dict(zip(next(csv.reader(lines[:1])), np.loadtxt(lines[1:], delimiter=",", ndmin=2).T))
+
+
+@dataclass
+class Mesh:
+    coordinates: Array
+    simplices: Array  # straight triangles or tetrahedra that tile the cells
+    cell_of_simplex: Array
+
+
+def read_mesh(folder: Path) -> Mesh:
+    with h5py.File(folder / "frames" / "mesh.h5", "r") as file:
+        description = json.loads(file["description"][()])
+        coordinates, cells = file["coordinates"][:], file["cells"][:]
+    pattern = np.reshape(description["elements"][0]["simplices"], (-1, description["dimension"] + 1))
+    simplices = cells[:, pattern].reshape(-1, pattern.shape[1])
+    return Mesh(coordinates, simplices, np.repeat(np.arange(len(cells)), len(pattern)))
+
+
+@dataclass
+class Frame:
+    path: Path
+    time: float
+
+    def read(self, name: str) -> Array:
+        with h5py.File(self.path, "r") as file:
+            return np.asarray(file[name][:])
+
+
+def list_frames(folder: Path) -> list[Frame]:
+    frames = []
+    for path in sorted((folder / "frames").glob("frame-*.h5")):
+        with h5py.File(path, "r") as file:
+            frames.append(Frame(path, json.loads(file["description"][()])["time"]))
+    return frames
+
+
+def frame_nearest(frames: list[Frame], time: float) -> Frame:
+    return min(frames, key=lambda frame: abs(frame.time - time))

@@ -1,0 +1,111 @@
+"""The report of a single run."""
+import numpy as np
+
+import curves
+from domain_pictures import Canvas, gallery, movie
+from loops import find_loop
+from page import Page
+from quantities import percent, quantity
+from results import Frame, History, Json, frame_nearest, list_frames, read_history
+
+MOST_MOVIE_FRAMES = 80
+
+
+def headline(summary: Json, history: History) -> str:
+    state = {"finished": "Finished", "failed": "Failed", "stopped": "Stopped early"}.get(summary["outcome"], "Not finished:")
+    text = f"{state} at t = {quantity(history['time'][-1], 's')}, after {history['step'][-1]:.0f} steps."
+    if "message" in summary:
+        text += f"\nThe cause: {summary['message']}"
+    for cycle in summary["cycles"][-1:]:
+        if cycle["charge_moved"]:
+            most = max(cycle["charge_moved"].values())
+            name = next(name for name, charge in cycle["charge_moved"].items() if charge >= most / 1.001)
+            text += f"\nThe last cycle moved {quantity(cycle['charge_moved'][name], 'C')} through {name}."
+        if "changed_share" in cycle:
+            text += (f"\nThe pattern {'returned' if cycle['pattern_returned'] else 'did not return'}: "
+                     f"{percent(cycle['changed_share'])} of the film ended in another domain.")
+    return text
+
+
+def add_cycles(page: Page, summary: Json) -> None:
+    if not summary["cycles"]:
+        return
+    names, polar = list(summary["cycles"][0]["charge_moved"]), summary["device"]["ferroelectric"]
+    page.table(["stage", "cycle", *(f"charge moved, {name}" for name in names), *["changed at the peak", "at the end"] * polar],
+               [[summary["stages"][cycle["stage"] - 1]["name"], str(cycle["cycle"]),
+                 *(quantity(cycle["charge_moved"][name], "C") for name in names),
+                 *(percent(cycle[key]) for key in ["peak_changed_share", "changed_share"] * polar)] for cycle in summary["cycles"]])
+
+
+def loads_of(history: History) -> dict[str, str]:
+    """The columns of the loads that vary, with their units."""
+    return {name: "V" if name.startswith("voltage_") else "%" for name, values in history.items()
+            if name.startswith(("voltage_", "eigenstrain_")) and np.ptp(values) > 0}
+
+
+def load_name(column: str) -> str:
+    kind, _, part = column.partition("_")
+    return f"voltage on {part}" if kind == "voltage" else " strain ".join(part.rsplit("_", 1))
+
+
+def load_text(history: History, time: float) -> str:
+    row = int(np.argmin(np.abs(history["time"] - time)))
+    return "".join(f", {load_name(name)} = "
+                   + (f"{100 * history[name][row]:.3g} %" if unit == "%" else quantity(history[name][row], unit, 3))
+                   for name, unit in list(loads_of(history).items())[:1])
+
+
+def key_frames(history: History, frames: list[Frame]) -> list[Frame]:
+    """The start and end of the last stage, and between them the extremes of its load or else two even steps."""
+    rows = np.flatnonzero(history["stage"] == history["stage"][-1])
+    start, end = history["time"][max(rows[0] - 1, 0)], history["time"][-1]
+    times = [start + (end - start) * share for share in (0.1, 0.4)]
+    rows = rows[history["cycle"][rows] == history["cycle"][-1]]
+    for name in loads_of(history):
+        if np.ptp(history[name][rows]) > 0:
+            times = [history["time"][rows[pick(history[name][rows])]] for pick in (np.argmax, np.argmin)]
+            break
+    if history["cycle"][-1] == 0:
+        times[0], start = start if start > 0 else times[0], 0
+    chosen = {frame.time: frame for frame in (frame_nearest(frames, time) for time in (start, *times, end))}
+    return [chosen[time] for time in sorted(chosen)]
+
+
+def add_domains(page: Page, summary: Json, history: History) -> None:
+    frames = list_frames(page.folder)
+    if not frames or not summary["device"]["ferroelectric"]:
+        return
+    canvas = Canvas(page.folder, summary["device"])
+    page.heading("Domains")
+    page.figure("domains", gallery([(canvas, frame, f"t = {quantity(frame.time, 's')}{load_text(history, frame.time)}")
+                                    for frame in key_frames(history, frames)]),
+                "Colour: the domain type, paler where P is weak. Black: electrodes. Grey: not ferroelectric.")
+    shown = [frames[k] for k in np.unique(np.linspace(0, len(frames) - 1, MOST_MOVIE_FRAMES).round().astype(int))]
+    if len(shown) > 1:
+        page.animation(movie(canvas, shown, [load_text(history, frame.time) for frame in shown]))
+
+
+def add_case(page: Page, summary: Json) -> None:
+    page.paragraph(f"Made by Ferrogen {summary['versions']['ferrogen']}. The plots are also in the folder plots.")
+    page.listing("The case", (page.folder / "case.cfg").read_text(encoding="utf-8", errors="replace"))
+
+
+def fill(page: Page, summary: Json) -> None:
+    history, device, solver = read_history(page.folder), summary["device"], summary["solver"]
+    page.paragraph(headline(summary, history), headline=True)
+    add_cycles(page, summary)
+    if "depth" in device:
+        page.paragraph(f"Charges and energies are for one cell with a depth of {quantity(device['depth'], 'm')}.")
+    loop = find_loop(history, device)
+    if loop:
+        page.heading("Hysteresis")
+        curves.add_loop(page, loop)
+    add_domains(page, summary, history)
+    page.heading("Curves")
+    curves.add_strain_curves(page, history, device)
+    curves.add_time_curves(page, history, device)
+    page.heading("The run")
+    page.table(["cells", "nodes", "iterations", "factorizations", "ranks", "wall time"],
+               [[*(str(count) for count in (device["cells"], device["nodes"], solver["iterations"], solver["factorizations"], solver["ranks"])),
+                 quantity(summary["timings"]["total"], "s", 3)]])
+    add_case(page, summary)

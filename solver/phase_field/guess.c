@@ -1,0 +1,61 @@
+// A symmetric state can descend to a saddle and stay there, so the guess for a step longer than the relaxation time is
+// nudged. At a minimum the nudge dies out with the rest of the error; at a saddle it grows. It has two parts. A slight
+// shift of the whole pattern makes all walls that balance on a ridge fall the same way, whatever the rounding errors
+// and the number of ranks. Seeded noise finds the other ways down.
+#include "solver/phase_field/guess.h"
+
+#include "physics/random.h"
+#include "support/parallel.h"
+
+#include <string.h>
+
+static const double noise = 1e-3;
+static const double shift[3] = {3e-3, 1.3e-3, 0.7e-3}; // in cells, along no axis or diagonal
+
+static void slope_along_shift(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
+  const Layout *layout = context;
+  for (int q = 0; q < batch->element->point_count; q++)
+    for (int c = layout->polarization; c < layout->potential; c++) {
+      memset(fluxes[q].at[c], 0, sizeof fluxes[q].at[c]);
+      for (int i = 0; i < layout->dimension; i++) fluxes[q].at[c][0] -= shift[i] * jets[q].at[c][1 + i];
+    }
+}
+
+static Status add_shift(const Equations *equations, const State *state, double *work, Vec x, Vec spare) {
+  const Device *device = equations->functional->device;
+  const unsigned polar = layout_components(&device->layout, POLARIZATION);
+  memset(work, 0, (size_t)device->space.slot_count * sizeof *work);
+  assembly_sweep(device->space.assembly, &(Sweep){slope_along_shift, (void *)&device->layout, polar, polar},
+                 state->values, work);
+  TRY(unknowns_restrict(equations->unknowns, work, spare));
+  double *change = NULL;
+  TRY(VecGetArray(spare, &change));
+  for (int k = 0; k < equations->unknowns->owned; k++) change[k] *= equations->weight[k]; // from integrals to means
+  TRY(VecRestoreArray(spare, &change));
+  return VecAXPY(x, 1, spare);
+}
+
+Status guess_solution(const Equations *equations, const Step *step, const State *state, bool descent, double *work,
+                      Vec x, Vec spare, double *expected_change) {
+  const Device *device = equations->functional->device;
+  const Layout *layout = &device->layout;
+  const Mesh *mesh = device->part->mesh;
+  const bool polar = descent && device->has[POLARIZATION], large = step->length > device->relaxation_time;
+  const uint64_t seed = (uint64_t)llround(1e3 * step->end / step->stage->step); // the same if a new run starts with this stage
+ double change = 0;
+  for (int n = 0; n < mesh->node_count; n++)
+    for (int c = layout->polarization; c < layout->potential; c++)
+      change = fmax(change, fabs(step->length * state->rate[device_slot(device, n, c)]));
+  TRY(parallel_reduce(device->comm, MPI_MAX, &change, 1));
+  const bool safe = change < (large ? 0.05 : 0.3); // more might throw P over a barrier
+  const double reach = polar && step->smooth && safe ? step->length : 0;
+  *expected_change = reach > 0 ? change : 0;
+  for (int s = 0; s < device->space.slot_count; s++) work[s] = state->values[s] + reach * state->rate[s];
+  slots_add_mean_strain(&device->space, -1, work);
+  for (int n = 0; n < mesh->node_count && polar && large; n++)
+    for (int c = layout->polarization; c < layout->potential; c++)
+      work[device_slot(device, n, c)] +=
+          noise * random_signed(seed, (uint64_t)mesh->partner[n], (uint64_t)c);
+  TRY(unknowns_pick(equations->unknowns, work, x));
+  return polar && large ? add_shift(equations, state, work, x, spare) : 0;
+}

@@ -1,0 +1,17 @@
+pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
+find_program(FERROGEN_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
+
+file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c)
+foreach(source ${unit_tests})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE solver PkgConfig::CMOCKA)
+  add_test(NAME unit.${name} COMMAND ${name})
+endforeach()
+
+file(GLOB system_tests CONFIGURE_DEPENDS system/test_*.py)
+foreach(source ${system_tests})
+  get_filename_component(name ${source} NAME_WE)
+  add_test(NAME system.${name} COMMAND ${FERROGEN_TEST_PYTHON} -B -m pytest -q ${source})
+  set_tests_properties(system.${name} PROPERTIES TIMEOUT 900 ENVIRONMENT "FERROGEN=$<TARGET_FILE:ferrogen>")
+endforeach()

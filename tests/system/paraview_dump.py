@@ -1,0 +1,23 @@
+"""For pvpython: prints as JSON what ParaView reads from an XDMF file at its last time."""
+import json
+import sys
+
+from paraview import servermanager, simple
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+readers = {"Xdmf3ReaderS": "FileName", "Xdmf3ReaderT": "FileName", "XDMFReader": "FileNames"}
+found = {}
+for name, key in readers.items():
+    reader = getattr(simple, name)(**{key: [sys.argv[1]]})
+    times = list(reader.TimestepValues)
+    sizes = simple.CellSize(Input=reader)
+    sizes.UpdatePipeline(times[-1])
+    grid = servermanager.Fetch(sizes)
+    while grid.IsA("vtkMultiBlockDataSet"):
+        grid = grid.GetBlock(0)
+    found[name] = {"times": times, "points": vtk_to_numpy(grid.GetPoints().GetData()).tolist(),
+                   "types": sorted({grid.GetCellType(k) for k in range(grid.GetNumberOfCells())})}
+    for data in (grid.GetPointData(), grid.GetCellData()):
+        found[name].update({data.GetArrayName(k): vtk_to_numpy(data.GetArray(k)).tolist()
+                            for k in range(data.GetNumberOfArrays())})
+print(json.dumps(found))

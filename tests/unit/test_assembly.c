@@ -1,0 +1,141 @@
+// The assembled derivatives against central differences, and the direct solver against the assembled matrix and MUMPS.
+#include "physics/random.h"
+#include "solver/cli/runtime.h"
+#include "solver/linear/sparse_matrix.h"
+#include "solver/phase_field/equations.h"
+#include "tests/unit/testing.h"
+
+// Every kind of unknown and load at once: periodic partners, a free mean strain, an open and a charged electrode.
+static const char generator[] =
+    "mesh = { shape = \"interdigitated\"; thickness = 6e-9; electrode_width = 3e-9; gap = 4e-9; substrate_thickness = "
+    "2e-9; element_size = 2e-9; };"
+    "regions = { film = { material = \"BaTiO3-SuLandis\"; conductivity = 1e-10; sclc_coefficient = 1e-6; };"
+    "            substrate = { material = \"elastic\"; youngs_modulus = 2e11; poisson_ratio = 0.3; }; };"
+    "periodic = { from = \"left\"; to = \"right\"; mean_strain = \"free\"; }; "
+    "supports = ({ on = \"base\"; y = 0; }, { at = (0, 0); x = 0; });"
+    "electrodes = (\"bottom\", \"A\", \"B\");"
+    "stages = { duration = 1; open = \"A\"; charge = { B = 1e-10; }; voltage = { bottom = 0.1; };"
+    "           eigenstrain = { substrate = { xx = 0.002; }; }; traction = { top = { x = 1e7; y = \"1e16 * x\"; }; }; "
+    "};";
+
+typedef struct {
+  Arena *arena;
+  Equations *equations;
+  Vec x, direction, residual, other, product;
+  Mat matrix;
+  CellMatrices *cells;
+  TangentForm form;
+} Fixture;
+
+static void fill_randomly(Vec vector, uint64_t seed, double size) {
+  double *values = NULL;
+  PetscInt count = 0;
+  succeeds(VecGetLocalSize(vector, &count));
+  succeeds(VecGetArray(vector, &values));
+  for (int k = 0; k < count; k++) values[k] = size * random_signed(seed, (uint64_t)k, 0);
+  succeeds(VecRestoreArray(vector, &values));
+}
+
+static Fixture fixture_create(const char *text, double step) {
+  Fixture f = {arena_create()};
+  Device *device = NULL;
+  succeeds(device_create(f.arena, MPI_COMM_WORLD, case_from_text(f.arena, text), &device));
+  const unsigned all = (1U << device->layout.count) - 1;
+  Functional *functional = functional_create(f.arena, device);
+  const State state = state_create(f.arena, device);
+  succeeds(equations_create(f.arena, functional, device->stages, all, &f.equations));
+  succeeds(functional_begin_step(functional, device->stages, &state, step, step));
+  Vec *vectors[] = {&f.x, &f.direction, &f.residual, &f.other, &f.product};
+  for (int k = 0; k < COUNT_OF(vectors); k++)
+    succeeds(unknowns_create_vector(f.arena, f.equations->unknowns, vectors[k]));
+  fill_randomly(f.x, 1, 0.4);
+  fill_randomly(f.direction, 2, 1);
+  succeeds(equations_evaluate(f.equations, f.x, f.residual, NULL));
+  f.form = functional_tangent(functional, all);
+  f.cells = cell_matrices_create(f.arena, f.equations->unknowns);
+  cell_matrices_start(f.cells, &f.form);
+  succeeds(sparse_matrix_create(f.equations->unknowns, &f.matrix));
+  succeeds(sparse_matrix_fill(f.equations->unknowns, f.cells, f.matrix));
+  return f;
+}
+
+static void fixture_destroy(Fixture *f) {
+  succeeds(MatDestroy(&f->matrix));
+  arena_destroy(f->arena);
+}
+
+static double relative_distance(Vec value, Vec expected) {
+  double distance = 0, size = 0;
+  succeeds(VecAXPY(value, -1, expected));
+  succeeds(VecNorm(value, NORM_INFINITY, &distance));
+  succeeds(VecNorm(expected, NORM_INFINITY, &size));
+  return distance / size;
+}
+
+static void check_derivatives(const char *text) {
+  Fixture f = fixture_create(text, 0.5);
+  const double small = 1e-6;
+  double slope = 0, above = 0, below = 0;
+  succeeds(VecDot(f.residual, f.direction, &slope));
+  succeeds(VecAXPY(f.x, small, f.direction));
+  succeeds(equations_evaluate(f.equations, f.x, f.residual, &above));
+  succeeds(VecAXPY(f.x, -2 * small, f.direction));
+  succeeds(equations_evaluate(f.equations, f.x, f.other, &below));
+  assert_near((above - below) / (2 * small), slope, 1e-7 * fabs(slope));
+  succeeds(VecAXPBY(f.residual, -0.5 / small, 0.5 / small, f.other));
+  succeeds(MatMult(f.matrix, f.direction, f.product));
+  const double distance = relative_distance(f.residual, f.product);
+  assert_near(distance, 0, 1e-8);
+  fixture_destroy(&f);
+}
+
+static void generator_derivatives(void **unused) { (void)unused, check_derivatives(generator); }
+
+static void doubly_periodic_derivatives(void **unused) {
+  (void)unused;
+  check_derivatives("mesh = { shape = \"box\"; size = (3e-9, 4e-9); elements = (1, 3); }; regions = { film = { "
+                    "material = \"BaTiO3-SuLandis\"; }; };"
+                    "periodic = ({ from = \"left\"; to = \"right\"; mean_strain = \"free\"; }, { from = \"bottom\"; to "
+                    "= \"top\"; mean_strain = \"free\"; });"
+                    "stages = { duration = 1; };");
+}
+
+static PetscInt negative_pivots_of_mumps(Mat matrix) {
+  Mat factor = NULL;
+  MatFactorInfo info;
+  PetscInt negative = 0;
+  succeeds(MatFactorInfoInitialize(&info));
+  succeeds(MatGetFactor(matrix, MATSOLVERMUMPS, MAT_FACTOR_CHOLESKY, &factor));
+  succeeds(MatCholeskyFactorSymbolic(factor, matrix, NULL, &info));
+  succeeds(MatCholeskyFactorNumeric(factor, matrix, &info));
+  succeeds(MatGetInertia(factor, &negative, NULL, NULL));
+  succeeds(MatDestroy(&factor));
+  return negative;
+}
+
+static PetscInt check_direct_solver(double step) {
+  Fixture f = fixture_create(generator, step);
+  Substructuring *solver = NULL;
+  PetscInt negative = 0;
+  succeeds(substructuring_create(f.arena, f.equations->unknowns, &solver));
+  cell_matrices_start(f.cells, &f.form);
+  succeeds(substructuring_factor(solver, f.cells, &negative));
+  assert_int_equal(negative, negative_pivots_of_mumps(f.matrix));
+  succeeds(substructuring_solve(solver, f.direction, f.other));
+  succeeds(MatMult(f.matrix, f.other, f.product));
+  const double distance = relative_distance(f.product, f.direction);
+  assert_near(distance, 0, 1e-2); // single precision
+  fixture_destroy(&f);
+  return negative;
+}
+
+// The long step is not convex at a random state, so it has more negative pivots.
+static void direct_solver(void **unused) {
+  (void)unused, assert_true(check_direct_solver(100) > check_direct_solver(0.01));
+}
+
+int main(int count, char **words) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(generator_derivatives),
+                                     cmocka_unit_test(doubly_periodic_derivatives), cmocka_unit_test(direct_solver)};
+  return runtime_start(count, words) || cmocka_run_group_tests(tests, NULL, NULL) || runtime_finish(0);
+}

@@ -1,0 +1,89 @@
+// The pointwise law: its derivatives against central differences, and the polynomials that it is made of.
+#include "physics/random.h"
+#include "tests/unit/testing.h"
+
+#include <string.h>
+
+static const double small = 1e-5;
+
+static Lanes *entry_of(Jet *jet, int index) { return &jet->at[index / JET_WIDTH][index % JET_WIDTH]; }
+
+static double tangent_entry(const PointTangent *tangent, int row, int column, int lane) {
+  if (row / JET_WIDTH < column / JET_WIDTH) return tangent_entry(tangent, column, row, lane);
+  return tangent->used[row] >> column & 1 ? tangent->entry[row][column][lane] : 0;
+}
+
+static void check_derivatives(const char *region, int dimension, int polar_count) {
+  Arena *arena = arena_create();
+  const Layout layout = layout_create(dimension, polar_count);
+  const Scales scales = {.length = 2e-9, .polarization = 0.26, .field = 2e7, .strain = 0.008};
+  const StepConditions step = {0.7, 1.3, dimension == 2 ? -0.2 : 0, {0.1, -0.2, 0.05, 0, 0, 0.3}};
+  PhaseFieldLaw law;
+  assert_true(phase_field_law_create(&material_from_text(arena, region)->medium, &layout, &scales, ~0U, &law));
+  Jet jet, flux = {0};
+  const Lanes previous[3] = {lanes_fill(0.3), lanes_fill(-0.4), lanes_fill(0.1)};
+  for (int k = 0; k < JET_SIZE * LANES; k++)
+    (*entry_of(&jet, k / LANES))[k % LANES] = 0.8 * random_signed(1, (uint64_t)k, 0);
+  PointTangent *tangent = NEW(arena, PointTangent, 1);
+  phase_field_flux(&law, &step, &jet, previous, &flux);
+  phase_field_tangent(&law, &step, &jet, ~0U, 0, tangent);
+  for (int column = 0; column < JET_SIZE; column++) {
+    Jet above = jet, below = jet, flux_above = {0}, flux_below = {0};
+    *entry_of(&above, column) += small;
+    *entry_of(&below, column) -= small;
+    const Lanes slope = (phase_field_flux(&law, &step, &above, previous, &flux_above) -
+                         phase_field_flux(&law, &step, &below, previous, &flux_below)) /
+                        (2 * small);
+    for (int lane = 0; lane < LANES; lane++) {
+      assert_near((*entry_of(&flux, column))[lane], slope[lane], 1e-6 * (1 + fabs(slope[lane])));
+      for (int row = 0; row < JET_SIZE; row++) {
+        const double curvature =
+            ((*entry_of(&flux_above, row))[lane] - (*entry_of(&flux_below, row))[lane]) / (2 * small);
+        assert_near(tangent_entry(tangent, row, column, lane), curvature, 1e-6 * (1 + fabs(curvature)));
+      }
+    }
+  }
+  phase_field_law_release(&law);
+  arena_destroy(arena);
+}
+
+#define LEAKY "conductivity = 1e-9; sclc_coefficient = 1e-5;"
+
+static void ferroelectric_derivatives(void **unused) {
+  (void)unused;
+  check_derivatives("material = \"BaTiO3-SuLandis\";" LEAKY, 2, 2);
+  check_derivatives("material = \"BaTiO3-SuLandis\";" LEAKY, 3, 3);
+}
+
+static void plain_derivatives(void **unused) {
+  (void)unused;
+  check_derivatives("material = \"elastic\"; youngs_modulus = 1e11; poisson_ratio = 0.3;", 2, 2);
+  check_derivatives("material = \"dielectric\"; permittivity = 300;" LEAKY, 2, 2);
+  check_derivatives("material = \"dielectric\"; permittivity = 300; youngs_modulus = 1e11; poisson_ratio = 0.3;", 2, 2);
+}
+
+static bool only_a(const void *context, const char *name, double *value) {
+  return (void)context, *value = 3, !strcmp(name, "a");
+}
+
+static void formulas_are_multiplied_out(void **unused) {
+  (void)unused;
+  FormulaNames names = {.lookup = only_a};
+  Polynomial polynomial;
+  assert_true(polynomial_parse("-Pi^2 + (eii - a * Pj^2 / 2)^2 * eij", &names, &polynomial));
+  const double at[VARIABLE_COUNT] = {0.3, -0.7, 1.1, 0.2, 0.5, -0.4, 0.9, 1.3, -0.6};
+  double expected = 0;
+  for (int i = 0, j = 1; i < 3; i++, j = (j + 1) % 3)
+    expected += -at[i] * at[i] + pow(at[3 + i] - 1.5 * at[j] * at[j], 2) * at[3 + voigt_index(i, j)];
+  assert_near(polynomial_value(&polynomial, at), expected, 1e-13);
+  polynomial_release(&polynomial);
+  const char *const wrong[] = {"Pi^", "Pi^1.5", "1 / Pi", "(Pi", "b * Pi", "Pi Pj", "Pi^8 * Pj^8", "1 / 0", ""};
+  for (int k = 0; k < COUNT_OF(wrong); k++)
+    expect(!polynomial_parse(wrong[k], &names, &polynomial), "\"%s\" was accepted", wrong[k]);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(ferroelectric_derivatives), cmocka_unit_test(plain_derivatives),
+                                     cmocka_unit_test(formulas_are_multiplied_out)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -32,11 +32,7 @@ Arena *arena_create(void) { return allocate_or_exit(0, 0, sizeof(Arena)); }
 
 static void destroy_child(void *child) { arena_destroy(child); }
 
-Arena *arena_child(Arena *parent) {
-  Arena *child = arena_create();
-  arena_defer(parent, destroy_child, child);
-  return child;
-}
+void arena_adopt(Arena *parent, Arena *child) { arena_defer(parent, destroy_child, child); }
 
 void arena_destroy(Arena *arena) {
   if (!arena) return;

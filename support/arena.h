@@ -8,7 +8,7 @@
 typedef struct Arena Arena;
 
 Arena *arena_create(void);
-Arena *arena_child(Arena *parent); // destroyed with its parent; never destroy it directly
+void arena_adopt(Arena *parent, Arena *child); // which is then destroyed with its parent
 void arena_destroy(Arena *arena);
 void *arena_allocate(Arena *arena, size_t count, size_t size);         // zeroed, aligned for vector instructions
 void arena_defer(Arena *arena, void (*release)(void *), void *object); // run at destruction, last first

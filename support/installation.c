@@ -2,7 +2,15 @@
 
 #include "support/files.h"
 
-const char *installation_program(Arena *arena) { return path_absolute(arena, "/proc/self/exe"); }
+#include <limits.h>
+#include <stdio.h>
+
+// Remembered, since the link leads nowhere once a new build has replaced the program.
+const char *installation_program(Arena *arena) {
+  static char path[PATH_MAX];
+  if (!*path) snprintf(path, sizeof path, "%s", path_absolute(arena, "/proc/self/exe"));
+  return path;
+}
 
 Status installation_path(Arena *arena, const char *name, const char **path) {
   const char *installed = path_join(arena, path_folder(arena, installation_program(arena)), FERROGEN_DATA_FROM_PROGRAM);

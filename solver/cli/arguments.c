@@ -8,19 +8,29 @@
 static const struct {
   const char *name, *value, *help;
 } options[OPTION_COUNT] = {
-    [OPTION_OUTPUT] = {"-o", "DIR", "the folder for the results; by default the case's name with .run, here"},
+    [OPTION_OUTPUT] = {"-o", "DIR", "the folder for the results; by default the case's name with .run, .limit or .sweep, here"},
     [OPTION_SET] = {"--set", "NAME=VALUE",
                     "changes a parameter, or a key by its dotted path such as mesh.gap; may be repeated"},
     [OPTION_WALLTIME] = {"--walltime", "TIME",
                          "stops with a checkpoint after this long, such as 2h, 30min or 01:30:00"},
     [OPTION_OVERWRITE] = {"--overwrite", NULL, "replaces the results in the folder and starts again"},
+    [OPTION_JOBS] = {"--jobs", "N", "runs at a time; by default as many as the cores allow"},
+    [OPTION_RANKS] = {"--ranks", "N", "MPI ranks per run"},
+    [OPTION_LAUNCHER] = {"--launcher", "WORDS", "starts a run on several ranks, such as \"srun -n {ranks}\""},
+    [OPTION_SCHEDULER] = {"--scheduler", "NAME", "submits an array job to slurm, pbs or lsf"},
+    [OPTION_TEMPLATE] = {"--template", "FILE", "the site's own job script"},
+    [OPTION_DRY_RUN] = {"--dry-run", NULL, "shows what would run, and writes nothing"},
+    [OPTION_NO_REPORT] = {"--no-report", NULL, "leaves report.html to a later \"ferrogen report\""},
+    [OPTION_INDEX] = {"--index", "N", "the number of the task, from 1"},
 };
 
 static void print_usage(const Command *command) {
-  printf("  ferrogen %s%s%s", command->name, command->operand ? " " : "", command->operand ? command->operand : "");
-  for (int o = 0; o < OPTION_COUNT; o++)
-    if (command->options >> o & 1)
-      printf(" [%s%s%s]", options[o].name, options[o].value ? " " : "", options[o].value ? options[o].value : "");
+  int column = printf("  ferrogen %s%s%s", command->name, command->operand ? " " : "", command->operand ? command->operand : "");
+  for (int o = 0; o < OPTION_COUNT; o++) {
+    if (!(command->options >> o & 1)) continue;
+    if (column > 85) column = printf("\n          ");
+    column += printf(" [%s%s%s]", options[o].name, options[o].value ? " " : "", options[o].value ? options[o].value : "");
+  }
   printf("%s\n      %s\n", command->options >> OPTION_OUTPUT & 1 ? " [-- PETSC OPTIONS]" : "", command->help);
 }
 

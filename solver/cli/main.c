@@ -6,8 +6,11 @@
 #include "solver/run/report.h"
 #include "solver/run/run.h"
 #include "solver/run/stop.h"
+#include "solver/study/limit.h"
+#include "solver/study/sweep.h"
 #include "support/files.h"
 #include "support/parallel.h"
+#include "support/text.h"
 
 #include <string.h>
 
@@ -20,15 +23,26 @@ static Status read_case(Arena *arena, const Arguments *arguments, Case **input) 
 static const char *output_folder(Arena *arena, const Arguments *arguments) {
   const char *name = path_name(arguments->operand), *dot = strrchr(name, '.');
   if (arguments->values[OPTION_OUTPUT]) return arguments->values[OPTION_OUTPUT];
-  return arena_format(arena, "%.*s.run", (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name);
+  return arena_format(arena, "%.*s.%s", (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name, arguments->command->name);
+}
+
+static Status read_walltime(Arena *arena, const Arguments *arguments, double *walltime) {
+  return arguments->values[OPTION_WALLTIME] ? units_read_duration(arena, arguments->values[OPTION_WALLTIME], walltime) : 0;
+}
+
+static Status read_count(const Arguments *arguments, Option option, int *count) {
+  const char *text = arguments->values[option];
+  double number = 0;
+  REQUIRE(!text || (!*text_number(text, &number) && number >= 1 && number <= 1e6 && number == floor(number)), BAD_INPUT, "\"%s\" is not a whole number from 1 to a million", text);
+  *count = (int)number;
+  return 0;
 }
 
 static Status command_run(Arena *arena, const Arguments *arguments) {
   RunOptions options = {.folder = output_folder(arena, arguments),
                         .overwrite = arguments->values[OPTION_OVERWRITE] != NULL};
   Case *input = NULL;
-  if (arguments->values[OPTION_WALLTIME])
-    TRY(units_read_duration(arena, arguments->values[OPTION_WALLTIME], &options.walltime));
+  TRY(read_walltime(arena, arguments, &options.walltime));
   TRY(read_case(arena, arguments, &input));
   return run_case(arena, MPI_COMM_WORLD, input, &options);
 }
@@ -36,7 +50,44 @@ static Status command_run(Arena *arena, const Arguments *arguments) {
 static Status command_check(Arena *arena, const Arguments *arguments) {
   Case *input = NULL;
   TRY(read_case(arena, arguments, &input));
-  return check_case(arena, MPI_COMM_WORLD, input);
+  return check_case(arena, MPI_COMM_WORLD, input, false);
+}
+
+static Status read_study(Arena *arena, const Arguments *arguments, Study *study) {
+  const char *const *values = arguments->values;
+  StudyOptions options = {output_folder(arena, arguments), {.launcher = values[OPTION_LAUNCHER], .petsc_count = arguments->petsc_count - 1, .petsc = arguments->petsc + 1},
+                          values[OPTION_SCHEDULER], values[OPTION_TEMPLATE], values[OPTION_OVERWRITE] != NULL, values[OPTION_DRY_RUN] != NULL, !values[OPTION_NO_REPORT]};
+  Setting *typed = NULL;
+  TRY(read_walltime(arena, arguments, &options.workers.walltime));
+  TRY(read_count(arguments, OPTION_JOBS, &options.workers.jobs));
+  TRY(read_count(arguments, OPTION_RANKS, &options.workers.ranks));
+  if (options.scheduler) TRY(scheduler_check_name(arena, options.scheduler));
+  TRY(case_read_settings(arena, arguments->operand, arguments->overrides, arguments->override_count, &typed));
+  return study_create(arena, typed, &options, study);
+}
+
+static Status command_limit(Arena *arena, const Arguments *arguments) {
+  Study study;
+  TRY(read_study(arena, arguments, &study));
+  return limit_search(&study);
+}
+
+static Status command_sweep(Arena *arena, const Arguments *arguments) {
+  Study study;
+  TRY(read_study(arena, arguments, &study));
+  return sweep_run(&study);
+}
+
+static Status command_status(Arena *arena, const Arguments *arguments) { return print_status(arena, arguments->operand); }
+
+static Status command_task(Arena *arena, const Arguments *arguments) {
+  double walltime = 0;
+  int index = 0;
+  stop_listen();
+  TRY(read_walltime(arena, arguments, &walltime));
+  TRY(read_count(arguments, OPTION_INDEX, &index));
+  REQUIRE(index, BAD_INPUT, "--index is missing");
+  return scheduler_task(arena, arguments->operand, index, walltime);
 }
 
 static Status command_report(Arena *arena, const Arguments *arguments) {
@@ -50,14 +101,20 @@ static Status command_keys(Arena *arena, const Arguments *arguments) {
   return 0;
 }
 
-enum { RUN_OPTIONS = 1 << OPTION_OUTPUT | 1 << OPTION_SET | 1 << OPTION_WALLTIME | 1 << OPTION_OVERWRITE };
+enum { RUN_OPTIONS = 1 << OPTION_OUTPUT | 1 << OPTION_SET | 1 << OPTION_WALLTIME | 1 << OPTION_OVERWRITE,
+  STUDY_OPTIONS = RUN_OPTIONS | 1 << OPTION_JOBS | 1 << OPTION_RANKS | 1 << OPTION_LAUNCHER | 1 << OPTION_DRY_RUN | 1 << OPTION_NO_REPORT,
+};
 
 static const Command commands[] = {
     {"run", "CASE", RUN_OPTIONS, true, command_run, "runs a case, or resumes it if it was interrupted"},
     {"check", "CASE", 1 << OPTION_SET, true, command_check,
      "reads case and mesh, and prints size, time scales and warnings"},
+    {"limit", "CASE", STUDY_OPTIONS, true, command_limit, "finds the value of a parameter at which the pattern is lost"},
+    {"sweep", "CASE", STUDY_OPTIONS | 1 << OPTION_SCHEDULER | 1 << OPTION_TEMPLATE, true, command_sweep, "runs a case, or a limit search, for each point of its sweep group"},
+    {"status", "DIR", 0, false, command_status, "shows how far a run, a search or a sweep has come"},
     {"report", "DIR", 0, false, command_report, "draws the plots and report.html of a folder of results"},
     {"keys", NULL, 0, false, command_keys, "prints the reference of all keys of a case file"},
+    {"task", "PLAN", 1 << OPTION_INDEX | 1 << OPTION_WALLTIME, false, command_task, "runs one point of a submitted sweep; job scripts call this"},
 };
 
 int main(int count, char **words) {

@@ -69,16 +69,20 @@ Status case_read(Arena *arena, const char *path, const char *const *overrides, i
   return case_check(arena, root, checked);
 }
 
-Status case_write(const Case *input, const char *path) {
+const char *case_text(const Case *input) {
   Buffer text = buffer_create(input->arena);
   buffer_format(&text, "# The case as it was run, with all defaults and overrides filled in.\n");
   setting_write(input->root, &text);
-  return file_write(path, text.text, text.length);
+  return text.text;
+}
+
+Status case_write(const Case *input, const char *path) {
+  const char *text = case_text(input);
+  return file_write(path, text, strlen(text));
 }
 
 static void add_meanings(const Setting *setting, const char *path, json_t *fingerprint) {
-  if (setting->kind == SETTING_VALUE && setting->meaning && !setting->is_default)
-    json_object_set_new(fingerprint, path, json_string(setting->meaning));
+  if (setting->kind == SETTING_VALUE && !setting->is_default) json_object_set_new(fingerprint, path, json_string(setting->meaning ? setting->meaning : setting->text));
   int number = 1;
   FOR_EACH_SETTING(child, setting) {
     Arena *arena = setting->arena;
@@ -89,27 +93,39 @@ static void add_meanings(const Setting *setting, const char *path, json_t *finge
   }
 }
 
+void fingerprint_add(json_t *fingerprint, const Setting *setting) { add_meanings(setting, setting_path(setting), fingerprint); }
+
 json_t *case_fingerprint(const Case *input) {
+  static const char *const left_out[] = {"parameters", "limit", "sweep", "scheduler"}; // parameters count where they are used
   json_t *fingerprint = json_in_arena(input->arena, json_object());
   FOR_EACH_SETTING(group, input->root) {
-    if (strcmp(group->name, "parameters") != 0) add_meanings(group, group->name, fingerprint); // they count where used
+    bool counts = true;
+    for (int k = 0; k < COUNT_OF(left_out); k++) counts &= strcmp(group->name, left_out[k]) != 0;
+    if (counts) fingerprint_add(fingerprint, group);
   }
   return fingerprint;
 }
 
-const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now,
-                                   bool (*ignored)(const char *path, const void *context), const void *context) {
+json_t *fingerprint_changes(Arena *arena, const json_t *before, const json_t *now) {
+  json_t *changes = json_in_arena(arena, json_deep_copy(now)), *meaning = NULL;
+  const char *path = NULL;
+  json_object_foreach((json_t *)before, path, meaning) {
+    if (json_equal(meaning, json_object_get(now, path))) json_object_del(changes, path);
+    else json_object_set(changes, path, meaning);
+  }
+  return changes;
+}
+
+const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now, bool (*ignored)(const char *path, const void *context), const void *context) {
   enum { MOST_NAMED = 8 };
-  json_t *both = json_in_arena(arena, json_deep_copy(now)), *unused = NULL;
-  json_object_update_missing(both, (json_t *)before);
+  json_t *changes = fingerprint_changes(arena, before, now), *unused = NULL;
   Buffer text = buffer_create(arena);
   const char *path = NULL;
   int count = 0;
-  json_object_foreach(both, path, unused) {
-    const char *old = json_string_value(json_object_get(before, path)),
-               *new = json_string_value(json_object_get(now, path));
-    if ((old && new && !strcmp(old, new)) || (ignored && ignored(path, context)) || ++count > MOST_NAMED) continue;
-    buffer_format(&text, "\n  %s was %.100s and is now %.100s", path, old ? old : "not set", new ? new : "not set");
+  json_object_foreach(changes, path, unused) {
+    const char *old = json_text_at(before, path), *new = json_text_at(now, path);
+    if (ignored(path, context) || ++count > MOST_NAMED) continue;
+    buffer_format(&text, "\n  %s was %.100s and is now %.100s", path, *old ? old : "not set", *new ? new : "not set");
   }
   if (count > MOST_NAMED) buffer_format(&text, "\n  and %d more", count - MOST_NAMED);
   return count ? text.text : NULL;

@@ -20,10 +20,13 @@ Status case_read(Arena *arena, const char *path, const char *const *overrides, i
 
 static inline Setting *case_group(const Case *input, const char *name) { return setting_member(input->root, name); }
 
+const char *case_text(const Case *input); // as a case file that runs as it is
 Status case_write(const Case *input, const char *path);
 
 // An object of path and meaning for each setting that shapes the results and differs from its default.
-json_t *case_fingerprint(const Case *input);
+json_t *case_fingerprint(const Case *input); // of a single run, without the groups of studies
+void fingerprint_add(json_t *fingerprint, const Setting *setting);
+json_t *fingerprint_changes(Arena *arena, const json_t *before, const json_t *now); // an object of the paths
 
 // Describes how two fingerprints differ, apart from the paths that `ignored` accepts; NULL if they do not.
 const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now,

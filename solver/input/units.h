@@ -11,6 +11,7 @@ bool units_split(const char *text, double *number, const char **unit);
 // Converts to SI. With `expected`, the unit must have that one's dimension; "1" is a pure number.
 Status units_to_si(Arena *arena, double number, const char *unit, const char *expected, double *value);
 Status units_from_si(Arena *arena, double value, const char *unit, double *number);
+const char *units_si_name(Arena *arena, const char *unit); // of the same dimension; "" for a pure number
 bool units_is_known(Arena *arena, const char *unit);
 
 // A wall-clock time: seconds, a number with a unit such as 2h, or hours:minutes:seconds.

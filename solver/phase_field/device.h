@@ -50,7 +50,7 @@ typedef struct {
   double period; // the duration of a stage without cycles
   int cycles;    // 0 without cycles
   double step;   // fixed, or the largest
-  bool adaptive, leakage;
+  bool adaptive, leakage, until_lost;
   Drive *drives;                             // per electrode
   const Formula *(*eigenstrain)[VOIGT_SIZE]; // per region
   int traction_count, waveform_count;

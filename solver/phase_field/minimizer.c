@@ -130,11 +130,17 @@ static double worst_error(const Verdict *verdict) {
   return fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
 }
 
+// In the midst of a jump the exact tangent is seldom convex, and trying it would waste a factorisation.
+static bool is_jumping(const Minimizer *minimizer) {
+  const Functional *functional = minimizer->equations->functional;
+  return worst_error(&minimizer->current.verdict) > 0.01 && functional->device->relaxation_time * functional->loads.conditions[0].inverse_step < 1;
+}
+
 // One iteration. If it finds no descent, it tries a new factorisation and then a convex one.
 static Status iterate(Minimizer *minimizer, bool *moved) {
   const double before = worst_error(&minimizer->current.verdict);
   if (!minimizer->factored || minimizer->waste > minimizer->cost || conditions_changed(minimizer))
-    TRY(factorize(minimizer, 0));
+    TRY(factorize(minimizer, is_jumping(minimizer) ? 1 : 0));
   *moved = false;
   while (minimizer->factored) {
     TRY(descend(minimizer, moved));

@@ -56,6 +56,8 @@ static Stage stage_without_loads(const Device *device, const Setting *source) {
 }
 
 Status stages_read(Device *device, const Mesh *whole, const NodeFacts *nodes) {
+  const Setting *watched = setting_member(case_group(device->input, "output"), "return_electrode");
+  if (watched) TRY(find_electrode(device, watched, watched->text, &(int){0}));
   device->at_rest = stage_without_loads(device, case_group(device->input, "initial"));
   FOR_EACH_SETTING(source, case_group(device->input, "stages")) {
     Stage stage = stage_without_loads(device, source);
@@ -65,7 +67,8 @@ Status stages_read(Device *device, const Mesh *whole, const NodeFacts *nodes) {
     stage.adaptive = !setting_member(source, "step");
     stage.step = setting_number(source, stage.adaptive ? "max_step" : "step", 0);
     stage.leakage = setting_number(source, "leakage", 1) != 0;
-    TRY(read_drives(device, &stage));
+    stage.until_lost = setting_number(source, "until_lost", 0) != 0;
+ TRY(read_drives(device, &stage));
     TRY(read_eigenstrains(device, whole, &stage));
     TRY(read_tractions(device, whole, nodes, &stage));
     APPEND(device->arena, device->stages, device->stage_count, stage);

@@ -31,7 +31,27 @@ void cycle_note(Run *run, const Measures *measures) {
   }
 }
 
-void cycle_end(Run *run) {
+static const char *busiest_electrode(json_t *moved) {
+  const char *name = NULL, *busiest = NULL;
+  json_t *charge = NULL;
+  json_object_foreach(moved, name, charge) {
+    if (!busiest || json_number_value(charge) > 1.001 * json_number_at(moved, busiest)) busiest = name;
+  }
+  return busiest;
+}
+
+// By the measure that the case chooses; not a number if the device has no such thing.
+static double loss_of(const Run *run, const json_t *cycle) {
+  const Setting *output = case_group(run->input, "output");
+  if (setting_is(output, "return_measure", "changed_share")) return run->device->has[POLARIZATION] ? json_number_at(cycle, "changed_share") : NAN;
+  const json_t *cycles = run->position.cycles, *first = json_array_get(cycles, json_array_size(cycles) - (size_t)json_number_at(cycle, "cycle"));
+  json_t *moved = json_object_get(first, "charge_moved");
+  const char *electrode = setting_member(output, "return_electrode") ? setting_text(output, "return_electrode") : busiest_electrode(moved);
+  if (!electrode) return NAN;
+  return json_number_at(moved, electrode) > 0 ? 1 - json_number_at(json_object_get(cycle, "charge_moved"), electrode) / json_number_at(moved, electrode) : 0;
+}
+
+bool cycle_end(Run *run) {
   const Position *position = &run->position;
   json_t *moved = json_object(), *net = json_object();
   for (int e = 0; e < run->device->electrode_count; e++) {
@@ -43,23 +63,18 @@ void cycle_end(Run *run) {
   json_t *cycle = json_pack("{si si sf so so}", "stage", (int)position->stage + 1, "cycle",
                             schedule_cycles_done(&position->schedule, run_stage(run)), "time", run_time(run),
                             "charge_moved", moved, "net_charge", net);
-  if (run->device->has[POLARIZATION]) {
-    const double changed = json_number_at(position->cycle, "changed_share"),
-                 threshold = setting_number(case_group(run->input, "output"), "return_threshold", 0);
-    json_object_update_new(cycle, json_pack("{sf sf sb}", "changed_share", changed, "peak_changed_share",
-                                            json_number_at(position->cycle, "peak_changed_share"), "pattern_returned",
-                                            changed <= threshold));
-  }
+  if (run->device->has[POLARIZATION]) json_object_update_new(cycle, json_pack("{sf sf}", "changed_share", json_number_at(position->cycle, "changed_share"), "peak_changed_share", json_number_at(position->cycle, "peak_changed_share")));
   json_array_append_new(position->cycles, cycle);
+  const double loss = loss_of(run, cycle);
+  const bool lost = loss > setting_number(case_group(run->input, "output"), "return_threshold", 0);
+  if (isfinite(loss)) json_object_update_new(cycle, json_pack("{sf sb}", "loss", loss, "pattern_returned", !lost));
+  return lost;
 }
 
 const char *cycle_text(Arena *arena, const json_t *cycle) {
   Buffer text = buffer_create(arena);
-  const char *name = NULL, *busiest = NULL;
-  json_t *moved = json_object_get(cycle, "charge_moved"), *charge = NULL;
-  json_object_foreach(moved, name, charge) {
-    if (!busiest || json_number_value(charge) > 1.001 * json_number_at(moved, busiest)) busiest = name;
-  }
+  json_t *moved = json_object_get(cycle, "charge_moved");
+  const char *busiest = busiest_electrode(moved);
   if (busiest) buffer_format(&text, "charge moved through %s: %.4g C", busiest, json_number_at(moved, busiest));
   if (json_object_get(cycle, "changed_share"))
     buffer_format(&text, "%sthe pattern %s (%.1f %% of the film changed at the end, %.1f %% at the peak)",

@@ -1,38 +1,17 @@
 // A run's folder: whose it is, where to go on from, and its checkpoints.
 #include "solver/run/checkpoint.h"
+#include "solver/run/claim.h"
 #include "solver/run/run_state.h"
 #include "solver/run/stop.h"
 #include "support/files.h"
 #include "support/parallel.h"
 
-#include <fnmatch.h>
+
 #include <string.h>
 #include <sys/stat.h>
 
-// In the order in which they are removed: the summary, which says whose the others are, goes last.
-static const char *const results[] = {"checkpoints", "fields.xdmf", "frames",      "history.csv",
-                                      "report.html", "plots",       "summary.json"};
-
 static const char *in_folder(const Run *run, const char *name) {
   return path_join(run->arena, run->options->folder, name);
-}
-
-static Status clear_results(const Run *run) {
-  for (int k = 0; k < COUNT_OF(results); k++) TRY(folder_remove(in_folder(run, results[k])));
-  return 0;
-}
-
-typedef struct {
-  bool failed, start_unknown;
-} Leeway;
-
-// What may differ from the case that began the run. After a failure, that includes what the message suggests changing.
-static bool may_change(const char *path, const void *context) {
-  const Leeway *leeway = context;
-  if (!strcmp(path, "output.checkpoint_interval") || (leeway->start_unknown && !strcmp(path, "initial.from")))
-    return true;
-  return leeway->failed && (!fnmatch("solver.*", path, 0) || !fnmatch("stages.*.step", path, 0) ||
-                            !fnmatch("stages.*.max_step", path, 0));
 }
 
 static Status refuse_start_inside(const Run *run) {
@@ -48,35 +27,11 @@ static Status refuse_start_inside(const Run *run) {
 
 // Takes the folder, and returns the summary of the same case's earlier run in it, if there is one.
 static Status claim(Run *run, const char **earlier) {
-  const char *folder = run->options->folder;
-  bool taken = false;
+  const bool start_unknown = !json_object_get(run->fingerprint, "initial.from") && setting_member(case_group(run->input, "initial"), "from");
   json_t *summary = NULL;
   TRY(refuse_start_inside(run));
-  TRY(folder_create(folder));
-  TRY(folder_lock(run->arena, folder, &taken));
-  REQUIRE(taken, BAD_INPUT, "another process is running in %s; wait for it, or choose another folder with -o", folder);
-  if (run->options->overwrite) return clear_results(run);
-  if (!path_exists(in_folder(run, "summary.json"))) {
-    for (int k = 0; k <= COUNT_OF(results); k++) {
-      const char *name = k < COUNT_OF(results) ? results[k] : "case.cfg";
-      REQUIRE(!path_exists(in_folder(run, name)), BAD_INPUT,
-              "%s holds a %s that this run would replace; choose another folder with -o, or add --overwrite", folder,
-              name);
-    }
-    return 0;
-  }
-  TRY(json_file_read(run->arena, in_folder(run, "summary.json"), &summary));
-  const Leeway leeway = {!strcmp(json_text_at(summary, "outcome"), "failed"),
-                         !json_object_get(run->fingerprint, "initial.from") &&
-                             setting_member(case_group(run->input, "initial"), "from")};
-  json_t *before = json_object_get(summary, "case");
-  const char *difference = before ? fingerprint_difference(run->arena, before, run->fingerprint, may_change, &leeway)
-                                  : "\n  it is no single run";
-  REQUIRE(
-      !difference, BAD_INPUT,
-      "%s holds the results of a different case:%s\nChoose another folder with -o, or add --overwrite to replace them.",
-      folder, difference);
-  *earlier = json_text(run->arena, summary);
+  TRY(folder_claim(run->arena, &(Claim){run->options->folder, "run", run->fingerprint, run->options->overwrite, start_unknown}, &summary));
+  if (summary) *earlier = json_text(run->arena, summary);
   return 0;
 }
 

@@ -81,17 +81,18 @@ static Status end_cycle(Run *run) {
   const Stage *stage = run_stage(run);
   const int cycle = schedule_cycles_done(&run->position.schedule, stage),
             every = (int)setting_number(case_group(run->input, "output"), "keep_cycles", 1);
-  if (stage->cycles) {
-    cycle_end(run);
+  run->position.stage_over = cycle >= stage->cycles;
+  if (stage->cycles || stage->until_lost) {
+    if (cycle_end(run) && stage->until_lost) run->position.stage_over = 1;
     cycle_begin(run);
     Arena *scratch = arena_create();
     const char *text =
         cycle_text(scratch, json_array_get(run->position.cycles, json_array_size(run->position.cycles) - 1));
     if (stage->cycles > 1 && *text) progress_say(&run->progress, "Cycle %d of %d: %s.", cycle, stage->cycles, text);
     arena_destroy(scratch);
-    if (every && cycle % every == 0) TRY(run_keep_state(run, cycle));
+    if (stage->cycles && every && cycle % every == 0) TRY(run_keep_state(run, cycle));
   }
-  return cycle >= stage->cycles ? run_keep_state(run, 0) : 0;
+  return run->position.stage_over != 0 ? run_keep_state(run, 0) : 0;
 }
 
 // The kept states come before the checkpoint, so that a run which resumes from it has them.
@@ -109,7 +110,7 @@ static Status write_outputs(Run *run, const Step *step, const StepResult *result
 }
 
 // Stages weigh by their least number of steps.
-static double share_done(const Run *run) {
+double run_share_done(const Run *run) {
   double done = 0, all = 0;
   for (int s = 0; s < run->device->stage_count; s++) {
     const Stage *stage = &run->device->stages[s];
@@ -150,7 +151,7 @@ static Status take_step(Run *run, Stepper *stepper) {
   position->output_seconds += seconds_running() - solved;
   if (!run->has_stepped) TRY(warn_of_unused_options(run));
   run->has_stepped = true;
-  progress_show(&run->progress, share_done(run), "%s, t = %.4g s, step %.0f", step.stage->name, run_time(run),
+  progress_show(&run->progress, run_share_done(run), "%s, t = %.4g s, step %.0f", step.stage->name, run_time(run),
                 position->step);
   return 0;
 }
@@ -158,10 +159,11 @@ static Status take_step(Run *run, Stepper *stepper) {
 // Moves on to the next stage if this one is over; false at the end of the run.
 static bool find_work(Run *run) {
   Position *position = &run->position;
-  if (position->schedule.time < stage_duration(run_stage(run))) return true;
+  if (position->stage_over == 0) return true;
   if (position->stage + 1 == run->device->stage_count) return false;
   position->stage_start += position->schedule.time;
   position->stage++;
+ position->stage_over = 0;
   position->schedule = (Schedule){0};
   begin_stage(run);
   return true;
@@ -250,7 +252,7 @@ Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions
   else
     progress_say(&run->progress, "Running %d cells on %d rank%s into %s.", device->part->cells.total,
                  device->part->rank_count, device->part->rank_count > 1 ? "s" : "", options->folder);
-  run->progress = progress_create(!run->root, share_done(run));
+  run->progress = progress_create(!run->root, run_share_done(run));
   const Status status = folder == FOLDER_FRESH ? start(run) : 0;
   return wind_up(run, status ? status : advance(run));
 }

@@ -12,4 +12,5 @@ typedef struct {
 } RunOptions;
 
 Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options);
-Status check_case(Arena *arena, MPI_Comm comm, const Case *input); // prints size, time scales and warnings
+// Checks all that can be without a solve; unless `silent`, prints size, time scales and warnings.
+Status check_case(Arena *arena, MPI_Comm comm, const Case *input, bool silent);

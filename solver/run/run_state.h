@@ -11,6 +11,7 @@
 typedef struct {
   double step, stage; // the number of steps taken; the index of the stage
   double stage_start; // the time since the run began
+  double stage_over; // 1 once the stage has ended
   Schedule schedule;
   double history_length;
   SolverCounts counts;
@@ -50,6 +51,8 @@ typedef struct {
 static inline const Stage *run_stage(const Run *run) { return &run->device->stages[(int)run->position.stage]; }
 static inline double run_time(const Run *run) { return run->position.stage_start + run->position.schedule.time; }
 
+double run_share_done(const Run *run);
+
 // position.c
 Position position_create(Arena *arena);
 json_t *position_to_json(Arena *arena, const Position *position);
@@ -69,7 +72,7 @@ Status run_record_frame(Run *run, const StepConditions *conditions);
 // cycles.c
 void cycle_begin(Run *run);
 void cycle_note(Run *run, const Measures *measures);
-void cycle_end(Run *run);
+bool cycle_end(Run *run); // returns whether the pattern is lost
 const char *cycle_text(Arena *arena, const json_t *cycle);
 
 // summary.c

@@ -26,17 +26,22 @@ void stop_listen(void) {
 
 double seconds_running(void) { return now() - started; }
 
-int stop_signal(void) { return received; }
+int stop_request(double walltime) { return received ? 1 + received : walltime > 0 && seconds_running() >= walltime; }
+
+const char *stop_reason(int request) {
+  switch (request - 1) {
+  case -1: return NULL;
+  case 0: return "the wall time is used up";
+  case SIGINT: return "it was interrupted";
+  case SIGTERM: return "it got SIGTERM";
+  case SIGUSR1: return "it got SIGUSR1";
+  default: return "it got SIGUSR2";
+  }
+}
 
 Status stop_requested(MPI_Comm comm, double walltime, double reserve, const char **reason) {
-  double request = received ? 1 + received : walltime > 0 && seconds_running() + reserve >= walltime;
+  double request = stop_request(walltime > reserve ? walltime - reserve : walltime / 1e9);
   TRY(parallel_reduce(comm, MPI_MAX, &request, 1));
-  const int number = (int)request - 1;
-  *reason = number < 0          ? NULL
-            : number == 0       ? "the wall time is used up"
-            : number == SIGINT  ? "it was interrupted"
-            : number == SIGTERM ? "it got SIGTERM"
-            : number == SIGUSR1 ? "it got SIGUSR1"
-                                : "it got SIGUSR2";
+  *reason = stop_reason((int)request);
   return 0;
 }

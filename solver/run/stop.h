@@ -8,7 +8,8 @@
 
 void stop_listen(void); // also starts the clock
 double seconds_running(void);
-int stop_signal(void); // the last one that this process got, or 0
+int stop_request(double walltime);    // of this process: 0 for none. A `walltime` of 0 is none.
+const char *stop_reason(int request); // NULL for none
 
-// Sets the same reason on all ranks, or NULL. A `walltime` of 0 is none; `reserve` is the time needed to wind up.
+// Sets the same reason on all ranks. `reserve` is the time needed to wind up.
 Status stop_requested(MPI_Comm comm, double walltime, double reserve, const char **reason);

@@ -35,6 +35,7 @@ typedef struct {
   const int *cuts;
   int *first_cell, *last_cell; // per unknown
   int *mark, *list;
+ Arena *scratch;
 } Analysis;
 
 static int rest_count(const Front *front) { return front->panel.size - front->panel.pivots; }
@@ -67,7 +68,7 @@ static int build_fronts(Analysis *analysis, int begin, int end) {
         add_distinct(analysis, add_distinct(analysis, 0, left->rest, rest_count(left)), right->rest, rest_count(right));
   }
   front.first_pivot = frontal->eliminated;
-  front.rest = NEW(frontal->arena, int, count);
+  front.rest = NEW(analysis->scratch, int, count);
   for (int k = 0, kept = 0; k < count; k++) {
     const int unknown = analysis->list[k];
     const bool inside = !frontal->unknowns->shared[unknown] && analysis->first_cell[unknown] >= begin &&
@@ -84,8 +85,19 @@ static int build_fronts(Analysis *analysis, int begin, int end) {
 
 static int compare_integers(const void *a, const void *b) { return *(const int *)a - *(const int *)b; }
 
-static void link_child(Frontal *frontal, Front *child, const int *row_at) {
-  child->parent_rows = NEW(frontal->arena, int, rest_count(child));
+// The solves read these lists one after the other.
+static void gather_rows(Frontal *frontal) {
+  size_t total = 0;
+  for (int f = 0; f < frontal->front_count; f++) total += (size_t)rest_count(&frontal->fronts[f]);
+  int *rest = NEW(frontal->arena, int, total), *parent_rows = NEW(frontal->arena, int, total);
+  for (Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++) {
+    front->rest = memcpy(rest, front->rest, (size_t)rest_count(front) * sizeof *rest);
+    front->parent_rows = parent_rows;
+    rest += rest_count(front), parent_rows += rest_count(front);
+  }
+}
+
+static void link_child(Front *child, const int *row_at) {
   for (int k = 0; k < rest_count(child); k++) child->parent_rows[k] = row_at[child->rest[k]];
 }
 
@@ -95,8 +107,8 @@ static void link_front(Frontal *frontal, Front *front, int *row_at) {
   qsort(front->rest, (size_t)rest_count(front), sizeof *front->rest, compare_integers);
   for (int k = 0; k < front->panel.size; k++) row_at[k < pivots ? front->first_pivot + k : front->rest[k - pivots]] = k;
   if (front->cell < 0) {
-    link_child(frontal, &frontal->fronts[front->left], row_at);
-    link_child(frontal, front - 1, row_at);
+    link_child(&frontal->fronts[front->left], row_at);
+    link_child(front - 1, row_at);
     return;
   }
   int *rows = front->cell_rows = NEW(frontal->arena, int, front->cell_size);
@@ -112,7 +124,7 @@ static void measure_storage(Frontal *frontal) {
       stack -= triangle_size(rest_count(front - 1)) + triangle_size(rest_count(&frontal->fronts[front->left]));
     stack += triangle_size(size - pivots);
     frontal->stack_size = PetscMax(frontal->stack_size, stack);
-    frontal->front_size = PetscMax(frontal->front_size, (size_t)size * (size_t)size);
+    frontal->front_size = PetscMax(frontal->front_size, front_stride(size) * front_stride(size));
     frontal->work_size = PetscMax(frontal->work_size, panel_work_size(size, pivots));
     frontal->chunk_count += panel_chunk_count(size, pivots);
     frontal->operations += (double)pivots * size * size;
@@ -131,7 +143,7 @@ Frontal *frontal_create(Arena *arena, const Unknowns *unknowns) {
                        NEW(scratch, int, count),
                        NEW(scratch, int, count),
                        NEW(scratch, int, count),
-                       NEW(scratch, int, count)};
+                       NEW(scratch, int, count), scratch};
   for (int k = 0; k < count; k++) frontal->position[k] = -1, analysis.first_cell[k] = cells;
   for (int c = 0, list[MAX_CELL_UNKNOWNS]; c < cells; c++)
     for (int k = unknowns_of_cell(unknowns, c, list) - 1; k >= 0; k--)
@@ -142,7 +154,8 @@ Frontal *frontal_create(Arena *arena, const Unknowns *unknowns) {
     if (frontal->position[k] < 0) frontal->position[k] = next++;
     frontal->unknown_at[frontal->position[k]] = k;
   }
-  for (int f = 0; f < frontal->front_count; f++) link_front(frontal, &frontal->fronts[f], analysis.mark);
+  gather_rows(frontal);
+ for (int f = 0; f < frontal->front_count; f++) link_front(frontal, &frontal->fronts[f], analysis.mark);
   arena_destroy(scratch);
   measure_storage(frontal);
   const Front *root = cells ? &frontal->fronts[frontal->front_count - 1] : NULL;
@@ -166,9 +179,9 @@ static void allocate_storage(Frontal *frontal) {
     chunks += panel_chunk_count(front->panel.size, front->panel.pivots);
     largest = PetscMax(largest, front->panel.size);
   }
-  frontal->front = NEW(arena, double, frontal->front_size);
+  frontal->front = NEW(arena, double, frontal->front_size + LANES);
   frontal->work = NEW(arena, double, frontal->work_size);
-  frontal->stack = NEW(arena, double, frontal->stack_size);
+  frontal->stack = NEW(arena, double, frontal->stack_size + LANES);
   frontal->inverse_pivots = NEW(arena, float, frontal->eliminated);
   frontal->values = NEW(arena, float, frontal->unknowns->count);
   frontal->row_values = NEW(arena, Chunk, largest / CHUNK_ROWS + 1);
@@ -178,25 +191,50 @@ static void add_cell(const Front *leaf, const double *matrix, double *front) {
   const int *rows = leaf->cell_rows, size = leaf->cell_size;
   for (int j = 0; j < size; j++) { // the upper triangle is not read, so it needs no test
     if (rows[j] < 0) continue;
-    double *column = front + rows[j] * leaf->panel.size;
+    double *column = front + (size_t)rows[j] * front_stride(leaf->panel.size);
     for (int i = 0; i < size; i++)
       if (rows[i] >= 0) column[rows[i]] += matrix[j * size + i];
   }
 }
 
+// Adds whole vectors, with zeros beyond the end: runs are short, and a scalar remainder would take most of the time.
+static void add_run(int length, const double *from, double *to) {
+  typedef long long Bits __attribute__((vector_size(sizeof(Lanes))));
+  Bits lane = {0};
+  for (int k = 0; k < LANES; k++) lane[k] = k;
+  for (int k = 0; k < length; k += LANES) {
+    Bits added;
+    Lanes sum;
+    memcpy(&added, from + k, sizeof added);
+    memcpy(&sum, to + k, sizeof sum);
+    sum += (Lanes)(added & (Bits)(lane < length - k));
+    memcpy(to + k, &sum, sizeof sum);
+  }
+}
+
 // Rows mostly stay neighbours in the parent, so a child's complement is added in runs.
-static void add_child(const Front *child, const double *complement, int size, double *front) {
+static void add_child(const Front *child, const double *complement, size_t stride, double *front) {
   const int *rows = child->parent_rows, count = rest_count(child);
   int run_end[count + 1];
   for (int i = count - 1; i >= 0; i--)
     run_end[i] = i + 1 < count && rows[i + 1] == rows[i] + 1 ? run_end[i + 1] : i + 1;
   for (int j = 0; j < count; j++)
     for (int i = j; i < count; i = run_end[i]) {
-      double *restrict target = front + (size_t)rows[j] * (size_t)size + rows[i];
+      double *target = front + (size_t)rows[j] * stride + rows[i];
       const int length = run_end[i] - i;
-      for (int k = 0; k < length; k++) target[k] += complement[k];
+      add_run(length, complement, target);
       complement += length;
     }
+}
+
+static void clear_lower_triangle(size_t stride, double *front) {
+  for (size_t j = 0; j < stride; j++)
+    for (size_t i = j / CHUNK_ROWS * CHUNK_ROWS; i < stride; i += CHUNK_ROWS) memset(front + j * stride + i, 0, CHUNK_ROWS * sizeof *front);
+}
+
+// Copies whole vectors, and so up to LANES − 1 values too many.
+static void copy_ahead(size_t count, const double *from, double *to) {
+  for (size_t k = 0; k < count; k += LANES) memcpy(to + k, from + k, sizeof(Lanes));
 }
 
 int frontal_factor(Frontal *frontal, CellMatrices *matrices) {
@@ -204,19 +242,19 @@ int frontal_factor(Frontal *frontal, CellMatrices *matrices) {
   double *top = frontal->stack, *dense = frontal->front;
   int negative = 0;
   for (Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++) {
-    const size_t size = (size_t)front->panel.size;
-    memset(dense, 0, size * size * sizeof *dense);
+    const size_t size = (size_t)front->panel.size, stride = front_stride(front->panel.size);
+    clear_lower_triangle(stride, dense);
     if (front->cell >= 0) add_cell(front, cell_matrices_get(matrices, front->cell), dense);
     for (int k = 0; k < 2 && front->cell < 0; k++) {
       const Front *child = k ? &frontal->fronts[front->left] : front - 1;
       top -= triangle_size(rest_count(child));
-      add_child(child, top, front->panel.size, dense);
+      add_child(child, top, stride, dense);
     }
     const int found = panel_factor(&front->panel, dense, frontal->work, frontal->inverse_pivots + front->first_pivot);
     if (found < 0) return -1;
     negative += found;
     for (size_t j = (size_t)front->panel.pivots; j < size; top += size - j++)
-      memcpy(top, dense + j * (size + 1), (size - j) * sizeof *top);
+      copy_ahead(size - j, dense + j * (stride + 1), top);
   }
   return negative;
 }

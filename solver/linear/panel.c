@@ -1,14 +1,26 @@
 #include "solver/linear/panel.h"
 
-#include <petscsys.h>
 #include <stdbool.h>
 
-#include <petscblaslapack.h> // needs petscsys.h before it
+// The factorisation goes down the front one chunk of rows at a time, and along it in blocks of columns whose sums fit
+// in the vector registers. Most fronts are too small for BLAS to reach its speed.
+enum { BLOCK = LANES < 4 ? 4 : LANES };
 
-enum { PIVOT_BLOCK = 32, UPDATE_BLOCK = 48 };
+typedef union {
+  Lanes half[2];
+  double row[CHUNK_ROWS];
+} Column; // within one chunk of rows
 
+typedef struct {
+  int size, pivots;
+  Column *lower;  // L, by chunk and column
+  Column *scaled; // L D in the present chunk; later its W
+  double *inverse_pivots;
+} Elimination;
+
+static int least(int a, int b) { return a < b ? a : b; }
 static int chunks_down(int size) { return (size + CHUNK_ROWS - 1) / CHUNK_ROWS; }
-static int columns_of_chunk(int chunk, int pivots) { return PetscMin(pivots, (chunk + 1) * CHUNK_ROWS); }
+static int columns_of_chunk(int chunk, int pivots) { return least(pivots, (chunk + 1) * CHUNK_ROWS); }
 
 size_t panel_chunk_count(int size, int pivots) {
   size_t count = 0;
@@ -16,73 +28,103 @@ size_t panel_chunk_count(int size, int pivots) {
   return count;
 }
 
-size_t panel_work_size(int size, int pivots) { return (size_t)(size + CHUNK_ROWS) * (size_t)pivots; }
+size_t panel_work_size(int size, int pivots) { return (front_stride(size) + CHUNK_ROWS + 1) * (size_t)(pivots + BLOCK); }
 
-// Eliminates columns [first, end) among themselves, leaving L in the front and L D in `scaled`.
-static bool factor_columns(size_t n, size_t first, size_t end, double *front, double *scaled) {
-  for (size_t j = first; j < end; j++) {
-    double *restrict column = front + j * n, *restrict copy = scaled + j * n;
-    for (size_t p = first; p < j; p++) {
-      const double *restrict earlier = front + p * n, factor = scaled[p * n + j];
-      for (size_t i = j; i < n; i++) column[i] -= factor * earlier[i];
+static Column *lower_of(const Elimination *work, int row) { return work->lower + (size_t)(row / CHUNK_ROWS) * (size_t)(work->pivots + BLOCK); }
+
+ALWAYS_INLINE void subtract_multiple(Lanes sum[2], const Lanes column[2], double factor) {
+  sum[0] -= column[0] * factor;
+  sum[1] -= column[1] * factor;
+}
+
+// Makes `sum` column j of L D in the chunk that starts at row `top`. False if it holds a pivot that is zero.
+ALWAYS_INLINE bool finish_column(const Elimination *work, int top, int j, const Lanes sum[2]) {
+  Column *scaled = &work->scaled[j], *lower = &lower_of(work, top)[j];
+  scaled->half[0] = sum[0], scaled->half[1] = sum[1];
+  if (j >= top) {
+    work->inverse_pivots[j] = 1 / scaled->row[j - top];
+    if (!isfinite(work->inverse_pivots[j]) || work->inverse_pivots[j] == 0) return false;
+    for (int i = 0; i <= j - top; i++) scaled->row[i] = 0;
+  }
+  for (int h = 0; h < 2; h++) lower->half[h] = scaled->half[h] * work->inverse_pivots[j];
+  return true;
+}
+
+static bool eliminate_chunk(const Elimination *work, int top, double *front) {
+  const size_t stride = front_stride(work->size);
+  for (int first = 0; first < least(work->size, top + CHUNK_ROWS); first += BLOCK) {
+    const Column *lower = lower_of(work, first);
+    const int offset = first % CHUNK_ROWS, depth = least(first, work->pivots);
+    Lanes sums[BLOCK][2], *entries = (Lanes *)(front + (size_t)first * stride + (size_t)top);
+#pragma GCC unroll 8
+    for (int c = 0; c < BLOCK; c++) sums[c][0] = entries[c * stride / LANES], sums[c][1] = entries[c * stride / LANES + 1];
+    for (int p = 0; p < depth; p++)
+#pragma GCC unroll 8
+      for (int c = 0; c < BLOCK; c++) subtract_multiple(sums[c], work->scaled[p].half, lower[p].row[offset + c]);
+#pragma GCC unroll 8
+    for (int c = 0; c < BLOCK; c++) {
+      const int j = first + c;
+      if (j >= work->pivots) {
+        entries[c * stride / LANES] = sums[c][0], entries[c * stride / LANES + 1] = sums[c][1];
+        continue;
+      }
+      if (!finish_column(work, top, j, sums[c])) return false;
+#pragma GCC unroll 8
+      for (int later = c + 1; later < BLOCK; later++) subtract_multiple(sums[later], work->scaled[j].half, lower[j].row[offset + later]);
     }
-    const double inverse = 1 / column[j];
-    if (!isfinite(inverse) || inverse == 0) return false;
-    for (size_t i = j; i < n; i++) copy[i] = column[i], column[i] *= inverse;
   }
   return true;
 }
 
-// Subtracts the part of L D Lᵀ that comes from columns [first, end) from the lower triangle of columns [from, until).
-static void update_columns(int size, int first, int end, int from, int until, double *front, const double *scaled) {
-  const PetscBLASInt n = size, depth = end - first;
-  const double minus_one = -1, one = 1;
-  const int block = PetscMax(UPDATE_BLOCK, (size - from) / 12);
-  for (int j = from; j < until; j += block) {
-    const PetscBLASInt rows = size - j, columns = PetscMin(block, until - j);
-    const size_t source = (size_t)first * (size_t)size + (size_t)j;
-    BLASgemm_("N", "T", &rows, &columns, &depth, &minus_one, front + source, &n, scaled + source, &n, &one,
-              front + (size_t)j * (size_t)(size + 1), &n);
+// Solves W L₁₁ = (I; −L₂₁) for one chunk of rows, from the last column to the first.
+static Chunk *store_chunk(const Elimination *work, int top, Chunk *out) {
+  const int columns = columns_of_chunk(top / CHUNK_ROWS, work->pivots);
+  Column *w = work->scaled, sign;
+  for (int i = 0; i < CHUNK_ROWS; i++) sign.row[i] = top + i < work->pivots ? 0 : -1;
+  for (int j = 0; j < columns; j++) {
+    for (int h = 0; h < 2; h++) w[j].half[h] = sign.half[h] * lower_of(work, top)[j].half[h];
+    if (j >= top) w[j].row[j - top] = 1;
   }
-}
-
-static void store_panel(Panel *panel, const double *front, double *work) {
-  const size_t n = (size_t)panel->size, stride = (size_t)chunks_down(panel->size) * CHUNK_ROWS,
-               pivots = (size_t)panel->pivots;
-  for (size_t j = 0; j < pivots; j++) {
-    double *restrict column = work + j * stride;
-    for (size_t i = 0; i < pivots; i++) column[i] = i == j;
-    for (size_t i = pivots; i < n; i++) column[i] = -front[j * n + i];
-    for (size_t i = n; i < stride; i++) column[i] = 0;
-  }
-  const PetscBLASInt rows = panel->size, columns = panel->pivots, work_stride = (PetscBLASInt)stride;
-  const double one = 1;
-  BLAStrsm_("R", "L", "N", "U", &rows, &columns, &one, front, &rows, work, &work_stride);
-  float *restrict out = (float *)panel->chunks;
-  for (int chunk = 0; chunk < chunks_down(panel->size); chunk++)
-    for (int j = 0; j < columns_of_chunk(chunk, panel->pivots); j++, out += CHUNK_ROWS) {
-      const double *restrict source = work + (size_t)j * stride + (size_t)chunk * CHUNK_ROWS;
-      for (int i = 0; i < CHUNK_ROWS; i++)
-        out[i] = (float)(fabs(source[i]) > 1e-18 ? source[i] : 0); // no slow denormals
+  for (int first = (columns - 1) / BLOCK * BLOCK; first >= 0; first -= BLOCK) {
+    Lanes sums[BLOCK][2];
+#pragma GCC unroll 8
+    for (int c = 0; c < BLOCK; c++) sums[c][0] = w[first + c].half[0], sums[c][1] = w[first + c].half[1];
+    for (int p = first + BLOCK; p < columns; p++) {
+      const double *row = &lower_of(work, p)[first].row[p % CHUNK_ROWS];
+#pragma GCC unroll 8
+      for (int c = 0; c < BLOCK; c++) subtract_multiple(sums[c], w[p].half, row[c * CHUNK_ROWS]);
     }
+    const double *corner = &lower_of(work, first)[first].row[first % CHUNK_ROWS];
+#pragma GCC unroll 8
+    for (int c = BLOCK - 1; c >= 0; c--) {
+      if (first + c >= columns) continue;
+      w[first + c].half[0] = sums[c][0], w[first + c].half[1] = sums[c][1];
+#pragma GCC unroll 8
+      for (int earlier = 0; earlier < c; earlier++) subtract_multiple(sums[earlier], sums[c], corner[earlier * CHUNK_ROWS + c]);
+    }
+  }
+  float *restrict values = (float *)out;
+  const double *restrict source = w->row;
+  for (int k = 0; k < columns * CHUNK_ROWS; k++) values[k] = (float)(fabs(source[k]) > 1e-18 ? source[k] : 0); // no slow denormals
+  return out + columns;
 }
 
 int panel_factor(Panel *panel, double *front, double *work, float *inverse_pivots) {
   const int size = panel->size, pivots = panel->pivots;
   if (!pivots) return 0;
-  for (int first = 0; first < pivots; first += PIVOT_BLOCK) {
-    const int end = PetscMin(first + PIVOT_BLOCK, pivots);
-    if (!factor_columns((size_t)size, (size_t)first, (size_t)end, front, work)) return -1;
-    update_columns(size, first, end, end, pivots, front, work);
+  Elimination elimination = {size, pivots, .lower = (Column *)work};
+  elimination.scaled = lower_of(&elimination, (int)front_stride(size));
+  elimination.inverse_pivots = (double *)(elimination.scaled + pivots + BLOCK);
+  Chunk *out = panel->chunks;
+  for (int top = 0; top < size; top += CHUNK_ROWS) {
+    if (!eliminate_chunk(&elimination, top, front)) return -1;
+    out = store_chunk(&elimination, top, out);
   }
-  update_columns(size, 0, pivots, pivots, size, front, work);
   int negative = 0;
   for (int j = 0; j < pivots; j++) {
-    const double pivot = work[(size_t)j * (size_t)(size + 1)];
-    inverse_pivots[j] = (float)(1 / pivot);
-    negative += pivot < 0;
+    inverse_pivots[j] = (float)elimination.inverse_pivots[j];
+    negative += inverse_pivots[j] < 0;
   }
-  store_panel(panel, front, work);
   return negative;
 }
 

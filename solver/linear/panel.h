@@ -20,6 +20,10 @@ typedef struct {
   Chunk *chunks; // CHUNK_ROWS rows of every column, then the next rows; chunks above the diagonal are left out
 } Panel;
 
+// The distance between a front's columns. It has as many columns, and must be aligned like Lanes and zero beyond `size`
+// from the first row of each column's chunk down.
+static inline size_t front_stride(int size) { return (size_t)(size + CHUNK_ROWS - 1) / CHUNK_ROWS * CHUNK_ROWS; }
+
 size_t panel_chunk_count(int size, int pivots);
 size_t panel_work_size(int size, int pivots); // in doubles
 

@@ -13,14 +13,19 @@ def main(folder: Path) -> int:
     except ImportError:
         return MODULES_MISSING
     matplotlib.use("Agg")
+    import limit_page
     import run_page
+    import sweep_page
     from page import Page
     from results import NothingToReport
 
     try:
         summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
         page = Page(folder)
-        run_page.fill(page, summary)
+        pages = {"run": run_page.fill, "limit": limit_page.fill, "sweep": sweep_page.fill}
+        if summary.get("kind") not in pages:
+            raise NothingToReport("its summary.json is not Ferrogen's")
+        pages[summary["kind"]](page, summary)
         print(f"Report:   {page.write()}")
     except (NothingToReport, json.JSONDecodeError) as error:
         print(f"ferrogen: {folder}: {error}", file=sys.stderr)

@@ -6,29 +6,35 @@ from matplotlib.figure import Figure
 from domain_pictures import TYPES
 from loops import Loop
 from page import Page, plain
-from quantities import prefixed, quantity
+from quantities import axis_scale, quantity
 from results import Array, History, Json
 
 Label = tuple[str, str]  # a quantity and its SI unit; "%" shows a share in per cent
 
 
-def scale_of(values: Array, label: Label) -> tuple[float, str]:
-    factor, unit = (100.0, "%") if label[1] == "%" else (1.0, label[1]) if label[1] == "C/m²" else prefixed(values, label[1])
-    return factor, plain(f"{label[0]} ({unit})")
-
-
 def line_plot(x: Array, x_label: Label, lines: dict[str, Array], y_label: Label) -> Figure:
     figure, axes = plt.subplots(figsize=(4.8, 3.3))
-    x_factor, x_text = scale_of(x, x_label)
-    y_factor, y_text = scale_of(np.array(list(lines.values())), y_label)
+    x_factor, x_text = axis_scale(x, *x_label)
+    y_factor, y_text = axis_scale(list(lines.values()), *y_label)
     colours = {"changed": "black", **{label: colour for label, _, colour in TYPES}}
     for name, values in lines.items():
-        axes.plot(x * x_factor, values * y_factor, label=plain(name), linewidth=1.5, color=colours.get(name),
-                  linestyle="--" if name.startswith(("leaked", "−")) else "-")
-    axes.set(xlabel=x_text, ylabel=y_text)
+        axes.plot(
+            x * x_factor,
+            values * y_factor,
+            label=plain(name),
+            linewidth=1.5,
+            color=colours.get(name),
+            linestyle="--" if name.startswith(("leaked", "−")) else "-",
+        )
+    axes.set(xlabel=plain(x_text), ylabel=plain(y_text))
     if len(lines) > 1:
-        axes.legend(fontsize=8, loc="lower center", bbox_to_anchor=(0.5, 1), ncol=len(lines) if len(lines) < 6 else 3,
-                    columnspacing=1)
+        axes.legend(
+            fontsize=8,
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+            ncol=len(lines) if len(lines) < 6 else 3,
+            columnspacing=1,
+        )
     return figure
 
 
@@ -46,19 +52,36 @@ def add_time_curves(page: Page, history: History, device: Json) -> None:
             shown = {key: values[first:] for key, values in varying(lines).items()}
             page.figure(name, line_plot(history["time"][first:], ("time", "s"), shown, label), caption)
 
-    add("charge", {**{name: history["charge_" + name] for name in names},
-                   **{"leaked, " + name: history["leaked_" + name] for name in names}},
-        ("charge", "C"), "The charge on each electrode, and what has leaked through it.")
+    add(
+        "charge",
+        {
+            **{name: history["charge_" + name] for name in names},
+            **{"leaked, " + name: history["leaked_" + name] for name in names},
+        },
+        ("charge", "C"),
+        "The charge on each electrode, and what has leaked through it.",
+    )
     # A seeded pattern sheds most of its excess energy at once, which would flatten the rest of the curve.
     relaxed = int(np.searchsorted(history["time"], 1e-3 * history["time"][-1])) if device["ferroelectric"] else 0
-    add("energy", {"free energy": history["free_energy"]}, ("free energy", "J"),
-        "The free energy" + (f", from t = {quantity(history['time'][relaxed], 's')} on." if relaxed else "."), relaxed)
-    add("voltage", {name: history["voltage_" + name] for name in names}, ("voltage", "V"), "The electrodes' potentials.")
+    add(
+        "energy",
+        {"free energy": history["free_energy"]},
+        ("free energy", "J"),
+        "The free energy" + (f", from t = {quantity(history['time'][relaxed], 's')} on." if relaxed else "."),
+        relaxed,
+    )
+    add(
+        "voltage", {name: history["voltage_" + name] for name in names}, ("voltage", "V"), "The electrodes' potentials."
+    )
     if device["ferroelectric"]:
         columns = {label: "share_" + label[:2].replace("+", "plus_").replace("−", "minus_") for label, _, _ in TYPES}
         shares = {label: history[column] for label, column in columns.items() if column in history}
-        add("shares", {**shares, "changed": history["changed_share"]}, ("share of the film", "%"),
-            "The share of each domain type, and the share that has changed since its stage began.")
+        add(
+            "shares",
+            {**shares, "changed": history["changed_share"]},
+            ("share of the film", "%"),
+            "The share of each domain type, and the share that has changed since its stage began.",
+        )
         wall = history.get("wall_length", np.zeros(1))
         add("walls", {"walls": wall}, ("wall length", "m"), "The length of all domain walls.")
 
@@ -74,20 +97,34 @@ def add_strain_curves(page: Page, history: History, device: Json) -> None:
             delivered = (history["charge_" + name] + history["leaked_" + name])[rows]
             lines[name] = delivered - delivered[0]
         region, component = column.removeprefix("eigenstrain_").rsplit("_", 1)
-        page.figure(f"charge-strain-{number + 1}",
-                    line_plot(history[column][rows], (f"{region} strain {component}", "%"), lines, ("charge delivered", "C")),
-                    f"The charge through each terminal against the eigenstrain of the {region}.")
+        page.figure(
+            f"charge-strain-{number + 1}",
+            line_plot(history[column][rows], (f"{region} strain {component}", "%"), lines, ("charge delivered", "C")),
+            f"The charge through each terminal against the eigenstrain of the {region}.",
+        )
 
 
 def add_loop(page: Page, loop: Loop) -> None:
     field_label = (f"field along {loop.axis}", "V/m")
     figure = line_plot(loop.field, field_label, {"P": loop.polarization}, ("polarization", "C/m²"))
-    factor, _ = scale_of(loop.field, field_label)
+    factor, _ = axis_scale(loop.field, *field_label)
     figure.axes[0].plot([0] * len(loop.remanent), loop.remanent, "o", color="#D55E00", label="remanent polarization")
-    figure.axes[0].plot(np.array(loop.coercive) * factor, [0] * len(loop.coercive), "s", color="#009E73", label="coercive field")
-    figure.axes[0].legend(handles=figure.axes[0].lines[1:], fontsize=8, loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2)
+    figure.axes[0].plot(
+        np.array(loop.coercive) * factor, [0] * len(loop.coercive), "s", color="#009E73", label="coercive field"
+    )
+    figure.axes[0].legend(
+        handles=figure.axes[0].lines[1:], fontsize=8, loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2
+    )
     page.figure("loop", figure, "The mean polarization against the applied field.")
-    page.figure("butterfly", line_plot(loop.field, field_label, {"strain": loop.strain}, ("strain " + 2 * loop.axis, "%")),
-                "The butterfly curve: the mean strain along the field.")
-    page.table(["", "values"], [["Remanent polarization", ", ".join(f"{value:.4g} C/m²" for value in loop.remanent)],
-                                ["Coercive field", ", ".join(quantity(value, "V/m") for value in loop.coercive) or "P does not reverse"]])
+    page.figure(
+        "butterfly",
+        line_plot(loop.field, field_label, {"strain": loop.strain}, ("strain " + 2 * loop.axis, "%")),
+        "The butterfly curve: the mean strain along the field.",
+    )
+    page.table(
+        ["", "values"],
+        [
+            ["Remanent polarization", ", ".join(f"{value:.4g} C/m²" for value in loop.remanent)],
+            ["Coercive field", ", ".join(quantity(value, "V/m") for value in loop.coercive) or "P does not reverse"],
+        ],
+    )

@@ -16,8 +16,12 @@ from quantities import prefixed, quantity
 from results import Array, Frame, Json, read_mesh
 
 # Okabe and Ito's colours, which stay apart for colour-blind eyes: label, direction, colour.
-TYPES = [("+y ↑", (0, 1, 0), "#D55E00"), ("−y ↓", (0, -1, 0), "#0072B2"),
-         ("+x →", (1, 0, 0), "#F0E442"), ("−x ←", (-1, 0, 0), "#009E73")]
+TYPES = [
+    ("+y ↑", (0, 1, 0), "#D55E00"),
+    ("−y ↓", (0, -1, 0), "#0072B2"),
+    ("+x →", (1, 0, 0), "#F0E442"),
+    ("−x ←", (-1, 0, 0), "#009E73"),
+]
 OTHER_MATERIAL = "#b9bec7"
 PIXELS, ARROWS = 150_000, 170
 
@@ -34,8 +38,12 @@ class Canvas:
         size = self.upper - self.lower
         self.aspect = float(np.clip(size[1] / size[0], 0.12, 2))
         columns = round((PIXELS / self.aspect) ** 0.5)
-        self.x, self.y = np.meshgrid(*(self.lower[i] + size[i] * (np.arange(count) + 0.5) / count
-                                       for i, count in enumerate((columns, round(columns * self.aspect)))))
+        self.x, self.y = np.meshgrid(
+            *(
+                self.lower[i] + size[i] * (np.arange(count) + 0.5) / count
+                for i, count in enumerate((columns, round(columns * self.aspect)))
+            )
+        )
         found = Triangulation(points[:, 0], points[:, 1], mesh.simplices).get_trifinder()(self.x, self.y)
         self.inside, self.cells, self.corners = found >= 0, mesh.cell_of_simplex[found], mesh.simplices[found]
         corners = points[self.corners]
@@ -59,11 +67,25 @@ class Canvas:
 
     def draw(self, axes: Axes, frame: Frame, title: str) -> tuple[AxesImage, Quiver]:
         colours, polarization = self.sample(frame)
-        image = axes.imshow(colours, origin="lower", interpolation="antialiased", aspect="auto",
-                            extent=(self.lower[0], self.upper[0], self.lower[1], self.upper[1]))
-        arrows = axes.quiver(self.x[self.sparse], self.y[self.sparse], *self.arrow_components(polarization),
-                             pivot="middle", color="#101010", alpha=0.7, scale_units="width", scale=1.5 / self.spacing,
-                             width=0.055 * self.spacing, minlength=0)
+        image = axes.imshow(
+            colours,
+            origin="lower",
+            interpolation="antialiased",
+            aspect="auto",
+            extent=(self.lower[0], self.upper[0], self.lower[1], self.upper[1]),
+        )
+        arrows = axes.quiver(
+            self.x[self.sparse],
+            self.y[self.sparse],
+            *self.arrow_components(polarization),
+            pivot="middle",
+            color="#101010",
+            alpha=0.7,
+            scale_units="width",
+            scale=1.5 / self.spacing,
+            width=0.055 * self.spacing,
+            minlength=0,
+        )
         self.draw_electrodes(axes)
         axes.set_box_aspect(self.aspect)
         axes.set(xlabel=f"x ({self.unit})", ylabel=f"y ({self.unit})")
@@ -79,11 +101,24 @@ class Canvas:
             lower, upper = (np.array(electrode[end][:2]) * self.factor for end in ("lower", "upper"))
             if np.min(upper - lower) > 1e-6 * np.max(self.upper - self.lower):
                 continue
-            axes.plot(*zip(lower, upper), color="#101010", linewidth=3.5, solid_capstyle="butt", clip_on=False,
-                      scalex=False, scaley=False)
+            axes.plot(
+                *zip(lower, upper),
+                color="#101010",
+                linewidth=3.5,
+                solid_capstyle="butt",
+                clip_on=False,
+                scalex=False,
+                scaley=False,
+            )
             if np.isclose(lower[1], self.upper[1]):
-                axes.annotate(plain(electrode["name"]), (lower + upper) / 2, xytext=(0, 4), ha="center",
-                              textcoords="offset points", annotation_clip=False)
+                axes.annotate(
+                    plain(electrode["name"]),
+                    (lower + upper) / 2,
+                    xytext=(0, 4),
+                    ha="center",
+                    textcoords="offset points",
+                    annotation_clip=False,
+                )
 
 
 def add_legend(figure: Figure) -> None:
@@ -96,11 +131,12 @@ def gallery(panels: list[tuple[Canvas, Frame, str]]) -> Figure:
     aspect = max(canvas.aspect for canvas, _, _ in panels)
     columns = min(len(panels), 2 if aspect < 0.7 else 4)
     rows = -(-len(panels) // columns)
-    figure, grid = plt.subplots(rows, columns, squeeze=False,
-                                figsize=(9.4, 0.4 + rows * (min(4.0, (9.4 / columns - 0.7) * aspect) + 1.0)))
+    figure, grid = plt.subplots(
+        rows, columns, squeeze=False, figsize=(9.4, 0.4 + rows * (min(4.0, (9.4 / columns - 0.7) * aspect) + 1.0))
+    )
     for axes, (canvas, frame, title) in zip(grid.flat, panels):
         canvas.draw(axes, frame, title.replace(", ", "\n", 1) if columns > 2 else title)
-    for axes in grid.flat[len(panels):]:
+    for axes in grid.flat[len(panels) :]:
         axes.remove()
     add_legend(figure)
     return figure

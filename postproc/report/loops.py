@@ -34,8 +34,10 @@ def find_loop(history: History, device: Json) -> Optional[Loop]:
         return None
     centres = [np.add(electrode["lower"], electrode["upper"]) / 2 for electrode in device["electrodes"]]
     axis = int(np.argmax(np.abs(centres[1] - centres[0])))
-    if any(electrode["upper"][axis] - electrode["lower"][axis] > 1e-6 * abs(centres[1] - centres[0])[axis]
-           for electrode in device["electrodes"]):
+    if any(
+        electrode["upper"][axis] - electrode["lower"][axis] > 1e-6 * abs(centres[1] - centres[0])[axis]
+        for electrode in device["electrodes"]
+    ):
         return None
     first, second = (history["voltage_" + electrode["name"]] for electrode in device["electrodes"])
     field, name = (first - second) / (centres[1] - centres[0])[axis], "xyz"[axis]
@@ -44,6 +46,12 @@ def find_loop(history: History, device: Json) -> Optional[Loop]:
         part = slice(rows[0] - 1, rows[-1] + 1)
         if min(field[part].max(), -field[part].min()) > 0.01 * np.abs(field[part]).max():
             polarization = history["polarization_" + name][part]
-            return Loop(name, field[part], polarization, history["strain_" + 2 * name][part],
-                        values_at_zero(field[part], polarization), values_at_zero(polarization, field[part]))
+            return Loop(
+                name,
+                field[part],
+                polarization,
+                history["strain_" + 2 * name][part],
+                values_at_zero(field[part], polarization),
+                values_at_zero(polarization, field[part]),
+            )
     return None

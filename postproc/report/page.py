@@ -9,9 +9,19 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
-plt.rcParams.update({"figure.dpi": 110, "font.size": 10, "axes.grid": True, "grid.alpha": 0.25,
-                     "axes.spines.top": False, "axes.spines.right": False, "legend.frameon": False,
-                     "figure.constrained_layout.use": True, "axes.formatter.useoffset": False})
+plt.rcParams.update(
+    {
+        "figure.dpi": 110,
+        "font.size": 10,
+        "axes.grid": True,
+        "grid.alpha": 0.25,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.frameon": False,
+        "figure.constrained_layout.use": True,
+        "axes.formatter.useoffset": False,
+    }
+)
 
 STYLE = """
 body { font: 16px/1.45 system-ui, sans-serif; color: #1d2330; max-width: 64rem; margin: 2rem auto; padding: 0 1rem; }
@@ -73,6 +83,7 @@ class Page:
     def table(self, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         def row(tag: str, cells: Sequence[str]) -> str:
             return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
         self.parts.append("<table>" + row("th", header) + "".join(row("td", cells) for cells in rows) + "</table>")
 
     def listing(self, title: str, text: str) -> None:
@@ -84,20 +95,29 @@ class Page:
         plt.close(figure)
         (self.folder / "plots").mkdir(exist_ok=True)
         (self.folder / "plots" / f"{name}.png").write_bytes(png)
-        self.parts.append(f'<figure class="{"half" if half else "whole"}"><img alt="{escape(caption)}" '
-                          f'src="{data_address(png)}"><figcaption>{escape(caption)}</figcaption></figure>')
+        self.parts.append(
+            f'<figure class="{"half" if half else "whole"}"><img alt="{escape(caption)}" '
+            f'src="{data_address(png)}"><figcaption>{escape(caption)}</figcaption></figure>'
+        )
 
     def animation(self, pictures: list[bytes]) -> None:
         movie = json.dumps([data_address(png) for png in pictures])
-        self.parts.append('<figure><img id="movie" alt="Animation"><div class="controls">'
-                          '<button id="play">Play</button>'
-                          f'<input id="slider" type="range" aria-label="Frame" max="{len(pictures) - 1}" value="0">'
-                          f"</div></figure><script>const movie = {movie};{PLAYER}</script>")
+        self.parts.append(
+            '<figure><img id="movie" alt="Animation"><div class="controls">'
+            '<button id="play">Play</button>'
+            f'<input id="slider" type="range" aria-label="Frame" max="{len(pictures) - 1}" value="0">'
+            f"</div></figure><script>const movie = {movie};{PLAYER}</script>"
+        )
 
     def write(self) -> Path:
         path, unfinished = self.folder / "report.html", self.folder / "report.html.part"
-        unfinished.write_text('<!doctype html><html lang="en"><head><meta charset="utf-8">'
-                              '<meta name="viewport" content="width=device-width, initial-scale=1">'
-                              f"<title>{escape(self.folder.name)}: Ferrogen</title><style>{STYLE}</style></head><body>\n"
-                              + "\n".join(self.parts) + "\n</body></html>\n", encoding="utf-8", errors="replace")
+        unfinished.write_text(
+            '<!doctype html><html lang="en"><head><meta charset="utf-8">'
+            '<meta name="viewport" content="width=device-width, initial-scale=1">'
+            f"<title>{escape(self.folder.name)}: Ferrogen</title><style>{STYLE}</style></head><body>\n"
+            + "\n".join(self.parts)
+            + "\n</body></html>\n",
+            encoding="utf-8",
+            errors="replace",
+        )
         return unfinished.replace(path)

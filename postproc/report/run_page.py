@@ -12,7 +12,9 @@ MOST_MOVIE_FRAMES = 80
 
 
 def headline(summary: Json, history: History) -> str:
-    state = {"finished": "Finished", "failed": "Failed", "stopped": "Stopped early"}.get(summary["outcome"], "Not finished:")
+    state = {"finished": "Finished", "failed": "Failed", "stopped": "Stopped early"}.get(
+        summary["outcome"], "Not finished:"
+    )
     text = f"{state} at t = {quantity(history['time'][-1], 's')}, after {history['step'][-1]:.0f} steps."
     if "message" in summary:
         text += f"\nThe cause: {summary['message']}"
@@ -21,9 +23,11 @@ def headline(summary: Json, history: History) -> str:
             most = max(cycle["charge_moved"].values())
             name = next(name for name, charge in cycle["charge_moved"].items() if charge >= most / 1.001)
             text += f"\nThe last cycle moved {quantity(cycle['charge_moved'][name], 'C')} through {name}."
-        if "changed_share" in cycle:
-            text += (f"\nThe pattern {'returned' if cycle['pattern_returned'] else 'did not return'}: "
-                     f"{percent(cycle['changed_share'])} of the film ended in another domain.")
+        if "changed_share" in cycle and "pattern_returned" in cycle:
+            text += (
+                f"\nThe pattern {'returned' if cycle['pattern_returned'] else 'did not return'}: "
+                f"{percent(cycle['changed_share'])} of the film ended in another domain."
+            )
     return text
 
 
@@ -31,16 +35,32 @@ def add_cycles(page: Page, summary: Json) -> None:
     if not summary["cycles"]:
         return
     names, polar = list(summary["cycles"][0]["charge_moved"]), summary["device"]["ferroelectric"]
-    page.table(["stage", "cycle", *(f"charge moved, {name}" for name in names), *["changed at the peak", "at the end"] * polar],
-               [[summary["stages"][cycle["stage"] - 1]["name"], str(cycle["cycle"]),
-                 *(quantity(cycle["charge_moved"][name], "C") for name in names),
-                 *(percent(cycle[key]) for key in ["peak_changed_share", "changed_share"] * polar)] for cycle in summary["cycles"]])
+    page.table(
+        [
+            "stage",
+            "cycle",
+            *(f"charge moved, {name}" for name in names),
+            *["changed at the peak", "at the end"] * polar,
+        ],
+        [
+            [
+                summary["stages"][cycle["stage"] - 1]["name"],
+                str(cycle["cycle"]),
+                *(quantity(cycle["charge_moved"][name], "C") for name in names),
+                *(percent(cycle[key]) for key in ["peak_changed_share", "changed_share"] * polar),
+            ]
+            for cycle in summary["cycles"]
+        ],
+    )
 
 
 def loads_of(history: History) -> dict[str, str]:
     """The columns of the loads that vary, with their units."""
-    return {name: "V" if name.startswith("voltage_") else "%" for name, values in history.items()
-            if name.startswith(("voltage_", "eigenstrain_")) and np.ptp(values) > 0}
+    return {
+        name: "V" if name.startswith("voltage_") else "%"
+        for name, values in history.items()
+        if name.startswith(("voltage_", "eigenstrain_")) and np.ptp(values) > 0
+    }
 
 
 def load_name(column: str) -> str:
@@ -50,9 +70,10 @@ def load_name(column: str) -> str:
 
 def load_text(history: History, time: float) -> str:
     row = int(np.argmin(np.abs(history["time"] - time)))
-    return "".join(f", {load_name(name)} = "
-                   + (f"{100 * history[name][row]:.3g} %" if unit == "%" else quantity(history[name][row], unit, 3))
-                   for name, unit in list(loads_of(history).items())[:1])
+    return "".join(
+        f", {load_name(name)} = {quantity(history[name][row], unit, 3)}"
+        for name, unit in list(loads_of(history).items())[:1]
+    )
 
 
 def key_frames(history: History, frames: list[Frame]) -> list[Frame]:
@@ -77,9 +98,16 @@ def add_domains(page: Page, summary: Json, history: History) -> None:
         return
     canvas = Canvas(page.folder, summary["device"])
     page.heading("Domains")
-    page.figure("domains", gallery([(canvas, frame, f"t = {quantity(frame.time, 's')}{load_text(history, frame.time)}")
-                                    for frame in key_frames(history, frames)]),
-                "Colour: the domain type, paler where P is weak. Black: electrodes. Grey: not ferroelectric.")
+    page.figure(
+        "domains",
+        gallery(
+            [
+                (canvas, frame, f"t = {quantity(frame.time, 's')}{load_text(history, frame.time)}")
+                for frame in key_frames(history, frames)
+            ]
+        ),
+        "Colour: the domain type, paler where P is weak. Black: electrodes. Grey: not ferroelectric.",
+    )
     shown = [frames[k] for k in np.unique(np.linspace(0, len(frames) - 1, MOST_MOVIE_FRAMES).round().astype(int))]
     if len(shown) > 1:
         page.animation(movie(canvas, shown, [load_text(history, frame.time) for frame in shown]))
@@ -105,7 +133,22 @@ def fill(page: Page, summary: Json) -> None:
     curves.add_strain_curves(page, history, device)
     curves.add_time_curves(page, history, device)
     page.heading("The run")
-    page.table(["cells", "nodes", "iterations", "factorizations", "ranks", "wall time"],
-               [[*(str(count) for count in (device["cells"], device["nodes"], solver["iterations"], solver["factorizations"], solver["ranks"])),
-                 quantity(summary["timings"]["total"], "s", 3)]])
+    page.table(
+        ["cells", "nodes", "iterations", "factorizations", "ranks", "wall time"],
+        [
+            [
+                *(
+                    str(count)
+                    for count in (
+                        device["cells"],
+                        device["nodes"],
+                        solver["iterations"],
+                        solver["factorizations"],
+                        solver["ranks"],
+                    )
+                ),
+                quantity(summary["timings"]["total"], "s", 3),
+            ]
+        ],
+    )
     add_case(page, summary)

@@ -8,7 +8,8 @@
 static const struct {
   const char *name, *value, *help;
 } options[OPTION_COUNT] = {
-    [OPTION_OUTPUT] = {"-o", "DIR", "the folder for the results; by default the case's name with .run, .limit or .sweep, here"},
+    [OPTION_OUTPUT] = {"-o", "DIR",
+                       "the folder for the results; by default the case's name with .run, .limit or .sweep, here"},
     [OPTION_SET] = {"--set", "NAME=VALUE",
                     "changes a parameter, or a key by its dotted path such as mesh.gap; may be repeated"},
     [OPTION_WALLTIME] = {"--walltime", "TIME",
@@ -25,11 +26,13 @@ static const struct {
 };
 
 static void print_usage(const Command *command) {
-  int column = printf("  ferrogen %s%s%s", command->name, command->operand ? " " : "", command->operand ? command->operand : "");
+  int column =
+      printf("  ferrogen %s%s%s", command->name, command->operand ? " " : "", command->operand ? command->operand : "");
   for (int o = 0; o < OPTION_COUNT; o++) {
     if (!(command->options >> o & 1)) continue;
     if (column > 85) column = printf("\n          ");
-    column += printf(" [%s%s%s]", options[o].name, options[o].value ? " " : "", options[o].value ? options[o].value : "");
+    column +=
+        printf(" [%s%s%s]", options[o].name, options[o].value ? " " : "", options[o].value ? options[o].value : "");
   }
   printf("%s\n      %s\n", command->options >> OPTION_OUTPUT & 1 ? " [-- PETSC OPTIONS]" : "", command->help);
 }

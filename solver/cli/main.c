@@ -23,17 +23,20 @@ static Status read_case(Arena *arena, const Arguments *arguments, Case **input) 
 static const char *output_folder(Arena *arena, const Arguments *arguments) {
   const char *name = path_name(arguments->operand), *dot = strrchr(name, '.');
   if (arguments->values[OPTION_OUTPUT]) return arguments->values[OPTION_OUTPUT];
-  return arena_format(arena, "%.*s.%s", (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name, arguments->command->name);
+  return arena_format(arena, "%.*s.%s", (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name,
+                      arguments->command->name);
 }
 
 static Status read_walltime(Arena *arena, const Arguments *arguments, double *walltime) {
-  return arguments->values[OPTION_WALLTIME] ? units_read_duration(arena, arguments->values[OPTION_WALLTIME], walltime) : 0;
+  return arguments->values[OPTION_WALLTIME] ? units_read_duration(arena, arguments->values[OPTION_WALLTIME], walltime)
+                                            : 0;
 }
 
 static Status read_count(const Arguments *arguments, Option option, int *count) {
   const char *text = arguments->values[option];
   double number = 0;
-  REQUIRE(!text || (!*text_number(text, &number) && number >= 1 && number <= 1e6 && number == floor(number)), BAD_INPUT, "\"%s\" is not a whole number from 1 to a million", text);
+  REQUIRE(!text || (!*text_number(text, &number) && number >= 1 && number <= 1e6 && number == floor(number)), BAD_INPUT,
+          "\"%s\" is not a whole number from 1 to a million", text);
   *count = (int)number;
   return 0;
 }
@@ -55,8 +58,14 @@ static Status command_check(Arena *arena, const Arguments *arguments) {
 
 static Status read_study(Arena *arena, const Arguments *arguments, Study *study) {
   const char *const *values = arguments->values;
-  StudyOptions options = {output_folder(arena, arguments), {.launcher = values[OPTION_LAUNCHER], .petsc_count = arguments->petsc_count - 1, .petsc = arguments->petsc + 1},
-                          values[OPTION_SCHEDULER], values[OPTION_TEMPLATE], values[OPTION_OVERWRITE] != NULL, values[OPTION_DRY_RUN] != NULL, !values[OPTION_NO_REPORT]};
+  StudyOptions options = {
+      output_folder(arena, arguments),
+      {.launcher = values[OPTION_LAUNCHER], .petsc_count = arguments->petsc_count - 1, .petsc = arguments->petsc + 1},
+      values[OPTION_SCHEDULER],
+      values[OPTION_TEMPLATE],
+      values[OPTION_OVERWRITE] != NULL,
+      values[OPTION_DRY_RUN] != NULL,
+      !values[OPTION_NO_REPORT]};
   Setting *typed = NULL;
   TRY(read_walltime(arena, arguments, &options.workers.walltime));
   TRY(read_count(arguments, OPTION_JOBS, &options.workers.jobs));
@@ -78,7 +87,9 @@ static Status command_sweep(Arena *arena, const Arguments *arguments) {
   return sweep_run(&study);
 }
 
-static Status command_status(Arena *arena, const Arguments *arguments) { return print_status(arena, arguments->operand); }
+static Status command_status(Arena *arena, const Arguments *arguments) {
+  return print_status(arena, arguments->operand);
+}
 
 static Status command_task(Arena *arena, const Arguments *arguments) {
   double walltime = 0;
@@ -101,20 +112,25 @@ static Status command_keys(Arena *arena, const Arguments *arguments) {
   return 0;
 }
 
-enum { RUN_OPTIONS = 1 << OPTION_OUTPUT | 1 << OPTION_SET | 1 << OPTION_WALLTIME | 1 << OPTION_OVERWRITE,
-  STUDY_OPTIONS = RUN_OPTIONS | 1 << OPTION_JOBS | 1 << OPTION_RANKS | 1 << OPTION_LAUNCHER | 1 << OPTION_DRY_RUN | 1 << OPTION_NO_REPORT,
+enum {
+  RUN_OPTIONS = 1 << OPTION_OUTPUT | 1 << OPTION_SET | 1 << OPTION_WALLTIME | 1 << OPTION_OVERWRITE,
+  STUDY_OPTIONS = RUN_OPTIONS | 1 << OPTION_JOBS | 1 << OPTION_RANKS | 1 << OPTION_LAUNCHER | 1 << OPTION_DRY_RUN |
+                  1 << OPTION_NO_REPORT,
 };
 
 static const Command commands[] = {
     {"run", "CASE", RUN_OPTIONS, true, command_run, "runs a case, or resumes it if it was interrupted"},
     {"check", "CASE", 1 << OPTION_SET, true, command_check,
      "reads case and mesh, and prints size, time scales and warnings"},
-    {"limit", "CASE", STUDY_OPTIONS, true, command_limit, "finds the value of a parameter at which the pattern is lost"},
-    {"sweep", "CASE", STUDY_OPTIONS | 1 << OPTION_SCHEDULER | 1 << OPTION_TEMPLATE, true, command_sweep, "runs a case, or a limit search, for each point of its sweep group"},
+    {"limit", "CASE", STUDY_OPTIONS, true, command_limit,
+     "finds the value of a parameter at which the pattern is lost"},
+    {"sweep", "CASE", STUDY_OPTIONS | 1 << OPTION_SCHEDULER | 1 << OPTION_TEMPLATE, true, command_sweep,
+     "runs a case, or a limit search, for each point of its sweep group"},
     {"status", "DIR", 0, false, command_status, "shows how far a run, a search or a sweep has come"},
     {"report", "DIR", 0, false, command_report, "draws the plots and report.html of a folder of results"},
     {"keys", NULL, 0, false, command_keys, "prints the reference of all keys of a case file"},
-    {"task", "PLAN", 1 << OPTION_INDEX | 1 << OPTION_WALLTIME, false, command_task, "runs one point of a submitted sweep; job scripts call this"},
+    {"task", "PLAN", 1 << OPTION_INDEX | 1 << OPTION_WALLTIME, false, command_task,
+     "runs one point of a submitted sweep; job scripts call this"},
 };
 
 int main(int count, char **words) {

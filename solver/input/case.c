@@ -82,7 +82,8 @@ Status case_write(const Case *input, const char *path) {
 }
 
 static void add_meanings(const Setting *setting, const char *path, json_t *fingerprint) {
-  if (setting->kind == SETTING_VALUE && !setting->is_default) json_object_set_new(fingerprint, path, json_string(setting->meaning ? setting->meaning : setting->text));
+  if (setting->kind == SETTING_VALUE && !setting->is_default)
+    json_object_set_new(fingerprint, path, json_string(setting->meaning ? setting->meaning : setting->text));
   int number = 1;
   FOR_EACH_SETTING(child, setting) {
     Arena *arena = setting->arena;
@@ -93,10 +94,13 @@ static void add_meanings(const Setting *setting, const char *path, json_t *finge
   }
 }
 
-void fingerprint_add(json_t *fingerprint, const Setting *setting) { add_meanings(setting, setting_path(setting), fingerprint); }
+void fingerprint_add(json_t *fingerprint, const Setting *setting) {
+  add_meanings(setting, setting_path(setting), fingerprint);
+}
 
 json_t *case_fingerprint(const Case *input) {
-  static const char *const left_out[] = {"parameters", "limit", "sweep", "scheduler"}; // parameters count where they are used
+  static const char *const left_out[] = {"parameters", "limit", "sweep",
+                                         "scheduler"}; // parameters count where they are used
   json_t *fingerprint = json_in_arena(input->arena, json_object());
   FOR_EACH_SETTING(group, input->root) {
     bool counts = true;
@@ -110,13 +114,16 @@ json_t *fingerprint_changes(Arena *arena, const json_t *before, const json_t *no
   json_t *changes = json_in_arena(arena, json_deep_copy(now)), *meaning = NULL;
   const char *path = NULL;
   json_object_foreach((json_t *)before, path, meaning) {
-    if (json_equal(meaning, json_object_get(now, path))) json_object_del(changes, path);
-    else json_object_set(changes, path, meaning);
+    if (json_equal(meaning, json_object_get(now, path)))
+      json_object_del(changes, path);
+    else
+      json_object_set(changes, path, meaning);
   }
   return changes;
 }
 
-const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now, bool (*ignored)(const char *path, const void *context), const void *context) {
+const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now,
+                                   bool (*ignored)(const char *path, const void *context), const void *context) {
   enum { MOST_NAMED = 8 };
   json_t *changes = fingerprint_changes(arena, before, now), *unused = NULL;
   Buffer text = buffer_create(arena);

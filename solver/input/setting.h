@@ -24,7 +24,7 @@ typedef struct Setting {
   bool is_default;
 } Setting;
 
-#define FOR_EACH_SETTING(child, owner) for (Setting *(child) = setting_first(owner); child; (child) = (child)->next)
+#define FOR_EACH_SETTING(child, owner) for (Setting * (child) = setting_first(owner); child; (child) = (child)->next)
 
 Setting *setting_create(Arena *arena, SettingKind kind, const char *file, int line);
 Setting *setting_add(Setting *parent, SettingKind kind, const char *name, const char *text); // placed like its parent

@@ -153,7 +153,8 @@ Status units_read_duration(Arena *arena, const char *text, double *seconds) {
 }
 
 const char *units_si_name(Arena *arena, const char *unit) {
-  static const char *const names[] = {"1", "m", "s", "V", "K", "C", "A", "Pa", "V/m", "C/m2", "C/m3", "S/m", "m/(V s)", "ohm m", "V m3/C", "ohm", "F", "H", "Hz", "N", "J"};
+  static const char *const names[] = {"1",   "m",       "s",     "V",      "K",   "C", "A", "Pa", "V/m", "C/m2", "C/m3",
+                                      "S/m", "m/(V s)", "ohm m", "V m3/C", "ohm", "F", "H", "Hz", "N",   "J"};
   double factor = 0;
   for (int k = 0; k < COUNT_OF(names); k++)
     if (!units_to_si(arena, 1, unit, names[k], &factor)) return k ? names[k] : "";

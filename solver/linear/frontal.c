@@ -35,7 +35,7 @@ typedef struct {
   const int *cuts;
   int *first_cell, *last_cell; // per unknown
   int *mark, *list;
- Arena *scratch;
+  Arena *scratch;
 } Analysis;
 
 static int rest_count(const Front *front) { return front->panel.size - front->panel.pivots; }
@@ -143,7 +143,8 @@ Frontal *frontal_create(Arena *arena, const Unknowns *unknowns) {
                        NEW(scratch, int, count),
                        NEW(scratch, int, count),
                        NEW(scratch, int, count),
-                       NEW(scratch, int, count), scratch};
+                       NEW(scratch, int, count),
+                       scratch};
   for (int k = 0; k < count; k++) frontal->position[k] = -1, analysis.first_cell[k] = cells;
   for (int c = 0, list[MAX_CELL_UNKNOWNS]; c < cells; c++)
     for (int k = unknowns_of_cell(unknowns, c, list) - 1; k >= 0; k--)
@@ -155,7 +156,7 @@ Frontal *frontal_create(Arena *arena, const Unknowns *unknowns) {
     frontal->unknown_at[frontal->position[k]] = k;
   }
   gather_rows(frontal);
- for (int f = 0; f < frontal->front_count; f++) link_front(frontal, &frontal->fronts[f], analysis.mark);
+  for (int f = 0; f < frontal->front_count; f++) link_front(frontal, &frontal->fronts[f], analysis.mark);
   arena_destroy(scratch);
   measure_storage(frontal);
   const Front *root = cells ? &frontal->fronts[frontal->front_count - 1] : NULL;
@@ -229,7 +230,8 @@ static void add_child(const Front *child, const double *complement, size_t strid
 
 static void clear_lower_triangle(size_t stride, double *front) {
   for (size_t j = 0; j < stride; j++)
-    for (size_t i = j / CHUNK_ROWS * CHUNK_ROWS; i < stride; i += CHUNK_ROWS) memset(front + j * stride + i, 0, CHUNK_ROWS * sizeof *front);
+    for (size_t i = j / CHUNK_ROWS * CHUNK_ROWS; i < stride; i += CHUNK_ROWS)
+      memset(front + j * stride + i, 0, CHUNK_ROWS * sizeof *front);
 }
 
 // Copies whole vectors, and so up to LANES − 1 values too many.

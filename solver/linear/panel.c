@@ -28,9 +28,13 @@ size_t panel_chunk_count(int size, int pivots) {
   return count;
 }
 
-size_t panel_work_size(int size, int pivots) { return (front_stride(size) + CHUNK_ROWS + 1) * (size_t)(pivots + BLOCK); }
+size_t panel_work_size(int size, int pivots) {
+  return (front_stride(size) + CHUNK_ROWS + 1) * (size_t)(pivots + BLOCK);
+}
 
-static Column *lower_of(const Elimination *work, int row) { return work->lower + (size_t)(row / CHUNK_ROWS) * (size_t)(work->pivots + BLOCK); }
+static Column *lower_of(const Elimination *work, int row) {
+  return work->lower + (size_t)(row / CHUNK_ROWS) * (size_t)(work->pivots + BLOCK);
+}
 
 ALWAYS_INLINE void subtract_multiple(Lanes sum[2], const Lanes column[2], double factor) {
   sum[0] -= column[0] * factor;
@@ -57,7 +61,8 @@ static bool eliminate_chunk(const Elimination *work, int top, double *front) {
     const int offset = first % CHUNK_ROWS, depth = least(first, work->pivots);
     Lanes sums[BLOCK][2], *entries = (Lanes *)(front + (size_t)first * stride + (size_t)top);
 #pragma GCC unroll 8
-    for (int c = 0; c < BLOCK; c++) sums[c][0] = entries[c * stride / LANES], sums[c][1] = entries[c * stride / LANES + 1];
+    for (int c = 0; c < BLOCK; c++)
+      sums[c][0] = entries[c * stride / LANES], sums[c][1] = entries[c * stride / LANES + 1];
     for (int p = 0; p < depth; p++)
 #pragma GCC unroll 8
       for (int c = 0; c < BLOCK; c++) subtract_multiple(sums[c], work->scaled[p].half, lower[p].row[offset + c]);
@@ -70,7 +75,8 @@ static bool eliminate_chunk(const Elimination *work, int top, double *front) {
       }
       if (!finish_column(work, top, j, sums[c])) return false;
 #pragma GCC unroll 8
-      for (int later = c + 1; later < BLOCK; later++) subtract_multiple(sums[later], work->scaled[j].half, lower[j].row[offset + later]);
+      for (int later = c + 1; later < BLOCK; later++)
+        subtract_multiple(sums[later], work->scaled[j].half, lower[j].row[offset + later]);
     }
   }
   return true;
@@ -100,12 +106,14 @@ static Chunk *store_chunk(const Elimination *work, int top, Chunk *out) {
       if (first + c >= columns) continue;
       w[first + c].half[0] = sums[c][0], w[first + c].half[1] = sums[c][1];
 #pragma GCC unroll 8
-      for (int earlier = 0; earlier < c; earlier++) subtract_multiple(sums[earlier], sums[c], corner[earlier * CHUNK_ROWS + c]);
+      for (int earlier = 0; earlier < c; earlier++)
+        subtract_multiple(sums[earlier], sums[c], corner[earlier * CHUNK_ROWS + c]);
     }
   }
   float *restrict values = (float *)out;
   const double *restrict source = w->row;
-  for (int k = 0; k < columns * CHUNK_ROWS; k++) values[k] = (float)(fabs(source[k]) > 1e-18 ? source[k] : 0); // no slow denormals
+  for (int k = 0; k < columns * CHUNK_ROWS; k++)
+    values[k] = (float)(fabs(source[k]) > 1e-18 ? source[k] : 0); // no slow denormals
   return out + columns;
 }
 

@@ -115,9 +115,9 @@ static void rounding_errors(const Equations *equations, const double size[FIELD_
       eigenstrain = fmax(eigenstrain, fabs(conditions->eigenstrain[v]) + fabs(conditions->out_of_plane_strain));
   }
   floor[DISPLACEMENT] = rounding * (size[DISPLACEMENT] + eigenstrain + device->has[POLARIZATION]);
-  floor[POLARIZATION] = rounding * (stiffness + size[POTENTIAL] + 10 * size[DISPLACEMENT]);
-  floor[POTENTIAL] =
-      rounding * (size[POTENTIAL] + (conduction * size[POTENTIAL] + device->has[POLARIZATION] + charge) / permittivity);
+  const double of_field = size[POTENTIAL] + device->has[POLARIZATION] / permittivity; // which P feels in full
+  floor[POLARIZATION] = rounding * (stiffness + of_field + 10 * size[DISPLACEMENT]);
+  floor[POTENTIAL] = rounding / 10 * (of_field + (conduction * size[POTENTIAL] + charge) / permittivity);
 }
 
 // The tolerance shrinks with a small load, whose response would otherwise drown in it.
@@ -143,12 +143,13 @@ Status equations_judge(Equations *equations, Vec x, Vec residual, Verdict *verdi
   rounding_errors(equations, size, *charge, floor);
   const double limit = equations->tolerance *
                        fmin(1, device->has[POLARIZATION] ? fmax(1e3 * equations->signal, 1e-3) : equations->signal);
-  *verdict = (Verdict){.finite = true, .converged = true};
+  *verdict = (Verdict){.finite = true, .converged = true, .acceptable = true, .potential_floor = floor[POTENTIAL]};
   for (Field f = 0; f < FIELD_COUNT; f++) {
     verdict->error[f] = found[f];
     verdict->limit[f] = fmax(limit, floor[f]);
     verdict->finite &= isfinite(found[f]) && isfinite(floor[f]);
     verdict->converged &= verdict->finite && found[f] <= verdict->limit[f];
+ verdict->acceptable &= verdict->finite && found[f] <= fmax(limit, 30 * floor[f]);
   }
   return 0;
 }

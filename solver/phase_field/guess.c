@@ -41,8 +41,9 @@ Status guess_solution(const Equations *equations, const Step *step, const State 
   const Layout *layout = &device->layout;
   const Mesh *mesh = device->part->mesh;
   const bool polar = descent && device->has[POLARIZATION], large = step->length > device->relaxation_time;
-  const uint64_t seed = (uint64_t)llround(1e3 * step->end / step->stage->step); // the same if a new run starts with this stage
- double change = 0;
+  const uint64_t seed =
+      (uint64_t)llround(1e3 * step->end / step->stage->step); // the same if a new run starts with this stage
+  double change = 0;
   for (int n = 0; n < mesh->node_count; n++)
     for (int c = layout->polarization; c < layout->potential; c++)
       change = fmax(change, fabs(step->length * state->rate[device_slot(device, n, c)]));
@@ -54,8 +55,7 @@ Status guess_solution(const Equations *equations, const Step *step, const State 
   slots_add_mean_strain(&device->space, -1, work);
   for (int n = 0; n < mesh->node_count && polar && large; n++)
     for (int c = layout->polarization; c < layout->potential; c++)
-      work[device_slot(device, n, c)] +=
-          noise * random_signed(seed, (uint64_t)mesh->partner[n], (uint64_t)c);
+      work[device_slot(device, n, c)] += noise * random_signed(seed, (uint64_t)mesh->partner[n], (uint64_t)c);
   TRY(unknowns_pick(equations->unknowns, work, x));
   return polar && large ? add_shift(equations, state, work, x, spare) : 0;
 }

@@ -133,7 +133,8 @@ static double worst_error(const Verdict *verdict) {
 // In the midst of a jump the exact tangent is seldom convex, and trying it would waste a factorisation.
 static bool is_jumping(const Minimizer *minimizer) {
   const Functional *functional = minimizer->equations->functional;
-  return worst_error(&minimizer->current.verdict) > 0.01 && functional->device->relaxation_time * functional->loads.conditions[0].inverse_step < 1;
+  return worst_error(&minimizer->current.verdict) > 0.01 &&
+         functional->device->relaxation_time * functional->loads.conditions[0].inverse_step < 1;
 }
 
 // One iteration. If it finds no descent, it tries a new factorisation and then a convex one.
@@ -169,7 +170,7 @@ Status minimizer_solve(Minimizer *minimizer, Vec x, Vec residual, IterationTest 
     bool moved = false;
     TRY(iterate(minimizer, &moved));
     if (moved) continue;
-    *reason = minimizer->factored ? SNES_DIVERGED_LINE_SEARCH : SNES_DIVERGED_LINEAR_SOLVE;
+    *reason = current->verdict.acceptable ? SNES_CONVERGED_SNORM_RELATIVE : minimizer->factored ? SNES_DIVERGED_LINE_SEARCH : SNES_DIVERGED_LINEAR_SOLVE;
     break;
   }
   TRY(VecCopy(current->x, x));

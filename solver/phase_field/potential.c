@@ -92,8 +92,7 @@ static Status correct(PotentialSolver *solver, Iterate *iterate) {
 }
 
 static bool is_settled(const Verdict *verdict) {
-  return verdict->error[POTENTIAL] <= fmax(verdict->limit[POTENTIAL], error_share * fmax(verdict->error[DISPLACEMENT],
-                                                                                         verdict->error[POLARIZATION]));
+  return verdict->error[POTENTIAL] <= fmax(verdict->converged ? INFINITY : verdict->potential_floor, error_share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]));
 }
 
 Status potential_settle(PotentialSolver *solver, Iterate *iterate) {

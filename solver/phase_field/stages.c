@@ -68,7 +68,7 @@ Status stages_read(Device *device, const Mesh *whole, const NodeFacts *nodes) {
     stage.step = setting_number(source, stage.adaptive ? "max_step" : "step", 0);
     stage.leakage = setting_number(source, "leakage", 1) != 0;
     stage.until_lost = setting_number(source, "until_lost", 0) != 0;
- TRY(read_drives(device, &stage));
+    TRY(read_drives(device, &stage));
     TRY(read_eigenstrains(device, whole, &stage));
     TRY(read_tractions(device, whole, nodes, &stage));
     APPEND(device->arena, device->stages, device->stage_count, stage);

@@ -55,7 +55,8 @@ static Status decide(Stepper *stepper, int iteration, const Verdict *verdict, do
     *reason = SNES_DIVERGED_FNORM_NAN;
   else if (verdict->converged || norm < absolute)
     *reason = SNES_CONVERGED_FNORM_ABS;
-  else if (norm < relative * stepper->first_norm)
+  else if (iteration >= most && verdict->acceptable) *reason = SNES_CONVERGED_SNORM_RELATIVE;
+ else if (norm < relative * stepper->first_norm)
     *reason = SNES_CONVERGED_FNORM_RELATIVE;
   else
     *reason = iteration >= most || stepper->interrupted ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
@@ -202,7 +203,8 @@ const Equations *stepper_equations(const Stepper *stepper) { return stepper->equ
 static double step_tolerance(const Device *device, const Step *step) {
   const double relaxation_times = device->relaxation_time > 0 ? step->length / device->relaxation_time : 0;
   const double least = step->stage->adaptive ? 1e-7 : 1e-10;
-  return setting_number(case_group(device->input, "solver"), "tolerance", fmin(1e-5, least * fmax(1, pow(relaxation_times, 5))));
+  return setting_number(case_group(device->input, "solver"), "tolerance",
+                        fmin(1e-5, least * fmax(1, pow(relaxation_times, 5))));
 }
 
 // Implicit Euler's local error is Δt²/2 times the second derivative, which follows from this step's rate and the last.
@@ -230,9 +232,11 @@ static Status estimate_errors(Stepper *stepper, const Step *step, const State *s
   TRY(parallel_reduce(device->comm, MPI_MAX, &largest, 1));
   result->polarization_error =
       factor * sqrt(stepper->norm_maximum ? largest : sums[POLARIZATION_ERROR] / fmax(1, sums[POLAR_NODES]));
-  // In a ferroelectric, moved charge matters as far as it screens P. Elsewhere it is the result itself, whose errors add
-  // up over many steps.
-  result->charge_error = factor * (device->has[POLARIZATION] ? sqrt(sums[CHARGE_ERROR] / (sums[CHARGE] + sums[POLAR_NODES])) : 100 * sqrt(sums[CHARGE_ERROR] / (sums[CHARGE] + 1e-300)));
+  // In a ferroelectric, moved charge matters as far as it screens P. Elsewhere it is the result itself, whose errors
+  // add up over many steps.
+  result->charge_error =
+      factor * (device->has[POLARIZATION] ? sqrt(sums[CHARGE_ERROR] / (sums[CHARGE] + sums[POLAR_NODES]))
+                                          : 100 * sqrt(sums[CHARGE_ERROR] / (sums[CHARGE] + 1e-300)));
   return 0;
 }
 

@@ -87,12 +87,13 @@ static void print_warnings(const Device *device, Progress *out) {
         out, "Warning: the start is P = 0 without noise, an unstable equilibrium; set initial.noise or apply a field.");
 }
 
-Status check_case(Arena *arena, MPI_Comm comm, const Case *input, bool silent) { Device *device = NULL;
+Status check_case(Arena *arena, MPI_Comm comm, const Case *input, bool silent) {
+  Device *device = NULL;
   Progress out = progress_create(parallel_rank(comm) != 0, 0);
   TRY(device_create(arena, comm, input, &device));
   TRY(check_start(arena, device));
   if (silent) return 0;
- TRY(print_size(arena, device, &out));
+  TRY(print_size(arena, device, &out));
   print_regions(device, &out);
   print_stages(device, &out);
   print_warnings(device, &out);

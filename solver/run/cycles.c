@@ -43,12 +43,17 @@ static const char *busiest_electrode(json_t *moved) {
 // By the measure that the case chooses; not a number if the device has no such thing.
 static double loss_of(const Run *run, const json_t *cycle) {
   const Setting *output = case_group(run->input, "output");
-  if (setting_is(output, "return_measure", "changed_share")) return run->device->has[POLARIZATION] ? json_number_at(cycle, "changed_share") : NAN;
-  const json_t *cycles = run->position.cycles, *first = json_array_get(cycles, json_array_size(cycles) - (size_t)json_number_at(cycle, "cycle"));
+  if (setting_is(output, "return_measure", "changed_share"))
+    return run->device->has[POLARIZATION] ? json_number_at(cycle, "changed_share") : NAN;
+  const json_t *cycles = run->position.cycles,
+               *first = json_array_get(cycles, json_array_size(cycles) - (size_t)json_number_at(cycle, "cycle"));
   json_t *moved = json_object_get(first, "charge_moved");
-  const char *electrode = setting_member(output, "return_electrode") ? setting_text(output, "return_electrode") : busiest_electrode(moved);
+  const char *electrode =
+      setting_member(output, "return_electrode") ? setting_text(output, "return_electrode") : busiest_electrode(moved);
   if (!electrode) return NAN;
-  return json_number_at(moved, electrode) > 0 ? 1 - json_number_at(json_object_get(cycle, "charge_moved"), electrode) / json_number_at(moved, electrode) : 0;
+  return json_number_at(moved, electrode) > 0
+             ? 1 - json_number_at(json_object_get(cycle, "charge_moved"), electrode) / json_number_at(moved, electrode)
+             : 0;
 }
 
 bool cycle_end(Run *run) {
@@ -63,7 +68,10 @@ bool cycle_end(Run *run) {
   json_t *cycle = json_pack("{si si sf so so}", "stage", (int)position->stage + 1, "cycle",
                             schedule_cycles_done(&position->schedule, run_stage(run)), "time", run_time(run),
                             "charge_moved", moved, "net_charge", net);
-  if (run->device->has[POLARIZATION]) json_object_update_new(cycle, json_pack("{sf sf}", "changed_share", json_number_at(position->cycle, "changed_share"), "peak_changed_share", json_number_at(position->cycle, "peak_changed_share")));
+  if (run->device->has[POLARIZATION])
+    json_object_update_new(cycle,
+                           json_pack("{sf sf}", "changed_share", json_number_at(position->cycle, "changed_share"),
+                                     "peak_changed_share", json_number_at(position->cycle, "peak_changed_share")));
   json_array_append_new(position->cycles, cycle);
   const double loss = loss_of(run, cycle);
   const bool lost = loss > setting_number(case_group(run->input, "output"), "return_threshold", 0);

@@ -6,7 +6,6 @@
 #include "support/files.h"
 #include "support/parallel.h"
 
-
 #include <string.h>
 #include <sys/stat.h>
 
@@ -27,10 +26,13 @@ static Status refuse_start_inside(const Run *run) {
 
 // Takes the folder, and returns the summary of the same case's earlier run in it, if there is one.
 static Status claim(Run *run, const char **earlier) {
-  const bool start_unknown = !json_object_get(run->fingerprint, "initial.from") && setting_member(case_group(run->input, "initial"), "from");
+  const bool start_unknown =
+      !json_object_get(run->fingerprint, "initial.from") && setting_member(case_group(run->input, "initial"), "from");
   json_t *summary = NULL;
   TRY(refuse_start_inside(run));
-  TRY(folder_claim(run->arena, &(Claim){run->options->folder, "run", run->fingerprint, run->options->overwrite, start_unknown}, &summary));
+  TRY(folder_claim(run->arena,
+                   &(Claim){run->options->folder, "run", run->fingerprint, run->options->overwrite, start_unknown},
+                   &summary));
   if (summary) *earlier = json_text(run->arena, summary);
   return 0;
 }

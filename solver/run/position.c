@@ -13,7 +13,8 @@ typedef struct {
 // These names are part of the checkpoint format.
 static const Member numbers[] = {MEMBER(step),
                                  MEMBER(stage),
-                                 MEMBER(stage_start), MEMBER(stage_over),
+                                 MEMBER(stage_start),
+                                 MEMBER(stage_over),
                                  MEMBER(schedule.time),
                                  MEMBER(schedule.segment_start),
                                  MEMBER(schedule.segment_end),

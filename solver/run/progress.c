@@ -12,7 +12,7 @@
 // mpirun hands its ranks a terminal of its own, so there the question goes to mpirun's output.
 static bool output_is_terminal(void) {
   const char *terminal = getenv("TERM");
- if (!isatty(STDOUT_FILENO) || (terminal && !strcmp(terminal, "dumb"))) return false;
+  if (!isatty(STDOUT_FILENO) || (terminal && !strcmp(terminal, "dumb"))) return false;
   if (!getenv("OMPI_COMM_WORLD_SIZE")) return true;
   char link[64], target[64] = "";
   snprintf(link, sizeof link, "/proc/%d/fd/1", (int)getppid());

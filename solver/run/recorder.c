@@ -110,7 +110,7 @@ Status run_open_outputs(Run *run) {
   put_row(&(Row){run, true, 0}, &(Step){0}, &(StepResult){0}, NEW(arena, StepConditions, device->region_count),
           &(Measures){.charge = zeros, .leaked = zeros, .probes = zeros}, zeros);
   run->row = NEW(arena, double, run->column_count);
- run->currents = NEW(arena, double, device->electrode_count);
+  run->currents = NEW(arena, double, device->electrode_count);
   run->measurer = measurer_create(arena, device);
   run->frames = frame_fields_create(arena, device, run->options->folder);
   const char *path = path_join(arena, run->options->folder, "history.csv");

@@ -163,7 +163,7 @@ static bool find_work(Run *run) {
   if (position->stage + 1 == run->device->stage_count) return false;
   position->stage_start += position->schedule.time;
   position->stage++;
- position->stage_over = 0;
+  position->stage_over = 0;
   position->schedule = (Schedule){0};
   begin_stage(run);
   return true;

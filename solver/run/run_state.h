@@ -11,7 +11,7 @@
 typedef struct {
   double step, stage; // the number of steps taken; the index of the stage
   double stage_start; // the time since the run began
-  double stage_over; // 1 once the stage has ended
+  double stage_over;  // 1 once the stage has ended
   Schedule schedule;
   double history_length;
   SolverCounts counts;

@@ -49,7 +49,7 @@ Decision schedule_judge(Schedule *schedule, const Device *device, const Step *st
     return can_shrink ? RETRY : GIVE_UP;
   }
   if (step->stage->adaptive) {
-    // The local error grows with the square of the step. 
+    // The local error grows with the square of the step.
     const double excess =
         fmax(result->polarization_error, result->charge_error) / setting_number(options, "step_tolerance", 0);
     const double factor = fmax(0.2, fmin(2, 0.9 / sqrt(excess + 1e-30)));

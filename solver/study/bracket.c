@@ -1,6 +1,6 @@
 // Chooses the trials: a scan of the whole range, then bisection of its first change of outcome. The plan follows from
-// the outcomes alone, so the bracket does not depend on interruptions or on the number of jobs. Spare jobs work ahead on
-// the far half. Whatever they find cannot lie before the bracket.
+// the outcomes alone, so the bracket does not depend on interruptions or on the number of jobs. Spare jobs work ahead
+// on the far half. Whatever they find cannot lie before the bracket.
 #include "solver/study/limit.h"
 
 #include <stdio.h>
@@ -11,24 +11,31 @@ enum { MAX_BISECTIONS = 30 };
 static int scan_count(const Search *search) { return (int)setting_number(search->group, "scan", 0); }
 
 static double bisections_left(const Search *search, double from, double to) {
-  const double width = fabs(to - from), allowed = search->absolute_tolerance ? search->tolerance : search->tolerance * fmax(fabs(from), fabs(to));
+  const double width = fabs(to - from), allowed = search->absolute_tolerance
+                                                      ? search->tolerance
+                                                      : search->tolerance * fmax(fabs(from), fabs(to));
   if (width <= allowed * (1 + 1e-9) || (search->range.whole && width <= 1)) return 0;
-  return fmax(1, ceil(log2((search->range.logarithmic && !search->absolute_tolerance ? fabs(log(to / from)) / search->tolerance : width / allowed))));
+  return fmax(
+      1, ceil(log2((search->range.logarithmic && !search->absolute_tolerance ? fabs(log(to / from)) / search->tolerance
+                                                                             : width / allowed))));
 }
 
 int search_expected_trials(const Search *search) {
   const double middle = floor((scan_count(search) - 1) / 2.0), intervals = scan_count(search) - 1;
-  return scan_count(search) + (int)bisections_left(search, range_at(&search->range, middle / intervals), range_at(&search->range, (middle + 1) / intervals));
+  return scan_count(search) + (int)bisections_left(search, range_at(&search->range, middle / intervals),
+                                                   range_at(&search->range, (middle + 1) / intervals));
 }
 
 // Three more digits than the bracket's width has are enough.
 static double between(const Search *search, double from, double to, double share) {
   Range inner = search->range;
   inner.lower = from, inner.upper = to;
-  const double value = range_at(&inner, share), width = fmin(fabs(to - from), inner.logarithmic ? fabs(value) : INFINITY);
+  const double value = range_at(&inner, share),
+               width = fmin(fabs(to - from), inner.logarithmic ? fabs(value) : INFINITY);
   if (value == 0 || inner.whole) return value;
   char text[40];
-  snprintf(text, sizeof text, "%.*e", (int)fmax(0, fmin(13, floor(log10(fabs(value))) - floor(log10(width)) + 3)), value);
+  snprintf(text, sizeof text, "%.*e", (int)fmax(0, fmin(13, floor(log10(fabs(value))) - floor(log10(width)) + 3)),
+           value);
   return strtod(text, NULL);
 }
 
@@ -71,18 +78,24 @@ int search_plan(Search *search, Trial **next, int room) {
   int count = plan_scan(search, next, room), depth = 0;
   double left = count + (search->lower ? 0 : count ? search_expected_trials(search) - scan_count(search) : 0);
   Trial *pending = NULL;
-  while (search->lower && !pending && !search->stuck && bisections_left(search, search->lower->value, search->upper->value) > 0) {
+  while (search->lower && !pending && !search->stuck &&
+         bisections_left(search, search->lower->value, search->upper->value) > 0) {
     Trial *trial = depth++ < MAX_BISECTIONS ? trial_between(search, search->lower->value, search->upper->value) : NULL;
-    if (!trial) search->stuck = true;
-    else if (trial_outcome(trial) == PENDING) pending = trial;
-    else *(trial_outcome(trial) == trial_outcome(search->lower) ? &search->lower : &search->upper) = trial;
+    if (!trial)
+      search->stuck = true;
+    else if (trial_outcome(trial) == PENDING)
+      pending = trial;
+    else
+      *(trial_outcome(trial) == trial_outcome(search->lower) ? &search->lower : &search->upper) = trial;
   }
   search->complete = !count && !pending;
   if (pending) left += bisections_left(search, search->lower->value, search->upper->value);
   for (int ahead = 0; pending && ahead < room && (!ahead || count < room); ahead++) {
     count = want(pending, next, count, room);
     const bool goes_on = trial_outcome(pending) == PENDING || trial_outcome(pending) == trial_outcome(search->lower);
-    pending = goes_on && bisections_left(search, pending->value, search->upper->value) > 0 ? trial_between(search, pending->value, search->upper->value) : NULL;
+    pending = goes_on && bisections_left(search, pending->value, search->upper->value) > 0
+                  ? trial_between(search, pending->value, search->upper->value)
+                  : NULL;
   }
   double done = 0, started = 0;
   for (int k = 0; k < search->trial_count; k++) {

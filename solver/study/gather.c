@@ -6,13 +6,17 @@
 
 #include <string.h>
 
-static json_t *point_of(const Sweep *sweep, int point) { return json_array_get(json_object_get(sweep->summary, "points"), (size_t)point); }
+static json_t *point_of(const Sweep *sweep, int point) {
+  return json_array_get(json_object_get(sweep->summary, "points"), (size_t)point);
+}
 
 Status sweep_open(Arena *arena, const char *folder, json_t *summary, Sweep *sweep) {
   if (!summary) TRY(json_file_read(arena, path_join(arena, folder, "summary.json"), &summary));
   *sweep = (Sweep){arena, folder, summary, (int)json_array_size(json_object_get(summary, "points"))};
   sweep->jobs = NEW(arena, Job *, sweep->count);
-  for (int p = 0; p < sweep->count; p++) sweep->jobs[p] = job_create(arena, path_join(arena, folder, json_text_at(point_of(sweep, p), "folder")), json_text_at(summary, "each"));
+  for (int p = 0; p < sweep->count; p++)
+    sweep->jobs[p] = job_create(arena, path_join(arena, folder, json_text_at(point_of(sweep, p), "folder")),
+                                json_text_at(summary, "each"));
   return 0;
 }
 
@@ -20,7 +24,8 @@ const char *sweep_point_label(Arena *arena, const Sweep *sweep, int point) {
   Buffer label = buffer_create(arena);
   const char *name = NULL;
   json_t *texts = json_object_get(point_of(sweep, point), "texts"), *text = NULL;
-  json_object_foreach(texts, name, text) buffer_format(&label, "%s%s = %s", label.length ? ", " : "", name, json_string_value(text));
+  json_object_foreach(texts, name, text)
+      buffer_format(&label, "%s%s = %s", label.length ? ", " : "", name, json_string_value(text));
   return label.text;
 }
 
@@ -35,11 +40,14 @@ const char *sweep_tally(Arena *arena, const Sweep *sweep, int counts[JOB_STATE_C
 }
 
 static void add_cycle(Arena *arena, const json_t *summary, json_t *results) {
-  const json_t *cycles = json_object_get(summary, "cycles"), *cycle = json_array_get(cycles, json_array_size(cycles) - 1);
+  const json_t *cycles = json_object_get(summary, "cycles"),
+               *cycle = json_array_get(cycles, json_array_size(cycles) - 1);
   const char *name = NULL, *verdict = classify_cycles(summary, NULL);
   json_t *moved = json_object_get(cycle, "charge_moved"), *charge = NULL;
-  json_object_foreach(moved, name, charge) json_object_set(results, arena_format(arena, "charge_moved_%s", name), charge);
-  if (json_object_get(cycle, "peak_changed_share")) json_object_set(results, "peak_changed_share", json_object_get(cycle, "peak_changed_share"));
+  json_object_foreach(moved, name, charge)
+      json_object_set(results, arena_format(arena, "charge_moved_%s", name), charge);
+  if (json_object_get(cycle, "peak_changed_share"))
+    json_object_set(results, "peak_changed_share", json_object_get(cycle, "peak_changed_share"));
   if (verdict) json_object_set_new(results, "class", json_string(verdict));
 }
 
@@ -47,10 +55,14 @@ static void add_cycle(Arena *arena, const json_t *summary, json_t *results) {
 static json_t *results_of(Arena *arena, const Job *job) {
   static const char *const of_limit[] = {"lower", "upper", "found", "gap", "fails"};
   json_t *results = json_object();
-  const json_t *limit = json_object_get(job->summary, "limit"), *refined = json_object_get(json_object_get(job->summary, "refined"), "limit");
+  const json_t *limit = json_object_get(job->summary, "limit"),
+               *refined = json_object_get(json_object_get(job->summary, "refined"), "limit");
   if (job->state != JOB_FINISHED) return results;
-  for (int k = 0; k < COUNT_OF(of_limit) && limit; k++) json_object_set(results, arena_format(arena, "limit_%s", of_limit[k]), json_object_get(limit, of_limit[k]));
-  for (int k = 0; k < 2 && refined; k++) json_object_set(results, arena_format(arena, "refined_limit_%s", of_limit[k]), json_object_get(refined, of_limit[k]));
+  for (int k = 0; k < COUNT_OF(of_limit) && limit; k++)
+    json_object_set(results, arena_format(arena, "limit_%s", of_limit[k]), json_object_get(limit, of_limit[k]));
+  for (int k = 0; k < 2 && refined; k++)
+    json_object_set(results, arena_format(arena, "refined_limit_%s", of_limit[k]),
+                    json_object_get(refined, of_limit[k]));
   if (limit) return results;
   json_object_update(results, json_object_get(job->summary, "final"));
   json_object_del(results, "iterations");
@@ -59,9 +71,12 @@ static json_t *results_of(Arena *arena, const Job *job) {
 }
 
 static void append_cell(Buffer *out, const json_t *value) {
-  if (json_is_string(value)) buffer_format(out, "%s", text_csv_field(out->arena, json_string_value(value)));
-  else if (json_is_number(value)) buffer_format(out, "%.14g", json_number_value(value));
-  else if (json_is_boolean(value)) buffer_format(out, "%d", json_is_true(value));
+  if (json_is_string(value))
+    buffer_format(out, "%s", text_csv_field(out->arena, json_string_value(value)));
+  else if (json_is_number(value))
+    buffer_format(out, "%.14g", json_number_value(value));
+  else if (json_is_boolean(value))
+    buffer_format(out, "%d", json_is_true(value));
   buffer_append(out, ",", 1);
 }
 
@@ -71,13 +86,16 @@ static Status write_table(Arena *arena, const Sweep *sweep, json_t *columns) {
   const char *name = NULL;
   json_object_foreach(varied, name, unused) buffer_format(&out, "%s,", text_csv_field(arena, name));
   buffer_format(&out, "status,");
-  json_object_foreach(columns, name, unused) buffer_format(&out, "%s,", text_csv_field(arena, json_object_get(varied, name) ? arena_format(arena, "final_%s", name) : name));
+  json_object_foreach(columns, name, unused) buffer_format(
+      &out, "%s,", text_csv_field(arena, json_object_get(varied, name) ? arena_format(arena, "final_%s", name) : name));
   buffer_format(&out, "folder,message\n");
   for (int p = 0; p < sweep->count; p++) {
     const json_t *point = point_of(sweep, p);
-    json_object_foreach(varied, name, unused) append_cell(&out, json_object_get(json_object_get(point, "values"), name));
+    json_object_foreach(varied, name, unused)
+        append_cell(&out, json_object_get(json_object_get(point, "values"), name));
     append_cell(&out, json_object_get(point, "status"));
-    json_object_foreach(columns, name, unused) append_cell(&out, json_object_get(json_object_get(point, "results"), name));
+    json_object_foreach(columns, name, unused)
+        append_cell(&out, json_object_get(json_object_get(point, "results"), name));
     append_cell(&out, json_object_get(point, "folder"));
     buffer_format(&out, "%s\n", text_csv_field(arena, json_text_at(point, "message")));
   }
@@ -91,8 +109,10 @@ static Status wait_for_turn(Arena *scratch, const char *folder) {
   for (bool taken = false; !taken;) {
     Arena *attempt = arena_create();
     const Status status = folder_lock(attempt, points, &taken);
-    if (taken) arena_adopt(scratch, attempt);
-    else arena_destroy(attempt);
+    if (taken)
+      arena_adopt(scratch, attempt);
+    else
+      arena_destroy(attempt);
     TRY(status);
   }
   return 0;
@@ -106,14 +126,21 @@ static Status gather(Arena *scratch, Arena *arena, const char *folder, json_t *s
     const Job *job = sweep->jobs[p];
     json_t *results = results_of(scratch, job);
     json_object_update_missing(columns, results);
-    json_object_update_new(point_of(sweep, p), json_pack("{ss so ss}", "status", job_state_name(job->state), "results", results, "message", job->state == JOB_FAILED ? job->message : ""));
+    json_object_update_new(point_of(sweep, p),
+                           json_pack("{ss so ss}", "status", job_state_name(job->state), "results", results, "message",
+                                     job->state == JOB_FAILED ? job->message : ""));
   }
   int counts[JOB_STATE_COUNT];
   sweep_tally(scratch, sweep, counts);
-  const char *outcome = counts[JOB_FINISHED] == sweep->count ? "finished" : counts[JOB_RUNNING] ? "running" : counts[JOB_FAILED] ? "failed" : "stopped";
+  const char *outcome = counts[JOB_FINISHED] == sweep->count ? "finished"
+                        : counts[JOB_RUNNING]                ? "running"
+                        : counts[JOB_FAILED]                 ? "failed"
+                                                             : "stopped";
   json_object_set_new(sweep->summary, "outcome", json_string(outcome));
   TRY(json_file_write(path_join(scratch, folder, "summary.json"), sweep->summary));
   return write_table(scratch, sweep, columns);
 }
 
-Status sweep_gather(Arena *arena, const char *folder, json_t *summary, Sweep *sweep) { WITH_SCRATCH(gather(scratch, arena, folder, summary, sweep)); }
+Status sweep_gather(Arena *arena, const char *folder, json_t *summary, Sweep *sweep) {
+  WITH_SCRATCH(gather(scratch, arena, folder, summary, sweep));
+}

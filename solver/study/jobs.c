@@ -23,7 +23,9 @@ Job *job_create(Arena *arena, const char *folder, const char *command) {
   return job;
 }
 
-static const char *job_path(Arena *arena, const Job *job, const char *name) { return path_join(arena, job->folder, name); }
+static const char *job_path(Arena *arena, const Job *job, const char *name) {
+  return path_join(arena, job->folder, name);
+}
 
 void job_inspect(Job *job) {
   Arena *scratch = arena_create();
@@ -32,7 +34,12 @@ void job_inspect(Job *job) {
   json_decref(job->summary);
   job->summary = json_load_file(job_path(scratch, job, "summary.json"), 0, NULL);
   const bool finished = !strcmp(json_text_at(job->summary, "outcome"), "finished");
-  job->state = job->child ? JOB_RUNNING : finished && !failure ? JOB_FINISHED : held ? JOB_RUNNING : failure ? JOB_FAILED : job->summary ? JOB_STOPPED : JOB_MISSING;
+  job->state = job->child             ? JOB_RUNNING
+               : finished && !failure ? JOB_FINISHED
+               : held                 ? JOB_RUNNING
+               : failure              ? JOB_FAILED
+               : job->summary         ? JOB_STOPPED
+                                      : JOB_MISSING;
   job->exit_status = (int)json_number_at(failure, "exit_status");
   snprintf(job->message, sizeof job->message, "%s", json_text_at(failure, "message"));
   arena_destroy(scratch);
@@ -56,13 +63,17 @@ static Status record_failure(Arena *scratch, Job *job, int exit_status, const ch
   size_t length = strnlen(message, sizeof job->message - 1);
   while (!text_is_utf8(message, length)) length--;
   TRY(folder_create(job_path(scratch, job, "job")));
-  TRY(json_file_write(job_path(scratch, job, "job/failure.json"), json_in_arena(scratch, json_pack("{si ss#}", "exit_status", exit_status, "message", message, (int)length))));
+  TRY(json_file_write(
+      job_path(scratch, job, "job/failure.json"),
+      json_in_arena(scratch, json_pack("{si ss#}", "exit_status", exit_status, "message", message, (int)length))));
   job->attempted = true;
   job_inspect(job);
   return 0;
 }
 
-Status job_record_failure(Job *job, int exit_status, const char *message) { WITH_SCRATCH(record_failure(scratch, job, exit_status, message)); }
+Status job_record_failure(Job *job, int exit_status, const char *message) {
+  WITH_SCRATCH(record_failure(scratch, job, exit_status, message));
+}
 
 int available_cores(void) {
   cpu_set_t cores;
@@ -76,7 +87,9 @@ Workers workers_create(Arena *arena, const WorkerOptions *options) {
 static void add_launcher(CommandLine *line, const char *launcher, int ranks) {
   for (const char *at = launcher + strspn(launcher, " "); *at; at += strspn(at, " ")) {
     const char *word = arena_text(line->arena, at, strcspn(at, " ")), *mark = strstr(word, "{ranks}");
-    command_add(line, mark ? arena_format(line->arena, "%.*s%d%s", (int)(mark - word), word, ranks, mark + strlen("{ranks}")) : word);
+    command_add(line,
+                mark ? arena_format(line->arena, "%.*s%d%s", (int)(mark - word), word, ranks, mark + strlen("{ranks}"))
+                     : word);
     at += strlen(word);
   }
 }
@@ -88,8 +101,18 @@ static CommandLine command_of(const Workers *workers, const Job *job) {
   const bool single = !strcmp(job->command, "run");
   if (single && options->ranks > 1) add_launcher(&line, options->launcher, options->ranks);
   const char *folder = path_absolute(arena, job->folder);
-  const char *const words[] = {installation_program(arena), job->command, path_join(arena, folder, "job/input.cfg"), "-o", folder, "--no-report",
-                               "--jobs", arena_format(arena, "%d", workers->inner_jobs), "--ranks", arena_format(arena, "%d", options->ranks), "--launcher", options->launcher};
+  const char *const words[] = {installation_program(arena),
+                               job->command,
+                               path_join(arena, folder, "job/input.cfg"),
+                               "-o",
+                               folder,
+                               "--no-report",
+                               "--jobs",
+                               arena_format(arena, "%d", workers->inner_jobs),
+                               "--ranks",
+                               arena_format(arena, "%d", options->ranks),
+                               "--launcher",
+                               options->launcher};
   for (int k = 0; k < (single ? 5 : COUNT_OF(words)); k++) command_add(&line, words[k]);
   for (int k = 0; k < options->petsc_count; k++) {
     if (!k) command_add(&line, "--");
@@ -116,8 +139,10 @@ Status workers_start(Workers *workers, Job *job, const char *text) {
   const Status status = start_locked(workers, job, text);
   job->state = JOB_RUNNING;
   job->cancelled = false;
-  if (job->child > 0) workers->running[workers->busy++] = job;
-  else arena_destroy(job->lock), job->child = 0;
+  if (job->child > 0)
+    workers->running[workers->busy++] = job;
+  else
+    arena_destroy(job->lock), job->child = 0;
   return status;
 }
 
@@ -135,13 +160,15 @@ static const char *cause_of_failure(Arena *arena, const Job *job, int exit_statu
   if (exit_status == NOT_STARTED) return "it could not be started; is the launcher installed?";
   if (exit_status >= BAD_INPUT && exit_status <= IO_FAILED && !file_read(arena, log, MAX_TEXT_BYTES, &text, &length))
     for (const char *at = strstr(text, mark); at; at = strstr(at + 1, mark)) last = at + strlen(mark);
-  return last ? arena_text(arena, last, strcspn(last, "\n")) : arena_format(arena, "it ended with status %d; see %s", exit_status, log);
+  return last ? arena_text(arena, last, strcspn(last, "\n"))
+              : arena_format(arena, "it ended with status %d; see %s", exit_status, log);
 }
 
 // A job that was asked to stop may die of the request while it starts, and mpirun ends with 1 after some signals.
 static Status conclude(Job *job, int exit_status) {
   const bool stopped = exit_status == STOPPED_EARLY || (job->cancelled && (exit_status == 1 || exit_status > KILLED));
-  const Status status = exit_status && !stopped ? job_record_failure(job, exit_status, cause_of_failure(job->lock, job, exit_status)) : 0;
+  const Status status =
+      exit_status && !stopped ? job_record_failure(job, exit_status, cause_of_failure(job->lock, job, exit_status)) : 0;
   arena_destroy(job->lock);
   job->child = 0;
   job_inspect(job);

@@ -27,7 +27,9 @@ Status job_write_input(const Job *job, const char *text);
 Status job_record_failure(Job *job, int exit_status, const char *message);
 
 // A job is settled when it has finished, or has failed in this process: failures of earlier ones are tried again.
-static inline bool job_is_settled(const Job *job) { return job->state == JOB_FINISHED || (job->state == JOB_FAILED && job->attempted); }
+static inline bool job_is_settled(const Job *job) {
+  return job->state == JOB_FINISHED || (job->state == JOB_FAILED && job->attempted);
+}
 
 typedef struct {
   int jobs, ranks;      // at a time, and per job
@@ -48,7 +50,9 @@ typedef struct {
 } Workers;
 
 Workers workers_create(Arena *arena, const WorkerOptions *options);
-static inline bool workers_have_room(const Workers *workers) { return !workers->stop_reason && workers->busy < workers->options.jobs; }
+static inline bool workers_have_room(const Workers *workers) {
+  return !workers->stop_reason && workers->busy < workers->options.jobs;
+}
 
 // Starts a job from its input, or from `text` if that is given. A job that another process has is left to that.
 Status workers_start(Workers *workers, Job *job, const char *text);

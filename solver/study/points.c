@@ -25,7 +25,8 @@ typedef struct {
 
 static Status add_column(Design *design, const Setting *place, const char *name, Column *column) {
   TRY(study_find_variable(design->study, place, name, &column->variable));
-  for (int c = 0; c < design->column_count; c++) REQUIRE_AT(strcmp(design->columns[c].variable.name, name) != 0, place, "%s is varied twice", name);
+  for (int c = 0; c < design->column_count; c++)
+    REQUIRE_AT(strcmp(design->columns[c].variable.name, name) != 0, place, "%s is varied twice", name);
   column->source = place;
   return 0;
 }
@@ -35,7 +36,8 @@ static Status read_entry(Design *design, const Setting *entry, int axis) {
   const Setting *values = setting_member(entry, "values");
   Column column = {.axis = axis};
   TRY(add_column(design, setting_member(entry, "parameter"), setting_text(entry, "parameter"), &column));
-  REQUIRE_AT(!values != !setting_member(entry, "range"), entry, "give either \"values\", or a \"range\" and a \"count\"");
+  REQUIRE_AT(!values != !setting_member(entry, "range"), entry,
+             "give either \"values\", or a \"range\" and a \"count\"");
   FOR_EACH_SETTING(value, values) APPEND(arena, column.texts, column.count, text_plain(arena, value->text));
   Range range = {0};
   if (!values) TRY(study_read_range(design->study, entry, &column.variable, &range));
@@ -51,9 +53,11 @@ static Status read_table(Design *design, const Setting *file) {
   Table *table = NULL;
   TRY_AT(table_read(arena, setting_file_path(file), &table), file);
   for (int c = 0; c < table->column_count; c++) {
-    REQUIRE_AT(table->names[c] && *table->names[c], file, "column %d of %s needs a header that names a parameter or a dotted path", c + 1, table->file);
+    REQUIRE_AT(table->names[c] && *table->names[c], file,
+               "column %d of %s needs a header that names a parameter or a dotted path", c + 1, table->file);
     Setting *place = setting_create(arena, SETTING_VALUE, table->file, table->header_line);
-    Column column = {.axis = design->axis_count, .count = table->row_count, .texts = NEW(arena, const char *, table->row_count)};
+    Column column = {
+        .axis = design->axis_count, .count = table->row_count, .texts = NEW(arena, const char *, table->row_count)};
     TRY(add_column(design, place, table->names[c], &column));
     for (int r = 0; r < table->row_count; r++) TRY(table_value(table, r, c, &column.texts[r]));
     APPEND(arena, design->columns, design->column_count, column);
@@ -74,8 +78,11 @@ static Status read_design(const Setting *group, Design *design, int **lengths, i
   *total = 1;
   for (const Column *column = design->columns; column < design->columns + design->column_count; column++) {
     int *length = &(*lengths)[column->axis];
-    REQUIRE_AT(!*length || *length == column->count, column->source, "zipped lists must be equally long, but this one has %d values and the one before %d", column->count, *length);
-    REQUIRE_AT(*length || (double)*total * column->count <= MAX_SWEEP_POINTS, group, "the sweep has more than the limit of %d points", MAX_SWEEP_POINTS);
+    REQUIRE_AT(!*length || *length == column->count, column->source,
+               "zipped lists must be equally long, but this one has %d values and the one before %d", column->count,
+               *length);
+    REQUIRE_AT(*length || (double)*total * column->count <= MAX_SWEEP_POINTS, group,
+               "the sweep has more than the limit of %d points", MAX_SWEEP_POINTS);
     if (!*length) *total *= *length = column->count;
   }
   return 0;
@@ -89,7 +96,8 @@ static json_t *value_of(Arena *scratch, const Study *study, const char *text) {
 }
 
 // A point's folder is named after its values, so that it stays the same when others are added.
-static void add_point(Arena *scratch, const Design *design, json_t *const *values_by_column, const int *indices, json_t *seen, json_t *points) {
+static void add_point(Arena *scratch, const Design *design, json_t *const *values_by_column, const int *indices,
+                      json_t *seen, json_t *points) {
   json_t *values = json_in_arena(scratch, json_object()), *texts = json_in_arena(scratch, json_object());
   for (int c = 0; c < design->column_count; c++) {
     const Column *column = &design->columns[c];
@@ -99,13 +107,18 @@ static void add_point(Arena *scratch, const Design *design, json_t *const *value
   Buffer name = buffer_create(scratch);
   for (const char *last = "", *next = NULL;; last = next, next = NULL) { // in the order of the alphabet
     for (int c = 0; c < design->column_count; c++)
-      if (strcmp(design->columns[c].variable.name, last) > 0 && (!next || strcmp(design->columns[c].variable.name, next) < 0)) next = design->columns[c].variable.name;
+      if (strcmp(design->columns[c].variable.name, last) > 0 &&
+          (!next || strcmp(design->columns[c].variable.name, next) < 0))
+        next = design->columns[c].variable.name;
     if (!next) break;
     const json_t *value = json_object_get(values, next);
-    buffer_format(&name, "%s%s=%s", *last ? "," : "", next, json_is_string(value) ? json_string_value(value) : arena_format(scratch, "%.12g", json_number_value(value)));
+    buffer_format(&name, "%s%s=%s", *last ? "," : "", next,
+                  json_is_string(value) ? json_string_value(value)
+                                        : arena_format(scratch, "%.12g", json_number_value(value)));
   }
   const char *folder = path_join(scratch, "points", study_folder_name(scratch, name.text));
-  if (!json_object_get(seen, folder)) json_array_append_new(points, json_pack("{ss sO sO}", "folder", folder, "values", values, "texts", texts));
+  if (!json_object_get(seen, folder))
+    json_array_append_new(points, json_pack("{ss sO sO}", "folder", folder, "values", values, "texts", texts));
   json_object_set_new(seen, folder, json_true());
 }
 
@@ -115,19 +128,24 @@ Status sweep_list_points(const Study *study, json_t *summary) {
   Design design = {study};
   int *lengths = NULL, total = 0;
   TRY(read_design(group, &design, &lengths, &total));
-  json_t *parameters = json_array(), *points = json_array(), *seen = json_in_arena(arena, json_object()), **values = NEW(arena, json_t *, design.column_count);
+  json_t *parameters = json_array(), *points = json_array(), *seen = json_in_arena(arena, json_object()),
+         **values = NEW(arena, json_t *, design.column_count);
   for (int c = 0; c < design.column_count; c++) {
     const Column *column = &design.columns[c];
     double number = 0;
     const char *unit = column->variable.unit;
-    if (!unit && (!units_split(column->texts[0], &number, &unit) || (unit && !units_is_known(arena, unit)))) unit = NULL;
-    json_array_append_new(parameters, json_pack("{ss ss ss? si}", "name", column->variable.name, "unit", unit ? units_si_name(arena, unit) : "", "typed_unit", column->variable.unit, "axis", column->axis));
+    if (!unit && (!units_split(column->texts[0], &number, &unit) || (unit && !units_is_known(arena, unit))))
+      unit = NULL;
+    json_array_append_new(parameters, json_pack("{ss ss ss? si}", "name", column->variable.name, "unit",
+                                                unit ? units_si_name(arena, unit) : "", "typed_unit",
+                                                column->variable.unit, "axis", column->axis));
     values[c] = json_in_arena(arena, json_array());
     for (int k = 0; k < column->count; k++) json_array_append_new(values[c], value_of(arena, study, column->texts[k]));
   }
   int *indices = NEW(arena, int, design.axis_count);
   for (int p = 0; p < total; p++) {
-    for (int axis = design.axis_count - 1, rest = p; axis >= 0; rest /= lengths[axis--]) indices[axis] = rest % lengths[axis];
+    for (int axis = design.axis_count - 1, rest = p; axis >= 0; rest /= lengths[axis--])
+      indices[axis] = rest % lengths[axis];
     Arena *scratch = arena_create();
     add_point(scratch, &design, values, indices, seen, points);
     arena_destroy(scratch);
@@ -138,13 +156,15 @@ Status sweep_list_points(const Study *study, json_t *summary) {
 }
 
 Status sweep_point_text(Arena *arena, const Study *study, const Sweep *sweep, int point, const char **text) {
-  const json_t *texts = json_object_get(json_array_get(json_object_get(sweep->summary, "points"), (size_t)point), "texts");
+  const json_t *texts =
+      json_object_get(json_array_get(json_object_get(sweep->summary, "points"), (size_t)point), "texts");
   const json_t *parameters = json_object_get(sweep->summary, "parameters");
   Setting *root = setting_copy(arena, study->typed);
   Case *input = NULL;
   for (size_t k = 0; k < json_array_size(parameters); k++) {
     const json_t *parameter = json_array_get(parameters, k);
-    const char *name = json_text_at(parameter, "name"), *value = json_text_at(texts, name), *expected = json_text_at(parameter, "typed_unit"), *unit = NULL;
+    const char *name = json_text_at(parameter, "name"), *value = json_text_at(texts, name),
+               *expected = json_text_at(parameter, "typed_unit"), *unit = NULL;
     double number = 0;
     if (*expected && units_split(value, &number, &unit)) TRY(units_to_si(arena, number, unit, expected, &number));
     TRY(settings_assign(root, name, value));

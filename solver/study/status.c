@@ -7,10 +7,13 @@
 
 static void print_job(const Job *job, const char *label) {
   const bool begun = job->state == JOB_RUNNING || job->state == JOB_STOPPED;
-  const char *message = job->state == JOB_FAILED ? job->message : json_text_at(json_object_get(job->summary, "limit"), "statement");
+  const char *message =
+      job->state == JOB_FAILED ? job->message : json_text_at(json_object_get(job->summary, "limit"), "statement");
   printf("%-8s ", job_state_name(job->state));
-  if (begun) printf("%3.0f %%  ", 100 * job_share_done(job));
-  else printf("       ");
+  if (begun)
+    printf("%3.0f %%  ", 100 * job_share_done(job));
+  else
+    printf("       ");
   printf("%s%s%s\n", label, *message && !begun ? ": " : "", begun ? "" : message);
 }
 
@@ -29,7 +32,8 @@ Status print_status(Arena *arena, const char *folder) {
   for (size_t k = 0; k < json_array_size(trials); k++) {
     const json_t *trial = json_array_get(trials, k);
     print_job(job_create(arena, path_join(arena, folder, json_text_at(trial, "folder")), ""),
-              arena_format(arena, "%s = %s  %s", json_text_at(whole->summary, "parameter"), json_text_at(trial, "text"), json_text_at(trial, "class")));
+              arena_format(arena, "%s = %s  %s", json_text_at(whole->summary, "parameter"), json_text_at(trial, "text"),
+                           json_text_at(trial, "class")));
   }
   if (whole->state == JOB_STOPPED && !strcmp(json_text_at(whole->summary, "outcome"), "failed")) {
     whole->state = JOB_FAILED;

@@ -17,11 +17,12 @@ Status study_create(Arena *arena, Setting *typed, const StudyOptions *options, S
   Case *base = NULL;
   int ranks = 1;
   TRY_MPI(MPI_Comm_size(MPI_COMM_WORLD, &ranks));
-  REQUIRE(ranks == 1, BAD_INPUT, "a study starts its runs itself: call it without mpirun, and give the ranks per run with --ranks");
+  REQUIRE(ranks == 1, BAD_INPUT,
+          "a study starts its runs itself: call it without mpirun, and give the ranks per run with --ranks");
   TRY(case_check(arena, setting_copy(arena, typed), &base));
   Arena *scratch = arena_create();
- TRY(check_case(scratch, MPI_COMM_WORLD, base, true));
- arena_destroy(scratch);
+  TRY(check_case(scratch, MPI_COMM_WORLD, base, true));
+  arena_destroy(scratch);
   *study = (Study){arena, typed, base, *options, progress_create(false, 0)};
   const Setting *scheduler = case_group(base, "scheduler");
   WorkerOptions *workers = &study->options.workers;
@@ -40,7 +41,8 @@ json_t *study_fingerprint(const Study *study, const char *const *limit_keys, int
   for (int k = 0; limit_keys && k < count; k++)
     if (setting_member(limit, limit_keys[k])) fingerprint_add(fingerprint, setting_member(limit, limit_keys[k]));
   const Setting *from = setting_member(case_group(study->base, "initial"), "from");
-  if (from) json_object_set_new(fingerprint, "initial.from", json_string(path_absolute(study->arena, setting_file_path(from))));
+  if (from)
+    json_object_set_new(fingerprint, "initial.from", json_string(path_absolute(study->arena, setting_file_path(from))));
   return fingerprint;
 }
 
@@ -49,7 +51,8 @@ static const Key *key_of(const Setting *setting) {
   if (!setting->parent) return NULL;
   const Key *above = key_of(setting->parent);
   if (!setting->name || (setting->parent->parent && !above)) return above;
-  const char *prefix = above ? arena_format(setting->arena, "%s.", above->type == KEY_GROUP ? above->path : "<table>") : "";
+  const char *prefix =
+      above ? arena_format(setting->arena, "%s.", above->type == KEY_GROUP ? above->path : "<table>") : "";
   const Key *named = schema_find(arena_format(setting->arena, "%s%s", prefix, setting->name));
   return named ? named : schema_find(arena_format(setting->arena, "%s*", prefix));
 }
@@ -60,7 +63,8 @@ Status study_find_variable(const Study *study, const Setting *place, const char 
   const Key *key = key_of(target);
   REQUIRE_AT(key, place, "the case has no key %s; see \"ferrogen keys\"", name);
   const bool is_parameter = !strcmp(key->path, "parameters.*");
-  *variable = (Variable){name, is_parameter ? scope_unit_of(study->base->scope, target->name) : key->unit, "", key->type == KEY_INTEGER};
+  *variable = (Variable){name, is_parameter ? scope_unit_of(study->base->scope, target->name) : key->unit, "",
+                         key->type == KEY_INTEGER};
   if (variable->unit) variable->si_unit = units_si_name(study->arena, variable->unit);
   return 0;
 }
@@ -69,7 +73,8 @@ Status study_read_range(const Study *study, const Setting *group, const Variable
   Arena *arena = study->arena;
   const Setting *ends = setting_member(group, "range");
   REQUIRE_AT(ends->count == 2, ends, "two values are expected, from and to");
-  *range = (Range){.logarithmic = setting_is(group, "spacing", "log"), .whole = variable->whole || setting_is(group, "spacing", "whole")};
+  *range = (Range){.logarithmic = setting_is(group, "spacing", "log"),
+                   .whole = variable->whole || setting_is(group, "spacing", "whole")};
   FOR_EACH_SETTING(end, ends) {
     double number = 0;
     const char *unit = NULL;
@@ -80,7 +85,8 @@ Status study_read_range(const Study *study, const Setting *group, const Variable
   TRY_AT(units_from_si(arena, ends->first->number, range->unit, &range->lower), ends);
   TRY_AT(units_from_si(arena, ends->last->number, range->unit, &range->upper), ends);
   REQUIRE_AT(range->lower != range->upper, ends, "the two ends are equal");
-  REQUIRE_AT(!range->logarithmic || range->lower * range->upper > 0, ends, "a logarithmic range cannot reach or cross 0");
+  REQUIRE_AT(!range->logarithmic || range->lower * range->upper > 0, ends,
+             "a logarithmic range cannot reach or cross 0");
   return 0;
 }
 
@@ -96,7 +102,8 @@ double range_at(const Range *range, double share) {
   const double value = range->logarithmic ? lower * pow(upper / lower, share) : lower + share * (upper - lower);
   if (range->whole) return round(value) + 0.0;
   if (share == 0 || share == 1) return rounded(share == 0 ? lower : upper, 0);
-  return rounded(value, 1e-8 * (range->logarithmic ? fmin(fabs(value), fabs(upper - lower)) : fabs(upper - lower))) + 0.0;
+  return rounded(value, 1e-8 * (range->logarithmic ? fmin(fabs(value), fabs(upper - lower)) : fabs(upper - lower))) +
+         0.0;
 }
 
 const char *range_text(Arena *arena, const Range *range, double value) {
@@ -118,6 +125,7 @@ const char *study_folder_name(Arena *arena, const char *text) {
 }
 
 Status study_write_report(Study *study) {
-  if (study->options.report && report_write(study->arena, study->options.folder)) progress_say(&study->progress, "Warning: %s.", status_message());
+  if (study->options.report && report_write(study->arena, study->options.folder))
+    progress_say(&study->progress, "Warning: %s.", status_message());
   return 0;
 }

@@ -6,7 +6,8 @@
 static const double negligible_loss = 0.25, negligible_drift = 0.02;
 
 const char *classify_cycles(const json_t *summary, json_t *losses) {
-  const double threshold = json_number_at(summary, "return_threshold"), last_stage = (double)json_array_size(json_object_get(summary, "stages"));
+  const double threshold = json_number_at(summary, "return_threshold"),
+               last_stage = (double)json_array_size(json_object_get(summary, "stages"));
   const json_t *cycles = json_object_get(summary, "cycles");
   double loss = 0, largest = 0, drift = 0, drift_before = 0, largest_drift = 0;
   int count = 0;
@@ -23,5 +24,6 @@ const char *classify_cycles(const json_t *summary, json_t *losses) {
   if (!count) return NULL;
   if (largest > threshold) return "lost";
   if (count > 1 && drift > negligible_drift * threshold && drift >= 0.7 * drift_before) return "ratcheting";
-  return largest > negligible_loss * threshold || largest_drift > negligible_drift * threshold ? "settling" : "reversible";
+  return largest > negligible_loss * threshold || largest_drift > negligible_drift * threshold ? "settling"
+                                                                                               : "reversible";
 }

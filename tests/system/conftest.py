@@ -12,10 +12,17 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("FERROGEN", str(ROOT / "build" / "ferrogen"))
-ENVIRONMENT = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-               "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader",
-               "OMPI_MCA_mpi_yield_when_idle": "1", "OMPI_MCA_hwloc_base_binding_policy": "none",
-               "OMPI_MCA_odls_base_sigkill_timeout": "0"}
+ENVIRONMENT = {
+    **os.environ,
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
+}
 EPS0, P0, EC = 8.8541878128e-12, 0.26, 2.18247e7
 
 # A generator a fifth of the usual size, to which a test adds its stages.
@@ -82,6 +89,20 @@ class Results:
             return file[name][:]
 
 
+def read_table(path):
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def assert_same_table(first, second):
+    for expected, found in zip(read_table(first), read_table(second), strict=True):
+        assert list(expected) == list(found)
+        for name, text in expected.items():
+            if text != found[name]:
+                zero = 1e-7 if name.startswith(("polarization", "strain", "voltage")) else 1e-17
+                assert float(found[name]) == pytest.approx(float(text), rel=1e-5, abs=zero), name
+
+
 class Ferrogen:
     def __init__(self, folder):
         self.folder = folder
@@ -91,14 +112,28 @@ class Ferrogen:
 
     def __call__(self, *arguments, ranks=1, status=0, **options):
         """Returns all that the command printed."""
-        done = subprocess.run(self.words(arguments, ranks), cwd=self.folder, timeout=600, text=True,
-                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **{"env": ENVIRONMENT, **options})
+        done = subprocess.run(
+            self.words(arguments, ranks),
+            cwd=self.folder,
+            timeout=600,
+            text=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            **{"env": ENVIRONMENT, **options}
+        )
         assert done.returncode == status, done.stdout
         return done.stdout
 
     def start(self, *arguments, ranks=1):
-        return subprocess.Popen(self.words(arguments, ranks), cwd=self.folder, env=ENVIRONMENT, text=True,
-                                stdout=subprocess.PIPE, stderr=subprocess.STDOUT, start_new_session=True)
+        return subprocess.Popen(
+            self.words(arguments, ranks),
+            cwd=self.folder,
+            env=ENVIRONMENT,
+            text=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            start_new_session=True,
+        )
 
     def case(self, text, name="case.cfg"):
         if isinstance(text, Path):
@@ -106,12 +141,16 @@ class Ferrogen:
         (self.folder / name).write_text(text)
         return name
 
-    def run(self, text, *overrides, to="out", words=(), **options):
+    def run(self, text, *overrides, to="out", words=(), command="run", **options):
         settings = [word for override in overrides for word in ("--set", override)]
-        return Results(self.folder / to, self("run", self.case(text), "-o", to, *settings, *words, **options))
+        return Results(self.folder / to, self(command, self.case(text), "-o", to, *settings, *words, **options))
+
+    def study(self, command, text, *overrides, words=(), **options):
+        return self.run(text, *overrides, command=command, words=["--no-report", *words], **options)
 
     def kill(self, process):
         """SIGKILL for a command and all that it started, as a batch system does it."""
+
         def members():
             found = []
             for stat in Path("/proc").glob("[0-9]*/stat"):
@@ -121,6 +160,7 @@ class Ferrogen:
                 except OSError:
                     pass
             return found
+
         while members():
             for member in members():
                 try:
@@ -153,8 +193,13 @@ def assert_same_history(first, second, tolerance, rows=slice(None)):
         size = max(np.abs(values).max() for other, values in a.items() if other.split("_")[0] == kind)
         size = max(size, {"polarization": P0, "share": 1, "changed": 1}.get(kind, 0))
         counted = kind in ("share", "changed", "wall")  # a point on a border may fall to either side
-        np.testing.assert_allclose(b[name][rows], a[name][rows], rtol=0, err_msg=name,
-                                   atol=size * (max(tolerance, 2e-3) if counted else tolerance))
+        np.testing.assert_allclose(
+            b[name][rows],
+            a[name][rows],
+            rtol=0,
+            err_msg=name,
+            atol=size * (max(tolerance, 2e-3) if counted else tolerance),
+        )
 
 
 def assert_same_outcome(first, second):

@@ -15,9 +15,13 @@ for name, key in readers.items():
     grid = servermanager.Fetch(sizes)
     while grid.IsA("vtkMultiBlockDataSet"):
         grid = grid.GetBlock(0)
-    found[name] = {"times": times, "points": vtk_to_numpy(grid.GetPoints().GetData()).tolist(),
-                   "types": sorted({grid.GetCellType(k) for k in range(grid.GetNumberOfCells())})}
+    found[name] = {
+        "times": times,
+        "points": vtk_to_numpy(grid.GetPoints().GetData()).tolist(),
+        "types": sorted({grid.GetCellType(k) for k in range(grid.GetNumberOfCells())}),
+    }
     for data in (grid.GetPointData(), grid.GetCellData()):
-        found[name].update({data.GetArrayName(k): vtk_to_numpy(data.GetArray(k)).tolist()
-                            for k in range(data.GetNumberOfArrays())})
+        found[name].update(
+            {data.GetArrayName(k): vtk_to_numpy(data.GetArray(k)).tolist() for k in range(data.GetNumberOfArrays())}
+        )
 print(json.dumps(found))

@@ -4,8 +4,17 @@ import signal
 import h5py
 import numpy as np
 import pytest
-from conftest import (LARGE_STEPS, PLATES, SMALL_GENERATOR, SMALL_STEPS, Results, assert_same_history,
-                      assert_same_outcome, rows_written, wait_until)
+from conftest import (
+    LARGE_STEPS,
+    PLATES,
+    SMALL_GENERATOR,
+    SMALL_STEPS,
+    Results,
+    assert_same_history,
+    assert_same_outcome,
+    rows_written,
+    wait_until,
+)
 
 OFTEN = "output = { checkpoint_interval = 0; };"
 BRIEF = PLATES + 'stages = { duration = 4; step = 1; voltage = { top = "t"; }; };' + OFTEN
@@ -28,7 +37,8 @@ def test_killed_twice_at_small_steps(ferrogen, ranks):
     assert [frame.name for frame in resumed.frames] == [frame.name for frame in unbroken.frames]
     assert (resumed.folder / "fields.xdmf").read_text() == (unbroken.folder / "fields.xdmf").read_text()
     assert resumed.summary["cycles"][0]["charge_moved"]["B"] == pytest.approx(
-        unbroken.summary["cycles"][0]["charge_moved"]["B"], rel=1e-5, abs=0)
+        unbroken.summary["cycles"][0]["charge_moved"]["B"], rel=1e-5, abs=0
+    )
 
 
 def test_killed_where_walls_jump(ferrogen):
@@ -43,7 +53,9 @@ def test_killed_where_walls_jump(ferrogen):
 LONG = SMALL_GENERATOR + "stages = { duration = 1e5; step = 0.1; };"
 
 
-@pytest.mark.parametrize("number, ranks", [(signal.SIGUSR1, 1), (signal.SIGTERM, 1), (signal.SIGINT, 1), (signal.SIGUSR1, 2)])
+@pytest.mark.parametrize(
+    "number, ranks", [(signal.SIGUSR1, 1), (signal.SIGTERM, 1), (signal.SIGINT, 1), (signal.SIGUSR1, 2)]
+)
 def test_a_signal_stops_with_a_checkpoint(ferrogen, number, ranks):
     process = interrupt(ferrogen, LONG, 5, ranks)
     process.send_signal(number)
@@ -68,7 +80,10 @@ def test_a_folder_belongs_to_its_case(ferrogen):
     history = (first.folder / "history.csv").read_bytes()
     assert "finished already" in ferrogen.run(BRIEF.replace('"100 nm"', '"0.1 um"') + "# respelled").output
     assert "finished already" in ferrogen.run(first.folder / "case.cfg").output
-    assert "regions.film.permittivity was 10 and is now 11" in ferrogen.run(BRIEF, "regions.film.permittivity=11", status=2).output
+    assert (
+        "regions.film.permittivity was 10 and is now 11"
+        in ferrogen.run(BRIEF, "regions.film.permittivity=11", status=2).output
+    )
     assert (first.folder / "history.csv").read_bytes() == history
     ferrogen.case("mine", "out/notes.txt")
     assert ferrogen.run(BRIEF, "stages.1.duration=2", words=["--overwrite"])["time"][-1] == 2
@@ -99,8 +114,10 @@ def test_a_damaged_checkpoint_yields_to_the_one_before(ferrogen, damage):
     assert_same_history(ferrogen.run(BRIEF, to="unbroken"), resumed, 1e-7)
 
 
-@pytest.mark.parametrize("state, row, rest", [('stage = "ramp";', 20, ["stages.ramp=none"]),
-                                              ("cycle = 1;", 40, ["stages.ramp=none", "stages.cycle.cycles=1"])])
+@pytest.mark.parametrize(
+    "state, row, rest",
+    [('stage = "ramp";', 20, ["stages.ramp=none"]), ("cycle = 1;", 40, ["stages.ramp=none", "stages.cycle.cycles=1"])],
+)
 def test_a_kept_state_starts_a_new_run(ferrogen, state, row, rest):
     case = SMALL_GENERATOR + SMALL_STEPS
     whole = ferrogen.run(case, to="whole")
@@ -120,4 +137,9 @@ def test_a_start_from_another_mesh_is_refused(ferrogen):
 def test_kept_states_can_be_thinned(ferrogen):
     run = ferrogen.run(PLATES + "stages = { period = 1; cycles = 5; step = 0.5; };", "output.keep_cycles=2")
     assert sorted(path.stem for path in (run.folder / "checkpoints").iterdir()) == [
-        "stage-1", "stage-1-cycle-2", "stage-1-cycle-4", "step-0000000008", "step-0000000010"]
+        "stage-1",
+        "stage-1-cycle-2",
+        "stage-1-cycle-4",
+        "step-0000000008",
+        "step-0000000010",
+    ]

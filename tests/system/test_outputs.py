@@ -10,24 +10,43 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import (CRYSTAL, ENVIRONMENT, EPS0, P0, PLATES, PROGRAM, ROOT, SMALL_GENERATOR, SMALL_STEPS,
-                      assert_same_history)
+from conftest import (
+    CRYSTAL,
+    ENVIRONMENT,
+    EPS0,
+    P0,
+    PLATES,
+    PROGRAM,
+    ROOT,
+    SMALL_GENERATOR,
+    SMALL_STEPS,
+    assert_same_history,
+)
 
 
 def read_with_paraview(run):
     script = Path(__file__).with_name("paraview_dump.py")
     environment = {**ENVIRONMENT, "PATH": "/usr/bin:" + ENVIRONMENT["PATH"]}  # the Python that ParaView was built with
-    done = subprocess.run(["pvpython", script, run.folder / "fields.xdmf"], env=environment, capture_output=True, text=True)
+    done = subprocess.run(
+        ["pvpython", script, run.folder / "fields.xdmf"], env=environment, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
-    return [{name: np.array(values) for name, values in found.items()}
-            for found in json.loads(done.stdout.splitlines()[-1]).values()]
+    return [
+        {name: np.array(values) for name, values in found.items()}
+        for found in json.loads(done.stdout.splitlines()[-1]).values()
+    ]
 
 
 def test_paraview_reads_closed_form_fields(ferrogen):
-    run = ferrogen.run(PLATES + """supports = ( { on = "left"; x = 0; }, { on = "bottom"; y = 0; } );
+    run = ferrogen.run(
+        PLATES
+        + """supports = ( { on = "left"; x = 0; }, { on = "bottom"; y = 0; } );
         stages = { duration = 3; step = 1; voltage = { top = "t"; }; traction = { top = { y = "1e8 * t"; }; }; };""",
-                       'regions.film={ material = "dielectric"; permittivity = 10; conductivity = 1e-9; '
-                       "youngs_modulus = 1e11; poisson_ratio = 0; }", "mesh.elements=(3, 2)", ranks=2)
+        'regions.film={ material = "dielectric"; permittivity = 10; conductivity = 1e-9; '
+        "youngs_modulus = 1e11; poisson_ratio = 0; }",
+        "mesh.elements=(3, 2)",
+        ranks=2,
+    )
     for seen in read_with_paraview(run):
         height = seen["points"][:, 1]
         assert list(seen["times"]) == [0, 1, 2, 3] and list(seen["types"]) == [28]  # VTK_BIQUADRATIC_QUAD
@@ -46,7 +65,13 @@ def test_paraview_sees_the_domains(ferrogen):
     centres = run.field("coordinates")[run.field("cells")[:, 8]]
     for seen in read_with_paraview(run):
         # Under A, under B, in the two wedges, and in the substrate.
-        for x, y, domain, direction in [(15, 5, 4, (0, -1)), (45, 5, 3, (0, 1)), (30, 20, 2, (-1, 0)), (0, 20, 1, (1, 0)), (9, -2, -1, (0, 0))]:
+        for x, y, domain, direction in [
+            (15, 5, 4, (0, -1)),
+            (45, 5, 3, (0, 1)),
+            (30, 20, 2, (-1, 0)),
+            (0, 20, 1, (1, 0)),
+            (9, -2, -1, (0, 0)),
+        ]:
             place = np.array([x, y, 0]) * 1e-9
             assert seen["domain_type"][np.argmin(np.linalg.norm(centres - place, axis=1))] == domain
             nearest = np.argmin(np.linalg.norm(seen["points"] - place, axis=1))
@@ -73,15 +98,21 @@ def test_report_of_a_generator(ferrogen):
     page = Page(run.folder / "report.html")
     assert name in page.text and "blink" not in page.tags
     assert page.text.count("data:image/png") == len(run.frames) and "The pattern" in page.text
-    assert {"domains", "charge", "energy", "charge-strain-1"} <= {path.stem for path in (run.folder / "plots").iterdir()}
+    assert {"domains", "charge", "energy", "charge-strain-1"} <= {
+        path.stem for path in (run.folder / "plots").iterdir()
+    }
 
 
 def test_report_of_a_loop(ferrogen):
-    run = ferrogen.run(ROOT / "configs" / "hysteresis.cfg", "stages.1.period=2e5", "stages.1.step=100", "output.frames=2")
+    run = ferrogen.run(
+        ROOT / "configs" / "hysteresis.cfg", "stages.1.period=2e5", "stages.1.step=100", "output.frames=2"
+    )
     ferrogen("report", run.folder)
     text = Page(run.folder / "report.html").text
-    remanent, coercive = ([float(number) for number in re.findall(r"-?[\d.]+", text.split(label + "\n")[1].split("\n")[0])]
-                          for label in ("Remanent polarization", "Coercive field"))
+    remanent, coercive = (
+        [float(number) for number in re.findall(r"-?[\d.]+", text.split(label + "\n")[1].split("\n")[0])]
+        for label in ("Remanent polarization", "Coercive field")
+    )
     assert remanent == pytest.approx([-0.930412 * P0, 0.930412 * P0], rel=1e-3)
     assert coercive == pytest.approx([-0.925082 * 21.8247, 0.925082 * 21.8247], rel=5e-3)
     assert (run.folder / "plots" / "butterfly.png").exists()
@@ -90,8 +121,13 @@ def test_report_of_a_loop(ferrogen):
 def test_a_terminal_gets_a_bar_and_a_log_plain_lines(ferrogen):
     case = ferrogen.case(CRYSTAL + "stages = { duration = 1e7; step = 0.1; };")
     ours, theirs = pty.openpty()
-    subprocess.run([PROGRAM, "run", case, "--walltime", "1.5s"], cwd=ferrogen.folder, stdout=theirs, env={**ENVIRONMENT, "TERM": "xterm"},
-                   stderr=subprocess.DEVNULL)
+    subprocess.run(
+        [PROGRAM, "run", case, "--walltime", "1.5s"],
+        cwd=ferrogen.folder,
+        stdout=theirs,
+        env={**ENVIRONMENT, "TERM": "xterm"},
+        stderr=subprocess.DEVNULL,
+    )
     assert b"\r[" in os.read(ours, 10000)
     assert "\r" not in ferrogen("run", case, "--walltime", "0.5s", status=75)
 
@@ -99,6 +135,10 @@ def test_a_terminal_gets_a_bar_and_a_log_plain_lines(ferrogen):
 def test_a_full_disk_exits_with_4_and_the_run_resumes(ferrogen):
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
+
     case = CRYSTAL + 'stages = { duration = 100; step = 0.1; voltage = { top = "1e-4 * t"; }; };'
-    assert "cannot write" in ferrogen.run(case, status=4, preexec_fn=limit_files, env={**ENVIRONMENT, "PMIX_MCA_gds": "hash"}).output
+    assert (
+        "cannot write"
+        in ferrogen.run(case, status=4, preexec_fn=limit_files, env={**ENVIRONMENT, "PMIX_MCA_gds": "hash"}).output
+    )
     assert_same_history(ferrogen.run(case, to="unbroken"), ferrogen.run(case), 1e-6)

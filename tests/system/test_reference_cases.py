@@ -33,5 +33,6 @@ def test_two_ranks(ferrogen):
 def test_work_and_memory_stay_bounded(ferrogen):
     def limit_memory():
         resource.setrlimit(resource.RLIMIT_DATA, (500 << 20, 500 << 20))
+
     solver = ferrogen.run(CASES / "generator_short.cfg", preexec_fn=limit_memory).summary["solver"]
     assert solver["factorizations"] <= 10 and solver["iterations"] <= 450

@@ -1,14 +1,28 @@
 """Methods, steps, ranks and failures."""
 import numpy as np
 import pytest
-from conftest import (CRYSTAL, LARGE_STEPS, P0, PLATES, SMALL_GENERATOR, SMALL_STEPS, assert_same_history,
-                      assert_same_outcome)
+from conftest import (
+    CRYSTAL,
+    LARGE_STEPS,
+    P0,
+    PLATES,
+    SMALL_GENERATOR,
+    SMALL_STEPS,
+    assert_same_history,
+    assert_same_outcome,
+)
 
 
-@pytest.mark.parametrize("options", [
-    "--set solver.method=newton", "--set solver.method=newton -- -pc_type cholesky", "-- -pc_type lu",
-    "-- -snes_type newtonls -ksp_type fgmres -pc_type fieldsplit -fieldsplit_displacement_pc_type lu "
-    "-fieldsplit_polarization_pc_type lu -fieldsplit_potential_pc_type lu -ksp_gmres_restart 300"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--set solver.method=newton",
+        "--set solver.method=newton -- -pc_type cholesky",
+        "-- -pc_type lu",
+        "-- -snes_type newtonls -ksp_type fgmres -pc_type fieldsplit -fieldsplit_displacement_pc_type lu "
+        "-fieldsplit_polarization_pc_type lu -fieldsplit_potential_pc_type lu -ksp_gmres_restart 300",
+    ],
+)
 def test_other_methods_agree_at_small_steps(ferrogen, options):
     case = SMALL_GENERATOR + SMALL_STEPS
     shorter = ["stages.cycle=none", "stages.ramp.duration=0.3"] if "fieldsplit" in options else []
@@ -45,16 +59,26 @@ def test_a_large_step_leaves_a_saddle(ferrogen):
 
 
 def test_a_large_step_switches_only_beyond_the_coercive_field(ferrogen):
-    run = ferrogen.run(CRYSTAL + 'stages = { duration = 1e6; step = 1e4; voltage = { top = "2e-9 * 2.18247e7 * t / 1e6"; }; };')
+    run = ferrogen.run(
+        CRYSTAL + 'stages = { duration = 1e6; step = 1e4; voltage = { top = "2e-9 * 2.18247e7 * t / 1e6"; }; };'
+    )
     assert run["time"][np.argmax(run["polarization_y"] < 0)] == 93e4
 
 
 @pytest.mark.parametrize("steps", ["step = 0.7;", "max_step = 0.7;"])
-@pytest.mark.parametrize("waveform, corners, values", [
-    ('"triangle(t / period)"', [0.75, 2.25, 3, 3.75, 5.25, 6], [1, -1, 0, 1, -1, 0]),
-    ('"square(t / period)"', [1.5, 3, 4.5, 6], [1, -1, 1, -1]),
-    ('"(t > 1.01 && t < 1.02) ? 5 : min(t, 4.4)"', [1.01, 1.02, 4.4], [1.01, 5, 4.4]),
-    ('{ table = "wave.csv"; scale = 2; repeat = true; }', [0.1, 0.11, 2, 2.1, 2.11, 4], [0.6, -0.6, 0, 0.6, -0.6, 0])])
+@pytest.mark.parametrize(
+    "waveform, corners, values",
+    [
+        ('"triangle(t / period)"', [0.75, 2.25, 3, 3.75, 5.25, 6], [1, -1, 0, 1, -1, 0]),
+        ('"square(t / period)"', [1.5, 3, 4.5, 6], [1, -1, 1, -1]),
+        ('"(t > 1.01 && t < 1.02) ? 5 : min(t, 4.4)"', [1.01, 1.02, 4.4], [1.01, 5, 4.4]),
+        (
+            '{ table = "wave.csv"; scale = 2; repeat = true; }',
+            [0.1, 0.11, 2, 2.1, 2.11, 4],
+            [0.6, -0.6, 0, 0.6, -0.6, 0],
+        ),
+    ],
+)
 def test_steps_land_on_corners(ferrogen, steps, waveform, corners, values):
     ferrogen.case("time (ms),voltage (mV)\n0,0\n100,300\n110,-300\n2000,0\n", "wave.csv")
     run = ferrogen.run(PLATES + f"stages = {{ period = 3; cycles = 2; {steps} voltage = {{ top = {waveform}; }}; }};")
@@ -69,21 +93,32 @@ def test_fixed_steps_are_counted_with_a_guard(ferrogen):
 
 
 def test_petsc_options_reach_petsc(ferrogen):
-    run = ferrogen.run(CRYSTAL + "stages = { duration = 1; step = 0.5; };",
-                       words="-- -snes_monitor -ksp_type gmres -ksp_converged_reason -ts_monitor -no_such_option".split())
-    for text in ("SNES Function norm", "Linear solve converged due to CONVERGED_RTOL", "TS dt 0.5", "not used the option -no_such"):
+    run = ferrogen.run(
+        CRYSTAL + "stages = { duration = 1; step = 0.5; };",
+        words="-- -snes_monitor -ksp_type gmres -ksp_converged_reason -ts_monitor -no_such_option".split(),
+    )
+    for text in (
+        "SNES Function norm",
+        "Linear solve converged due to CONVERGED_RTOL",
+        "TS dt 0.5",
+        "not used the option -no_such",
+    ):
         assert text in run.output
 
 
-@pytest.mark.parametrize("option, cause", [("-ts_type bdf", "implicit Euler"), ("-ts_dt 1", "stages"),
-                                           ("-pc_type nonsense", "nonsense")])
+@pytest.mark.parametrize(
+    "option, cause", [("-ts_type bdf", "implicit Euler"), ("-ts_dt 1", "stages"), ("-pc_type nonsense", "nonsense")]
+)
 def test_unfit_petsc_options_are_refused(ferrogen, option, cause):
     assert cause in ferrogen.run(PLATES + "stages = { duration = 1; };", words=["--", *option.split()], status=2).output
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_failure_keeps_the_last_good_state(ferrogen, ranks):
-    case = SMALL_GENERATOR + """stages = ( { duration = 0.002; step = 0.001; }, { name = "long"; duration = 200; step = 100; } );"""
+    case = (
+        SMALL_GENERATOR
+        + """stages = ( { duration = 0.002; step = 0.001; }, { name = "long"; duration = 200; step = 100; } );"""
+    )
     failed = ferrogen.run(case, "solver.method=newton", "solver.max_iterations=5", status=3, ranks=ranks)
     for text in ("t = 0.002 s", '"long"', "has the largest residual", "Try adaptive steps", "minimize"):
         assert failed.output.count(text) >= 1

@@ -5,27 +5,57 @@
 
 enum { MAX_NODES = 27, MAX_POINTS = 27, MAX_SIMPLICES = 48 };
 
-typedef enum { LINE_3, QUADRILATERAL_9, ELEMENT_KIND_COUNT } ElementKind;
+typedef enum {
+  LINE_2,
+  LINE_3,
+  TRIANGLE_3,
+  TRIANGLE_6,
+  QUADRILATERAL_4,
+  QUADRILATERAL_8,
+  QUADRILATERAL_9,
+  TETRAHEDRON_4,
+  TETRAHEDRON_10,
+  HEXAHEDRON_8,
+  HEXAHEDRON_20,
+  HEXAHEDRON_27,
+  ELEMENT_KIND_COUNT
+} ElementKind;
 
 typedef double ShapeValues[4][MAX_NODES]; // [0][a] is N_a, [1 + i][a] its derivative along reference axis i
 
 typedef struct {
   ElementKind kind;
-  const char *name;
+  const char *name, *key; // for messages; for case files
+  ElementKind facet;
+  bool is_simplex, is_serendipity;
   int xdmf_code; // in a mixed topology
   const char *xdmf_name;
   int dimension, order, node_count, point_count;
-  double node[MAX_NODES][3]; // in the unit cube
+  double node[MAX_NODES][3]; // in the unit cube or simplex
   double point[MAX_POINTS][3], weight[MAX_POINTS];
-  ShapeValues shape[MAX_POINTS];
+  ShapeValues shape[MAX_POINTS], shape_at_node[MAX_NODES];
   int simplex_count, simplex[MAX_SIMPLICES][4]; // straight simplices between the nodes that tile the element
   int power[MAX_NODES][3];                      // the monomials that the shape functions span
   double coefficient[MAX_NODES][MAX_NODES];     // [monomial][node]
 } Element;
 
 const Element *element_of_kind(ElementKind kind);
+const Element *element_of_key(const char *key);                         // NULL if there is none
+int element_node_at(const Element *element, const double reference[3]); // or -1
+
+// The facets of a cell, and the cell's nodes that one has, in the facet's order.
+int element_facet_count(const Element *element);
+void element_facet_nodes(const Element *element, int facet, int *nodes);
+
+// Reorders the nodes of a cell to those of its mirror image, which turns a clockwise cell around.
+void element_mirror(const Element *element, int *nodes);
+
 void element_shape(const Element *element, const double reference[3], ShapeValues shape);
 bool element_contains(const Element *element, const double reference[3], double tolerance);
+
+// The orders in which the axes of a cube can be walked; each cuts one simplex from it.
+static inline int walk_count(int dimension) { return dimension == 3 ? 6 : dimension; }
+static inline int walk_axis(int walk, int step) { return "012102021120201210"[3 * walk + step] - '0'; }
 
 // The map from the reference element at one place.
 typedef struct {

@@ -1,6 +1,7 @@
 #include "meshes/mesh.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 Mesh *mesh_create(Arena *arena, int dimension, int node_count) {
@@ -12,14 +13,16 @@ Mesh *mesh_create(Arena *arena, int dimension, int node_count) {
   return mesh;
 }
 
-int mesh_add_region(Mesh *mesh, const char *name) {
+int mesh_add_region(Mesh *mesh, const char *name, int tag) {
+  int tag_count = mesh->region_count;
+  APPEND(mesh->arena, mesh->region_tags, tag_count, tag);
   APPEND(mesh->arena, mesh->region_names, mesh->region_count, arena_format(mesh->arena, "%s", name));
   return mesh->region_count - 1;
 }
 
-int mesh_add_boundary(Mesh *mesh, const char *name) {
+int mesh_add_boundary(Mesh *mesh, const char *name, int tag) {
   APPEND(mesh->arena, mesh->boundaries, mesh->boundary_count,
-         (Boundary){.name = arena_format(mesh->arena, "%s", name)});
+         ((Boundary){.name = arena_format(mesh->arena, "%s", name), .tag = tag}));
   return mesh->boundary_count - 1;
 }
 
@@ -59,16 +62,27 @@ void mesh_finish(Mesh *mesh) {
     }
 }
 
+static bool is_tag(const char *name, int tag) {
+  char *end = NULL;
+  return tag && strtol(name, &end, 10) == tag && !*end;
+}
+
 int mesh_find_region(const Mesh *mesh, const char *name) {
-  for (int r = 0; r < mesh->region_count; r++)
+  int by_tag = -1;
+  for (int r = 0; r < mesh->region_count; r++) {
     if (!strcmp(mesh->region_names[r], name)) return r;
-  return -1;
+    if (by_tag < 0 && is_tag(name, mesh->region_tags[r])) by_tag = r;
+  }
+  return by_tag;
 }
 
 int mesh_find_boundary(const Mesh *mesh, const char *name) {
-  for (int b = 0; b < mesh->boundary_count; b++)
+  int by_tag = -1;
+  for (int b = 0; b < mesh->boundary_count; b++) {
     if (!strcmp(mesh->boundaries[b].name, name)) return b;
-  return -1;
+    if (by_tag < 0 && is_tag(name, mesh->boundaries[b].tag)) by_tag = b;
+  }
+  return by_tag;
 }
 
 static double distance_between(const double a[3], const double b[3]) {

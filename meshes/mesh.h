@@ -9,11 +9,12 @@ enum { MAX_MESH_NODES = 100000000 };
 typedef struct {
   const Element *element;
   int *nodes;
-  int region; // unused for a boundary facet
+  int region; // of a boundary facet in a rank's part: its cell
 } Cell;
 
 typedef struct {
   const char *name;
+  int tag; // its number in a mesh file, or 0
   int facet_count, node_count;
   Cell *facets;
   int *nodes; // with their periodic partners
@@ -24,20 +25,30 @@ typedef struct {
   int dimension, node_count, cell_count, region_count, boundary_count;
   double (*coordinates)[3];
   Cell *cells;
-  const char **region_names;
+  const char **region_names; // the grains of a region share its name
+  int *region_tags;
   Boundary *boundaries;
   int *partner;              // the node that stands for all periodic images of a node, by its number in the whole mesh
   double lower[3], upper[3]; // the bounding box of the whole mesh
 } Mesh;
 
 Mesh *mesh_create(Arena *arena, int dimension, int node_count);
-int mesh_add_region(Mesh *mesh, const char *name);
-int mesh_add_boundary(Mesh *mesh, const char *name);
+int mesh_add_region(Mesh *mesh, const char *name, int tag);
+int mesh_add_boundary(Mesh *mesh, const char *name, int tag);
 void mesh_add_cell(Mesh *mesh, const Element *element, const int *nodes, int region);
 void mesh_add_facet(Mesh *mesh, int boundary, const Element *element, const int *nodes);
 void mesh_finish(Mesh *mesh); // lists the boundaries' nodes and finds the bounding box
 
-int mesh_find_region(const Mesh *mesh, const char *name); // -1 if there is none
+// Drops the nodes that no cell has, and the facets at them. Only before periodic sides are paired.
+void mesh_drop_unused_nodes(Mesh *mesh);
+
+// Turns a clockwise cell around. Returns what is wrong with its shape, or NULL.
+const char *mesh_orient_cell(const Mesh *mesh, Cell *cell);
+
+// Adds left, right, front, back, bottom and top on the bounding box, as far as those names are free.
+void mesh_add_box_sides(Mesh *mesh);
+
+int mesh_find_region(const Mesh *mesh, const char *name); // or its tag; -1 if there is none
 int mesh_find_boundary(const Mesh *mesh, const char *name);
 double mesh_diameter(const Mesh *mesh);
 int mesh_nearest_node(const Mesh *mesh, const double point[3], double *distance);

@@ -83,18 +83,19 @@ static void renumber(const Cell *cell, const int *local, int *nodes) {
   for (int a = 0; a < cell->element->node_count; a++) nodes[a] = local[cell->nodes[a]];
 }
 
-// The rank of a cell that has all nodes of the facet.
-static int rank_of_facet(const Mesh *whole, const Cell *facet, const int *first_touch, const int *touching,
-                         const int *rank_of_cell) {
+// A cell that has all nodes of the facet, or -1. Of two, one in a preferred region.
+static int cell_of_facet(const bool *preferred, const Mesh *whole, const Cell *facet, const int *first_touch,
+                         const int *touching) {
   const int node = facet->nodes[0];
+  int found = -1;
   for (int k = first_touch[node]; k < first_touch[node + 1]; k++) {
     const Cell *cell = &whole->cells[touching[k]];
     int shared = 0;
     for (int a = 0; a < facet->element->node_count; a++)
       for (int b = 0; b < cell->element->node_count; b++) shared += facet->nodes[a] == cell->nodes[b];
-    if (shared == facet->element->node_count) return rank_of_cell[touching[k]];
+    if (shared == facet->element->node_count && (found < 0 || preferred[cell->region])) found = touching[k];
   }
-  return -1;
+  return found;
 }
 
 // Lists the cells at each node, those of node n from first[n] up to first[n + 1].
@@ -109,20 +110,23 @@ static int *cells_at_nodes(Arena *arena, const Mesh *mesh, int **first) {
   return cells;
 }
 
-static void copy_boundaries_and_owners(Arena *scratch, const Mesh *whole, const int *rank_of_cell, const int *local,
-                                       MeshPart *part) {
+static void copy_boundaries_and_owners(Arena *scratch, const Mesh *whole, const bool *preferred,
+                                       const int *rank_of_cell, const int *local, MeshPart *part) {
   Mesh *mesh = part->mesh;
-  int *first_touch = NULL, nodes[MAX_NODES];
+  int *first_touch = NULL, nodes[MAX_NODES], *local_cell = NEW(scratch, int, whole->cell_count);
+  for (int c = 0; c < mesh->cell_count; c++) local_cell[part->cell_number[c]] = c;
   const int *touching = cells_at_nodes(scratch, whole, &first_touch);
   for (int n = 0; n < mesh->node_count; n++)
     part->owns_node[n] = rank_of_cell[touching[first_touch[part->node_number[n]]]] == part->rank;
   for (int b = 0; b < whole->boundary_count; b++) {
     const Boundary *source = &whole->boundaries[b];
-    mesh_add_boundary(mesh, source->name);
+    mesh_add_boundary(mesh, source->name, source->tag);
     for (int f = 0; f < source->facet_count; f++) {
-      if (rank_of_facet(whole, &source->facets[f], first_touch, touching, rank_of_cell) != part->rank) continue;
+      const int cell = cell_of_facet(preferred, whole, &source->facets[f], first_touch, touching);
+      if (cell < 0 || rank_of_cell[cell] != part->rank) continue;
       renumber(&source->facets[f], local, nodes);
       mesh_add_facet(mesh, b, source->facets[f].element, nodes);
+      mesh->boundaries[b].facets[mesh->boundaries[b].facet_count - 1].region = local_cell[cell];
     }
     for (int k = 0; k < source->node_count; k++)
       if (local[source->nodes[k]] >= 0)
@@ -149,7 +153,7 @@ static int *copy_cells(Arena *arena, Arena *scratch, const Mesh *whole, int cell
     for (int i = 0; i < 3; i++) mesh->coordinates[local[n]][i] = whole->coordinates[n][i];
   }
   for (int i = 0; i < 3; i++) mesh->lower[i] = whole->lower[i], mesh->upper[i] = whole->upper[i];
-  for (int r = 0; r < whole->region_count; r++) mesh_add_region(mesh, whole->region_names[r]);
+  for (int r = 0; r < whole->region_count; r++) mesh_add_region(mesh, whole->region_names[r], whole->region_tags[r]);
   for (int c = 0; c < cell_count; c++) {
     const Cell *cell = &whole->cells[part->cell_number[c]];
     renumber(cell, local, nodes);
@@ -158,7 +162,18 @@ static int *copy_cells(Arena *arena, Arena *scratch, const Mesh *whole, int cell
   return local;
 }
 
-Status mesh_partition(Arena *arena, MPI_Comm comm, const Mesh *whole, MeshPart **result) {
+static void measure_topology(Arena *arena, Arena *scratch, const Mesh *whole, MeshPart *part) {
+  int *offsets = NEW(scratch, int, whole->cell_count);
+  for (int c = 0; c < whole->cell_count; c++) {
+    offsets[c] = part->topology_size;
+    part->topology_size += 1 + whole->cells[c].element->node_count;
+    part->kinds |= 1U << whole->cells[c].element->kind;
+  }
+  part->topology_offset = NEW(arena, int, part->mesh->cell_count);
+  for (int c = 0; c < part->mesh->cell_count; c++) part->topology_offset[c] = offsets[part->cell_number[c]];
+}
+
+Status mesh_partition(Arena *arena, MPI_Comm comm, const Mesh *whole, const bool *preferred, MeshPart **result) {
   MeshPart *part = *result = NEW(arena, MeshPart, 1);
   *part = (MeshPart){.comm = comm};
   TRY_MPI(MPI_Comm_rank(comm, &part->rank));
@@ -173,7 +188,9 @@ Status mesh_partition(Arena *arena, MPI_Comm comm, const Mesh *whole, MeshPart *
   part->cell_number = NEW(arena, int, count);
   order_cells(pieces, 0, count, whole->dimension, part->cuts);
   for (int c = 0; c < count; c++) part->cell_number[c] = pieces[c].number;
-  copy_boundaries_and_owners(scratch, whole, rank_of_cell, copy_cells(arena, scratch, whole, count, part), part);
+  copy_boundaries_and_owners(scratch, whole, preferred, rank_of_cell, copy_cells(arena, scratch, whole, count, part),
+                             part);
+  measure_topology(arena, scratch, whole, part);
   arena_destroy(scratch);
   TRY(numbering_create(arena, comm, whole->node_count, part->mesh->node_count, part->node_number, &part->nodes));
   TRY(numbering_create(arena, comm, whole->node_count, part->mesh->node_count, part->mesh->partner, &part->partners));

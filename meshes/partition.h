@@ -9,9 +9,11 @@ typedef struct {
   int rank, rank_count;
   Mesh *mesh; // may have no cell; every region and boundary of the whole mesh is listed
   Numbering nodes, cells;
-  Numbering partners;             // the nodes again, with periodic images as copies of one
-  int *node_number, *cell_number; // in the whole mesh
-  bool *owns_node;                // exactly one of the ranks that hold a node owns it
+  Numbering partners;                  // the nodes again, with periodic images as copies of one
+  unsigned kinds;                      // a mask of the whole mesh's elements
+  int topology_size, *topology_offset; // in a list of all cells, each a code followed by its nodes
+  int *node_number, *cell_number;      // in the whole mesh
+  bool *owns_node;                     // exactly one of the ranks that hold a node owns it
   // The bisection goes on down to single cells, which lie in its order. It is stored depth first: a range of
   // several cells is cut before cell cuts[k], the left half's cuts follow, then the right half's.
   int *cuts;
@@ -22,4 +24,5 @@ static inline bool part_is_primary(const MeshPart *part, int node) {
   return part->owns_node[node] && part->mesh->partner[node] == part->node_number[node];
 }
 
-Status mesh_partition(Arena *arena, MPI_Comm comm, const Mesh *whole, MeshPart **part);
+// A facet between two regions goes with the cell of a `preferred` one.
+Status mesh_partition(Arena *arena, MPI_Comm comm, const Mesh *whole, const bool *preferred, MeshPart **part);

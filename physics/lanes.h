@@ -23,6 +23,12 @@ ALWAYS_INLINE double lanes_sum(Lanes values) {
   return sum;
 }
 
+ALWAYS_INLINE Lanes lanes_max(Lanes a, Lanes b) {
+  typedef long long Mask __attribute__((vector_size(sizeof(Lanes))));
+  const Mask larger = (Mask)(b > a);
+  return (Lanes)(((Mask)b & larger) | ((Mask)a & ~larger));
+}
+
 ALWAYS_INLINE Lanes lanes_sqrt(Lanes values) {
   for (int lane = 0; lane < LANES; lane++) values[lane] = sqrt(values[lane]);
   return values;

@@ -2,71 +2,19 @@
 
 #include "physics/symmetric_eigen.h"
 
-enum { MAX_SECOND_DERIVATIVES = VARIABLE_COUNT * (VARIABLE_COUNT + 1) / 2 };
-
-static bool add_derivative(PolynomialProgram *program, const Polynomial *polynomial, int variable, unsigned nonzero) {
-  Polynomial derivative = polynomial_derivative(polynomial, variable);
-  const bool added = program_add(program, &derivative, nonzero);
-  polynomial_release(&derivative);
-  return added;
-}
-
-static bool compile_energy(const Polynomial *energy, unsigned nonzero, PhaseFieldLaw *law) {
-  for (int k = 0; k < law->free_count; k++) nonzero |= 1U << law->free[k];
-  bool fits = program_add(&law->first, energy, nonzero);
-  for (int k = 0; k < law->free_count && fits; k++) {
-    Polynomial derivative = polynomial_derivative(energy, law->free[k]);
-    fits = program_add(&law->first, &derivative, nonzero);
-    for (int l = 0; l <= k && fits; l++) fits = add_derivative(&law->second, &derivative, law->free[l], nonzero);
-    polynomial_release(&derivative);
-  }
-  for (int v = 0; v < VOIGT_SIZE && fits; v++)
-    fits = add_derivative(&law->stress, energy, VARIABLE_STRAIN + v, nonzero);
-  return fits;
-}
-
-bool phase_field_law_create(const Medium *medium, const Layout *layout, const Scales *scales, unsigned nonzero_strains,
-                            PhaseFieldLaw *law) {
-  const double susceptibility = scales->polarization / scales->field;
-  *law =
-      (PhaseFieldLaw){.layout = *layout,
-                      .permittivity = VACUUM_PERMITTIVITY * medium->permittivity / susceptibility,
-                      .gradient = medium->gradient * susceptibility / (scales->length * scales->length),
-                      .inverse_mobility = medium->inverse_mobility * susceptibility,
-                      .conduction = {medium->conductivity / susceptibility,
-                                     medium->sclc_coefficient * VACUUM_PERMITTIVITY * scales->field / susceptibility}};
-  for (Field field = 0; field < FIELD_COUNT; field++)
-    if ((law->has[field] = medium->has[field])) law->components |= layout_components(layout, field);
-  for (int i = 0; i < layout->dimension && law->has[DISPLACEMENT]; i++)
-    for (int j = 0; j <= i; j++) law->free[law->free_count++] = VARIABLE_STRAIN + voigt_index(i, j);
-  law->free_strain_count = law->free_count;
-  for (int i = 0; i < layout->polar_count && law->has[POLARIZATION]; i++) law->free[law->free_count++] = VARIABLE_P + i;
-
-  double unit[VARIABLE_COUNT];
-  for (int v = 0; v < VARIABLE_COUNT; v++) unit[v] = v < VARIABLE_STRAIN ? scales->polarization : scales->strain;
-  Polynomial energy = polynomial_rescaled(&medium->energy, 1 / scale_energy_density(scales), unit);
-  for (int i = 0; i < energy.count; i++)
-    if (energy.terms[i].powers == 2 * powers_of(VARIABLE_STRAIN)) law->stiffness = 2 * energy.terms[i].coefficient;
-  const bool fits = compile_energy(&energy, nonzero_strains << VARIABLE_STRAIN, law);
-  polynomial_release(&energy);
-  return fits;
-}
-
-void phase_field_law_release(PhaseFieldLaw *law) {
-  program_release(&law->first);
-  program_release(&law->second);
-  program_release(&law->stress);
-}
+enum { MAX_SECOND_DERIVATIVES = STATE_VARIABLES * (STATE_VARIABLES + 1) / 2 };
 
 // The arguments of ψ: P, and ε − ε*.
-ALWAYS_INLINE void load_variables(int dimension, const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet,
-                                  Lanes variables[VARIABLE_COUNT]) {
+ALWAYS_INLINE void load_variables(int dimension, const Point *point, const Jet *jet, Lanes variables[VARIABLE_COUNT]) {
+  const PhaseFieldLaw *law = point->law;
   for (int i = 0; i < 3; i++)
     variables[VARIABLE_P + i] =
         law->has[POLARIZATION] && i < law->layout.polar_count ? jet->at[dimension + i][0] : (Lanes){0};
   Lanes *strain = variables + VARIABLE_STRAIN;
-  for (int v = 0; v < VOIGT_SIZE; v++) strain[v] = lanes_fill(-step->eigenstrain[v]);
-  strain[2] += step->out_of_plane_strain;
+  for (int v = 0; v < VOIGT_SIZE; v++) strain[v] = lanes_fill(-point->step->eigenstrain[v]);
+  strain[2] += point->step->out_of_plane_strain;
+  variables[VARIABLE_TEMPERATURE] = lanes_fill(point->step->temperature);
+  for (int k = 0; k < law->varying_count; k++) variables[VARIABLE_VARYING + k] = point->constant[COEFFICIENT + k];
   for (int i = 0; i < dimension && law->has[DISPLACEMENT]; i++)
     for (int j = 0; j <= i; j++) strain[voigt_index(i, j)] += (jet->at[i][1 + j] + jet->at[j][1 + i]) / 2;
 }
@@ -77,11 +25,31 @@ ALWAYS_INLINE Lanes squared_slope(int dimension, const Jet *jet, int component) 
   return sum;
 }
 
-// ψ + a₀|∇P|²/2 + β|P − Pₙ|²/(2Δt)
-ALWAYS_INLINE Lanes material_flux(int dimension, const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet,
-                                  const Lanes *previous, Jet *flux) {
-  Lanes variables[VARIABLE_COUNT], outputs[1 + VARIABLE_COUNT];
-  load_variables(dimension, law, step, jet, variables);
+// Nothing while leakage is off, when a steep law could overflow to no purpose.
+ALWAYS_INLINE Leakage leakage_at(const Point *point, Lanes field_squared) {
+  if (!point->law->conduction.laws || point->step->leakage_time == 0) return (Leakage){0};
+  return conduction_leakage(&point->law->conduction, point->constant + STRENGTH, point->step->temperature,
+                            field_squared);
+}
+
+// Returns ∇P:G:∇P/2 and adds G:∇P to the flux.
+ALWAYS_INLINE Lanes gradient_flux(const Point *point, const Jet *jet, Jet *flux) {
+  Lanes density = {0};
+  for (const GradientEntry *entry = point->law->gradient; entry < point->law->gradient + point->law->gradient_count;
+       entry++) {
+    const Lanes part = entry->value * point->constant[GRADIENT] *
+                       jet->at[(unsigned)entry->column / JET_WIDTH][(unsigned)entry->column % JET_WIDTH];
+    density += part * jet->at[(unsigned)entry->row / JET_WIDTH][(unsigned)entry->row % JET_WIDTH];
+    if (flux) flux->at[(unsigned)entry->row / JET_WIDTH][(unsigned)entry->row % JET_WIDTH] += part;
+  }
+  return density / 2;
+}
+
+// ψ + ∇P:G:∇P/2 + β|P − Pₙ|²/(2Δt)
+ALWAYS_INLINE Lanes material_flux(int dimension, const Point *point, const Jet *jet, const Lanes *previous, Jet *flux) {
+  const PhaseFieldLaw *law = point->law;
+  Lanes variables[VARIABLE_COUNT], outputs[1 + STATE_VARIABLES];
+  load_variables(dimension, point, jet, variables);
   program_run(&law->first, variables, outputs);
   Lanes density = outputs[0];
   const Lanes *derivative = outputs + 1;
@@ -90,25 +58,27 @@ ALWAYS_INLINE Lanes material_flux(int dimension, const PhaseFieldLaw *law, const
     for (int j = 0; j < i; j++) flux->at[i][1 + j] = flux->at[j][1 + i] = *derivative++ / 2;
     flux->at[i][1 + i] = *derivative++;
   }
-  const double drag = law->inverse_mobility * step->inverse_step;
+  const Lanes drag = point->constant[INVERSE_MOBILITY] * point->step->inverse_step;
   for (int i = 0; i < law->layout.polar_count && law->has[POLARIZATION]; i++) {
     const int c = dimension + i;
     const Lanes change = jet->at[c][0] - previous[i];
-    density += drag / 2 * change * change + law->gradient / 2 * squared_slope(dimension, jet, c);
+    density += drag / 2 * change * change;
     flux->at[c][0] = *derivative++ + drag * change;
-    for (int j = 0; j < dimension; j++) flux->at[c][1 + j] = law->gradient * jet->at[c][1 + j];
+    for (int j = 0; j < dimension; j++) flux->at[c][1 + j] = (Lanes){0};
   }
-  return density;
+  return density + gradient_flux(point, jet, flux);
 }
 
 // −κ|E|²/2 − E·P − Δt W, whose derivative by ∇φ is D + Δt J
-ALWAYS_INLINE Lanes electric_flux(int dimension, const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet,
-                                  Jet *flux) {
+ALWAYS_INLINE Lanes electric_flux(int dimension, const Point *point, const Jet *jet, Jet *flux,
+                                  Lanes *largest_response) {
+  const PhaseFieldLaw *law = point->law;
   const int phi = law->layout.potential;
   const Lanes field_squared = squared_slope(dimension, jet, phi);
-  const Leakage leakage = conduction_leakage(&law->conduction, field_squared);
-  const Lanes response = law->permittivity + step->leakage_time * leakage.conductance;
-  Lanes density = -law->permittivity / 2 * field_squared - step->leakage_time * leakage.potential;
+  const Leakage leakage = leakage_at(point, field_squared);
+  const Lanes response = point->constant[PERMITTIVITY] + point->step->leakage_time * leakage.conductance;
+  Lanes density = -point->constant[PERMITTIVITY] / 2 * field_squared - point->step->leakage_time * leakage.potential;
+  *largest_response = lanes_max(*largest_response, response);
   flux->at[phi][0] = (Lanes){0};
   for (int i = 0; i < dimension; i++) {
     const Lanes slope = jet->at[phi][1 + i];
@@ -121,17 +91,18 @@ ALWAYS_INLINE Lanes electric_flux(int dimension, const PhaseFieldLaw *law, const
   return density;
 }
 
-ALWAYS_INLINE Lanes flux_in(int dimension, const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet,
-                            const Lanes *previous, Jet *flux) {
-  Lanes density = law->free_count ? material_flux(dimension, law, step, jet, previous, flux) : (Lanes){0};
-  if (law->has[POTENTIAL]) density += electric_flux(dimension, law, step, jet, flux);
+ALWAYS_INLINE Lanes flux_in(int dimension, const Point *point, const Jet *jet, const Lanes *previous, Jet *flux,
+                            Lanes *response) {
+  const PhaseFieldLaw *law = point->law;
+  Lanes density = law->free_count ? material_flux(dimension, point, jet, previous, flux) : (Lanes){0};
+  if (law->has[POTENTIAL]) density += electric_flux(dimension, point, jet, flux, response);
   return density;
 }
 
-Lanes phase_field_flux(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, const Lanes *previous,
-                       Jet *flux) {
-  return law->layout.dimension == 2 ? flux_in(2, law, step, jet, previous, flux)
-                                    : flux_in(3, law, step, jet, previous, flux);
+Lanes phase_field_flux(const Point *point, const Jet *jet, const Lanes *previous, Jet *flux, Lanes *response) {
+  const PhaseFieldLaw *law = point->law;
+  return law->layout.dimension == 2 ? flux_in(2, point, jet, previous, flux, response)
+                                    : flux_in(3, point, jet, previous, flux, response);
 }
 
 static int packed(int k, int l) { return k >= l ? k * (k + 1) / 2 + l : l * (l + 1) / 2 + k; }
@@ -168,11 +139,11 @@ static void lift_negative_curvature(const PhaseFieldLaw *law, double convexify, 
 }
 
 // ∂²ψ by ∇u and P. The free strains are ordered like a packed triangle, and a shear is half of two slopes.
-static void material_tangent(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, double convexify,
-                             PointTangent *tangent) {
+static void material_tangent(const Point *point, const Jet *jet, double convexify, PointTangent *tangent) {
+  const PhaseFieldLaw *law = point->law;
   const int dimension = law->layout.dimension, strains = law->free_strain_count, polar = law->free_count - strains;
   Lanes variables[VARIABLE_COUNT], second[MAX_SECOND_DERIVATIVES];
-  load_variables(dimension, law, step, jet, variables);
+  load_variables(dimension, point, jet, variables);
   program_run(&law->second, variables, second);
   if (convexify > 0 && polar) lift_negative_curvature(law, convexify, second);
   for (int i = 0; i < dimension && strains; i++)
@@ -190,65 +161,67 @@ static void material_tangent(const PhaseFieldLaw *law, const StepConditions *ste
     const int c = dimension + p;
     for (int r = 0; r <= p; r++)
       tangent_add(tangent, jet_value(c), jet_value(dimension + r), second[packed(strains + p, strains + r)]);
-    tangent_add(tangent, jet_value(c), jet_value(c), lanes_fill(law->inverse_mobility * step->inverse_step));
-    for (int j = 0; j < dimension; j++)
-      tangent_add(tangent, jet_slope(c, j), jet_slope(c, j), lanes_fill(law->gradient));
+    tangent_add(tangent, jet_value(c), jet_value(c), point->constant[INVERSE_MOBILITY] * point->step->inverse_step);
   }
+  for (const GradientEntry *entry = law->gradient; entry < law->gradient + law->gradient_count; entry++)
+    if (entry->row / JET_WIDTH >= entry->column / JET_WIDTH)
+      tangent_add(tangent, entry->row, entry->column, entry->value * point->constant[GRADIENT]);
 }
 
-static void electric_tangent(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet,
-                             PointTangent *tangent) {
+static void electric_tangent(const Point *point, const Jet *jet, PointTangent *tangent) {
+  const PhaseFieldLaw *law = point->law;
   const int dimension = law->layout.dimension, phi = law->layout.potential;
-  const Leakage leakage = conduction_leakage(&law->conduction, squared_slope(dimension, jet, phi));
+  const Leakage leakage = leakage_at(point, squared_slope(dimension, jet, phi));
   for (int i = 0; i < dimension; i++) {
     tangent_add(tangent, jet_slope(phi, i), jet_slope(phi, i),
-                -law->permittivity - step->leakage_time * leakage.conductance);
+                -point->constant[PERMITTIVITY] - point->step->leakage_time * leakage.conductance);
     for (int j = 0; j < dimension && !conduction_is_linear(&law->conduction); j++)
       tangent_add(tangent, jet_slope(phi, i), jet_slope(phi, j),
-                  -step->leakage_time * leakage.bend * jet->at[phi][1 + i] * jet->at[phi][1 + j]);
+                  -point->step->leakage_time * leakage.bend * jet->at[phi][1 + i] * jet->at[phi][1 + j]);
     if (law->has[POLARIZATION]) tangent_add(tangent, jet_slope(phi, i), jet_value(dimension + i), lanes_fill(1));
   }
 }
 
-void phase_field_tangent(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, unsigned components,
-                         double convexify, PointTangent *tangent) {
+void phase_field_tangent(const Point *point, const Jet *jet, unsigned components, double convexify,
+                         PointTangent *tangent) {
+  const PhaseFieldLaw *law = point->law;
   const unsigned potential = 1U << law->layout.potential;
-  if (components & law->components & ~potential) material_tangent(law, step, jet, convexify, tangent);
-  if (components & law->components & potential) electric_tangent(law, step, jet, tangent);
+  if (components & law->components & ~potential) material_tangent(point, jet, convexify, tangent);
+  if (components & law->components & potential) electric_tangent(point, jet, tangent);
 }
 
-void phase_field_moved_charge(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, Jet *flux) {
+void phase_field_moved_charge(const Point *point, const Jet *jet, Jet *flux) {
+  const PhaseFieldLaw *law = point->law;
   const int dimension = law->layout.dimension, phi = law->layout.potential;
-  const Leakage leakage = conduction_leakage(&law->conduction, squared_slope(dimension, jet, phi));
+  const Leakage leakage = leakage_at(point, squared_slope(dimension, jet, phi));
   flux->at[phi][0] = (Lanes){0};
   for (int i = 0; i < dimension; i++)
-    flux->at[phi][1 + i] = -step->leakage_time * leakage.conductance * jet->at[phi][1 + i];
+    flux->at[phi][1 + i] = -point->step->leakage_time * leakage.conductance * jet->at[phi][1 + i];
 }
 
-void phase_field_state(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, bool with_stress,
-                       PointState *state) {
+void phase_field_state(const Point *point, const Jet *jet, bool with_stress, PointState *state) {
+  const PhaseFieldLaw *law = point->law;
   const int dimension = law->layout.dimension, phi = law->layout.potential;
-  Lanes variables[VARIABLE_COUNT], outputs[1 + VARIABLE_COUNT];
+  Lanes variables[VARIABLE_COUNT], outputs[1 + STATE_VARIABLES];
   *state = (PointState){0};
-  load_variables(dimension, law, step, jet, variables);
+  load_variables(dimension, point, jet, variables);
   program_run(&law->first, variables, outputs);
   if (with_stress) program_run(&law->stress, variables, state->stress);
-  state->free_energy = outputs[0];
+  state->free_energy = outputs[0] + gradient_flux(point, jet, NULL);
   for (int v = 0; v < VOIGT_SIZE && law->has[DISPLACEMENT]; v++) {
-    state->strain[v] = variables[VARIABLE_STRAIN + v] + step->eigenstrain[v];
+    state->strain[v] = variables[VARIABLE_STRAIN + v] + point->step->eigenstrain[v];
     if (v >= 3) state->stress[v] /= 2; // ε_ij and ε_ji are one variable
   }
   for (int i = 0; i < law->layout.polar_count && law->has[POLARIZATION]; i++) {
     state->polarization[i] = state->displacement[i] = variables[VARIABLE_P + i];
-    state->free_energy += law->gradient / 2 * squared_slope(dimension, jet, dimension + i);
   }
   if (!law->has[POTENTIAL]) return;
   const Lanes field_squared = squared_slope(dimension, jet, phi);
-  const Leakage leakage = conduction_leakage(&law->conduction, field_squared);
-  state->free_energy += law->permittivity / 2 * field_squared;
+  const Leakage leakage = leakage_at(point, field_squared);
+  state->free_energy += point->constant[PERMITTIVITY] / 2 * field_squared;
   for (int i = 0; i < dimension; i++) {
     state->field[i] = -jet->at[phi][1 + i];
-    state->displacement[i] += law->permittivity * state->field[i];
-    if (step->leakage_time > 0) state->current[i] = leakage.conductance * state->field[i];
+    state->displacement[i] += point->constant[PERMITTIVITY] * state->field[i];
+    state->current[i] = leakage.conductance * state->field[i];
   }
 }

@@ -1,6 +1,6 @@
 // The density of the functional that one implicit Euler step makes stationary, in scaled units:
 //
-//   π = ψ(ε − ε*, P) + a₀|∇P|²/2 − κ|E|²/2 − E·P + β|P − Pₙ|²/(2Δt) − Δt W(|E|),   ε = sym ∇u,  E = −∇φ
+//   π = ψ(ε − ε*, P) + ∇P:G:∇P/2 − κ|E|²/2 − E·P + β|P − Pₙ|²/(2Δt) − Δt W(|E|),   ε = sym ∇u,  E = −∇φ
 //
 // An elastic or dielectric region is the same law without the fields that it lacks.
 #pragma once
@@ -8,37 +8,69 @@
 #include "physics/conduction.h"
 #include "physics/jet.h"
 #include "physics/polynomial_program.h"
+#include "physics/rotation.h"
 #include "physics/scales.h"
+
+// The constants that may vary in space: ε_b, the size of G, β, the strength of each conduction law, and coefficients of
+// ψ.
+enum {
+  PERMITTIVITY,
+  GRADIENT,
+  INVERSE_MOBILITY,
+  STRENGTH,
+  COEFFICIENT = STRENGTH + CONDUCTION_LAW_COUNT,
+  CONSTANT_COUNT = COEFFICIENT + MAX_VARYING
+};
 
 // A region's constants in SI.
 typedef struct {
   bool has[FIELD_COUNT];
-  Polynomial energy;       // ψ(ε, P) in J/m³
-  double permittivity;     // ε_b, relative
-  double gradient;         // a₀
-  double inverse_mobility; // β
-  double conductivity, sclc_coefficient;
+  Polynomial energy;               // ψ in J/m³
+  GradientTensor gradient_shape;   // G is constant[GRADIENT] times this
+  double constant[CONSTANT_COUNT]; // typical values of those that vary
+  double optical_permittivity;
 } Medium;
+
+Polynomial medium_scaled_energy(const Medium *medium, const Scales *scales);
+double constant_unit(const Scales *scales, int constant); // in SI, of its scaled value
+
+// With the given constants in SI, and the laws whose strength is not zero.
+Conduction conduction_create(const Scales *scales, const double strength[CONDUCTION_LAW_COUNT],
+                             double optical_permittivity, double barrier, double tunnel_field);
+
+typedef struct {
+  int row, column; // in a jet
+  double value;
+} GradientEntry;
 
 typedef struct {
   Layout layout;
   bool has[FIELD_COUNT];
   unsigned components;
-  double permittivity, gradient, inverse_mobility;
+  Lanes constant[CONSTANT_COUNT];
   double stiffness; // ∂²ψ/∂ε_xx² at zero strain and polarization
   Conduction conduction;
-  int free_count, free_strain_count, free[VARIABLE_COUNT]; // the variables of ψ that are unknown, strains first
-  PolynomialProgram first;                                 // ψ, then its derivative by each free variable
-  PolynomialProgram second;                                // the lower triangle of its second derivative, row by row
-  PolynomialProgram stress;                                // ∂ψ/∂ε for all six strains
+  int gradient_count, varying_count;
+  GradientEntry gradient[81];
+  int free_count, free_strain_count, free[STATE_VARIABLES]; // the variables of ψ that are unknown, strains first
+  PolynomialProgram first;                                  // ψ, then its derivative by each free variable
+  PolynomialProgram second;                                 // the lower triangle of its second derivative, row by row
+  PolynomialProgram stress;                                 // ∂ψ/∂ε for all six strains
 } PhaseFieldLaw;
 
 // What a step holds fixed in a region.
 typedef struct {
   double inverse_step; // 1/Δt, or 0 for no drag
   double leakage_time; // Δt, or 0 with leakage switched off
-  double out_of_plane_strain, eigenstrain[VOIGT_SIZE];
+  double temperature, out_of_plane_strain, eigenstrain[VOIGT_SIZE];
 } StepConditions;
+
+// All that the law needs at a point beside the jet.
+typedef struct {
+  const PhaseFieldLaw *law;
+  const StepConditions *step;
+  const Lanes *constant; // the law's own, or those of this point
+} Point;
 
 // The physical quantities at a point.
 typedef struct {
@@ -52,17 +84,15 @@ bool phase_field_law_create(const Medium *medium, const Layout *layout, const Sc
                             PhaseFieldLaw *law);
 void phase_field_law_release(PhaseFieldLaw *law);
 
-// Returns π and sets its first derivative. `previous` is Pₙ.
-Lanes phase_field_flux(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, const Lanes *previous,
-                       Jet *flux);
+// Returns π and sets its first derivative. `previous` is Pₙ. Raises `response` to κ + Δt σ.
+Lanes phase_field_flux(const Point *point, const Jet *jet, const Lanes *previous, Jet *flux, Lanes *response);
 
 // Adds the second derivative of π, for a mask of components. With `convexify` = θ > 0, each negative curvature λ of ψ
 // in P, at relaxed strain, becomes (1 − θ) λ: from θ = 1 up, the tangent is that of a convex problem.
-void phase_field_tangent(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, unsigned components,
-                         double convexify, PointTangent *tangent);
+void phase_field_tangent(const Point *point, const Jet *jet, unsigned components, double convexify,
+                         PointTangent *tangent);
 
 // Sets the flux of the potential to Δt J.
-void phase_field_moved_charge(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, Jet *flux);
+void phase_field_moved_charge(const Point *point, const Jet *jet, Jet *flux);
 
-void phase_field_state(const PhaseFieldLaw *law, const StepConditions *step, const Jet *jet, bool with_stress,
-                       PointState *state);
+void phase_field_state(const Point *point, const Jet *jet, bool with_stress, PointState *state);

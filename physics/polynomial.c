@@ -54,7 +54,7 @@ int polynomial_degree(const Polynomial *polynomial, int first_variable, int vari
 }
 
 static double term_value(Term term, const double variables[VARIABLE_COUNT]) {
-  for (int v = 0; v < VARIABLE_COUNT; v++)
+  for (int v = 0; v < VARIABLE_COUNT && term.powers >> 4 * v; v++)
     for (int n = power_in(term.powers, v); n > 0; n--) term.coefficient *= variables[v];
   return term.coefficient;
 }
@@ -100,6 +100,24 @@ Polynomial polynomial_rescaled(const Polynomial *polynomial, double factor, cons
   for (int i = 0; i < polynomial->count; i++)
     result.terms[result.count++] = (Term){polynomial->terms[i].powers, factor * term_value(polynomial->terms[i], unit)};
   return collected(result);
+}
+
+Polynomial polynomial_mapped(const Polynomial *polynomial, const double map[STATE_VARIABLES][STATE_VARIABLES]) {
+  Term images[STATE_VARIABLES][STATE_VARIABLES];
+  int counts[STATE_VARIABLES] = {0};
+  for (int i = 0; i < STATE_VARIABLES; i++)
+    for (int j = 0; j < STATE_VARIABLES; j++)
+      if (map[i][j] != 0) images[i][counts[i]++] = (Term){powers_of(j), map[i][j]};
+  Polynomial result = {0};
+  for (const Term *term = polynomial->terms; term < polynomial->terms + polynomial->count; term++) {
+    Polynomial image = polynomial_term(term->coefficient, term->powers - term->powers % powers_of(STATE_VARIABLES));
+    for (int i = 0; i < STATE_VARIABLES; i++)
+      for (int n = power_in(term->powers, i); n > 0; n--)
+        polynomial_multiply(&image, &(Polynomial){images[i], counts[i]});
+    polynomial_add(&result, 1, &image);
+    polynomial_release(&image);
+  }
+  return result;
 }
 
 Polynomial polynomial_isotropic_elastic(double youngs_modulus, double poisson_ratio) {

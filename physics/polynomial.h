@@ -5,8 +5,16 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// P_x, P_y, P_z, then the six strains in Voigt order.
-enum { VARIABLE_P = 0, VARIABLE_STRAIN = 3, VARIABLE_COUNT = 9, MAX_DEGREE = 15 };
+// P_x, P_y, P_z, the six strains in Voigt order, the temperature, and the coefficients that vary in space.
+enum {
+  VARIABLE_P = 0,
+  VARIABLE_STRAIN = 3,
+  STATE_VARIABLES = 9,
+  VARIABLE_TEMPERATURE = 9,
+  VARIABLE_VARYING = 10,
+  VARIABLE_COUNT = 16
+};
+enum { MAX_VARYING = VARIABLE_COUNT - VARIABLE_VARYING, MAX_DEGREE = 15 };
 
 typedef uint64_t Powers; // four bits per variable, so that multiplying monomials adds their Powers
 
@@ -36,13 +44,16 @@ void polynomial_multiply(Polynomial *product, const Polynomial *other); // the d
 // factor × p(unit[0] v₀, unit[1] v₁, …)
 Polynomial polynomial_rescaled(const Polynomial *polynomial, double factor, const double unit[VARIABLE_COUNT]);
 
+// p with each state variable i replaced by Σ map[i][j] v_j
+Polynomial polynomial_mapped(const Polynomial *polynomial, const double map[STATE_VARIABLES][STATE_VARIABLES]);
+
 // λ/2 (tr ε)² + μ ε:ε
 Polynomial polynomial_isotropic_elastic(double youngs_modulus, double poisson_ratio);
 
-// Multiplies out a formula of + - * / ^ and brackets, and sums it over (i, j, k) = (x, y, z), (y, z, x), (z, x, y). Its
-// variables are Pi, Pj, Pk and eii, eij, …; `lookup` gives the value of any other name.
+// Multiplies out a formula of + - * / ^ and brackets in Px, …, exx, exy, … If it uses Pi, Pj, Pk or eii, eij, …, it is
+// summed over (i, j, k) = (x, y, z), (y, z, x), (z, x, y). `lookup` gives the term that any other name stands for.
 typedef struct {
-  bool (*lookup)(const void *context, const char *name, double *value);
+  bool (*lookup)(const void *context, const char *name, Term *term);
   const void *context;
   char error[160];
 } FormulaNames;

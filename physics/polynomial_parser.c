@@ -15,6 +15,7 @@ typedef struct {
   FormulaNames *names;
   int first_axis, depth;
   long work;
+  bool cyclic;
 } Parser;
 
 static bool parse_sum(Parser *parser, Polynomial *result);
@@ -35,7 +36,9 @@ static bool take(Parser *parser, char symbol) {
 }
 
 static int axis_of(const Parser *parser, char letter) {
-  return letter >= 'i' && letter <= 'k' ? (parser->first_axis + letter - 'i') % 3 : -1;
+  return letter >= 'i' && letter <= 'k'   ? (parser->first_axis + letter - 'i') % 3
+         : letter >= 'x' && letter <= 'z' ? letter - 'x'
+                                          : -1;
 }
 
 static int variable_named(const Parser *parser, const char *name) {
@@ -53,10 +56,11 @@ static bool parse_name(Parser *parser, Polynomial *result) {
   if (!length || length >= MAX_NAME) return refuse(parser, "a number, a name or a bracket is expected");
   memcpy(name, parser->at, length);
   const int variable = variable_named(parser, name);
-  double value = 1;
-  if (variable < 0 && !parser->names->lookup(parser->names->context, name, &value))
+  Term term = {variable < 0 ? 0 : powers_of(variable), 1};
+  parser->cyclic |= variable >= 0 && strpbrk(name, "ijk");
+  if (variable < 0 && !parser->names->lookup(parser->names->context, name, &term))
     return refuse(parser, "unknown name");
-  *result = polynomial_term(value, variable < 0 ? 0 : powers_of(variable));
+  *result = polynomial_term(term.coefficient, term.powers);
   parser->at += length;
   return true;
 }
@@ -137,11 +141,12 @@ static bool parse_sum(Parser *parser, Polynomial *result) {
 
 bool polynomial_parse(const char *formula, FormulaNames *names, Polynomial *result) {
   *result = (Polynomial){0};
-  bool good = true;
-  for (int axis = 0; axis < 3 && good; axis++) {
+  bool good = true, cyclic = true;
+  for (int axis = 0; axis < 3 && good && cyclic; axis++) {
     Parser parser = {.at = formula, .names = names, .first_axis = axis};
     Polynomial part = {0};
     good = parse_sum(&parser, &part) && (take(&parser, 0) || refuse(&parser, "an operator is expected"));
+    cyclic = parser.cyclic;
     polynomial_add(result, 1, &part);
     polynomial_release(&part);
     for (int i = 0; i < result->count && good; i++)

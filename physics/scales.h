@@ -4,6 +4,8 @@
 #include "physics/jet.h"
 
 static const double VACUUM_PERMITTIVITY = 8.8541878128e-12; // F/m
+static const double ELEMENTARY_CHARGE = 1.602176634e-19;    // C
+static const double BOLTZMANN = 1.380649e-23;               // J/K
 
 typedef struct {
   double length;       // m

@@ -1,8 +1,8 @@
 #include "postproc/field_file.h"
 
-#include "physics/random.h"
 #include "support/files.h"
 #include "support/parallel.h"
+#include "support/random.h"
 
 #include <errno.h>
 #include <string.h>

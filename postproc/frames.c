@@ -10,29 +10,68 @@ static const char mesh_file[] = "frames/mesh.h5";
 
 static const char *frame_file(Arena *arena, int number) { return arena_format(arena, "frames/frame-%06d.h5", number); }
 
-// What a reader needs to know beside the arrays: the element's simplices serve to draw it.
+// The mesh's element with the most nodes.
+static const Element *largest_element(const MeshPart *part) {
+  const Element *largest = element_of_kind(LINE_2);
+  for (ElementKind kind = 0; kind < ELEMENT_KIND_COUNT; kind++)
+    if (part->kinds >> kind & 1 && element_of_kind(kind)->node_count > largest->node_count)
+      largest = element_of_kind(kind);
+  return largest;
+}
+
+static bool is_mixed(const MeshPart *part) { return part->kinds & (part->kinds - 1); }
+
+// ParaView 5.11 can draw a 27-node hexahedron, but finds no volume in it and cannot integrate over it. So the main
+// index shows its first 20 nodes, and a second one all.
+static bool has_two_indices(const MeshPart *part) { return part->kinds == 1U << HEXAHEDRON_27; }
+
+// What a reader needs to know beside the arrays: the elements' simplices serve to draw them.
 static const char *describe_mesh(Arena *arena, const Frames *frames) {
-  const Element *element = frames->element;
   const Mesh *mesh = frames->part->mesh;
-  json_t *simplices = json_array(), *regions = json_array();
-  for (int s = 0; s < element->simplex_count; s++)
-    for (int k = 0; k <= element->dimension; k++)
-      json_array_append_new(simplices, json_integer(element->simplex[s][k]));
-  for (int r = 0; r < mesh->region_count; r++) json_array_append_new(regions, json_string(mesh->region_names[r]));
-  return json_text(arena, json_in_arena(arena, json_pack("{si si so s[{ss si si so}]}", "format", FRAME_FORMAT,
-                                                         "dimension", mesh->dimension, "regions", regions, "elements",
-                                                         "name", element->name, "code", element->xdmf_code, "nodes",
-                                                         element->node_count, "simplices", simplices)));
+  json_t *elements = json_array(), *regions = json_array();
+  for (ElementKind kind = 0; kind < ELEMENT_KIND_COUNT; kind++) {
+    if (!(frames->part->kinds >> kind & 1)) continue;
+    const Element *element = element_of_kind(kind);
+    json_t *simplices = json_array();
+    for (int s = 0; s < element->simplex_count; s++)
+      for (int k = 0; k <= element->dimension; k++)
+        json_array_append_new(simplices, json_integer(element->simplex[s][k]));
+    json_array_append_new(elements, json_pack("{ss si si so}", "name", element->name, "code", element->xdmf_code,
+                                              "nodes", element->node_count, "simplices", simplices));
+  }
+  for (int r = 0; r < mesh->region_count && frames->region_of[r] == r; r++)
+    json_array_append_new(regions, json_string(mesh->region_names[r]));
+  return json_text(arena, json_in_arena(arena, json_pack("{si si so so}", "format", FRAME_FORMAT, "dimension",
+                                                         mesh->dimension, "regions", regions, "elements", elements)));
+}
+
+// XDMF's list for cells of several kinds: each one's code, then its nodes.
+static Status write_mixed_topology(Arena *scratch, const MeshPart *part, FieldFile *file) {
+  const Mesh *mesh = part->mesh;
+  int *places = NEW(scratch, int, mesh->cell_count *(MAX_NODES + 1)), count = 0;
+  double *entries = NEW(scratch, double, mesh->cell_count *(MAX_NODES + 1));
+  for (int c = 0; c < mesh->cell_count; c++)
+    for (int k = 0; k <= mesh->cells[c].element->node_count; k++) {
+      places[count] = part->topology_offset[c] + k;
+      entries[count++] = k ? part->node_number[mesh->cells[c].nodes[k - 1]] : mesh->cells[c].element->xdmf_code;
+    }
+  Numbering *numbering = NEW(scratch, Numbering, 1);
+  TRY(numbering_create(scratch, part->comm, part->topology_size, count, places, numbering));
+  return field_file_write(file, "topology", numbering, MPI_REPLACE, 1, STORE_INTEGER, entries);
 }
 
 static Status write_mesh(Arena *scratch, const Frames *frames) {
   const MeshPart *part = frames->part;
   const Mesh *mesh = part->mesh;
-  const int width = frames->element->node_count;
-  double *nodes = NEW(scratch, double, mesh->cell_count *width), *regions = NEW(scratch, double, mesh->cell_count);
+  const int width = largest_element(part)->node_count;
+  double *nodes = NEW(scratch, double, mesh->cell_count *width), *regions = NEW(scratch, double, mesh->cell_count),
+         *grains = NEW(scratch, double, mesh->cell_count);
   for (int c = 0; c < mesh->cell_count; c++) {
-    regions[c] = mesh->cells[c].region;
-    for (int a = 0; a < width; a++) nodes[c * width + a] = part->node_number[mesh->cells[c].nodes[a]];
+    const Cell *cell = &mesh->cells[c];
+    regions[c] = frames->region_of[cell->region];
+    grains[c] = frames->grain_of[cell->region];
+    for (int a = 0; a < width; a++)
+      nodes[c * width + a] = a < cell->element->node_count ? part->node_number[cell->nodes[a]] : -1;
   }
   FieldFile *file = NULL;
   TRY(field_file_create(scratch, part->comm, path_join(scratch, frames->folder, mesh_file), &file));
@@ -41,6 +80,13 @@ static Status write_mesh(Arena *scratch, const Frames *frames) {
                        (const double *)mesh->coordinates));
   TRY(field_file_write(file, "cells", &part->cells, MPI_REPLACE, width, STORE_INTEGER, nodes));
   TRY(field_file_write(file, "region", &part->cells, MPI_REPLACE, 1, STORE_INTEGER, regions));
+  TRY(field_file_write(file, "grain", &part->cells, MPI_REPLACE, 1, STORE_INTEGER, grains));
+  const int shown = element_of_kind(HEXAHEDRON_20)->node_count;
+  for (int k = 0; k < mesh->cell_count * shown && has_two_indices(part); k++)
+    nodes[k] = nodes[k / shown * width + k % shown];
+  if (has_two_indices(part))
+    TRY(field_file_write(file, "cells_20", &part->cells, MPI_REPLACE, shown, STORE_INTEGER, nodes));
+  if (is_mixed(part)) TRY(write_mixed_topology(scratch, part, file));
   return field_file_publish(file);
 }
 
@@ -80,33 +126,44 @@ static void append_attribute(Buffer *out, const MeshPart *part, const FrameField
   buffer_format(out, "</Attribute>\n");
 }
 
-static void append_grid(Buffer *out, const Frames *frames, int number, double time) {
+static void append_grid(Buffer *out, const Frames *frames, bool reduced, int number, double time) {
   const MeshPart *part = frames->part;
+  const Element *element = reduced ? element_of_kind(HEXAHEDRON_20) : largest_element(part);
   buffer_format(out, "<Grid Name=\"device\" GridType=\"Uniform\">\n  <Time Value=\"%.15g\"/>\n", time);
-  buffer_format(out, "  <Topology TopologyType=\"%s\" NumberOfElements=\"%d\">", frames->element->xdmf_name,
-                part->cells.total);
-  append_data(out, part->cells.total, frames->element->node_count, STORE_INTEGER, mesh_file, "cells");
+  buffer_format(out, "  <Topology TopologyType=\"%s\" NumberOfElements=\"%d\">",
+                is_mixed(part) ? "Mixed" : element->xdmf_name, part->cells.total);
+  if (is_mixed(part))
+    append_data(out, part->topology_size, 1, STORE_INTEGER, mesh_file, "topology");
+  else
+    append_data(out, part->cells.total, element->node_count, STORE_INTEGER, mesh_file, reduced ? "cells_20" : "cells");
   buffer_format(out, "</Topology>\n  <Geometry GeometryType=\"XYZ\">");
   append_data(out, part->nodes.total, 3, STORE_DOUBLE, mesh_file, "coordinates");
   buffer_format(out, "</Geometry>\n");
   append_attribute(out, part, &(FrameField){"region", true, 1, STORE_INTEGER, NULL}, mesh_file);
+  if (frames->grain_of[part->mesh->region_count - 1])
+    append_attribute(out, part, &(FrameField){"grain", true, 1, STORE_INTEGER, NULL}, mesh_file);
   for (int f = 0; f < frames->field_count; f++)
     append_attribute(out, part, &frames->fields[f], frame_file(out->arena, number));
   buffer_format(out, "</Grid>\n");
 }
 
-static Status write_index(Arena *scratch, const Frames *frames, const json_t *times) {
+static Status write_index(Arena *scratch, const Frames *frames, const json_t *times, bool reduced, const char *name) {
   Buffer out = buffer_create(scratch);
   buffer_format(&out, "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n<Grid Name=\"frames\" "
                       "GridType=\"Collection\" CollectionType=\"Temporal\">\n");
   for (size_t k = 0; k < json_array_size(times); k++)
-    append_grid(&out, frames, (int)k, json_number_value(json_array_get(times, k)));
+    append_grid(&out, frames, reduced, (int)k, json_number_value(json_array_get(times, k)));
   buffer_format(&out, "</Grid>\n</Domain>\n</Xdmf>\n");
-  return file_write(path_join(scratch, frames->folder, "fields.xdmf"), out.text, out.length);
+  return file_write(path_join(scratch, frames->folder, name), out.text, out.length);
+}
+
+static Status write_indices(Arena *scratch, const Frames *frames, const json_t *times) {
+  if (has_two_indices(frames->part)) TRY(write_index(scratch, frames, times, false, "fields-27.xdmf"));
+  return write_index(scratch, frames, times, has_two_indices(frames->part), "fields.xdmf");
 }
 
 Status frames_write_index(const Frames *frames, const json_t *times) {
-  WITH_SCRATCH(parallel_agree(frames->part->comm, frames->part->rank ? 0 : write_index(scratch, frames, times)));
+  WITH_SCRATCH(parallel_agree(frames->part->comm, frames->part->rank ? 0 : write_indices(scratch, frames, times)));
 }
 
 static Status remove_frames(Arena *scratch, const char *run_folder, int first) {

@@ -17,8 +17,8 @@ typedef struct {
 
 typedef struct {
   const MeshPart *part;
-  const char *folder; // of the run
-  const Element *element;
+  const char *folder;              // of the run
+  const int *region_of, *grain_of; // by the mesh's regions, of which a polycrystal has one per grain
   int field_count;
   FrameField *fields;
 } Frames;

@@ -1,9 +1,11 @@
 """Line plots of a run's history."""
+from typing import Optional
+
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.figure import Figure
 
-from domain_pictures import TYPES
+from domain_pictures import directions_of
 from loops import Loop
 from page import Page, plain
 from quantities import axis_scale, quantity
@@ -12,18 +14,19 @@ from results import Array, History, Json
 Label = tuple[str, str]  # a quantity and its SI unit; "%" shows a share in per cent
 
 
-def line_plot(x: Array, x_label: Label, lines: dict[str, Array], y_label: Label) -> Figure:
+def line_plot(
+    x: Array, x_label: Label, lines: dict[str, Array], y_label: Label, colours: Optional[dict[str, str]] = None
+) -> Figure:
     figure, axes = plt.subplots(figsize=(4.8, 3.3))
     x_factor, x_text = axis_scale(x, *x_label)
     y_factor, y_text = axis_scale(list(lines.values()), *y_label)
-    colours = {"changed": "black", **{label: colour for label, _, colour in TYPES}}
     for name, values in lines.items():
         axes.plot(
             x * x_factor,
             values * y_factor,
             label=plain(name),
             linewidth=1.5,
-            color=colours.get(name),
+            color=(colours or {}).get(name),
             linestyle="--" if name.startswith(("leaked", "−")) else "-",
         )
     axes.set(xlabel=plain(x_text), ylabel=plain(y_text))
@@ -46,11 +49,12 @@ def varying(lines: dict[str, Array]) -> dict[str, Array]:
 
 def add_time_curves(page: Page, history: History, device: Json) -> None:
     names = [electrode["name"] for electrode in device["electrodes"]]
+    colours = {"changed": "black", **{label[:2]: colour for label, _, colour in directions_of(device)}}
 
     def add(name: str, lines: dict[str, Array], label: Label, caption: str, first: int = 0) -> None:
         if varying(lines):
             shown = {key: values[first:] for key, values in varying(lines).items()}
-            page.figure(name, line_plot(history["time"][first:], ("time", "s"), shown, label), caption)
+            page.figure(name, line_plot(history["time"][first:], ("time", "s"), shown, label, colours), caption)
 
     add(
         "charge",
@@ -74,16 +78,31 @@ def add_time_curves(page: Page, history: History, device: Json) -> None:
         "voltage", {name: history["voltage_" + name] for name in names}, ("voltage", "V"), "The electrodes' potentials."
     )
     if device["ferroelectric"]:
-        columns = {label: "share_" + label[:2].replace("+", "plus_").replace("−", "minus_") for label, _, _ in TYPES}
-        shares = {label: history[column] for label, column in columns.items() if column in history}
+        shares = {
+            name.removeprefix("share_").replace("plus_", "+").replace("minus_", "−").replace("_", ""): values
+            for name, values in history.items()
+            if name.startswith("share_") and values.max() > 0.02
+        }
         add(
             "shares",
             {**shares, "changed": history["changed_share"]},
             ("share of the film", "%"),
             "The share of each domain type, and the share that has changed since its stage began.",
         )
-        wall = history.get("wall_length", np.zeros(1))
-        add("walls", {"walls": wall}, ("wall length", "m"), "The length of all domain walls.")
+        wall = ("wall length", "m") if device["dimension"] == 2 else ("wall area", "m2")
+        add("walls", {"walls": history[wall[0].replace(" ", "_")]}, wall, "All domain walls together.")
+    if "temperature" in history:
+        means = {name[-1]: values for name, values in history.items() if name[:-1] == "polarization_"}
+        page.figure(
+            "temperature",
+            line_plot(
+                history["temperature"][1:],
+                ("temperature", "K"),
+                {name: values[1:] for name, values in means.items()},
+                ("polarization", "C/m²"),
+            ),
+            "The mean polarization against the temperature.",
+        )
 
 
 def add_strain_curves(page: Page, history: History, device: Json) -> None:

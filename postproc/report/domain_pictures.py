@@ -9,47 +9,54 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 from matplotlib.quiver import Quiver
-from matplotlib.tri import Triangulation
 
 from page import plain, png_of
 from quantities import prefixed, quantity
-from results import Array, Frame, Json, read_mesh
+from raster import rasterize
+from results import Array, Frame, Json, read_grains, read_mesh
 
-# Okabe and Ito's colours, which stay apart for colour-blind eyes: label, direction, colour.
-TYPES = [
-    ("+y ↑", (0, 1, 0), "#D55E00"),
-    ("−y ↓", (0, -1, 0), "#0072B2"),
-    ("+x →", (1, 0, 0), "#F0E442"),
-    ("−x ←", (-1, 0, 0), "#009E73"),
-]
+# Okabe and Ito's colours, which stay apart for colour-blind eyes: up, down, right, left, towards the viewer and away.
+COLOURS = ["#D55E00", "#0072B2", "#F0E442", "#009E73", "#CC79A7", "#56B4E9"]
 OTHER_MATERIAL = "#b9bec7"
 PIXELS, ARROWS = 150_000, 170
 
 
+def directions_of(device: Json) -> list[tuple[str, Array, str]]:
+    """Label, unit vector and colour of each direction. A 3D device is seen along y, with z up."""
+    axes = [(1, 1), (1, -1), (0, 1), (0, -1), (2, 1), (2, -1)]
+    if device["dimension"] == 3:
+        axes = [(2, 1), (2, -1), (0, 1), (0, -1), (1, -1), (1, 1)]
+    return [
+        (f"{'+' if sign > 0 else '−'}{'xyz'[axis]} {arrow}", sign * np.eye(3)[axis], colour)
+        for (axis, sign), arrow, colour in list(zip(axes, "↑↓→←⊙⊗", COLOURS))[: 2 * device["polarization_components"]]
+    ]
+
+
 class Canvas:
-    """Samples a run's frames on a grid of pixels."""
+    """Samples a run's frames on a grid of pixels; in 3D, on the cut through the middle of y."""
 
     def __init__(self, folder: Path, device: Json) -> None:
         mesh = read_mesh(folder)
-        self.device = device
+        self.device, self.directions = device, directions_of(device)
+        self.axes = [0, device["dimension"] - 1]
         self.factor, self.unit = prefixed(np.ptp(mesh.coordinates, axis=0), "m")
-        points = mesh.coordinates[:, :2] * self.factor
+        points = mesh.coordinates[:, self.axes] * self.factor
         self.lower, self.upper = points.min(axis=0), points.max(axis=0)
         size = self.upper - self.lower
         self.aspect = float(np.clip(size[1] / size[0], 0.12, 2))
         columns = round((PIXELS / self.aspect) ** 0.5)
+        counts = np.array([columns, round(columns * self.aspect)])
         self.x, self.y = np.meshgrid(
-            *(
-                self.lower[i] + size[i] * (np.arange(count) + 0.5) / count
-                for i, count in enumerate((columns, round(columns * self.aspect)))
-            )
+            *(self.lower[i] + size[i] * (np.arange(counts[i]) + 0.5) / counts[i] for i in range(2))
         )
-        found = Triangulation(points[:, 0], points[:, 1], mesh.simplices).get_trifinder()(self.x, self.y)
-        self.inside, self.cells, self.corners = found >= 0, mesh.cell_of_simplex[found], mesh.simplices[found]
-        corners = points[self.corners]
-        edges = np.swapaxes(corners[..., 1:, :] - corners[..., :1, :], -1, -2)
-        shares = np.linalg.solve(edges, (np.stack([self.x, self.y], axis=-1) - corners[..., 0, :])[..., None])[..., 0]
-        self.weights = np.concatenate([1 - shares.sum(axis=-1, keepdims=True), shares], axis=-1)
+        places = (points - self.lower) / size * counts - 0.5
+        if device["dimension"] == 3:
+            depth = mesh.coordinates[:, 1]
+            places = np.column_stack([places, ((depth - depth.min()) / np.ptp(depth) - 0.5001) * columns])
+        raster = rasterize(places[mesh.simplices], self.x.shape)
+        self.inside, self.weights = raster.simplex >= 0, raster.weights
+        self.cells, self.corners = mesh.cell_of_simplex[raster.simplex], mesh.simplices[raster.simplex]
+        self.grains = read_grains(folder)[self.cells] * self.inside
         spacing = max(2, round((PIXELS / ARROWS) ** 0.5))
         self.sparse = (slice(spacing // 2, None, spacing),) * 2
         self.spacing = spacing / columns
@@ -59,11 +66,21 @@ class Canvas:
         nodal = frame.read("polarization") / self.device["polarization_scale"]
         polar = (frame.read("domain_type")[self.cells] >= 0) & self.inside
         polarization = np.einsum("rck,rcki->rci", self.weights, nodal[self.corners]) * polar[..., None]
-        nearest = np.argmax(polarization @ np.array([direction for _, direction, _ in TYPES]).T, axis=-1)
-        strength = np.clip(np.linalg.norm(polarization, axis=-1) / 0.5, 0, 1)[..., None]
-        colours = 1 - strength * (1 - np.array([to_rgb(colour) for _, _, colour in TYPES])[nearest])
+        along = np.maximum(polarization @ np.array([direction for _, direction, _ in self.directions]).T, 0)
+        # Domains that are not along the axes get a mixture of the colours beside them.
+        mixture = (
+            along == along.max(axis=-1, keepdims=True) if self.device["domains_along_axes"] else along ** 2 + 1e-30
+        )
+        hues = (
+            mixture
+            / mixture.sum(axis=-1, keepdims=True)
+            @ np.array([to_rgb(colour) for _, _, colour in self.directions])
+        )
+        colours = 1 - np.clip(np.linalg.norm(polarization, axis=-1) / 0.5, 0, 1)[..., None] * (1 - hues)
         colours[self.inside & ~polar] = to_rgb(OTHER_MATERIAL)
-        return colours, polarization
+        for axis in (0, 1):
+            colours[(np.diff(self.grains, axis=axis, prepend=0) != 0) & polar] = 0.1
+        return np.clip(colours, 0, 1), polarization
 
     def draw(self, axes: Axes, frame: Frame, title: str) -> tuple[AxesImage, Quiver]:
         colours, polarization = self.sample(frame)
@@ -88,17 +105,17 @@ class Canvas:
         )
         self.draw_electrodes(axes)
         axes.set_box_aspect(self.aspect)
-        axes.set(xlabel=f"x ({self.unit})", ylabel=f"y ({self.unit})")
+        axes.set(xlabel=f"x ({self.unit})", ylabel=f"{'xyz'[self.axes[1]]} ({self.unit})")
         axes.set_title(plain(title), fontsize=10, loc="left", pad=18)
         axes.grid(False)
         return image, arrows
 
     def arrow_components(self, polarization: Array) -> tuple[Array, Array]:
-        return polarization[self.sparse][..., 0], polarization[self.sparse][..., 1]
+        return polarization[self.sparse][..., 0], polarization[self.sparse][..., self.axes[1]]
 
     def draw_electrodes(self, axes: Axes) -> None:
         for electrode in self.device["electrodes"]:
-            lower, upper = (np.array(electrode[end][:2]) * self.factor for end in ("lower", "upper"))
+            lower, upper = (np.array(electrode[end])[self.axes] * self.factor for end in ("lower", "upper"))
             if np.min(upper - lower) > 1e-6 * np.max(self.upper - self.lower):
                 continue
             axes.plot(
@@ -121,10 +138,10 @@ class Canvas:
                 )
 
 
-def add_legend(figure: Figure) -> None:
+def add_legend(figure: Figure, canvas: Canvas) -> None:
     figure.get_layout_engine().set(rect=(0, 0.36 / figure.get_figheight(), 1, 1 - 0.36 / figure.get_figheight()))
-    handles = [Patch(color=colour, label="P along " + label) for label, _, colour in TYPES]
-    figure.legend(handles=handles, loc="lower center", ncol=len(handles))
+    handles = [Patch(color=colour, label="P along " + label) for label, _, colour in canvas.directions]
+    figure.legend(handles=handles, loc="lower center", ncol=len(handles), columnspacing=1, handlelength=1.2)
 
 
 def gallery(panels: list[tuple[Canvas, Frame, str]]) -> Figure:
@@ -138,14 +155,14 @@ def gallery(panels: list[tuple[Canvas, Frame, str]]) -> Figure:
         canvas.draw(axes, frame, title.replace(", ", "\n", 1) if columns > 2 else title)
     for axes in grid.flat[len(panels) :]:
         axes.remove()
-    add_legend(figure)
+    add_legend(figure, panels[0][0])
     return figure
 
 
 def movie(canvas: Canvas, frames: list[Frame], captions: list[str]) -> list[bytes]:
     figure, axes = plt.subplots(figsize=(8.4, min(4.0, 7.6 * canvas.aspect) + 1.4), dpi=90)
     image, arrows = canvas.draw(axes, frames[0], captions[0])
-    add_legend(figure)
+    add_legend(figure, canvas)
     pictures = []
     for frame, caption in zip(frames, captions):
         colours, polarization = canvas.sample(frame)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from domain_pictures import Canvas, gallery
 from page import Page, plain
 from quantities import CLASS_COLOURS, axis_scale, percent
-from results import Frame, Json, frame_nearest, list_frames, read_history
+from results import Frame, Json, list_frames, read_history
 from run_page import add_case
 
 MEASURES = {"changed_share": "changed share", "charge_drop": "drop in charge per cycle"}
@@ -48,8 +48,8 @@ def pattern_panels(folder: Path, label: str) -> list[tuple[Canvas, Frame, str]]:
     if not device["ferroelectric"]:
         return []
     history, frames, canvas = read_history(folder), list_frames(folder), Canvas(folder, device)
-    last = history["stage"] == history["stage"][-1]
-    peak = frame_nearest(frames, history["time"][last][history["changed_share"][last].argmax()])
+    changed = history["changed_share"] * (history["stage"] == history["stage"][-1])
+    peak = max(frames, key=lambda frame: float(changed[abs(history["time"] - frame.time).argmin()]))
     return [(canvas, peak, f"{label}, most changed"), (canvas, frames[-1], f"{label}, at the end")]
 
 

@@ -37,9 +37,18 @@ def read_mesh(folder: Path) -> Mesh:
     with h5py.File(folder / "frames" / "mesh.h5", "r") as file:
         description = json.loads(file["description"][()])
         coordinates, cells = file["coordinates"][:], file["cells"][:]
-    pattern = np.reshape(description["elements"][0]["simplices"], (-1, description["dimension"] + 1))
-    simplices = cells[:, pattern].reshape(-1, pattern.shape[1])
-    return Mesh(coordinates, simplices, np.repeat(np.arange(len(cells)), len(pattern)))
+    simplices, owners = [], []
+    for element in description["elements"]:  # shorter rows end in -1
+        chosen = np.flatnonzero((cells >= 0).sum(axis=1) == element["nodes"])
+        pattern = np.reshape(element["simplices"], (-1, description["dimension"] + 1))
+        simplices.append(cells[chosen][:, pattern].reshape(-1, pattern.shape[1]))
+        owners.append(np.repeat(chosen, len(pattern)))
+    return Mesh(coordinates, np.concatenate(simplices), np.concatenate(owners))
+
+
+def read_grains(folder: Path) -> Array:
+    with h5py.File(folder / "frames" / "mesh.h5", "r") as file:
+        return np.asarray(file["grain"][:])
 
 
 @dataclass

@@ -57,15 +57,15 @@ def add_cycles(page: Page, summary: Json) -> None:
 def loads_of(history: History) -> dict[str, str]:
     """The columns of the loads that vary, with their units."""
     return {
-        name: "V" if name.startswith("voltage_") else "%"
+        name: {"voltage": "V", "eigenstrain": "%", "temperature": "K"}[name.split("_")[0]]
         for name, values in history.items()
-        if name.startswith(("voltage_", "eigenstrain_")) and np.ptp(values) > 0
+        if name.startswith(("voltage_", "eigenstrain_", "temperature")) and np.ptp(values) > 0
     }
 
 
 def load_name(column: str) -> str:
     kind, _, part = column.partition("_")
-    return f"voltage on {part}" if kind == "voltage" else " strain ".join(part.rsplit("_", 1))
+    return f"voltage on {part}" if kind == "voltage" else " strain ".join(part.rsplit("_", 1)) or kind
 
 
 def load_text(history: History, time: float) -> str:
@@ -106,7 +106,8 @@ def add_domains(page: Page, summary: Json, history: History) -> None:
                 for frame in key_frames(history, frames)
             ]
         ),
-        "Colour: the domain type, paler where P is weak. Black: electrodes. Grey: not ferroelectric.",
+        "Colour: the direction of P, paler where it is weak. Black: electrodes and grain boundaries. Grey: not ferroelectric."
+        + " A cut through the middle of y." * (summary["device"]["dimension"] == 3),
     )
     shown = [frames[k] for k in np.unique(np.linspace(0, len(frames) - 1, MOST_MOVIE_FRAMES).round().astype(int))]
     if len(shown) > 1:

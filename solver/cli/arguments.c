@@ -23,6 +23,7 @@ static const struct {
     [OPTION_DRY_RUN] = {"--dry-run", NULL, "shows what would run, and writes nothing"},
     [OPTION_NO_REPORT] = {"--no-report", NULL, "leaves report.html to a later \"ferrogen report\""},
     [OPTION_INDEX] = {"--index", "N", "the number of the task, from 1"},
+    [OPTION_TEMPERATURE] = {"--temperature", "T", "in K, or with a unit; by default 298 K"},
 };
 
 static void print_usage(const Command *command) {

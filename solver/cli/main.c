@@ -1,5 +1,6 @@
 // The commands of `ferrogen`.
 #include "solver/cli/arguments.h"
+#include "solver/cli/materials.h"
 #include "solver/cli/runtime.h"
 #include "solver/input/schema.h"
 #include "solver/input/units.h"
@@ -105,6 +106,14 @@ static Status command_report(Arena *arena, const Arguments *arguments) {
   return report_write(arena, arguments->operand);
 }
 
+static Status command_materials(Arena *arena, const Arguments *arguments) {
+  const char *given = arguments->values[OPTION_TEMPERATURE];
+  double temperature = 0;
+  TRY(units_read(arena, given ? given : schema_find("model.temperature")->fallback, "K", &temperature));
+  REQUIRE(temperature > 0 && temperature < 1e5, BAD_INPUT, "a temperature of %g K is out of range", temperature);
+  return print_materials(arena, arguments->operand, temperature);
+}
+
 static Status command_keys(Arena *arena, const Arguments *arguments) {
   (void)arena, (void)arguments;
   schema_print_reference(stdout);
@@ -128,6 +137,8 @@ static const Command commands[] = {
      "runs a case, or a limit search, for each point of its sweep group"},
     {"status", "DIR", 0, false, command_status, "shows how far a run, a search or a sweep has come"},
     {"report", "DIR", 0, false, command_report, "draws the plots and report.html of a folder of results"},
+    {"materials", "[NAME]", 1 << OPTION_TEMPERATURE, false, command_materials,
+     "prints what the library's materials, or one by its name or file, predict"},
     {"keys", NULL, 0, false, command_keys, "prints the reference of all keys of a case file"},
     {"task", "PLAN", 1 << OPTION_INDEX | 1 << OPTION_WALLTIME, false, command_task,
      "runs one point of a submitted sweep; job scripts call this"},

@@ -63,7 +63,7 @@ static Sizes sizes_of(const Batch *batch) {
   return (Sizes){batch->element->dimension, batch->element->node_count, batch->element->point_count};
 }
 
-static const Sizes quadrilateral_9 = {2, 9, 9};
+static const Sizes quadrilateral_9 = {2, 9, 9}, hexahedron_27 = {3, 27, 27};
 
 ALWAYS_INLINE void interpolate_component(Sizes n, const Batch *batch, int component, bool valued, const double *values,
                                          Jet *jets) {
@@ -115,6 +115,8 @@ void assembly_interpolate(const Assembly *assembly, const Batch *batch, unsigned
     const bool valued = assembly->valued >> c & 1;
     if (batch->element->kind == QUADRILATERAL_9)
       interpolate_component(quadrilateral_9, batch, c, valued, values, jets);
+    else if (batch->element->kind == HEXAHEDRON_27)
+      interpolate_component(hexahedron_27, batch, c, valued, values, jets);
     else
       interpolate_component(sizes_of(batch), batch, c, valued, values, jets);
   }
@@ -128,6 +130,8 @@ static void integrate(const Assembly *assembly, const Batch *batch, unsigned com
     const bool valued = assembly->valued >> c & 1;
     if (batch->element->kind == QUADRILATERAL_9)
       integrate_component(quadrilateral_9, batch, c, valued, fluxes, residual);
+    else if (batch->element->kind == HEXAHEDRON_27)
+      integrate_component(hexahedron_27, batch, c, valued, fluxes, residual);
     else
       integrate_component(sizes_of(batch), batch, c, valued, fluxes, residual);
   }
@@ -204,6 +208,8 @@ void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, co
   const unsigned components = form->components & assembly->region_components[batch->region];
   if (batch->element->kind == QUADRILATERAL_9)
     fill_matrix(quadrilateral_9, batch, components, work, matrix);
+  else if (batch->element->kind == HEXAHEDRON_27)
+    fill_matrix(hexahedron_27, batch, components, work, matrix);
   else
     fill_matrix(sizes_of(batch), batch, components, work, matrix);
 }

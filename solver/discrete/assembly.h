@@ -41,12 +41,15 @@ void assembly_sweep(const Assembly *assembly, const Sweep *sweep, const double *
 void assembly_interpolate(const Assembly *assembly, const Batch *batch, unsigned components, const double *values,
                           Jet *jets);
 
+struct SurfaceLink;
+
 typedef struct {
   void (*tangent)(void *context, const Batch *batch, int point, const Jet *jet, unsigned components,
                   PointTangent *tangent);
   void *context;
   const double *values;
   unsigned components; // of the rows and columns
+  double (*link_stiffness)(void *context, const struct SurfaceLink *link, double gap);
 } TangentForm;
 
 // The matrices of a batch's cells, whose rows run over the nodes of one component after another. Only the blocks on

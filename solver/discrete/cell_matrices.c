@@ -22,7 +22,7 @@ CellMatrices *cell_matrices_create(Arena *arena, const Unknowns *unknowns) {
     nodes = PetscMax(nodes, assembly->batches[b].element->node_count);
     points = PetscMax(points, assembly->batches[b].element->point_count);
   }
-  const int size = nodes * count_bits(unknowns->components) + VOIGT_SIZE;
+  const int size = nodes * count_bits(unknowns->components) + MAX_CELL_EXTRAS;
   CellMatrices *matrices = NEW(arena, CellMatrices, 1);
   *matrices =
       (CellMatrices){unknowns, .work = NEW(arena, PointTangent, points), .matrix = NEW(arena, double, size *size)};
@@ -65,6 +65,30 @@ static void add_mean_strain_row(const Assembly *assembly, const Cell *cell, cons
   }
 }
 
+// Adds ∫ k (N, −1) ⊗ (N, −1) dA, where `row` is that of the link's slot.
+static void add_link(const CellMatrices *matrices, const Cell *cell, unsigned components, const SurfaceLink *link,
+                     int row, int size) {
+  const Element *element = link->facet->element;
+  const int first = count_bits(components & ((1U << link->component) - 1)) * cell->element->node_count,
+            count = element->node_count;
+  int rows[MAX_NODES + 1] = {0};
+  for (int a = 0; a < count; a++)
+    for (int b = 0; b < cell->element->node_count; b++)
+      if (cell->nodes[b] == link->facet->nodes[a]) rows[a] = first + b;
+  rows[count] = row;
+  for (int k = 0; k < size; k++) matrices->matrix[row * size + k] = matrices->matrix[k * size + row] = 0;
+  for (int q = 0; q < element->point_count; q++) {
+    double weight = 0;
+    const double gap = link_gap(matrices->unknowns->space, link, q, matrices->form->values, &weight),
+                 *shape = element->shape[q][0];
+    const double stiffness = weight * matrices->form->link_stiffness(matrices->form->context, link, gap);
+    for (int a = 0; a <= count; a++)
+      for (int b = 0; b <= count; b++)
+        matrices->matrix[rows[a] * size + rows[b]] +=
+            stiffness * (a < count ? shape[a] : -1) * (b < count ? shape[b] : -1);
+  }
+}
+
 const double *cell_matrices_get(CellMatrices *matrices, int cell_index) {
   const Unknowns *unknowns = matrices->unknowns;
   const SlotSpace *space = unknowns->space;
@@ -77,11 +101,17 @@ const double *cell_matrices_get(CellMatrices *matrices, int cell_index) {
   int size = nodal;
   for (int m = 0; m < space->mean_strain_count && components & 1; m++)
     if (unknowns->of_slot[space->mean_strains[m].slot] >= 0) free_means[size++ - nodal] = &space->mean_strains[m];
+  const int first_link_row = size;
+  const SurfaceLink *links[MAX_CELL_EXTRAS];
+  for (int link = space->first_link[cell_index]; link; link = space->links[link - 1].next)
+    if (components >> space->links[link - 1].component & 1) links[size++ - first_link_row] = &space->links[link - 1];
   const double *source = (const double *)batch_matrices(matrices, place / LANES) + place % LANES;
   double *matrix = matrices->matrix;
   for (int i = 0; i < nodal; i++)
     for (int j = 0; j <= i; j++) matrix[i * size + j] = matrix[j * size + i] = source[(i * nodal + j) * LANES];
-  for (int row = nodal; row < size; row++)
+  for (int row = nodal; row < first_link_row; row++)
     add_mean_strain_row(assembly, cell, free_means[row - nodal], row, size, matrix);
+  for (int row = first_link_row; row < size; row++)
+    add_link(matrices, cell, components, links[row - first_link_row], row, size);
   return matrix;
 }

@@ -12,6 +12,18 @@ void slots_add_mean_strain(const SlotSpace *space, double sign, double *values) 
   }
 }
 
+double link_gap(const SlotSpace *space, const SurfaceLink *link, int point, const double *values, double *weight) {
+  const Assembly *assembly = space->assembly;
+  const Element *element = link->facet->element;
+  double gap = 0;
+  for (int a = 0; a < element->node_count; a++)
+    gap += element->shape[point][0][a] *
+           (values[link->slot] - values[link->facet->nodes[a] * assembly->components + link->component]);
+  *weight = element->weight[point] * mesh_map(assembly->part->mesh, link->facet, point).measure /
+            pow(assembly->length, element->dimension);
+  return gap;
+}
+
 static double mean_strain_residual(const SlotSpace *space, const MeanStrain *mean, const double *residual) {
   const Assembly *assembly = space->assembly;
   const Mesh *mesh = assembly->part->mesh;
@@ -176,5 +188,8 @@ int unknowns_of_cell(const Unknowns *unknowns, int cell_index, int *list) {
   for (int m = 0; m < space->mean_strain_count && components & 1; m++)
     if (unknowns->of_slot[space->mean_strains[m].slot] >= 0)
       list[count++] = unknowns->of_slot[space->mean_strains[m].slot];
+  for (int link = space->first_link[cell_index]; link; link = space->links[link - 1].next)
+    if (components >> space->links[link - 1].component & 1)
+      list[count++] = unknowns->of_slot[space->links[link - 1].slot];
   return count;
 }

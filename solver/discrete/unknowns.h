@@ -12,16 +12,30 @@ typedef struct {
   int i, j, slot;
 } MeanStrain;
 
+// Ties one component on a facet to an extra slot, by a law of the gap between them: the slot less the component.
+typedef struct SurfaceLink {
+  const Cell *facet;
+  int component, slot, owner;
+  int next; // 1 + the cell's next link, or 0
+} SurfaceLink;
+
 typedef struct {
   const Assembly *assembly;
+  int link_count, *first_link; // per cell, like `next`
+  SurfaceLink *links;
   int slot_count, key_count;
   int mean_strain_count;
   MeanStrain mean_strains[VOIGT_SIZE];
 } SlotSpace;
 
+double link_gap(const SlotSpace *space, const SurfaceLink *link, int point, const double *values, double *weight);
 void slots_add_mean_strain(const SlotSpace *space, double sign, double *values);
 
-enum { NO_UNKNOWN = -1, MAX_CELL_UNKNOWNS = MAX_COMPONENTS * MAX_NODES + VOIGT_SIZE };
+enum {
+  NO_UNKNOWN = -1,
+  MAX_CELL_EXTRAS = VOIGT_SIZE + 6,
+  MAX_CELL_UNKNOWNS = MAX_COMPONENTS * MAX_NODES + MAX_CELL_EXTRAS
+};
 
 typedef struct {
   const SlotSpace *space;

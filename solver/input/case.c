@@ -3,6 +3,7 @@
 #include "solver/input/reader.h"
 #include "solver/input/schema.h"
 #include "support/files.h"
+#include "support/random.h"
 #include "support/text.h"
 
 #include <string.h>
@@ -20,6 +21,8 @@ static Status check_stage(const Case *input, Setting *stage, int number) {
              "cycles need a \"period\" in place of the \"duration\"");
   REQUIRE_AT(!setting_member(stage, "step") || !setting_member(stage, "max_step"), stage,
              "a stage has a fixed \"step\" or a \"max_step\", not both");
+  REQUIRE_AT(setting_member(stage, "step") || setting_number(stage, "thermal_noise", 0) == 0, stage,
+             "thermal noise needs a fixed \"step\"");
   const double span = (period ? period : duration)->number;
   TRY(fill_in(input, stage, "name", arena_format(input->arena, "stage %d", number)));
   if (period) TRY(fill_in(input, stage, "cycles", "1"));
@@ -42,15 +45,32 @@ static Status check_initial(const Setting *initial) {
   return 0;
 }
 
+// A mesh file counts by its content, wherever it lies.
+static Status check_mesh(Arena *scratch, const Setting *mesh) {
+  Setting *file = setting_member(mesh, "file");
+  REQUIRE_AT(!file != !setting_member(mesh, "shape"), mesh, "give either a \"shape\" or a \"file\"");
+  char *bytes = NULL;
+  size_t length = 0;
+  if (!file) return 0;
+  TRY_AT(file_read(scratch, setting_file_path(file), SIZE_MAX / 2, &bytes, &length), file);
+  uint64_t digest = 0;
+  for (size_t k = 0; k < length; k++) digest = random_mix(digest, (unsigned char)bytes[k]);
+  file->meaning = arena_format(file->arena, "a mesh with checksum %016llx", (unsigned long long)digest);
+  return 0;
+}
+
+static Status check_mesh_group(const Setting *mesh) { WITH_SCRATCH(check_mesh(scratch, mesh)); }
+
 Status case_check(Arena *arena, Setting *root, Case **checked) {
   Case *input = *checked = NEW(arena, Case, 1);
   *input = (Case){.arena = arena, .root = root};
-  TRY(scope_create(arena, setting_member(root, "parameters"), &input->scope));
+  TRY(scope_create(arena, setting_member(root, "parameters"), NULL, &input->scope));
   TRY(schema_validate(input->scope, root, ""));
+  TRY(check_mesh_group(case_group(input, "mesh")));
   const Setting *regions = case_group(input, "regions");
-  const double temperature = setting_number(case_group(input, "model"), "temperature", 0);
+
   Material *material = input->materials = NEW(arena, Material, regions->count);
-  FOR_EACH_SETTING(region, regions) TRY(material_of_region(input->scope, region, temperature, material++));
+  FOR_EACH_SETTING(region, regions) TRY(material_of_region(input->scope, region, material++));
   int number = 1;
   FOR_EACH_SETTING(stage, case_group(input, "stages")) TRY(check_stage(input, stage, number++));
   return check_initial(case_group(input, "initial"));

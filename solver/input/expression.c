@@ -1,7 +1,7 @@
 #include "solver/input/expression.h"
 
-#include "physics/random.h"
 #include "solver/input/units.h"
+#include "support/random.h"
 #include "support/text.h"
 
 #include <ctype.h>
@@ -21,6 +21,7 @@ typedef struct {
 struct Scope {
   Arena *arena;
   Setting *group;
+  const Scope *outer;
   void *by_name; // a search tree of Parameter
   int depth;
 };
@@ -112,7 +113,7 @@ static int compare_parameters(const void *a, const void *b) {
 
 static Parameter *find_parameter(const Scope *scope, const char *name) {
   Parameter **found = tfind(&(Parameter){.name = name}, &scope->by_name, compare_parameters);
-  return found ? *found : NULL;
+  return found ? *found : scope->outer ? find_parameter(scope->outer, name) : NULL;
 }
 
 const char *scope_unit_of(const Scope *scope, const char *name) {
@@ -139,9 +140,9 @@ static Status read_parameter(Scope *scope, Parameter *parameter) {
 static void keep_parameter(void *parameter) { (void)parameter; }
 static void release_scope(void *scope) { tdestroy(((Scope *)scope)->by_name, keep_parameter); }
 
-Status scope_create(Arena *arena, Setting *parameters, Scope **result) {
+Status scope_create(Arena *arena, Setting *parameters, const Scope *outer, Scope **result) {
   Scope *scope = *result = NEW(arena, Scope, 1);
-  *scope = (Scope){.arena = arena, .group = parameters};
+  *scope = (Scope){.arena = arena, .group = parameters, .outer = outer};
   arena_defer(arena, release_scope, scope);
   REQUIRE_AT(!parameters || parameters->kind == SETTING_GROUP, parameters, "a group in { } is expected");
   FOR_EACH_SETTING(setting, parameters) {

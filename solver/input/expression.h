@@ -10,8 +10,9 @@ enum { VARIES_IN_SPACE = 1, VARIES_IN_TIME = 2 };
 typedef struct Scope Scope; // the parameters of a case
 typedef struct Expression Expression;
 
-Status scope_create(Arena *arena, Setting *parameters, Scope **scope); // evaluates them all
-const char *scope_unit_of(const Scope *scope, const char *name);       // as typed, or NULL
+// Evaluates them all. They may also use those of `outer`, which may be NULL.
+Status scope_create(Arena *arena, Setting *parameters, const Scope *outer, Scope **scope);
+const char *scope_unit_of(const Scope *scope, const char *name); // as typed, or NULL
 
 // Reads a value whose dimension is that of `unit` (NULL for any). It may vary as `freedom` allows; if it does not,
 // the number is stored in the setting and `expression` is NULL.

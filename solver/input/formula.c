@@ -1,7 +1,7 @@
 #include "solver/input/formula.h"
 
-#include "physics/random.h"
 #include "solver/input/table.h"
+#include "support/random.h"
 
 #include <math.h>
 #include <stdio.h>

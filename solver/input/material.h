@@ -2,12 +2,25 @@
 #pragma once
 
 #include "physics/phase_field.h"
-#include "solver/input/expression.h"
+#include "solver/input/formula.h"
+
+// Across the axis of a uniaxial crystal, a stiff term leaves P this susceptibility.
+static const double TRANSVERSE_SUSCEPTIBILITY = 0.01;
 
 typedef struct {
-  Medium medium;
-  Scales scales; // polarization, field and strain, of a ferroelectric
+  const Setting *region, *definition; // the second is NULL for a plain material
+  Medium medium;                      // in the crystal's axes
+  Scales scales;                      // polarization, field and strain, of a ferroelectric
+  bool uniaxial;
+  const Formula *varying[CONSTANT_COUNT]; // for the constants that depend on the place
 } Material;
 
-// Also writes the constants that the material supplies into the region, for the resolved case.
-Status material_of_region(Scope *scope, Setting *region, double temperature, Material *material);
+// Also writes the constants that the material supplies into the region, and a material from a file into the case, so
+// that the resolved case is complete.
+Status material_of_region(Scope *scope, Setting *region, Material *material);
+
+// A material by its name or file, as it is; it may lack a gradient energy.
+Status material_read(Arena *arena, const char *name, Material *material);
+Status material_list_library(Arena *arena, char ***names, int *count);
+
+Polynomial polynomial_in_arena(Arena *arena, Polynomial polynomial); // the arena releases it

@@ -41,7 +41,8 @@ Status settings_find(Setting *root, const char *name, Setting **found) {
       TRY(find_entry(setting, part, &setting));
     else if (setting_member(setting, part))
       setting = setting_member(setting, part);
-    else if (strcmp(part, "1") != 0 && !setting_is(setting, "name", part)) { // else the only entry, without brackets
+    else if ((strcmp(part, "1") != 0 || (setting->name && !strcmp(setting->name, "regions"))) &&
+             !setting_is(setting, "name", part)) { // else the only entry, without brackets
       setting = setting_add(setting, SETTING_GROUP, part, NULL);
       setting->file = NULL;
     }

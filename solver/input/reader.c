@@ -8,6 +8,7 @@
 
 #include <ctype.h>
 #include <libconfig.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -170,6 +171,31 @@ static Status copy_punctuation(Preparation *work, Cursor *cursor, char symbol, i
   return 0;
 }
 
+// A key in quotation marks, or a number as a key, names a group of a mesh file. libconfig gets * and its bytes in hex.
+static bool copy_odd_key(Preparation *work, Cursor *cursor) {
+  if (work->open[work->depth].bracket != '{' || (work->last_token && !strchr(";,{})", work->last_token))) return false;
+  const bool quoted = *cursor->at == '"';
+  const char *start = cursor->at + quoted,
+             *end = start + (quoted ? strcspn(start, "\"\n") : strspn(start, "0123456789"));
+  const char *after = end + (quoted && *end == '"');
+  if (end == start || (after[strspn(after, " \t")] != '=' && after[strspn(after, " \t")] != ':') ||
+      ++work->open[work->depth].members > MAX_GROUP_SIZE)
+    return false;
+  buffer_append(&work->out, "*", 1);
+  for (; start < end; start++) buffer_format(&work->out, "%02x", (unsigned char)*start);
+  cursor->at = after;
+  work->last_token = '*';
+  return true;
+}
+
+static const char *decoded_key(Arena *arena, const char *name) {
+  char *text = arena_format(arena, "%s", name), *out = text;
+  if (*name != '*') return text;
+  for (name++; name[0] && name[1]; name += 2) *out++ = (char)strtol((char[]){name[0], name[1], 0}, NULL, 16);
+  *out = 0;
+  return text;
+}
+
 static Status copy_token(Preparation *work, Cursor *cursor, char symbol, int length) {
   const bool is_number = isdigit((unsigned char)symbol) || strchr("+-.", symbol),
              is_string = symbol == '"' || symbol == '\'';
@@ -208,7 +234,7 @@ static Status prepare(Preparation *work, const char *file, const char *text) {
       TRY(skip_block_comment(work, &cursor));
     else if (!strncmp(cursor.at, "@include", strlen("@include")))
       TRY(include_file(work, &cursor));
-    else
+    else if (!copy_odd_key(work, &cursor))
       TRY(copy_token(work, &cursor, symbol, length));
   }
   return 0;
@@ -230,7 +256,7 @@ static Setting *convert(const Preparation *work, const config_setting_t *source)
   for (int k = 0; k < config_setting_length(source); k++) {
     const config_setting_t *child = config_setting_get_elem(source, (unsigned)k);
     const char *name = config_setting_name(child);
-    setting_attach(setting, name ? arena_format(work->arena, "%s", name) : NULL, convert(work, child));
+    setting_attach(setting, name ? decoded_key(work->arena, name) : NULL, convert(work, child));
   }
   return setting;
 }

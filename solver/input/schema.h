@@ -29,6 +29,7 @@ typedef struct Key {
   const char *fallback; // the default, as it would be typed; "{}" for a group whose keys all have one
   const char *choices;  // words separated by ", "; a quantity may be one of them instead of a number
   const char *only;     // "key=word": the key applies only beside that sibling
+  const char *like;     // a group with the keys of this path
   bool required, list;  // with `list`, the value is a list of this type
 } Key;
 

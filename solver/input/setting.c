@@ -4,6 +4,7 @@
 #include "support/files.h"
 #include "support/text.h"
 
+#include <ctype.h>
 #include <string.h>
 
 Setting *setting_create(Arena *arena, SettingKind kind, const char *file, int line) {
@@ -135,7 +136,10 @@ static void write_setting(const Setting *setting, int indent, Buffer *out) {
   const char *gap = width > 80 ? arena_format(out->arena, "\n%*s", indent + 2, "") : " ";
   buffer_append(out, group ? "{" : "(", 1);
   FOR_EACH_SETTING(child, setting) {
-    buffer_format(out, "%s%s%s", gap, group ? child->name : "", group ? " = " : "");
+    bool plain = !group || isalpha((unsigned char)*child->name);
+    for (const char *at = child->name; group && *at; at++)
+      plain &= isalnum((unsigned char)*at) || *at == '_' || *at == '-';
+    buffer_format(out, plain ? "%s%s%s" : "%s\"%s\"%s", gap, group ? child->name : "", group ? " = " : "");
     write_setting(child, indent + 2, out);
     buffer_format(out, "%s", group ? ";" : child->next ? "," : "");
   }

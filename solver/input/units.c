@@ -35,7 +35,7 @@ static const char *respelled(Arena *arena, const char *unit) {
                                          {"Ohm", "ohm"}, {"°C", "degC"}, {"℃", "degC"},     {"º", "°"},
                                          {"·", " "},     {"⋅", " "},     {"⁻", "-"},        {"¹", "1"},
                                          {"²", "2"},     {"³", "3"},     {"⁴", "4"}};
-  if (!strcmp(unit, "deg")) return "degree";
+  if (!strcmp(unit, "deg") || !strcmp(unit, "°")) return "degree";
   Buffer out = buffer_create(arena);
   while (*unit) {
     int k = 0;

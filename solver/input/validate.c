@@ -68,7 +68,7 @@ static Status validate_varying(Scope *scope, Setting *setting, const Key *key) {
 
 static Status validate_entry(Scope *scope, Setting *setting, const Key *key) {
   setting->key = key;
-  if (key->type == KEY_GROUP) return schema_validate(scope, setting, key->path);
+  if (key->type == KEY_GROUP) return schema_validate(scope, setting, key->like ? key->like : key->path);
   if (key->type == KEY_FIELD || key->type == KEY_WAVEFORM || key->type == KEY_LOAD)
     return validate_varying(scope, setting, key);
   REQUIRE_AT(setting->kind == SETTING_VALUE, setting, "a single value is expected, not a list or group");

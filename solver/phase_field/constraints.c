@@ -1,10 +1,11 @@
 // Periodic sides, supports and electrodes, as facts about the nodes of the whole mesh.
-#include "solver/phase_field/device.h"
+#include "solver/phase_field/contacts.h"
 #include "solver/phase_field/free_modes.h"
 
 #include <string.h>
 
-static Status apply_periodic(Device *device, Mesh *whole) {
+Status constraints_pair_sides(Device *device, Mesh *whole, unsigned *periodic_axes) {
+  const Setting *misfit = setting_member(case_group(device->input, "model"), "misfit_strain");
   const Setting *pair_of_axis[3] = {NULL};
   FOR_EACH_SETTING(pair, case_group(device->input, "periodic")) {
     int from = 0, to = 0, axis = 0;
@@ -15,13 +16,17 @@ static Status apply_periodic(Device *device, Mesh *whole) {
     REQUIRE_AT(!earlier || !strcmp(setting_member(earlier, "mean_strain")->meaning,
                                    setting_member(pair, "mean_strain")->meaning),
                pair, "another pair along %s has another mean strain", axis_name(axis));
+    REQUIRE_AT(!misfit || axis == whole->dimension - 1 || setting_member(pair, "mean_strain")->is_default, pair,
+               "model.misfit_strain sets this mean strain already");
     pair_of_axis[axis] = pair;
+    *periodic_axes |= 1U << axis;
   }
   SlotSpace *space = &device->space;
-  for (int i = 0; i < 3 && device->has[DISPLACEMENT]; i++)
-    for (int j = 0; j <= i && pair_of_axis[i]; j++) {
-      if (!pair_of_axis[j]) continue;
-      const double first = setting_number(pair_of_axis[i], "mean_strain", 0),
+  for (int i = 0; i < whole->dimension && device->has[DISPLACEMENT]; i++)
+    for (int j = 0; j <= i; j++) {
+      const bool misfits = misfit && i == j && i < whole->dimension - 1;
+      if (!misfits && !(pair_of_axis[i] && pair_of_axis[j])) continue;
+      const double first = misfits ? misfit->number : setting_number(pair_of_axis[i], "mean_strain", 0),
                    second = setting_number(pair_of_axis[j], "mean_strain", 0);
       device->mean_strains[space->mean_strain_count] = i == j || (isnan(first) && isnan(second)) ? first : 0;
       space->mean_strains[space->mean_strain_count++] = (MeanStrain){i, j, NONE};
@@ -34,7 +39,7 @@ static NodeFacts *find_components(Arena *scratch, const Device *device, const Me
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++)
     for (int a = 0; a < cell->element->node_count; a++)
       nodes[whole->partner[cell->nodes[a]]].components |= device->regions[cell->region].law.components;
-  for (int n = 0; n < whole->node_count; n++) nodes[n].electrode = NONE;
+  for (int n = 0; n < whole->node_count; n++) nodes[n].electrode = nodes[n].touching = NONE;
   return nodes;
 }
 
@@ -78,6 +83,7 @@ static Status apply_support(const Mesh *whole, const Setting *support, NodeFacts
   int single = 0, count = 0, held = 0;
   const int *list = NULL;
   TRY(supported_nodes(whole, support, &single, &list, &count));
+  REQUIRE_AT(whole->dimension == 3 || !setting_member(support, "z"), support, "a 2D model has no displacement along z");
   REQUIRE_AT(support->count > 1, support, "the support holds nothing; give a displacement such as y = 0");
   for (int k = 0; k < count; k++) {
     const int node = whole->partner[list[k]];
@@ -96,15 +102,15 @@ static Status apply_electrode(Device *device, const Mesh *whole, const Setting *
   const int number = device->electrode_count;
   for (int e = 0; e < number; e++)
     REQUIRE_AT(strcmp(device->electrodes[e].name, entry->text) != 0, entry, "\"%s\" is listed twice", entry->text);
-  Electrode electrode = {entry->text, .lower = {INFINITY, INFINITY, INFINITY},
+  Electrode electrode = {entry->text, index, .lower = {INFINITY, INFINITY, INFINITY},
                          .upper = {-INFINITY, -INFINITY, -INFINITY}};
   for (int k = 0; k < boundary->node_count; k++) {
     NodeFacts *facts = &nodes[whole->partner[boundary->nodes[k]]];
     if (!(facts->components >> device->layout.potential & 1)) continue;
-    REQUIRE_AT(facts->electrode == NONE || facts->electrode == number, entry,
+    REQUIRE_AT(facts->touching == NONE || facts->touching == number, entry,
                "the electrodes \"%s\" and \"%s\" touch, so they cannot have potentials of their own", entry->text,
-               device->electrodes[facts->electrode].name);
-    facts->electrode = number;
+               device->electrodes[facts->touching].name);
+    facts->touching = number;
     for (int i = 0; i < 3; i++) {
       electrode.lower[i] = fmin(electrode.lower[i], whole->coordinates[boundary->nodes[k]][i]);
       electrode.upper[i] = fmax(electrode.upper[i], whole->coordinates[boundary->nodes[k]][i]);
@@ -118,10 +124,14 @@ static Status apply_electrode(Device *device, const Mesh *whole, const Setting *
 
 // The facts are gathered at the nodes that stand for their periodic images, then copied to those.
 Status constraints_apply(Arena *scratch, Device *device, Mesh *whole, NodeFacts **result) {
-  TRY(apply_periodic(device, whole));
+
   NodeFacts *nodes = *result = find_components(scratch, device, whole);
   FOR_EACH_SETTING(support, case_group(device->input, "supports")) TRY(apply_support(whole, support, nodes));
   FOR_EACH_SETTING(entry, case_group(device->input, "electrodes")) TRY(apply_electrode(device, whole, entry, nodes));
+  TRY(contacts_read(device));
+  for (int n = 0; n < whole->node_count; n++)
+    if (nodes[n].touching != NONE && !device->electrodes[nodes[n].touching].contact)
+      nodes[n].electrode = nodes[n].touching;
   free_modes_find(scratch, device, whole, nodes);
   for (int n = 0; n < whole->node_count; n++) nodes[n] = nodes[whole->partner[n]];
   return 0;

@@ -1,25 +1,26 @@
 #include "solver/phase_field/device.h"
 
+#include "solver/phase_field/contacts.h"
 #include "solver/phase_field/loads.h"
+#include "solver/phase_field/sources.h"
 
 #include <string.h>
 
-static Status assign_materials(Device *device, const Mesh *whole) {
-  const Setting *group = case_group(device->input, "regions");
-  device->region_count = whole->region_count;
-  device->regions = NEW(device->arena, Region, whole->region_count);
-  const Material *material = device->input->materials;
-  FOR_EACH_SETTING(entry, group) {
-    int r = 0;
-    TRY(find_region(whole, entry, entry->name, &r));
-    for (Field field = 0; field < FIELD_COUNT; field++) device->has[field] |= material->medium.has[field];
-    device->regions[r].material = material++;
-  }
-  const Field film = device->has[POLARIZATION] ? POLARIZATION : device->has[POTENTIAL] ? POTENTIAL : DISPLACEMENT;
-  for (int r = 0; r < whole->region_count; r++) {
-    REQUIRE_AT(device->regions[r].material, group, "the mesh's region \"%s\" needs a material", whole->region_names[r]);
-    device->regions[r].is_film = device->regions[r].material->medium.has[film];
-  }
+static Status read_model(Device *device, const Mesh *whole) {
+  static const char *const planar_keys[] = {"out_of_plane_strain", "depth"};
+  const Setting *model = case_group(device->input, "model"),
+                *components = setting_member(model, "polarization_components");
+  const Setting *misfit = setting_member(model, "misfit_strain");
+  for (int k = 0; k < COUNT_OF(planar_keys); k++)
+    REQUIRE_AT(whole->dimension == 2 || setting_member(model, planar_keys[k])->is_default,
+               setting_member(model, planar_keys[k]), "this key is for 2D models only");
+  REQUIRE_AT(!components || components->number >= whole->dimension, components, "a 3D model has all three components");
+  REQUIRE_AT(!misfit || setting_member(model, planar_keys[0])->is_default, misfit,
+             "this sets the out-of-plane strain too; leave that out");
+  device->layout = layout_create(whole->dimension, components ? (int)components->number : whole->dimension);
+  device->out_of_plane_strain =
+      misfit && whole->dimension == 2 ? misfit->number : setting_number(model, planar_keys[0], 0);
+  device->temperature = setting_number(model, "temperature", 0);
   return 0;
 }
 
@@ -44,33 +45,6 @@ static void choose_scales(Device *device, const Mesh *whole) {
   device->film_volume = cells;
   scales->volume =
       volume / cells * (whole->dimension == 2 ? setting_number(case_group(device->input, "model"), "depth", 1) : 1);
-}
-
-// The strains of a region that are no unknowns, but that the case makes differ from zero.
-static unsigned prescribed_strains(const Device *device, const char *region) {
-  unsigned mask = device->out_of_plane_strain != 0 ? 1U << voigt_index(2, 2) : 0;
-  FOR_EACH_SETTING(stage, case_group(device->input, "stages")) {
-    const Setting *eigenstrain = setting_member(setting_member(stage, "eigenstrain"), region);
-    for (int v = 0; v < VOIGT_SIZE; v++) mask |= (unsigned)(setting_member(eigenstrain, voigt_name(v)) != NULL) << v;
-  }
-  return mask;
-}
-
-static void release_law(void *law) { phase_field_law_release(law); }
-
-static Status create_laws(Device *device, const Mesh *whole) {
-  for (int r = 0; r < device->region_count; r++) {
-    Region *region = &device->regions[r];
-    arena_defer(device->arena, release_law, &region->law);
-    REQUIRE_AT(phase_field_law_create(&region->material->medium, &device->layout, &device->scales,
-                                      prescribed_strains(device, whole->region_names[r]), &region->law),
-               case_group(device->input, "regions"), "the energy of \"%s\" has too many terms", whole->region_names[r]);
-    if (!region->law.has[POLARIZATION]) continue;
-    region->domains = domain_types_create(device->layout.polar_count);
-    if (device->relaxation_time == 0 || region->law.inverse_mobility < device->relaxation_time)
-      device->relaxation_time = region->law.inverse_mobility;
-  }
-  return 0;
 }
 
 static Status place_probes(Device *device, const Mesh *whole) {
@@ -113,17 +87,22 @@ static Status build(Arena *scratch, Device *device) {
   Mesh *whole = NULL;
   NodeFacts *nodes = NULL;
   TRY(geometry_create(scratch, device->input, &whole));
-  device->layout = layout_create(whole->dimension, whole->dimension);
-  device->out_of_plane_strain = setting_number(case_group(device->input, "model"), "out_of_plane_strain", 0);
-  TRY(assign_materials(device, whole));
+  unsigned periodic_axes = 0;
+  TRY(read_model(device, whole));
+  TRY(regions_assign(device, whole));
   choose_scales(device, whole);
-  TRY(create_laws(device, whole));
+  TRY(constraints_pair_sides(device, whole, &periodic_axes));
+  TRY(regions_create_laws(device, whole, periodic_axes));
   TRY(constraints_apply(scratch, device, whole, &nodes));
   TRY(stages_read(device, whole, nodes));
-  TRY(mesh_partition(device->arena, device->comm, whole, &device->part));
+  bool *electric = NEW(scratch, bool, device->region_count);
+  for (int r = 0; r < device->region_count; r++) electric[r] = device->regions[r].law.has[POTENTIAL];
+  TRY(mesh_partition(device->arena, device->comm, whole, electric, &device->part));
   TRY(place_probes(device, whole));
   create_slots(device, nodes);
-  return 0;
+  contacts_link(device);
+  TRY(regions_evaluate_constants(device));
+  return sources_fix(device);
 }
 
 Status device_create(Arena *arena, MPI_Comm comm, const Case *input, Device **result) {

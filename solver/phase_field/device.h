@@ -1,6 +1,7 @@
 // A case joined to its mesh: what this rank needs to solve it, in scaled units.
 #pragma once
 
+#include "physics/contact.h"
 #include "physics/domains.h"
 #include "solver/discrete/unknowns.h"
 #include "solver/input/case.h"
@@ -12,14 +13,17 @@ typedef struct {
   unsigned char components; // those that exist here
   unsigned char held;       // by a support, or to take out a free mode
   unsigned char supported;
-  int electrode;
+  int touching;          // the electrode that the node lies on
+  int electrode;         // the same if that is ideal, and gives it its potential
   int body[FIELD_COUNT]; // the connected piece of each field
   double support[3];     // in m
 } NodeFacts;
 
 typedef struct {
   const char *name;
-  int slot; // its potential
+  int boundary;
+  const ContactLaw *contact; // NULL if it is ideal
+  int slot;                  // its potential
   int body;
   double lower[3], upper[3]; // its bounding box
 } Electrode;
@@ -50,7 +54,8 @@ typedef struct {
   double period; // the duration of a stage without cycles
   int cycles;    // 0 without cycles
   double step;   // fixed, or the largest
-  bool adaptive, leakage, until_lost;
+  bool adaptive, leakage, until_lost, thermal_noise;
+  const Formula *temperature;
   Drive *drives;                             // per electrode
   const Formula *(*eigenstrain)[VOIGT_SIZE]; // per region
   int traction_count, waveform_count;
@@ -66,8 +71,12 @@ typedef struct {
   ShapeValues shape;
 } Probe;
 
+// A region of the case, or one grain of it.
 typedef struct {
   const Material *material;
+  Medium medium;     // with typical values for the constants that vary
+  int parent, grain; // the region that the case names; a number from 1, or 0 in a single crystal
+  Rotation orientation;
   PhaseFieldLaw law;
   DomainTypes domains;
   bool is_film; // the film is what is ferroelectric; without any, what is dielectric; without any, all
@@ -80,7 +89,7 @@ typedef struct {
   MeshPart *part;
   Layout layout;
   Scales scales;
-  double out_of_plane_strain;
+  double out_of_plane_strain, temperature;
   double relaxation_time;                           // the least β P₀/E_c of any region, or 0 without a ferroelectric
   double film_volume, film_lower[3], film_upper[3]; // scaled; m
   bool has[FIELD_COUNT];
@@ -95,12 +104,25 @@ typedef struct {
   NodeFacts *nodes;
   double mean_strains[VOIGT_SIZE]; // of space.mean_strains; NAN where free
   SlotSpace space;
+  Lanes **constants;   // per batch, those of each Gauss point; NULL where none varies
+  double *fixed_loads; // per slot, this rank's share
 } Device;
 
 Status device_create(Arena *arena, MPI_Comm comm, const Case *input, Device **device);
 
 static inline int device_slot(const Device *device, int node, int component) {
   return node * device->layout.count + component;
+}
+
+static inline const Lanes *device_constants(const Device *device, const Batch *batch, int point) {
+  const Lanes *varying = device->constants[batch - device->space.assembly->batches];
+  return varying ? varying + point * CONSTANT_COUNT : device->regions[batch->region].law.constant;
+}
+
+static inline Point device_point(const Device *device, const StepConditions *conditions, const Batch *batch,
+                                 int point) {
+  return (Point){&device->regions[batch->region].law, &conditions[batch->region],
+                 device_constants(device, batch, point)};
 }
 
 // These find what a setting names, or say what else there is.
@@ -111,5 +133,9 @@ Status read_point(const Mesh *mesh, const Setting *list, double point[3]);
 
 // The steps of device_create that live in files of their own. They see the whole mesh.
 Status geometry_create(Arena *arena, const Case *input, Mesh **whole);
+Status regions_assign(Device *device, Mesh *whole);
+Status constraints_pair_sides(Device *device, Mesh *whole, unsigned *periodic_axes);
+Status regions_create_laws(Device *device, Mesh *whole, unsigned periodic_axes);
 Status constraints_apply(Arena *scratch, Device *device, Mesh *whole, NodeFacts **nodes);
 Status stages_read(Device *device, const Mesh *whole, const NodeFacts *nodes);
+Status regions_evaluate_constants(Device *device); // on the rank's part

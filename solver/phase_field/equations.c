@@ -14,7 +14,7 @@ static void cell_measures(const Device *device, const Batch *batch, int lane, do
   const double share = volume / batch->element->node_count, area = share * steepness * batch->element->order;
   measures[DISPLACEMENT] = area * fabs(law->stiffness);
   measures[POLARIZATION] = share;
-  measures[POTENTIAL] = area * law->permittivity;
+  measures[POTENTIAL] = area * device_constants(device, batch, 0)[PERMITTIVITY][lane];
 }
 
 static Status find_weights(Arena *arena, Equations *equations) {
@@ -96,21 +96,20 @@ Status equations_largest(const Equations *equations, Vec vector, Field field, do
 
 // The error that rounding alone leaves in each field's equations, given the sizes of the fields.
 static void rounding_errors(const Equations *equations, const double size[FIELD_COUNT], double charge,
-                            double floor[FIELD_COUNT]) {
+                            double conduction, double floor[FIELD_COUNT]) {
   const Functional *functional = equations->functional;
   const Device *device = functional->device;
   const double rounding = 200 * DBL_EPSILON;
-  double conduction = 0, permittivity = INFINITY, stiffness = 0, eigenstrain = 0;
+  double permittivity = INFINITY, stiffness = 0, eigenstrain = 0;
   for (int r = 0; r < device->region_count; r++) {
     const PhaseFieldLaw *law = &device->regions[r].law;
     const StepConditions *conditions = &functional->loads.conditions[r];
-    const double conductance =
-        conduction_leakage(&law->conduction, lanes_fill(size[POTENTIAL] * size[POTENTIAL])).conductance[0];
-    if (law->has[POTENTIAL])
-      conduction = fmax(conduction, conditions->leakage_time * conductance),
-      permittivity = fmin(permittivity, law->permittivity);
+    if (law->has[POTENTIAL]) permittivity = fmin(permittivity, law->constant[PERMITTIVITY][0]);
     if (law->has[POLARIZATION])
-      stiffness = fmax(stiffness, 100 + 20 * law->gradient + law->inverse_mobility * conditions->inverse_step);
+      stiffness = fmax(stiffness, 100 + 20 * law->constant[GRADIENT][0] +
+                                      law->constant[INVERSE_MOBILITY][0] * conditions->inverse_step);
+    if (device->regions[r].material->uniaxial)
+      stiffness += constant_unit(&device->scales, PERMITTIVITY) / TRANSVERSE_SUSCEPTIBILITY;
     for (int v = 0; v < VOIGT_SIZE; v++)
       eigenstrain = fmax(eigenstrain, fabs(conditions->eigenstrain[v]) + fabs(conditions->out_of_plane_strain));
   }
@@ -124,8 +123,8 @@ static void rounding_errors(const Equations *equations, const double size[FIELD_
 Status equations_judge(Equations *equations, Vec x, Vec residual, Verdict *verdict) {
   const Functional *functional = equations->functional;
   const Device *device = functional->device;
-  double found[2 * FIELD_COUNT + 1] = {0}, *size = found + FIELD_COUNT, *charge = size + FIELD_COUNT,
-                                 floor[FIELD_COUNT];
+  double found[2 * FIELD_COUNT + 2] = {0}, *size = found + FIELD_COUNT, *charge = size + FIELD_COUNT,
+                                 *response = charge + 1, floor[FIELD_COUNT];
   TRY(largest_by_field(equations, residual, equations->weight, found));
   if (equations->signal < 0) {
     for (int n = 0; n < device->part->mesh->node_count; n++)
@@ -136,11 +135,14 @@ Status equations_judge(Equations *equations, Vec x, Vec residual, Verdict *verdi
   } else
     *charge = equations->largest_charge;
   TRY(largest_by_field(equations, x, NULL, size));
+  for (int lane = 0; lane < LANES; lane++) *response = fmax(*response, functional->response[lane]);
+  for (int e = 0; e < device->electrode_count; e++)
+    size[POTENTIAL] = fmax(size[POTENTIAL], fabs(functional->values[device->electrodes[e].slot]));
   TRY(parallel_reduce(device->comm, MPI_MAX, found, COUNT_OF(found)));
   equations->largest_charge = *charge;
   if (equations->signal < 0)
     equations->signal = fmax(equations->expected_change, fmax(found[0], fmax(found[1], found[2])));
-  rounding_errors(equations, size, *charge, floor);
+  rounding_errors(equations, size, *charge, *response, floor);
   const double limit = equations->tolerance *
                        fmin(1, device->has[POLARIZATION] ? fmax(1e3 * equations->signal, 1e-3) : equations->signal);
   *verdict = (Verdict){.finite = true, .converged = true, .acceptable = true, .potential_floor = floor[POTENTIAL]};
@@ -149,7 +151,7 @@ Status equations_judge(Equations *equations, Vec x, Vec residual, Verdict *verdi
     verdict->limit[f] = fmax(limit, floor[f]);
     verdict->finite &= isfinite(found[f]) && isfinite(floor[f]);
     verdict->converged &= verdict->finite && found[f] <= verdict->limit[f];
- verdict->acceptable &= verdict->finite && found[f] <= fmax(limit, 30 * floor[f]);
+    verdict->acceptable &= verdict->finite && found[f] <= fmax(limit, 30 * floor[f]);
   }
   return 0;
 }

@@ -10,8 +10,8 @@ typedef struct {
   double error[FIELD_COUNT]; // the largest
   double limit[FIELD_COUNT];
   double potential_floor; // what rounding leaves of the error of φ
- bool finite, converged;
- bool acceptable; // so near rounding that a solver which can get no further has converged
+  bool finite, converged;
+  bool acceptable; // so near rounding that a solver which can get no further has converged
 } Verdict;
 
 typedef struct {

@@ -17,8 +17,11 @@ enum { NOT_FERROELECTRIC = -1 };
 
 Frames frame_fields_create(Arena *arena, const Device *device, const char *folder) {
   const Mesh *mesh = device->part->mesh;
-  Frames frames = {device->part, folder, element_of_kind(QUADRILATERAL_9), FRAME_FIELD_COUNT,
-                   NEW(arena, FrameField, FRAME_FIELD_COUNT)};
+  int *region_of = NEW(arena, int, device->region_count), *grain_of = NEW(arena, int, device->region_count);
+  for (int r = 0; r < device->region_count; r++)
+    region_of[r] = device->regions[r].parent, grain_of[r] = device->regions[r].grain;
+  Frames frames = {
+      device->part, folder, region_of, grain_of, FRAME_FIELD_COUNT, NEW(arena, FrameField, FRAME_FIELD_COUNT)};
   for (int f = 0; f < FRAME_FIELD_COUNT; f++) {
     frames.fields[f] = layout[f];
     frames.fields[f].values =
@@ -40,8 +43,8 @@ static PointState mean_state(const CellMeans *work, const Batch *batch, const Je
   for (int q = 0; q < batch->element->point_count; q++) *volume += batch->weight[q];
   for (int q = 0; q < batch->element->point_count; q++) {
     PointState point;
-    phase_field_state(&work->device->regions[batch->region].law, &work->conditions[batch->region], &jets[q], true,
-                      &point);
+    const Point here = device_point(work->device, work->conditions, batch, q);
+    phase_field_state(&here, &jets[q], true, &point);
     const Lanes share = batch->weight[q] / (*volume + 1e-300);
     for (int v = 0; v < VOIGT_SIZE; v++)
       mean.stress[v] += share * point.stress[v], mean.strain[v] += share * point.strain[v];
@@ -87,13 +90,16 @@ static void store_cell_means(void *context, const Batch *batch, const Jet *jets,
   store_domain_types(work, batch, jets);
 }
 
-// A node's moved charge is ∫ ρ N dV. It is dealt to the cells around it by their volumes, which conserves it.
+// A node's moved and fixed charge is ∫ ρ N dV. It is dealt to the cells around it by their volumes, which conserves it.
 // On an electrode it has gone to the terminal.
 static Status store_free_charge(Arena *scratch, const CellMeans *work, const State *state) {
   const Device *device = work->device;
   const Mesh *mesh = device->part->mesh;
   double *charge = NEW(scratch, double, mesh->node_count), *around = NEW(scratch, double, mesh->node_count);
-  for (int n = 0; n < mesh->node_count; n++) charge[n] = device->nodes[n].electrode == NONE ? state->moved[n] : 0;
+  for (int n = 0; n < mesh->node_count; n++)
+    charge[n] = device->nodes[n].electrode == NONE
+                    ? state->moved[n] + device->fixed_loads[device_slot(device, n, device->layout.potential)]
+                    : 0;
   for (int c = 0; c < mesh->cell_count; c++)
     for (int a = 0; a < mesh->cells[c].element->node_count && device->regions[mesh->cells[c].region].law.has[POTENTIAL];
          a++)

@@ -29,9 +29,9 @@ static void label_bodies(Arena *scratch, Device *device, const Mesh *whole, Fiel
     for (int a = 1; a < cell->element->node_count && device->regions[cell->region].law.has[field]; a++)
       set_unite(parent, cell->nodes[0], cell->nodes[a]);
   for (int n = 0; n < whole->node_count && field == POTENTIAL; n++)
-    if (nodes[n].electrode != NONE) electrode_node[nodes[n].electrode] = n;
+    if (nodes[n].touching != NONE) electrode_node[nodes[n].touching] = n;
   for (int n = 0; n < whole->node_count && field == POTENTIAL; n++)
-    if (nodes[n].electrode != NONE) set_unite(parent, n, electrode_node[nodes[n].electrode]);
+    if (nodes[n].touching != NONE) set_unite(parent, n, electrode_node[nodes[n].touching]);
   const unsigned components = layout_components(&device->layout, field);
   for (int n = 0; n < whole->node_count; n++)
     nodes[n].body[field] = nodes[whole->partner[n]].components & components ? set_find(parent, n) : NONE;

@@ -1,5 +1,8 @@
 #include "solver/phase_field/functional.h"
 
+#include "solver/phase_field/contacts.h"
+#include "support/parallel.h"
+
 #include <string.h>
 
 Functional *functional_create(Arena *arena, const Device *device) {
@@ -33,13 +36,11 @@ Status functional_begin_step(Functional *functional, const Stage *stage, const S
 
 static void add_fluxes(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
   Functional *functional = context;
-  const PhaseFieldLaw *law = &functional->device->regions[batch->region].law;
-  const StepConditions *conditions = &functional->loads.conditions[batch->region];
-  Lanes energy = {0};
-  for (int q = 0; q < batch->element->point_count; q++)
-    energy +=
-        batch->weight[q] * phase_field_flux(law, conditions, &jets[q], previous_at(functional, batch, q), &fluxes[q]);
-  functional->energy += energy;
+  for (int q = 0; q < batch->element->point_count; q++) {
+    const Point point = device_point(functional->device, functional->loads.conditions, batch, q);
+    functional->energy += batch->weight[q] * phase_field_flux(&point, &jets[q], previous_at(functional, batch, q),
+                                                              &fluxes[q], &functional->response);
+  }
 }
 
 Status functional_evaluate(Functional *functional, const Unknowns *unknowns, Vec x, Vec residual, double *energy) {
@@ -47,32 +48,40 @@ Status functional_evaluate(Functional *functional, const Unknowns *unknowns, Vec
   const double *external = functional->loads.external, *values = functional->values;
   TRY(unknowns_expand(unknowns, x, functional->loads.periodic, functional->values));
   memcpy(functional->residual, external, (size_t)space->slot_count * sizeof *external);
-  functional->energy = (Lanes){0};
+  functional->energy = functional->response = (Lanes){0};
   assembly_sweep(space->assembly, &(Sweep){add_fluxes, functional, ~0U, ~0U}, values, functional->residual);
-  double work = 0;
+  const ContactSums contacts =
+      contacts_add(functional->device, functional->loads.conditions, values, CONTACT_RESIDUAL, functional->residual);
+  functional->response = lanes_max(functional->response, lanes_fill(contacts.response));
+  double work = contacts.density;
 #pragma omp simd reduction(+ : work)
   for (int s = 0; s < space->slot_count; s++) work += external[s] * values[s];
   if (energy) *energy = lanes_sum(functional->energy) + work;
   return unknowns_restrict(unknowns, functional->residual, residual);
 }
 
-static void point_tangent(void *context, const Batch *batch, int point, const Jet *jet, unsigned components,
+static void point_tangent(void *context, const Batch *batch, int q, const Jet *jet, unsigned components,
                           PointTangent *tangent) {
-  (void)point;
   const Functional *functional = context;
-  phase_field_tangent(&functional->device->regions[batch->region].law, &functional->loads.conditions[batch->region],
-                      jet, components, functional->convexify, tangent);
+  const Point point = device_point(functional->device, functional->loads.conditions, batch, q);
+  phase_field_tangent(&point, jet, components, functional->convexify, tangent);
+}
+
+static double link_stiffness(void *context, const SurfaceLink *link, double gap) {
+  const Functional *functional = context;
+  return contact_stiffness(functional->device, functional->loads.conditions, link, gap);
 }
 
 TangentForm functional_tangent(Functional *functional, unsigned components) {
-  return (TangentForm){point_tangent, functional, functional->values, components};
+  return (TangentForm){point_tangent, functional, functional->values, components, link_stiffness};
 }
 
 static void add_currents(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
   const Functional *functional = context;
-  const PhaseFieldLaw *law = &functional->device->regions[batch->region].law;
-  for (int q = 0; q < batch->element->point_count; q++)
-    phase_field_moved_charge(law, &functional->loads.conditions[batch->region], &jets[q], &fluxes[q]);
+  for (int q = 0; q < batch->element->point_count; q++) {
+    const Point point = device_point(functional->device, functional->loads.conditions, batch, q);
+    phase_field_moved_charge(&point, &jets[q], &fluxes[q]);
+  }
 }
 
 Status functional_moved_charge(Functional *functional, double *work, double *moved) {
@@ -81,6 +90,9 @@ Status functional_moved_charge(Functional *functional, double *work, double *mov
   memset(work, 0, (size_t)device->space.slot_count * sizeof *work);
   assembly_sweep(device->space.assembly, &(Sweep){add_currents, functional, 1U << potential, 1U << potential},
                  functional->values, work);
+  contacts_add(device, functional->loads.conditions, functional->values, CONTACT_MOVED_CHARGE, work);
+  for (int e = 0; e < device->electrode_count; e++) moved[nodes + e] = work[device->electrodes[e].slot];
+  TRY(parallel_reduce(device->comm, MPI_SUM, moved + nodes, device->electrode_count));
   for (int n = 0; n < nodes; n++) moved[n] = work[device_slot(device, n, potential)];
   TRY(numbering_join(&device->part->partners, MPI_SUM, moved));
   for (int n = 0; n < nodes; n++) moved[n] = part_is_primary(device->part, n) ? moved[n] : 0;

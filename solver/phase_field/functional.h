@@ -11,6 +11,7 @@ typedef struct {
   double *residual; // per slot: this rank's share of ∂Π there
   double convexify; // for the tangent; see phase_field_tangent
   Lanes energy;
+  Lanes response; // the largest derivative of a charge flux by a field, on this rank
 } Functional;
 
 Functional *functional_create(Arena *arena, const Device *device);
@@ -22,5 +23,5 @@ Status functional_evaluate(Functional *functional, const Unknowns *unknowns, Vec
 // The tangent at the values of the last evaluation.
 TangentForm functional_tangent(Functional *functional, unsigned components);
 
-// Δt ∫ J·∇N dV at those values, per node like State.moved. `work` has one entry per slot.
+// Δt ∫ J·∇N dV at those values, per node like State.moved and then per electrode. `work` has one entry per slot.
 Status functional_moved_charge(Functional *functional, double *work, double *moved);

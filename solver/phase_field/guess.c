@@ -4,8 +4,8 @@
 // and the number of ranks. Seeded noise finds the other ways down.
 #include "solver/phase_field/guess.h"
 
-#include "physics/random.h"
 #include "support/parallel.h"
+#include "support/random.h"
 
 #include <string.h>
 

@@ -1,7 +1,9 @@
 #include "solver/phase_field/loads.h"
 
 #include "solver/phase_field/free_modes.h"
+#include "solver/phase_field/sources.h"
 #include "support/parallel.h"
+#include "support/random.h"
 
 #include <string.h>
 
@@ -47,9 +49,14 @@ int *loads_unknown_keys(Arena *arena, const Device *device, const Stage *stage, 
 
 static Status set_conditions(const Device *device, const Stage *stage, double time, double step,
                              StepConditions *conditions) {
+  double temperature = device->temperature;
+  if (stage->temperature) TRY(formula_load(stage->temperature, NULL, time, &temperature));
+  REQUIRE_AT(!stage->temperature || temperature > 0, stage->temperature->source,
+             "%g K at t = %g s is out of range: it must be above 0", temperature, time);
   for (int r = 0; r < device->region_count; r++) {
     conditions[r] = (StepConditions){.inverse_step = step > 0 ? 1 / step : 0,
                                      .leakage_time = stage->leakage ? step : 0,
+                                     .temperature = temperature,
                                      .out_of_plane_strain = device->out_of_plane_strain / device->scales.strain};
     for (int v = 0; v < VOIGT_SIZE; v++) {
       const Formula *formula = stage->eigenstrain[r][v];
@@ -64,30 +71,11 @@ static Status set_conditions(const Device *device, const Stage *stage, double ti
   return 0;
 }
 
-// −∫ t·N dA
-static Status add_traction(const Device *device, const Traction *traction, double time, double *external) {
-  const Mesh *mesh = device->part->mesh;
-  const Boundary *boundary = &mesh->boundaries[traction->boundary];
-  const double unit = scale_stress(&device->scales) * pow(device->scales.length, mesh->dimension - 1);
-  for (const Cell *facet = boundary->facets; facet < boundary->facets + boundary->facet_count; facet++)
-    for (int q = 0; q < facet->element->point_count; q++) {
-      const ElementMap map = mesh_map(mesh, facet, q);
-      for (int i = 0; i < mesh->dimension; i++) {
-        double value = 0;
-        if (traction->component[i]) TRY(formula_load(traction->component[i], map.position, time, &value));
-        const double force = value * facet->element->weight[q] * map.measure / unit;
-        for (int a = 0; a < facet->element->node_count; a++)
-          external[device_slot(device, facet->nodes[a], i)] -= force * facet->element->shape[q][0][a];
-      }
-    }
-  return 0;
-}
-
 static Status set_forces(const Device *device, const Stage *stage, double time, double *external) {
-  memset(external, 0, (size_t)device->space.slot_count * sizeof *external);
+  memcpy(external, device->fixed_loads, (size_t)device->space.slot_count * sizeof *external);
   Status status = 0;
   for (int k = 0; k < stage->traction_count && !status; k++)
-    status = add_traction(device, &stage->tractions[k], time, external);
+    status = sources_add_traction(device, &stage->tractions[k], time, external);
   if (!stage->traction_count) return 0;
   TRY_TOGETHER(device->comm, status);
   const FreeMode *mode = NULL;
@@ -135,7 +123,7 @@ static Status set_electrodes(const Device *device, const Stage *stage, const Sta
     }
     if (electrode_is_held(device, stage, e)) TRY(check_neutral(device, stage, state, e, time));
     TRY(terminal_charge(device, drive, state->delivered[e], time, &value));
-    if (device->part->rank == 0) loads->external[slot] = value;
+    if (device->part->rank == 0) loads->external[slot] = value + state->injected[e];
   }
   return 0;
 }
@@ -148,6 +136,12 @@ Status loads_evaluate(const Device *device, const Stage *stage, const State *sta
   slots_add_mean_strain(space, -1, periodic);
   TRY(set_conditions(device, stage, time, step, loads->conditions));
   TRY(set_forces(device, stage, time, loads->external));
+  if (stage->thermal_noise) {
+    const uint64_t seed = random_mix((uint64_t)setting_number(case_group(device->input, "initial"), "seed", 0),
+                                     (uint64_t)(stage - device->stages));
+    sources_add_thermal_noise(device, random_mix(seed, (uint64_t)llround(1e6 * time / stage->step)),
+                              loads->conditions->temperature, step, loads->external);
+  }
   TRY(set_electrodes(device, stage, state, time, loads));
   for (int m = 0; m < space->mean_strain_count; m++)
     if (!isnan(device->mean_strains[m]))

@@ -1,6 +1,7 @@
 #include "solver/phase_field/measures.h"
 
 #include "postproc/walls.h"
+#include "solver/phase_field/contacts.h"
 #include "support/parallel.h"
 
 #include <string.h>
@@ -81,7 +82,8 @@ static void integrate_state(void *context, const Batch *batch, const Jet *jets, 
   const Region *region = &device->regions[batch->region];
   for (int q = 0; q < batch->element->point_count; q++) {
     PointState point;
-    phase_field_state(&region->law, &measurer->conditions[batch->region], &jets[q], false, &point);
+    const Point here = device_point(device, measurer->conditions, batch, q);
+    phase_field_state(&here, &jets[q], false, &point);
     measurer->integrals[ENERGY] += batch->weight[q] * point.free_energy;
     for (int i = 0; i < 3; i++) fluxes[q].at[device->layout.potential][1 + i] = point.displacement[i];
     if (!region->is_film) continue;
@@ -110,10 +112,18 @@ static void measure_nodes(Measurer *measurer, const State *state) {
   const Mesh *mesh = device->part->mesh;
   Measures *measures = &measurer->measures;
   for (int n = 0; n < mesh->node_count; n++) {
-    const int e = device->nodes[n].electrode;
+    const int e = device->nodes[n].electrode, potential = device_slot(device, n, layout->potential);
+    for (int s = device_slot(device, n, layout->polarization); s < potential; s++)
+      measurer->sums[ENERGY] += device->fixed_loads[s] * state->values[s]; // −E·P of a built-in field
     if (e == NONE) continue;
-    measures->charge[e] -= measurer->flux[device_slot(device, n, layout->potential)] * scale_charge(&device->scales);
+    measures->charge[e] -= (measurer->flux[potential] + device->fixed_loads[potential]) * scale_charge(&device->scales);
     measures->leaked[e] -= state->moved[n] * scale_charge(&device->scales);
+  }
+  measurer->sums[ENERGY] +=
+      contacts_add(device, measurer->conditions, state->values, CONTACT_DISPLACEMENT, measurer->flux).stored;
+  for (int e = 0; e < device->electrode_count; e++) {
+    measures->charge[e] -= measurer->flux[device->electrodes[e].slot] * scale_charge(&device->scales);
+    if (device->part->rank == 0) measures->leaked[e] -= state->injected[e] * scale_charge(&device->scales);
   }
   for (int p = 0; p < device->probe_count; p++) {
     const Probe *probe = &device->probes[p];

@@ -66,11 +66,13 @@ static bool conditions_changed(const Minimizer *minimizer) {
   const StepConditions *old = &minimizer->factored_for, *now = &functional->loads.conditions[0];
   for (int r = 0; r < functional->device->region_count; r++) {
     const PhaseFieldLaw *law = &functional->device->regions[r].law;
-    const double conductance = conduction_leakage(&law->conduction, lanes_fill(0.01)).conductance[0];
-    const double drag =
-        (1 + law->inverse_mobility * now->inverse_step) / (1 + law->inverse_mobility * old->inverse_step);
-    const double screening =
-        (law->permittivity + conductance * now->leakage_time) / (law->permittivity + conductance * old->leakage_time);
+    const double conductance =
+        conduction_leakage(&law->conduction, law->constant + STRENGTH, now->temperature, lanes_fill(0.01))
+            .conductance[0];
+    const double drag = (1 + law->constant[INVERSE_MOBILITY][0] * now->inverse_step) /
+                        (1 + law->constant[INVERSE_MOBILITY][0] * old->inverse_step);
+    const double screening = (law->constant[PERMITTIVITY][0] + conductance * now->leakage_time) /
+                             (law->constant[PERMITTIVITY][0] + conductance * old->leakage_time);
     if (law->has[POLARIZATION] && (fabs(log(drag)) > log(3) || fabs(log(screening)) > log(3))) return true;
   }
   return false;
@@ -170,7 +172,9 @@ Status minimizer_solve(Minimizer *minimizer, Vec x, Vec residual, IterationTest 
     bool moved = false;
     TRY(iterate(minimizer, &moved));
     if (moved) continue;
-    *reason = current->verdict.acceptable ? SNES_CONVERGED_SNORM_RELATIVE : minimizer->factored ? SNES_DIVERGED_LINE_SEARCH : SNES_DIVERGED_LINEAR_SOLVE;
+    *reason = current->verdict.acceptable ? SNES_CONVERGED_SNORM_RELATIVE
+              : minimizer->factored       ? SNES_DIVERGED_LINE_SEARCH
+                                          : SNES_DIVERGED_LINEAR_SOLVE;
     break;
   }
   TRY(VecCopy(current->x, x));

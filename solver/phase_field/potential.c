@@ -31,8 +31,13 @@ Status potential_solver_create(Arena *arena, Equations *equations, const Stage *
   PotentialSolver *solver = *result = NEW(arena, PotentialSolver, 1);
   *solver = (PotentialSolver){.equations = equations, .leakage_time = -1, .linear = true};
   for (int r = 0; r < device->region_count; r++) {
-    solver->conducts |= conduction_is_present(&device->regions[r].law.conduction);
+    solver->conducts |= device->regions[r].law.conduction.laws != 0;
     solver->linear &= conduction_is_linear(&device->regions[r].law.conduction);
+  }
+  for (int e = 0; e < device->electrode_count; e++) {
+    const ContactLaw *contact = device->electrodes[e].contact;
+    solver->conducts |= contact && contact->conduction.laws;
+    solver->linear &= !contact || conduction_is_linear(&contact->conduction);
   }
   TRY(unknowns_create(arena, &device->space, component, loads_unknown_keys(arena, device, stage, component),
                       &solver->unknowns));
@@ -92,7 +97,9 @@ static Status correct(PotentialSolver *solver, Iterate *iterate) {
 }
 
 static bool is_settled(const Verdict *verdict) {
-  return verdict->error[POTENTIAL] <= fmax(verdict->converged ? INFINITY : verdict->potential_floor, error_share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]));
+  return verdict->error[POTENTIAL] <=
+         fmax(verdict->converged ? INFINITY : verdict->potential_floor,
+              error_share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]));
 }
 
 Status potential_settle(PotentialSolver *solver, Iterate *iterate) {

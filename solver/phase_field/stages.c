@@ -30,6 +30,9 @@ static Status read_eigenstrains(Device *device, const Mesh *whole, Stage *stage)
     REQUIRE_AT(device->regions[region].law.has[DISPLACEMENT], entry, "this region has no elastic constants");
     for (int v = 0; v < VOIGT_SIZE; v++)
       stage->eigenstrain[region][v] = use_formula(device, stage, setting_member(entry, voigt_name(v)));
+    for (int r = region + 1; r < device->region_count; r++)
+      for (int v = 0; v < VOIGT_SIZE && device->regions[r].parent == region; v++)
+        stage->eigenstrain[r][v] = stage->eigenstrain[region][v];
   }
   return 0;
 }
@@ -37,6 +40,7 @@ static Status read_eigenstrains(Device *device, const Mesh *whole, Stage *stage)
 static Status read_tractions(Device *device, const Mesh *whole, const NodeFacts *nodes, Stage *stage) {
   FOR_EACH_SETTING(entry, setting_member(stage->source, "traction")) {
     Traction traction = {0};
+    REQUIRE_AT(whole->dimension == 3 || !setting_member(entry, "z"), entry, "a 2D model has no displacement along z");
     TRY(find_boundary(whole, entry, entry->name, &traction.boundary));
     const Boundary *boundary = &whole->boundaries[traction.boundary];
     for (int k = 0; k < boundary->node_count; k++)
@@ -68,6 +72,8 @@ Status stages_read(Device *device, const Mesh *whole, const NodeFacts *nodes) {
     stage.step = setting_number(source, stage.adaptive ? "max_step" : "step", 0);
     stage.leakage = setting_number(source, "leakage", 1) != 0;
     stage.until_lost = setting_number(source, "until_lost", 0) != 0;
+    stage.thermal_noise = setting_number(source, "thermal_noise", 0) != 0;
+    stage.temperature = use_formula(device, &stage, setting_member(source, "temperature"));
     TRY(read_drives(device, &stage));
     TRY(read_eigenstrains(device, whole, &stage));
     TRY(read_tractions(device, whole, nodes, &stage));

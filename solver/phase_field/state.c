@@ -1,12 +1,17 @@
 #include "solver/phase_field/state.h"
 
-#include "physics/random.h"
 #include "support/parallel.h"
+#include "support/random.h"
 
 State state_create(Arena *arena, const Device *device) {
   const int slots = device->space.slot_count, nodes = device->part->mesh->node_count;
-  return (State){NEW(arena, double, slots), NEW(arena, double, slots), NEW(arena, double, slots),
-                 NEW(arena, double, nodes), NEW(arena, double, nodes), NEW(arena, double, device->electrode_count)};
+  return (State){NEW(arena, double, slots),
+                 NEW(arena, double, slots),
+                 NEW(arena, double, slots),
+                 NEW(arena, double, nodes),
+                 NEW(arena, double, nodes),
+                 NEW(arena, double, device->electrode_count),
+                 NEW(arena, double, device->electrode_count)};
 }
 
 void state_begin_stage(const Device *device, State *state) {

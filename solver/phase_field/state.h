@@ -9,6 +9,7 @@ typedef struct {
   double *reference;  // per slot, at the start of the stage
   double *moved;      // q per node, at its primary copy and zero at the others
   double *moved_rate; // like `moved`
+  double *injected;   // per electrode: the q of its own slot, from the current through its contact
   double *delivered;  // per electrode: charge + leaked
 } State;
 

@@ -55,8 +55,9 @@ static Status decide(Stepper *stepper, int iteration, const Verdict *verdict, do
     *reason = SNES_DIVERGED_FNORM_NAN;
   else if (verdict->converged || norm < absolute)
     *reason = SNES_CONVERGED_FNORM_ABS;
-  else if (iteration >= most && verdict->acceptable) *reason = SNES_CONVERGED_SNORM_RELATIVE;
- else if (norm < relative * stepper->first_norm)
+  else if (iteration >= most && verdict->acceptable)
+    *reason = SNES_CONVERGED_SNORM_RELATIVE;
+  else if (norm < relative * stepper->first_norm)
     *reason = SNES_CONVERGED_FNORM_RELATIVE;
   else
     *reason = iteration >= most || stepper->interrupted ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
@@ -182,7 +183,7 @@ Status stepper_create(Arena *arena, const Device *device, const Stage *stage, un
                        .interrupt_context = context,
                        .norm_maximum = setting_is(options, "step_norm", "max"),
                        .work = NEW(arena, double, device->space.slot_count),
-                       .moved = NEW(arena, double, device->part->mesh->node_count)};
+                       .moved = NEW(arena, double, device->part->mesh->node_count + device->electrode_count)};
   TRY(equations_create(arena, functional_create(arena, device), stage, components, &stepper->equations));
   TRY(unknowns_create_vector(arena, stepper->equations->unknowns, &stepper->x));
   TRY(unknowns_create_vector(arena, stepper->equations->unknowns, &stepper->residual));
@@ -228,6 +229,8 @@ static Status estimate_errors(Stepper *stepper, const Step *step, const State *s
     sums[CHARGE_ERROR] += pow(stepper->moved[n] - step->length * state->moved_rate[n], 2);
     sums[CHARGE] += pow(state->moved[n] + stepper->moved[n], 2);
   }
+  for (int e = 0; e < device->electrode_count; e++)
+    sums[CHARGE] += pow(functional->residual[device->electrodes[e].slot], 2);
   TRY(parallel_reduce(device->comm, MPI_SUM, sums, SUMS));
   TRY(parallel_reduce(device->comm, MPI_MAX, &largest, 1));
   result->polarization_error =
@@ -296,6 +299,8 @@ Status stepper_accept(Stepper *stepper, const Step *step, State *state) {
     state->moved[n] += stepper->moved[n];
     state->moved_rate[n] = stepper->moved[n] * inverse_step;
   }
+  for (int e = 0; e < device->electrode_count; e++)
+    state->injected[e] += stepper->moved[device->part->mesh->node_count + e];
   if (step->length > 0) TRY(TSMonitor(stepper->ts, (PetscInt)step->number, step->end, stepper->x));
   return free_modes_remove(device, state->values);
 }

@@ -1,4 +1,5 @@
 // `ferrogen check`: what a case would be like to run.
+#include "physics/crystal.h"
 #include "solver/linear/substructuring.h"
 #include "solver/phase_field/free_modes.h"
 #include "solver/phase_field/loads.h"
@@ -37,23 +38,46 @@ static Status print_size(Arena *arena, const Device *device, Progress *out) {
   return 0;
 }
 
-static void print_regions(const Device *device, Progress *out) {
-  for (int r = 0; r < device->region_count; r++) {
-    const PhaseFieldLaw *law = &device->regions[r].law;
-    const char *name = device->part->mesh->region_names[r];
-    if (law->has[POLARIZATION])
-      progress_say(out, "Region %s: the polarization relaxes in about %.3g s (beta P0 / Ec)", name,
-                   law->inverse_mobility);
-    if (law->conduction.ohmic > 0)
-      progress_say(out, "Region %s: Ohmic leakage screens the background in %.3g s (eps / conductivity)%s", name,
-                   law->permittivity / law->conduction.ohmic,
-                   law->has[POLARIZATION]
-                       ? arena_format(device->arena, " and moves P0 at Ec in %.3g s", 1 / law->conduction.ohmic)
-                       : "");
-    if (law->conduction.space_charge > 0)
-      progress_say(out, "Region %s: space-charge-limited leakage halves a field of %.3g V/m in %.3g s", name,
-                   device->scales.field, law->permittivity / law->conduction.space_charge);
+static Status print_walls(const Device *device, int r, Progress *out) {
+  const Region *region = &device->regions[r];
+  const Mesh *mesh = device->part->mesh;
+  double spacing = 0; // the largest between nodes
+  for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+    const double bricks = mesh_cell_volume(mesh, cell) * (cell->element->is_simplex ? walk_count(mesh->dimension) : 1);
+    if (device->regions[cell->region].parent == r)
+      spacing = fmax(spacing, pow(bricks, 1.0 / mesh->dimension) / cell->element->order);
   }
+  TRY(parallel_reduce(device->comm, MPI_MAX, &spacing, 1));
+  Crystal *crystal = crystal_create(&region->medium, &region->material->scales);
+  const Prediction free = crystal_predict(crystal, device->temperature);
+  crystal_destroy(crystal);
+  const char *name = mesh->region_names[r];
+  progress_say(out, "Region %s: %s at %g K; the polarization relaxes in about %.3g s (beta P0 / Ec)", name,
+               phase_name(free.phase), device->temperature,
+               region->medium.constant[INVERSE_MOBILITY] * region->material->scales.polarization /
+                   region->material->scales.field);
+  if (free.wall_width > 0 && spacing > free.wall_width / 2)
+    progress_say(out,
+                 "Warning: the elements of %s are too coarse for its %.2g nm walls, which will stick to the mesh: "
+                 "nodes lie up to %.2g nm apart, and should lie within %.2g nm.",
+                 name, 1e9 * free.wall_width, 1e9 * spacing, 1e9 * free.wall_width / 2);
+  return 0;
+}
+
+static Status print_regions(const Device *device, Progress *out) {
+  for (int r = 0; r < device->region_count && device->regions[r].parent == r; r++) {
+    const double *constant = device->regions[r].medium.constant;
+    const char *name = device->part->mesh->region_names[r];
+    if (device->regions[r].law.has[POLARIZATION]) TRY(print_walls(device, r, out));
+    if (constant[STRENGTH + OHMIC] > 0)
+      progress_say(out, "Region %s: Ohmic leakage screens the background in %.3g s (eps / conductivity)", name,
+                   VACUUM_PERMITTIVITY * constant[PERMITTIVITY] / constant[STRENGTH + OHMIC]);
+    if (constant[STRENGTH + SPACE_CHARGE_LIMITED] > 0)
+      progress_say(out, "Region %s: space-charge-limited leakage halves a field of %.3g V/m in %.3g s", name,
+                   device->scales.field,
+                   constant[PERMITTIVITY] / (constant[STRENGTH + SPACE_CHARGE_LIMITED] * device->scales.field));
+  }
+  return 0;
 }
 
 static void print_stages(const Device *device, Progress *out) {
@@ -65,6 +89,9 @@ static void print_stages(const Device *device, Progress *out) {
         stage->cycles ? arena_format(device->arena, " in %d cycle%s", stage->cycles, stage->cycles > 1 ? "s" : "") : "",
         ceil(duration / stage->step - 1e-9), stage->adaptive ? "adaptive" : "fixed", stage->adaptive ? "up to " : "",
         stage->step);
+    if (stage->thermal_noise && device->layout.dimension == 2 &&
+        setting_member(case_group(device->input, "model"), "depth")->is_default)
+      progress_say(out, "Warning: thermal noise averages out over the depth of 1 m; set model.depth to a few nm.");
     if (stage->waveform_count && stage->step > stage->period / 15.9)
       progress_say(out, "Warning: stage %s has fewer than 16 steps for its changing loads.", stage->name);
     if (device->relaxation_time > 0 && !stage->adaptive && stage->step > device->relaxation_time &&
@@ -94,7 +121,7 @@ Status check_case(Arena *arena, MPI_Comm comm, const Case *input, bool silent) {
   TRY(check_start(arena, device));
   if (silent) return 0;
   TRY(print_size(arena, device, &out));
-  print_regions(device, &out);
+  TRY(print_regions(device, &out));
   print_stages(device, &out);
   print_warnings(device, &out);
   progress_say(&out, "The case is valid.");

@@ -47,8 +47,9 @@ static json_t *describe(Arena *arena, const Device *device, const State *state, 
   for (int e = 0; e < device->electrode_count; e++) {
     const int slot = device->electrodes[e].slot;
     json_object_set_new(electrodes, device->electrodes[e].name,
-                        json_pack("{sf sf sf}", "voltage", state->values[slot] * scale_potential(scales),
-                                  "voltage_rate", state->rate[slot] * scale_potential(scales), "delivered",
+                        json_pack("{sf sf sf sf}", "injected", state->injected[e] * scale_charge(scales), "voltage",
+                                  state->values[slot] * scale_potential(scales), "voltage_rate",
+                                  state->rate[slot] * scale_potential(scales), "delivered",
                                   state->delivered[e] * scale_charge(scales)));
   }
   for (const MeanStrain *mean = device->space.mean_strains;
@@ -116,6 +117,7 @@ static void read_extra_slots(const json_t *description, const Device *device, do
     const json_t *stored = json_object_get(json_object_get(description, "electrodes"), device->electrodes[e].name);
     state->values[device->electrodes[e].slot] = json_number_at(stored, "voltage") / scale_potential(scales);
     state->rate[device->electrodes[e].slot] = json_number_at(stored, "voltage_rate") / scale_potential(scales);
+    state->injected[e] = json_number_at(stored, "injected") / scale_charge(scales) * depth_ratio;
     state->delivered[e] = json_number_at(stored, "delivered") / scale_charge(scales) * depth_ratio;
   }
   for (const MeanStrain *mean = device->space.mean_strains;

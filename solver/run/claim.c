@@ -8,8 +8,8 @@
 
 // What each kind of command writes, beside its case.cfg, summary.json and report.
 static const struct {
-  const char *kind, *names[4];
-} results[] = {{"run", {"checkpoints", "fields.xdmf", "frames", "history.csv"}},
+  const char *kind, *names[5];
+} results[] = {{"run", {"checkpoints", "fields.xdmf", "fields-27.xdmf", "frames", "history.csv"}},
                {"limit", {"trials", "first-stages", "refined", "trials.csv"}},
                {"sweep", {"points", "scheduler", "sweep.csv"}}};
 

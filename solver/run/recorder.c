@@ -50,7 +50,8 @@ static void put_domains(Row *row, const Measures *measures) {
     for (int k = 0; k < device->regions[r].domains.count; k++) occurs[device->regions[r].domains.type[k]] = true;
   for (int type = 1; type <= MAX_DOMAIN_TYPES; type++)
     if (occurs[type % MAX_DOMAIN_TYPES])
-      put(row, measures->share[type % MAX_DOMAIN_TYPES], "share", domain_type_name(type % MAX_DOMAIN_TYPES), "");
+      put(row, measures->share[type % MAX_DOMAIN_TYPES], "share",
+          domain_type_name(type % MAX_DOMAIN_TYPES, (char[32]){0}), "");
   put(row, measures->wall, device->layout.dimension == 2 ? "wall_length" : "wall_area", "", "");
   put(row, measures->changed_share, "changed_share", "", "");
 }
@@ -60,11 +61,19 @@ static void put_eigenstrains(Row *row, const StepConditions *conditions) {
   for (int r = 0; r < device->region_count; r++)
     for (int v = 0; v < VOIGT_SIZE; v++) {
       bool used = false;
-      for (int s = 0; s < device->stage_count; s++) used |= device->stages[s].eigenstrain[r][v] != NULL;
+      for (int s = 0; s < device->stage_count && device->regions[r].parent == r; s++)
+        used |= device->stages[s].eigenstrain[r][v] != NULL;
       if (used)
         put(row, conditions[r].eigenstrain[v] * device->scales.strain, "eigenstrain",
             device->part->mesh->region_names[r], voigt_name(v));
     }
+}
+
+static void put_temperature(Row *row, const StepConditions *conditions) {
+  const Device *device = row->run->device;
+  bool used = false;
+  for (int s = 0; s < device->stage_count; s++) used |= device->stages[s].temperature != NULL;
+  if (used) put(row, conditions->temperature, "temperature", "", "");
 }
 
 static void put_probes(Row *row, const Measures *measures) {
@@ -93,6 +102,7 @@ static void put_row(Row *row, const Step *step, const StepResult *result, const 
   put_electrodes(row, measures, currents);
   put_domains(row, measures);
   put_eigenstrains(row, conditions);
+  put_temperature(row, conditions);
   put_probes(row, measures);
   put(row,
       started && stage->cycles

@@ -35,6 +35,13 @@ static json_t *describe_device(const Device *device) {
                                   device->has[POLARIZATION], "polarization_scale", scales->polarization, "film",
                                   "lower", pack_point(device->film_lower), "upper", pack_point(device->film_upper),
                                   "volume", device->film_volume * scales->volume, "electrodes", electrodes);
+  bool along_axes = device->layout.polar_count == 2; // whether four colours tell the whole pattern
+  for (const Region *region = device->regions; region < device->regions + device->region_count; region++)
+    for (int k = 1; k < region->domains.count; k++)
+      along_axes &= fabs(region->domains.direction[region->domains.type[k]][0] *
+                         region->domains.direction[region->domains.type[k]][1]) < 1e-9;
+  json_object_set_new(description, "polarization_components", json_integer(device->layout.polar_count));
+  json_object_set_new(description, "domains_along_axes", json_boolean(along_axes));
   if (device->layout.dimension == 2)
     json_object_set_new(description, "depth",
                         json_real(setting_number(case_group(device->input, "model"), "depth", 1)));

@@ -1,12 +1,12 @@
 #include "solver/study/study.h"
 
-#include "physics/random.h"
 #include "solver/input/reader.h"
 #include "solver/input/schema.h"
 #include "solver/input/units.h"
 #include "solver/run/report.h"
 #include "solver/run/run.h"
 #include "support/files.h"
+#include "support/random.h"
 #include "support/text.h"
 
 #include <ctype.h>
@@ -51,8 +51,11 @@ static const Key *key_of(const Setting *setting) {
   if (!setting->parent) return NULL;
   const Key *above = key_of(setting->parent);
   if (!setting->name || (setting->parent->parent && !above)) return above;
-  const char *prefix =
-      above ? arena_format(setting->arena, "%s.", above->type == KEY_GROUP ? above->path : "<table>") : "";
+  const char *prefix = above ? arena_format(setting->arena, "%s.",
+                                            above->like                ? above->like
+                                            : above->type == KEY_GROUP ? above->path
+                                                                       : "<table>")
+                             : "";
   const Key *named = schema_find(arena_format(setting->arena, "%s%s", prefix, setting->name));
   return named ? named : schema_find(arena_format(setting->arena, "%s*", prefix));
 }

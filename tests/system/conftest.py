@@ -84,7 +84,7 @@ class Results:
         return self.history[column]
 
     def field(self, name, frame=-1):
-        in_mesh = name in ("coordinates", "cells", "region")
+        in_mesh = name in ("coordinates", "cells", "region", "grain")
         with h5py.File(self.folder / "frames" / "mesh.h5" if in_mesh else self.frames[frame], "r") as file:
             return file[name][:]
 

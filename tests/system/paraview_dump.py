@@ -2,8 +2,17 @@
 import json
 import sys
 
+import numpy as np
 from paraview import servermanager, simple
 from vtkmodules.util.numpy_support import vtk_to_numpy
+
+
+def bend(cell):
+    """How far a cell's nodes are from an affine image of where ParaView takes them to be."""
+    points = vtk_to_numpy(cell.GetPoints().GetData())
+    places = np.column_stack([np.reshape(cell.GetParametricCoords(), (-1, 3)), np.ones(len(points))])
+    return float(np.abs(places @ np.linalg.lstsq(places, points, rcond=None)[0] - points).max())
+
 
 readers = {"Xdmf3ReaderS": "FileName", "Xdmf3ReaderT": "FileName", "XDMFReader": "FileNames"}
 found = {}
@@ -17,6 +26,7 @@ for name, key in readers.items():
         grid = grid.GetBlock(0)
     found[name] = {
         "times": times,
+        "bend": bend(grid.GetCell(0)),
         "points": vtk_to_numpy(grid.GetPoints().GetData()).tolist(),
         "types": sorted({grid.GetCellType(k) for k in range(grid.GetNumberOfCells())}),
     }

@@ -24,12 +24,10 @@ from conftest import (
 )
 
 
-def read_with_paraview(run):
+def read_with_paraview(run, index="fields.xdmf"):
     script = Path(__file__).with_name("paraview_dump.py")
     environment = {**ENVIRONMENT, "PATH": "/usr/bin:" + ENVIRONMENT["PATH"]}  # the Python that ParaView was built with
-    done = subprocess.run(
-        ["pvpython", script, run.folder / "fields.xdmf"], env=environment, capture_output=True, text=True
-    )
+    done = subprocess.run(["pvpython", script, run.folder / index], env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return [
         {name: np.array(values) for name, values in found.items()}

@@ -1,8 +1,8 @@
 // The assembled derivatives against central differences, and the direct solver against the assembled matrix and MUMPS.
-#include "physics/random.h"
 #include "solver/cli/runtime.h"
 #include "solver/linear/sparse_matrix.h"
 #include "solver/phase_field/equations.h"
+#include "support/random.h"
 #include "tests/unit/testing.h"
 
 // Every kind of unknown and load at once: periodic partners, a free mean strain, an open and a charged electrode.
@@ -14,6 +14,8 @@ static const char generator[] =
     "periodic = { from = \"left\"; to = \"right\"; mean_strain = \"free\"; }; "
     "supports = ({ on = \"base\"; y = 0; }, { at = (0, 0); x = 0; });"
     "electrodes = (\"bottom\", \"A\", \"B\");"
+    "contacts = { A = { thickness = 1e-10; permittivity = 3; conductivity = 1e-10; };"
+    " bottom = { thickness = 2e-9; permittivity = 2; fowler_nordheim = { a = 1e-16; b = 1e7; }; }; };"
     "stages = { duration = 1; open = \"A\"; charge = { B = 1e-10; }; voltage = { bottom = 0.1; };"
     "           eigenstrain = { substrate = { xx = 0.002; }; }; traction = { top = { x = 1e7; y = \"1e16 * x\"; }; }; "
     "};";

@@ -28,7 +28,7 @@ static void solve(const Polynomial *energy, const double *at, unsigned mask, dou
   for (int i = 0; i < SIZE; i++) b[i] /= h[i][i];
 }
 
-static void relax(const Polynomial *energy, unsigned mask, double at[SIZE]) {
+static void relax(const Polynomial *energy, unsigned mask, double at[VARIABLE_COUNT]) {
   for (int iteration = 0; iteration < 30; iteration++) {
     double step[SIZE];
     for (int i = 0; i < SIZE; i++) step[i] = derivative(energy, at, i, -1);
@@ -49,7 +49,7 @@ static void small_signal_constants(void **unused) {
   (void)unused;
   Arena *arena = arena_create();
   const Polynomial *energy = &material_from_text(arena, "material = \"BaTiO3-SuLandis\";")->medium.energy;
-  double at[SIZE] = {[PZ] = p0, [ZZ] = strain0};
+  double at[VARIABLE_COUNT] = {[PZ] = p0, [ZZ] = strain0};
   relax(energy, ~0U, at);
   assert_near(at[PZ], 0.260002, 1e-6);
   assert_near(at[ZZ], 0.00820015, 1e-8);
@@ -80,7 +80,7 @@ static void constrained_crystals(void **unused) {
                {1 << ZZ | 1 << XX, 0.930412, 0.802857, -0.389692, 0.925082, -0.456178},
                {1 << ZZ, 0.817762, 0.504908, 0, 0.814886, -0.346750}};
   for (int k = 0; k < COUNT_OF(table); k++) {
-    double at[SIZE] = {[PZ] = p0, [ZZ] = strain0}, field = 0;
+    double at[VARIABLE_COUNT] = {[PZ] = p0, [ZZ] = strain0}, field = 0;
     relax(energy, table[k].strains | 1 << PZ, at);
     assert_near(at[PZ] / p0, table[k].polarization, 1e-6);
     assert_near(at[ZZ] / strain0, table[k].along, 1e-6);

@@ -1,0 +1,208 @@
+#include "meshes/gmsh.h"
+
+#include "support/files.h"
+#include "support/text.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define CORNERS_AND_EDGES "000 200 220 020 002 202 222 022 100 010 001 210 201 120 221 021 102 012 212 122"
+
+const GmshType *gmsh_type(long number) {
+  static const GmshType types[] = {
+      [1] = {1, 2, NULL, LINE_2},
+      [2] = {2, 3, NULL, TRIANGLE_3},
+      [3] = {2, 4, NULL, QUADRILATERAL_4},
+      [4] = {3, 4, NULL, TETRAHEDRON_4},
+      [5] = {3, 8, NULL, HEXAHEDRON_8},
+      [6] = {3, 6, "a 6-node prism"},
+      [7] = {3, 5, "a 5-node pyramid"},
+      [8] = {1, 3, NULL, LINE_3},
+      [9] = {2, 6, NULL, TRIANGLE_6},
+      [10] = {2, 9, NULL, QUADRILATERAL_9},
+      [11] = {3, 10, NULL, TETRAHEDRON_10, "000 200 020 002 100 110 010 001 011 101"},
+      [12] = {3, 27, NULL, HEXAHEDRON_27, CORNERS_AND_EDGES " 110 101 011 211 121 112 111"},
+      [13] = {3, 18, "an 18-node prism"},
+      [14] = {3, 14, "a 14-node pyramid"},
+      [15] = {0, 1},
+      [16] = {2, 8, NULL, QUADRILATERAL_8},
+      [17] = {3, 20, NULL, HEXAHEDRON_20, CORNERS_AND_EDGES},
+      [18] = {3, 15, "a 15-node prism"},
+      [19] = {3, 13, "a 13-node pyramid"},
+      [21] = {2, 10, "a cubic triangle"},
+      [26] = {1, 4, "a cubic line"},
+      [29] = {3, 20, "a cubic tetrahedron"},
+      [36] = {2, 16, "a cubic quadrilateral"},
+      [92] = {3, 64, "a cubic hexahedron"}};
+  return number > 0 && number < COUNT_OF(types) && types[number].node_count ? &types[number] : NULL;
+}
+
+typedef struct {
+  Arena *scratch;
+  const GmshFile *file;
+  Mesh *mesh;
+  int *next_at_node, *first_at_node; // 1 + a cell, chained by their least node
+} Builder;
+
+#define REQUIRE_ELEMENT(condition, builder, element, format, ...)                                                      \
+  REQUIRE(condition, BAD_INPUT, "%s: element %ld, a %s, " format,                                                      \
+          gmsh_place((builder)->scratch, (builder)->file, (element)->place), (element)->tag,                           \
+          element_of_kind(gmsh_type((element)->type)->kind)->name, __VA_ARGS__)
+
+static int compare_nodes(const void *first, const void *second) {
+  const GmshNode *a = first, *b = second;
+  return (a->tag > b->tag) - (a->tag < b->tag);
+}
+
+static Status find_nodes(const Builder *builder, const GmshElement *element, int *nodes) {
+  const GmshFile *file = builder->file;
+  const GmshType *type = gmsh_type(element->type);
+  for (int a = 0; a < type->node_count; a++) {
+    const GmshNode wanted = {file->node_tags[element->first_node + (size_t)a]},
+                   *found = bsearch(&wanted, file->nodes, (size_t)file->node_count, sizeof wanted, compare_nodes);
+    REQUIRE_ELEMENT(found, builder, element, "has node %ld, which the file does not list", wanted.tag);
+    const char *digits = type->nodes ? type->nodes + 4 * a : NULL;
+    const int place =
+        digits ? element_node_at(element_of_kind(type->kind),
+                                 (double[3]){(digits[0] - '0') / 2.0, (digits[1] - '0') / 2.0, (digits[2] - '0') / 2.0})
+               : a;
+    nodes[place] = (int)(found - file->nodes);
+  }
+  return 0;
+}
+
+// Finds or adds the region or boundary of a physical group; one without a name goes by its number.
+static int group_of(const Builder *builder, int dimension, int tag) {
+  Mesh *mesh = builder->mesh;
+  const bool region = dimension == mesh->dimension;
+  for (int k = (region ? mesh->region_count : mesh->boundary_count) - 1; k >= 0; k--)
+    if ((region ? mesh->region_tags[k] : mesh->boundaries[k].tag) == tag) return k;
+  const char *name = tag ? arena_format(builder->scratch, "%d", tag) : "film";
+  for (const GmshName *named = builder->file->names; named < builder->file->names + builder->file->name_count; named++)
+    if (named->dimension == dimension && named->tag == tag) name = named->name;
+  return region ? mesh_add_region(mesh, name, tag) : mesh_add_boundary(mesh, name, tag);
+}
+
+static bool has_nodes(const Cell *cell, const int *nodes, int count) {
+  int shared = 0;
+  for (int a = 0; a < count; a++)
+    for (int b = 0; b < cell->element->node_count; b++)
+      if (nodes[a] == cell->nodes[b] && ++shared) break;
+  return shared == count && count == cell->element->node_count;
+}
+
+// A cell in two physical groups is listed twice. It is kept once, in the smaller group, so that a group "all" does no
+// harm.
+static Status add_cell(Builder *builder, const GmshElement *source, const int *nodes, const int *group_sizes) {
+  Mesh *mesh = builder->mesh;
+  const Element *element = element_of_kind(gmsh_type(source->type)->kind);
+  const int region = group_of(builder, mesh->dimension, source->physical);
+  int least = nodes[0];
+  for (int a = 1; a < element->node_count; a++) least = nodes[a] < least ? nodes[a] : least;
+  for (int other = builder->first_at_node[least]; other; other = builder->next_at_node[other - 1]) {
+    Cell *twin = &mesh->cells[other - 1];
+    if (!has_nodes(twin, nodes, element->node_count)) continue;
+    if (group_sizes[region] < group_sizes[twin->region]) twin->region = region;
+    return 0;
+  }
+  REQUIRE_ELEMENT(!mesh->cell_count || mesh->cells[0].element->order == element->order, builder, source, "%s",
+                  "is of another order than the first; linear and quadratic cells do not fit together");
+  builder->next_at_node[mesh->cell_count] = builder->first_at_node[least];
+  mesh_add_cell(mesh, element, nodes, region);
+  builder->first_at_node[least] = mesh->cell_count;
+  const double *x = builder->file->nodes[nodes[0]].x;
+  const char *fault = mesh_orient_cell(mesh, &mesh->cells[mesh->cell_count - 1]);
+  REQUIRE_ELEMENT(!fault, builder, source, "at (%g, %g, %g) is %s", x[0], x[1], x[2], fault);
+  return 0;
+}
+
+static void drop_empty_regions(Arena *scratch, Mesh *mesh) {
+  int *number = NEW(scratch, int, mesh->region_count), count = 0;
+  for (int c = 0; c < mesh->cell_count; c++) number[mesh->cells[c].region] = 1;
+  for (int r = 0; r < mesh->region_count; r++) {
+    if (!number[r]) continue;
+    mesh->region_names[count] = mesh->region_names[r], mesh->region_tags[count] = mesh->region_tags[r];
+    number[r] = count++;
+  }
+  mesh->region_count = count;
+  for (int c = 0; c < mesh->cell_count; c++) mesh->cells[c].region = number[mesh->cells[c].region];
+}
+
+static Status place_nodes(const GmshFile *file, double unit, Mesh *mesh) {
+  double reach = 0;
+  for (int n = 0; n < file->node_count; n++) {
+    REQUIRE(!n || file->nodes[n].tag != file->nodes[n - 1].tag, BAD_INPUT, "%s lists node %ld twice", file->path,
+            file->nodes[n].tag);
+    for (int i = 0; i < mesh->dimension; i++)
+      mesh->coordinates[n][i] = unit * file->nodes[n].x[i],
+      reach = fmax(reach, fabs(file->nodes[n].x[i] - file->nodes[0].x[i]));
+  }
+  for (int n = 0; n < file->node_count && mesh->dimension == 2; n++)
+    REQUIRE(fabs(file->nodes[n].x[2] - file->nodes[0].x[2]) <= 1e-8 * reach, BAD_INPUT,
+            "%s has only surface cells, but node %ld is not in the x-y plane; for a 3D mesh, put its volumes in a "
+            "physical group and mesh with gmsh -3",
+            file->path, file->nodes[n].tag);
+  return 0;
+}
+
+static Status add_elements(Builder *builder) {
+  enum { MAX_GROUPS = 10000 };
+  const GmshFile *file = builder->file;
+  Mesh *mesh = builder->mesh;
+  int *group_sizes = NEW(builder->scratch, int, MAX_GROUPS + 1), nodes[MAX_NODES] = {0};
+  for (int pass = 0; pass < 2; pass++)
+    for (const GmshElement *element = file->elements; element < file->elements + file->element_count; element++) {
+      const GmshType *type = gmsh_type(element->type);
+      const bool is_cell = type->dimension == mesh->dimension;
+      if (!is_cell && (type->dimension != mesh->dimension - 1 || !element->physical)) continue;
+      const int group = group_of(builder, type->dimension, element->physical);
+      REQUIRE(group < MAX_GROUPS, BAD_INPUT, "%s has more than the limit of %d physical groups", file->path,
+              MAX_GROUPS);
+      group_sizes[group] += is_cell && !pass;
+      if (pass) TRY(find_nodes(builder, element, nodes));
+      if (pass && is_cell)
+        TRY(add_cell(builder, element, nodes, group_sizes));
+      else if (pass)
+        mesh_add_facet(mesh, group, element_of_kind(type->kind), nodes);
+    }
+  return 0;
+}
+
+Status gmsh_build(Arena *arena, Arena *scratch, GmshFile *file, double unit, Mesh **result) {
+  int dimension = 0;
+  for (int e = 0; e < file->element_count; e++)
+    if (gmsh_type(file->elements[e].type)->dimension > dimension)
+      dimension = gmsh_type(file->elements[e].type)->dimension;
+  REQUIRE(dimension >= 2 && file->node_count, BAD_INPUT,
+          "%s has no cells. It may be truncated, or its .geo file broken, or its surfaces or volumes are in no "
+          "physical group",
+          file->path);
+  qsort(file->nodes, (size_t)file->node_count, sizeof *file->nodes, compare_nodes);
+  Mesh *mesh = *result = mesh_create(arena, dimension, file->node_count);
+  Builder builder = {scratch, file, mesh, NEW(scratch, int, file->element_count), NEW(scratch, int, file->node_count)};
+  TRY(place_nodes(file, unit, mesh));
+  TRY(add_elements(&builder));
+  drop_empty_regions(scratch, mesh);
+  mesh_drop_unused_nodes(mesh);
+  mesh_add_box_sides(mesh);
+  return 0;
+}
+
+static Status read_gmsh(Arena *arena, Arena *scratch, const char *path, double unit, Mesh **mesh) {
+  char *bytes = NULL;
+  size_t length = 0;
+  GmshFile file;
+  TRY(file_read(scratch, path, (size_t)16 << 30, &bytes, &length));
+  if (length > 1 && (bytes[0] != '$' || !bytes[1] ||
+                     !memchr(bytes, '\n', length < 20 ? length : 20))) { // a text that an editor has saved
+    TRY(text_decode(scratch, path, bytes, length, &bytes));
+    length = strlen(bytes);
+  }
+  TRY(gmsh_parse(scratch, path, bytes, length, &file));
+  return gmsh_build(arena, scratch, &file, unit, mesh);
+}
+
+Status mesh_read_gmsh(Arena *arena, const char *path, double unit, Mesh **mesh) {
+  WITH_SCRATCH(read_gmsh(arena, scratch, path, unit, mesh));
+}

@@ -1,0 +1,7 @@
+// Gauss points: order + 1 per axis in a brick; in a simplex, exact to degree 2 if it is linear and 5 if it is
+// quadratic.
+#pragma once
+
+#include "meshes/element.h"
+
+void quadrature_place_points(Element *element);

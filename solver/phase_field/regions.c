@@ -1,0 +1,202 @@
+// From the regions of a case to laws on the mesh: materials, grains, orientations, and constants that vary in space.
+#include "meshes/voronoi.h"
+#include "physics/crystal.h"
+#include "solver/phase_field/device.h"
+#include "support/random.h"
+
+#include <string.h>
+
+// A constant that varies is checked at every Gauss point. For the solver's scales it counts with its least value if
+// that is the harder case, else with its largest.
+static Status find_typical_constants(const Mesh *whole, int region, Region *target) {
+  for (int k = 0; k < CONSTANT_COUNT; k++) {
+    const Formula *formula = target->material->varying[k];
+    double least = INFINITY, most = -INFINITY, sum = 0, count = 0, value = 0;
+    for (const Cell *cell = whole->cells; formula && cell < whole->cells + whole->cell_count; cell++)
+      for (int q = 0; q < cell->element->point_count && cell->region == region; q++) {
+        const ElementMap map = mesh_map(whole, cell, q);
+        TRY(formula_value(formula, map.position, 0, &value));
+        REQUIRE_AT(k >= COEFFICIENT || value > 0 || (k >= STRENGTH && value == 0), formula->source,
+                   "%g at (%g, %g, %g) m is out of range: it must be %s", value, map.position[0], map.position[1],
+                   map.position[2], k >= STRENGTH ? "at least 0" : "above 0");
+        least = fmin(least, value), most = fmax(most, value), sum += value, count++;
+      }
+    if (formula)
+      target->medium.constant[k] = k >= COEFFICIENT                             ? sum / count
+                                   : k == PERMITTIVITY || k == INVERSE_MOBILITY ? least
+                                                                                : most;
+  }
+  return 0;
+}
+
+Status regions_assign(Device *device, Mesh *whole) {
+  const Setting *group = case_group(device->input, "regions");
+  if (setting_member(case_group(device->input, "mesh"), "file") && whole->region_count == 1 && !whole->region_tags[0] &&
+      group->count == 1)
+    whole->region_names[0] = group->first->name; // a mesh without groups is whatever the case calls it
+  for (int r = 0; r < whole->region_count; r++)
+    APPEND(device->arena, device->regions, device->region_count, (Region){.parent = r});
+  const Material *material = device->input->materials;
+  FOR_EACH_SETTING(entry, group) {
+    int r = 0;
+    TRY(find_region(whole, entry, entry->name, &r));
+    REQUIRE_AT(!device->regions[r].material, entry, "this region has a material already, by its other name");
+    for (Field field = 0; field < FIELD_COUNT; field++) device->has[field] |= material->medium.has[field];
+    device->regions[r].medium = material->medium;
+    device->regions[r].material = material++;
+    TRY(find_typical_constants(whole, r, &device->regions[r]));
+  }
+  const Field film = device->has[POLARIZATION] ? POLARIZATION : device->has[POTENTIAL] ? POTENTIAL : DISPLACEMENT;
+  for (int r = 0; r < whole->region_count; r++) {
+    REQUIRE_AT(device->regions[r].material, group, "the mesh's region \"%s\" needs a material", whole->region_names[r]);
+    device->regions[r].is_film = device->regions[r].medium.has[film];
+  }
+  return 0;
+}
+
+static Status read_orientation(const Setting *region, Rotation *rotation) {
+  const Setting *given = setting_member(region, "orientation");
+  double angles[3] = {0}, *angle = angles;
+  REQUIRE_AT(!given || given->count == 1 || given->count == 3, given, "one angle or three are expected");
+  FOR_EACH_SETTING(entry, given) *angle++ = entry->number;
+  *rotation = rotation_of_euler_angles(angles);
+  return 0;
+}
+
+static Rotation orient_grain(const Layout *layout, const Setting *grains, int grain, Rotation rotation) {
+  const uint64_t seed = random_mix(1, (uint64_t)setting_number(grains, "seed", 0)), place = (uint64_t)grain;
+  const bool planar = layout->polar_count == 2;
+  double angles[3] = {M_PI * random_signed(seed, place, 0)}, up[3] = {0}, tilt[3] = {0};
+  if (!planar) angles[1] = acos(random_signed(seed, place, 1)), angles[2] = M_PI * random_signed(seed, place, 2);
+  if (setting_is(grains, "texture", "random")) return rotation_of_euler_angles(angles);
+  up[layout->dimension - 1] = 1;
+  const Rotation about_up = rotation_about(up, setting_is(grains, "texture", "fibre") ? angles[0] : 0);
+  rotation = rotation_product(&about_up, &rotation);
+  for (int i = planar ? 2 : 0; i < 3; i++) tilt[i] = random_normal(seed, place, (uint64_t)i + 2);
+  const Rotation tilted =
+      rotation_about(tilt, setting_number(grains, "spread", 0) * hypot(hypot(tilt[0], tilt[1]), tilt[2]));
+  return rotation_product(&tilted, &rotation);
+}
+
+static Status split_into_grains(Device *device, Mesh *whole, int region, unsigned periodic) {
+  const Setting *source = device->regions[region].material->region, *grains = setting_member(source, "grains");
+  Rotation rotation;
+  TRY(read_orientation(source, &rotation));
+  device->regions[region].orientation = rotation;
+  if (!grains) return 0;
+  const int count = (int)setting_number(grains, "count", 0);
+  mesh_split_into_grains(whole, region, count, (uint64_t)setting_number(grains, "seed", 0), periodic);
+  for (int g = 0; g < count; g++) {
+    Region grain = device->regions[region];
+    grain.grain = g + 1;
+    grain.orientation = orient_grain(&device->layout, grains, g, rotation);
+    if (g)
+      APPEND(device->arena, device->regions, device->region_count, grain);
+    else
+      device->regions[region] = grain;
+  }
+  return 0;
+}
+
+static Status phases_in_stage(const Crystal *crystal, const Setting *stage, double usual, unsigned *phases) {
+  enum { SAMPLES = 32 };
+  const Setting *given = setting_member(stage, "temperature");
+  const double span =
+      setting_number(stage, "duration", setting_number(stage, "period", 0) * setting_number(stage, "cycles", 1));
+  for (int k = given && formula_varies(given->formula) ? 1 : SAMPLES; k <= SAMPLES; k++) {
+    double temperature = usual;
+    if (given)
+      TRY(formula_load(given->formula, NULL, span * (k < SAMPLES ? fmod(k * 0.6180339887, 1) : 1), &temperature));
+    *phases |= 1U << crystal_phase(crystal, temperature);
+  }
+  return 0;
+}
+
+static Status find_phases(const Device *device, const Region *region, unsigned *phases) {
+  *phases = 0;
+  FOR_EACH_SETTING(entry, setting_member(region->material->region, "domains"))
+  for (Phase phase = TETRAGONAL; phase < PHASE_COUNT; phase++)
+    *phases |= (unsigned)!strcmp(entry->text, phase_name(phase)) << phase;
+  if (*phases) return 0;
+  Crystal *crystal = crystal_create(&region->medium, &region->material->scales);
+  Status status = 0;
+  *phases = 1U << crystal_phase(crystal, device->temperature);
+  FOR_EACH_SETTING(stage, case_group(device->input, "stages")) {
+    if (!status && setting_member(stage, "temperature"))
+      status = phases_in_stage(crystal, stage, device->temperature, phases);
+  }
+  crystal_destroy(crystal);
+  if (*phases == 1U << PARAELECTRIC) *phases = 1U << TETRAGONAL;
+  return status;
+}
+
+// The strains of a region that are no unknowns, but that the case makes differ from zero.
+static unsigned prescribed_strains(const Device *device, const Mesh *whole, const Region *region) {
+  unsigned mask = device->out_of_plane_strain != 0 ? 1U << voigt_index(2, 2) : 0;
+  FOR_EACH_SETTING(stage, case_group(device->input, "stages"))
+  FOR_EACH_SETTING(entry, setting_member(stage, "eigenstrain"))
+  for (int v = 0; v < VOIGT_SIZE && mesh_find_region(whole, entry->name) == region->parent; v++)
+    mask |= (unsigned)(setting_member(entry, voigt_name(v)) != NULL) << v;
+  return mask;
+}
+
+static void release_law(void *law) { phase_field_law_release(law); }
+
+static Status create_law(Device *device, const Mesh *whole, Region *region, unsigned phases) {
+  const bool lying = region->material->uniaxial && device->layout.dimension == 2; // its z axis must point up, along y
+  const Rotation upright = rotation_about((double[3]){1, 0, 0}, lying ? -M_PI / 2 : 0),
+                 rotation = rotation_product(&region->orientation, &upright);
+  Medium turned = region->medium;
+  turned.energy = polynomial_in_arena(device->arena, rotation_of_energy(&rotation, &region->medium.energy));
+  rotation_of_gradient(&rotation, region->medium.gradient_shape, turned.gradient_shape);
+  arena_defer(device->arena, release_law, &region->law);
+  REQUIRE_AT(phase_field_law_create(&turned, &device->layout, &device->scales,
+                                    prescribed_strains(device, whole, region), &region->law),
+             region->material->region, "the energy has too many terms");
+  if (!turned.has[POLARIZATION]) return 0;
+  region->domains = domain_types_create(phases, region->material->uniaxial ? 1U << (device->layout.dimension - 1) : 7,
+                                        &region->orientation, device->layout.polar_count);
+  const double time = region->medium.constant[INVERSE_MOBILITY] * region->material->scales.polarization /
+                      region->material->scales.field;
+  if (device->relaxation_time == 0 || time < device->relaxation_time) device->relaxation_time = time;
+  return 0;
+}
+
+Status regions_create_laws(Device *device, Mesh *whole, unsigned periodic) {
+  const int named = device->region_count;
+  unsigned *phases = NEW(device->arena, unsigned, named);
+  for (int r = 0; r < named; r++) {
+    if (device->regions[r].medium.has[POLARIZATION]) TRY(find_phases(device, &device->regions[r], &phases[r]));
+    TRY(split_into_grains(device, whole, r, periodic));
+  }
+  for (int r = 0; r < device->region_count; r++)
+    TRY(create_law(device, whole, &device->regions[r], phases[device->regions[r].parent]));
+  return 0;
+}
+
+Status regions_evaluate_constants(Device *device) {
+  const Assembly *assembly = device->space.assembly;
+  const Mesh *mesh = device->part->mesh;
+  device->constants = NEW(device->arena, Lanes *, assembly->batch_count);
+  for (int b = 0; b < assembly->batch_count; b++) {
+    const Batch *batch = &assembly->batches[b];
+    const Region *region = &device->regions[batch->region];
+    const int points = batch->element->point_count;
+    for (int k = 0; k < CONSTANT_COUNT; k++) {
+      if (!region->material->varying[k]) continue;
+      if (!device->constants[b]) {
+        device->constants[b] = NEW(device->arena, Lanes, points * CONSTANT_COUNT);
+        for (int q = 0; q < points; q++)
+          memcpy(device->constants[b] + q * CONSTANT_COUNT, region->law.constant, sizeof region->law.constant);
+      }
+      for (int place = 0; place < points * LANES; place++) {
+        double value = 0;
+        TRY(formula_value(region->material->varying[k],
+                          mesh_map(mesh, &mesh->cells[batch->cell[place % LANES]], place / LANES).position, 0, &value));
+        device->constants[b][place / LANES * CONSTANT_COUNT + k][place % LANES] =
+            value / constant_unit(&device->scales, k);
+      }
+    }
+  }
+  return 0;
+}

@@ -1,0 +1,13 @@
+// Loads that are integrated against the shape functions. Each adds this rank's share to a nodal residual.
+#pragma once
+
+#include "solver/phase_field/device.h"
+
+// Space and surface charge, built-in fields and body forces, into device->fixed_loads.
+Status sources_fix(Device *device);
+
+Status sources_add_traction(const Device *device, const Traction *traction, double time, double *external);
+
+// A random field with ⟨ξ(x) ξ(x′)⟩ = 2 k T β δ(x − x′) / Δt, drawn at the Gauss points by their place in the whole
+// mesh.
+void sources_add_thermal_noise(const Device *device, uint64_t seed, double temperature, double step, double *external);

@@ -53,7 +53,7 @@ class Canvas:
         if device["dimension"] == 3:
             depth = mesh.coordinates[:, 1]
             places = np.column_stack([places, ((depth - depth.min()) / np.ptp(depth) - 0.5001) * columns])
-        raster = rasterize(places[mesh.simplices], self.x.shape)
+        raster = rasterize(places[mesh.simplices], (counts[1], counts[0]))
         self.inside, self.weights = raster.simplex >= 0, raster.weights
         self.cells, self.corners = mesh.cell_of_simplex[raster.simplex], mesh.simplices[raster.simplex]
         self.grains = read_grains(folder)[self.cells] * self.inside
@@ -147,13 +147,14 @@ def add_legend(figure: Figure, canvas: Canvas) -> None:
 def gallery(panels: list[tuple[Canvas, Frame, str]]) -> Figure:
     aspect = max(canvas.aspect for canvas, _, _ in panels)
     columns = min(len(panels), 2 if aspect < 0.7 else 4)
-    rows = -(-len(panels) // columns)
+    shown = len(panels)
+    rows = -(-shown // columns)
     figure, grid = plt.subplots(
         rows, columns, squeeze=False, figsize=(9.4, 0.4 + rows * (min(4.0, (9.4 / columns - 0.7) * aspect) + 1.0))
     )
     for axes, (canvas, frame, title) in zip(grid.flat, panels):
         canvas.draw(axes, frame, title.replace(", ", "\n", 1) if columns > 2 else title)
-    for axes in grid.flat[len(panels) :]:
+    for axes in grid.flat[shown:]:
         axes.remove()
     add_legend(figure, panels[0][0])
     return figure

@@ -106,8 +106,8 @@ def add_domains(page: Page, summary: Json, history: History) -> None:
                 for frame in key_frames(history, frames)
             ]
         ),
-        "Colour: the direction of P, paler where it is weak. Black: electrodes and grain boundaries. Grey: not ferroelectric."
-        + " A cut through the middle of y." * (summary["device"]["dimension"] == 3),
+        "Colour: the direction of P, paler where it is weak. Black: electrodes and grain boundaries. "
+        "Grey: not ferroelectric." + " A cut through the middle of y." * (summary["device"]["dimension"] == 3),
     )
     shown = [frames[k] for k in np.unique(np.linspace(0, len(frames) - 1, MOST_MOVIE_FRAMES).round().astype(int))]
     if len(shown) > 1:

@@ -44,7 +44,7 @@ def result_of(column: str, summary: Json) -> Quantity:
 
 
 def default_columns(points: list[Json]) -> list[str]:
-    """The results that differ between the points: those of the cycles if there are any, and one electrode of each kind."""
+    """Of each kind of result, the column that differs most between the points; with cycles, only theirs."""
     columns = list(dict.fromkeys(column for point in points for column in point["results"]))
     cyclic = any(column.startswith("charge_moved_") for column in columns)
     kinds = (
@@ -88,16 +88,12 @@ def add_plots(page: Page, summary: Json, columns: list[str]) -> None:
             if bracket
             else f"{column} at the end of each run.",
         )
-    for number, column in enumerate(columns if others else []):
+    zipped = len(others) > 1 and len({other for _, other in varied[1:]}) == 1  # their map would be a single row
+    for number, column in enumerate(columns if others and not zipped else []):
         for part, (label, group) in enumerate(list(groups_of(points, others[1:]).items())[:MOST_MAPS]):
             result = result_of(column, summary)
-            if (
-                len({other for _, other in varied}) > 1
-                and len(others) > 1
-                and len({other for _, other in varied[1:]}) == 1
-                or not result.values(group)
-            ):
-                continue  # the others advance together, so their map would be a single row
+            if not result.values(group):
+                continue
             page.figure(
                 f"map-{number + 1}-{part + 1}",
                 grid_map(group, across, others[0], result),

@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 Status formula_read(Scope *scope, Setting *value, const char *unit, unsigned freedom) {
   Formula *formula = value->formula = NEW(value->arena, Formula, 1);
@@ -32,15 +33,17 @@ static Status read_rows(Arena *scratch, const Setting *group, const char *unit, 
   Table *table = NULL;
   TRY(table_read(scratch, setting_file_path(setting_member(group, "table")), &table));
   const char *name = setting_text(group, "column");
-  int time_column = 0, column = 1;
+  int time_column = 0;
+  for (int c = table->column_count - 1; c >= 0; c--)
+    if (table->names[c] && (!strcmp(table->names[c], "t") || !strcasecmp(table->names[c], "time"))) time_column = c;
+  int column = 0;
   REQUIRE(table->column_count >= 2, BAD_INPUT, "%s needs a column of times and one of values", table->file);
   REQUIRE(name || table->column_count == 2, BAD_INPUT, "%s has %d columns; choose one with column = \"...\"",
           table->file, table->column_count);
   if (name) TRY(table_find_column(table, name, &column));
   if (setting_text(group, "time_column"))
     TRY(table_find_column(table, setting_text(group, "time_column"), &time_column));
-  else if (column == 0 && table->column_count == 2)
-    time_column = 1;
+  if (!name) column = !time_column;
   REQUIRE(column != time_column, BAD_INPUT,
           "%s: the column of values is that of the times; name the other with time_column", table->file);
   formula->times = NEW(group->arena, double, table->row_count);

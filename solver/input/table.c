@@ -69,11 +69,17 @@ static Status split_line(Table *table, Line line, char separator, TableRow *row)
   return 0;
 }
 
+// A spreadsheet's error, such as #DIV/0! or #N/A, begins like a comment but stands for a value.
+static bool is_comment(const char *line) {
+  const size_t capitals = strspn(line + (*line == '#'), "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0");
+  return *line == '#' && !(capitals >= 2 && (line[capitals + 1] == '!' || line[capitals + 1] == '?' || line[2] == '/'));
+}
+
 static int list_lines(Arena *arena, const char *text, Line **lines, char *declared_separator) {
   int count = 0;
   for (int number = 1; *text; number++) {
     const size_t length = strcspn(text, "\n"), indent = strspn(text, " \t");
-    if (indent < length && text[indent] != '#') {
+    if (indent < length && !is_comment(text + indent)) {
       // The marks keep the outer tabs, which stand for empty cells.
       char *line = text_plain(arena, arena_format(arena, "|%.*s|", (int)length, text)) + 1;
       line[strlen(line) - 1] = 0;

@@ -63,9 +63,10 @@ static bool eliminate_chunk(const Elimination *work, int top, double *front) {
 #pragma GCC unroll 8
     for (int c = 0; c < BLOCK; c++)
       sums[c][0] = entries[c * stride / LANES], sums[c][1] = entries[c * stride / LANES + 1];
-    for (int p = 0; p < depth; p++)
+    for (int p = 0; p < depth; p++) {
 #pragma GCC unroll 8
       for (int c = 0; c < BLOCK; c++) subtract_multiple(sums[c], work->scaled[p].half, lower[p].row[offset + c]);
+    }
 #pragma GCC unroll 8
     for (int c = 0; c < BLOCK; c++) {
       const int j = first + c;

@@ -70,7 +70,8 @@ Status folder_check_owner(Arena *arena, const Claim *claim, json_t **earlier) {
 Status folder_claim(Arena *arena, const Claim *claim, json_t **earlier) {
   bool taken = false;
   TRY(folder_create(claim->folder));
-  TRY(folder_lock(arena, claim->folder, &taken));
+  for (int attempt = 0; attempt < 25 && !taken; attempt++)
+    TRY(folder_lock(arena, claim->folder, &taken)); // ranks outlive a killed mpirun by a second
   REQUIRE(taken, BAD_INPUT, "another process is running in %s; wait for it, or choose another folder with -o",
           claim->folder);
   TRY(folder_check_owner(arena, claim, earlier));

@@ -89,7 +89,7 @@ int search_plan(Search *search, Trial **next, int room) {
       *(trial_outcome(trial) == trial_outcome(search->lower) ? &search->lower : &search->upper) = trial;
   }
   search->complete = !count && !pending;
-  if (pending) left += bisections_left(search, search->lower->value, search->upper->value);
+  if (pending && search->lower) left += bisections_left(search, search->lower->value, search->upper->value);
   for (int ahead = 0; pending && ahead < room && (!ahead || count < room); ahead++) {
     count = want(pending, next, count, room);
     const bool goes_on = trial_outcome(pending) == PENDING || trial_outcome(pending) == trial_outcome(search->lower);

@@ -73,7 +73,8 @@ def problem(dimension):
     # The potential has no slope across the sides, so their fixed charge only has to end P.
     surface = {"left": p[0], "right": -p[0], **({"front": p[1], "back": -p[1]} if dimension == 3 else {})}
     case = f"""
-        materials = {{ made = {{ energy = "{ENERGY}"; scales = {{ polarization = 0.2; field = 2e7; }}; gradient = {GRADIENT}; }}; }};
+        materials = {{ made = {{ energy = "{ENERGY}"; scales = {{ polarization = 0.2; field = 2e7; }};
+            gradient = {GRADIENT}; }}; }};
         regions = {{ film = {{ material = "made"; permittivity = {PERMITTIVITY}; conductivity = {CONDUCTIVITY};
             sclc_coefficient = {SCLC}; inverse_mobility = 1e7; space_charge = {text_of(charge)};
             body_force = ({", ".join(map(text_of, force))}); built_in_field = ({", ".join(map(text_of, bias))}); }}; }};
@@ -91,7 +92,8 @@ def errors(ferrogen, element, count):
     case, exact = problem(dimension)
     points = np.random.default_rng(1).uniform(0, LENGTH, (300, dimension))
     probes = ", ".join(f'{{ name = "{k}"; at = {tuple(point.tolist())}; }}' for k, point in enumerate(points))
-    case += f"""mesh = {{ shape = "box"; size = {(LENGTH,) * dimension}; elements = {(count,) * dimension}; element = "{element}"; }};
+    case += f"""mesh = {{ shape = "box"; size = {(LENGTH,) * dimension}; elements = {(count,) * dimension};
+        element = "{element}"; }};
         output = {{ probes = ({probes}); }};"""
     history = ferrogen.run(case, to=f"{element}-{count}").history
     axes = ["_" + axis for axis in "xyz"[:dimension]]

@@ -111,7 +111,8 @@ def test_the_drop_in_charge_as_the_measure(ferrogen):
         PLATES
         + """parameters = { fade = 0; };
         stages = { period = 1; cycles = 3; step = 0.25; voltage = { top = "(1 - fade * floor(t)) * triangle(t)"; }; };
-        limit = { parameter = "fade"; range = (0, 0.4); scan = 2; measure = "charge_drop"; threshold = "30 %"; tolerance = "20 %"; };"""
+        limit = { parameter = "fade"; range = (0, 0.4); scan = 2; measure = "charge_drop"; threshold = "30 %";
+            tolerance = "20 %"; };"""
     )
     found = ferrogen.study("limit", case, "limit.range=(0, 0.37)")
     assert bracket(found)[0] < 0.15 < bracket(found)[1] and "still drifts" in found.output

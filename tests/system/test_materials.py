@@ -7,7 +7,8 @@ from conftest import CRYSTAL, EC, EPS0, P0, PLATES, ROOT, assert_same_history, r
 
 CHARGE, BOLTZMANN = 1.602176634e-19, 1.380649e-23
 FREE = """mesh = { shape = "box"; size = (1e-9, 1e-9, 1e-9); elements = (1, 1, 1); element = "hex8"; };
-periodic = ({ from = "left"; to = "right"; mean_strain = "free"; }, { from = "front"; to = "back"; mean_strain = "free"; },
+periodic = ({ from = "left"; to = "right"; mean_strain = "free"; },
+            { from = "front"; to = "back"; mean_strain = "free"; },
             { from = "bottom"; to = "top"; mean_strain = "free"; });
 """
 
@@ -50,7 +51,8 @@ def test_polarizations_and_transitions(ferrogen, name, polarization, digit, tran
     ],
 )
 def test_wall_energies(ferrogen, name, polarization, q11, q12, energy, digit):
-    case = f"""mesh = {{ shape = "box"; size = ("16 nm", "0.2 nm"); elements = (160, 1); }}; regions = {{ film = {{ material = "{name}"; }}; }};
+    case = f"""mesh = {{ shape = "box"; size = ("16 nm", "0.2 nm"); elements = (160, 1); }};
+        regions = {{ film = {{ material = "{name}"; }}; }};
         periodic = {{ from = "bottom"; to = "top"; mean_strain = {q11 * polarization**2}; }};
         model = {{ out_of_plane_strain = {q12 * polarization**2}; }}; stages = {{ duration = 200; max_step = 20; }};"""
     wall, domain = (
@@ -101,8 +103,8 @@ def test_own_materials_and_coefficients(ferrogen):
     (ferrogen.folder / "mine.cfg").unlink()
     assert_same_history(from_file, ferrogen.run(from_file.folder / "case.cfg", to="again"), 0)
     inline = ferrogen.run(
-        case
-        + f'materials = {{ Mine = {{ {OWN} }}; }}; regions = {{ film = {{ material = "mine"; coefficients = {{ b = 4e10; }}; }}; }};'
+        case + f'materials = {{ Mine = {{ {OWN} }}; }}; regions = {{ film = {{ material = "mine"; '
+        f"coefficients = {{ b = 4e10; }}; }}; }};"
     )
     assert inline["polarization_z"][-1] == pytest.approx(0.05, rel=1e-5)
 
@@ -110,8 +112,10 @@ def test_own_materials_and_coefficients(ferrogen):
 def test_a_coefficient_that_varies_in_space(ferrogen):
     """Far more slowly than a wall is wide, P follows the local sqrt(-a/b)."""
     run = ferrogen.run(
-        f"""mesh = {{ shape = "box"; size = (1e-6, 1e-8); elements = (40, 1); }}; periodic = {{ from = "bottom"; to = "top"; }};
-        materials = {{ m = {{ {OWN} }}; }}; regions = {{ film = {{ material = "m"; coefficients = {{ a = "-1e8 * (2 + cos(pi * x / 1e-6))"; }}; }}; }};
+        f"""mesh = {{ shape = "box"; size = (1e-6, 1e-8); elements = (40, 1); }};
+            periodic = {{ from = "bottom"; to = "top"; }};
+        materials = {{ m = {{ {OWN} }}; }}; regions = {{ film = {{ material = "m";
+            coefficients = {{ a = "-1e8 * (2 + cos(pi * x / 1e-6))"; }}; }}; }};
         initial = {{ polarization = (0, 0.1); }}; stages = {{ duration = 1000; }};"""
     )
     np.testing.assert_allclose(
@@ -123,9 +127,12 @@ def test_a_coefficient_that_varies_in_space(ferrogen):
 
 def test_thermal_noise_obeys_equipartition_on_any_number_of_ranks(ferrogen):
     """The mean P of a paraelectric has the variance kT / (a V), which implicit Euler divides by 1 + a dt / (2 beta)."""
-    case = """mesh = { shape = "box"; size = (4e-9, 4e-9); elements = (2, 2); element = "quad4"; }; model = { depth = 5e-9; temperature = 400; };
-        materials = { m = { scales = { polarization = 0.1; field = 1e7; }; energy = "5e7 * Pi^2"; gradient = 1e-10; inverse_mobility = 1e8; }; };
-        regions = { film = { material = "m"; }; }; periodic = ({ from = "left"; to = "right"; }, { from = "bottom"; to = "top"; });
+    case = """mesh = { shape = "box"; size = (4e-9, 4e-9); elements = (2, 2); element = "quad4"; };
+        model = { depth = 5e-9; temperature = 400; };
+        materials = { m = { scales = { polarization = 0.1; field = 1e7; }; energy = "5e7 * Pi^2";
+            gradient = 1e-10; inverse_mobility = 1e8; }; };
+        regions = { film = { material = "m"; }; }; periodic = ({ from = "left"; to = "right";
+            }, { from = "bottom"; to = "top"; });
         stages = { duration = 4000; step = 1; thermal_noise = true; }; output = { frames = 0; };"""
     run = ferrogen.run(case)
     assert np.var([run["polarization_x"], run["polarization_y"]]) == pytest.approx(
@@ -159,7 +166,8 @@ def test_a_third_component_in_2d(ferrogen):
 
 
 POLYCRYSTAL = """mesh = { shape = "box"; size = (2e-8, 2e-8); elements = (12, 12); }; electrodes = ("bottom", "top");
-regions = { film = { material = "BaTiO3-SuLandis"; grains = { count = 6; }; }; }; initial = { polarization = (0, 0.2); };
+regions = { film = { material = "BaTiO3-SuLandis"; grains = { count = 6; }; }; };
+    initial = { polarization = (0, 0.2); };
 stages = { duration = 1; step = 0.25; eigenstrain = { film = { xx = 0.001; }; }; };"""
 
 

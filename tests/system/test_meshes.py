@@ -22,7 +22,8 @@ VTK_TYPES = {
 LOADED = """
 regions = { film = { material = "dielectric"; permittivity = 10; youngs_modulus = 1e11; poisson_ratio = 0; }; };
 electrodes = ("left", "right");
-stages = { duration = 1; step = 1; voltage = { right = 3; }; traction = { left = { x = -1e8; }; right = { x = 1e8; }; }; };
+stages = { duration = 1; step = 1; voltage = { right = 3; };
+           traction = { left = { x = -1e8; }; right = { x = 1e8; }; }; };
 """
 
 
@@ -112,7 +113,10 @@ def test_gmsh_formats_and_node_orders(ferrogen, extra, options, types):
 
 @pytest.mark.parametrize("form", ["msh22", "msh41"])
 def test_groups_by_name_or_number(ferrogen, form):
-    groups = 'Physical Surface("my film", 7) = {1}; Physical Surface(8) = {1}; Physical Curve(5) = {4}; Physical Curve("a<b") = {2};\n'
+    groups = (
+        'Physical Surface("my film", 7) = {1}; Physical Surface(8) = {1}; Physical Curve(5) = {4}; '
+        'Physical Curve("a<b") = {2};\n'
+    )
     mesh = gmsh(ferrogen, RECTANGLE + groups, 2, "-format", form)
     for k, region in enumerate(['"my film"', "7"]):
         run = ferrogen.run(
@@ -174,7 +178,8 @@ def test_the_generator_from_gmsh_agrees_with_the_built_in_one(ferrogen):
         (
             "generator",
             2,
-            'film = { material = "air"; }; air = { material = "air"; }; metal = { material = "elastic"; youngs_modulus = 1e11; poisson_ratio = 0.3; };',
+            'film = { material = "air"; }; air = { material = "air"; }; metal = { material = "elastic"; '
+            "youngs_modulus = 1e11; poisson_ratio = 0.3; };",
             'electrodes = ("bottom", "A", "B"); periodic = { from = "left"; to = "right"; };',
             None,
         ),
@@ -262,9 +267,12 @@ def test_turning_crystal_mesh_and_loads_turns_the_result(ferrogen):
         traction = " ".join(f"{axis} = {value};" for axis, value in zip("xyz", rotation @ [2e8, 0, 1e8]))
         return ferrogen.run(
             f"""mesh = {{ file = "{name}.msh"; unit = "nm"; }}; electrodes = ("fixed", "loaded");
-            regions = {{ film = {{ material = "BaTiO3-HlinkaMarton"; orientation = {orientation}; conductivity = 1e-9; }}; }};
-            supports = {{ on = "fixed"; x = 0; y = 0; z = 0; }}; initial = {{ polarization = {tuple((rotation @ [0.05, 0.02, 0.2]).tolist())}; }};
-            stages = {{ duration = 1; step = 0.25; voltage = {{ loaded = 0.01; }}; traction = {{ loaded = {{ {traction} }}; }}; }};""",
+            regions = {{ film = {{ material = "BaTiO3-HlinkaMarton"; orientation = {orientation};
+                conductivity = 1e-9; }}; }};
+            supports = {{ on = "fixed"; x = 0; y = 0; z = 0; }};
+                initial = {{ polarization = {tuple((rotation @ [0.05, 0.02, 0.2]).tolist())}; }};
+            stages = {{ duration = 1; step = 0.25; voltage = {{ loaded = 0.01; }};
+                traction = {{ loaded = {{ {traction} }}; }}; }};""",
             to=name,
         )
 

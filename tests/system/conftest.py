@@ -155,8 +155,8 @@ class Ferrogen:
             found = []
             for stat in Path("/proc").glob("[0-9]*/stat"):
                 try:
-                    state, _, _, session = stat.read_text().rsplit(")", 1)[1].split()[:4]
-                    found += [int(stat.parent.name)] * (int(session) == process.pid and state != "Z")
+                    state, _, _, leader = stat.read_text().rsplit(")", 1)[1].split()[:4]
+                    found += [int(stat.parent.name)] * (int(leader) == process.pid and state != "Z")
                 except OSError:
                     pass
             return found

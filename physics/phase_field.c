@@ -28,8 +28,9 @@ ALWAYS_INLINE Lanes squared_slope(int dimension, const Jet *jet, int component) 
 // Nothing while leakage is off, when a steep law could overflow to no purpose.
 ALWAYS_INLINE Leakage leakage_at(const Point *point, Lanes field_squared) {
   if (!point->law->conduction.laws || point->step->leakage_time == 0) return (Leakage){0};
-  return conduction_leakage(&point->law->conduction, point->constant + STRENGTH, point->step->temperature,
-                            field_squared);
+  Conduction conduction = point->law->conduction;
+  conduction.lowering *= 1 - point->step->softening;
+  return conduction_leakage(&conduction, point->constant + STRENGTH, point->step->temperature, field_squared);
 }
 
 // Returns ∇P:G:∇P/2 and adds G:∇P to the flux.

@@ -63,6 +63,7 @@ typedef struct {
   double inverse_step; // 1/Δt, or 0 for no drag
   double leakage_time; // Δt, or 0 with leakage switched off
   double temperature, out_of_plane_strain, eigenstrain[VOIGT_SIZE];
+  double softening; // takes this share off the exponent s of the conduction laws, on the way to a solution
 } StepConditions;
 
 // All that the law needs at a point beside the jet.

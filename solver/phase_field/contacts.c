@@ -40,8 +40,9 @@ void contacts_link(Device *device) {
 
 static ContactResponse respond(const Device *device, const StepConditions *conditions, const SurfaceLink *link,
                                double gap) {
-  return contact_response(device->electrodes[link->owner].contact, conditions->leakage_time, conditions->temperature,
-                          gap);
+  ContactLaw law = *device->electrodes[link->owner].contact;
+  law.conduction.lowering *= 1 - conditions->softening;
+  return contact_response(&law, conditions->leakage_time, conditions->temperature, gap);
 }
 
 double contact_stiffness(const Device *device, const StepConditions *conditions, const SurfaceLink *link, double gap) {

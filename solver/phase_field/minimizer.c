@@ -98,13 +98,13 @@ static Status search_line(Minimizer *minimizer, double first_slope, bool *found)
   *found = false;
   for (int k = 0; k < MAX_TRIALS && !*found; k++) {
     TRY(try_length(minimizer, length, &slope));
-    const bool fallen = trial->verdict.finite && trial->energy <= current->energy + 1e-4 * length * first_slope + noise;
+    const bool fallen = trial->settled && trial->energy <= current->energy + 1e-4 * length * first_slope + noise;
     const bool flat = fabs(slope) <= -0.7 * first_slope;
     *found = fallen && (flat || trial->verdict.converged || (slope < 0 && (length >= longest || k >= 4)));
     if (fallen && slope < 0)
       lower = length, lower_slope = slope;
     else
-      upper = length, upper_slope = slope;
+      upper = length, upper_slope = trial->settled ? slope : NAN;
     if (isinf(upper))
       length = fmin(longest, length * (slope > first_slope ? fmin(8, first_slope / (first_slope - slope)) : 8));
     else
@@ -159,9 +159,7 @@ static Status iterate(Minimizer *minimizer, bool *moved) {
 Status minimizer_solve(Minimizer *minimizer, Vec x, Vec residual, IterationTest test, void *context,
                        SNESConvergedReason *reason) {
   Iterate *current = &minimizer->current;
-  TRY(VecCopy(x, current->x));
-  TRY(iterate_evaluate(minimizer->equations, current));
-  TRY(potential_settle(minimizer->potential, current));
+  TRY(potential_settle_guess(minimizer->potential, x, current));
   const double inverse_step = minimizer->equations->functional->loads.conditions[0].inverse_step;
   if (fabs(inverse_step - minimizer->inverse_step) > 1e-9 * inverse_step) quasi_newton_forget(&minimizer->method);
   minimizer->inverse_step = inverse_step;

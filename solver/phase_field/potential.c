@@ -14,7 +14,7 @@ struct PotentialSolver {
   Tangent *tangent;
   Vec right_side, correction;
   double leakage_time; // of the factorisation; negative before the first
-  bool conducts, linear;
+  bool conducts, linear, steep;
 };
 
 Status iterate_evaluate(Equations *equations, Iterate *iterate) {
@@ -33,10 +33,12 @@ Status potential_solver_create(Arena *arena, Equations *equations, const Stage *
   for (int r = 0; r < device->region_count; r++) {
     solver->conducts |= device->regions[r].law.conduction.laws != 0;
     solver->linear &= conduction_is_linear(&device->regions[r].law.conduction);
+    solver->steep |= device->regions[r].law.conduction.lowering > 0;
   }
   for (int e = 0; e < device->electrode_count; e++) {
     const ContactLaw *contact = device->electrodes[e].contact;
     solver->conducts |= contact && contact->conduction.laws;
+    solver->steep |= contact && contact->conduction.lowering > 0;
     solver->linear &= !contact || conduction_is_linear(&contact->conduction);
   }
   TRY(unknowns_create(arena, &device->space, component, loads_unknown_keys(arena, device, stage, component),
@@ -120,5 +122,30 @@ Status potential_settle(PotentialSolver *solver, Iterate *iterate) {
     stalled = iterate->verdict.error[POTENTIAL] > 0.9 * before ? stalled + 1 : 0;
     stale = !solver->linear && leakage_time > 0 && iterate->verdict.error[POTENTIAL] > 0.25 * before;
   }
+  const Verdict *verdict = &iterate->verdict;
+  iterate->settled =
+      verdict->finite && (is_settled(verdict) ||
+                          verdict->error[POTENTIAL] <= fmax(verdict->limit[POTENTIAL], 30 * verdict->potential_floor));
+  if (!iterate->settled) solver->leakage_time = -1; // the factorisation may be from a wild place
+  return 0;
+}
+
+static Status settle_softened(PotentialSolver *solver, double softening, Iterate *iterate) {
+  Equations *equations = solver->equations;
+  for (int r = 0; r < equations->functional->device->region_count; r++)
+    equations->functional->loads.conditions[r].softening = softening;
+  TRY(iterate_evaluate(equations, iterate));
+  return potential_settle(solver, iterate);
+}
+
+// Newton's method comes down an exponential by one unit of its exponent per iteration, and not at all from where the
+// conductances differ by more than the digits of a number. So if it fails, the exponent is raised from nearly nothing.
+Status potential_settle_guess(PotentialSolver *solver, Vec guess, Iterate *iterate) {
+  enum { STAGES = 20 };
+  TRY(VecCopy(guess, iterate->x));
+  TRY(settle_softened(solver, 0, iterate));
+  if (iterate->settled || !solver->steep) return 0;
+  TRY(VecCopy(guess, iterate->x));
+  for (int left = STAGES; left >= 0; left--) TRY(settle_softened(solver, 1 - pow(0.8, left), iterate));
   return 0;
 }

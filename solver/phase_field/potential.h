@@ -8,6 +8,7 @@ typedef struct {
   Vec x, residual;
   double energy; // Π
   Verdict verdict;
+  bool settled; // whether φ is at its maximum, without which `energy` is too low
 } Iterate;
 
 Status iterate_evaluate(Equations *equations, Iterate *iterate);
@@ -19,3 +20,6 @@ PetscInt potential_unknown_count(const PotentialSolver *solver);
 
 // Corrects φ in the iterate that was evaluated last, until its error is small beside those of the other fields.
 Status potential_settle(PotentialSolver *solver, Iterate *iterate);
+
+// The same for the guess of a step, whose fields may be far too strong for an exponential conduction law.
+Status potential_settle_guess(PotentialSolver *solver, Vec guess, Iterate *iterate);

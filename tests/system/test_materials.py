@@ -329,3 +329,26 @@ def test_a_contact_on_an_open_electrode_survives_a_checkpoint(ferrogen):
     unbroken = ferrogen.run(case, to="unbroken")
     assert_same_history(unbroken, ferrogen.run(case, ranks=2), 1e-7)
     assert np.ptp((unbroken["charge_top"] + unbroken["leaked_top"])[4:]) < 1e-7 * unbroken["leaked_top"][-1]
+
+
+def test_steep_laws_survive_a_start_with_huge_fields(ferrogen):
+    """Nothing screens this P at first, and the voltage falls across the contact at once: both exponents pass 100."""
+    run = ferrogen.run(
+        CRYSTAL + "stages = { duration = 300; step = 10; voltage = { bottom = 0.01; }; };",
+        "electrodes=bottom",
+        "regions.film.poole_frenkel_conductivity=1e-9",
+        "regions.film.optical_permittivity=5",
+    )
+    assert abs(run["polarization_y"][-1]) == pytest.approx(0.930412 * P0, rel=1e-3)
+    step = ferrogen.run(
+        STEADY,
+        "U=30",
+        LAYER,
+        SCHOTTKY,
+        "regions.film.conductivity=1e-7",
+        "stages.1.duration=6",
+        "stages.1.step=1",
+        to="step",
+    )
+    layer = step["charge_top"][-1] / (10 * EPS0 * 1e-7)
+    assert layer * 1e-9 + emission(layer) == pytest.approx(30, rel=1e-4)

@@ -23,7 +23,7 @@ find_library(UDUNITS_LIBRARY udunits2 REQUIRED)
 find_path(UDUNITS_INCLUDE udunits2.h PATH_SUFFIXES udunits2 REQUIRED)
 
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -fopenmp-simd -fno-math-errno
-                    -fno-trapping-math -ffp-contract=fast)
+                    -fno-trapping-math -ffp-contract=fast $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
 if(FERROGEN_NATIVE)
   foreach(flag -march=native -mprefer-vector-width=512)
     string(MAKE_C_IDENTIFIER "HAS${flag}" known)

@@ -68,8 +68,11 @@ static const Sizes quadrilateral_9 = {2, 9, 9}, hexahedron_27 = {3, 27, 27};
 ALWAYS_INLINE void interpolate_component(Sizes n, const Batch *batch, int component, bool valued, const double *values,
                                          Jet *jets) {
   Lanes nodal[MAX_NODES];
-  for (int a = 0; a < n.nodes; a++)
-    for (int lane = 0; lane < LANES; lane++) nodal[a][lane] = values[batch->slots[a][lane] + component];
+  for (int a = 0; a < n.nodes; a++) {
+    Lanes gathered = {0};
+    for (int lane = 0; lane < LANES; lane++) gathered[lane] = values[batch->slots[a][lane] + component];
+    nodal[a] = gathered;
+  }
   for (int q = 0; q < n.points; q++) {
     const double(*shape)[MAX_NODES] = batch->element->shape[q];
     const Lanes *inverse = batch->inverse + q * n.dimension * n.dimension;

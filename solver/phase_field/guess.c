@@ -1,4 +1,4 @@
-// A symmetric state can descend to a saddle and stay there, so the guess for a step longer than the relaxation time is
+// A symmetric state can descend to a saddle and stay there, so the guess for all but short steps is
 // nudged. At a minimum the nudge dies out with the rest of the error; at a saddle it grows. It has two parts. A slight
 // shift of the whole pattern makes all walls that balance on a ridge fall the same way, whatever the rounding errors
 // and the number of ranks. Seeded noise finds the other ways down.
@@ -41,6 +41,8 @@ Status guess_solution(const Equations *equations, const Step *step, const State 
   const Layout *layout = &device->layout;
   const Mesh *mesh = device->part->mesh;
   const bool polar = descent && device->has[POLARIZATION], large = step->length > device->relaxation_time;
+  // A wall on a ridge makes a step non-convex from about 0.7 relaxation times.
+  const bool nudged = polar && step->length > 0.55 * device->relaxation_time;
   const uint64_t seed =
       (uint64_t)llround(1e3 * step->end / step->stage->step); // the same if a new run starts with this stage
   double change = 0;
@@ -53,9 +55,9 @@ Status guess_solution(const Equations *equations, const Step *step, const State 
   *expected_change = reach > 0 ? change : 0;
   for (int s = 0; s < device->space.slot_count; s++) work[s] = state->values[s] + reach * state->rate[s];
   slots_add_mean_strain(&device->space, -1, work);
-  for (int n = 0; n < mesh->node_count && polar && large; n++)
+  for (int n = 0; n < mesh->node_count && nudged; n++)
     for (int c = layout->polarization; c < layout->potential; c++)
       work[device_slot(device, n, c)] += noise * random_signed(seed, (uint64_t)mesh->partner[n], (uint64_t)c);
   TRY(unknowns_pick(equations->unknowns, work, x));
-  return polar && large ? add_shift(equations, state, work, x, spare) : 0;
+  return nudged ? add_shift(equations, state, work, x, spare) : 0;
 }

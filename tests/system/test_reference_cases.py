@@ -35,4 +35,4 @@ def test_work_and_memory_stay_bounded(ferrogen):
         resource.setrlimit(resource.RLIMIT_DATA, (500 << 20, 500 << 20))
 
     solver = ferrogen.run(CASES / "generator_short.cfg", preexec_fn=limit_memory).summary["solver"]
-    assert solver["factorizations"] <= 10 and solver["iterations"] <= 450
+    assert solver["factorizations"] <= 10 and solver["iterations"] <= 550

@@ -95,7 +95,6 @@ def test_a_sweep_that_is_ended_midway(ferrogen, how):
     process = ferrogen.start("sweep", ferrogen.case(SLOW), "-o", "out", "--jobs", "2")
     wait_until(lambda: len(list(folder.glob("points/*/history.csv"))) >= 4, process)
     if how == "kill all":
-        assert "another process" in ferrogen.study("sweep", SLOW, status=2).output
         ferrogen.kill(process)
     else:
         process.send_signal(signal.SIGINT if how == "interrupt" else signal.SIGKILL)
@@ -106,6 +105,16 @@ def test_a_sweep_that_is_ended_midway(ferrogen, how):
     ferrogen.study("sweep", SLOW)
     assert done.items() < histories(folder).items()
     assert_same_table(ferrogen.study("sweep", SLOW, to="unbroken").folder / "sweep.csv", folder / "sweep.csv")
+
+
+def test_a_second_sweep_on_the_same_folder_is_refused(ferrogen):
+    endless = SLOW.replace("duration = 400", "duration = 4e7")
+    process = ferrogen.start("sweep", ferrogen.case(endless), "-o", "out", "--jobs", "1")
+    try:
+        wait_until(lambda: list(ferrogen.folder.glob("out/points/*/history.csv")), process)
+        assert "another process" in ferrogen.study("sweep", endless, status=2).output
+    finally:
+        ferrogen.kill(process)
 
 
 def test_each_point_may_be_a_limit_search(ferrogen):

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #ifdef __AVX512F__
+#include <immintrin.h>
 enum { LANES = 8 };
 #elif defined(__AVX__)
 enum { LANES = 4 };
@@ -32,4 +33,29 @@ ALWAYS_INLINE Lanes lanes_max(Lanes a, Lanes b) {
 ALWAYS_INLINE Lanes lanes_sqrt(Lanes values) {
   for (int lane = 0; lane < LANES; lane++) values[lane] = sqrt(values[lane]);
   return values;
+}
+
+ALWAYS_INLINE Lanes lanes_gather(const double *values, const int places[LANES]) {
+  Lanes gathered = {0};
+#pragma GCC unroll 8
+  for (int lane = 0; lane < LANES; lane++) gathered[lane] = values[places[lane]];
+  return gathered;
+}
+
+// Lanes may share a place.
+ALWAYS_INLINE void lanes_scatter_add(const Lanes *added, const int places[LANES], double *values) {
+#pragma GCC unroll 8
+  for (int lane = 0; lane < LANES; lane++) values[places[lane]] += ((const double *)added)[lane];
+}
+
+// Deals consecutive values to the lanes of a mask, and zero to the others. It may read LANES values.
+ALWAYS_INLINE Lanes lanes_expand(const double *values, unsigned mask) {
+#ifdef __AVX512F__
+  return _mm512_maskz_expand_pd((__mmask8)mask, _mm512_loadu_pd(values));
+#else
+  Lanes dealt = {0};
+#pragma GCC unroll 4
+  for (int lane = 0; lane < LANES; values += mask >> lane++ & 1) dealt[lane] = mask >> lane & 1 ? *values : 0;
+  return dealt;
+#endif
 }

@@ -46,12 +46,10 @@ ALWAYS_INLINE Lanes gradient_flux(const Point *point, const Jet *jet, Jet *flux)
   return density / 2;
 }
 
-// ψ + ∇P:G:∇P/2 + β|P − Pₙ|²/(2Δt)
-ALWAYS_INLINE Lanes material_flux(int dimension, const Point *point, const Jet *jet, const Lanes *previous, Jet *flux) {
+// ψ + ∇P:G:∇P/2 + β|P − Pₙ|²/(2Δt), where `outputs` holds ψ and its derivatives
+ALWAYS_INLINE Lanes material_flux(int dimension, const Point *point, const Jet *jet, const Lanes *outputs,
+                                  const Lanes *previous, Jet *flux) {
   const PhaseFieldLaw *law = point->law;
-  Lanes variables[VARIABLE_COUNT], outputs[1 + STATE_VARIABLES];
-  load_variables(dimension, point, jet, variables);
-  program_run(&law->first, variables, outputs);
   Lanes density = outputs[0];
   const Lanes *derivative = outputs + 1;
   for (int i = 0; i < dimension && law->has[DISPLACEMENT]; i++) {
@@ -92,18 +90,33 @@ ALWAYS_INLINE Lanes electric_flux(int dimension, const Point *point, const Jet *
   return density;
 }
 
-ALWAYS_INLINE Lanes flux_in(int dimension, const Point *point, const Jet *jet, const Lanes *previous, Jet *flux,
-                            Lanes *response) {
-  const PhaseFieldLaw *law = point->law;
-  Lanes density = law->free_count ? material_flux(dimension, point, jet, previous, flux) : (Lanes){0};
-  if (law->has[POTENTIAL]) density += electric_flux(dimension, point, jet, flux, response);
-  return density;
+ALWAYS_INLINE Lanes fluxes_in(int dimension, const Point *first, const PointList *points, Jet *fluxes,
+                              Lanes *response) {
+  const PhaseFieldLaw *law = first->law;
+  Lanes sum = {0}, variables[PROGRAM_GROUP][VARIABLE_COUNT], outputs[PROGRAM_GROUP][1 + STATE_VARIABLES];
+  for (int begin = 0; begin < points->count; begin += PROGRAM_GROUP) {
+    for (int k = 0; k < PROGRAM_GROUP && law->free_count; k++) {
+      const int q = begin + k < points->count ? begin + k : begin;
+      const Point point = {law, first->step, first->constant + q * points->constant_stride};
+      load_variables(dimension, &point, &points->jets[q], variables[k]);
+    }
+    if (law->free_count) program_run_group(&law->first, variables, 1 + STATE_VARIABLES, outputs[0]);
+    for (int q = begin; q < begin + PROGRAM_GROUP && q < points->count; q++) {
+      const Point point = {law, first->step, first->constant + q * points->constant_stride};
+      const Lanes *previous = points->previous + q * law->layout.polar_count;
+      Lanes density = {0};
+      if (law->free_count)
+        density = material_flux(dimension, &point, &points->jets[q], outputs[q - begin], previous, &fluxes[q]);
+      if (law->has[POTENTIAL]) density += electric_flux(dimension, &point, &points->jets[q], &fluxes[q], response);
+      sum += points->weights[q] * density;
+    }
+  }
+  return sum;
 }
 
-Lanes phase_field_flux(const Point *point, const Jet *jet, const Lanes *previous, Jet *flux, Lanes *response) {
-  const PhaseFieldLaw *law = point->law;
-  return law->layout.dimension == 2 ? flux_in(2, point, jet, previous, flux, response)
-                                    : flux_in(3, point, jet, previous, flux, response);
+Lanes phase_field_fluxes(const Point *first, const PointList *points, Jet *restrict fluxes, Lanes *restrict response) {
+  return first->law->layout.dimension == 2 ? fluxes_in(2, first, points, fluxes, response)
+                                           : fluxes_in(3, first, points, fluxes, response);
 }
 
 static int packed(int k, int l) { return k >= l ? k * (k + 1) / 2 + l : l * (l + 1) / 2 + k; }

@@ -85,8 +85,15 @@ bool phase_field_law_create(const Medium *medium, const Layout *layout, const Sc
                             PhaseFieldLaw *law);
 void phase_field_law_release(PhaseFieldLaw *law);
 
-// Returns π and sets its first derivative. `previous` is Pₙ. Raises `response` to κ + Δt σ.
-Lanes phase_field_flux(const Point *point, const Jet *jet, const Lanes *previous, Jet *flux, Lanes *response);
+// The Gauss points of a batch.
+typedef struct {
+  int count, constant_stride; // from one point's constants to the next's
+  const Jet *jets;
+  const Lanes *weights, *previous; // Pₙ, point by point
+} PointList;
+
+// Returns the weighted sum of π and sets its first derivative at each point. Raises `response` to κ + Δt σ.
+Lanes phase_field_fluxes(const Point *first, const PointList *points, Jet *restrict fluxes, Lanes *restrict response);
 
 // Adds the second derivative of π, for a mask of components. With `convexify` = θ > 0, each negative curvature λ of ψ
 // in P, at relaxed strain, becomes (1 − θ) λ: from θ = 1 up, the tangent is that of a convex problem.

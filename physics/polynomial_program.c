@@ -31,6 +31,31 @@ static int need_monomial(PolynomialProgram *program, Powers powers) {
   return index;
 }
 
+static int degree_of(Powers powers) {
+  int degree = 0;
+  for (int v = 0; v < VARIABLE_COUNT; v++) degree += power_in(powers, v);
+  return degree;
+}
+
+// A monomial right after its factor would wait for it.
+static void sort_by_degree(PolynomialProgram *program) {
+  const int count = program->monomial_count;
+  int place[MAX_MONOMIALS] = {0};
+  MonomialStep *steps = resized(NULL, count, sizeof *steps);
+  Powers *powers = resized(NULL, count, sizeof *powers);
+  for (int degree = 0, next = 0; next < count; degree++)
+    for (int m = 0; m < count; m++) {
+      if (degree_of(program->powers[m]) != degree) continue;
+      steps[next] = (MonomialStep){place[program->steps[m].factor], program->steps[m].variable};
+      powers[next] = program->powers[m];
+      place[m] = next++;
+    }
+  for (int t = 0; t < program->term_end[program->output_count - 1]; t++)
+    program->terms[t].monomial = place[program->terms[t].monomial];
+  free(program->steps), free(program->powers);
+  program->steps = steps, program->powers = powers;
+}
+
 bool program_add(PolynomialProgram *program, const Polynomial *polynomial, unsigned nonzero) {
   int end = program->output_count ? program->term_end[program->output_count - 1] : 0;
   program->terms = resized(program->terms, end + polynomial->count, sizeof *program->terms);
@@ -44,6 +69,7 @@ bool program_add(PolynomialProgram *program, const Polynomial *polynomial, unsig
   }
   program->term_end = resized(program->term_end, program->output_count, sizeof *program->term_end);
   program->term_end[program->output_count++] = end;
+  sort_by_degree(program);
   return true;
 }
 
@@ -55,20 +81,36 @@ void program_release(PolynomialProgram *program) {
   *program = (PolynomialProgram){0};
 }
 
-void program_run(const PolynomialProgram *program, const Lanes variables[VARIABLE_COUNT], Lanes *outputs) {
-  Lanes monomials[MAX_MONOMIALS];
-  monomials[0] = lanes_fill(1);
-  for (int m = 1; m < program->monomial_count; m++)
-    monomials[m] = monomials[program->steps[m].factor] * variables[program->steps[m].variable];
+ALWAYS_INLINE void run_points(int width, const PolynomialProgram *program, const Lanes (*variables)[VARIABLE_COUNT],
+                              int output_stride, Lanes *outputs) {
+  Lanes monomials[MAX_MONOMIALS * PROGRAM_GROUP];
+  for (int p = 0; p < width; p++) monomials[p] = lanes_fill(1);
+  for (long m = 1, count = program->monomial_count; m < count; m++) {
+    const MonomialStep step = program->steps[m];
+    const Lanes *factor = monomials + (long)step.factor * width;
+    for (int p = 0; p < width; p++) monomials[m * width + p] = factor[p] * variables[p][step.variable];
+  }
   const ProgramTerm *term = program->terms;
   for (int output = 0; output < program->output_count; output++) {
     const ProgramTerm *end = program->terms + program->term_end[output];
-    Lanes even = {0}, odd = {0}; // two sums hide the latency of one
-    for (; term + 1 < end; term += 2) {
-      even += term[0].coefficient * monomials[term[0].monomial];
-      odd += term[1].coefficient * monomials[term[1].monomial];
-    }
-    for (; term < end; term++) even += term->coefficient * monomials[term->monomial];
-    outputs[output] = even + odd;
+    Lanes even[PROGRAM_GROUP] = {{0}}, odd[PROGRAM_GROUP] = {{0}}; // two sums hide the latency of one
+    for (; term + 1 < end; term += 2)
+      for (int p = 0; p < width; p++) {
+        even[p] += term[0].coefficient * monomials[(long)term[0].monomial * width + p];
+        odd[p] += term[1].coefficient * monomials[(long)term[1].monomial * width + p];
+      }
+    for (int p = 0; p < width && term < end; p++)
+      even[p] += term->coefficient * monomials[(long)term->monomial * width + p];
+    for (int p = 0; p < width; p++) outputs[p * output_stride + output] = even[p] + odd[p];
+    term = end;
   }
+}
+
+void program_run(const PolynomialProgram *program, const Lanes variables[VARIABLE_COUNT], Lanes *outputs) {
+  run_points(1, program, (const Lanes(*)[VARIABLE_COUNT])variables, 0, outputs);
+}
+
+void program_run_group(const PolynomialProgram *program, const Lanes variables[PROGRAM_GROUP][VARIABLE_COUNT],
+                       int output_stride, Lanes *outputs) {
+  run_points(PROGRAM_GROUP, program, variables, output_stride, outputs);
 }

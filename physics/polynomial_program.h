@@ -4,7 +4,7 @@
 #include "physics/lanes.h"
 #include "physics/polynomial.h"
 
-enum { MAX_MONOMIALS = 2048 };
+enum { MAX_MONOMIALS = 2048, PROGRAM_GROUP = 3 };
 
 typedef struct {
   int factor, variable; // this monomial is an earlier one times a variable; monomial 0 is 1
@@ -27,3 +27,7 @@ typedef struct {
 bool program_add(PolynomialProgram *program, const Polynomial *polynomial, unsigned nonzero);
 void program_release(PolynomialProgram *program);
 void program_run(const PolynomialProgram *program, const Lanes variables[VARIABLE_COUNT], Lanes *outputs);
+
+// Several points at once share the reading of the program, and fill each other's waits.
+void program_run_group(const PolynomialProgram *program, const Lanes variables[PROGRAM_GROUP][VARIABLE_COUNT],
+                       int output_stride, Lanes *outputs);

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum { ALIGNMENT = 64 };
 
@@ -18,6 +19,15 @@ struct Arena {
   Block *latest;
 };
 
+// Large arrays are streamed or gathered from, and with small pages much of that time goes to translating addresses.
+static void ask_for_huge_pages(char *memory, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  const size_t huge = (size_t)2 << 20, skipped = (huge - (uintptr_t)memory % huge) % huge;
+  if (bytes >= skipped + huge)
+    (void)madvise(memory + skipped, (bytes - skipped) / huge * huge, MADV_HUGEPAGE); // a hint
+#endif
+}
+
 static void *allocate_or_exit(size_t count, size_t size, size_t extra) {
   void *memory = size && count > (SIZE_MAX - extra) / size ? NULL : calloc(1, count * size + extra);
   if (!memory) {
@@ -25,6 +35,7 @@ static void *allocate_or_exit(size_t count, size_t size, size_t extra) {
             size);
     exit(SOLVER_FAILED);
   }
+  ask_for_huge_pages(memory, count * size);
   return memory;
 }
 

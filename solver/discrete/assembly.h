@@ -11,10 +11,16 @@ typedef struct {
   const Element *element;
   int region, cell_count, cell[LANES];
   int first_point;     // in arrays with one Lanes per Gauss point of each batch
-  int (*slots)[LANES]; // of each node's first component
+  int (*slots)[LANES]; // of each node's first component, in the order of basis_order_nodes
   Lanes *weight;       // per point: Gauss weight × Jacobian
-  Lanes *inverse;      // per point: ∂ξ_i/∂x_j
+  Lanes *inverse;      // ∂ξ_i/∂x_j
+  int inverse_stride;  // from one point to the next; 0 if all cells are affine
+  bool aligned;        // affine, with the reference axes along those of space
 } Batch;
+
+static inline const Lanes *batch_inverse(const Batch *batch, int point) {
+  return batch->inverse + point * batch->inverse_stride;
+}
 
 typedef struct {
   const MeshPart *part;
@@ -51,6 +57,9 @@ typedef struct {
   unsigned components; // of the rows and columns
   double (*link_stiffness)(void *context, const struct SurfaceLink *link, double gap);
 } TangentForm;
+
+void assembly_batch_tangents(const Assembly *assembly, const TangentForm *form, const Batch *batch,
+                             PointTangent *tangents); // one per Gauss point
 
 // The matrices of a batch's cells, whose rows run over the nodes of one component after another. Only the blocks on
 // and below the diagonal are set. `work` holds one PointTangent per Gauss point.

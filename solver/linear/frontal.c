@@ -28,6 +28,7 @@ struct Frontal {
   double *front, *work, *stack;
   float *inverse_pivots, *values;
   Chunk *row_values;
+  unsigned char *masks;
 };
 
 typedef struct {
@@ -185,6 +186,7 @@ static void allocate_storage(Frontal *frontal) {
   frontal->stack = NEW(arena, double, frontal->stack_size + LANES);
   frontal->inverse_pivots = NEW(arena, float, frontal->eliminated);
   frontal->values = NEW(arena, float, frontal->unknowns->count);
+  frontal->masks = NEW(arena, unsigned char, 2 * front_stride(largest));
   frontal->row_values = NEW(arena, Chunk, largest / CHUNK_ROWS + 1);
 }
 
@@ -198,40 +200,45 @@ static void add_cell(const Front *leaf, const double *matrix, double *front) {
   }
 }
 
-// Adds whole vectors, with zeros beyond the end: runs are short, and a scalar remainder would take most of the time.
-static void add_run(int length, const double *from, double *to) {
-  typedef long long Bits __attribute__((vector_size(sizeof(Lanes))));
-  Bits lane = {0};
-  for (int k = 0; k < LANES; k++) lane[k] = k;
-  for (int k = 0; k < length; k += LANES) {
-    Bits added;
-    Lanes sum;
-    memcpy(&added, from + k, sizeof added);
-    memcpy(&sum, to + k, sizeof sum);
-    sum += (Lanes)(added & (Bits)(lane < length - k));
-    memcpy(to + k, &sum, sizeof sum);
+// A child's complement on its way into the parent. Its rows keep their order there, so a vector of the parent's rows
+// takes its next few entries, in the lanes of a mask.
+typedef struct {
+  const double *entries;
+  unsigned char *masks;
+} Complement;
+
+static Complement take_complement(const Front *child, size_t stride, unsigned char *masks, double **top) {
+  memset(masks, 0, stride / LANES);
+  for (int k = 0; k < rest_count(child); k++)
+    masks[child->parent_rows[k] / LANES] |= (unsigned char)(1U << child->parent_rows[k] % LANES);
+  *top -= triangle_size(rest_count(child));
+  return (Complement){*top, masks};
+}
+
+ALWAYS_INLINE Lanes next_entries(Complement *child, size_t vector) {
+  const Lanes entries = lanes_expand(child->entries, child->masks[vector]);
+  child->entries += count_bits(child->masks[vector]);
+  return entries;
+}
+
+// Sets the front's lower triangle to the sum of two complements. A finished column's row leaves the masks.
+static void join_children(Complement a, Complement b, size_t stride, double *front) {
+  const size_t vectors = stride / LANES;
+  for (size_t j = 0; j < stride; j++) {
+    Lanes *column = (Lanes *)(front + j * stride);
+    const size_t first = j / CHUNK_ROWS * CHUNK_ROWS / LANES;
+    const unsigned char row = (unsigned char)(1U << j % LANES);
+    const bool in_a = a.masks[j / LANES] & row, in_b = b.masks[j / LANES] & row;
+    if (in_a && in_b)
+      for (size_t v = first; v < vectors; v++) column[v] = next_entries(&a, v) + next_entries(&b, v);
+    else if (in_a)
+      for (size_t v = first; v < vectors; v++) column[v] = next_entries(&a, v);
+    else if (in_b)
+      for (size_t v = first; v < vectors; v++) column[v] = next_entries(&b, v);
+    else
+      memset(column + first, 0, (vectors - first) * sizeof *column);
+    a.masks[j / LANES] &= (unsigned char)~row, b.masks[j / LANES] &= (unsigned char)~row;
   }
-}
-
-// Rows mostly stay neighbours in the parent, so a child's complement is added in runs.
-static void add_child(const Front *child, const double *complement, size_t stride, double *front) {
-  const int *rows = child->parent_rows, count = rest_count(child);
-  int run_end[count + 1];
-  for (int i = count - 1; i >= 0; i--)
-    run_end[i] = i + 1 < count && rows[i + 1] == rows[i] + 1 ? run_end[i + 1] : i + 1;
-  for (int j = 0; j < count; j++)
-    for (int i = j; i < count; i = run_end[i]) {
-      double *target = front + (size_t)rows[j] * stride + rows[i];
-      const int length = run_end[i] - i;
-      add_run(length, complement, target);
-      complement += length;
-    }
-}
-
-static void clear_lower_triangle(size_t stride, double *front) {
-  for (size_t j = 0; j < stride; j++)
-    for (size_t i = j / CHUNK_ROWS * CHUNK_ROWS; i < stride; i += CHUNK_ROWS)
-      memset(front + j * stride + i, 0, CHUNK_ROWS * sizeof *front);
 }
 
 // Copies whole vectors, and so up to LANES − 1 values too many.
@@ -245,12 +252,13 @@ int frontal_factor(Frontal *frontal, CellMatrices *matrices) {
   int negative = 0;
   for (Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++) {
     const size_t size = (size_t)front->panel.size, stride = front_stride(front->panel.size);
-    clear_lower_triangle(stride, dense);
-    if (front->cell >= 0) add_cell(front, cell_matrices_get(matrices, front->cell), dense);
-    for (int k = 0; k < 2 && front->cell < 0; k++) {
-      const Front *child = k ? &frontal->fronts[front->left] : front - 1;
-      top -= triangle_size(rest_count(child));
-      add_child(child, top, stride, dense);
+    if (front->cell >= 0) {
+      memset(dense, 0, stride * stride * sizeof *dense);
+      add_cell(front, cell_matrices_get(matrices, front->cell), dense);
+    } else {
+      const Complement right = take_complement(front - 1, stride, frontal->masks, &top);
+      const Complement left = take_complement(&frontal->fronts[front->left], stride, frontal->masks + stride, &top);
+      join_children(left, right, stride, dense);
     }
     const int found = panel_factor(&front->panel, dense, frontal->work, frontal->inverse_pivots + front->first_pivot);
     if (found < 0) return -1;
@@ -303,6 +311,8 @@ void frontal_backward(Frontal *frontal, double *values) {
     const Front *front = &frontal->fronts[f];
     const int pivots = front->panel.pivots, first = front->first_pivot, rest = rest_count(front);
     if (!pivots) continue;
+    for (int k = 0; k < rest; k += 16) __builtin_prefetch(front->rest + k - 512); // the lists are read backwards
+    __builtin_prefetch(front - 8);
     frontal->row_values[front->panel.size / CHUNK_ROWS] = (Chunk){0};
     for (int k = 0; k < pivots; k++) rows[k] = x[first + k];
     for (int k = 0; k < rest; k++) rows[pivots + k] = x[front->rest[k]];

@@ -1,42 +1,107 @@
 #include "solver/linear/quasi_newton.h"
 
+#include "support/parallel.h"
+
+enum { BLOCK = 1024 }; // of a vector, which stays in the cache while all pairs pass it
+
 Status quasi_newton_create(Arena *arena, Tangent *tangent, QuasiNewton *method) {
   *method = (QuasiNewton){.tangent = tangent};
-  for (int k = 0; k < MEMORY; k++) {
-    TRY(unknowns_create_vector(arena, tangent->unknowns, &method->s[k]));
-    TRY(unknowns_create_vector(arena, tangent->unknowns, &method->y[k]));
-  }
+  const size_t length = (size_t)tangent->unknowns->owned;
+  float *pairs = NEW(arena, float, length * 2 * MEMORY);
+  for (int k = 0; k < MEMORY; k++) method->s[k] = pairs + length * 2 * k, method->y[k] = method->s[k] + length;
   return unknowns_create_vector(arena, tangent->unknowns, &method->work);
 }
 
-// The two-loop recursion of Nocedal (1980).
+// Sets sums[k] to stored[k]·vector and sums[count + k] to stored[k]·y of the newest pair.
+static Status multiply(const QuasiNewton *method, float *const *stored, Vec vector, double sums[2 * MEMORY]) {
+  const int count = method->count, length = method->tangent->unknowns->owned;
+  if (!count) return 0;
+  const double *values = NULL;
+  const float *newest = method->y[count - 1];
+  for (int k = 0; k < 2 * count; k++) sums[k] = 0;
+  TRY(VecGetArrayRead(vector, &values));
+  for (int begin = 0; begin < length; begin += BLOCK)
+    for (int k = 0, end = PetscMin(begin + BLOCK, length); k < count; k++) {
+      const float *row = stored[k];
+      double with_vector = 0, with_newest = 0;
+#pragma omp simd reduction(+ : with_vector, with_newest)
+      for (int i = begin; i < end; i++) with_vector += row[i] * values[i], with_newest += (double)row[i] * newest[i];
+      sums[k] += with_vector, sums[count + k] += with_newest;
+    }
+  TRY(VecRestoreArrayRead(vector, &values));
+  return parallel_reduce(method->tangent->unknowns->comm, MPI_SUM, sums, 2 * count);
+}
+
+static Status add_multiples(const QuasiNewton *method, float *const *stored, const double *factors, Vec vector) {
+  const int length = method->tangent->unknowns->owned;
+  double *values = NULL;
+  TRY(VecGetArray(vector, &values));
+  for (int begin = 0; begin < length; begin += BLOCK)
+    for (int k = 0, end = PetscMin(begin + BLOCK, length); k < method->count; k++) {
+      const float *row = stored[k];
+      const double factor = factors[k];
+#pragma omp simd
+      for (int i = begin; i < end; i++) values[i] += factor * row[i];
+    }
+  return VecRestoreArray(vector, &values);
+}
+
+// The two-loop recursion of Nocedal (1980), carried out on the products, so that each loop needs one sum over the
+// ranks.
 Status quasi_newton_direction(QuasiNewton *method, Vec residual, Vec direction) {
-  double share[MEMORY] = {0}, product = 0;
-  const int count = PetscMin(method->count, MEMORY);
+  const int count = method->count;
+  double sums[2 * MEMORY] = {0}, first[MEMORY] = {0}, second[MEMORY] = {0};
   TRY(VecAXPBY(method->work, -1, 0, residual));
-  for (int age = 0; age < count; age++) {
-    const int k = (method->newest + MEMORY - age) % MEMORY;
-    TRY(VecDot(method->s[k], method->work, &product));
-    share[age] = product / method->curvature[k];
-    TRY(VecAXPY(method->work, -share[age], method->y[k]));
+  TRY(multiply(method, method->s, method->work, sums));
+  for (int i = count - 1; i >= 0; i--) {
+    method->products[i][count - 1] = sums[count + i];
+    first[i] = -sums[i];
+    for (int j = i + 1; j < count; j++) first[i] -= first[j] * method->products[i][j];
   }
+  TRY(add_multiples(method, method->y, first, method->work));
   TRY(tangent_solve(method->tangent, method->work, direction));
-  for (int age = count - 1; age >= 0; age--) {
-    const int k = (method->newest + MEMORY - age) % MEMORY;
-    TRY(VecDot(method->y[k], direction, &product));
-    TRY(VecAXPY(direction, share[age] - product / method->curvature[k], method->s[k]));
+  TRY(multiply(method, method->y, direction, sums));
+  for (int j = 0; j < count; j++) {
+    second[j] = -first[j] - sums[j];
+    for (int i = 0; i < j; i++) second[j] -= second[i] * method->products[i][j];
   }
+  return add_multiples(method, method->s, second, direction);
+}
+
+static void drop_oldest(QuasiNewton *method) {
+  float *s = method->s[0], *y = method->y[0];
+  for (int i = 1; i < MEMORY; i++) {
+    method->s[i - 1] = method->s[i], method->y[i - 1] = method->y[i];
+    for (int j = i; j < MEMORY; j++) method->products[i - 1][j - 1] = method->products[i][j];
+  }
+  method->s[MEMORY - 1] = s, method->y[MEMORY - 1] = y;
+  method->count--;
+}
+
+static Status store_pair(QuasiNewton *method, const double *const arrays[4]) {
+  const Unknowns *unknowns = method->tangent->unknowns;
+  const double *x_old = arrays[0], *x = arrays[1], *r_old = arrays[2], *r = arrays[3];
+  const int length = unknowns->owned;
+  double curvature = 0, descent = 0;
+#pragma omp simd reduction(+ : curvature, descent)
+  for (int i = 0; i < length; i++)
+    curvature += (x[i] - x_old[i]) * (r[i] - r_old[i]), descent += (x[i] - x_old[i]) * r_old[i];
+  double sums[2] = {curvature, descent};
+  TRY(parallel_reduce(unknowns->comm, MPI_SUM, sums, 2));
+  if (!(sums[0] > 1e-3 * fabs(sums[1]))) return 0;
+  if (method->count == MEMORY) drop_oldest(method);
+  const double scale = 1 / sqrt(sums[0]);
+  float *s = method->s[method->count], *y = method->y[method->count++];
+#pragma omp simd
+  for (int i = 0; i < length; i++) s[i] = (float)(scale * (x[i] - x_old[i])), y[i] = (float)(scale * (r[i] - r_old[i]));
   return 0;
 }
 
 Status quasi_newton_learn(QuasiNewton *method, Vec x_old, Vec x, Vec residual_old, Vec residual) {
-  const int k = (method->newest + 1) % MEMORY;
-  method->count = PetscMin(method->count, MEMORY - 1);
-  TRY(VecWAXPY(method->s[k], -1, x_old, x));
-  TRY(VecWAXPY(method->y[k], -1, residual_old, residual));
-  double descent = 0;
-  TRY(VecDot(method->s[k], method->y[k], &method->curvature[k]));
-  TRY(VecDot(method->s[k], residual_old, &descent));
-  if (method->curvature[k] > 1e-3 * fabs(descent)) method->newest = k, method->count++;
-  return 0;
+  const Vec vectors[4] = {x_old, x, residual_old, residual};
+  const double *arrays[4];
+  for (int k = 0; k < 4; k++) TRY(VecGetArrayRead(vectors[k], &arrays[k]));
+  const Status status = store_pair(method, arrays);
+  for (int k = 0; k < 4; k++) TRY(VecRestoreArrayRead(vectors[k], &arrays[k]));
+  return status;
 }

@@ -4,18 +4,20 @@
 
 #include "solver/linear/tangent.h"
 
-enum { MEMORY = 10 };
+enum { MEMORY = 8 };
 
+// The pairs lie oldest first, scaled to s·y = 1. Single precision halves the time of reading them.
 typedef struct {
   Tangent *tangent;
-  int count, newest;
-  Vec s[MEMORY], y[MEMORY], work;
-  double curvature[MEMORY]; // s·y
+  int count;
+  float *s[MEMORY], *y[MEMORY];
+  double products[MEMORY][MEMORY]; // s_i·y_j for i < j
+  Vec work;
 } QuasiNewton;
 
 Status quasi_newton_create(Arena *arena, Tangent *tangent, QuasiNewton *method);
 Status quasi_newton_direction(QuasiNewton *method, Vec residual, Vec direction);
 
-// Learns from the step from `x_old` to `x`, unless its curvature is not positive.
+// Learns from the step from `x_old` to `x`, unless its curvature is not positive. A direction must follow.
 Status quasi_newton_learn(QuasiNewton *method, Vec x_old, Vec x, Vec residual_old, Vec residual);
 static inline void quasi_newton_forget(QuasiNewton *method) { method->count = 0; }

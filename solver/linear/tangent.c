@@ -1,6 +1,7 @@
 #include "solver/linear/tangent.h"
 
 #include "solver/linear/sparse_matrix.h"
+#include "support/parallel.h"
 
 static PetscErrorCode apply_direct(PC pc, Vec right_side, Vec solution) {
   Substructuring *direct = NULL;
@@ -26,6 +27,16 @@ static Status choose_method(KSP ksp, bool exact) {
   return KSPSetFromOptions(ksp);
 }
 
+// From the rates of one core: 80 Gflop/s in the factorisation, 24 GB/s in the solves, and some work per unknown.
+static Status estimate_renewal_cost(Tangent *tangent) {
+  const FrontalCost own = tangent->direct ? substructuring_cost(tangent->direct) : (FrontalCost){0};
+  const double count = tangent->unknowns->count;
+  double seconds[2] = {own.operations / 80e9 + 500e-9 * count, 2 * own.panel_bytes / 24e9 + 40e-9 * count};
+  TRY(parallel_reduce(tangent->unknowns->comm, MPI_SUM, seconds, 2));
+  tangent->renewal_cost = 1 + seconds[0] / fmax(seconds[1], 1e-9);
+  return 0;
+}
+
 Status tangent_create(Arena *arena, const Unknowns *unknowns, KSP ksp, bool exact, Tangent **result) {
   Tangent *tangent = *result = NEW(arena, Tangent, 1);
   *tangent = (Tangent){.unknowns = unknowns, .ksp = ksp, .cells = cell_matrices_create(arena, unknowns)};
@@ -41,6 +52,7 @@ Status tangent_create(Arena *arena, const Unknowns *unknowns, KSP ksp, bool exac
     TRY(PCShellSetApply(pc, apply_direct));
     TRY(PCShellSetName(pc, "multifrontal substructuring in single precision"));
   }
+  TRY(estimate_renewal_cost(tangent));
   tangent->assembled = exact || !direct || !once;
   if (tangent->assembled)
     TRY(sparse_matrix_create(unknowns, &tangent->matrix));

@@ -13,6 +13,7 @@ typedef struct {
   bool assembled;
   CellMatrices *cells;
   Substructuring *direct; // NULL with one of PETSc's preconditioners
+  double renewal_cost;    // of an update, in iterations
   long updates, solves;
 } Tangent;
 

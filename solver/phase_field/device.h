@@ -110,6 +110,11 @@ typedef struct {
 
 Status device_create(Arena *arena, MPI_Comm comm, const Case *input, Device **device);
 
+// A wall on a ridge makes a step non-convex from about 0.7 relaxation times.
+static inline bool step_is_short(const Device *device, double length) {
+  return length <= 0.55 * device->relaxation_time;
+}
+
 static inline int device_slot(const Device *device, int node, int component) {
   return node * device->layout.count + component;
 }

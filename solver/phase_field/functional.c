@@ -36,11 +36,11 @@ Status functional_begin_step(Functional *functional, const Stage *stage, const S
 
 static void add_fluxes(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
   Functional *functional = context;
-  for (int q = 0; q < batch->element->point_count; q++) {
-    const Point point = device_point(functional->device, functional->loads.conditions, batch, q);
-    functional->energy += batch->weight[q] * phase_field_flux(&point, &jets[q], previous_at(functional, batch, q),
-                                                              &fluxes[q], &functional->response);
-  }
+  const Point first = device_point(functional->device, functional->loads.conditions, batch, 0);
+  const PointList points = {batch->element->point_count,
+                            (int)(device_constants(functional->device, batch, 1) - first.constant), jets, batch->weight,
+                            previous_at(functional, batch, 0)};
+  functional->energy += phase_field_fluxes(&first, &points, fluxes, &functional->response);
 }
 
 Status functional_evaluate(Functional *functional, const Unknowns *unknowns, Vec x, Vec residual, double *energy) {

@@ -35,14 +35,13 @@ static Status add_shift(const Equations *equations, const State *state, double *
   return VecAXPY(x, 1, spare);
 }
 
-Status guess_solution(const Equations *equations, const Step *step, const State *state, bool descent, double *work,
-                      Vec x, Vec spare, double *expected_change) {
+Status guess_solution(const Equations *equations, const Step *step, const State *state, const Predictor *predictor,
+                      double *work, Vec x, Vec spare, double *expected_change) {
   const Device *device = equations->functional->device;
   const Layout *layout = &device->layout;
   const Mesh *mesh = device->part->mesh;
-  const bool polar = descent && device->has[POLARIZATION], large = step->length > device->relaxation_time;
-  // A wall on a ridge makes a step non-convex from about 0.7 relaxation times.
-  const bool nudged = polar && step->length > 0.55 * device->relaxation_time;
+  const bool polar = predictor && device->has[POLARIZATION], large = step->length > device->relaxation_time;
+  const bool nudged = polar && !step_is_short(device, step->length);
   const uint64_t seed =
       (uint64_t)llround(1e3 * step->end / step->stage->step); // the same if a new run starts with this stage
   double change = 0;
@@ -59,5 +58,12 @@ Status guess_solution(const Equations *equations, const Step *step, const State 
     for (int c = layout->polarization; c < layout->potential; c++)
       work[device_slot(device, n, c)] += noise * random_signed(seed, (uint64_t)mesh->partner[n], (uint64_t)c);
   TRY(unknowns_pick(equations->unknowns, work, x));
-  return nudged ? add_shift(equations, state, work, x, spare) : 0;
+  if (nudged) return add_shift(equations, state, work, x, spare);
+  return reach > 0 ? predictor_refine(predictor, step->length, x) : 0;
+}
+
+Status guess_learn(const Device *device, const Step *step, Vec solution, Predictor *predictor) {
+  const bool predictable = step->length > 0 && step_is_short(device, step->length);
+  if (!step->smooth || !predictable) predictor_forget(predictor);
+  return predictable ? predictor_remember(predictor, step->length, solution) : 0;
 }

@@ -21,7 +21,7 @@ struct Minimizer {
   // not clocks, so that a run can be repeated exactly.
   bool factored;
   int level, age;
-  double waste, cost;
+  double waste;
   double inverse_step; // of the last solve
   StepConditions factored_for;
 };
@@ -29,10 +29,6 @@ struct Minimizer {
 Status minimizer_create(Arena *arena, Equations *equations, const Stage *stage, Tangent *tangent, Minimizer **result) {
   Minimizer *minimizer = *result = NEW(arena, Minimizer, 1);
   *minimizer = (Minimizer){.equations = equations, .tangent = tangent};
-  // With nested dissection, a factorisation costs as many iterations as a cut through the mesh has unknowns, times a
-  // constant that was measured on the generator.
-  const double dimension = equations->functional->device->layout.dimension;
-  minimizer->cost = 3 + pow((double)equations->unknowns->total, 1 - 1 / dimension) / 6;
   TRY(potential_solver_create(arena, equations, stage, &minimizer->potential));
   TRY(quasi_newton_create(arena, tangent, &minimizer->method));
   Vec *vectors[] = {&minimizer->current.x, &minimizer->current.residual, &minimizer->trial.x,
@@ -78,39 +74,58 @@ static bool conditions_changed(const Minimizer *minimizer) {
   return false;
 }
 
-static Status try_length(Minimizer *minimizer, double length, double *slope) {
-  TRY(VecWAXPY(minimizer->trial.x, length, minimizer->direction, minimizer->current.x));
-  TRY(iterate_evaluate(minimizer->equations, &minimizer->trial));
-  TRY(potential_settle(minimizer->potential, &minimizer->trial));
-  return VecDot(minimizer->trial.residual, minimizer->direction, slope);
-}
+typedef struct {
+  double first_slope, longest;
+  double length, slope; // of the last trial
+  bool fallen, found;
+} LineSearch;
 
-// Looks for a length at which F has fallen and its slope has flattened. Near the minimum the fall is lost in rounding,
-// and the slope alone decides (Hager and Zhang 2005).
-static Status search_line(Minimizer *minimizer, double first_slope, bool *found) {
+// A length is good if F has fallen and its slope has flattened. Near the minimum the fall is lost in rounding, and the
+// slope alone decides (Hager and Zhang 2005).
+static Status judge_length(const Minimizer *minimizer, bool trusted, bool weary, LineSearch *line) {
   const Iterate *current = &minimizer->current, *trial = &minimizer->trial;
   const double noise = 1e-11 * (fabs(current->energy) + minimizer->equations->functional->device->film_volume);
-  double change = 0;
-  TRY(equations_largest(minimizer->equations, minimizer->direction, POLARIZATION, &change));
-  const double longest = change > 0 ? largest_change / change : 1;
-  double length = fmin(1, longest), lower = 0, lower_slope = first_slope, upper = INFINITY, upper_slope = NAN,
-         slope = 0;
-  *found = false;
-  for (int k = 0; k < MAX_TRIALS && !*found; k++) {
-    TRY(try_length(minimizer, length, &slope));
-    const bool fallen = trial->settled && trial->energy <= current->energy + 1e-4 * length * first_slope + noise;
-    const bool flat = fabs(slope) <= -0.7 * first_slope;
-    *found = fallen && (flat || trial->verdict.converged || (slope < 0 && (length >= longest || k >= 4)));
-    if (fallen && slope < 0)
-      lower = length, lower_slope = slope;
-    else
-      upper = length, upper_slope = trial->settled ? slope : NAN;
-    if (isinf(upper))
-      length = fmin(longest, length * (slope > first_slope ? fmin(8, first_slope / (first_slope - slope)) : 8));
-    else
-      length = lower + (upper - lower) *
-                           (upper_slope > 0 ? fmax(0.1, fmin(0.9, lower_slope / (lower_slope - upper_slope))) : 0.3);
+  TRY(VecDot(trial->residual, minimizer->direction, &line->slope));
+  const bool flat = fabs(line->slope) <= -0.7 * line->first_slope;
+  line->fallen = trusted && trial->energy <= current->energy + 1e-4 * line->length * line->first_slope + noise;
+  line->found = line->fallen &&
+                (flat || trial->verdict.converged || (line->slope < 0 && (line->length >= line->longest || weary)));
+  return 0;
+}
+
+static Status try_length(Minimizer *minimizer, int earlier, LineSearch *line) {
+  Iterate *trial = &minimizer->trial;
+  TRY(VecWAXPY(trial->x, line->length, minimizer->direction, minimizer->current.x));
+  TRY(iterate_evaluate(minimizer->equations, trial));
+  if (!earlier && !trial->settled && line->length == 1 && potential_is_near(&trial->verdict)) {
+    TRY(judge_length(minimizer, true, false, line));
+    if (line->found) return 0;
   }
+  TRY(potential_settle(minimizer->potential, trial));
+  return judge_length(minimizer, trial->settled, earlier >= 4, line);
+}
+
+static Status search_line(Minimizer *minimizer, double first_slope, bool *found) {
+  double change = 0, lower = 0, lower_slope = first_slope, upper = INFINITY, upper_slope = NAN;
+  TRY(equations_largest(minimizer->equations, minimizer->direction, POLARIZATION, &change));
+  LineSearch line = {first_slope, change > 0 ? largest_change / change : 1};
+  line.length = fmin(1, line.longest);
+  // From a start that is not settled, F may lie too low for any length to beat.
+  for (int k = 0; k < (minimizer->current.settled ? MAX_TRIALS : 3) && !line.found; k++) {
+    TRY(try_length(minimizer, k, &line));
+    if (line.fallen && line.slope < 0)
+      lower = line.length, lower_slope = line.slope;
+    else
+      upper = line.length, upper_slope = minimizer->trial.settled ? line.slope : NAN;
+    if (isinf(upper))
+      line.length = fmin(line.longest,
+                         lower * (line.slope > first_slope ? fmin(8, first_slope / (first_slope - line.slope)) : 8));
+    else
+      line.length =
+          lower +
+          (upper - lower) * (upper_slope > 0 ? fmax(0.1, fmin(0.9, lower_slope / (lower_slope - upper_slope))) : 0.3);
+  }
+  *found = line.found;
   return 0;
 }
 
@@ -120,7 +135,13 @@ static Status descend(Minimizer *minimizer, bool *moved) {
   TRY(quasi_newton_direction(&minimizer->method, minimizer->current.residual, minimizer->direction));
   TRY(VecDot(minimizer->current.residual, minimizer->direction, &slope));
   if (slope < 0) TRY(search_line(minimizer, slope, moved));
-  if (!*moved) return iterate_evaluate(minimizer->equations, &minimizer->current);
+  if (!*moved) {
+    const bool was_settled = minimizer->current.settled;
+    TRY(iterate_evaluate(minimizer->equations, &minimizer->current));
+    TRY(potential_settle(minimizer->potential, &minimizer->current));
+    *moved = !was_settled && minimizer->current.settled;
+    return 0;
+  }
   const Iterate old = minimizer->current;
   minimizer->current = minimizer->trial;
   minimizer->trial = old;
@@ -142,7 +163,7 @@ static bool is_jumping(const Minimizer *minimizer) {
 // One iteration. If it finds no descent, it tries a new factorisation and then a convex one.
 static Status iterate(Minimizer *minimizer, bool *moved) {
   const double before = worst_error(&minimizer->current.verdict);
-  if (!minimizer->factored || minimizer->waste > minimizer->cost || conditions_changed(minimizer))
+  if (!minimizer->factored || minimizer->waste > minimizer->tangent->renewal_cost || conditions_changed(minimizer))
     TRY(factorize(minimizer, is_jumping(minimizer) ? 1 : 0));
   *moved = false;
   while (minimizer->factored) {
@@ -150,8 +171,9 @@ static Status iterate(Minimizer *minimizer, bool *moved) {
     if (*moved || (!minimizer->age && minimizer->level == TOP_LEVEL)) break;
     TRY(factorize(minimizer, minimizer->age ? 0 : TOP_LEVEL));
   }
-  // A fresh factorisation gains about a digit per iteration.
-  if (*moved) minimizer->waste += 1 - fmin(1.5, log10(before / worst_error(&minimizer->current.verdict)));
+  // The digits that an iteration gains with a fresh factorisation, as measured on the generator.
+  const double usual = step_is_short(minimizer->equations->functional->device, 1 / minimizer->inverse_step) ? 3 : 1;
+  if (*moved) minimizer->waste += 1 - fmin(1.5, log10(before / worst_error(&minimizer->current.verdict)) / usual);
   minimizer->waste = fmax(minimizer->waste, 0);
   return 0;
 }

@@ -4,6 +4,8 @@
 
 // An error of φ would look like a gain to the minimiser, so it stays this far below the errors that it works on.
 static const double error_share = 0.05;
+// It enters Π with the small factor κ, so a step that passes the line search at once may leave more.
+static const double near_share = 2;
 enum { MAX_CORRECTIONS = 100, MAX_TRIALS = 30 };
 
 struct PotentialSolver {
@@ -17,10 +19,18 @@ struct PotentialSolver {
   bool conducts, linear, steep;
 };
 
+static bool is_settled(const Verdict *verdict) {
+  return verdict->error[POTENTIAL] <=
+         fmax(verdict->converged ? INFINITY : verdict->potential_floor,
+              error_share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]));
+}
+
 Status iterate_evaluate(Equations *equations, Iterate *iterate) {
   TRY(equations_evaluate(equations, iterate->x, iterate->residual, &iterate->energy));
   TRY(parallel_reduce(equations->unknowns->comm, MPI_SUM, &iterate->energy, 1));
-  return equations_judge(equations, iterate->x, iterate->residual, &iterate->verdict);
+  TRY(equations_judge(equations, iterate->x, iterate->residual, &iterate->verdict));
+  iterate->settled = iterate->verdict.finite && is_settled(&iterate->verdict);
+  return 0;
 }
 
 static void release_ksp(void *solver) { (void)KSPDestroy(&((PotentialSolver *)solver)->ksp); }
@@ -98,10 +108,9 @@ static Status correct(PotentialSolver *solver, Iterate *iterate) {
   return 0;
 }
 
-static bool is_settled(const Verdict *verdict) {
-  return verdict->error[POTENTIAL] <=
-         fmax(verdict->converged ? INFINITY : verdict->potential_floor,
-              error_share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]));
+bool potential_is_near(const Verdict *verdict) {
+  return verdict->finite &&
+         verdict->error[POTENTIAL] <= near_share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
 }
 
 Status potential_settle(PotentialSolver *solver, Iterate *iterate) {
@@ -143,7 +152,9 @@ static Status settle_softened(PotentialSolver *solver, double softening, Iterate
 Status potential_settle_guess(PotentialSolver *solver, Vec guess, Iterate *iterate) {
   enum { STAGES = 20 };
   TRY(VecCopy(guess, iterate->x));
-  TRY(settle_softened(solver, 0, iterate));
+  TRY(iterate_evaluate(solver->equations, iterate));
+  if (potential_is_near(&iterate->verdict) && iterate->verdict.error[POTENTIAL] < 1e-2) return 0;
+  TRY(potential_settle(solver, iterate));
   if (iterate->settled || !solver->steep) return 0;
   TRY(VecCopy(guess, iterate->x));
   for (int left = STAGES; left >= 0; left--) TRY(settle_softened(solver, 1 - pow(0.8, left), iterate));

@@ -14,6 +14,7 @@ struct Stepper {
   Equations *equations;
   Tangent *tangent;
   Minimizer *minimizer; // NULL with one of PETSc's own methods
+  Predictor predictor;
   TS ts;
   SNES snes;
   Vec x, residual;
@@ -120,6 +121,7 @@ static Status configure_snes(Stepper *stepper, const Setting *options, bool mini
   TRY(SNESSetType(snes, minimize ? SNESSHELL : SNESNEWTONLS));
   if (!minimize) return 0;
   TRY(minimizer_create(stepper->arena, stepper->equations, stepper->stage, stepper->tangent, &stepper->minimizer));
+  stepper->predictor = predictor_create(stepper->arena, stepper->equations->unknowns);
   TRY(SNESShellSetContext(snes, stepper));
   return SNESShellSetSolve(snes, solve_by_descent);
 }
@@ -264,8 +266,8 @@ Status stepper_solve(Stepper *stepper, const Step *step, const State *state, Ste
   equations->evaluations = stepper->tangent->updates = stepper->tangent->solves = 0;
   TRY(functional_begin_step(functional, step->stage, state, step->end, step->length));
   double expected_change = 0;
-  TRY(guess_solution(equations, step, state, stepper->minimizer != NULL, stepper->work, stepper->x, stepper->residual,
-                     &expected_change));
+  TRY(guess_solution(equations, step, state, stepper->minimizer ? &stepper->predictor : NULL, stepper->work, stepper->x,
+                     stepper->residual, &expected_change));
   equations_begin_step(equations, step_tolerance(functional->device, step), expected_change);
   TRY(TSSetTime(stepper->ts, step->end - step->length));
   TRY(TSSetTimeStep(stepper->ts, step->length > 0 ? step->length : 1));
@@ -301,6 +303,7 @@ Status stepper_accept(Stepper *stepper, const Step *step, State *state) {
   }
   for (int e = 0; e < device->electrode_count; e++)
     state->injected[e] += stepper->moved[device->part->mesh->node_count + e];
+  if (stepper->minimizer) TRY(guess_learn(device, step, stepper->x, &stepper->predictor));
   if (step->length > 0) TRY(TSMonitor(stepper->ts, (PetscInt)step->number, step->end, stepper->x));
   return free_modes_remove(device, state->values);
 }

@@ -14,6 +14,11 @@ static double tangent_entry(const PointTangent *tangent, int row, int column, in
   return tangent->used[row] >> column & 1 ? tangent->entry[row][column][lane] : 0;
 }
 
+static Lanes density_and_flux(const Point *point, const Jet *jet, const Lanes *previous, Jet *flux, Lanes *response) {
+  const Lanes weight = lanes_fill(1);
+  return phase_field_fluxes(point, &(PointList){1, 0, jet, &weight, previous}, flux, response);
+}
+
 static void check_derivatives(const char *region, int dimension, int polar_count) {
   Arena *arena = arena_create();
   const Layout layout = layout_create(dimension, polar_count);
@@ -28,14 +33,14 @@ static void check_derivatives(const char *region, int dimension, int polar_count
   for (int k = 0; k < JET_SIZE * LANES; k++)
     (*entry_of(&jet, k / LANES))[k % LANES] = 0.8 * random_signed(1, (uint64_t)k, 0);
   PointTangent *tangent = NEW(arena, PointTangent, 1);
-  phase_field_flux(&point, &jet, previous, &flux, &response);
+  density_and_flux(&point, &jet, previous, &flux, &response);
   phase_field_tangent(&point, &jet, ~0U, 0, tangent);
   for (int column = 0; column < JET_SIZE; column++) {
     Jet above = jet, below = jet, flux_above = {0}, flux_below = {0};
     *entry_of(&above, column) += small;
     *entry_of(&below, column) -= small;
-    const Lanes slope = (phase_field_flux(&point, &above, previous, &flux_above, &response) -
-                         phase_field_flux(&point, &below, previous, &flux_below, &response)) /
+    const Lanes slope = (density_and_flux(&point, &above, previous, &flux_above, &response) -
+                         density_and_flux(&point, &below, previous, &flux_below, &response)) /
                         (2 * small);
     for (int lane = 0; lane < LANES; lane++) {
       assert_near((*entry_of(&flux, column))[lane], slope[lane], 1e-6 * (1 + fabs(slope[lane])));

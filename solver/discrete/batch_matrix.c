@@ -1,0 +1,76 @@
+// The tangent of a batch: at its Gauss points, and as cell matrices.
+#include "solver/discrete/basis.h"
+
+#include <string.h>
+
+typedef Lanes PointShapes[JET_WIDTH][MAX_NODES]; // N and ∇N in space
+
+// K[c a][d b] = Σ_q w Σ_ij B_ia T[c i][d j] B_jb, for one pair of components.
+ALWAYS_INLINE void add_block(Sizes n, const Batch *batch, const PointShapes *shapes, const PointTangent *tangents,
+                             int c, int d, Lanes *block, int stride) {
+  const Lanes *test[MAX_POINTS * JET_WIDTH];
+  Lanes trial[MAX_POINTS * JET_WIDTH][MAX_NODES];
+  int terms = 0;
+  for (int q = 0; q < n.points; q++)
+    for (int i = 0; i <= n.dimension; i++) {
+      const int row = JET_WIDTH * c + i;
+      const unsigned used = tangents[q].used[row] >> JET_WIDTH * d & ((1U << JET_WIDTH) - 1);
+      if (!used) continue;
+      for (int b = 0; b < n.nodes; b++) trial[terms][b] = (Lanes){0};
+      for (int j = 0; j <= n.dimension; j++) {
+        if (!(used >> j & 1)) continue;
+        const Lanes entry = batch->weight[q] * tangents[q].entry[row][JET_WIDTH * d + j];
+        for (int b = 0; b < n.nodes; b++) trial[terms][b] += entry * shapes[q][j][b];
+      }
+      test[terms++] = shapes[q][i];
+    }
+  for (int a = 0; a < n.nodes; a++) {
+    Lanes sums[MAX_NODES];
+    for (int b = 0; b < n.nodes; b++) sums[b] = (Lanes){0};
+    for (int t = 0; t < terms; t++)
+      for (int b = 0; b < n.nodes; b++) sums[b] += test[t][a] * trial[t][b];
+    for (int b = 0; b < n.nodes; b++) block[a * stride + b] = sums[b];
+  }
+}
+
+ALWAYS_INLINE void fill_matrix(Sizes n, const Batch *batch, unsigned components, const PointTangent *tangents,
+                               Lanes *matrix) {
+  PointShapes shapes[MAX_POINTS];
+  for (int q = 0; q < n.points; q++)
+    for (int a = 0; a < n.nodes; a++) {
+      shapes[q][0][a] = lanes_fill(batch->element->shape[q][0][a]);
+      for (int j = 0; j < n.dimension; j++) {
+        Lanes slope = {0};
+        for (int i = 0; i < n.dimension; i++)
+          slope += batch->element->shape[q][1 + i][a] * batch_inverse(batch, q)[i * n.dimension + j];
+        shapes[q][1 + j][a] = slope;
+      }
+    }
+  const int size = count_bits(components) * n.nodes;
+  for (int c = 0, row = 0; c < MAX_COMPONENTS; row += components >> c++ & 1 ? n.nodes : 0)
+    for (int d = 0, column = 0; d <= c; column += components >> d++ & 1 ? n.nodes : 0)
+      if (components >> c & components >> d & 1)
+        add_block(n, batch, shapes, tangents, c, d, matrix + row * size + column, size);
+}
+
+void assembly_batch_tangents(const Assembly *assembly, const TangentForm *form, const Batch *batch,
+                             PointTangent *tangents) {
+  Jet jets[MAX_POINTS];
+  assembly_interpolate(assembly, batch, ~0U, form->values, jets);
+  for (int q = 0; q < batch->element->point_count; q++) {
+    memset(tangents[q].used, 0, sizeof tangents[q].used);
+    form->tangent(form->context, batch, q, &jets[q], form->components, &tangents[q]);
+  }
+}
+
+void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, const Batch *batch, PointTangent *work,
+                           Lanes *matrix) {
+  assembly_batch_tangents(assembly, form, batch, work);
+  const unsigned components = form->components & assembly->region_components[batch->region];
+  if (batch->element->kind == QUADRILATERAL_9)
+    fill_matrix(quadrilateral_9, batch, components, work, matrix);
+  else if (batch->element->kind == HEXAHEDRON_27)
+    fill_matrix(hexahedron_27, batch, components, work, matrix);
+  else
+    fill_matrix(sizes_of(batch->element), batch, components, work, matrix);
+}

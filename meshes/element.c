@@ -142,6 +142,12 @@ const Element *element_of_key(const char *key) {
   return NULL;
 }
 
+const Element *element_of_corners(const Element *element) {
+  ElementKind kind = element->kind;
+  while (definitions[kind].order > 1) kind--;
+  return element_of_kind(kind);
+}
+
 int element_facet_count(const Element *element) {
   return element->is_simplex ? element->dimension + 1 : 2 * element->dimension;
 }

@@ -43,6 +43,9 @@ const Element *element_of_kind(ElementKind kind);
 const Element *element_of_key(const char *key);                         // NULL if there is none
 int element_node_at(const Element *element, const double reference[3]); // or -1
 
+// The linear element on a cell's corners, which are its first nodes.
+const Element *element_of_corners(const Element *element);
+
 // The facets of a cell, and the cell's nodes that one has, in the facet's order.
 int element_facet_count(const Element *element);
 void element_facet_nodes(const Element *element, int facet, int *nodes);

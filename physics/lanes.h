@@ -59,3 +59,13 @@ ALWAYS_INLINE Lanes lanes_expand(const double *values, unsigned mask) {
   return dealt;
 #endif
 }
+
+ALWAYS_INLINE Lanes lanes_from_floats(const float *values) {
+#ifdef __AVX512F__
+  return _mm512_cvtps_pd(_mm256_loadu_ps(values)); // GCC would convert it in halves
+#else
+  Lanes widened = {0};
+  for (int lane = 0; lane < LANES; lane++) widened[lane] = values[lane];
+  return widened;
+#endif
+}

@@ -200,7 +200,8 @@ void phase_field_tangent(const Point *point, const Jet *jet, unsigned components
                          PointTangent *tangent) {
   const PhaseFieldLaw *law = point->law;
   const unsigned potential = 1U << law->layout.potential;
-  if (components & law->components & ~potential) material_tangent(point, jet, convexify, tangent);
+  const bool polar = components & layout_components(&law->layout, POLARIZATION);
+  if (components & law->components & ~potential) material_tangent(point, jet, polar ? convexify : 0, tangent);
   if (components & law->components & potential) electric_tangent(point, jet, tangent);
 }
 

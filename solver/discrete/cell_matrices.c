@@ -1,5 +1,7 @@
 #include "solver/discrete/unknowns.h"
 
+#include <string.h>
+
 enum { CACHED_BATCHES = 8 };
 
 typedef struct {
@@ -65,7 +67,22 @@ static void add_mean_strain_row(const Assembly *assembly, const Cell *cell, cons
   }
 }
 
-// Adds ∫ k (N, −1) ⊗ (N, −1) dA, where `row` is that of the link's slot.
+void link_matrix(const SlotSpace *space, const TangentForm *form, const SurfaceLink *link,
+                 double matrix[MAX_LINK_ROWS][MAX_LINK_ROWS]) {
+  const Element *element = link->facet->element;
+  const int count = element->node_count;
+  memset(matrix, 0, MAX_LINK_ROWS * sizeof *matrix);
+  for (int q = 0; q < element->point_count; q++) {
+    double weight = 0;
+    const double gap = link_gap(space, link, q, form->values, &weight), *shape = element->shape[q][0];
+    const double stiffness = weight * form->link_stiffness(form->context, link, gap);
+    for (int a = 0; a <= count; a++)
+      for (int b = 0; b <= count; b++)
+        matrix[a][b] += stiffness * (a < count ? shape[a] : -1) * (b < count ? shape[b] : -1);
+  }
+}
+
+// `row` is that of the link's slot.
 static void add_link(const CellMatrices *matrices, const Cell *cell, unsigned components, const SurfaceLink *link,
                      int row, int size) {
   const Element *element = link->facet->element;
@@ -77,16 +94,10 @@ static void add_link(const CellMatrices *matrices, const Cell *cell, unsigned co
       if (cell->nodes[b] == link->facet->nodes[a]) rows[a] = first + b;
   rows[count] = row;
   for (int k = 0; k < size; k++) matrices->matrix[row * size + k] = matrices->matrix[k * size + row] = 0;
-  for (int q = 0; q < element->point_count; q++) {
-    double weight = 0;
-    const double gap = link_gap(matrices->unknowns->space, link, q, matrices->form->values, &weight),
-                 *shape = element->shape[q][0];
-    const double stiffness = weight * matrices->form->link_stiffness(matrices->form->context, link, gap);
-    for (int a = 0; a <= count; a++)
-      for (int b = 0; b <= count; b++)
-        matrices->matrix[rows[a] * size + rows[b]] +=
-            stiffness * (a < count ? shape[a] : -1) * (b < count ? shape[b] : -1);
-  }
+  double own[MAX_LINK_ROWS][MAX_LINK_ROWS];
+  link_matrix(matrices->unknowns->space, matrices->form, link, own);
+  for (int a = 0; a <= count; a++)
+    for (int b = 0; b <= count; b++) matrices->matrix[rows[a] * size + rows[b]] += own[a][b];
 }
 
 const double *cell_matrices_get(CellMatrices *matrices, int cell_index) {

@@ -1,5 +1,7 @@
 #include "solver/discrete/unknowns.h"
 
+#include <string.h>
+
 void slots_add_mean_strain(const SlotSpace *space, double sign, double *values) {
   const Assembly *assembly = space->assembly;
   const Mesh *mesh = assembly->part->mesh;
@@ -79,59 +81,116 @@ static Status assign_owners(Arena *scratch, const int *distinct, Unknowns *unkno
 }
 
 static void release_vector(void *vector) { (void)VecDestroy(&(Vec){vector}); }
+static void release_ghosts(void *unknowns) { (void)PetscSFDestroy(&((Unknowns *)unknowns)->ghosts); }
+
+static Status link_ghosts(Arena *arena, Unknowns *unknowns) {
+  PetscLayout layout = NULL;
+  TRY(PetscLayoutCreateFromSizes(unknowns->comm, unknowns->owned, unknowns->total, 1, &layout));
+  TRY(PetscSFCreate(unknowns->comm, &unknowns->ghosts));
+  arena_defer(arena, release_ghosts, unknowns);
+  TRY(PetscSFSetGraphLayout(unknowns->ghosts, layout, unknowns->count - unknowns->owned, NULL, PETSC_COPY_VALUES,
+                            unknowns->global + unknowns->owned));
+  return PetscLayoutDestroy(&layout);
+}
 
 Status unknowns_create(Arena *arena, const SlotSpace *space, unsigned components, const int *keys, Unknowns **result) {
   Unknowns *unknowns = *result = NEW(arena, Unknowns, 1);
-  *unknowns = (Unknowns){space, space->assembly->part->comm, components, .of_slot = NEW(arena, int, space->slot_count)};
+  *unknowns = (Unknowns){space, space->assembly->part->comm, components, .keys = keys,
+                         .of_slot = NEW(arena, int, space->slot_count)};
   Arena *scratch = arena_create();
   int *distinct = NEW(scratch, int, space->slot_count);
   const int count = unknowns->count = number_keys(scratch, space->slot_count, keys, unknowns->of_slot, distinct);
   unknowns->first_slot = NEW(arena, int, count);
   unknowns->global = NEW(arena, PetscInt, count);
   unknowns->shared = NEW(arena, bool, count);
+  unknowns->local = NEW(arena, double, count + 2) + 1;
   TRY(assign_owners(scratch, distinct, unknowns));
   arena_destroy(scratch);
-  TRY(VecCreateGhost(unknowns->comm, unknowns->owned, unknowns->total, count - unknowns->owned,
-                     unknowns->global + unknowns->owned, &unknowns->ghosted));
-  arena_defer(arena, release_vector, unknowns->ghosted);
+  return link_ghosts(arena, unknowns);
+}
+
+int slot_component(const SlotSpace *space, int slot) {
+  const Assembly *assembly = space->assembly;
+  if (slot < assembly->part->mesh->node_count * assembly->components) return slot % assembly->components;
+  for (int m = 0; m < space->mean_strain_count; m++)
+    if (space->mean_strains[m].slot == slot) return space->mean_strains[m].i;
+  return assembly->components - 1;
+}
+
+Status unknowns_select(Arena *arena, const Unknowns *whole, unsigned components, Unknowns **result) {
+  const SlotSpace *space = whole->space;
+  int *keys = NEW(arena, int, space->slot_count);
+  for (int s = 0; s < space->slot_count; s++)
+    keys[s] = components >> slot_component(space, s) & 1 ? whole->keys[s] : NO_UNKNOWN;
+  TRY(unknowns_create(arena, space, components & whole->components, keys, result));
+  Unknowns *part = *result;
+  part->row_in_whole = NEW(arena, int, part->owned);
+  for (int k = 0; k < part->owned; k++) part->row_in_whole[k] = whole->of_slot[part->first_slot[k]];
   return 0;
+}
+
+Status unknowns_take_part(const Unknowns *part, double factor, Vec whole, Vec x) {
+  const double *from = NULL;
+  double *to = NULL;
+  TRY(VecGetArrayRead(whole, &from));
+  TRY(VecGetArray(x, &to));
+  for (int k = 0; k < part->owned; k++) to[k] = factor * from[part->row_in_whole[k]];
+  TRY(VecRestoreArray(x, &to));
+  return VecRestoreArrayRead(whole, &from);
+}
+
+Status unknowns_add_part(const Unknowns *part, double factor, Vec x, Vec whole) {
+  const double *from = NULL;
+  double *to = NULL;
+  TRY(VecGetArrayRead(x, &from));
+  TRY(VecGetArray(whole, &to));
+  for (int k = 0; k < part->owned; k++) to[part->row_in_whole[k]] += factor * from[k];
+  TRY(VecRestoreArray(whole, &to));
+  return VecRestoreArrayRead(x, &from);
 }
 
 Status unknowns_create_vector(Arena *arena, const Unknowns *unknowns, Vec *vector) {
-  TRY(VecCreateMPI(unknowns->comm, unknowns->owned, unknowns->total, vector));
+  TRY(VecCreate(unknowns->comm, vector));
   arena_defer(arena, release_vector, *vector);
-  return 0;
+  TRY(VecSetSizes(*vector, unknowns->owned, unknowns->total));
+  return VecSetType(*vector, VECSTANDARD);
 }
 
-typedef struct {
-  Vec form;
-  double *values; // owned, then ghosts
-} LocalView;
-
-static Status view_open(const Unknowns *unknowns, LocalView *view) {
-  TRY(VecGhostGetLocalForm(unknowns->ghosted, &view->form));
-  return VecGetArray(view->form, &view->values);
+Status unknowns_share(const Unknowns *unknowns, double *per_unknown) {
+  if (unknowns->space->assembly->part->rank_count == 1) return 0;
+  TRY(PetscSFBcastBegin(unknowns->ghosts, MPI_DOUBLE, per_unknown, per_unknown + unknowns->owned, MPI_REPLACE));
+  return PetscSFBcastEnd(unknowns->ghosts, MPI_DOUBLE, per_unknown, per_unknown + unknowns->owned, MPI_REPLACE);
 }
 
-static Status view_close(const Unknowns *unknowns, LocalView *view) {
-  TRY(VecRestoreArray(view->form, &view->values));
-  return VecGhostRestoreLocalForm(unknowns->ghosted, &view->form);
+Status unknowns_sum(const Unknowns *unknowns, const double *per_unknown, double *owned) {
+  if (owned != per_unknown && unknowns->owned) memcpy(owned, per_unknown, (size_t)unknowns->owned * sizeof *owned);
+  if (unknowns->space->assembly->part->rank_count == 1) return 0;
+  TRY(PetscSFReduceBegin(unknowns->ghosts, MPI_DOUBLE, per_unknown + unknowns->owned, owned, MPI_SUM));
+  return PetscSFReduceEnd(unknowns->ghosts, MPI_DOUBLE, per_unknown + unknowns->owned, owned, MPI_SUM);
 }
 
-static Status update_ghosts(const Unknowns *unknowns, InsertMode insert, ScatterMode direction) {
-  TRY(VecGhostUpdateBegin(unknowns->ghosted, insert, direction));
-  return VecGhostUpdateEnd(unknowns->ghosted, insert, direction);
+Status unknowns_load(const Unknowns *unknowns, Vec x, double *per_unknown) {
+  const double *owned = NULL;
+  TRY(VecGetArrayRead(x, &owned));
+  if (unknowns->owned) memcpy(per_unknown, owned, (size_t)unknowns->owned * sizeof *owned);
+  TRY(VecRestoreArrayRead(x, &owned));
+  return unknowns_share(unknowns, per_unknown);
+}
+
+Status unknowns_store_sum(const Unknowns *unknowns, const double *per_unknown, Vec x) {
+  double *owned = NULL;
+  TRY(VecGetArray(x, &owned));
+  TRY(unknowns_sum(unknowns, per_unknown, owned));
+  return VecRestoreArray(x, &owned);
 }
 
 Status unknowns_expand(const Unknowns *unknowns, Vec x, const double *periodic, double *values) {
-  LocalView view;
-  TRY(VecCopy(x, unknowns->ghosted));
-  TRY(update_ghosts(unknowns, INSERT_VALUES, SCATTER_FORWARD));
-  TRY(view_open(unknowns, &view));
-  for (int s = 0; s < unknowns->space->slot_count; s++)
-    values[s] = unknowns->of_slot[s] < 0 ? periodic[s] : view.values[unknowns->of_slot[s]];
+  const double *local = unknowns->local;
+  const int *of_slot = unknowns->of_slot;
+  TRY(unknowns_load(unknowns, x, unknowns->local));
+  for (int s = 0; s < unknowns->space->slot_count; s++) values[s] = of_slot[s] < 0 ? periodic[s] : local[of_slot[s]];
   slots_add_mean_strain(unknowns->space, 1, values);
-  return view_close(unknowns, &view);
+  return 0;
 }
 
 Status unknowns_pick(const Unknowns *unknowns, const double *periodic, Vec x) {
@@ -143,37 +202,13 @@ Status unknowns_pick(const Unknowns *unknowns, const double *periodic, Vec x) {
 
 Status unknowns_restrict(const Unknowns *unknowns, const double *residual, Vec r) {
   const SlotSpace *space = unknowns->space;
-  LocalView view;
-  TRY(view_open(unknowns, &view));
-  for (int k = 0; k < unknowns->count; k++) view.values[k] = 0;
-  for (int s = 0; s < space->slot_count; s++)
-    if (unknowns->of_slot[s] >= 0) view.values[unknowns->of_slot[s]] += residual[s];
+  double *local = unknowns->local;
+  for (int k = NO_UNKNOWN; k < unknowns->count; k++) local[k] = 0;
+  for (int s = 0; s < space->slot_count; s++) local[unknowns->of_slot[s]] += residual[s];
   for (const MeanStrain *mean = space->mean_strains; mean < space->mean_strains + space->mean_strain_count; mean++)
     if (unknowns->of_slot[mean->slot] >= 0)
-      view.values[unknowns->of_slot[mean->slot]] += mean_strain_residual(space, mean, residual);
-  TRY(view_close(unknowns, &view));
-  TRY(update_ghosts(unknowns, ADD_VALUES, SCATTER_REVERSE));
-  return VecCopy(unknowns->ghosted, r);
-}
-
-static Status exchange(const Unknowns *unknowns, InsertMode insert, ScatterMode direction, const double *given,
-                       int wanted, double *result) {
-  LocalView view;
-  TRY(view_open(unknowns, &view));
-  for (int k = 0; k < unknowns->count; k++) view.values[k] = given[k];
-  TRY(view_close(unknowns, &view));
-  TRY(update_ghosts(unknowns, insert, direction));
-  TRY(view_open(unknowns, &view));
-  for (int k = 0; k < wanted; k++) result[k] = view.values[k];
-  return view_close(unknowns, &view);
-}
-
-Status unknowns_sum(const Unknowns *unknowns, const double *per_unknown, double *owned) {
-  return exchange(unknowns, ADD_VALUES, SCATTER_REVERSE, per_unknown, unknowns->owned, owned);
-}
-
-Status unknowns_share(const Unknowns *unknowns, double *per_unknown) {
-  return exchange(unknowns, INSERT_VALUES, SCATTER_FORWARD, per_unknown, unknowns->count, per_unknown);
+      local[unknowns->of_slot[mean->slot]] += mean_strain_residual(space, mean, residual);
+  return unknowns_store_sum(unknowns, local, r);
 }
 
 int unknowns_of_cell(const Unknowns *unknowns, int cell_index, int *list) {

@@ -29,6 +29,13 @@ typedef struct {
 } SlotSpace;
 
 double link_gap(const SlotSpace *space, const SurfaceLink *link, int point, const double *values, double *weight);
+int slot_component(const SlotSpace *space, int slot); // the extra slots but the mean strains count as the last one
+
+// ∫ k (N, −1) ⊗ (N, −1) dA, over the facet's nodes and then the link's slot.
+enum { MAX_LINK_ROWS = 10 };
+void link_matrix(const SlotSpace *space, const TangentForm *form, const SurfaceLink *link,
+                 double matrix[MAX_LINK_ROWS][MAX_LINK_ROWS]);
+
 void slots_add_mean_strain(const SlotSpace *space, double sign, double *values);
 
 enum {
@@ -43,14 +50,22 @@ typedef struct {
   unsigned components;
   int count, owned; // on this rank; the owned ones come first
   PetscInt total;
+  const int *keys;
   int *of_slot, *first_slot;
   PetscInt *global;
   bool *shared; // with another rank
-  Vec ghosted;
+  PetscSF ghosts;
+  double *local;     // room for one value per unknown, and one before them for NO_UNKNOWN
+  int *row_in_whole; // per owned unknown of a selection
 } Unknowns;
 
 Status unknowns_create(Arena *arena, const SlotSpace *space, unsigned components, const int *keys, Unknowns **unknowns);
 Status unknowns_create_vector(Arena *arena, const Unknowns *unknowns, Vec *vector);
+
+// The unknowns of some components, and the ways between their vectors and the whole's.
+Status unknowns_select(Arena *arena, const Unknowns *whole, unsigned components, Unknowns **part);
+Status unknowns_take_part(const Unknowns *part, double factor, Vec whole, Vec x);
+Status unknowns_add_part(const Unknowns *part, double factor, Vec x, Vec whole);
 
 // `periodic` is a nodal array without the mean strain's part; it gives the slots that have no unknown their values.
 Status unknowns_expand(const Unknowns *unknowns, Vec x, const double *periodic, double *values);
@@ -59,7 +74,9 @@ Status unknowns_pick(const Unknowns *unknowns, const double *periodic, Vec x);
 // The transpose of expanding: sums the ranks' nodal residuals per unknown.
 Status unknowns_restrict(const Unknowns *unknowns, const double *residual, Vec r);
 Status unknowns_sum(const Unknowns *unknowns, const double *per_unknown, double *owned); // of the ranks' shares
-Status unknowns_share(const Unknowns *unknowns, double *per_unknown); // copies the owners' values to all
+Status unknowns_share(const Unknowns *unknowns, double *per_unknown);       // copies the owners' values to all
+Status unknowns_load(const Unknowns *unknowns, Vec x, double *per_unknown); // the same from a vector
+Status unknowns_store_sum(const Unknowns *unknowns, const double *per_unknown, Vec x);
 
 int unknowns_of_cell(const Unknowns *unknowns, int cell, int *list); // a cell matrix's rows; returns their number
 

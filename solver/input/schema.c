@@ -195,6 +195,9 @@ static const Key keys[] = {
   {"solver.method", KEY_CHOICE, .choices = "minimize, newton", .fallback = "minimize",
    .help = "`minimize` descends to a minimum of the step's functional and passes wall jumps at large steps. `newton` "
            "is plain Newton-Raphson, with PETSc's backtracking."},
+  {"solver.linear_solver", KEY_CHOICE, .choices = "auto, direct, iterative",
+   .help = "By default `auto`, which takes for each stage the one that should be faster. `iterative` needs less memory "
+           "in 3D."},
   {"solver.tolerance", KEY_QUANTITY, .range = "[1e-13, 0.1]",
    .help = "The largest residual left at any node, as a field or strain in units of the material's scales. By default "
            "1e-10 for fixed and 1e-7 for adaptive steps up to the relaxation time, rising to 1e-5 for longer ones."},

@@ -23,7 +23,7 @@ static void count_neighbours(Arena *scratch, const Unknowns *unknowns, double *a
       }
 }
 
-Status sparse_matrix_create(const Unknowns *unknowns, Mat *matrix) {
+Status sparse_matrix_create(const Unknowns *unknowns, int block_size, Mat *matrix) {
   Arena *scratch = arena_create();
   const int owned = unknowns->owned;
   double *here = NEW(scratch, double, unknowns->count), *owned_here = NEW(scratch, double, unknowns->count),
@@ -35,7 +35,12 @@ Status sparse_matrix_create(const Unknowns *unknowns, Mat *matrix) {
     inside[k] = PetscMin((PetscInt)(everywhere[k] - here[k] + owned_here[k]), owned);
     outside[k] = PetscMin((PetscInt)(everywhere[k] - owned_here[k]), unknowns->total - owned);
   }
-  TRY(MatCreateAIJ(unknowns->comm, owned, owned, unknowns->total, unknowns->total, 0, inside, 0, outside, matrix));
+  TRY(MatCreate(unknowns->comm, matrix));
+  TRY(MatSetSizes(*matrix, owned, owned, unknowns->total, unknowns->total));
+  TRY(MatSetBlockSize(*matrix, block_size));
+  TRY(MatSetType(*matrix, MATAIJ));
+  TRY(MatSeqAIJSetPreallocation(*matrix, 0, inside));
+  TRY(MatMPIAIJSetPreallocation(*matrix, 0, inside, 0, outside));
   arena_destroy(scratch);
   TRY(MatSetOption(*matrix, MAT_SYMMETRIC, PETSC_TRUE));
   return MatSetOption(*matrix, MAT_SYMMETRY_ETERNAL, PETSC_TRUE);

@@ -5,5 +5,5 @@
 
 #include <petscmat.h>
 
-Status sparse_matrix_create(const Unknowns *unknowns, Mat *matrix);
+Status sparse_matrix_create(const Unknowns *unknowns, int block_size, Mat *matrix);
 Status sparse_matrix_fill(const Unknowns *unknowns, CellMatrices *cells, Mat matrix);

@@ -1,7 +1,8 @@
 // A tangent and the KSP that solves with it. PETSc's options choose the method; without them it is substructuring in
-// single precision, applied once, or inside GMRES where the solve must be exact.
+// single precision or the field split, applied once, or inside GMRES where the solve must be exact.
 #pragma once
 
+#include "solver/linear/field_split.h"
 #include "solver/linear/substructuring.h"
 
 enum { INERTIA_UNKNOWN = -2 };
@@ -12,12 +13,13 @@ typedef struct {
   Mat matrix; // has entries only if `assembled`
   bool assembled;
   CellMatrices *cells;
-  Substructuring *direct; // NULL with one of PETSc's preconditioners
-  double renewal_cost;    // of an update, in iterations
+  Substructuring *direct; // one of these two, or none with one of PETSc's preconditioners
+  FieldSplit *split;
+  double renewal_cost; // of an update, in iterations
   long updates, solves;
 } Tangent;
 
-Status tangent_create(Arena *arena, const Unknowns *unknowns, KSP ksp, bool exact, Tangent **tangent);
+Status tangent_create(Arena *arena, const Unknowns *unknowns, KSP ksp, bool exact, bool iterative, Tangent **tangent);
 
 // Sets the number of negative eigenvalues, or SINGULAR, or INERTIA_UNKNOWN.
 Status tangent_update(Tangent *tangent, const TangentForm *form, PetscInt *negative);

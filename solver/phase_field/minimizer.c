@@ -7,7 +7,7 @@
 static const double largest_change = 0.3;
 // The levels of convexification that are tried in turn, until the tangent has one negative pivot per φ unknown.
 static const double convexity_levels[] = {0, 0.6, 1.1};
-enum { TOP_LEVEL = COUNT_OF(convexity_levels) - 1, MAX_TRIALS = 25 };
+enum { TOP_LEVEL = COUNT_OF(convexity_levels) - 1, MAX_TRIALS = 25, HASTY_TRIALS = 3 };
 
 struct Minimizer {
   Equations *equations;
@@ -26,10 +26,10 @@ struct Minimizer {
   StepConditions factored_for;
 };
 
-Status minimizer_create(Arena *arena, Equations *equations, const Stage *stage, Tangent *tangent, Minimizer **result) {
+Status minimizer_create(Arena *arena, Equations *equations, Tangent *tangent, Minimizer **result) {
   Minimizer *minimizer = *result = NEW(arena, Minimizer, 1);
   *minimizer = (Minimizer){.equations = equations, .tangent = tangent};
-  TRY(potential_solver_create(arena, equations, stage, &minimizer->potential));
+  TRY(potential_solver_create(arena, equations, tangent->split != NULL, &minimizer->potential));
   TRY(quasi_newton_create(arena, tangent, &minimizer->method));
   Vec *vectors[] = {&minimizer->current.x, &minimizer->current.residual, &minimizer->trial.x,
                     &minimizer->trial.residual, &minimizer->direction};
@@ -77,17 +77,19 @@ static bool conditions_changed(const Minimizer *minimizer) {
 typedef struct {
   double first_slope, longest;
   double length, slope; // of the last trial
+  bool trusted;         // its Π stands for F
   bool fallen, found;
 } LineSearch;
 
 // A length is good if F has fallen and its slope has flattened. Near the minimum the fall is lost in rounding, and the
 // slope alone decides (Hager and Zhang 2005).
-static Status judge_length(const Minimizer *minimizer, bool trusted, bool weary, LineSearch *line) {
+static Status judge_length(const Minimizer *minimizer, bool weary, LineSearch *line) {
   const Iterate *current = &minimizer->current, *trial = &minimizer->trial;
   const double noise = 1e-11 * (fabs(current->energy) + minimizer->equations->functional->device->film_volume);
   TRY(VecDot(trial->residual, minimizer->direction, &line->slope));
-  const bool flat = fabs(line->slope) <= -0.7 * line->first_slope;
-  line->fallen = trusted && trial->energy <= current->energy + 1e-4 * line->length * line->first_slope + noise;
+  // The field split is so much dearer than a trial, and so rough, that it pays to come near the line's minimum.
+  const bool flat = fabs(line->slope) <= -(minimizer->tangent->split ? 0.2 : 0.7) * line->first_slope;
+  line->fallen = line->trusted && trial->energy <= current->energy + 1e-4 * line->length * line->first_slope + noise;
   line->found = line->fallen &&
                 (flat || trial->verdict.converged || (line->slope < 0 && (line->length >= line->longest || weary)));
   return 0;
@@ -97,12 +99,11 @@ static Status try_length(Minimizer *minimizer, int earlier, LineSearch *line) {
   Iterate *trial = &minimizer->trial;
   TRY(VecWAXPY(trial->x, line->length, minimizer->direction, minimizer->current.x));
   TRY(iterate_evaluate(minimizer->equations, trial));
-  if (!earlier && !trial->settled && line->length == 1 && potential_is_near(&trial->verdict)) {
-    TRY(judge_length(minimizer, true, false, line));
-    if (line->found) return 0;
-  }
-  TRY(potential_settle(minimizer->potential, trial));
-  return judge_length(minimizer, trial->settled, earlier >= 4, line);
+  line->trusted = earlier < HASTY_TRIALS && (line->longest > 1 || minimizer->tangent->split) &&
+                  potential_is_near(minimizer->potential, &trial->verdict);
+  if (!line->trusted) TRY(potential_settle(minimizer->potential, trial));
+  line->trusted |= trial->settled;
+  return judge_length(minimizer, earlier >= 4, line);
 }
 
 static Status search_line(Minimizer *minimizer, double first_slope, bool *found) {
@@ -111,12 +112,12 @@ static Status search_line(Minimizer *minimizer, double first_slope, bool *found)
   LineSearch line = {first_slope, change > 0 ? largest_change / change : 1};
   line.length = fmin(1, line.longest);
   // From a start that is not settled, F may lie too low for any length to beat.
-  for (int k = 0; k < (minimizer->current.settled ? MAX_TRIALS : 3) && !line.found; k++) {
+  for (int k = 0; k < (minimizer->current.settled ? MAX_TRIALS : HASTY_TRIALS) && !line.found; k++) {
     TRY(try_length(minimizer, k, &line));
     if (line.fallen && line.slope < 0)
       lower = line.length, lower_slope = line.slope;
     else
-      upper = line.length, upper_slope = minimizer->trial.settled ? line.slope : NAN;
+      upper = line.length, upper_slope = line.trusted ? line.slope : NAN;
     if (isinf(upper))
       line.length = fmin(line.longest,
                          lower * (line.slope > first_slope ? fmin(8, first_slope / (first_slope - line.slope)) : 8));
@@ -171,8 +172,9 @@ static Status iterate(Minimizer *minimizer, bool *moved) {
     if (*moved || (!minimizer->age && minimizer->level == TOP_LEVEL)) break;
     TRY(factorize(minimizer, minimizer->age ? 0 : TOP_LEVEL));
   }
-  // The digits that an iteration gains with a fresh factorisation, as measured on the generator.
-  const double usual = step_is_short(minimizer->equations->functional->device, 1 / minimizer->inverse_step) ? 3 : 1;
+  // The digits that an iteration gains with a fresh tangent, as measured on the generator.
+  const bool is_short = step_is_short(minimizer->equations->functional->device, 1 / minimizer->inverse_step);
+  const double usual = minimizer->tangent->split ? (is_short ? 0.27 : 0.1) : is_short ? 3 : 1;
   if (*moved) minimizer->waste += 1 - fmin(1.5, log10(before / worst_error(&minimizer->current.verdict)) / usual);
   minimizer->waste = fmax(minimizer->waste, 0);
   return 0;

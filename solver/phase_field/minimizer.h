@@ -14,8 +14,7 @@ typedef struct Minimizer Minimizer;
 typedef Status (*IterationTest)(void *context, int iteration, const Verdict *verdict, Vec residual,
                                 SNESConvergedReason *reason);
 
-Status minimizer_create(Arena *arena, Equations *equations, const Stage *stage, Tangent *tangent,
-                        Minimizer **minimizer);
+Status minimizer_create(Arena *arena, Equations *equations, Tangent *tangent, Minimizer **minimizer);
 
 // Starts from `x`, and leaves the last iterate and its residual.
 Status minimizer_solve(Minimizer *minimizer, Vec x, Vec residual, IterationTest test, void *context,

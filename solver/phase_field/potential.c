@@ -4,14 +4,13 @@
 
 // An error of φ would look like a gain to the minimiser, so it stays this far below the errors that it works on.
 static const double error_share = 0.05;
-// It enters Π with the small factor κ, so a step that passes the line search at once may leave more.
-static const double near_share = 2;
+// It enters Π with the small factor κ, so a short line search may leave more.
+static const double near_share = 10;
 enum { MAX_CORRECTIONS = 100, MAX_TRIALS = 30 };
 
 struct PotentialSolver {
   Equations *equations;
   Unknowns *unknowns;
-  int *coupled_row; // of each owned unknown
   KSP ksp;
   Tangent *tangent;
   Vec right_side, correction;
@@ -35,7 +34,7 @@ Status iterate_evaluate(Equations *equations, Iterate *iterate) {
 
 static void release_ksp(void *solver) { (void)KSPDestroy(&((PotentialSolver *)solver)->ksp); }
 
-Status potential_solver_create(Arena *arena, Equations *equations, const Stage *stage, PotentialSolver **result) {
+Status potential_solver_create(Arena *arena, Equations *equations, bool iterative, PotentialSolver **result) {
   const Device *device = equations->functional->device;
   const unsigned component = 1U << device->layout.potential;
   PotentialSolver *solver = *result = NEW(arena, PotentialSolver, 1);
@@ -51,42 +50,22 @@ Status potential_solver_create(Arena *arena, Equations *equations, const Stage *
     solver->steep |= contact && contact->conduction.lowering > 0;
     solver->linear &= !contact || conduction_is_linear(&contact->conduction);
   }
-  TRY(unknowns_create(arena, &device->space, component, loads_unknown_keys(arena, device, stage, component),
-                      &solver->unknowns));
-  solver->coupled_row = NEW(arena, int, solver->unknowns->owned);
-  for (int k = 0; k < solver->unknowns->owned; k++)
-    solver->coupled_row[k] = equations->unknowns->of_slot[solver->unknowns->first_slot[k]];
+  TRY(unknowns_select(arena, equations->unknowns, component, &solver->unknowns));
   TRY(KSPCreate(device->comm, &solver->ksp));
   arena_defer(arena, release_ksp, solver);
   TRY(KSPSetOptionsPrefix(solver->ksp, "potential_"));
-  TRY(tangent_create(arena, solver->unknowns, solver->ksp, false, &solver->tangent));
+  TRY(tangent_create(arena, solver->unknowns, solver->ksp, false, iterative, &solver->tangent));
   TRY(unknowns_create_vector(arena, solver->unknowns, &solver->right_side));
   return unknowns_create_vector(arena, solver->unknowns, &solver->correction);
 }
 
 PetscInt potential_unknown_count(const PotentialSolver *solver) { return solver->unknowns->total; }
 
-static Status take_residual(PotentialSolver *solver, Vec residual) {
-  const double *coupled = NULL;
-  double *own = NULL;
-  TRY(VecGetArrayRead(residual, &coupled));
-  TRY(VecGetArray(solver->right_side, &own));
-  for (int k = 0; k < solver->unknowns->owned; k++) own[k] = -coupled[solver->coupled_row[k]];
-  TRY(VecRestoreArray(solver->right_side, &own));
-  return VecRestoreArrayRead(residual, &coupled);
-}
-
 // Moves along the correction, and returns the slope of Π there.
 static Status move(PotentialSolver *solver, double distance, Iterate *iterate, double *slope) {
-  const double *own = NULL;
-  double *coupled = NULL;
-  TRY(VecGetArrayRead(solver->correction, &own));
-  TRY(VecGetArray(iterate->x, &coupled));
-  for (int k = 0; k < solver->unknowns->owned; k++) coupled[solver->coupled_row[k]] += distance * own[k];
-  TRY(VecRestoreArray(iterate->x, &coupled));
-  TRY(VecRestoreArrayRead(solver->correction, &own));
+  TRY(unknowns_add_part(solver->unknowns, distance, solver->correction, iterate->x));
   TRY(iterate_evaluate(solver->equations, iterate));
-  TRY(take_residual(solver, iterate->residual));
+  TRY(unknowns_take_part(solver->unknowns, -1, iterate->residual, solver->right_side));
   TRY(VecDot(solver->right_side, solver->correction, slope));
   *slope = -*slope;
   return 0;
@@ -95,7 +74,7 @@ static Status move(PotentialSolver *solver, double distance, Iterate *iterate, d
 // One Newton step. The slope of Π falls along it; where a steep conduction law makes it overshoot, it is shortened.
 static Status correct(PotentialSolver *solver, Iterate *iterate) {
   double first_slope = 0, slope = 0, length = 1;
-  TRY(take_residual(solver, iterate->residual));
+  TRY(unknowns_take_part(solver->unknowns, -1, iterate->residual, solver->right_side));
   TRY(tangent_solve(solver->tangent, solver->right_side, solver->correction));
   TRY(VecDot(solver->right_side, solver->correction, &first_slope));
   first_slope = -first_slope;
@@ -108,9 +87,10 @@ static Status correct(PotentialSolver *solver, Iterate *iterate) {
   return 0;
 }
 
-bool potential_is_near(const Verdict *verdict) {
+bool potential_is_near(const PotentialSolver *solver, const Verdict *verdict) {
+  const double share = solver->tangent->split ? 10 * near_share : near_share; // its directions bound that energy
   return verdict->finite &&
-         verdict->error[POTENTIAL] <= near_share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
+         verdict->error[POTENTIAL] <= share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
 }
 
 Status potential_settle(PotentialSolver *solver, Iterate *iterate) {
@@ -153,7 +133,7 @@ Status potential_settle_guess(PotentialSolver *solver, Vec guess, Iterate *itera
   enum { STAGES = 20 };
   TRY(VecCopy(guess, iterate->x));
   TRY(iterate_evaluate(solver->equations, iterate));
-  if (potential_is_near(&iterate->verdict) && iterate->verdict.error[POTENTIAL] < 1e-2) return 0;
+  if (potential_is_near(solver, &iterate->verdict) && iterate->verdict.error[POTENTIAL] < 1e-2) return 0;
   TRY(potential_settle(solver, iterate));
   if (iterate->settled || !solver->steep) return 0;
   TRY(VecCopy(guess, iterate->x));

@@ -15,11 +15,11 @@ Status iterate_evaluate(Equations *equations, Iterate *iterate);
 
 typedef struct PotentialSolver PotentialSolver;
 
-Status potential_solver_create(Arena *arena, Equations *equations, const Stage *stage, PotentialSolver **solver);
+Status potential_solver_create(Arena *arena, Equations *equations, bool iterative, PotentialSolver **solver);
 PetscInt potential_unknown_count(const PotentialSolver *solver);
 
 // Whether φ is so near its maximum that Π can stand in for that, at a small risk.
-bool potential_is_near(const Verdict *verdict);
+bool potential_is_near(const PotentialSolver *solver, const Verdict *verdict);
 
 // Corrects φ in the iterate that was evaluated last, until its error is small beside those of the other fields.
 Status potential_settle(PotentialSolver *solver, Iterate *iterate);

@@ -1,5 +1,6 @@
 #include "solver/phase_field/stepper.h"
 
+#include "solver/linear/choice.h"
 #include "solver/phase_field/free_modes.h"
 #include "solver/phase_field/guess.h"
 #include "solver/phase_field/minimizer.h"
@@ -21,7 +22,7 @@ struct Stepper {
   double *work, *moved; // per slot; per node
   InterruptTest interrupt;
   void *interrupt_context;
-  bool interrupted, norm_maximum;
+  bool interrupted, norm_maximum, iterative;
   double first_norm;
 };
 
@@ -120,7 +121,7 @@ static Status configure_snes(Stepper *stepper, const Setting *options, bool mini
   TRY(SNESSetConvergenceTest(snes, test_newton, stepper, NULL));
   TRY(SNESSetType(snes, minimize ? SNESSHELL : SNESNEWTONLS));
   if (!minimize) return 0;
-  TRY(minimizer_create(stepper->arena, stepper->equations, stepper->stage, stepper->tangent, &stepper->minimizer));
+  TRY(minimizer_create(stepper->arena, stepper->equations, stepper->tangent, &stepper->minimizer));
   stepper->predictor = predictor_create(stepper->arena, stepper->equations->unknowns);
   TRY(SNESShellSetContext(snes, stepper));
   return SNESShellSetSolve(snes, solve_by_descent);
@@ -160,7 +161,7 @@ static Status create_ts(Stepper *stepper, const Setting *options) {
   TRY(TSSetType(stepper->ts, TSBEULER));
   TRY(TSGetSNES(stepper->ts, &stepper->snes));
   TRY(SNESGetKSP(stepper->snes, &ksp));
-  TRY(tangent_create(stepper->arena, unknowns, ksp, !minimize, &stepper->tangent));
+  TRY(tangent_create(stepper->arena, unknowns, ksp, !minimize, stepper->iterative, &stepper->tangent));
   TRY(name_fields(stepper, ksp));
   TRY(configure_snes(stepper, options, minimize));
   TRY(TSSetSolution(stepper->ts, stepper->x));
@@ -173,6 +174,16 @@ static Status create_ts(Stepper *stepper, const Setting *options) {
   TRY(TSSetMaxSteps(stepper->ts, MAX_STEPS));
   TRY(TSSetExactFinalTime(stepper->ts, TS_EXACTFINALTIME_STEPOVER));
   return TSSetFromOptions(stepper->ts);
+}
+
+Status stepper_is_iterative(const Device *device, const Stage *stage, const Unknowns *unknowns, bool *iterative) {
+  const Setting *options = case_group(device->input, "solver"), *chosen = setting_member(options, "linear_solver");
+  *iterative = chosen && !strcmp(chosen->text, "iterative");
+  if ((chosen && strcmp(chosen->text, "auto") != 0) || setting_is(options, "method", "newton")) return 0;
+  const bool polar = device->has[POLARIZATION] && unknowns->components >> device->layout.polarization & 1;
+  const StepKind kind = !polar ? LINEAR_STEPS : step_is_short(device, stage->step) ? SHORT_STEPS : LONG_STEPS;
+  return choice_is_iterative(unknowns, kind, stage->step > 0 ? fmax(1, stage_duration(stage) / stage->step) : 1,
+                             iterative);
 }
 
 Status stepper_create(Arena *arena, const Device *device, const Stage *stage, unsigned components,
@@ -189,14 +200,19 @@ Status stepper_create(Arena *arena, const Device *device, const Stage *stage, un
   TRY(equations_create(arena, functional_create(arena, device), stage, components, &stepper->equations));
   TRY(unknowns_create_vector(arena, stepper->equations->unknowns, &stepper->x));
   TRY(unknowns_create_vector(arena, stepper->equations->unknowns, &stepper->residual));
+  TRY(stepper_is_iterative(device, stage, stepper->equations->unknowns, &stepper->iterative));
   return create_ts(stepper, options);
 }
 
-bool stepper_suits(const Stepper *stepper, const Stage *stage) {
+Status stepper_adopt(Stepper *stepper, const Stage *stage, bool *suits) {
   const Device *device = stepper->equations->functional->device;
+  bool iterative = stepper->iterative;
+  if (stage != stepper->stage) TRY(stepper_is_iterative(device, stage, stepper->equations->unknowns, &iterative));
+  *suits = iterative == stepper->iterative;
   for (int e = 0; e < device->electrode_count; e++)
-    if (electrode_is_held(device, stage, e) != electrode_is_held(device, stepper->stage, e)) return false;
-  return true;
+    *suits &= electrode_is_held(device, stage, e) == electrode_is_held(device, stepper->stage, e);
+  if (*suits) stepper->stage = stage;
+  return 0;
 }
 
 const Equations *stepper_equations(const Stepper *stepper) { return stepper->equations; }
@@ -278,6 +294,7 @@ Status stepper_solve(Stepper *stepper, const Step *step, const State *state, Ste
   counts->iterations += (double)iterations;
   counts->evaluations += (double)equations->evaluations;
   counts->factorizations += (double)stepper->tangent->updates;
+  if (stepper->tangent->split) counts->inner_iterations += (double)field_split_take_iterations(stepper->tangent->split);
   counts->solves += (double)stepper->tangent->solves;
   *result = (StepResult){reason > 0             ? STEP_SOLVED
                          : stepper->interrupted ? STEP_INTERRUPTED

@@ -4,7 +4,7 @@
 #include "solver/phase_field/equations.h"
 
 typedef struct {
-  double iterations, evaluations, factorizations, solves;
+  double iterations, evaluations, factorizations, solves, inner_iterations;
 } SolverCounts;
 
 typedef enum { STEP_SOLVED, STEP_FAILED, STEP_INTERRUPTED } StepOutcome;
@@ -22,10 +22,11 @@ typedef struct Stepper Stepper;
 // Polled during a solve; all ranks must get the same answer.
 typedef Status (*InterruptTest)(void *context, bool *interrupt);
 
-// Solves for a mask of components in stages that hold the same electrodes as `stage`.
+// Solves for a mask of components, in stages that hold the same electrodes and want the same solver as `stage`.
 Status stepper_create(Arena *arena, const Device *device, const Stage *stage, unsigned components,
                       InterruptTest interrupt, void *context, Stepper **stepper);
-bool stepper_suits(const Stepper *stepper, const Stage *stage);
+Status stepper_adopt(Stepper *stepper, const Stage *stage, bool *suits); // if not, the stage needs a new stepper
+Status stepper_is_iterative(const Device *device, const Stage *stage, const Unknowns *unknowns, bool *iterative);
 const Equations *stepper_equations(const Stepper *stepper);
 Status stepper_check_options(void);
 

@@ -3,6 +3,7 @@
 #include "solver/linear/substructuring.h"
 #include "solver/phase_field/free_modes.h"
 #include "solver/phase_field/loads.h"
+#include "solver/phase_field/stepper.h"
 #include "solver/run/checkpoint.h"
 #include "solver/run/progress.h"
 #include "solver/run/run.h"
@@ -19,22 +20,49 @@ static Status check_start(Arena *arena, const Device *device) {
   return 0;
 }
 
+// Per unknown, beside the factor; measured on quadratic bricks in 2D and 3D.
+static const double process_bytes = 50e6, direct_bytes = 700, iterative_bytes = 1000;
+
+// Of the stage that needs most. `solver` names what the stages use.
+static Status estimate_memory(const Device *device, const Unknowns *unknowns, double *bytes, const char **solver) {
+  bool used[2] = {false};
+  for (const Stage *stage = device->stages; stage < device->stages + device->stage_count; stage++) {
+    bool iterative = false;
+    TRY(stepper_is_iterative(device, stage, unknowns, &iterative));
+    used[iterative] = true;
+  }
+  Arena *scratch = arena_create();
+  const FrontalCost cost = used[false] ? frontal_cost(frontal_create(scratch, unknowns)) : (FrontalCost){0};
+  arena_destroy(scratch);
+  *bytes =
+      process_bytes + fmax(used[false] * (1.05 * (cost.panel_bytes + cost.work_bytes) + direct_bytes * unknowns->count),
+                           used[true] * iterative_bytes * unknowns->count);
+  *solver = !used[true]   ? "the direct solver"
+            : used[false] ? "the direct and the iterative solver"
+                          : "the iterative solver";
+  return 0;
+}
+
 static Status print_size(Arena *arena, const Device *device, Progress *out) {
   const MeshPart *part = device->part;
   const unsigned all = (1U << device->layout.count) - 1;
   Unknowns *unknowns = NULL;
+  const char *solver = NULL;
+  double largest = 0;
   TRY(unknowns_create(arena, &device->space, all, loads_unknown_keys(arena, device, &device->stages[0], all),
                       &unknowns));
-  const FrontalCost cost = frontal_cost(frontal_create(arena, unknowns));
-  double bytes = 1.1 * (cost.panel_bytes + cost.work_bytes) + 750.0 * unknowns->count + 40e6;
+  TRY(estimate_memory(device, unknowns, &largest, &solver));
+  double bytes = largest;
   TRY(parallel_reduce(device->comm, MPI_SUM, &bytes, 1));
+  TRY(parallel_reduce(device->comm, MPI_MAX, &largest, 1));
   const double *lower = part->mesh->lower, *upper = part->mesh->upper;
   Buffer extent = buffer_create(arena);
   for (int i = 0; i < device->layout.dimension; i++)
     buffer_format(&extent, "%s%.6g", i ? " x " : "", 1e9 * (upper[i] - lower[i]));
   progress_say(out, "Mesh: %s nm, %d cells of about %.3g nm, %d nodes", extent.text, part->cells.total,
                1e9 * device->scales.length, part->nodes.total);
-  progress_say(out, "Size: %lld unknowns, about %.0f MB of memory", (long long)unknowns->total, bytes / 1e6);
+  progress_say(out, "Size: %lld unknowns, about %.0f MB of memory%s, with %s", (long long)unknowns->total, bytes / 1e6,
+               part->rank_count > 1 ? arena_format(arena, " (up to %.0f MB per rank)", largest / 1e6) : "", solver);
   return 0;
 }
 

@@ -175,8 +175,10 @@ static Status advance(Run *run) {
   Status status = 0;
   for (bool stop = false; !status && find_work(run);) {
     status = poll_stop(run, &stop);
+    bool suits = false;
+    if (!status && stepper) status = stepper_adopt(stepper, run_stage(run), &suits);
     if (status || stop) break;
-    if (!stepper || !stepper_suits(stepper, run_stage(run))) {
+    if (!suits) {
       arena_destroy(stepper_arena);
       stepper_arena = arena_create();
       status = stepper_create(stepper_arena, run->device, run_stage(run), (1U << run->device->layout.count) - 1,

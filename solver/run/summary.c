@@ -58,11 +58,12 @@ static json_t *describe_versions(Arena *arena) {
 json_t *run_summary(Arena *arena, const Run *run, const char *outcome, const char *message) {
   const Position *position = &run->position;
   const SolverCounts *counts = &position->counts;
-  json_t *solver = json_pack("{sI sI sI sI sI sI si}", "steps", (json_int_t)position->step, "rejected_steps",
-                             (json_int_t)position->rejected_steps, "iterations", (json_int_t)counts->iterations,
-                             "residual_evaluations", (json_int_t)counts->evaluations, "factorizations",
-                             (json_int_t)counts->factorizations, "linear_solves", (json_int_t)counts->solves, "ranks",
-                             run->device->part->rank_count);
+  json_t *solver =
+      json_pack("{sI sI sI sI sI sI sI si}", "steps", (json_int_t)position->step, "rejected_steps",
+                (json_int_t)position->rejected_steps, "iterations", (json_int_t)counts->iterations,
+                "residual_evaluations", (json_int_t)counts->evaluations, "factorizations",
+                (json_int_t)counts->factorizations, "linear_solves", (json_int_t)counts->solves, "schur_iterations",
+                (json_int_t)counts->inner_iterations, "ranks", run->device->part->rank_count);
   json_t *timings = json_pack("{sf sf sf}", "total", run->earlier_seconds + seconds_running(), "solving",
                               position->solving_seconds, "output", position->output_seconds);
   return json_in_arena(

@@ -56,7 +56,7 @@ static Fixture fixture_create(const char *text, double step) {
   f.form = functional_tangent(functional, all);
   f.cells = cell_matrices_create(f.arena, f.equations->unknowns);
   cell_matrices_start(f.cells, &f.form);
-  succeeds(sparse_matrix_create(f.equations->unknowns, &f.matrix));
+  succeeds(sparse_matrix_create(f.equations->unknowns, 1, &f.matrix));
   succeeds(sparse_matrix_fill(f.equations->unknowns, f.cells, f.matrix));
   return f;
 }

@@ -1,0 +1,17 @@
+// An approximate inverse of the convexified tangent, whose cost and memory grow like the number of unknowns:
+//
+//   | K  C   0  | u     K⁻¹ and A⁻¹ are multigrid cycles, and u is joined to P by a symmetric Gauss-Seidel sweep.
+//   | Cᵀ A   Bᵀ | P     Gauss's law is not approximated: conjugate gradients solve with S = L + B A⁻¹ Bᵀ, for that A⁻¹.
+//   | 0  B  −L  | φ     So L may be a thousandth of the rest of S.
+//
+// Any of the fields may be absent.
+#pragma once
+
+#include "solver/discrete/unknowns.h"
+
+typedef struct FieldSplit FieldSplit;
+
+Status field_split_create(Arena *arena, const Unknowns *unknowns, const char *prefix, FieldSplit **split);
+Status field_split_update(FieldSplit *split, const TangentForm *form);
+Status field_split_solve(FieldSplit *split, Vec right_side, Vec solution);
+long field_split_take_iterations(FieldSplit *split); // of conjugate gradients, since the last call

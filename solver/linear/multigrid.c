@@ -1,0 +1,142 @@
+#include "solver/linear/multigrid.h"
+
+static PetscErrorCode multiply(Mat shell, Vec x, Vec product) {
+  Multigrid *multigrid = NULL;
+  TRY(MatShellGetContext(shell, &multigrid));
+  TRY(tangent_block_apply(multigrid->block, x, product));
+  return multigrid->sign < 0 ? VecScale(product, -1) : 0;
+}
+
+static PetscErrorCode copy_diagonal(Mat shell, Vec diagonal) {
+  Multigrid *multigrid = NULL;
+  TRY(MatShellGetContext(shell, &multigrid));
+  return VecCopy(multigrid->diagonal, diagonal);
+}
+
+static void release(void *context) {
+  Multigrid *multigrid = context;
+  (void)KSPDestroy(&multigrid->smoother);
+  (void)KSPDestroy(&multigrid->coarse_solver);
+  (void)MatDestroy(&multigrid->shell);
+}
+
+// The defaults are options that the user has not given, since the levels of GAMG can be reached in no other way.
+static Status create_solver(const Multigrid *multigrid, const char *name, const char *const (*defaults)[2], Mat matrix,
+                            KSP *solver) {
+  const char *prefix = arena_format(multigrid->arena, "%s%s_", multigrid->prefix, name);
+  for (; (*defaults)[0]; defaults++) {
+    const char *option = arena_format(multigrid->arena, "-%s%s", prefix, (*defaults)[0]);
+    PetscBool given = PETSC_FALSE;
+    TRY(PetscOptionsHasName(NULL, NULL, option, &given));
+    if (!given) TRY(PetscOptionsSetValue(NULL, option, (*defaults)[1]));
+    TRY(PetscOptionsHasName(NULL, NULL, option, &given)); // so that it never counts as unused
+  }
+  TRY(MatSetOption(matrix, MAT_SPD, PETSC_TRUE));
+  TRY(MatSetOption(matrix, MAT_SPD_ETERNAL, PETSC_TRUE));
+  TRY(KSPCreate(multigrid->unknowns->comm, solver));
+  TRY(KSPSetOptionsPrefix(*solver, prefix));
+  TRY(KSPSetOperators(*solver, matrix, matrix));
+  return KSPSetFromOptions(*solver);
+}
+
+static Status create_smoother(Multigrid *multigrid) {
+  static const char *const defaults[][2] = {{"ksp_type", "chebyshev"},
+                                            {"ksp_max_it", "2"},
+                                            {"ksp_norm_type", "none"},
+                                            {"ksp_convergence_test", "skip"},
+                                            {"ksp_chebyshev_esteig", "0,0.1,0,1.1"},
+                                            {"esteig_ksp_type", "cg"},
+                                            {"pc_type", "jacobi"},
+                                            {NULL}};
+  const Unknowns *unknowns = multigrid->unknowns;
+  TRY(unknowns_create_vector(multigrid->arena, unknowns, &multigrid->residual));
+  TRY(MatCreateShell(unknowns->comm, unknowns->owned, unknowns->owned, unknowns->total, unknowns->total, multigrid,
+                     &multigrid->shell));
+  TRY(MatShellSetOperation(multigrid->shell, MATOP_MULT, (void (*)(void))multiply));
+  TRY(MatShellSetOperation(multigrid->shell, MATOP_GET_DIAGONAL, (void (*)(void))copy_diagonal));
+  return create_solver(multigrid, "smoother", defaults, multigrid->shell, &multigrid->smoother);
+}
+
+static Status create_coarse_level(Multigrid *multigrid) {
+  static const char *const defaults[][2] = {{"ksp_type", "preonly"},
+                                            {"pc_type", "gamg"},
+                                            {"pc_gamg_threshold", "0.01"},
+                                            {"pc_gamg_reuse_interpolation", "true"},
+                                            {"pc_gamg_coarse_eq_limit", "200"},
+                                            {"mg_levels_ksp_max_it", "1"},
+                                            {"mg_levels_pc_type", "jacobi"},
+                                            {NULL}};
+  TRY(corner_space_create(multigrid->arena, multigrid->unknowns, &multigrid->corners));
+  TRY(unknowns_create_vector(multigrid->arena, multigrid->corners.coarse, &multigrid->coarse_right_side));
+  TRY(unknowns_create_vector(multigrid->arena, multigrid->corners.coarse, &multigrid->coarse_solution));
+  return create_solver(multigrid, "coarse", defaults, multigrid->corners.matrix, &multigrid->coarse_solver);
+}
+
+Status multigrid_create(Arena *arena, const Unknowns *unknowns, TangentBlock *block, double sign, const char *prefix,
+                        Multigrid **result) {
+  Multigrid *multigrid = *result = NEW(arena, Multigrid, 1);
+  *multigrid = (Multigrid){unknowns, prefix, block, sign, arena, cell_matrices_create(arena, unknowns)};
+  arena_defer(arena, release, multigrid);
+  TRY(unknowns_create_vector(arena, unknowns, &multigrid->diagonal));
+  return block ? create_smoother(multigrid) : 0;
+}
+
+static Status find_diagonal(Multigrid *multigrid, const TangentForm *form) {
+  const Unknowns *unknowns = multigrid->unknowns;
+  double *sums = unknowns->local;
+  for (int k = NO_UNKNOWN; k < unknowns->count; k++) sums[k] = 0;
+  cell_matrices_start(multigrid->cells, form);
+  for (int c = 0, list[MAX_CELL_UNKNOWNS]; c < unknowns->space->assembly->part->mesh->cell_count; c++) {
+    const int size = unknowns_of_cell(unknowns, c, list);
+    const double *matrix = cell_matrices_get(multigrid->cells, c);
+    for (int k = 0; k < size; k++) sums[list[k]] += multigrid->sign * matrix[k * (size + 1)];
+  }
+  return unknowns_store_sum(unknowns, sums, multigrid->diagonal);
+}
+
+Status multigrid_update(Multigrid *multigrid, const TangentForm *fine, const TangentForm *coarse) {
+  TRY(find_diagonal(multigrid, fine));
+  if (multigrid->shell) { // tells PETSc that it has changed
+    TRY(MatAssemblyBegin(multigrid->shell, MAT_FINAL_ASSEMBLY));
+    TRY(MatAssemblyEnd(multigrid->shell, MAT_FINAL_ASSEMBLY));
+  }
+  multigrid->has_coarse_level = coarse != NULL;
+  if (!coarse) return 0;
+  if (!multigrid->coarse_solver) TRY(create_coarse_level(multigrid));
+  return corner_space_fill(&multigrid->corners, multigrid->cells, coarse, multigrid->sign);
+}
+
+static Status add_coarse_correction(Multigrid *multigrid, Vec residual, Vec solution) {
+  TRY(MatMultTranspose(multigrid->corners.prolongation, residual, multigrid->coarse_right_side));
+  TRY(KSPSolve(multigrid->coarse_solver, multigrid->coarse_right_side, multigrid->coarse_solution));
+  return MatMultAdd(multigrid->corners.prolongation, multigrid->coarse_solution, solution, solution);
+}
+
+static Status smooth(Multigrid *multigrid, PetscBool from_guess, Vec right_side, Vec solution) {
+  TRY(KSPSetInitialGuessNonzero(multigrid->smoother, from_guess));
+  return KSPSolve(multigrid->smoother, right_side, solution);
+}
+
+static Status correct(Multigrid *multigrid, Vec right_side, Vec solution) {
+  TRY(MatResidual(multigrid->shell, right_side, solution, multigrid->residual));
+  return add_coarse_correction(multigrid, multigrid->residual, solution);
+}
+
+Status multigrid_descend(Multigrid *multigrid, Vec right_side, Vec solution) {
+  TRY(smooth(multigrid, PETSC_FALSE, right_side, solution));
+  return correct(multigrid, right_side, solution);
+}
+
+Status multigrid_ascend(Multigrid *multigrid, Vec right_side, Vec solution) {
+  TRY(correct(multigrid, right_side, solution));
+  return smooth(multigrid, PETSC_TRUE, right_side, solution);
+}
+
+Status multigrid_apply(Multigrid *multigrid, Vec right_side, Vec solution) {
+  if (multigrid->block) {
+    TRY(multigrid_descend(multigrid, right_side, solution));
+    return smooth(multigrid, PETSC_TRUE, right_side, solution);
+  }
+  TRY(VecPointwiseDivide(solution, right_side, multigrid->diagonal));
+  return multigrid->has_coarse_level ? add_coarse_correction(multigrid, right_side, solution) : 0;
+}

@@ -33,9 +33,7 @@ ALWAYS_INLINE void add_block(Sizes n, const Batch *batch, const PointShapes *sha
   }
 }
 
-ALWAYS_INLINE void fill_matrix(Sizes n, const Batch *batch, unsigned components, const PointTangent *tangents,
-                               Lanes *matrix) {
-  PointShapes shapes[MAX_POINTS];
+ALWAYS_INLINE void find_shapes(Sizes n, const Batch *batch, PointShapes *shapes) {
   for (int q = 0; q < n.points; q++)
     for (int a = 0; a < n.nodes; a++) {
       shapes[q][0][a] = lanes_fill(batch->element->shape[q][0][a]);
@@ -46,6 +44,12 @@ ALWAYS_INLINE void fill_matrix(Sizes n, const Batch *batch, unsigned components,
         shapes[q][1 + j][a] = slope;
       }
     }
+}
+
+ALWAYS_INLINE void fill_matrix(Sizes n, const Batch *batch, unsigned components, const PointTangent *tangents,
+                               Lanes *matrix) {
+  PointShapes shapes[MAX_POINTS];
+  find_shapes(n, batch, shapes);
   const int size = count_bits(components) * n.nodes;
   for (int c = 0, row = 0; c < MAX_COMPONENTS; row += components >> c++ & 1 ? n.nodes : 0)
     for (int d = 0, column = 0; d <= c; column += components >> d++ & 1 ? n.nodes : 0)
@@ -73,4 +77,25 @@ void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, co
     fill_matrix(hexahedron_27, batch, components, work, matrix);
   else
     fill_matrix(sizes_of(batch->element), batch, components, work, matrix);
+}
+
+void assembly_batch_diagonal(const Assembly *assembly, const Batch *batch, unsigned components,
+                             const PointTangent *tangents, double *per_slot) {
+  const Sizes n = sizes_of(batch->element);
+  PointShapes shapes[MAX_POINTS];
+  int node_at[MAX_NODES];
+  find_shapes(n, batch, shapes);
+  basis_order_nodes(batch->element, node_at);
+  for (int c = 0; c < assembly->components; c++) {
+    if (!((components & assembly->region_components[batch->region]) >> c & 1)) continue;
+    Lanes sums[MAX_NODES] = {{0}};
+    for (int q = 0; q < n.points; q++)
+      for (int i = 0; i <= n.dimension; i++)
+        for (int j = 0; j <= n.dimension; j++) {
+          if (!(tangents[q].used[jet_value(c) + i] >> (jet_value(c) + j) & 1)) continue;
+          const Lanes entry = batch->weight[q] * tangents[q].entry[jet_value(c) + i][jet_value(c) + j];
+          for (int a = 0; a < n.nodes; a++) sums[a] += entry * shapes[q][i][a] * shapes[q][j][a];
+        }
+    for (int a = 0; a < n.nodes; a++) lanes_scatter_add(&sums[node_at[a]], batch->slots[a], per_slot + c);
+  }
 }

@@ -3,10 +3,12 @@
 #include "solver/linear/multigrid.h"
 #include "solver/linear/susceptibility.h"
 
-// With more, the minimizer takes the defect of Gauss's law for a gain and its line searches fail.
-static const double defect_share = 1e-3;
+// Of the energy that a solution gains, the defect of Gauss's law may cost this share.
+static const double defect_share = 5e-3;
+// Without P, the share of the first defect's energy that may remain.
+static const double lone_share = 1e-2;
 // Up to this ratio of rough to smooth curvature, the diagonal of A serves smooth P too.
-static const double rough_enough = 12;
+static const double rough_enough = 15;
 
 typedef struct {
   Unknowns *unknowns; // NULL if the field is absent
@@ -65,7 +67,7 @@ static PetscErrorCode test_schur(KSP ksp, PetscInt iteration, PetscReal norm, KS
   (void)ksp;
   const double allowed =
       split->p.unknowns ? defect_share * (fmax(split->decrement - taken, 0) / split->contrast + split->first_defect)
-                        : 1e-4 * split->first_norm * split->first_norm;
+                        : lone_share * split->first_norm * split->first_norm;
   *reason = !isfinite(norm)                                              ? KSP_DIVERGED_NANORINF
             : norm * norm <= allowed || norm <= 1e-8 * split->first_norm ? KSP_CONVERGED_RTOL
                                                                          : KSP_CONVERGED_ITERATING;
@@ -145,7 +147,7 @@ Status field_split_update(FieldSplit *split, const TangentForm *form) {
   tangent_blocks_update(split->blocks, BLOCK_COUNT, form);
   TRY(susceptibility_update(&split->susceptibility, form));
   const bool resolved = split->susceptibility.roughness > rough_enough;
-  split->contrast = split->susceptibility.contrast * (resolved ? split->susceptibility.roughness : 1);
+  split->contrast = split->susceptibility.contrast * (resolved ? split->susceptibility.roughness / 4 : 1);
   const TangentForm rough = susceptibility_form(&split->susceptibility, false),
                     smooth = susceptibility_form(&split->susceptibility, resolved);
   if (split->u.unknowns) TRY(multigrid_update(split->u.multigrid, &u, &u));

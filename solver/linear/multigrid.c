@@ -66,6 +66,7 @@ static Status create_coarse_level(Multigrid *multigrid) {
                                             {"mg_levels_ksp_max_it", "1"},
                                             {"mg_levels_pc_type", "jacobi"},
                                             {NULL}};
+  multigrid->cells = cell_matrices_create(multigrid->arena, multigrid->unknowns);
   TRY(corner_space_create(multigrid->arena, multigrid->unknowns, &multigrid->corners));
   TRY(unknowns_create_vector(multigrid->arena, multigrid->corners.coarse, &multigrid->coarse_right_side));
   TRY(unknowns_create_vector(multigrid->arena, multigrid->corners.coarse, &multigrid->coarse_solution));
@@ -75,27 +76,50 @@ static Status create_coarse_level(Multigrid *multigrid) {
 Status multigrid_create(Arena *arena, const Unknowns *unknowns, TangentBlock *block, double sign, const char *prefix,
                         Multigrid **result) {
   Multigrid *multigrid = *result = NEW(arena, Multigrid, 1);
-  *multigrid = (Multigrid){unknowns, prefix, block, sign, arena, cell_matrices_create(arena, unknowns)};
+  *multigrid = (Multigrid){unknowns, prefix, block, sign, arena};
   arena_defer(arena, release, multigrid);
   TRY(unknowns_create_vector(arena, unknowns, &multigrid->diagonal));
   return block ? create_smoother(multigrid) : 0;
 }
 
-static Status find_diagonal(Multigrid *multigrid, const TangentForm *form) {
+static void add_mean_strain_diagonal(const MeanStrain *mean, const Batch *batch, const PointTangent *tangents,
+                                     double *per_slot) {
+  const int place = jet_slope(mean->i, mean->j);
+  for (int q = 0; q < batch->element->point_count && tangents[q].used[place] >> place & 1; q++)
+    per_slot[mean->slot] +=
+        (mean->i == mean->j ? 1 : 4) * lanes_sum(batch->weight[q] * tangents[q].entry[place][place]);
+}
+
+// Slots that share an unknown add only their own entries, which is near enough for a smoother.
+static Status find_diagonal(Arena *scratch, Multigrid *multigrid, const TangentForm *form) {
   const Unknowns *unknowns = multigrid->unknowns;
-  double *sums = unknowns->local;
-  for (int k = NO_UNKNOWN; k < unknowns->count; k++) sums[k] = 0;
-  cell_matrices_start(multigrid->cells, form);
-  for (int c = 0, list[MAX_CELL_UNKNOWNS]; c < unknowns->space->assembly->part->mesh->cell_count; c++) {
-    const int size = unknowns_of_cell(unknowns, c, list);
-    const double *matrix = cell_matrices_get(multigrid->cells, c);
-    for (int k = 0; k < size; k++) sums[list[k]] += multigrid->sign * matrix[k * (size + 1)];
+  const SlotSpace *space = unknowns->space;
+  const Assembly *assembly = space->assembly;
+  PointTangent *tangents = NEW(scratch, PointTangent, MAX_POINTS);
+  double *per_slot = NEW(scratch, double, space->slot_count), *sums = NEW(scratch, double, unknowns->count + 2) + 1;
+  for (const Batch *batch = assembly->batches; batch < assembly->batches + assembly->batch_count; batch++) {
+    assembly_batch_tangents(assembly, form, batch, tangents);
+    assembly_batch_diagonal(assembly, batch, unknowns->components, tangents, per_slot);
+    for (int m = 0; m < space->mean_strain_count; m++)
+      add_mean_strain_diagonal(&space->mean_strains[m], batch, tangents, per_slot);
   }
+  for (const SurfaceLink *link = space->links; link < space->links + space->link_count; link++) {
+    double matrix[MAX_LINK_ROWS][MAX_LINK_ROWS];
+    const int nodes = link->facet->element->node_count;
+    link_matrix(space, form, link, matrix);
+    for (int a = 0; a <= nodes; a++)
+      per_slot[a < nodes ? link->facet->nodes[a] * assembly->components + link->component : link->slot] += matrix[a][a];
+  }
+  for (int s = 0; s < space->slot_count; s++) sums[unknowns->of_slot[s]] += multigrid->sign * per_slot[s];
   return unknowns_store_sum(unknowns, sums, multigrid->diagonal);
 }
 
+static Status update_diagonal(Multigrid *multigrid, const TangentForm *form) {
+  WITH_SCRATCH(find_diagonal(scratch, multigrid, form));
+}
+
 Status multigrid_update(Multigrid *multigrid, const TangentForm *fine, const TangentForm *coarse) {
-  TRY(find_diagonal(multigrid, fine));
+  TRY(update_diagonal(multigrid, fine));
   if (multigrid->shell) { // tells PETSc that it has changed
     TRY(MatAssemblyBegin(multigrid->shell, MAT_FINAL_ASSEMBLY));
     TRY(MatAssemblyEnd(multigrid->shell, MAT_FINAL_ASSEMBLY));

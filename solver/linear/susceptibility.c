@@ -56,14 +56,14 @@ Status susceptibility_update(Susceptibility *susceptibility, const TangentForm *
       for (int lane = 0; lane < batch->cell_count; lane++) {
         sums[COUNT]++;
         sums[CONTRAST] += log1p(1 / (rough[lane] * permittivity[lane]));
-        sums[ROUGHNESS] += log(rough[lane] / smooth[lane]);
+        sums[ROUGHNESS] += fmin(100, rough[lane] / smooth[lane]);
       }
     }
   }
   arena_destroy(scratch);
   TRY(parallel_reduce(assembly->part->comm, MPI_SUM, sums, SUMS));
   susceptibility->contrast = exp(sums[CONTRAST] / fmax(1, sums[COUNT]));
-  susceptibility->roughness = exp(sums[ROUGHNESS] / fmax(1, sums[COUNT]));
+  susceptibility->roughness = sums[ROUGHNESS] / fmax(1, sums[COUNT]);
   return 0;
 }
 

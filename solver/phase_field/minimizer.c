@@ -16,6 +16,7 @@ struct Minimizer {
   QuasiNewton method;
   Iterate current, trial;
   Vec direction;
+  double aimed_length; // of the last iteration
 
   // The factorisation is renewed when keeping it has wasted as many iterations as renewing it costs. Counts decide,
   // not clocks, so that a run can be repeated exactly.
@@ -87,8 +88,7 @@ static Status judge_length(const Minimizer *minimizer, bool weary, LineSearch *l
   const Iterate *current = &minimizer->current, *trial = &minimizer->trial;
   const double noise = 1e-11 * (fabs(current->energy) + minimizer->equations->functional->device->film_volume);
   TRY(VecDot(trial->residual, minimizer->direction, &line->slope));
-  // The field split is so much dearer than a trial, and so rough, that it pays to come near the line's minimum.
-  const bool flat = fabs(line->slope) <= -(minimizer->tangent->split ? 0.2 : 0.7) * line->first_slope;
+  const bool flat = fabs(line->slope) <= -0.7 * line->first_slope;
   line->fallen = line->trusted && trial->energy <= current->energy + 1e-4 * line->length * line->first_slope + noise;
   line->found = line->fallen &&
                 (flat || trial->verdict.converged || (line->slope < 0 && (line->length >= line->longest || weary)));
@@ -99,11 +99,26 @@ static Status try_length(Minimizer *minimizer, int earlier, LineSearch *line) {
   Iterate *trial = &minimizer->trial;
   TRY(VecWAXPY(trial->x, line->length, minimizer->direction, minimizer->current.x));
   TRY(iterate_evaluate(minimizer->equations, trial));
-  line->trusted = earlier < HASTY_TRIALS && (line->longest > 1 || minimizer->tangent->split) &&
-                  potential_is_near(minimizer->potential, &trial->verdict);
+  line->trusted =
+      earlier < HASTY_TRIALS && (line->longest > 1 || minimizer->tangent->split) && potential_is_near(&trial->verdict);
   if (!line->trusted) TRY(potential_settle(minimizer->potential, trial));
   line->trusted |= trial->settled;
   return judge_length(minimizer, earlier >= 4, line);
+}
+
+// The field split's direction breaks Gauss's law a little, and BFGS would amplify that from pair to pair. One trial
+// mends it, and also shows the line's minimum, which for so rough a direction lies anywhere.
+static Status aim(Minimizer *minimizer, LineSearch *line) {
+  Iterate *trial = &minimizer->trial;
+  line->length = fmin(line->longest, fmax(1, fmin(2, minimizer->aimed_length)));
+  TRY(VecWAXPY(trial->x, line->length, minimizer->direction, minimizer->current.x));
+  TRY(equations_evaluate(minimizer->equations, trial->x, trial->residual, NULL));
+  TRY(VecDot(trial->residual, minimizer->direction, &line->slope));
+  if (!isfinite(line->slope)) return 0;
+  TRY(potential_mend_direction(minimizer->potential, trial, line->length, minimizer->direction));
+  const double ratio = line->slope > line->first_slope ? line->first_slope / (line->first_slope - line->slope) : 8;
+  line->length = minimizer->aimed_length = fmin(line->longest, line->length * fmax(0.1, fmin(8, ratio)));
+  return 0;
 }
 
 static Status search_line(Minimizer *minimizer, double first_slope, bool *found) {
@@ -111,6 +126,7 @@ static Status search_line(Minimizer *minimizer, double first_slope, bool *found)
   TRY(equations_largest(minimizer->equations, minimizer->direction, POLARIZATION, &change));
   LineSearch line = {first_slope, change > 0 ? largest_change / change : 1};
   line.length = fmin(1, line.longest);
+  if (minimizer->tangent->split) TRY(aim(minimizer, &line));
   // From a start that is not settled, F may lie too low for any length to beat.
   for (int k = 0; k < (minimizer->current.settled ? MAX_TRIALS : HASTY_TRIALS) && !line.found; k++) {
     TRY(try_length(minimizer, k, &line));

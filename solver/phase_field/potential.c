@@ -5,7 +5,7 @@
 // An error of φ would look like a gain to the minimiser, so it stays this far below the errors that it works on.
 static const double error_share = 0.05;
 // It enters Π with the small factor κ, so a short line search may leave more.
-static const double near_share = 10;
+static const double near_share = 3;
 enum { MAX_CORRECTIONS = 100, MAX_TRIALS = 30 };
 
 struct PotentialSolver {
@@ -87,29 +87,47 @@ static Status correct(PotentialSolver *solver, Iterate *iterate) {
   return 0;
 }
 
-bool potential_is_near(const PotentialSolver *solver, const Verdict *verdict) {
-  const double share = solver->tangent->split ? 10 * near_share : near_share; // its directions bound that energy
+bool potential_is_near(const Verdict *verdict) {
   return verdict->finite &&
-         verdict->error[POTENTIAL] <= share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
+         verdict->error[POTENTIAL] <= near_share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
+}
+
+static double leakage_time_now(const PotentialSolver *solver) {
+  return solver->conducts ? solver->equations->functional->loads.conditions[0].leakage_time : 0;
+}
+
+// Renews the tangent at the last evaluation, if the step has changed or `stale` says so.
+static Status prepare_tangent(PotentialSolver *solver, bool stale, bool *usable) {
+  const double time = leakage_time_now(solver);
+  PetscInt negative = 0;
+  if (stale || solver->leakage_time < 0 || fabs(time - solver->leakage_time) > 1e-3 * time) {
+    const TangentForm form = functional_tangent(solver->equations->functional, solver->unknowns->components);
+    TRY(tangent_update(solver->tangent, &form, &negative));
+    solver->leakage_time = negative == SINGULAR ? -1 : time;
+  }
+  *usable = negative != SINGULAR;
+  return 0;
+}
+
+Status potential_mend_direction(PotentialSolver *solver, const Iterate *trial, double length, Vec direction) {
+  bool usable = false;
+  TRY(prepare_tangent(solver, false, &usable));
+  if (!usable) return 0;
+  TRY(unknowns_take_part(solver->unknowns, -1, trial->residual, solver->right_side));
+  TRY(tangent_solve(solver->tangent, solver->right_side, solver->correction));
+  return unknowns_add_part(solver->unknowns, 1 / length, solver->correction, direction);
 }
 
 Status potential_settle(PotentialSolver *solver, Iterate *iterate) {
-  Functional *functional = solver->equations->functional;
-  const double leakage_time = solver->conducts ? functional->loads.conditions[0].leakage_time : 0;
-  bool stale = solver->leakage_time < 0 || fabs(leakage_time - solver->leakage_time) > 1e-3 * leakage_time;
+  bool stale = false, usable = true;
   for (int k = 0, stalled = 0;
        k < MAX_CORRECTIONS && stalled < 5 && iterate->verdict.finite && !is_settled(&iterate->verdict); k++) {
-    if (stale) {
-      const TangentForm form = functional_tangent(functional, solver->unknowns->components);
-      PetscInt negative = 0;
-      TRY(tangent_update(solver->tangent, &form, &negative));
-      solver->leakage_time = negative == SINGULAR ? -1 : leakage_time;
-      if (negative == SINGULAR) break;
-    }
+    TRY(prepare_tangent(solver, stale, &usable));
+    if (!usable) break;
     const double before = iterate->verdict.error[POTENTIAL];
     TRY(correct(solver, iterate));
     stalled = iterate->verdict.error[POTENTIAL] > 0.9 * before ? stalled + 1 : 0;
-    stale = !solver->linear && leakage_time > 0 && iterate->verdict.error[POTENTIAL] > 0.25 * before;
+    stale = !solver->linear && leakage_time_now(solver) > 0 && iterate->verdict.error[POTENTIAL] > 0.25 * before;
   }
   const Verdict *verdict = &iterate->verdict;
   iterate->settled =
@@ -133,7 +151,7 @@ Status potential_settle_guess(PotentialSolver *solver, Vec guess, Iterate *itera
   enum { STAGES = 20 };
   TRY(VecCopy(guess, iterate->x));
   TRY(iterate_evaluate(solver->equations, iterate));
-  if (potential_is_near(solver, &iterate->verdict) && iterate->verdict.error[POTENTIAL] < 1e-2) return 0;
+  if (potential_is_near(&iterate->verdict) && iterate->verdict.error[POTENTIAL] < 1e-2) return 0;
   TRY(potential_settle(solver, iterate));
   if (iterate->settled || !solver->steep) return 0;
   TRY(VecCopy(guess, iterate->x));

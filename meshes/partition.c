@@ -1,87 +1,29 @@
+// Rank 0 cuts the whole mesh and sends each rank a parcel, so that no other rank ever holds more than its part.
 #include "meshes/partition.h"
 
-#include <math.h>
-#include <stdlib.h>
+#include "meshes/bisection.h"
+#include "support/parallel.h"
 
+#include <string.h>
+
+// One rank's part as flat arrays. Its words tell of the cells, the boundaries and the nodes, in that order.
 typedef struct {
-  double key, centre[3], width[3];
-  int number;
-} Piece;
+  int cell_count, node_count, word_count;
+  int *words;
+  double (*coordinates)[3];
+  char *records;
+} Parcel;
 
-static Piece *pieces_create(Arena *arena, const Mesh *mesh) {
-  Piece *pieces = NEW(arena, Piece, mesh->cell_count);
-  for (int c = 0; c < mesh->cell_count; c++) {
-    const Cell *cell = &mesh->cells[c];
-    pieces[c].number = c;
-    for (int i = 0; i < mesh->dimension; i++) {
-      double lower = INFINITY, upper = -INFINITY;
-      for (int a = 0; a < cell->element->node_count; a++) {
-        lower = fmin(lower, mesh->coordinates[cell->nodes[a]][i]);
-        upper = fmax(upper, mesh->coordinates[cell->nodes[a]][i]);
-      }
-      pieces[c].centre[i] = (lower + upper) / 2;
-      pieces[c].width[i] = upper - lower;
-    }
-  }
-  return pieces;
-}
-
-static int compare_pieces(const void *first, const void *second) {
-  const Piece *a = first, *b = second;
-  return a->key != b->key ? (a->key > b->key) - (a->key < b->key) : a->number - b->number;
-}
-
-// The axis along which the most cells lie in a row: a cut across it is the smallest.
-static int longest_axis(const Piece *pieces, int count, int dimension) {
-  int best = 0;
-  double most = 0;
-  for (int i = 0; i < dimension; i++) {
-    double lower = INFINITY, upper = -INFINITY, widths = 0;
-    for (int c = 0; c < count; c++) {
-      lower = fmin(lower, pieces[c].centre[i]);
-      upper = fmax(upper, pieces[c].centre[i]);
-      widths += pieces[c].width[i];
-    }
-    const double cells = (upper - lower) / widths;
-    if (cells > most * (1 + 1e-9)) best = i, most = cells;
-  }
-  return best;
-}
-
-// Sorts the pieces and returns a cut within `slack` of `wanted`, between two layers of cells if there is such a place.
-static int bisect(Piece *pieces, int count, int dimension, int wanted, int slack) {
-  if (count < 2) return wanted;
-  const int axis = longest_axis(pieces, count, dimension);
-  for (int c = 0; c < count; c++) pieces[c].key = pieces[c].centre[axis];
-  qsort(pieces, (size_t)count, sizeof *pieces, compare_pieces);
-  for (int k = 0; k <= 2 * slack; k++) {
-    const int cut = wanted + (k % 2 ? (k + 1) / 2 : -k / 2);
-    if (cut > 0 && cut < count && pieces[cut].key - pieces[cut - 1].key > 1e-6 * pieces[cut].width[axis]) return cut;
-  }
-  return wanted;
-}
-
-static void deal_to_ranks(Piece *pieces, int count, int dimension, int first_rank, int rank_count, int *rank_of_cell) {
-  if (rank_count == 1) {
-    for (int c = 0; c < count; c++) rank_of_cell[pieces[c].number] = first_rank;
-    return;
-  }
-  const int left_ranks = rank_count / 2, wanted = (int)(((long)count * left_ranks + rank_count - 1) / rank_count);
-  const int cut = bisect(pieces, count, dimension, wanted, count / rank_count / 16);
-  deal_to_ranks(pieces, cut, dimension, first_rank, left_ranks, rank_of_cell);
-  deal_to_ranks(pieces + cut, count - cut, dimension, first_rank + left_ranks, rank_count - left_ranks, rank_of_cell);
-}
-
-static int *order_cells(Piece *pieces, int begin, int end, int dimension, int *cuts) {
-  const int count = end - begin;
-  if (count < 2) return cuts;
-  const int cut = *cuts = begin + bisect(pieces + begin, count, dimension, count / 2, count / 4);
-  return order_cells(pieces, cut, end, dimension, order_cells(pieces, begin, cut, dimension, cuts + 1));
-}
-
-static void renumber(const Cell *cell, const int *local, int *nodes) {
-  for (int a = 0; a < cell->element->node_count; a++) nodes[a] = local[cell->nodes[a]];
-}
+// What rank 0 finds once for all parcels.
+typedef struct {
+  const Mesh *whole;
+  const NodeRecords *records;
+  Bisection bisection;
+  int *first_touch, *touching; // the cells at each node
+  int **cell_of_facet;         // per boundary
+  int *topology_offset;
+  int *local_node, *local_cell; // in the parcel being packed; a node outside it has -1
+} Survey;
 
 // A cell that has all nodes of the facet, or -1. Of two, one in a preferred region.
 static int cell_of_facet(const bool *preferred, const Mesh *whole, const Cell *facet, const int *first_touch,
@@ -110,89 +52,190 @@ static int *cells_at_nodes(Arena *arena, const Mesh *mesh, int **first) {
   return cells;
 }
 
-static void copy_boundaries_and_owners(Arena *scratch, const Mesh *whole, const bool *preferred,
-                                       const int *rank_of_cell, const int *local, MeshPart *part) {
-  Mesh *mesh = part->mesh;
-  int *first_touch = NULL, nodes[MAX_NODES], *local_cell = NEW(scratch, int, whole->cell_count);
-  for (int c = 0; c < mesh->cell_count; c++) local_cell[part->cell_number[c]] = c;
-  const int *touching = cells_at_nodes(scratch, whole, &first_touch);
-  for (int n = 0; n < mesh->node_count; n++)
-    part->owns_node[n] = rank_of_cell[touching[first_touch[part->node_number[n]]]] == part->rank;
+static Survey survey_create(Arena *arena, const Mesh *whole, const bool *preferred, const NodeRecords *records,
+                            MeshPart *part) {
+  Survey survey = {whole,
+                   records,
+                   mesh_bisect(arena, whole, part->rank_count),
+                   .cell_of_facet = NEW(arena, int *, whole->boundary_count),
+                   .topology_offset = NEW(arena, int, whole->cell_count),
+                   .local_node = NEW(arena, int, whole->node_count),
+                   .local_cell = NEW(arena, int, whole->cell_count)};
+  survey.touching = cells_at_nodes(arena, whole, &survey.first_touch);
+  for (int n = 0; n < whole->node_count; n++) survey.local_node[n] = -1;
   for (int b = 0; b < whole->boundary_count; b++) {
-    const Boundary *source = &whole->boundaries[b];
-    mesh_add_boundary(mesh, source->name, source->tag);
-    for (int f = 0; f < source->facet_count; f++) {
-      const int cell = cell_of_facet(preferred, whole, &source->facets[f], first_touch, touching);
-      if (cell < 0 || rank_of_cell[cell] != part->rank) continue;
-      renumber(&source->facets[f], local, nodes);
-      mesh_add_facet(mesh, b, source->facets[f].element, nodes);
-      mesh->boundaries[b].facets[mesh->boundaries[b].facet_count - 1].region = local_cell[cell];
-    }
-    for (int k = 0; k < source->node_count; k++)
-      if (local[source->nodes[k]] >= 0)
-        APPEND(mesh->arena, mesh->boundaries[b].nodes, mesh->boundaries[b].node_count, local[source->nodes[k]]);
+    const Boundary *boundary = &whole->boundaries[b];
+    survey.cell_of_facet[b] = NEW(arena, int, boundary->facet_count);
+    for (int f = 0; f < boundary->facet_count; f++)
+      survey.cell_of_facet[b][f] =
+          cell_of_facet(preferred, whole, &boundary->facets[f], survey.first_touch, survey.touching);
   }
-}
-
-// Copies the rank's cells and their nodes, numbered as they are met. Returns each node's new number, or -1.
-static int *copy_cells(Arena *arena, Arena *scratch, const Mesh *whole, int cell_count, MeshPart *part) {
-  int *local = NEW(scratch, int, whole->node_count), node_count = 0, nodes[MAX_NODES];
-  for (int n = 0; n < whole->node_count; n++) local[n] = -1;
-  for (int c = 0; c < cell_count; c++) {
-    const Cell *cell = &whole->cells[part->cell_number[c]];
-    for (int a = 0; a < cell->element->node_count; a++)
-      if (local[cell->nodes[a]] < 0) local[cell->nodes[a]] = node_count++;
-  }
-  Mesh *mesh = part->mesh = mesh_create(arena, whole->dimension, node_count);
-  part->node_number = NEW(arena, int, node_count);
-  part->owns_node = NEW(arena, bool, node_count);
-  for (int n = 0; n < whole->node_count; n++) {
-    if (local[n] < 0) continue;
-    part->node_number[local[n]] = n;
-    mesh->partner[local[n]] = whole->partner[n];
-    for (int i = 0; i < 3; i++) mesh->coordinates[local[n]][i] = whole->coordinates[n][i];
-  }
-  for (int i = 0; i < 3; i++) mesh->lower[i] = whole->lower[i], mesh->upper[i] = whole->upper[i];
-  for (int r = 0; r < whole->region_count; r++) mesh_add_region(mesh, whole->region_names[r], whole->region_tags[r]);
-  for (int c = 0; c < cell_count; c++) {
-    const Cell *cell = &whole->cells[part->cell_number[c]];
-    renumber(cell, local, nodes);
-    mesh_add_cell(mesh, cell->element, nodes, cell->region);
-  }
-  return local;
-}
-
-static void measure_topology(Arena *arena, Arena *scratch, const Mesh *whole, MeshPart *part) {
-  int *offsets = NEW(scratch, int, whole->cell_count);
   for (int c = 0; c < whole->cell_count; c++) {
-    offsets[c] = part->topology_size;
+    survey.topology_offset[c] = part->topology_size;
     part->topology_size += 1 + whole->cells[c].element->node_count;
     part->kinds |= 1U << whole->cells[c].element->kind;
   }
-  part->topology_offset = NEW(arena, int, part->mesh->cell_count);
-  for (int c = 0; c < part->mesh->cell_count; c++) part->topology_offset[c] = offsets[part->cell_number[c]];
+  return survey;
 }
 
-Status mesh_partition(Arena *arena, MPI_Comm comm, const Mesh *whole, const bool *preferred, MeshPart **result) {
+static void put(Arena *arena, Parcel *parcel, int word) { APPEND(arena, parcel->words, parcel->word_count, word); }
+
+static void put_cell(Arena *arena, const Survey *survey, const Cell *cell, int region, Parcel *parcel) {
+  put(arena, parcel, (int)cell->element->kind);
+  put(arena, parcel, region);
+  for (int a = 0; a < cell->element->node_count; a++) put(arena, parcel, survey->local_node[cell->nodes[a]]);
+}
+
+// Each list of a boundary ends with -1.
+static void put_boundaries(Arena *arena, const Survey *survey, int rank, Parcel *parcel) {
+  for (int b = 0; b < survey->whole->boundary_count; b++) {
+    const Boundary *boundary = &survey->whole->boundaries[b];
+    for (int f = 0; f < boundary->facet_count; f++) {
+      const int cell = survey->cell_of_facet[b][f];
+      if (cell >= 0 && survey->bisection.rank_of_cell[cell] == rank)
+        put_cell(arena, survey, &boundary->facets[f], survey->local_cell[cell], parcel);
+    }
+    put(arena, parcel, -1);
+    for (int k = 0; k < boundary->node_count; k++)
+      if (survey->local_node[boundary->nodes[k]] >= 0) put(arena, parcel, survey->local_node[boundary->nodes[k]]);
+    put(arena, parcel, -1);
+  }
+}
+
+static void allocate_nodes(Arena *arena, size_t record_size, Parcel *parcel) {
+  parcel->coordinates = arena_allocate(arena, (size_t)parcel->node_count, sizeof *parcel->coordinates);
+  parcel->records = arena_allocate(arena, (size_t)parcel->node_count, record_size);
+}
+
+// The nodes are numbered as the cells meet them.
+static Parcel pack(Arena *arena, const Survey *survey, int rank) {
+  const Mesh *whole = survey->whole;
+  const Bisection *bisection = &survey->bisection;
+  const size_t size = survey->records->size;
+  const int begin = bisection->first[rank];
+  Parcel parcel = {bisection->first[rank + 1] - begin};
+  int *numbers = NULL;
+  for (int c = 0; c < parcel.cell_count; c++) {
+    const int number = bisection->cells[begin + c];
+    const Cell *cell = &whole->cells[number];
+    for (const int *node = cell->nodes; node < cell->nodes + cell->element->node_count; node++) {
+      if (survey->local_node[*node] >= 0) continue;
+      survey->local_node[*node] = parcel.node_count;
+      APPEND(arena, numbers, parcel.node_count, *node);
+    }
+    survey->local_cell[number] = c;
+    put(arena, &parcel, number);
+    put(arena, &parcel, survey->topology_offset[number]);
+    put(arena, &parcel, bisection->cuts[begin + c]);
+    put_cell(arena, survey, cell, cell->region, &parcel);
+  }
+  put_boundaries(arena, survey, rank, &parcel);
+  allocate_nodes(arena, size, &parcel);
+  for (int n = 0; n < parcel.node_count; n++) {
+    const int number = numbers[n];
+    put(arena, &parcel, number);
+    put(arena, &parcel, whole->partner[number]);
+    put(arena, &parcel, bisection->rank_of_cell[survey->touching[survey->first_touch[number]]] == rank);
+    memcpy(parcel.coordinates[n], whole->coordinates[number], sizeof *parcel.coordinates);
+    memcpy(parcel.records + n * size, (const char *)survey->records->whole + number * size, size);
+    survey->local_node[number] = -1;
+  }
+  return parcel;
+}
+
+static const int *unpack_boundary(const int *word, int b, Mesh *mesh) {
+  Boundary *boundary = &mesh->boundaries[b];
+  for (; *word >= 0; word += 2 + element_of_kind((ElementKind)*word)->node_count) {
+    mesh_add_facet(mesh, b, element_of_kind((ElementKind)*word), word + 2);
+    boundary->facets[boundary->facet_count - 1].region = word[1];
+  }
+  for (word++; *word >= 0; word++) APPEND(mesh->arena, boundary->nodes, boundary->node_count, *word);
+  return word + 1;
+}
+
+static void unpack(Arena *arena, const Parcel *parcel, const Mesh *outline, NodeRecords *records, MeshPart *part) {
+  const int cells = parcel->cell_count, nodes = parcel->node_count, *word = parcel->words;
+  Mesh *mesh = part->mesh = mesh_create(arena, outline->dimension, nodes);
+  for (int i = 0; i < 3; i++) mesh->lower[i] = outline->lower[i], mesh->upper[i] = outline->upper[i];
+  for (int r = 0; r < outline->region_count; r++)
+    mesh_add_region(mesh, outline->region_names[r], outline->region_tags[r]);
+  part->cell_number = NEW(arena, int, cells);
+  part->topology_offset = NEW(arena, int, cells);
+  part->cuts = NEW(arena, int, cells);
+  for (int c = 0; c < cells; word += 5 + mesh->cells[c++].element->node_count) {
+    part->cell_number[c] = word[0], part->topology_offset[c] = word[1], part->cuts[c] = word[2];
+    mesh_add_cell(mesh, element_of_kind((ElementKind)word[3]), word + 5, word[4]);
+  }
+  for (int b = 0; b < outline->boundary_count; b++)
+    word =
+        unpack_boundary(word, mesh_add_boundary(mesh, outline->boundaries[b].name, outline->boundaries[b].tag), mesh);
+  part->node_number = NEW(arena, int, nodes);
+  part->owns_node = NEW(arena, bool, nodes);
+  for (int n = 0; n < nodes; n++, word += 3)
+    part->node_number[n] = word[0], mesh->partner[n] = word[1], part->owns_node[n] = word[2];
+  memcpy(mesh->coordinates, parcel->coordinates, (size_t)nodes * sizeof *mesh->coordinates);
+  records->part = memcpy(arena_allocate(arena, (size_t)nodes, records->size), parcel->records, nodes * records->size);
+}
+
+// Sends on rank 0, and receives on the other rank.
+static Status carry(Arena *arena, const MeshPart *part, int other, size_t record_size, Parcel *parcel) {
+  TRY(parallel_pass(part->comm, other, parcel, offsetof(Parcel, words)));
+  if (part->rank) parcel->words = NEW(arena, int, parcel->word_count), allocate_nodes(arena, record_size, parcel);
+  TRY(parallel_pass(part->comm, other, parcel->words, (size_t)parcel->word_count * sizeof *parcel->words));
+  TRY(parallel_pass(part->comm, other, parcel->coordinates, (size_t)parcel->node_count * sizeof *parcel->coordinates));
+  return parallel_pass(part->comm, other, parcel->records, (size_t)parcel->node_count * record_size);
+}
+
+static Status send_parcel(Arena *scratch, const Survey *survey, const MeshPart *part, int rank) {
+  Parcel parcel = pack(scratch, survey, rank);
+  return carry(scratch, part, rank, survey->records->size, &parcel);
+}
+
+static Status serve(const Survey *survey, const MeshPart *part, int rank) {
+  WITH_SCRATCH(send_parcel(scratch, survey, part, rank));
+}
+
+static Status distribute(Arena *scratch, Arena *arena, const Mesh *whole, const bool *preferred, NodeRecords *records,
+                         MeshPart *part) {
+  Parcel parcel = {0};
+  if (part->rank)
+    TRY(carry(scratch, part, part->rank, records->size, &parcel));
+  else {
+    const Survey survey = survey_create(scratch, whole, preferred, records, part);
+    for (int rank = 1; rank < part->rank_count; rank++) TRY(serve(&survey, part, rank));
+    parcel = pack(scratch, &survey, 0);
+  }
+  unpack(arena, &parcel, whole, records, part);
+  int totals[] = {whole->node_count, whole->cell_count, part->topology_size, (int)part->kinds};
+  TRY(parallel_share(part->comm, totals, sizeof totals));
+  part->topology_size = totals[2], part->kinds = (unsigned)totals[3];
+  TRY(numbering_create(arena, part->comm, totals[0], parcel.node_count, part->node_number, &part->nodes));
+  TRY(numbering_create(arena, part->comm, totals[0], parcel.node_count, part->mesh->partner, &part->partners));
+  return numbering_create(arena, part->comm, totals[1], parcel.cell_count, part->cell_number, &part->cells);
+}
+
+Status mesh_partition(Arena *arena, MPI_Comm comm, const Mesh *whole, const bool *preferred, NodeRecords *records,
+                      MeshPart **result) {
   MeshPart *part = *result = NEW(arena, MeshPart, 1);
   *part = (MeshPart){.comm = comm};
   TRY_MPI(MPI_Comm_rank(comm, &part->rank));
   TRY_MPI(MPI_Comm_size(comm, &part->rank_count));
-  Arena *scratch = arena_create();
-  Piece *pieces = pieces_create(scratch, whole);
-  int *rank_of_cell = NEW(scratch, int, whole->cell_count), count = 0;
-  deal_to_ranks(pieces, whole->cell_count, whole->dimension, 0, part->rank_count, rank_of_cell);
-  for (int c = 0; c < whole->cell_count; c++)
-    if (rank_of_cell[pieces[c].number] == part->rank) pieces[count++] = pieces[c];
-  part->cuts = NEW(arena, int, count);
-  part->cell_number = NEW(arena, int, count);
-  order_cells(pieces, 0, count, whole->dimension, part->cuts);
-  for (int c = 0; c < count; c++) part->cell_number[c] = pieces[c].number;
-  copy_boundaries_and_owners(scratch, whole, preferred, rank_of_cell, copy_cells(arena, scratch, whole, count, part),
-                             part);
-  measure_topology(arena, scratch, whole, part);
-  arena_destroy(scratch);
-  TRY(numbering_create(arena, comm, whole->node_count, part->mesh->node_count, part->node_number, &part->nodes));
-  TRY(numbering_create(arena, comm, whole->node_count, part->mesh->node_count, part->mesh->partner, &part->partners));
-  return numbering_create(arena, comm, whole->cell_count, count, part->cell_number, &part->cells);
+  WITH_SCRATCH(distribute(scratch, arena, whole, preferred, records, part));
+}
+
+Status mesh_share_outline(Arena *arena, MPI_Comm comm, Mesh **mesh) {
+  const bool root = parallel_rank(comm) == 0;
+  Mesh sizes = root ? **mesh : (Mesh){0};
+  TRY(parallel_share(comm, &sizes, sizeof sizes));
+  if (!root) *mesh = mesh_create(arena, sizes.dimension, 0);
+  for (int i = 0; i < 3; i++) (*mesh)->lower[i] = sizes.lower[i], (*mesh)->upper[i] = sizes.upper[i];
+  for (int k = 0; k < sizes.region_count + sizes.boundary_count; k++) {
+    const int b = k - sizes.region_count;
+    const char *name = !root ? NULL : b < 0 ? (*mesh)->region_names[k] : (*mesh)->boundaries[b].name;
+    int tag = !root ? 0 : b < 0 ? (*mesh)->region_tags[k] : (*mesh)->boundaries[b].tag;
+    TRY(parallel_share_text(arena, comm, &name));
+    TRY(parallel_share(comm, &tag, sizeof tag));
+    if (!root) (b < 0 ? mesh_add_region : mesh_add_boundary)(*mesh, name, tag);
+  }
+  return 0;
 }

@@ -24,5 +24,16 @@ static inline bool part_is_primary(const MeshPart *part, int node) {
   return part->owns_node[node] && part->mesh->partner[node] == part->node_number[node];
 }
 
-// A facet between two regions goes with the cell of a `preferred` one.
-Status mesh_partition(Arena *arena, MPI_Comm comm, const Mesh *whole, const bool *preferred, MeshPart **part);
+// Gives the other ranks an outline of rank 0's mesh: its names and bounding box, without nodes or cells.
+Status mesh_share_outline(Arena *arena, MPI_Comm comm, Mesh **mesh);
+
+// What the caller knows of each node, to go with it.
+typedef struct {
+  size_t size;
+  const void *whole; // on rank 0
+  void *part;
+} NodeRecords;
+
+// `whole` is an outline on all ranks but 0. A facet between two regions goes with the cell of a `preferred` one.
+Status mesh_partition(Arena *arena, MPI_Comm comm, const Mesh *whole, const bool *preferred, NodeRecords *records,
+                      MeshPart **part);

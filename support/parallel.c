@@ -27,6 +27,21 @@ Status parallel_reduce(MPI_Comm comm, MPI_Op operation, double *values, int coun
   return 0;
 }
 
+Status parallel_share(MPI_Comm comm, void *data, size_t bytes) {
+  TRY_MPI(MPI_Bcast(data, (int)bytes, MPI_BYTE, 0, comm));
+  return 0;
+}
+
+Status parallel_pass(MPI_Comm comm, int other, void *data, size_t bytes) {
+  const size_t most = (size_t)1 << 30; // MPI counts in int
+  for (size_t done = 0; done < bytes; done += most) {
+    const int count = (int)(bytes - done < most ? bytes - done : most);
+    TRY_MPI(parallel_rank(comm) ? MPI_Recv((char *)data + done, count, MPI_BYTE, 0, 0, comm, MPI_STATUS_IGNORE)
+                                : MPI_Send((char *)data + done, count, MPI_BYTE, other, 0, comm));
+  }
+  return 0;
+}
+
 Status parallel_share_text(Arena *arena, MPI_Comm comm, const char **text) {
   const int root = parallel_rank(comm) == 0;
   int length = root && *text ? (int)strlen(*text) : -1;

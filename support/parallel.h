@@ -13,4 +13,6 @@ Status parallel_agree(MPI_Comm comm, Status status);
 
 int parallel_rank(MPI_Comm comm);
 Status parallel_reduce(MPI_Comm comm, MPI_Op operation, double *values, int count); // in place, on every rank
+Status parallel_share(MPI_Comm comm, void *data, size_t bytes);                     // from rank 0 to all
+Status parallel_pass(MPI_Comm comm, int other, void *data, size_t bytes);           // from rank 0 to one other
 Status parallel_share_text(Arena *arena, MPI_Comm comm, const char **text);         // rank 0's, which may be NULL

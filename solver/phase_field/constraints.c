@@ -1,6 +1,7 @@
 // Periodic sides, supports and electrodes, as facts about the nodes of the whole mesh.
 #include "solver/phase_field/contacts.h"
 #include "solver/phase_field/free_modes.h"
+#include "support/parallel.h"
 
 #include <string.h>
 
@@ -11,7 +12,9 @@ Status constraints_pair_sides(Device *device, Mesh *whole, unsigned *periodic_ax
     int from = 0, to = 0, axis = 0;
     TRY(find_boundary(whole, setting_member(pair, "from"), setting_text(pair, "from"), &from));
     TRY(find_boundary(whole, setting_member(pair, "to"), setting_text(pair, "to"), &to));
-    TRY_AT(mesh_make_periodic(whole, from, to, &axis), pair);
+    TRY_AT(parallel_agree(device->comm, parallel_rank(device->comm) ? 0 : mesh_make_periodic(whole, from, to, &axis)),
+           pair);
+    TRY(parallel_share(device->comm, &axis, sizeof axis));
     const Setting *earlier = pair_of_axis[axis];
     REQUIRE_AT(!earlier || !strcmp(setting_member(earlier, "mean_strain")->meaning,
                                    setting_member(pair, "mean_strain")->meaning),
@@ -123,8 +126,7 @@ static Status apply_electrode(Device *device, const Mesh *whole, const Setting *
 }
 
 // The facts are gathered at the nodes that stand for their periodic images, then copied to those.
-Status constraints_apply(Arena *scratch, Device *device, Mesh *whole, NodeFacts **result) {
-
+static Status find_facts(Arena *scratch, Device *device, Mesh *whole, NodeFacts **result) {
   NodeFacts *nodes = *result = find_components(scratch, device, whole);
   FOR_EACH_SETTING(support, case_group(device->input, "supports")) TRY(apply_support(whole, support, nodes));
   FOR_EACH_SETTING(entry, case_group(device->input, "electrodes")) TRY(apply_electrode(device, whole, entry, nodes));
@@ -135,4 +137,20 @@ Status constraints_apply(Arena *scratch, Device *device, Mesh *whole, NodeFacts 
   free_modes_find(scratch, device, whole, nodes);
   for (int n = 0; n < whole->node_count; n++) nodes[n] = nodes[whole->partner[n]];
   return 0;
+}
+
+Status constraints_apply(Arena *scratch, Device *device, Mesh *whole, NodeFacts **nodes) {
+  const bool root = parallel_rank(device->comm) == 0;
+  TRY_ON_ROOT(device->comm, find_facts(scratch, device, whole, nodes));
+  TRY(parallel_share(device->comm, &device->free_mode_count, sizeof device->free_mode_count));
+  if (!root) device->free_modes = NEW(device->arena, FreeMode, device->free_mode_count);
+  TRY(parallel_share(device->comm, device->free_modes, (size_t)device->free_mode_count * sizeof *device->free_modes));
+  int e = 0;
+  FOR_EACH_SETTING(entry, case_group(device->input, "electrodes")) {
+    Electrode electrode = root ? device->electrodes[e++] : (Electrode){0};
+    TRY(parallel_share(device->comm, &electrode, sizeof electrode));
+    electrode.name = entry->text, electrode.contact = NULL; // pointers do not travel
+    if (!root) APPEND(device->arena, device->electrodes, device->electrode_count, electrode);
+  }
+  return root ? 0 : contacts_read(device);
 }

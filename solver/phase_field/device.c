@@ -3,6 +3,7 @@
 #include "solver/phase_field/contacts.h"
 #include "solver/phase_field/loads.h"
 #include "solver/phase_field/sources.h"
+#include "support/parallel.h"
 
 #include <string.h>
 
@@ -25,7 +26,7 @@ static Status read_model(Device *device, const Mesh *whole) {
 }
 
 // The unit of length is the film's mean cell size; the other scales are those of the first ferroelectric.
-static void choose_scales(Device *device, const Mesh *whole) {
+static Status choose_scales(Device *device, const Mesh *whole) {
   Scales *scales = &device->scales;
   *scales = (Scales){.polarization = 0.01, .field = 1e7, .strain = 1e-3};
   for (int r = device->region_count - 1; r >= 0; r--)
@@ -45,6 +46,10 @@ static void choose_scales(Device *device, const Mesh *whole) {
   device->film_volume = cells;
   scales->volume =
       volume / cells * (whole->dimension == 2 ? setting_number(case_group(device->input, "model"), "depth", 1) : 1);
+  TRY(parallel_share(device->comm, scales, sizeof *scales));
+  TRY(parallel_share(device->comm, &device->film_volume, sizeof device->film_volume));
+  TRY(parallel_share(device->comm, device->film_lower, sizeof device->film_lower));
+  return parallel_share(device->comm, device->film_upper, sizeof device->film_upper);
 }
 
 static Status place_probes(Device *device, const Mesh *whole) {
@@ -58,7 +63,9 @@ static Status place_probes(Device *device, const Mesh *whole) {
     for (const Probe *other = device->probes; other < probe; other++)
       REQUIRE_AT(strcmp(other->name, probe->name) != 0, entry, "another probe has this name");
     TRY(read_point(whole, setting_member(entry, "at"), point));
-    const int cell = mesh_locate(whole, point, probe->shape);
+    int cell = mesh_locate(whole, point, probe->shape);
+    TRY(parallel_share(device->comm, &cell, sizeof cell));
+    TRY(parallel_share(device->comm, probe->shape, sizeof probe->shape));
     REQUIRE_AT(cell >= 0, setting_member(entry, "at"), "(%g, %g, %g) m lies outside the mesh", point[0], point[1],
                point[2]);
     probe->cell = NONE;
@@ -68,10 +75,8 @@ static Status place_probes(Device *device, const Mesh *whole) {
   return 0;
 }
 
-static void create_slots(Device *device, const NodeFacts *whole_nodes) {
+static void create_slots(Device *device) {
   const MeshPart *part = device->part;
-  device->nodes = NEW(device->arena, NodeFacts, part->mesh->node_count);
-  for (int n = 0; n < part->mesh->node_count; n++) device->nodes[n] = whole_nodes[part->node_number[n]];
   unsigned *components = NEW(device->arena, unsigned, device->region_count);
   for (int r = 0; r < device->region_count; r++) components[r] = device->regions[r].law.components;
   SlotSpace *space = &device->space;
@@ -86,20 +91,23 @@ static void create_slots(Device *device, const NodeFacts *whole_nodes) {
 static Status build(Arena *scratch, Device *device) {
   Mesh *whole = NULL;
   NodeFacts *nodes = NULL;
-  TRY(geometry_create(scratch, device->input, &whole));
+  TRY_ON_ROOT(device->comm, geometry_create(scratch, device->input, &whole));
+  TRY(mesh_share_outline(scratch, device->comm, &whole));
   unsigned periodic_axes = 0;
   TRY(read_model(device, whole));
   TRY(regions_assign(device, whole));
-  choose_scales(device, whole);
+  TRY(choose_scales(device, whole));
   TRY(constraints_pair_sides(device, whole, &periodic_axes));
   TRY(regions_create_laws(device, whole, periodic_axes));
   TRY(constraints_apply(scratch, device, whole, &nodes));
-  TRY(stages_read(device, whole, nodes));
+  TRY_TOGETHER(device->comm, stages_read(device, whole, nodes));
   bool *electric = NEW(scratch, bool, device->region_count);
   for (int r = 0; r < device->region_count; r++) electric[r] = device->regions[r].law.has[POTENTIAL];
-  TRY(mesh_partition(device->arena, device->comm, whole, electric, &device->part));
+  NodeRecords records = {sizeof *nodes, nodes};
+  TRY(mesh_partition(device->arena, device->comm, whole, electric, &records, &device->part));
+  device->nodes = records.part;
   TRY(place_probes(device, whole));
-  create_slots(device, nodes);
+  create_slots(device);
   contacts_link(device);
   TRY(regions_evaluate_constants(device));
   return sources_fix(device);
@@ -108,7 +116,7 @@ static Status build(Arena *scratch, Device *device) {
 Status device_create(Arena *arena, MPI_Comm comm, const Case *input, Device **result) {
   Device *device = *result = NEW(arena, Device, 1);
   *device = (Device){.arena = arena, .comm = comm, .input = input};
-  Arena *scratch = arena_create(); // the whole mesh lives only this long
+  Arena *scratch = arena_create(); // the whole mesh lives only this long, and only on rank 0
   const Status status = build(scratch, device);
   arena_destroy(scratch);
   return status ? status : loads_check(device);

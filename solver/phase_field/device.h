@@ -136,7 +136,8 @@ Status find_region(const Mesh *mesh, const Setting *place, const char *name, int
 Status find_electrode(const Device *device, const Setting *place, const char *name, int *electrode);
 Status read_point(const Mesh *mesh, const Setting *list, double point[3]);
 
-// The steps of device_create that live in files of their own. They see the whole mesh.
+// The steps of device_create that live in files of their own. Rank 0 has the whole mesh, and shares what it
+// finds there with the others, which have its outline.
 Status geometry_create(Arena *arena, const Case *input, Mesh **whole);
 Status regions_assign(Device *device, Mesh *whole);
 Status constraints_pair_sides(Device *device, Mesh *whole, unsigned *periodic_axes);

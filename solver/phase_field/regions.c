@@ -2,6 +2,7 @@
 #include "meshes/voronoi.h"
 #include "physics/crystal.h"
 #include "solver/phase_field/device.h"
+#include "support/parallel.h"
 #include "support/random.h"
 
 #include <string.h>
@@ -44,7 +45,8 @@ Status regions_assign(Device *device, Mesh *whole) {
     for (Field field = 0; field < FIELD_COUNT; field++) device->has[field] |= material->medium.has[field];
     device->regions[r].medium = material->medium;
     device->regions[r].material = material++;
-    TRY(find_typical_constants(whole, r, &device->regions[r]));
+    TRY_ON_ROOT(device->comm, find_typical_constants(whole, r, &device->regions[r]));
+    TRY(parallel_share(device->comm, device->regions[r].medium.constant, sizeof material->medium.constant));
   }
   const Field film = device->has[POLARIZATION] ? POLARIZATION : device->has[POTENTIAL] ? POTENTIAL : DISPLACEMENT;
   for (int r = 0; r < whole->region_count; r++) {

@@ -1,0 +1,159 @@
+#!/usr/bin/python3
+"""Times Ferrogen beside FEniCSx and against itself, and prints the table of docs/performance.md.
+
+It takes about 25 minutes, and nothing else should run. Ferrogen is timed as a whole process with default settings,
+FEniCSx only while it steps. The exit status is 1 if a result is wrong or a target is missed.
+"""
+import argparse
+import csv
+import json
+import math
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+CASES, BUILD = HERE.parent / "cases", HERE.parents[1] / "build"
+PROGRAM = os.environ.get("FERROGEN", str(BUILD / "ferrogen"))
+ENVIRONMENT = {
+    **os.environ,
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+}
+RACES = {"short": ("generator_short", 15), "cycle": ("generator_cycle", 40), "block": ("block", 25)}
+GENERATOR, BLOCK, FILM = CASES / "generator_short.cfg", CASES / "block.cfg", HERE / "film.cfg"
+FINE_GENERATOR, FINE_BLOCK = "mesh.element_size=1.05 nm", "mesh.elements=[22,22,11]"
+
+
+@dataclass
+class Timing:
+    seconds: float
+    summary: dict
+
+    @property
+    def unknowns(self) -> int:
+        return self.summary["solver"]["unknowns"]
+
+    @property
+    def memory(self) -> float:
+        return self.summary["peak_memory"]
+
+    @property
+    def output_share(self) -> float:
+        return self.summary["timings"]["frames_and_checkpoints"] / self.seconds
+
+
+@dataclass
+class Row:
+    measure: str
+    target: str
+    found: str
+    met: bool
+
+
+def check_results(case: Path, history: Path) -> None:
+    """A time counts only if the reference case has come out right."""
+    with open(history, newline="") as file:
+        rows = list(csv.DictReader(file))
+    for line in (CASES / "expected.txt").read_text().splitlines():
+        if line.split()[:1] != [case.stem]:
+            continue
+        _, when, column, value, tolerance = line.split()
+        (found,) = (float(row[column]) for row in rows if math.isclose(float(row["time"]), float(when)))
+        if not abs(found - float(value)) <= float(tolerance) * abs(float(value)):
+            sys.exit(f"{case.stem}: {column} is {found}, not {value}")
+
+
+def run_once(case: Path, override: str, ranks: int) -> Timing:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch) / "run"
+        words = [*["mpirun", "-n", str(ranks)] * (ranks > 1), PROGRAM, "run", str(case), "-o", str(folder)]
+        start = time.perf_counter()
+        subprocess.run(words + ["--set", override] * bool(override), env=ENVIRONMENT, check=True,
+                       stdout=subprocess.DEVNULL)
+        seconds = time.perf_counter() - start
+        if not override:
+            check_results(case, folder / "history.csv")
+        return Timing(seconds, json.loads((folder / "summary.json").read_text()))
+
+
+@cache
+def ferrogen(case: Path, override: str, ranks: int) -> Timing:
+    """A run of under ten seconds is the median of five."""
+    timings = [run_once(case, override, ranks)]
+    timings += [run_once(case, override, ranks) for _ in range(4 * (timings[0].seconds < 10))]
+    middle = statistics.median_low(timing.seconds for timing in timings)
+    return next(timing for timing in timings if timing.seconds == middle)
+
+
+def race(problem: str) -> Iterator[Row]:
+    name, target = RACES[problem]
+    ours = ferrogen(CASES / f"{name}.cfg", "", 1)
+    peer = subprocess.run([sys.executable, str(HERE / "fenicsx_peer.py"), problem], env=ENVIRONMENT, check=True,
+                          stdout=subprocess.PIPE, text=True)
+    theirs = json.loads(peer.stdout.splitlines()[-1])["seconds"]
+    ratio = theirs / ours.seconds
+    yield Row(f"`{name}` against FEniCSx", f"{target} or more",
+              f"{ratio:.1f} ({ours.seconds:.2f} s, {theirs:.0f} s)", ratio >= target)
+
+
+def growth() -> Iterator[Row]:
+    for name, case, override in ("2D", GENERATOR, FINE_GENERATOR), ("3D", BLOCK, FINE_BLOCK):
+        small, large = ferrogen(case, "", 1), ferrogen(case, override, 1)
+        slower, larger = large.seconds / small.seconds, large.memory / small.memory
+        yield Row(f"{name}, from {small.unknowns:,} to {large.unknowns:,} unknowns", "15 × the time, 12 × the memory",
+                  f"{slower:.1f} × ({large.seconds:.0f} s), {larger:.1f} × ({large.memory / 1e6:.0f} MB)",
+                  slower <= 15 and larger <= 12)
+
+
+def two_ranks() -> Iterator[Row]:
+    for name, case, override in ("2D", GENERATOR, FINE_GENERATOR), ("3D", BLOCK, FINE_BLOCK):
+        one, two = ferrogen(case, override, 1), ferrogen(case, override, 2)
+        ratio = one.seconds / two.seconds
+        yield Row(f"two ranks against one, {name}, {one.unknowns:,} unknowns", "1.6 or more", f"{ratio:.2f}",
+                  ratio >= 1.6)
+
+
+def film() -> Iterator[Row]:
+    run = ferrogen(FILM, "cells=60", 2)
+    share = run.memory / run.unknowns
+    yield Row(f"3D film, {run.unknowns:,} unknowns, ten steps on two ranks", "4 kB per unknown",
+              f"{share / 1e3:.2f} kB ({run.seconds:.0f} s)", share <= 4000)
+
+
+def output() -> Iterator[Row]:
+    shares = [ferrogen(CASES / f"{name}.cfg", "", 1).output_share for name, _ in RACES.values()]
+    yield Row("frames and checkpoints in the three races", "under 5 %",
+              ", ".join(f"{100 * share:.1f} %" for share in shares), max(shares) < 0.05)
+
+
+def main() -> int:
+    parts = {**{name: race(name) for name in RACES},
+             "growth": growth(), "ranks": two_ranks(), "film": film(), "output": output()}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}, kernels; by default all")
+    chosen = parser.parse_args().parts or [*parts, "kernels"]
+    for name in set(chosen) - {*parts, "kernels"}:
+        parser.error(f"there is no part {name}")
+    all_met = True
+    print("| measure | target | measured | met |\n|---|---|---|---|", flush=True)
+    for row in (row for name in parts if name in chosen for row in parts[name]):
+        print(f"| {row.measure} | {row.target} | {row.found} | {'yes' if row.met else 'NO'} |", flush=True)
+        all_met &= row.met
+    if "kernels" in chosen:
+        print(flush=True)
+        subprocess.run([BUILD / "tests" / "kernels", GENERATOR, BLOCK], env=ENVIRONMENT, check=True)
+    return int(not all_met)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

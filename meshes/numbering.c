@@ -1,6 +1,7 @@
 #include "meshes/numbering.h"
 
 #include <math.h>
+#include <string.h>
 
 static void release_graph(void *numbering) { (void)PetscSFDestroy(&((Numbering *)numbering)->graph); }
 
@@ -18,6 +19,10 @@ Status numbering_create(Arena *arena, MPI_Comm comm, int total, int item_count, 
   TRY(PetscSFSetGraphLayout(numbering->graph, layout, item_count, NULL, PETSC_COPY_VALUES, wide));
   TRY(PetscFree(wide));
   TRY(PetscLayoutDestroy(&layout));
+  int ranks = 0;
+  TRY_MPI(MPI_Comm_size(comm, &ranks));
+  if (ranks == 1 && item_count)
+    numbering->own_numbers = memcpy(NEW(arena, int, item_count), numbers, (size_t)item_count * sizeof *numbers);
   numbering->block_start = (int)start;
   numbering->block_size = (int)(end - start);
   numbering->item_column = NEW(arena, double, item_count + 1);
@@ -37,6 +42,12 @@ static Status spread_column(const Numbering *numbering, double *items) {
 }
 
 Status numbering_collect(const Numbering *numbering, MPI_Op operation, int width, const double *items, double *block) {
+  if (numbering->own_numbers && operation == MPI_REPLACE) { // one pass, and no messages
+    for (int k = 0; k < numbering->item_count; k++)
+      for (int c = 0; c < width; c++)
+        block[(size_t)numbering->own_numbers[k] * width + c] = items[(size_t)k * width + c];
+    return 0;
+  }
   for (int c = 0; c < width; c++) {
     for (int k = 0; k < numbering->item_count; k++) numbering->item_column[k] = items[k * width + c];
     TRY(collect_column(numbering, operation, numbering->item_column));

@@ -9,6 +9,7 @@
 typedef struct {
   PetscSF graph;
   int total, item_count, block_start, block_size;
+  int *own_numbers; // of the items, on a single rank
   double *item_column, *block_column;
 } Numbering;
 

@@ -217,12 +217,15 @@ void phase_field_moved_charge(const Point *point, const Jet *jet, Jet *flux) {
 void phase_field_state(const Point *point, const Jet *jet, bool with_stress, PointState *state) {
   const PhaseFieldLaw *law = point->law;
   const int dimension = law->layout.dimension, phi = law->layout.potential;
-  Lanes variables[VARIABLE_COUNT], outputs[1 + STATE_VARIABLES];
+  Lanes variables[VARIABLE_COUNT];
   *state = (PointState){0};
   load_variables(dimension, point, jet, variables);
-  program_run(&law->first, variables, outputs);
-  if (with_stress) program_run(&law->stress, variables, state->stress);
-  state->free_energy = outputs[0] + gradient_flux(point, jet, NULL);
+  if (with_stress)
+    program_run(&law->stress, variables, state->stress);
+  else {
+    program_run(&law->energy, variables, &state->free_energy);
+    state->free_energy += gradient_flux(point, jet, NULL);
+  }
   for (int v = 0; v < VOIGT_SIZE && law->has[DISPLACEMENT]; v++) {
     state->strain[v] = variables[VARIABLE_STRAIN + v] + point->step->eigenstrain[v];
     if (v >= 3) state->stress[v] /= 2; // ε_ij and ε_ji are one variable

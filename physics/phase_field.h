@@ -53,6 +53,7 @@ typedef struct {
   int gradient_count, varying_count;
   GradientEntry gradient[81];
   int free_count, free_strain_count, free[STATE_VARIABLES]; // the variables of ψ that are unknown, strains first
+  PolynomialProgram energy;                                 // ψ
   PolynomialProgram first;                                  // ψ, then its derivative by each free variable
   PolynomialProgram second;                                 // the lower triangle of its second derivative, row by row
   PolynomialProgram stress;                                 // ∂ψ/∂ε for all six strains
@@ -103,4 +104,5 @@ void phase_field_tangent(const Point *point, const Jet *jet, unsigned components
 // Sets the flux of the potential to Δt J.
 void phase_field_moved_charge(const Point *point, const Jet *jet, Jet *flux);
 
+// Finds the stress, or else the free energy.
 void phase_field_state(const Point *point, const Jet *jet, bool with_stress, PointState *state);

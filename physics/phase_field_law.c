@@ -10,7 +10,7 @@ static bool add_derivative(PolynomialProgram *program, const Polynomial *polynom
 
 static bool compile_energy(const Polynomial *energy, unsigned nonzero, PhaseFieldLaw *law) {
   for (int k = 0; k < law->free_count; k++) nonzero |= 1U << law->free[k];
-  bool fits = program_add(&law->first, energy, nonzero);
+  bool fits = program_add(&law->energy, energy, nonzero) && program_add(&law->first, energy, nonzero);
   for (int k = 0; k < law->free_count && fits; k++) {
     Polynomial derivative = polynomial_derivative(energy, law->free[k]);
     fits = program_add(&law->first, &derivative, nonzero);
@@ -95,6 +95,7 @@ bool phase_field_law_create(const Medium *medium, const Layout *layout, const Sc
 }
 
 void phase_field_law_release(PhaseFieldLaw *law) {
+  program_release(&law->energy);
   program_release(&law->first);
   program_release(&law->second);
   program_release(&law->stress);

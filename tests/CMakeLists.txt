@@ -15,3 +15,6 @@ foreach(source ${system_tests})
   add_test(NAME system.${name} COMMAND ${FERROGEN_TEST_PYTHON} -B -m pytest -q ${source})
   set_tests_properties(system.${name} PROPERTIES TIMEOUT 900 ENVIRONMENT "FERROGEN=$<TARGET_FILE:ferrogen>")
 endforeach()
+
+add_executable(kernels benchmarks/kernels.c)
+target_link_libraries(kernels PRIVATE solver)

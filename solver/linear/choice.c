@@ -49,7 +49,7 @@ static void dissect(Box box, double *operations, double *panel_bytes) {
       for (int k = 0; k < box.dimension; k++) face *= k == j ? 1 : n[k] + 1 - 1 / pieces[k];
       size += face;
     }
-    *operations += count * pivots * size * size;
+    *operations += count * pivots * (size * size - pivots * pivots / 3);
     *panel_bytes += count * sizeof(float) * pivots * (size - pivots / 2);
     if (last) return;
     n[axis] = (n[axis] - 1) / 2, pieces[axis] *= 2;

@@ -7,9 +7,9 @@ typedef enum { LINEAR_STEPS, SHORT_STEPS, LONG_STEPS } StepKind; // without P; c
 
 Status choice_is_iterative(const Unknowns *unknowns, StepKind kind, double steps, bool *iterative);
 
-// From the rates of one core: 80 Gflop/s in the factorisation, 24 GB/s in the solves, and some work per unknown.
+// From the rates of one core: 70 Gflop/s in the factorisation, 24 GB/s in the solves, and some work per unknown.
 static inline double seconds_to_factor(double operations, double unknowns) {
-  return operations / 80e9 + 500e-9 * unknowns;
+  return operations / 70e9 + 500e-9 * unknowns;
 }
 static inline double seconds_to_iterate(double panel_bytes, double unknowns) {
   return 2 * panel_bytes / 24e9 + 40e-9 * unknowns;

@@ -128,7 +128,7 @@ static void measure_storage(Frontal *frontal) {
     frontal->front_size = PetscMax(frontal->front_size, front_stride(size) * front_stride(size));
     frontal->work_size = PetscMax(frontal->work_size, panel_work_size(size, pivots));
     frontal->chunk_count += panel_chunk_count(size, pivots);
-    frontal->operations += (double)pivots * size * size;
+    frontal->operations += pivots * ((double)size * size - (double)pivots * pivots / 3);
   }
 }
 

@@ -114,6 +114,7 @@ static Status write_state(Arena *scratch, Run *run, const char *path) {
   run->position.seconds = run->earlier_seconds + started;
   TRY(checkpoint_write(run->device, &run->state, position_to_json(scratch, &run->position), path));
   run->checkpoint_seconds = seconds_running() - started;
+  run->position.saving_seconds += run->checkpoint_seconds;
   return 0;
 }
 

@@ -10,7 +10,7 @@ typedef struct {
   size_t offset;
 } Member;
 
-// These names are part of the checkpoint format.
+// These names are part of the checkpoint format. One that a checkpoint lacks reads as 0.
 static const Member numbers[] = {MEMBER(step),
                                  MEMBER(stage),
                                  MEMBER(stage_start),
@@ -29,7 +29,9 @@ static const Member numbers[] = {MEMBER(step),
                                  MEMBER(rejected_steps),
                                  MEMBER(seconds),
                                  MEMBER(solving_seconds),
-                                 MEMBER(output_seconds)};
+                                 MEMBER(output_seconds),
+                                 MEMBER(saving_seconds),
+                                 MEMBER(unknowns)};
 static const Member trees[] = {MEMBER(frame_times), MEMBER(cycles), MEMBER(last_row), MEMBER(eigenstrains),
                                MEMBER(cycle)};
 

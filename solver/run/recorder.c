@@ -126,10 +126,12 @@ Status run_open_outputs(Run *run) {
   const char *path = path_join(arena, run->options->folder, "history.csv");
   TRY_ON_ROOT(run->comm, history_open(arena, path, run->columns, run->column_count, (long)run->position.history_length,
                                       &run->history));
+  const double started = seconds_running();
   if (json_array_size(run->position.frame_times))
     TRY(frames_write_index(&run->frames, run->position.frame_times));
   else
     TRY(frames_write_mesh(&run->frames));
+  run->position.saving_seconds += seconds_running() - started;
   TRY_ON_ROOT(run->comm, frames_remove_from(run->options->folder, (int)json_array_size(run->position.frame_times)));
   return 0;
 }
@@ -157,7 +159,7 @@ Status run_record_step(Run *run, const Step *step, const StepResult *result, con
   return 0;
 }
 
-Status run_record_frame(Run *run, const StepConditions *conditions) {
+static Status record_frame(Run *run, const StepConditions *conditions) {
   json_t *times = run->position.frame_times;
   const size_t count = json_array_size(times);
   TRY(frame_fields_fill(run->device, &run->state, conditions, &run->frames));
@@ -169,4 +171,11 @@ Status run_record_frame(Run *run, const StepConditions *conditions) {
   if (due == 0) return 0;
   run->index_time = seconds_running();
   return frames_write_index(&run->frames, times);
+}
+
+Status run_record_frame(Run *run, const StepConditions *conditions) {
+  const double started = seconds_running();
+  TRY(record_frame(run, conditions));
+  run->position.saving_seconds += seconds_running() - started;
+  return 0;
 }

@@ -147,6 +147,7 @@ static Status take_step(Run *run, Stepper *stepper) {
   if (decision == RETRY) return 0;
   TRY(stepper_accept(stepper, &step, &run->state));
   position->step++;
+  position->unknowns = (double)stepper_equations(stepper)->unknowns->total;
   TRY(write_outputs(run, &step, &result, stepper_equations(stepper)->functional->loads.conditions));
   position->output_seconds += seconds_running() - solved;
   if (!run->has_stepped) TRY(warn_of_unused_options(run));

@@ -16,6 +16,8 @@ typedef struct {
   double history_length;
   SolverCounts counts;
   double rejected_steps, seconds, solving_seconds, output_seconds;
+  double saving_seconds; // for frames and checkpoints
+  double unknowns;       // of the last stage so far
   json_t *frame_times, *cycles, *last_row;
   json_t *eigenstrains; // at the last step, per region and component
   json_t *cycle;        // the extremes of the one under way
@@ -45,6 +47,7 @@ typedef struct {
   double earlier_seconds;                     // of the run before it was resumed
   double checkpoint_time, checkpoint_seconds; // of the last one
   double index_time;
+  double peak_memory; // in bytes, of all ranks
   double checkpoint_step;
 } Run;
 

@@ -6,6 +6,7 @@
 #include "support/text.h"
 
 #include <string.h>
+#include <sys/resource.h>
 
 enum { SUMMARY_FORMAT = 1 };
 
@@ -59,24 +60,28 @@ json_t *run_summary(Arena *arena, const Run *run, const char *outcome, const cha
   const Position *position = &run->position;
   const SolverCounts *counts = &position->counts;
   json_t *solver =
-      json_pack("{sI sI sI sI sI sI sI si}", "steps", (json_int_t)position->step, "rejected_steps",
-                (json_int_t)position->rejected_steps, "iterations", (json_int_t)counts->iterations,
-                "residual_evaluations", (json_int_t)counts->evaluations, "factorizations",
-                (json_int_t)counts->factorizations, "linear_solves", (json_int_t)counts->solves, "schur_iterations",
-                (json_int_t)counts->inner_iterations, "ranks", run->device->part->rank_count);
-  json_t *timings = json_pack("{sf sf sf}", "total", run->earlier_seconds + seconds_running(), "solving",
-                              position->solving_seconds, "output", position->output_seconds);
+      json_pack("{sI sI sI sI sI sI sI sI si}", "unknowns", (json_int_t)position->unknowns, "steps",
+                (json_int_t)position->step, "rejected_steps", (json_int_t)position->rejected_steps, "iterations",
+                (json_int_t)counts->iterations, "residual_evaluations", (json_int_t)counts->evaluations,
+                "factorizations", (json_int_t)counts->factorizations, "linear_solves", (json_int_t)counts->solves,
+                "schur_iterations", (json_int_t)counts->inner_iterations, "ranks", run->device->part->rank_count);
+  json_t *timings = json_pack("{sf sf sf sf}", "total", run->earlier_seconds + seconds_running(), "solving",
+                              position->solving_seconds, "output", position->output_seconds, "frames_and_checkpoints",
+                              position->saving_seconds);
   return json_in_arena(
-      arena, json_pack("{si ss ss ss* sf sf sf sO sO so so so so so sO}", "format", SUMMARY_FORMAT, "kind", "run",
+      arena, json_pack("{si ss ss ss* sf sf sf sO sO so so so so sf so sO}", "format", SUMMARY_FORMAT, "kind", "run",
                        "outcome", outcome, "message", message, "time", run_time(run), "share_done", run_share_done(run),
                        "return_threshold", setting_number(case_group(run->input, "output"), "return_threshold", 0),
                        "final", position->last_row, "cycles", position->cycles, "stages", describe_stages(run->device),
-                       "device", describe_device(run->device), "solver", solver, "timings", timings, "versions",
-                       describe_versions(arena), "case", run->fingerprint));
+                       "device", describe_device(run->device), "solver", solver, "timings", timings, "peak_memory",
+                       run->peak_memory, "versions", describe_versions(arena), "case", run->fingerprint));
 }
 
 static Status write_summary(Arena *scratch, Run *run, const char *outcome, const char *message) {
   if (message && !text_is_utf8(message, strlen(message))) message = "the message names a file whose name is not UTF-8";
+  struct rusage usage = {0};
+  run->peak_memory = getrusage(RUSAGE_SELF, &usage) ? 0 : 1024.0 * (double)usage.ru_maxrss;
+  TRY(parallel_reduce(run->comm, MPI_SUM, &run->peak_memory, 1));
   TRY_ON_ROOT(run->comm, json_file_write(path_join(scratch, run->options->folder, "summary.json"),
                                          run_summary(scratch, run, outcome, message)));
   return 0;

@@ -52,13 +52,13 @@ Status field_file_create(Arena *arena, MPI_Comm comm, const char *path, FieldFil
   return outcome(file, file->handle >= 0, true, "");
 }
 
-Status field_file_publish(FieldFile *file) {
+Status field_file_publish(FieldFile *file, bool in_background) {
   int ranks = 1;
   TRY_MPI(MPI_Comm_size(file->comm, &ranks));
   errno = 0;
   const bool flushed = ranks == 1 || H5Fflush(file->handle, H5F_SCOPE_LOCAL) >= 0; // each node's own cache
   TRY(outcome(file, H5Fclose(file->handle) >= 0 && flushed, true, ""));
-  TRY_ON_ROOT(file->comm, file_publish(file->path));
+  TRY_ON_ROOT(file->comm, file_publish(file->path, in_background));
   return 0;
 }
 

@@ -17,7 +17,7 @@ typedef struct {
 } FieldFile;
 
 Status field_file_create(Arena *arena, MPI_Comm comm, const char *path, FieldFile **file);
-Status field_file_publish(FieldFile *file);
+Status field_file_publish(FieldFile *file, bool in_background);
 Status field_file_open(Arena *arena, MPI_Comm comm, const char *path, FieldFile **file);
 
 // `items` has `width` values for each of the rank's items; `operation` joins the ranks' copies.

@@ -87,7 +87,7 @@ static Status write_mesh(Arena *scratch, const Frames *frames) {
   if (has_two_indices(part))
     TRY(field_file_write(file, "cells_20", &part->cells, MPI_REPLACE, shown, STORE_INTEGER, nodes));
   if (is_mixed(part)) TRY(write_mixed_topology(scratch, part, file));
-  return field_file_publish(file);
+  return field_file_publish(file, true);
 }
 
 Status frames_write_mesh(const Frames *frames) { WITH_SCRATCH(write_mesh(scratch, frames)); }
@@ -101,7 +101,7 @@ static Status write_frame(Arena *scratch, const Frames *frames, int number, doub
   for (const FrameField *field = frames->fields; field < frames->fields + frames->field_count; field++)
     TRY(field_file_write(file, field->name, field->on_cells ? &part->cells : &part->nodes, MPI_REPLACE, field->width,
                          field->precision, field->values));
-  return field_file_publish(file);
+  return field_file_publish(file, true);
 }
 
 Status frames_write(const Frames *frames, int number, double time) {

@@ -6,6 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 enum { ALIGNMENT = 64 };
 
@@ -37,6 +40,12 @@ static void *allocate_or_exit(size_t count, size_t size, size_t extra) {
   }
   ask_for_huge_pages(memory, count * size);
   return memory;
+}
+
+void arena_keep_freed_memory(void) {
+#ifdef __GLIBC__
+  (void)mallopt(M_MMAP_THRESHOLD, 4 << 20), (void)mallopt(M_TRIM_THRESHOLD, 16 << 20);
+#endif
 }
 
 Arena *arena_create(void) { return allocate_or_exit(0, 0, sizeof(Arena)); }

@@ -7,6 +7,9 @@
 
 typedef struct Arena Arena;
 
+// Scratch arenas come and go with every step and frame. This spares them a fault for each page, for 16 MB at most.
+void arena_keep_freed_memory(void);
+
 Arena *arena_create(void);
 void arena_adopt(Arena *parent, Arena *child); // which is then destroyed with its parent
 void arena_destroy(Arena *arena);

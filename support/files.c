@@ -6,6 +6,8 @@
 #include <fnmatch.h>
 #include <ftw.h>
 #include <limits.h>
+#include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -133,20 +135,48 @@ Status file_remove(const char *path) {
   return 0;
 }
 
-static Status flush_to_disk(const char *path) {
-  const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-  REQUIRE_SYSTEM(descriptor >= 0, "open", path);
-  const bool flushed = fsync(descriptor) == 0 || errno == EINVAL;
-  REQUIRE_SYSTEM(close(descriptor) == 0 && flushed, "write", path);
+typedef struct {
+  char unfinished[PATH_MAX], path[PATH_MAX];
+  int error;
+} Publication;
+
+static Publication pending;
+static pthread_t publisher;
+static bool is_pending;
+
+static void *flush_and_rename(void *context) {
+  Publication *file = context;
+  const int descriptor = open(file->unfinished, O_RDONLY | O_CLOEXEC);
+  file->error = descriptor < 0 || (fsync(descriptor) != 0 && errno != EINVAL) ? errno : 0;
+  if (descriptor >= 0 && close(descriptor) != 0 && !file->error) file->error = errno;
+  if (!file->error && rename(file->unfinished, file->path) != 0) file->error = errno;
+  return NULL;
+}
+
+static Status await_pending(void) {
+  const int error = is_pending ? pthread_join(publisher, NULL) : 0, cause = error ? error : pending.error;
+  is_pending = false, pending.error = 0;
+  REQUIRE(!cause, IO_FAILED, "cannot write %s: %s", pending.path, strerror(cause));
   return 0;
 }
 
-Status file_publish(const char *path) {
-  char unfinished[PATH_MAX];
-  TRY(compose(unfinished, path, "", unfinished_suffix));
-  TRY(flush_to_disk(unfinished));
-  REQUIRE_SYSTEM(rename(unfinished, path) == 0, "write", path);
-  return 0;
+// Signals are for the main thread.
+static bool start_publisher(void) {
+  sigset_t all, before;
+  if (sigfillset(&all) || pthread_sigmask(SIG_SETMASK, &all, &before)) return false;
+  const bool started = pthread_create(&publisher, NULL, flush_and_rename, &pending) == 0;
+  (void)pthread_sigmask(SIG_SETMASK, &before, NULL); // cannot fail where the call above has not
+  return started;
+}
+
+Status file_publish(const char *path, bool in_background) {
+  TRY(await_pending());
+  TRY(compose(pending.unfinished, path, "", unfinished_suffix));
+  TRY(compose(pending.path, path, "", ""));
+  is_pending = in_background && start_publisher();
+  if (is_pending) return 0;
+  flush_and_rename(&pending);
+  return await_pending();
 }
 
 Status file_write(const char *path, const char *text, size_t length) {
@@ -156,7 +186,7 @@ Status file_write(const char *path, const char *text, size_t length) {
   REQUIRE_SYSTEM(file, "write", path);
   const bool whole = fwrite(text, 1, length, file) == length;
   REQUIRE_SYSTEM(fclose(file) == 0 && whole, "write", path);
-  return file_publish(path);
+  return file_publish(path, false);
 }
 
 Status file_read(Arena *arena, const char *path, size_t size_limit, char **bytes, size_t *length) {

@@ -22,7 +22,10 @@ Status folder_remove(const char *folder); // with all it holds
 Status folder_lock(Arena *arena, const char *folder, bool *taken);
 bool folder_is_locked(const char *folder);
 
-Status file_remove(const char *path);  // a missing file is no error
-Status file_publish(const char *path); // flushes the unfinished file to disk, then renames it
+Status file_remove(const char *path); // a missing file is no error
+
+// Flushes the unfinished file to disk, then renames it. In the background, the next call waits for that and reports
+// its failure, so files still appear in the order of the calls.
+Status file_publish(const char *path, bool in_background);
 Status file_write(const char *path, const char *text, size_t length);
 Status file_read(Arena *arena, const char *path, size_t size_limit, char **bytes, size_t *length);

@@ -20,6 +20,7 @@ static PetscErrorCode record_petsc_error(MPI_Comm comm, int line, const char *fu
 
 Status runtime_start(int count, char **words) {
   process_remember_environment();
+  arena_keep_freed_memory();
   if (!process_is_launched()) { // alone, Open MPI needs no helper process and no network
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
@@ -27,7 +28,8 @@ Status runtime_start(int count, char **words) {
   }
   setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0); // files are published whole, and cluster file systems often cannot lock
   setenv("OMPI_MCA_sharedfp", "^sm,lockedfile", 0); // HDF5 has no use for the files of a shared file pointer
-  REQUIRE(MPI_Init(NULL, NULL) == MPI_SUCCESS, SOLVER_FAILED, "MPI cannot start");
+  REQUIRE(MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &(int){0}) == MPI_SUCCESS, SOLVER_FAILED,
+          "MPI cannot start");
   TRY_MPI(MPI_Comm_dup(MPI_COMM_WORLD, &farewell));
   TRY(PetscOptionsSetValue(NULL, "-no_signal_handler", NULL));
   TRY(PetscPushErrorHandler(record_petsc_error, NULL));

@@ -5,11 +5,17 @@
 #include <stdlib.h>
 #include <string.h>
 
+typedef struct {
+  int first, length;
+} Run;
+
 // Rows go by their position in the order of elimination.
 typedef struct {
   Panel panel;
   int first_pivot;
-  int *rest;        // the rows after the pivots, ascending
+  int *rest; // the rows after the pivots, ascending
+  int run_count;
+  const Run *runs;  // the same rows, in runs of neighbours
   int *parent_rows; // where those lie in the parent's front
   int cell;         // of a leaf; otherwise -1, and the children are the front before this one and `left`
   int left;
@@ -27,7 +33,7 @@ struct Frontal {
   double operations, unit;
   double *front, *work, *stack;
   float *inverse_pivots, *values;
-  Chunk *row_values;
+  Chunk *chunks, *row_values;
   unsigned char *masks;
 };
 
@@ -79,7 +85,7 @@ static int build_fronts(Analysis *analysis, int begin, int end) {
     else
       front.rest[kept++] = unknown;
   }
-  front.panel = (Panel){count, frontal->eliminated - front.first_pivot, NULL};
+  front.panel = (Panel){count, frontal->eliminated - front.first_pivot};
   frontal->fronts[frontal->front_count] = front;
   return frontal->front_count++;
 }
@@ -115,6 +121,20 @@ static void link_front(Frontal *frontal, Front *front, int *row_at) {
   int *rows = front->cell_rows = NEW(frontal->arena, int, front->cell_size);
   unknowns_of_cell(frontal->unknowns, front->cell, rows);
   for (int k = 0; k < front->cell_size; k++) rows[k] = rows[k] < 0 ? -1 : row_at[frontal->position[rows[k]]];
+}
+
+static void find_runs(Frontal *frontal) {
+  Run *next = NULL;
+  for (int pass = 0, total = 0; pass < 2; next = pass++ ? NULL : NEW(frontal->arena, Run, total))
+    for (Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++) {
+      front->runs = next, front->run_count = 0;
+      for (int k = 0; k < rest_count(front); k++) {
+        const bool starts = !k || front->rest[k] != front->rest[k - 1] + 1;
+        front->run_count += starts, total += starts;
+        if (next && starts) *next++ = (Run){front->rest[k], 0};
+        if (next) next[-1].length++;
+      }
+    }
 }
 
 static void measure_storage(Frontal *frontal) {
@@ -159,6 +179,7 @@ Frontal *frontal_create(Arena *arena, const Unknowns *unknowns) {
   gather_rows(frontal);
   for (int f = 0; f < frontal->front_count; f++) link_front(frontal, &frontal->fronts[f], analysis.mark);
   arena_destroy(scratch);
+  find_runs(frontal);
   measure_storage(frontal);
   const Front *root = cells ? &frontal->fronts[frontal->front_count - 1] : NULL;
   for (int k = 0; root && k < rest_count(root); k++)
@@ -174,20 +195,17 @@ FrontalCost frontal_cost(const Frontal *frontal) {
 
 static void allocate_storage(Frontal *frontal) {
   Arena *arena = frontal->arena;
-  Chunk *chunks = NEW(arena, Chunk, frontal->chunk_count);
+  frontal->chunks = NEW(arena, Chunk, frontal->chunk_count);
   int largest = 0;
-  for (Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++) {
-    front->panel.chunks = chunks;
-    chunks += panel_chunk_count(front->panel.size, front->panel.pivots);
+  for (Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++)
     largest = PetscMax(largest, front->panel.size);
-  }
   frontal->front = NEW(arena, double, frontal->front_size + LANES);
   frontal->work = NEW(arena, double, frontal->work_size);
   frontal->stack = NEW(arena, double, frontal->stack_size + LANES);
   frontal->inverse_pivots = NEW(arena, float, frontal->eliminated);
-  frontal->values = NEW(arena, float, frontal->unknowns->count);
+  frontal->values = NEW(arena, float, frontal->unknowns->count + CHUNK_ROWS);
   frontal->masks = NEW(arena, unsigned char, 2 * front_stride(largest));
-  frontal->row_values = NEW(arena, Chunk, largest / CHUNK_ROWS + 1);
+  frontal->row_values = NEW(arena, Chunk, largest / CHUNK_ROWS + 2);
 }
 
 static void add_cell(const Front *leaf, const double *matrix, double *front) {
@@ -246,9 +264,10 @@ static void copy_ahead(size_t count, const double *from, double *to) {
   for (size_t k = 0; k < count; k += LANES) memcpy(to + k, from + k, sizeof(Lanes));
 }
 
-int frontal_factor(Frontal *frontal, CellMatrices *matrices) {
+int frontal_factor(Frontal *frontal, CellMatrices *matrices, bool compact) {
   if (!frontal->front) allocate_storage(frontal);
   double *top = frontal->stack, *dense = frontal->front;
+  char *chunks = (char *)frontal->chunks;
   int negative = 0;
   for (Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++) {
     const size_t size = (size_t)front->panel.size, stride = front_stride(front->panel.size);
@@ -260,6 +279,8 @@ int frontal_factor(Frontal *frontal, CellMatrices *matrices) {
       const Complement left = take_complement(&frontal->fronts[front->left], stride, frontal->masks + stride, &top);
       join_children(left, right, stride, dense);
     }
+    front->panel.compact = compact, front->panel.chunks = chunks;
+    chunks += panel_chunk_count(front->panel.size, front->panel.pivots) * chunk_bytes(compact);
     const int found = panel_factor(&front->panel, dense, frontal->work, frontal->inverse_pivots + front->first_pivot);
     if (found < 0) return -1;
     negative += found;
@@ -283,6 +304,12 @@ static double unit_of(const double *values, int count) {
   return sum > 1e-290 && isfinite(sum) ? ldexp(1, ilogb(sum)) : 0;
 }
 
+// Runs are short, so this copies whole chunks: a scalar remainder would cost most of the time.
+static float *append_run(int length, const float *from, float *to) {
+  for (int k = 0; k < length; k += CHUNK_ROWS) memcpy(to + k, from + k, sizeof(Chunk));
+  return to + length;
+}
+
 void frontal_forward(Frontal *frontal, double *values) {
   const int count = frontal->unknowns->count;
   float *x = frontal->values, *rows = (float *)frontal->row_values;
@@ -290,11 +317,11 @@ void frontal_forward(Frontal *frontal, double *values) {
   const double inverse_unit = frontal->unit > 0 ? 1 / frontal->unit : 0;
   for (int p = 0; p < count; p++) x[p] = (float)(inverse_unit * values[frontal->unknown_at[p]]);
   for (const Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++) {
-    const int pivots = front->panel.pivots, first = front->first_pivot, rest = rest_count(front);
+    const int pivots = front->panel.pivots, first = front->first_pivot;
     if (!pivots) continue;
     panel_multiply(&front->panel, x + first, frontal->row_values);
     for (int k = 0; k < pivots; k++) x[first + k] = rows[k] * frontal->inverse_pivots[first + k];
-    for (int k = 0; k < rest; k++) x[front->rest[k]] += rows[pivots + k];
+    for (int k = 0, rest = rest_count(front); k < rest; k++) x[front->rest[k]] += rows[pivots + k];
   }
   for (int p = frontal->eliminated; p < count; p++) values[frontal->unknown_at[p]] = frontal->unit * x[p];
 }
@@ -309,13 +336,14 @@ void frontal_backward(Frontal *frontal, double *values) {
     x[p] = unit > 0 ? (float)(values[frontal->unknown_at[p]] / unit) : 0;
   for (int f = frontal->front_count - 1; f >= 0; f--) {
     const Front *front = &frontal->fronts[f];
-    const int pivots = front->panel.pivots, first = front->first_pivot, rest = rest_count(front);
+    const int pivots = front->panel.pivots, first = front->first_pivot;
     if (!pivots) continue;
-    for (int k = 0; k < rest; k += 16) __builtin_prefetch(front->rest + k - 512); // the lists are read backwards
+    __builtin_prefetch(front->runs - 64); // these lists are read backwards
     __builtin_prefetch(front - 8);
-    frontal->row_values[front->panel.size / CHUNK_ROWS] = (Chunk){0};
-    for (int k = 0; k < pivots; k++) rows[k] = x[first + k];
-    for (int k = 0; k < rest; k++) rows[pivots + k] = x[front->rest[k]];
+    float *end = append_run(pivots, x + first, rows);
+    for (const Run *run = front->runs; run < front->runs + front->run_count; run++)
+      end = append_run(run->length, x + run->first, end);
+    memset(end, 0, sizeof(Chunk));
     panel_multiply_transposed(&front->panel, frontal->row_values, x + first);
   }
   for (int p = 0; p < frontal->eliminated; p++) values[frontal->unknown_at[p]] = unit * x[p];

@@ -16,7 +16,7 @@ typedef struct {
 FrontalCost frontal_cost(const Frontal *frontal);
 
 // Returns the number of negative pivots, or -1 if the matrix is singular.
-int frontal_factor(Frontal *frontal, CellMatrices *matrices);
+int frontal_factor(Frontal *frontal, CellMatrices *matrices, bool compact);
 
 // The shared unknowns that this rank's cells touch, and their Schur complement as a packed lower triangle by columns.
 int frontal_interface(const Frontal *frontal, const int **unknowns, const double **complement);

@@ -1,7 +1,5 @@
 #include "solver/linear/panel.h"
 
-#include <stdbool.h>
-
 // The factorisation goes down the front one chunk of rows at a time, and along it in blocks of columns whose sums fit
 // in the vector registers. Most fronts are too small for BLAS to reach its speed.
 enum { BLOCK = LANES < 4 ? 4 : LANES };
@@ -84,8 +82,7 @@ static bool eliminate_chunk(const Elimination *work, int top, double *front) {
 }
 
 // Solves W L₁₁ = (I; −L₂₁) for one chunk of rows, from the last column to the first.
-static Chunk *store_chunk(const Elimination *work, int top, Chunk *out) {
-  const int columns = columns_of_chunk(top / CHUNK_ROWS, work->pivots);
+static void solve_chunk(const Elimination *work, int top, int columns) {
   Column *w = work->scaled, sign;
   for (int i = 0; i < CHUNK_ROWS; i++) sign.row[i] = top + i < work->pivots ? 0 : -1;
   for (int j = 0; j < columns; j++) {
@@ -111,11 +108,25 @@ static Chunk *store_chunk(const Elimination *work, int top, Chunk *out) {
         subtract_multiple(sums[earlier], sums[c], corner[earlier * CHUNK_ROWS + c]);
     }
   }
-  float *restrict values = (float *)out;
+}
+
+static const double negligible = 1e-18; // keeps slow denormals out of the solves
+
+static void store_floats(const Column *w, int columns, float *restrict values) {
   const double *restrict source = w->row;
-  for (int k = 0; k < columns * CHUNK_ROWS; k++)
-    values[k] = (float)(fabs(source[k]) > 1e-18 ? source[k] : 0); // no slow denormals
-  return out + columns;
+  for (int k = 0; k < columns * CHUNK_ROWS; k++) values[k] = (float)(fabs(source[k]) > negligible ? source[k] : 0);
+}
+
+static void store_compact(const Column *w, int columns, CompactChunk *restrict out) {
+  for (int j = 0; j < columns; j++) {
+    double largest = negligible;
+#pragma omp simd reduction(max : largest)
+    for (int i = 0; i < CHUNK_ROWS; i++) largest = fabs(w[j].row[i]) > largest ? fabs(w[j].row[i]) : largest;
+    out[j].unit = (float)largest / 32766;
+    const double inverse = 1 / out[j].unit;
+#pragma omp simd
+    for (int i = 0; i < CHUNK_ROWS; i++) out[j].steps[i] = (short)((int)(w[j].row[i] * inverse + 32768.5) - 32768);
+  }
 }
 
 int panel_factor(Panel *panel, double *front, double *work, float *inverse_pivots) {
@@ -124,10 +135,16 @@ int panel_factor(Panel *panel, double *front, double *work, float *inverse_pivot
   Elimination elimination = {size, pivots, .lower = (Column *)work};
   elimination.scaled = lower_of(&elimination, (int)front_stride(size));
   elimination.inverse_pivots = (double *)(elimination.scaled + pivots + BLOCK);
-  Chunk *out = panel->chunks;
+  char *out = panel->chunks;
   for (int top = 0; top < size; top += CHUNK_ROWS) {
     if (!eliminate_chunk(&elimination, top, front)) return -1;
-    out = store_chunk(&elimination, top, out);
+    const int columns = columns_of_chunk(top / CHUNK_ROWS, pivots);
+    solve_chunk(&elimination, top, columns);
+    if (panel->compact)
+      store_compact(elimination.scaled, columns, (CompactChunk *)out);
+    else
+      store_floats(elimination.scaled, columns, (float *)out);
+    out += (size_t)columns * chunk_bytes(panel->compact);
   }
   int negative = 0;
   for (int j = 0; j < pivots; j++) {
@@ -137,22 +154,43 @@ int panel_factor(Panel *panel, double *front, double *work, float *inverse_pivot
   return negative;
 }
 
-void panel_multiply(const Panel *panel, const float *pivot_values, Chunk *product) {
-  const Chunk *entry = panel->chunks;
+enum { AHEAD = 4096 }; // bytes that are fetched before they are needed
+
+ALWAYS_INLINE Chunk read_chunk(bool compact, const char *place) {
+  if (!compact) return *(const Chunk *)place;
+  const CompactChunk *chunk = (const CompactChunk *)place;
+#ifdef __AVX512F__
+  return _mm512_cvtepi32_ps(_mm512_cvtepi16_epi32(_mm256_loadu_si256((const void *)place))) * chunk->unit;
+#else
+  Chunk values = {0};
+  for (int i = 0; i < CHUNK_ROWS; i++) values[i] = (float)chunk->steps[i];
+  return values * chunk->unit;
+#endif
+}
+
+ALWAYS_INLINE void multiply(bool compact, const Panel *panel, const float *pivot_values, Chunk *product) {
+  const size_t step = chunk_bytes(compact);
+  const char *entry = panel->chunks;
   for (int chunk = 0; chunk < chunks_down(panel->size); chunk++) {
     const int columns = columns_of_chunk(chunk, panel->pivots);
     Chunk even = {0}, odd = {0};
     int j = 0;
-    for (; j + 1 < columns; j += 2) {
-      __builtin_prefetch(entry + j + 64);
-      __builtin_prefetch(entry + j + 65);
-      even += entry[j] * pivot_values[j];
-      odd += entry[j + 1] * pivot_values[j + 1];
+    for (; j + 1 < columns; j += 2, entry += 2 * step) {
+      __builtin_prefetch(entry + AHEAD);
+      __builtin_prefetch(entry + AHEAD + step);
+      even += read_chunk(compact, entry) * pivot_values[j];
+      odd += read_chunk(compact, entry + step) * pivot_values[j + 1];
     }
-    if (j < columns) even += entry[j] * pivot_values[j];
+    if (j < columns) even += read_chunk(compact, entry) * pivot_values[j], entry += step;
     product[chunk] = even + odd;
-    entry += columns;
   }
+}
+
+void panel_multiply(const Panel *panel, const float *pivot_values, Chunk *product) {
+  if (panel->compact)
+    multiply(true, panel, pivot_values, product);
+  else
+    multiply(false, panel, pivot_values, product);
 }
 
 // Adds the halves of a chunk to each other, which keeps the sum in vector registers.
@@ -167,15 +205,29 @@ static float chunk_sum(Chunk values) {
   return (sum[0] + sum[2]) + (sum[1] + sum[3]);
 }
 
+ALWAYS_INLINE void multiply_transposed(bool compact, const Panel *panel, const Chunk *row_values, Chunk *sums) {
+  const size_t step = chunk_bytes(compact);
+  const char *entry = (const char *)panel->chunks + panel_chunk_count(panel->size, panel->pivots) * step;
+  const int last = chunks_down(panel->size) - 1;
+  for (int j = panel->pivots - 1; j >= 0; j--) { // backwards, like the sweep over the fronts
+    __builtin_prefetch(entry - AHEAD);
+    sums[j] = read_chunk(compact, entry -= step) * row_values[last];
+  }
+  for (int chunk = last - 1; chunk >= 0; chunk--) {
+    const Chunk rows = row_values[chunk];
+    for (int j = columns_of_chunk(chunk, panel->pivots) - 1; j >= 0; j--) {
+      __builtin_prefetch(entry - AHEAD);
+      sums[j] += read_chunk(compact, entry -= step) * rows;
+    }
+  }
+}
+
 void panel_multiply_transposed(const Panel *panel, const Chunk *row_values, float *product) {
   if (!panel->pivots) return;
   Chunk sums[panel->pivots];
-  for (int j = 0; j < panel->pivots; j++) sums[j] = (Chunk){0};
-  const Chunk *entry = panel->chunks + panel_chunk_count(panel->size, panel->pivots);
-  for (int chunk = chunks_down(panel->size) - 1; chunk >= 0; chunk--) // backwards, like the sweep over the fronts
-    for (int j = columns_of_chunk(chunk, panel->pivots) - 1; j >= 0; j--) {
-      __builtin_prefetch(entry - 64);
-      sums[j] += *--entry * row_values[chunk];
-    }
+  if (panel->compact)
+    multiply_transposed(true, panel, row_values, sums);
+  else
+    multiply_transposed(false, panel, row_values, sums);
   for (int j = 0; j < panel->pivots; j++) product[j] = chunk_sum(sums[j]);
 }

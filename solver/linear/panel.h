@@ -10,15 +10,25 @@
 
 #include "physics/lanes.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 
 enum { CHUNK_ROWS = 2 * LANES };
 typedef float Chunk __attribute__((vector_size(CHUNK_ROWS * sizeof(float))));
 
+// A chunk in little more than half the bytes, with four digits of its largest entry.
+typedef struct {
+  short steps[CHUNK_ROWS];
+  float unit;
+} CompactChunk;
+
 typedef struct {
   int size, pivots;
-  Chunk *chunks; // CHUNK_ROWS rows of every column, then the next rows; chunks above the diagonal are left out
+  bool compact;
+  void *chunks; // CHUNK_ROWS rows of every column, then the next rows; chunks above the diagonal are left out
 } Panel;
+
+static inline size_t chunk_bytes(bool compact) { return compact ? sizeof(CompactChunk) : sizeof(Chunk); }
 
 // The distance between a front's columns. It has as many columns, and must be aligned like Lanes and zero beyond `size`
 // from the first row of each column's chunk down.

@@ -5,7 +5,7 @@
 enum { BLOCK = 1024 }; // of a vector, which stays in the cache while all pairs pass it
 
 Status quasi_newton_create(Arena *arena, Tangent *tangent, QuasiNewton *method) {
-  *method = (QuasiNewton){.tangent = tangent};
+  *method = (QuasiNewton){.tangent = tangent, .depth = MEMORY};
   const size_t length = (size_t)tangent->unknowns->owned;
   float *pairs = NEW(arena, float, length * 2 * MEMORY);
   for (int k = 0; k < MEMORY; k++) method->s[k] = pairs + length * 2 * k, method->y[k] = method->s[k] + length;
@@ -89,7 +89,7 @@ static Status store_pair(QuasiNewton *method, const double *const arrays[4]) {
   double sums[2] = {curvature, descent};
   TRY(parallel_reduce(unknowns->comm, MPI_SUM, sums, 2));
   if (!(sums[0] > 1e-3 * fabs(sums[1]))) return 0;
-  if (method->count == MEMORY) drop_oldest(method);
+  while (method->count >= method->depth) drop_oldest(method);
   const double scale = 1 / sqrt(sums[0]);
   float *s = method->s[method->count], *y = method->y[method->count++];
 #pragma omp simd

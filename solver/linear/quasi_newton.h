@@ -9,7 +9,7 @@ enum { MEMORY = 8 };
 // The pairs lie oldest first, scaled to s·y = 1. Single precision halves the time of reading them.
 typedef struct {
   Tangent *tangent;
-  int count;
+  int count, depth; // of the pairs; the most that are kept
   float *s[MEMORY], *y[MEMORY];
   double products[MEMORY][MEMORY]; // s_i·y_j for i < j
   Vec work;

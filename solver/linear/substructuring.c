@@ -140,8 +140,8 @@ static Status factor_interface(Substructuring *solver, PetscInt *negative) {
   return 0;
 }
 
-Status substructuring_factor(Substructuring *solver, CellMatrices *matrices, PetscInt *negative_pivots) {
-  const int own = frontal_factor(solver->frontal, matrices);
+Status substructuring_factor(Substructuring *solver, CellMatrices *matrices, bool compact, PetscInt *negative_pivots) {
+  const int own = frontal_factor(solver->frontal, matrices, compact);
   double counts[2] = {own, own < 0};
   TRY(parallel_reduce(solver->unknowns->comm, MPI_SUM, counts, 2));
   PetscInt on_interface = 0;

@@ -11,6 +11,7 @@ enum { SINGULAR = -1 };
 typedef struct Substructuring Substructuring;
 
 Status substructuring_create(Arena *arena, const Unknowns *unknowns, Substructuring **solver);
-Status substructuring_factor(Substructuring *solver, CellMatrices *matrices, PetscInt *negative_pivots); // or SINGULAR
+Status substructuring_factor(Substructuring *solver, CellMatrices *matrices, bool compact,
+                             PetscInt *negative_pivots); // or SINGULAR
 Status substructuring_solve(Substructuring *solver, Vec right_side, Vec solution);
 FrontalCost substructuring_cost(const Substructuring *solver); // of this rank's own part

@@ -76,7 +76,7 @@ Status tangent_update(Tangent *tangent, const TangentForm *form, PetscInt *negat
   cell_matrices_start(tangent->cells, form);
   if (tangent->assembled) TRY(sparse_matrix_fill(tangent->unknowns, tangent->cells, tangent->matrix));
   if (tangent->split) return field_split_update(tangent->split, form);
-  return tangent->direct ? substructuring_factor(tangent->direct, tangent->cells, negative) : 0;
+  return tangent->direct ? substructuring_factor(tangent->direct, tangent->cells, tangent->compact, negative) : 0;
 }
 
 Status tangent_solve(Tangent *tangent, Vec right_side, Vec solution) {

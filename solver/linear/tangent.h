@@ -12,6 +12,7 @@ typedef struct {
   KSP ksp;
   Mat matrix; // has entries only if `assembled`
   bool assembled;
+  bool compact; // whether the next factorisation may keep only four digits
   CellMatrices *cells;
   Substructuring *direct; // one of these two, or none with one of PETSc's preconditioners
   FieldSplit *split;

@@ -134,7 +134,9 @@ Status equations_judge(Equations *equations, Vec x, Vec residual, Verdict *verdi
       *charge = fmax(*charge, fabs(functional->loads.external[device->electrodes[e].slot]));
   } else
     *charge = equations->largest_charge;
-  TRY(largest_by_field(equations, x, NULL, size));
+  if (equations->signal < 0 || fmax(found[0], fmax(found[1], found[2])) > 1e-6) // else the sizes have stayed
+    TRY(largest_by_field(equations, x, NULL, equations->sizes));
+  for (Field f = 0; f < FIELD_COUNT; f++) size[f] = equations->sizes[f];
   for (int lane = 0; lane < LANES; lane++) *response = fmax(*response, functional->response[lane]);
   for (int e = 0; e < device->electrode_count; e++)
     size[POTENTIAL] = fmax(size[POTENTIAL], fabs(functional->values[device->electrodes[e].slot]));

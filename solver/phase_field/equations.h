@@ -22,6 +22,7 @@ typedef struct {
   double tolerance;
   double signal; // how much the step changes; negative until its first verdict
   double expected_change, largest_charge;
+  double sizes[FIELD_COUNT]; // of the fields on this rank
   long evaluations;
 } Equations;
 

@@ -21,6 +21,7 @@ struct Minimizer {
   // The factorisation is renewed when keeping it has wasted as many iterations as renewing it costs. Counts decide,
   // not clocks, so that a run can be repeated exactly.
   bool factored;
+  bool needs_digits; // a compact factorisation has done badly when it was fresh
   int level, age;
   double waste;
   double inverse_step; // of the last solve
@@ -38,11 +39,16 @@ Status minimizer_create(Arena *arena, Equations *equations, Tangent *tangent, Mi
   return 0;
 }
 
+static bool is_short(const Minimizer *minimizer) {
+  return step_is_short(minimizer->equations->functional->device, 1 / minimizer->inverse_step);
+}
+
 // Factorises at the iterate that was evaluated last.
 static Status factorize(Minimizer *minimizer, int least_level) {
   Functional *functional = minimizer->equations->functional;
   const TangentForm form = functional_tangent(functional, minimizer->equations->unknowns->components);
   PetscInt negative = SINGULAR;
+  minimizer->tangent->compact = is_short(minimizer) && !minimizer->needs_digits;
   for (minimizer->level = minimizer->tangent->direct ? least_level : TOP_LEVEL;; minimizer->level++) {
     functional->convexify = convexity_levels[minimizer->level];
     TRY(tangent_update(minimizer->tangent, &form, &negative));
@@ -99,8 +105,8 @@ static Status try_length(Minimizer *minimizer, int earlier, LineSearch *line) {
   Iterate *trial = &minimizer->trial;
   TRY(VecWAXPY(trial->x, line->length, minimizer->direction, minimizer->current.x));
   TRY(iterate_evaluate(minimizer->equations, trial));
-  line->trusted =
-      earlier < HASTY_TRIALS && (line->longest > 1 || minimizer->tangent->split) && potential_is_near(&trial->verdict);
+  line->trusted = earlier < HASTY_TRIALS && (line->longest > 1 || minimizer->tangent->split || is_short(minimizer)) &&
+                  potential_is_near(minimizer->potential, &trial->verdict);
   if (!line->trusted) TRY(potential_settle(minimizer->potential, trial));
   line->trusted |= trial->settled;
   return judge_length(minimizer, earlier >= 4, line);
@@ -185,12 +191,13 @@ static Status iterate(Minimizer *minimizer, bool *moved) {
   *moved = false;
   while (minimizer->factored) {
     TRY(descend(minimizer, moved));
+    const bool poor = !*moved || (before < 1e-4 && worst_error(&minimizer->current.verdict) > 0.3 * before);
+    if (minimizer->tangent->compact && minimizer->age == *moved && poor) minimizer->needs_digits = true;
     if (*moved || (!minimizer->age && minimizer->level == TOP_LEVEL)) break;
     TRY(factorize(minimizer, minimizer->age ? 0 : TOP_LEVEL));
   }
   // The digits that an iteration gains with a fresh tangent, as measured on the generator.
-  const bool is_short = step_is_short(minimizer->equations->functional->device, 1 / minimizer->inverse_step);
-  const double usual = minimizer->tangent->split ? (is_short ? 0.27 : 0.1) : is_short ? 3 : 1;
+  const double usual = minimizer->tangent->split ? (is_short(minimizer) ? 0.27 : 0.1) : is_short(minimizer) ? 3 : 1;
   if (*moved) minimizer->waste += 1 - fmin(1.5, log10(before / worst_error(&minimizer->current.verdict)) / usual);
   minimizer->waste = fmax(minimizer->waste, 0);
   return 0;
@@ -203,6 +210,7 @@ Status minimizer_solve(Minimizer *minimizer, Vec x, Vec residual, IterationTest 
   const double inverse_step = minimizer->equations->functional->loads.conditions[0].inverse_step;
   if (fabs(inverse_step - minimizer->inverse_step) > 1e-9 * inverse_step) quasi_newton_forget(&minimizer->method);
   minimizer->inverse_step = inverse_step;
+  minimizer->method.depth = is_short(minimizer) && minimizer->tangent->direct ? 3 : MEMORY; // more gains nothing there
   *reason = SNES_CONVERGED_ITERATING;
   for (int iteration = 0;; iteration++) {
     TRY(test(context, iteration, &current->verdict, current->residual, reason));

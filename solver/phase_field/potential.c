@@ -54,7 +54,8 @@ Status potential_solver_create(Arena *arena, Equations *equations, bool iterativ
   TRY(KSPCreate(device->comm, &solver->ksp));
   arena_defer(arena, release_ksp, solver);
   TRY(KSPSetOptionsPrefix(solver->ksp, "potential_"));
-  TRY(tangent_create(arena, solver->unknowns, solver->ksp, false, iterative, &solver->tangent));
+  // An exponential law can spread the conductances over more digits than conjugate gradients bear.
+  TRY(tangent_create(arena, solver->unknowns, solver->ksp, false, iterative && !solver->steep, &solver->tangent));
   TRY(unknowns_create_vector(arena, solver->unknowns, &solver->right_side));
   return unknowns_create_vector(arena, solver->unknowns, &solver->correction);
 }
@@ -87,9 +88,12 @@ static Status correct(PotentialSolver *solver, Iterate *iterate) {
   return 0;
 }
 
-bool potential_is_near(const Verdict *verdict) {
+bool potential_is_near(const PotentialSolver *solver, const Verdict *verdict) {
+  const Functional *functional = solver->equations->functional;
+  const bool dragged = step_is_short(functional->device, 1 / functional->loads.conditions[0].inverse_step);
+  const double share = dragged ? 10 * near_share : near_share; // where no line search has much to decide
   return verdict->finite &&
-         verdict->error[POTENTIAL] <= near_share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
+         verdict->error[POTENTIAL] <= share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
 }
 
 static double leakage_time_now(const PotentialSolver *solver) {
@@ -151,7 +155,7 @@ Status potential_settle_guess(PotentialSolver *solver, Vec guess, Iterate *itera
   enum { STAGES = 20 };
   TRY(VecCopy(guess, iterate->x));
   TRY(iterate_evaluate(solver->equations, iterate));
-  if (potential_is_near(&iterate->verdict) && iterate->verdict.error[POTENTIAL] < 1e-2) return 0;
+  if (potential_is_near(solver, &iterate->verdict) && iterate->verdict.error[POTENTIAL] < 1e-2) return 0;
   TRY(potential_settle(solver, iterate));
   if (iterate->settled || !solver->steep) return 0;
   TRY(VecCopy(guess, iterate->x));

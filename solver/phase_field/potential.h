@@ -19,7 +19,7 @@ Status potential_solver_create(Arena *arena, Equations *equations, bool iterativ
 PetscInt potential_unknown_count(const PotentialSolver *solver);
 
 // Whether φ is so near its maximum that Π can stand in for that, at a small risk.
-bool potential_is_near(const Verdict *verdict);
+bool potential_is_near(const PotentialSolver *solver, const Verdict *verdict);
 
 // Changes the φ of a direction so that it keeps Gauss's law, from a trial at `length` along it.
 Status potential_mend_direction(PotentialSolver *solver, const Iterate *trial, double length, Vec direction);

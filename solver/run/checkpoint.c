@@ -86,7 +86,7 @@ static Status write_file(Arena *scratch, const Device *device, const State *stat
   }
   TRY(field_file_checksum(file, &checksum));
   TRY(field_file_write_text(file, "checksum", checksum));
-  return field_file_publish(file);
+  return field_file_publish(file, false);
 }
 
 Status checkpoint_write(const Device *device, const State *state, const json_t *record, const char *path) {

@@ -97,7 +97,7 @@ static Status time_stiffness(Arena *scratch, const Equations *equations, Work li
 
 static Status factor(Substructuring *solver, CellMatrices *cells, const TangentForm *form) {
   cell_matrices_start(cells, form);
-  return substructuring_factor(solver, cells, &(PetscInt){0});
+  return substructuring_factor(solver, cells, false, &(PetscInt){0});
 }
 
 static Status time_direct_solver(Arena *scratch, const Equations *equations, Vec residual, Vec solution, Work limit) {

@@ -121,7 +121,7 @@ static PetscInt check_direct_solver(double step) {
   PetscInt negative = 0;
   succeeds(substructuring_create(f.arena, f.equations->unknowns, &solver));
   cell_matrices_start(f.cells, &f.form);
-  succeeds(substructuring_factor(solver, f.cells, &negative));
+  succeeds(substructuring_factor(solver, f.cells, false, &negative));
   assert_int_equal(negative, negative_pivots_of_mumps(f.matrix));
   succeeds(substructuring_solve(solver, f.direction, f.other));
   succeeds(MatMult(f.matrix, f.other, f.product));

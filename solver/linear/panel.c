@@ -14,6 +14,7 @@ typedef struct {
   Column *lower;  // L, by chunk and column
   Column *scaled; // L D in the present chunk; later its W
   double *inverse_pivots;
+  int exact_columns; // beyond these, update_roughly does the work
 } Elimination;
 
 static int least(int a, int b) { return a < b ? a : b; }
@@ -26,8 +27,12 @@ size_t panel_chunk_count(int size, int pivots) {
   return count;
 }
 
+static size_t exact_work_size(int size, int pivots) {
+  return (front_stride(size) + CHUNK_ROWS) * (size_t)(pivots + BLOCK) + front_stride(pivots + BLOCK);
+}
+
 size_t panel_work_size(int size, int pivots) {
-  return (front_stride(size) + CHUNK_ROWS + 1) * (size_t)(pivots + BLOCK);
+  return exact_work_size(size, pivots) + (front_stride(size) + 3 * CHUNK_ROWS) * (size_t)pivots / 2;
 }
 
 static Column *lower_of(const Elimination *work, int row) {
@@ -54,7 +59,7 @@ ALWAYS_INLINE bool finish_column(const Elimination *work, int top, int j, const 
 
 static bool eliminate_chunk(const Elimination *work, int top, double *front) {
   const size_t stride = front_stride(work->size);
-  for (int first = 0; first < least(work->size, top + CHUNK_ROWS); first += BLOCK) {
+  for (int first = 0; first < least(work->exact_columns, top + CHUNK_ROWS); first += BLOCK) {
     const Column *lower = lower_of(work, first);
     const int offset = first % CHUNK_ROWS, depth = least(first, work->pivots);
     Lanes sums[BLOCK][2], *entries = (Lanes *)(front + (size_t)first * stride + (size_t)top);
@@ -79,6 +84,53 @@ static bool eliminate_chunk(const Elimination *work, int top, double *front) {
     }
   }
   return true;
+}
+
+static const double negligible = 1e-18; // keeps slow denormals out of single precision
+
+static void store_floats(const Column *w, int columns, float *restrict values) {
+  const double *restrict source = w->row;
+  for (int k = 0; k < columns * CHUNK_ROWS; k++) values[k] = (float)(fabs(source[k]) > negligible ? source[k] : 0);
+}
+
+static void subtract_floats(const Chunk *sums, double *restrict entries) {
+  for (int i = 0; i < CHUNK_ROWS; i++) entries[i] -= (*sums)[i];
+}
+
+// S −= L D Lᵀ in two chunks of rows, of which the second may lie beyond the front.
+static void update_rows(const Elimination *work, int top, const Chunk *lower, const Chunk *scaled, double *front) {
+  const size_t stride = front_stride(work->size);
+  for (int first = work->exact_columns; first < least(work->size, top + 2 * CHUNK_ROWS); first += BLOCK) {
+    const float *row = (const float *)(lower + (size_t)((first - work->exact_columns) / CHUNK_ROWS) * work->pivots) +
+                       first % CHUNK_ROWS;
+    double *entries = front + (size_t)first * stride + (size_t)top;
+    Chunk sums[BLOCK][2] = {{{0}}};
+    for (int k = 0; k < 4 * BLOCK; k++) __builtin_prefetch(entries + k / 4 * stride + k % 4 * LANES);
+    for (int p = 0; p < work->pivots; p++, row += CHUNK_ROWS) {
+#pragma GCC unroll 8
+      for (int c = 0; c < BLOCK; c++) sums[c][0] += scaled[2 * p] * row[c], sums[c][1] += scaled[2 * p + 1] * row[c];
+    }
+#pragma GCC unroll 8
+    for (int c = 0; c < BLOCK; c++) {
+      const Chunk upper = sums[c][0], lower_half = sums[c][1];
+      if (first < top + CHUNK_ROWS) subtract_floats(&upper, entries + c * stride);
+      if (top + CHUNK_ROWS < work->size) subtract_floats(&lower_half, entries + c * stride + CHUNK_ROWS);
+    }
+  }
+}
+
+// The complement of a large front is most of the work. Single precision halves that, and a compact panel has fewer
+// digits anyway.
+static void update_roughly(const Elimination *work, Chunk *room, double *front) {
+  const int pivots = work->pivots;
+  Chunk *scaled = room, *lower = room + 2 * pivots, *own = lower;
+  for (int top = work->exact_columns; top < work->size; top += 2 * CHUNK_ROWS) {
+    for (int half = 0; half < 2 && top + half * CHUNK_ROWS < work->size; half++, own += pivots) {
+      store_floats(lower_of(work, top + half * CHUNK_ROWS), pivots, (float *)own);
+      for (int p = 0; p < pivots; p++) scaled[2 * p + half] = own[p] * (float)(1 / work->inverse_pivots[p]);
+    }
+    update_rows(work, top, lower, scaled, front);
+  }
 }
 
 // Solves W L₁₁ = (I; −L₂₁) for one chunk of rows, from the last column to the first.
@@ -110,13 +162,6 @@ static void solve_chunk(const Elimination *work, int top, int columns) {
   }
 }
 
-static const double negligible = 1e-18; // keeps slow denormals out of the solves
-
-static void store_floats(const Column *w, int columns, float *restrict values) {
-  const double *restrict source = w->row;
-  for (int k = 0; k < columns * CHUNK_ROWS; k++) values[k] = (float)(fabs(source[k]) > negligible ? source[k] : 0);
-}
-
 static void store_compact(const Column *w, int columns, CompactChunk *restrict out) {
   for (int j = 0; j < columns; j++) {
     double largest = negligible;
@@ -135,6 +180,8 @@ int panel_factor(Panel *panel, double *front, double *work, float *inverse_pivot
   Elimination elimination = {size, pivots, .lower = (Column *)work};
   elimination.scaled = lower_of(&elimination, (int)front_stride(size));
   elimination.inverse_pivots = (double *)(elimination.scaled + pivots + BLOCK);
+  const bool rough = panel->compact && pivots >= 64;
+  elimination.exact_columns = rough ? least(size, (int)front_stride(pivots)) : size;
   char *out = panel->chunks;
   for (int top = 0; top < size; top += CHUNK_ROWS) {
     if (!eliminate_chunk(&elimination, top, front)) return -1;
@@ -146,6 +193,7 @@ int panel_factor(Panel *panel, double *front, double *work, float *inverse_pivot
       store_floats(elimination.scaled, columns, (float *)out);
     out += (size_t)columns * chunk_bytes(panel->compact);
   }
+  update_roughly(&elimination, (Chunk *)(work + exact_work_size(size, pivots)), front);
   int negative = 0;
   for (int j = 0; j < pivots; j++) {
     inverse_pivots[j] = (float)elimination.inverse_pivots[j];

@@ -191,7 +191,8 @@ static Status iterate(Minimizer *minimizer, bool *moved) {
   *moved = false;
   while (minimizer->factored) {
     TRY(descend(minimizer, moved));
-    const bool poor = !*moved || (before < 1e-4 && worst_error(&minimizer->current.verdict) > 0.3 * before);
+    const bool linear = before < 1e-4 && before > 1e3 * minimizer->current.verdict.limit[POLARIZATION];
+    const bool poor = !*moved || (linear && worst_error(&minimizer->current.verdict) > 0.3 * before);
     if (minimizer->tangent->compact && minimizer->age == *moved && poor) minimizer->needs_digits = true;
     if (*moved || (!minimizer->age && minimizer->level == TOP_LEVEL)) break;
     TRY(factorize(minimizer, minimizer->age ? 0 : TOP_LEVEL));

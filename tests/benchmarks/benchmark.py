@@ -28,6 +28,7 @@ ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
 }
 RACES = {"short": ("generator_short", 15), "cycle": ("generator_cycle", 40), "block": ("block", 25)}
 GENERATOR, BLOCK, FILM = CASES / "generator_short.cfg", CASES / "block.cfg", HERE / "film.cfg"
@@ -38,6 +39,7 @@ FINE_GENERATOR, FINE_BLOCK = "mesh.element_size=1.05 nm", "mesh.elements=[22,22,
 class Timing:
     seconds: float
     summary: dict
+    history: list[dict[str, str]]
 
     @property
     def unknowns(self) -> int:
@@ -60,10 +62,8 @@ class Row:
     met: bool
 
 
-def check_results(case: Path, history: Path) -> None:
+def check_results(case: Path, rows: list[dict[str, str]]) -> None:
     """A time counts only if the reference case has come out right."""
-    with open(history, newline="") as file:
-        rows = list(csv.DictReader(file))
     for line in (CASES / "expected.txt").read_text().splitlines():
         if line.split()[:1] != [case.stem]:
             continue
@@ -81,9 +81,11 @@ def run_once(case: Path, override: str, ranks: int) -> Timing:
         subprocess.run(words + ["--set", override] * bool(override), env=ENVIRONMENT, check=True,
                        stdout=subprocess.DEVNULL)
         seconds = time.perf_counter() - start
+        with open(folder / "history.csv", newline="") as file:
+            history = list(csv.DictReader(file))
         if not override:
-            check_results(case, folder / "history.csv")
-        return Timing(seconds, json.loads((folder / "summary.json").read_text()))
+            check_results(case, history)
+        return Timing(seconds, json.loads((folder / "summary.json").read_text()), history)
 
 
 @cache
@@ -136,22 +138,40 @@ def output() -> Iterator[Row]:
               ", ".join(f"{100 * share:.1f} %" for share in shares), max(shares) < 0.05)
 
 
+def print_counts() -> None:
+    print("| elements | unknowns | ranks | per short step | per long step | conjugate gradients per iteration |")
+    print("|---|---|---|---|---|---|")
+    for size, ranks in (2.5, 1), (1.25, 1), (0.625, 1), (1.25, 8), (1.25, 16):
+        run = run_once(CASES / "counts.cfg", f"mesh.element_size={size} nm", ranks)
+        short, long = (statistics.mean(int(row["iterations"]) for row in run.history if row["stage"] == stage)
+                       for stage in "13")
+        inner = run.summary["solver"]["schur_iterations"] / run.summary["solver"]["iterations"]
+        print(f"| {size} nm | {run.unknowns:,} | {ranks} | {short:.0f} | {long:.0f} | {inner:.0f} |", flush=True)
+
+
+def print_kernels() -> None:
+    subprocess.run([BUILD / "tests" / "kernels", GENERATOR, BLOCK], env=ENVIRONMENT, check=True)
+
+
 def main() -> int:
     parts = {**{name: race(name) for name in RACES},
              "growth": growth(), "ranks": two_ranks(), "film": film(), "output": output()}
+    tables = {"counts": print_counts, "kernels": print_kernels}
+    known = [*parts, *tables]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}, kernels; by default all")
-    chosen = parser.parse_args().parts or [*parts, "kernels"]
-    for name in set(chosen) - {*parts, "kernels"}:
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(known)}; by default all")
+    chosen = parser.parse_args().parts or known
+    for name in set(chosen) - set(known):
         parser.error(f"there is no part {name}")
     all_met = True
-    print("| measure | target | measured | met |\n|---|---|---|---|", flush=True)
+    if set(chosen) & set(parts):
+        print("| measure | target | measured | met |\n|---|---|---|---|", flush=True)
     for row in (row for name in parts if name in chosen for row in parts[name]):
         print(f"| {row.measure} | {row.target} | {row.found} | {'yes' if row.met else 'NO'} |", flush=True)
         all_met &= row.met
-    if "kernels" in chosen:
+    for name in (name for name in tables if name in chosen):
         print(flush=True)
-        subprocess.run([BUILD / "tests" / "kernels", GENERATOR, BLOCK], env=ENVIRONMENT, check=True)
+        tables[name]()
     return int(not all_met)
 
 

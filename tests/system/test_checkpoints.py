@@ -1,4 +1,5 @@
 """Stopping, resuming, and starting from another run."""
+import shutil
 import signal
 
 import h5py
@@ -7,6 +8,7 @@ import pytest
 from conftest import (
     LARGE_STEPS,
     PLATES,
+    ROOT,
     SMALL_GENERATOR,
     SMALL_STEPS,
     Results,
@@ -143,3 +145,12 @@ def test_kept_states_can_be_thinned(ferrogen):
         "step-0000000008",
         "step-0000000010",
     ]
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_folder_of_format_1_resumes(ferrogen, ranks):
+    stored = ROOT / "tests" / "formats" / "run-1"
+    shutil.copytree(stored, ferrogen.folder / "out")
+    resumed = ferrogen.run(stored / "case.cfg", ranks=ranks)
+    assert "Resuming" in resumed.output and len(resumed.frames) == 5
+    assert_same_history(ferrogen.run(stored / "case.cfg", to="fresh"), resumed, 1e-6)

@@ -8,6 +8,13 @@ from conftest import ROOT
 CASES = ROOT / "tests" / "cases"
 EXPECTED = [line.split() for line in (CASES / "expected.txt").read_text().splitlines() if not line.startswith("#")]
 
+# About a quarter above today's counts, which vary with the processor. They guard the speed and prove nothing else.
+MOST_WORK = {
+    "generator_short": {"iterations": 300, "residual_evaluations": 450, "factorizations": 13},
+    "generator_cycle": {"iterations": 1200, "residual_evaluations": 1600, "factorizations": 60},
+    "block": {"iterations": 450, "schur_iterations": 4000, "factorizations": 4},
+}
+
 
 def assert_expected(name, results):
     rows = [row for row in EXPECTED if row[0] == name]
@@ -19,7 +26,10 @@ def assert_expected(name, results):
 
 @pytest.mark.parametrize("name", sorted({row[0] for row in EXPECTED}))
 def test_default_solver(ferrogen, name):
-    assert_expected(name, ferrogen.run(CASES / f"{name}.cfg"))
+    run = ferrogen.run(CASES / f"{name}.cfg")
+    assert_expected(name, run)
+    for count, most in MOST_WORK.get(name, {}).items():
+        assert run.summary["solver"][count] <= most, count
 
 
 def test_newton_raphson(ferrogen):
@@ -30,9 +40,8 @@ def test_two_ranks(ferrogen):
     assert_expected("generator_short", ferrogen.run(CASES / "generator_short.cfg", ranks=2))
 
 
-def test_work_and_memory_stay_bounded(ferrogen):
+def test_memory_stays_bounded(ferrogen):
     def limit_memory():
         resource.setrlimit(resource.RLIMIT_DATA, (500 << 20, 500 << 20))
 
-    solver = ferrogen.run(CASES / "generator_short.cfg", preexec_fn=limit_memory).summary["solver"]
-    assert solver["factorizations"] <= 10 and solver["iterations"] <= 550
+    assert_expected("generator_short", ferrogen.run(CASES / "generator_short.cfg", preexec_fn=limit_memory))

@@ -1,7 +1,11 @@
-// The assembled derivatives against central differences, and the direct solver against the assembled matrix and MUMPS.
+// The assembled derivatives against central differences, and the parts of the linear solvers against the assembled
+// matrix and MUMPS.
 #include "solver/cli/runtime.h"
+#include "solver/discrete/tangent_block.h"
+#include "solver/linear/corner_space.h"
 #include "solver/linear/sparse_matrix.h"
 #include "solver/phase_field/equations.h"
+#include "solver/phase_field/predictor.h"
 #include "support/random.h"
 #include "tests/unit/testing.h"
 
@@ -102,6 +106,71 @@ static void doubly_periodic_derivatives(void **unused) {
                     "stages = { duration = 1; };");
 }
 
+// The stored entries have single precision.
+static void product_without_a_matrix(void **unused) {
+  (void)unused;
+  Fixture f = fixture_create(generator, 0.5);
+  TangentBlock *block = tangent_block_create(f.arena, f.equations->unknowns, f.equations->unknowns);
+  tangent_blocks_update(&block, 1, &f.form);
+  succeeds(tangent_block_apply(block, f.direction, f.other));
+  succeeds(MatMult(f.matrix, f.direction, f.product));
+  const double distance = relative_distance(f.other, f.product);
+  assert_near(distance, 0, 1e-6);
+  fixture_destroy(&f);
+}
+
+static void coarse_matrix_is_a_projection(void **unused) {
+  (void)unused;
+  Fixture f = fixture_create(generator, 0.5);
+  for (Field field = 0; field < FIELD_COUNT; field++) {
+    Unknowns *part = NULL;
+    CornerSpace *space = NEW(f.arena, CornerSpace, 1);
+    Vec x = NULL, fine = NULL, projected = NULL, product = NULL;
+    f.form.components = layout_components(&f.equations->functional->device->layout, field);
+    succeeds(unknowns_select(f.arena, f.equations->unknowns, f.form.components, &part));
+    succeeds(corner_space_create(f.arena, part, space));
+    succeeds(corner_space_fill(space, cell_matrices_create(f.arena, part), &f.form, 1));
+    succeeds(unknowns_create_vector(f.arena, part, &fine));
+    Vec *coarse[] = {&x, &projected, &product};
+    for (int k = 0; k < COUNT_OF(coarse); k++) succeeds(unknowns_create_vector(f.arena, space->coarse, coarse[k]));
+    fill_randomly(fine, 3, 1);
+    succeeds(MatMultTranspose(space->prolongation, fine, x)); // which is zero where a corner is held
+    succeeds(MatMult(space->prolongation, x, fine));
+    succeeds(VecZeroEntries(f.other));
+    succeeds(unknowns_add_part(part, 1, fine, f.other));
+    succeeds(MatMult(f.matrix, f.other, f.product));
+    succeeds(unknowns_take_part(part, 1, f.product, fine));
+    succeeds(MatMultTranspose(space->prolongation, fine, projected));
+    succeeds(MatMult(space->matrix, x, product));
+    const double distance = relative_distance(product, projected);
+    assert_near(distance, 0, 1e-12);
+  }
+  fixture_destroy(&f);
+}
+
+// Increments that are a sum of three geometric series are predicted exactly from four.
+static void prediction(void **unused) {
+  (void)unused;
+  Fixture f = fixture_create(generator, 0.5);
+  Predictor predictor = predictor_create(f.arena, f.equations->unknowns);
+  const double ratios[] = {0.5, 0.9, 1.3};
+  for (int step = 0; step <= 7; step++) {
+    succeeds(VecZeroEntries(f.product));
+    for (int mode = 0; mode < COUNT_OF(ratios); mode++) {
+      fill_randomly(f.direction, (uint64_t)mode + 10, pow(ratios[mode], step));
+      succeeds(VecAXPY(f.product, 1, f.direction));
+    }
+    if (step == 7) break;
+    succeeds(VecAXPY(f.x, 1, f.product));
+    succeeds(VecCopy(f.product, f.other));
+    succeeds(predictor_remember(&predictor, 0.5, f.x));
+  }
+  succeeds(predictor_refine(&predictor, 0.5, f.other));
+  const double distance = relative_distance(f.other, f.product);
+  assert_near(distance, 0, 1e-8);
+  fixture_destroy(&f);
+}
+
 static PetscInt negative_pivots_of_mumps(Mat matrix) {
   Mat factor = NULL;
   MatFactorInfo info;
@@ -138,6 +207,10 @@ static void direct_solver(void **unused) {
 
 int main(int count, char **words) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(generator_derivatives),
-                                     cmocka_unit_test(doubly_periodic_derivatives), cmocka_unit_test(direct_solver)};
+                                     cmocka_unit_test(doubly_periodic_derivatives),
+                                     cmocka_unit_test(direct_solver),
+                                     cmocka_unit_test(product_without_a_matrix),
+                                     cmocka_unit_test(coarse_matrix_is_a_projection),
+                                     cmocka_unit_test(prediction)};
   return runtime_start(count, words) || cmocka_run_group_tests(tests, NULL, NULL) || runtime_finish(0);
 }

@@ -1,0 +1,91 @@
+"""The field split: its results, its counts as mesh and ranks grow, and when it is chosen."""
+import re
+
+import pytest
+from conftest import CRYSTAL, LARGE_STEPS, ROOT, SMALL_GENERATOR, assert_same_history, assert_same_outcome
+
+ITERATIVE = "solver.linear_solver=iterative"
+BLOCK, COUNTS, GENERATOR = (ROOT / "tests" / "cases" / f"{name}.cfg" for name in ("block", "counts", "generator_short"))
+
+# Every kind of unknown: periodic partners, a free mean strain, an open electrode and one behind a contact.
+MIXED = SMALL_GENERATOR + """
+contacts = { B = { thickness = "0.1 nm"; permittivity = 8; conductivity = "1e-11 S/m"; }; };
+stages = { name = "ramp"; duration = 0.4; step = 0.2; open = [ "A" ]; voltage = { B = "0.05 * t"; };
+           eigenstrain = { substrate = { xx = "0.002 * t"; }; }; };
+"""
+
+
+def counts(run):
+    """Iterations per short and per long step, and conjugate gradients per iteration."""
+    solver = run.summary["solver"]
+    short, long = (run["iterations"][run["stage"] == stage].mean() for stage in (1, 3))
+    return short, long, solver["schur_iterations"] / solver["iterations"]
+
+
+@pytest.mark.parametrize("element", "tri3 tri6 quad4 quad8 quad9 tet4 tet10 hex8 hex20 hex27".split())
+def test_it_agrees_with_the_direct_solver(ferrogen, element):
+    mesh = [f"mesh.element={element}", "mesh.element_size=5 nm"]
+    if element.startswith(("tet", "hex")):
+        mesh += ["mesh.length=5 nm", 'supports=({ on = "base"; z = 0; })']
+    split = ferrogen.run(MIXED, *mesh, ITERATIVE, to="split", ranks=2 if element.endswith(("6", "7")) else 1)
+    assert split.summary["solver"]["schur_iterations"] > 0 and "Warning" not in split.output
+    assert_same_history(ferrogen.run(MIXED, *mesh), split, 1e-6)
+
+
+def test_it_serves_newtons_method(ferrogen):
+    newton = ferrogen.run(MIXED, ITERATIVE, "solver.method=newton", "stages.ramp.step=0.1", to="newton")
+    assert newton.summary["solver"]["schur_iterations"] > 0
+    assert_same_history(ferrogen.run(MIXED, "stages.ramp.step=0.1"), newton, 1e-5)
+
+
+def test_it_agrees_where_walls_jump(ferrogen):
+    case = SMALL_GENERATOR + LARGE_STEPS
+    assert_same_outcome(ferrogen.run(case), ferrogen.run(case, ITERATIVE, to="split"))
+
+
+def test_it_leaves_a_saddle_on_ranks_without_elements(ferrogen):
+    run = ferrogen.run(CRYSTAL + "stages = { duration = 300; step = 100; };", "initial=none", ITERATIVE, ranks=3)
+    assert abs(run["polarization_y"][-1]) == pytest.approx(0.930412 * 0.26, rel=1e-5)
+
+
+def test_counts_stay_flat_as_the_mesh_is_refined(ferrogen):
+    """Jacobi's method alone would take four times as many on the finer mesh."""
+    coarse, fine = (
+        counts(ferrogen.run(COUNTS, f"mesh.element_size={size} nm", to=f"h-{size}"))
+        for size in (2.5, 0.625)
+    )
+    assert all(many < 2 * few for few, many in zip(coarse, fine)), (coarse, fine)
+    assert max(*coarse, *fine) < 100, (coarse, fine)
+
+
+@pytest.mark.parametrize("ranks", [8, 16])
+def test_counts_stay_flat_on_many_ranks(ferrogen, ranks):
+    shorter = ["stages.short.duration=0.25", "stages.relax=none", "stages.long=none", "mesh.element_size=1.25 nm"]
+    one, many = (ferrogen.run(COUNTS, *shorter, ranks=n, to=f"on-{n}") for n in (1, ranks))
+    assert_same_history(one, many, 1e-6)
+    for count in ("iterations", "schur_iterations"):
+        assert many.summary["solver"][count] < 1.3 * one.summary["solver"][count]
+
+
+@pytest.mark.parametrize(
+    "case, overrides, solver",
+    [
+        (GENERATOR, [], "direct"),
+        (GENERATOR, ["mesh.element_size=1 nm"], "direct"),
+        (GENERATOR, [ITERATIVE], "iterative"),
+        (BLOCK, [], "iterative"),
+        (BLOCK, ["mesh.elements=[5, 5, 3]"], "direct"),
+        (BLOCK, ["stages.ramp.duration=1000", "stages.ramp.step=100"], "direct"),
+        (BLOCK, ["stages.ramp.duration=1000", "stages.ramp.step=100", "mesh.elements=[30, 30, 15]"], "iterative"),
+        (BLOCK, ["solver.linear_solver=direct"], "direct"),
+    ],
+)
+def test_the_choice(ferrogen, case, overrides, solver):
+    assert f"with the {solver} solver" in ferrogen("check", case, *(word for text in overrides for word in ("--set", text)))
+
+
+@pytest.mark.parametrize("case, mesh", [(GENERATOR, "mesh.element_size=2 nm"), (BLOCK, "mesh.elements=[16, 16, 8]")])
+def test_check_estimates_the_memory(ferrogen, case, mesh):
+    estimate = 1e6 * float(re.search(r"about (\d+) MB", ferrogen("check", case, "--set", mesh))[1])
+    run = ferrogen.run(case, mesh, "stages.ramp.duration=0.25")
+    assert 0.6 * estimate < run.summary["peak_memory"] < 1.15 * estimate

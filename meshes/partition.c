@@ -114,14 +114,14 @@ static Parcel pack(Arena *arena, const Survey *survey, int rank) {
   const size_t size = survey->records->size;
   const int begin = bisection->first[rank];
   Parcel parcel = {bisection->first[rank + 1] - begin};
-  int *numbers = NULL;
+  int *numbers = NEW(arena, int, (size_t)parcel.cell_count *MAX_NODES);
   for (int c = 0; c < parcel.cell_count; c++) {
     const int number = bisection->cells[begin + c];
     const Cell *cell = &whole->cells[number];
     for (const int *node = cell->nodes; node < cell->nodes + cell->element->node_count; node++) {
       if (survey->local_node[*node] >= 0) continue;
       survey->local_node[*node] = parcel.node_count;
-      APPEND(arena, numbers, parcel.node_count, *node);
+      numbers[parcel.node_count++] = *node;
     }
     survey->local_cell[number] = c;
     put(arena, &parcel, number);

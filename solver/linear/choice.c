@@ -4,7 +4,6 @@
 
 // The mesh, taken as a box of nodes.
 typedef struct {
-  int dimension;
   double nodes[3], per_node; // along each axis; unknowns
   double aspect;             // of a typical cell
 } Box;
@@ -27,7 +26,7 @@ static Status measure_box(const Unknowns *unknowns, Box *box) {
     }
   TRY(parallel_reduce(unknowns->comm, MPI_SUM, sums, COUNT_OF(sums)));
   const double cells = assembly->part->cells.total, nodes = assembly->part->nodes.total;
-  *box = (Box){dimension, {1, 1, 1}, (double)unknowns->total / nodes, exp(sums[3] / cells)};
+  *box = (Box){{1, 1, 1}, (double)unknowns->total / nodes, exp(sums[3] / cells)};
   for (int j = 0; j < dimension; j++) box->nodes[j] += (mesh->upper[j] - mesh->lower[j]) * exp(sums[j] / cells);
   const double filled = pow(nodes / (box->nodes[0] * box->nodes[1] * box->nodes[2]), 1.0 / dimension);
   for (int j = 0; j < dimension; j++) box->nodes[j] *= filled;
@@ -44,9 +43,9 @@ static void dissect(Box box, double *operations, double *panel_bytes) {
     const bool last = n[axis] < 2;
     const double pivots = box.per_node * (last ? volume : volume / n[axis]);
     double size = pivots;
-    for (int j = 0; j < box.dimension; j++) {
+    for (int j = 0; j < 3; j++) {
       double face = 2 * (1 - 1 / pieces[j]) * box.per_node;
-      for (int k = 0; k < box.dimension; k++) face *= k == j ? 1 : n[k] + 1 - 1 / pieces[k];
+      for (int k = 0; k < 3; k++) face *= k == j ? 1 : n[k] + 1 - 1 / pieces[k];
       size += face;
     }
     *operations += count * pivots * (size * size - pivots * pivots / 3);

@@ -20,8 +20,8 @@ static Status check_start(Arena *arena, const Device *device) {
   return 0;
 }
 
-// Per unknown, beside the factor; measured on quadratic bricks in 2D and 3D.
-static const double process_bytes = 50e6, direct_bytes = 700, iterative_bytes = 1000;
+// Per process, and per unknown beside the factor; measured on quadratic bricks in 2D and 3D.
+static const double process_bytes = 50e6, parallel_bytes = 35e6, direct_bytes = 700, iterative_bytes = 1000;
 
 // Of the stage that needs most. `solver` names what the stages use.
 static Status estimate_memory(const Device *device, const Unknowns *unknowns, double *bytes, const char **solver) {
@@ -34,9 +34,9 @@ static Status estimate_memory(const Device *device, const Unknowns *unknowns, do
   Arena *scratch = arena_create();
   const FrontalCost cost = used[false] ? frontal_cost(frontal_create(scratch, unknowns)) : (FrontalCost){0};
   arena_destroy(scratch);
-  *bytes =
-      process_bytes + fmax(used[false] * (1.05 * (cost.panel_bytes + cost.work_bytes) + direct_bytes * unknowns->count),
-                           used[true] * iterative_bytes * unknowns->count);
+  *bytes = process_bytes + parallel_bytes * (device->part->rank_count > 1) +
+           fmax(used[false] * (1.05 * (cost.panel_bytes + cost.work_bytes) + direct_bytes * unknowns->count),
+                used[true] * iterative_bytes * unknowns->count);
   *solver = !used[true]   ? "the direct solver"
             : used[false] ? "the direct and the iterative solver"
                           : "the iterative solver";

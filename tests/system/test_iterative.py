@@ -81,7 +81,8 @@ def test_counts_stay_flat_on_many_ranks(ferrogen, ranks):
     ],
 )
 def test_the_choice(ferrogen, case, overrides, solver):
-    assert f"with the {solver} solver" in ferrogen("check", case, *(word for text in overrides for word in ("--set", text)))
+    words = [word for override in overrides for word in ("--set", override)]
+    assert f"with the {solver} solver" in ferrogen("check", case, *words)
 
 
 @pytest.mark.parametrize("case, mesh", [(GENERATOR, "mesh.element_size=2 nm"), (BLOCK, "mesh.elements=[16, 16, 8]")])

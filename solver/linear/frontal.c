@@ -296,14 +296,6 @@ int frontal_interface(const Frontal *frontal, const int **unknowns, const double
   return frontal->interface_count;
 }
 
-// A power of two that brings the values to order one, far from the ends of single precision's range.
-static double unit_of(const double *values, int count) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (int k = 0; k < count; k++) sum += fabs(values[k]);
-  return sum > 1e-290 && isfinite(sum) ? ldexp(1, ilogb(sum)) : 0;
-}
-
 // Runs are short, so this copies whole chunks: a scalar remainder would cost most of the time.
 static float *append_run(int length, const float *from, float *to) {
   for (int k = 0; k < length; k += CHUNK_ROWS) memcpy(to + k, from + k, sizeof(Chunk));
@@ -313,7 +305,7 @@ static float *append_run(int length, const float *from, float *to) {
 void frontal_forward(Frontal *frontal, double *values) {
   const int count = frontal->unknowns->count;
   float *x = frontal->values, *rows = (float *)frontal->row_values;
-  frontal->unit = unit_of(values, count);
+  frontal->unit = panel_unit(values, count);
   const double inverse_unit = frontal->unit > 0 ? 1 / frontal->unit : 0;
   for (int p = 0; p < count; p++) x[p] = (float)(inverse_unit * values[frontal->unknown_at[p]]);
   for (const Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++) {

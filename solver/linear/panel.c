@@ -279,3 +279,10 @@ void panel_multiply_transposed(const Panel *panel, const Chunk *row_values, floa
     multiply_transposed(false, panel, row_values, sums);
   for (int j = 0; j < panel->pivots; j++) product[j] = chunk_sum(sums[j]);
 }
+
+double panel_unit(const double *values, int count) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (int k = 0; k < count; k++) sum += fabs(values[k]);
+  return sum > 1e-290 && isfinite(sum) ? ldexp(1, ilogb(sum)) : 0;
+}

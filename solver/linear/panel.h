@@ -43,3 +43,6 @@ int panel_factor(Panel *panel, double *front, double *work, float *inverse_pivot
 // Both arrays of chunks hold one value per row; the second must be zero beyond `size`.
 void panel_multiply(const Panel *panel, const float *pivot_values, Chunk *product);
 void panel_multiply_transposed(const Panel *panel, const Chunk *row_values, float *product);
+
+// A power of two that brings the values to order one, far from the ends of single precision's range.
+double panel_unit(const double *values, int count);

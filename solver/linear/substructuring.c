@@ -1,5 +1,6 @@
 #include "solver/linear/substructuring.h"
 
+#include "solver/linear/dense_interface.h"
 #include "support/parallel.h"
 
 struct Substructuring {
@@ -10,6 +11,7 @@ struct Substructuring {
   // The interface problem; absent when no unknown is shared.
   int shared_count, *shared;
   PetscInt *row_of_unknown;
+  DenseInterface *dense; // or else MUMPS
   Mat matrix, factor;
   Vec right_side, solution, local;
   VecScatter to_local;
@@ -67,6 +69,12 @@ static Status create_interface(Arena *arena, Substructuring *solver) {
   PetscInt owned = 0, total = 0;
   TRY(number_interface(arena, solver, &owned, &total));
   if (!total) return 0;
+  double operations = frontal_cost(solver->frontal).operations;
+  TRY(parallel_reduce(solver->unknowns->comm, MPI_MAX, &operations, 1));
+  if (2 * pow((double)total, 3) / 3 < operations / 4) {
+    solver->dense = dense_interface_create(arena, solver->unknowns->comm, (int)total);
+    return 0;
+  }
   arena_defer(arena, release_interface, solver);
   Arena *scratch = arena_create();
   TRY(create_interface_matrix(scratch, solver, owned, total));
@@ -145,6 +153,8 @@ Status substructuring_factor(Substructuring *solver, CellMatrices *matrices, boo
   double counts[2] = {own, own < 0};
   TRY(parallel_reduce(solver->unknowns->comm, MPI_SUM, counts, 2));
   PetscInt on_interface = 0;
+  if (solver->dense && counts[1] == 0)
+    TRY(dense_interface_factor(solver->dense, solver->frontal, solver->row_of_unknown, &on_interface));
   if (solver->matrix && counts[1] == 0) TRY(factor_interface(solver, &on_interface));
   *negative_pivots = counts[1] > 0 || on_interface == SINGULAR ? SINGULAR : (PetscInt)counts[0] + on_interface;
   return 0;
@@ -175,6 +185,9 @@ Status substructuring_solve(Substructuring *solver, Vec right_side, Vec solution
   for (int k = unknowns->owned; k < unknowns->count; k++) solver->values[k] = 0;
   TRY(VecRestoreArrayRead(right_side, &given));
   frontal_forward(solver->frontal, solver->values);
+  if (solver->dense)
+    TRY(dense_interface_solve(solver->dense, solver->shared_count, solver->shared, solver->row_of_unknown,
+                              solver->values));
   if (solver->matrix) TRY(solve_interface(solver));
   frontal_backward(solver->frontal, solver->values);
   TRY(VecGetArray(solution, &result));

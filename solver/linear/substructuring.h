@@ -1,5 +1,5 @@
 // A direct solver over all ranks: each eliminates its own unknowns with the multifrontal method, and MUMPS solves for
-// those on the interfaces between them.
+// those on the interfaces between them, unless they are few enough for one dense front.
 #pragma once
 
 #include "solver/linear/frontal.h"

@@ -24,7 +24,8 @@ struct Minimizer {
   bool needs_digits; // a compact factorisation has done badly when it was fresh
   int level, age;
   double waste;
-  double inverse_step; // of the last solve
+  double first_error, gain; // at the factorisation; digits per iteration, of late
+  double inverse_step;      // of the last solve
   StepConditions factored_for;
 };
 
@@ -37,6 +38,10 @@ Status minimizer_create(Arena *arena, Equations *equations, Tangent *tangent, Mi
                     &minimizer->trial.residual, &minimizer->direction};
   for (int k = 0; k < COUNT_OF(vectors); k++) TRY(unknowns_create_vector(arena, equations->unknowns, vectors[k]));
   return 0;
+}
+
+static double worst_error(const Verdict *verdict) {
+  return fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
 }
 
 static bool is_short(const Minimizer *minimizer) {
@@ -59,6 +64,8 @@ static Status factorize(Minimizer *minimizer, int least_level) {
   minimizer->factored_for = functional->loads.conditions[0];
   minimizer->age = 0;
   minimizer->waste = 0;
+  minimizer->first_error = worst_error(&minimizer->current.verdict);
+  minimizer->gain = 1;
   quasi_newton_forget(&minimizer->method);
   return 0;
 }
@@ -172,10 +179,6 @@ static Status descend(Minimizer *minimizer, bool *moved) {
   return quasi_newton_learn(&minimizer->method, old.x, minimizer->current.x, old.residual, minimizer->current.residual);
 }
 
-static double worst_error(const Verdict *verdict) {
-  return fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
-}
-
 // In the midst of a jump the exact tangent is seldom convex, and trying it would waste a factorisation.
 static bool is_jumping(const Minimizer *minimizer) {
   const Functional *functional = minimizer->equations->functional;
@@ -183,10 +186,20 @@ static bool is_jumping(const Minimizer *minimizer) {
          functional->device->relaxation_time * functional->loads.conditions[0].inverse_step < 1;
 }
 
+// A factorisation from a rough start is not worth keeping once the error has come down: at its pace, the rest of this
+// step alone would cost more than a new one.
+static bool is_outgrown(const Minimizer *minimizer) {
+  const Verdict *verdict = &minimizer->current.verdict;
+  const double error = worst_error(verdict), digits_left = log10(error / verdict->limit[POLARIZATION]);
+  return minimizer->tangent->direct && is_short(minimizer) && error < 0.02 * minimizer->first_error &&
+         digits_left > minimizer->gain * (minimizer->tangent->renewal_cost - minimizer->waste + digits_left);
+}
+
 // One iteration. If it finds no descent, it tries a new factorisation and then a convex one.
 static Status iterate(Minimizer *minimizer, bool *moved) {
   const double before = worst_error(&minimizer->current.verdict);
-  if (!minimizer->factored || minimizer->waste > minimizer->tangent->renewal_cost || conditions_changed(minimizer))
+  if (!minimizer->factored || minimizer->waste > minimizer->tangent->renewal_cost || is_outgrown(minimizer) ||
+      conditions_changed(minimizer))
     TRY(factorize(minimizer, is_jumping(minimizer) ? 1 : 0));
   *moved = false;
   while (minimizer->factored) {
@@ -199,8 +212,10 @@ static Status iterate(Minimizer *minimizer, bool *moved) {
   }
   // The digits that an iteration gains with a fresh tangent, as measured on the generator.
   const double usual = minimizer->tangent->split ? (is_short(minimizer) ? 0.27 : 0.1) : is_short(minimizer) ? 3 : 1;
-  if (*moved) minimizer->waste += 1 - fmin(1.5, log10(before / worst_error(&minimizer->current.verdict)) / usual);
-  minimizer->waste = fmax(minimizer->waste, 0);
+  const double gained = fmin(1.5 * usual, log10(before / worst_error(&minimizer->current.verdict)));
+  if (!*moved) return 0;
+  minimizer->waste = fmax(0, minimizer->waste + 1 - gained / usual);
+  minimizer->gain += (gained - minimizer->gain) / 3;
   return 0;
 }
 

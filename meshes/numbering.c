@@ -5,44 +5,59 @@
 
 static void release_graph(void *numbering) { (void)PetscSFDestroy(&((Numbering *)numbering)->graph); }
 
-Status numbering_create(Arena *arena, MPI_Comm comm, int total, int item_count, const int *numbers,
-                        Numbering *numbering) {
-  *numbering = (Numbering){.total = total, .item_count = item_count};
+static Status link_to_homes(Arena *arena, MPI_Comm comm, const int *numbers, Numbering *numbering) {
   PetscLayout layout = NULL;
   PetscInt start = 0, end = 0, *wide = NULL;
-  TRY(PetscLayoutCreateFromSizes(comm, PETSC_DECIDE, total, 1, &layout));
+  TRY(PetscLayoutCreateFromSizes(comm, PETSC_DECIDE, numbering->total, 1, &layout));
   TRY(PetscLayoutGetRange(layout, &start, &end));
-  TRY(PetscMalloc1(item_count + 1, &wide));
-  for (int k = 0; k < item_count; k++) wide[k] = numbers[k];
+  TRY(PetscMalloc1(numbering->item_count + 1, &wide));
+  for (int k = 0; k < numbering->item_count; k++) wide[k] = numbers[k];
   TRY(PetscSFCreate(comm, &numbering->graph));
   arena_defer(arena, release_graph, numbering);
-  TRY(PetscSFSetGraphLayout(numbering->graph, layout, item_count, NULL, PETSC_COPY_VALUES, wide));
+  TRY(PetscSFSetGraphLayout(numbering->graph, layout, numbering->item_count, NULL, PETSC_COPY_VALUES, wide));
   TRY(PetscFree(wide));
-  TRY(PetscLayoutDestroy(&layout));
+  numbering->block_start = (int)start;
+  numbering->block_size = (int)(end - start);
+  return PetscLayoutDestroy(&layout);
+}
+
+Status numbering_create(Arena *arena, MPI_Comm comm, int total, int item_count, const int *numbers,
+                        Numbering *numbering) {
   int ranks = 0;
+  *numbering = (Numbering){.total = total, .item_count = item_count, .block_size = total};
   TRY_MPI(MPI_Comm_size(comm, &ranks));
   if (ranks == 1 && item_count)
     numbering->own_numbers = memcpy(NEW(arena, int, item_count), numbers, (size_t)item_count * sizeof *numbers);
-  numbering->block_start = (int)start;
-  numbering->block_size = (int)(end - start);
+  else
+    TRY(link_to_homes(arena, comm, numbers, numbering));
   numbering->item_column = NEW(arena, double, item_count + 1);
   numbering->block_column = NEW(arena, double, numbering->block_size + 1);
   return 0;
 }
 
 static Status collect_column(const Numbering *numbering, MPI_Op operation, const double *items) {
-  for (int k = 0; k < numbering->block_size; k++) numbering->block_column[k] = operation == MPI_MAX ? -INFINITY : 0;
-  TRY(PetscSFReduceBegin(numbering->graph, MPI_DOUBLE, items, numbering->block_column, operation));
-  return PetscSFReduceEnd(numbering->graph, MPI_DOUBLE, items, numbering->block_column, operation);
+  double *block = numbering->block_column;
+  const int *numbers = numbering->own_numbers;
+  for (int k = 0; k < numbering->block_size; k++) block[k] = operation == MPI_MAX ? -INFINITY : 0;
+  for (int k = 0; k < numbering->item_count && numbers; k++)
+    block[numbers[k]] = operation == MPI_SUM                                   ? block[numbers[k]] + items[k]
+                        : operation == MPI_MAX && block[numbers[k]] > items[k] ? block[numbers[k]]
+                                                                               : items[k];
+  if (numbers) return 0;
+  TRY(PetscSFReduceBegin(numbering->graph, MPI_DOUBLE, items, block, operation));
+  return PetscSFReduceEnd(numbering->graph, MPI_DOUBLE, items, block, operation);
 }
 
 static Status spread_column(const Numbering *numbering, double *items) {
+  const int *numbers = numbering->own_numbers;
+  for (int k = 0; k < numbering->item_count && numbers; k++) items[k] = numbering->block_column[numbers[k]];
+  if (numbers) return 0;
   TRY(PetscSFBcastBegin(numbering->graph, MPI_DOUBLE, numbering->block_column, items, MPI_REPLACE));
   return PetscSFBcastEnd(numbering->graph, MPI_DOUBLE, numbering->block_column, items, MPI_REPLACE);
 }
 
 Status numbering_collect(const Numbering *numbering, MPI_Op operation, int width, const double *items, double *block) {
-  if (numbering->own_numbers && operation == MPI_REPLACE) { // one pass, and no messages
+  if (numbering->own_numbers && operation == MPI_REPLACE) { // all columns in one pass
     for (int k = 0; k < numbering->item_count; k++)
       for (int c = 0; c < width; c++)
         block[(size_t)numbering->own_numbers[k] * width + c] = items[(size_t)k * width + c];

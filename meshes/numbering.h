@@ -9,7 +9,7 @@
 typedef struct {
   PetscSF graph;
   int total, item_count, block_start, block_size;
-  int *own_numbers; // of the items, on a single rank
+  int *own_numbers; // of the items on a single rank, which needs no graph
   double *item_column, *block_column;
 } Numbering;
 

@@ -90,9 +90,10 @@ def run_once(case: Path, override: str, ranks: int) -> Timing:
 
 @cache
 def ferrogen(case: Path, override: str, ranks: int) -> Timing:
-    """A run of under ten seconds is the median of five."""
+    """The median of five runs, of three if they are long, or one of over a minute."""
     timings = [run_once(case, override, ranks)]
-    timings += [run_once(case, override, ranks) for _ in range(4 * (timings[0].seconds < 10))]
+    repeats = sum(2 for limit in (10, 60) if timings[0].seconds < limit)
+    timings += [run_once(case, override, ranks) for _ in range(repeats)]
     middle = statistics.median_low(timing.seconds for timing in timings)
     return next(timing for timing in timings if timing.seconds == middle)
 

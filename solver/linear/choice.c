@@ -6,13 +6,14 @@
 typedef struct {
   double nodes[3], per_node; // along each axis; unknowns
   double aspect;             // of a typical cell
+  double points;             // per node
 } Box;
 
 static Status measure_box(const Unknowns *unknowns, Box *box) {
   const Assembly *assembly = unknowns->space->assembly;
   const Mesh *mesh = assembly->part->mesh;
   const int dimension = assembly->dimension;
-  double sums[4] = {0}; // of the logarithms of the nodes per length along each axis, and of the aspect
+  double sums[5] = {0}; // the logarithms of the nodes per length along each axis and of the aspect; the Gauss points
   for (const Batch *batch = assembly->batches; batch < assembly->batches + assembly->batch_count; batch++)
     for (int lane = 0; lane < batch->cell_count; lane++) {
       double least = INFINITY, most = 0;
@@ -22,11 +23,11 @@ static Status measure_box(const Unknowns *unknowns, Box *box) {
         sums[j] += log(density * batch->element->order / assembly->length);
         least = fmin(least, density), most = fmax(most, density);
       }
-      sums[3] += log(most / least);
+      sums[3] += log(most / least), sums[4] += batch->element->point_count;
     }
   TRY(parallel_reduce(unknowns->comm, MPI_SUM, sums, COUNT_OF(sums)));
   const double cells = assembly->part->cells.total, nodes = assembly->part->nodes.total;
-  *box = (Box){{1, 1, 1}, (double)unknowns->total / nodes, exp(sums[3] / cells)};
+  *box = (Box){{1, 1, 1}, (double)unknowns->total / nodes, exp(sums[3] / cells), sums[4] / nodes};
   for (int j = 0; j < dimension; j++) box->nodes[j] += (mesh->upper[j] - mesh->lower[j]) * exp(sums[j] / cells);
   const double filled = pow(nodes / (box->nodes[0] * box->nodes[1] * box->nodes[2]), 1.0 / dimension);
   for (int j = 0; j < dimension; j++) box->nodes[j] *= filled;
@@ -55,12 +56,11 @@ static void dissect(Box box, double *operations, double *panel_bytes) {
   }
 }
 
-Status choice_is_iterative(const Unknowns *unknowns, StepKind kind, double steps, bool *iterative) {
+Status choice_make(const Unknowns *unknowns, StepKind kind, double steps, Choice *choice) {
   // Per step, as measured on the generator and on 3D blocks.
   const struct {
-    double factorizations, iterations, split_seconds;
-  } usual[] = {
-      [LINEAR_STEPS] = {1 / steps, 3, 3e-6}, [SHORT_STEPS] = {0.4, 15, 9e-6}, [LONG_STEPS] = {1.3, 30, 100e-6}};
+    double factorizations, iterations, split_iterations;
+  } usual[] = {[LINEAR_STEPS] = {1 / steps, 3, 12}, [SHORT_STEPS] = {0.4, 15, 35}, [LONG_STEPS] = {1.3, 30, 380}};
   const double total = (double)unknowns->total,
                smallest = 15000; // below which either takes no time, and direct is surer
   double operations = 0, bytes = 0;
@@ -70,7 +70,11 @@ Status choice_is_iterative(const Unknowns *unknowns, StepKind kind, double steps
   const double crowding = 1 + (unknowns->space->assembly->part->rank_count - 1) / 32.0; // of the interfaces; a guess
   const double direct = crowding * (usual[kind].factorizations * seconds_to_factor(operations, total) +
                                     usual[kind].iterations * seconds_to_iterate(bytes, total));
-  const double split = usual[kind].split_seconds * total * fmax(1, box.aspect / 2); // flat cells smooth poorly
-  *iterative = total > smallest && (split < direct || bytes > 8000 * total);
+  // Flat cells smooth poorly, and the kernels take longer the more Gauss points there are; hex27 has 3.4 per node.
+  const double iteration = 0.26e-6 * total * fmax(1, box.points / 3.4),
+               split = usual[kind].split_iterations * iteration * fmax(1, box.aspect / 2);
+  const bool fits = bytes <= 8000 * total;
+  *choice =
+      (Choice){total > smallest && (split < direct || !fits), fits ? 5 * fmax(direct, split) / iteration : INFINITY};
   return 0;
 }

@@ -5,7 +5,12 @@
 
 typedef enum { LINEAR_STEPS, SHORT_STEPS, LONG_STEPS } StepKind; // without P; convex; where walls may jump
 
-Status choice_is_iterative(const Unknowns *unknowns, StepKind kind, double steps, bool *iterative);
+typedef struct {
+  bool iterative;
+  double patience; // the iterations in one step at which the choice has proved wrong; infinite if there is no other
+} Choice;
+
+Status choice_make(const Unknowns *unknowns, StepKind kind, double steps, Choice *choice);
 
 // From the rates of one core: 70 Gflop/s in the factorisation, 24 GB/s in the solves, and some work per unknown.
 static inline double seconds_to_factor(double operations, double unknowns) {

@@ -5,8 +5,6 @@
 
 // Of the energy that a solution gains, the defect of Gauss's law may cost this share.
 static const double defect_share = 5e-3;
-// Without P, the share of the first defect's energy that may remain.
-static const double lone_share = 1e-2;
 // Up to this ratio of rough to smooth curvature, the diagonal of A serves smooth P too.
 static const double rough_enough = 15;
 
@@ -35,7 +33,7 @@ struct FieldSplit {
   Vec gain;            // its product with φ is what the solve for φ takes from `decrement`
   double decrement;    // rᵀ H⁻¹ r while φ = 0
   double first_defect; // of Gauss's law, in the norm of the preconditioner
-  double first_norm;
+  double first_norm, reduction;
   double contrast; // of S to L
   long iterations;
 };
@@ -67,7 +65,7 @@ static PetscErrorCode test_schur(KSP ksp, PetscInt iteration, PetscReal norm, KS
   (void)ksp;
   const double allowed =
       split->p.unknowns ? defect_share * (fmax(split->decrement - taken, 0) / split->contrast + split->first_defect)
-                        : lone_share * split->first_norm * split->first_norm;
+                        : pow(split->reduction * split->first_norm, 2);
   *reason = !isfinite(norm)                                              ? KSP_DIVERGED_NANORINF
             : norm * norm <= allowed || norm <= 1e-8 * split->first_norm ? KSP_CONVERGED_RTOL
                                                                          : KSP_CONVERGED_ITERATING;
@@ -119,6 +117,7 @@ Status field_split_create(Arena *arena, const Unknowns *unknowns, const char *pr
   const Assembly *assembly = unknowns->space->assembly;
   FieldSplit *split = *result = NEW(arena, FieldSplit, 1);
   Part *u = &split->u, *p = &split->p, *phi = &split->phi;
+  split->reduction = USUAL_REDUCTION;
   TRY(select_part(arena, unknowns, (1U << assembly->dimension) - 1, u));
   TRY(select_part(arena, unknowns, assembly->valued, p));
   TRY(select_part(arena, unknowns, 1U << (assembly->components - 1), phi));
@@ -206,6 +205,8 @@ Status field_split_solve(FieldSplit *split, Vec right_side, Vec solution) {
     if (parts[k]->unknowns) TRY(unknowns_add_part(parts[k]->unknowns, 1, parts[k]->solution, solution));
   return 0;
 }
+
+void field_split_demand(FieldSplit *split, double reduction) { split->reduction = reduction; }
 
 long field_split_take_iterations(FieldSplit *split) {
   const long count = split->iterations;

@@ -14,4 +14,9 @@ typedef struct FieldSplit FieldSplit;
 Status field_split_create(Arena *arena, const Unknowns *unknowns, const char *prefix, FieldSplit **split);
 Status field_split_update(FieldSplit *split, const TangentForm *form);
 Status field_split_solve(FieldSplit *split, Vec right_side, Vec solution);
+
+// Without P, the solve for φ reduces its residual by this factor, unless another is demanded.
+static const double USUAL_REDUCTION = 0.1;
+void field_split_demand(FieldSplit *split, double reduction);
+
 long field_split_take_iterations(FieldSplit *split); // of conjugate gradients, since the last call

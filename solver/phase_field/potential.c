@@ -113,10 +113,18 @@ static Status prepare_tangent(PotentialSolver *solver, bool stale, bool *usable)
   return 0;
 }
 
+// An iterative solve goes as far as is needed, within what its single-precision entries and a frozen conductance allow.
+static void demand(PotentialSolver *solver, double reduction) {
+  if (solver->tangent->split)
+    field_split_demand(solver->tangent->split,
+                       fmax(solver->linear ? 1e-6 : 1e-2, fmin(USUAL_REDUCTION, reduction / 3)));
+}
+
 Status potential_mend_direction(PotentialSolver *solver, const Iterate *trial, double length, Vec direction) {
   bool usable = false;
   TRY(prepare_tangent(solver, false, &usable));
   if (!usable) return 0;
+  demand(solver, 1);
   TRY(unknowns_take_part(solver->unknowns, -1, trial->residual, solver->right_side));
   TRY(tangent_solve(solver->tangent, solver->right_side, solver->correction));
   return unknowns_add_part(solver->unknowns, 1 / length, solver->correction, direction);
@@ -129,6 +137,8 @@ Status potential_settle(PotentialSolver *solver, Iterate *iterate) {
     TRY(prepare_tangent(solver, stale, &usable));
     if (!usable) break;
     const double before = iterate->verdict.error[POTENTIAL];
+    demand(solver,
+           error_share * fmax(iterate->verdict.error[DISPLACEMENT], iterate->verdict.error[POLARIZATION]) / before);
     TRY(correct(solver, iterate));
     stalled = iterate->verdict.error[POTENTIAL] > 0.9 * before ? stalled + 1 : 0;
     stale = !solver->linear && leakage_time_now(solver) > 0 && iterate->verdict.error[POTENTIAL] > 0.25 * before;

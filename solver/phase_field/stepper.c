@@ -1,6 +1,5 @@
 #include "solver/phase_field/stepper.h"
 
-#include "solver/linear/choice.h"
 #include "solver/phase_field/free_modes.h"
 #include "solver/phase_field/guess.h"
 #include "solver/phase_field/minimizer.h"
@@ -10,7 +9,8 @@
 #include <string.h>
 
 struct Stepper {
-  Arena *arena;
+  Arena *arena, *method_arena; // the second holds the solvers
+  Choice choice;
   const Stage *stage;
   Equations *equations;
   Tangent *tangent;
@@ -22,7 +22,7 @@ struct Stepper {
   double *work, *moved; // per slot; per node
   InterruptTest interrupt;
   void *interrupt_context;
-  bool interrupted, norm_maximum, iterative;
+  bool interrupted, norm_maximum;
   double first_norm;
 };
 
@@ -52,6 +52,7 @@ static Status decide(Stepper *stepper, int iteration, const Verdict *verdict, do
   PetscInt most = 0;
   TRY(SNESGetTolerances(stepper->snes, &absolute, &relative, NULL, &most, NULL));
   if (!iteration) stepper->first_norm = norm;
+  if (stepper->tangent->split && iteration > stepper->choice.patience) most = 0;
   if (stepper->interrupt) TRY(stepper->interrupt(stepper->interrupt_context, &stepper->interrupted));
   if (!verdict->finite)
     *reason = SNES_DIVERGED_FNORM_NAN;
@@ -121,8 +122,8 @@ static Status configure_snes(Stepper *stepper, const Setting *options, bool mini
   TRY(SNESSetConvergenceTest(snes, test_newton, stepper, NULL));
   TRY(SNESSetType(snes, minimize ? SNESSHELL : SNESNEWTONLS));
   if (!minimize) return 0;
-  TRY(minimizer_create(stepper->arena, stepper->equations, stepper->tangent, &stepper->minimizer));
-  stepper->predictor = predictor_create(stepper->arena, stepper->equations->unknowns);
+  TRY(minimizer_create(stepper->method_arena, stepper->equations, stepper->tangent, &stepper->minimizer));
+  stepper->predictor = predictor_create(stepper->method_arena, stepper->equations->unknowns);
   TRY(SNESShellSetContext(snes, stepper));
   return SNESShellSetSolve(snes, solve_by_descent);
 }
@@ -135,7 +136,7 @@ static Status name_fields(Stepper *stepper, KSP ksp) {
   PetscBool splits = PETSC_FALSE;
   TRY(KSPGetPC(ksp, &pc));
   TRY(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &splits));
-  PetscInt *rows = splits ? NEW(stepper->arena, PetscInt, unknowns->owned) : NULL;
+  PetscInt *rows = splits ? NEW(stepper->method_arena, PetscInt, unknowns->owned) : NULL;
   for (Field field = 0; field < FIELD_COUNT && splits; field++) {
     PetscInt count = 0, total = 0;
     IS set = NULL;
@@ -149,7 +150,7 @@ static Status name_fields(Stepper *stepper, KSP ksp) {
   return 0;
 }
 
-static Status create_ts(Stepper *stepper, const Setting *options) {
+static Status create_ts(Stepper *stepper, const Setting *options, bool iterative) {
   const Unknowns *unknowns = stepper->equations->unknowns;
   char snes_type[64] = "";
   TRY(PetscOptionsGetString(NULL, NULL, "-snes_type", snes_type, sizeof snes_type, NULL));
@@ -157,11 +158,11 @@ static Status create_ts(Stepper *stepper, const Setting *options) {
   KSP ksp = NULL;
   TSAdapt adapt = NULL;
   TRY(TSCreate(unknowns->comm, &stepper->ts));
-  arena_defer(stepper->arena, release_ts, stepper);
+  arena_defer(stepper->method_arena, release_ts, stepper);
   TRY(TSSetType(stepper->ts, TSBEULER));
   TRY(TSGetSNES(stepper->ts, &stepper->snes));
   TRY(SNESGetKSP(stepper->snes, &ksp));
-  TRY(tangent_create(stepper->arena, unknowns, ksp, !minimize, stepper->iterative, &stepper->tangent));
+  TRY(tangent_create(stepper->method_arena, unknowns, ksp, !minimize, iterative, &stepper->tangent));
   TRY(name_fields(stepper, ksp));
   TRY(configure_snes(stepper, options, minimize));
   TRY(TSSetSolution(stepper->ts, stepper->x));
@@ -176,14 +177,21 @@ static Status create_ts(Stepper *stepper, const Setting *options) {
   return TSSetFromOptions(stepper->ts);
 }
 
-Status stepper_is_iterative(const Device *device, const Stage *stage, const Unknowns *unknowns, bool *iterative) {
+Status stepper_choose(const Device *device, const Stage *stage, const Unknowns *unknowns, Choice *choice) {
   const Setting *options = case_group(device->input, "solver"), *chosen = setting_member(options, "linear_solver");
-  *iterative = chosen && !strcmp(chosen->text, "iterative");
+  *choice = (Choice){chosen && !strcmp(chosen->text, "iterative"), INFINITY};
   if ((chosen && strcmp(chosen->text, "auto") != 0) || setting_is(options, "method", "newton")) return 0;
   const bool polar = device->has[POLARIZATION] && unknowns->components >> device->layout.polarization & 1;
   const StepKind kind = !polar ? LINEAR_STEPS : step_is_short(device, stage->step) ? SHORT_STEPS : LONG_STEPS;
-  return choice_is_iterative(unknowns, kind, stage->step > 0 ? fmax(1, stage_duration(stage) / stage->step) : 1,
-                             iterative);
+  return choice_make(unknowns, kind, stage->step > 0 ? fmax(1, stage_duration(stage) / stage->step) : 1, choice);
+}
+
+static void release_method(void *stepper) { arena_destroy(((Stepper *)stepper)->method_arena); }
+
+static Status set_method(Stepper *stepper, bool iterative) {
+  arena_destroy(stepper->method_arena);
+  stepper->method_arena = arena_create();
+  return create_ts(stepper, case_group(stepper->equations->functional->device->input, "solver"), iterative);
 }
 
 Status stepper_create(Arena *arena, const Device *device, const Stage *stage, unsigned components,
@@ -200,18 +208,19 @@ Status stepper_create(Arena *arena, const Device *device, const Stage *stage, un
   TRY(equations_create(arena, functional_create(arena, device), stage, components, &stepper->equations));
   TRY(unknowns_create_vector(arena, stepper->equations->unknowns, &stepper->x));
   TRY(unknowns_create_vector(arena, stepper->equations->unknowns, &stepper->residual));
-  TRY(stepper_is_iterative(device, stage, stepper->equations->unknowns, &stepper->iterative));
-  return create_ts(stepper, options);
+  TRY(stepper_choose(device, stage, stepper->equations->unknowns, &stepper->choice));
+  arena_defer(arena, release_method, stepper);
+  return set_method(stepper, stepper->choice.iterative);
 }
 
 Status stepper_adopt(Stepper *stepper, const Stage *stage, bool *suits) {
   const Device *device = stepper->equations->functional->device;
-  bool iterative = stepper->iterative;
-  if (stage != stepper->stage) TRY(stepper_is_iterative(device, stage, stepper->equations->unknowns, &iterative));
-  *suits = iterative == stepper->iterative;
+  Choice choice = stepper->choice;
+  if (stage != stepper->stage) TRY(stepper_choose(device, stage, stepper->equations->unknowns, &choice));
+  *suits = choice.iterative == stepper->choice.iterative;
   for (int e = 0; e < device->electrode_count; e++)
     *suits &= electrode_is_held(device, stage, e) == electrode_is_held(device, stepper->stage, e);
-  if (*suits) stepper->stage = stage;
+  if (*suits) stepper->stage = stage, stepper->choice = choice;
   return 0;
 }
 
@@ -274,7 +283,8 @@ static Status explain_failure(Stepper *stepper, SNESConvergedReason reason, Step
   return 0;
 }
 
-Status stepper_solve(Stepper *stepper, const Step *step, const State *state, StepResult *result, SolverCounts *counts) {
+static Status solve_step(Stepper *stepper, const Step *step, const State *state, StepResult *result,
+                         SolverCounts *counts) {
   Equations *equations = stepper->equations;
   Functional *functional = equations->functional;
   SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
@@ -304,6 +314,15 @@ Status stepper_solve(Stepper *stepper, const Step *step, const State *state, Ste
   TRY(unknowns_expand(equations->unknowns, stepper->x, functional->loads.periodic, functional->values));
   TRY(functional_moved_charge(functional, stepper->work, stepper->moved));
   return step->stage->adaptive ? estimate_errors(stepper, step, state, result) : 0;
+}
+
+// Where the field split was our choice and does badly, as in a nearly incompressible body, the direct solver takes
+// over.
+Status stepper_solve(Stepper *stepper, const Step *step, const State *state, StepResult *result, SolverCounts *counts) {
+  TRY(solve_step(stepper, step, state, result, counts));
+  if (result->outcome != STEP_FAILED || !stepper->tangent->split || isinf(stepper->choice.patience)) return 0;
+  TRY(set_method(stepper, false));
+  return solve_step(stepper, step, state, result, counts);
 }
 
 Status stepper_accept(Stepper *stepper, const Step *step, State *state) {

@@ -1,6 +1,7 @@
 // Takes implicit Euler steps with PETSc's TS and SNES.
 #pragma once
 
+#include "solver/linear/choice.h"
 #include "solver/phase_field/equations.h"
 
 typedef struct {
@@ -26,7 +27,7 @@ typedef Status (*InterruptTest)(void *context, bool *interrupt);
 Status stepper_create(Arena *arena, const Device *device, const Stage *stage, unsigned components,
                       InterruptTest interrupt, void *context, Stepper **stepper);
 Status stepper_adopt(Stepper *stepper, const Stage *stage, bool *suits); // if not, the stage needs a new stepper
-Status stepper_is_iterative(const Device *device, const Stage *stage, const Unknowns *unknowns, bool *iterative);
+Status stepper_choose(const Device *device, const Stage *stage, const Unknowns *unknowns, Choice *choice);
 const Equations *stepper_equations(const Stepper *stepper);
 Status stepper_check_options(void);
 

@@ -27,9 +27,9 @@ static const double process_bytes = 50e6, parallel_bytes = 35e6, direct_bytes = 
 static Status estimate_memory(const Device *device, const Unknowns *unknowns, double *bytes, const char **solver) {
   bool used[2] = {false};
   for (const Stage *stage = device->stages; stage < device->stages + device->stage_count; stage++) {
-    bool iterative = false;
-    TRY(stepper_is_iterative(device, stage, unknowns, &iterative));
-    used[iterative] = true;
+    Choice choice;
+    TRY(stepper_choose(device, stage, unknowns, &choice));
+    used[choice.iterative] = true;
   }
   Arena *scratch = arena_create();
   const FrontalCost cost = used[false] ? frontal_cost(frontal_create(scratch, unknowns)) : (FrontalCost){0};

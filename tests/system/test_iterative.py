@@ -90,3 +90,26 @@ def test_check_estimates_the_memory(ferrogen, case, mesh):
     estimate = 1e6 * float(re.search(r"about (\d+) MB", ferrogen("check", case, "--set", mesh))[1])
     run = ferrogen.run(case, mesh, "stages.ramp.duration=0.25")
     assert 0.6 * estimate < run.summary["peak_memory"] < 1.15 * estimate
+
+
+def test_the_solver_may_change_between_stages(ferrogen):
+    stages = 'stages=({ duration = 0.25; step = 0.25; }, { duration = 2; step = 2; })'
+    assert "the direct and the iterative solver" in ferrogen("check", BLOCK, "--set", stages)
+    chosen, split = ferrogen.run(BLOCK, stages), ferrogen.run(BLOCK, stages, ITERATIVE, to="split")
+    assert chosen["iterations"][1] == split["iterations"][1]
+    assert 0 < chosen.summary["solver"]["schur_iterations"] < split.summary["solver"]["schur_iterations"]
+    assert_same_history(chosen, split, 1e-5)
+
+
+def test_the_direct_solver_takes_over_from_a_poor_choice(ferrogen):
+    """A nearly incompressible cube, which the field split alone solves in over 2,000 iterations."""
+    case = """
+    mesh = { shape = "box"; size = (1, 1, 1); elements = [10, 10, 10]; };
+    regions = { film = { material = "elastic"; youngs_modulus = 1e9; poisson_ratio = 0.499; }; };
+    supports = ( { on = "bottom"; x = 0; y = 0; z = 0; } );
+    stages = { duration = 1; step = 1; traction = { top = { x = 1e6; }; }; };
+    """
+    assert "with the iterative solver" in ferrogen("check", ferrogen.case(case))
+    run = ferrogen.run(case)
+    assert run.summary["solver"]["iterations"] < 1000
+    assert_same_history(ferrogen.run(case, "solver.linear_solver=direct", to="direct"), run, 1e-7)

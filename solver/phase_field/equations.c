@@ -116,7 +116,7 @@ static void rounding_errors(const Equations *equations, const double size[FIELD_
   floor[DISPLACEMENT] = rounding * (size[DISPLACEMENT] + eigenstrain + device->has[POLARIZATION]);
   const double of_field = size[POTENTIAL] + device->has[POLARIZATION] / permittivity; // which P feels in full
   floor[POLARIZATION] = rounding * (stiffness + of_field + 10 * size[DISPLACEMENT]);
-  floor[POTENTIAL] = rounding / 10 * (of_field + (conduction * size[POTENTIAL] + charge) / permittivity);
+  floor[POTENTIAL] = rounding / 10 * (of_field + (4 * conduction * size[POTENTIAL] + charge) / permittivity);
 }
 
 // The tolerance shrinks with a small load, whose response would otherwise drown in it.

@@ -6,6 +6,7 @@ from conftest import (
     LARGE_STEPS,
     P0,
     PLATES,
+    ROOT,
     SMALL_GENERATOR,
     SMALL_STEPS,
     assert_same_history,
@@ -126,3 +127,10 @@ def test_a_failure_keeps_the_last_good_state(ferrogen, ranks):
     assert failed.summary["outcome"] == "failed" and failed["time"][-1] == 0.002
     mended = ferrogen.run(case)
     assert "Resuming" in mended.output and list(mended["step"]) == [0, 1, 2, 3, 4]
+
+
+def test_strong_leakage_does_not_chase_rounding_errors(ferrogen):
+    """Its potential ends at the rounding of its own values, which no further correction can lower."""
+    overrides = ["mesh.elements=[6, 6, 3]", "regions.film.conductivity=1e-3", "stages.ramp.duration=0.5"]
+    solver = ferrogen.run(ROOT / "tests" / "cases" / "block.cfg", *overrides).summary["solver"]
+    assert solver["residual_evaluations"] < 4 * solver["iterations"]

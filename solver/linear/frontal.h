@@ -15,6 +15,7 @@ typedef struct {
 
 FrontalCost frontal_cost(const Frontal *frontal);
 
+// A `compact` factor keeps four digits, in little more than half the memory.
 // Returns the number of negative pivots, or -1 if the matrix is singular.
 int frontal_factor(Frontal *frontal, CellMatrices *matrices, bool compact);
 

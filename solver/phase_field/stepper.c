@@ -3,7 +3,7 @@
 #include "solver/phase_field/free_modes.h"
 #include "solver/phase_field/guess.h"
 #include "solver/phase_field/minimizer.h"
-#include "support/parallel.h"
+#include "solver/phase_field/step_error.h"
 
 #include <petscts.h>
 #include <string.h>
@@ -22,7 +22,7 @@ struct Stepper {
   double *work, *moved; // per slot; per node
   InterruptTest interrupt;
   void *interrupt_context;
-  bool interrupted, norm_maximum;
+  bool interrupted;
   double first_norm;
 };
 
@@ -196,13 +196,11 @@ static Status set_method(Stepper *stepper, bool iterative) {
 
 Status stepper_create(Arena *arena, const Device *device, const Stage *stage, unsigned components,
                       InterruptTest interrupt, void *context, Stepper **result) {
-  const Setting *options = case_group(device->input, "solver");
   Stepper *stepper = *result = NEW(arena, Stepper, 1);
   *stepper = (Stepper){.arena = arena,
                        .stage = stage,
                        .interrupt = interrupt,
                        .interrupt_context = context,
-                       .norm_maximum = setting_is(options, "step_norm", "max"),
                        .work = NEW(arena, double, device->space.slot_count),
                        .moved = NEW(arena, double, device->part->mesh->node_count + device->electrode_count)};
   TRY(equations_create(arena, functional_create(arena, device), stage, components, &stepper->equations));
@@ -233,41 +231,6 @@ static double step_tolerance(const Device *device, const Step *step) {
   const double least = step->stage->adaptive ? 1e-7 : 1e-10;
   return setting_number(case_group(device->input, "solver"), "tolerance",
                         fmin(1e-5, least * fmax(1, pow(relaxation_times, 5))));
-}
-
-// Implicit Euler's local error is Δt²/2 times the second derivative, which follows from this step's rate and the last.
-static Status estimate_errors(Stepper *stepper, const Step *step, const State *state, StepResult *result) {
-  const Functional *functional = stepper->equations->functional;
-  const Device *device = functional->device;
-  const double factor =
-      step->length / (step->length + (step->previous_length > 0 ? step->previous_length : step->length));
-  enum { POLARIZATION_ERROR, POLAR_NODES, CHARGE_ERROR, CHARGE, SUMS };
-  double sums[SUMS] = {0}, largest = 0;
-  for (int n = 0; n < device->part->mesh->node_count; n++) {
-    const int potential = device_slot(device, n, device->layout.potential);
-    if (device->nodes[n].electrode != NONE) sums[CHARGE] += pow(functional->residual[potential], 2);
-    if (!part_is_primary(device->part, n)) continue;
-    double squared = 0;
-    for (int s = device_slot(device, n, device->layout.polarization); s < potential; s++)
-      squared += pow(functional->values[s] - state->values[s] - step->length * state->rate[s], 2);
-    largest = fmax(largest, squared);
-    sums[POLARIZATION_ERROR] += squared;
-    sums[POLAR_NODES] += device->nodes[n].components >> device->layout.polarization & 1;
-    sums[CHARGE_ERROR] += pow(stepper->moved[n] - step->length * state->moved_rate[n], 2);
-    sums[CHARGE] += pow(state->moved[n] + stepper->moved[n], 2);
-  }
-  for (int e = 0; e < device->electrode_count; e++)
-    sums[CHARGE] += pow(functional->residual[device->electrodes[e].slot], 2);
-  TRY(parallel_reduce(device->comm, MPI_SUM, sums, SUMS));
-  TRY(parallel_reduce(device->comm, MPI_MAX, &largest, 1));
-  result->polarization_error =
-      factor * sqrt(stepper->norm_maximum ? largest : sums[POLARIZATION_ERROR] / fmax(1, sums[POLAR_NODES]));
-  // In a ferroelectric, moved charge matters as far as it screens P. Elsewhere it is the result itself, whose errors
-  // add up over many steps.
-  result->charge_error =
-      factor * (device->has[POLARIZATION] ? sqrt(sums[CHARGE_ERROR] / (sums[CHARGE] + sums[POLAR_NODES]))
-                                          : 100 * sqrt(sums[CHARGE_ERROR] / (sums[CHARGE] + 1e-300)));
-  return 0;
 }
 
 static Status explain_failure(Stepper *stepper, SNESConvergedReason reason, StepResult *result) {
@@ -313,7 +276,7 @@ static Status solve_step(Stepper *stepper, const Step *step, const State *state,
   if (reason <= 0) return explain_failure(stepper, reason, result);
   TRY(unknowns_expand(equations->unknowns, stepper->x, functional->loads.periodic, functional->values));
   TRY(functional_moved_charge(functional, stepper->work, stepper->moved));
-  return step->stage->adaptive ? estimate_errors(stepper, step, state, result) : 0;
+  return step->stage->adaptive ? step_estimate_errors(functional, step, state, stepper->moved, result) : 0;
 }
 
 // Where the field split was our choice and does badly, as in a nearly incompressible body, the direct solver takes

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Times Ferrogen beside FEniCSx and against itself, and prints the table of docs/performance.md.
+"""Times Ferrogen beside FEniCSx and against itself, and prints the tables of docs/performance.md.
 
 It takes about 25 minutes, and nothing else should run. Ferrogen is timed as a whole process with default settings,
 FEniCSx only while it steps. The exit status is 1 if a result is wrong or a target is missed.

@@ -57,7 +57,7 @@ static void dissect(Box box, double *operations, double *panel_bytes) {
 }
 
 Status choice_make(const Unknowns *unknowns, StepKind kind, double steps, Choice *choice) {
-  // Per step, as measured on the generator and on 3D blocks.
+  // Per step, from the generator and 3D blocks. The split's count for long steps is an estimate from 2D runs.
   const struct {
     double factorizations, iterations, split_iterations;
   } usual[] = {[LINEAR_STEPS] = {1 / steps, 3, 12}, [SHORT_STEPS] = {0.4, 15, 35}, [LONG_STEPS] = {1.3, 30, 380}};

@@ -49,7 +49,7 @@ def test_it_leaves_a_saddle_on_ranks_without_elements(ferrogen):
 
 
 def test_counts_stay_flat_as_the_mesh_is_refined(ferrogen):
-    """Jacobi's method alone would take four times as many on the finer mesh."""
+    """Without the coarse level of P, long steps take several times as many on the finer mesh."""
     coarse, fine = (
         counts(ferrogen.run(COUNTS, f"mesh.element_size={size} nm", to=f"h-{size}"))
         for size in (2.5, 0.625)

@@ -25,8 +25,19 @@ bool process_is_launched(void) {
 
 void command_add(CommandLine *line, const char *word) { APPEND(line->arena, line->words, line->count, word); }
 
+static char **environment_of(const CommandLine *line) {
+  char **inherited = first_environment ? first_environment : environ;
+  size_t count = 0;
+  for (; line->variable && inherited[count]; count++)
+    if (!strncmp(inherited[count], line->variable, strcspn(line->variable, "=") + 1)) return inherited;
+  if (!line->variable) return inherited;
+  char **extended = memcpy(NEW(line->arena, char *, count + 2), inherited, count * sizeof *inherited);
+  extended[count] = (char *)line->variable;
+  return extended;
+}
+
 Status process_start(const CommandLine *line, const char *log, bool tied, pid_t *child) {
-  char **words = NEW(line->arena, char *, line->count + 1);
+  char **words = NEW(line->arena, char *, line->count + 1), **environment = environment_of(line);
   for (int k = 0; k < line->count; k++) words[k] = (char *)line->words[k];
   const int output = log ? open(log, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666) : -1;
   REQUIRE(!log || output >= 0, IO_FAILED, "cannot write %s: %s", log, strerror(errno));
@@ -36,7 +47,7 @@ Status process_start(const CommandLine *line, const char *log, bool tied, pid_t 
     const bool redirected = !log || (dup2(output, STDOUT_FILENO) >= 0 && dup2(output, STDERR_FILENO) >= 0 &&
                                      dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO) >= 0);
     const bool watched = !tied || (setpgid(0, 0) == 0 && prctl(PR_SET_PDEATHSIG, SIGTERM) == 0 && getppid() == parent);
-    if (redirected && watched && words[0]) execvpe(words[0], words, first_environment ? first_environment : environ);
+    if (redirected && watched && words[0]) execvpe(words[0], words, environment);
     _exit(127);
   }
   const int cause = errno;

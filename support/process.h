@@ -13,6 +13,7 @@ typedef struct {
   Arena *arena;
   int count;
   const char **words;
+  const char *variable; // NAME=VALUE, added to the environment unless that has the name; or NULL
 } CommandLine;
 
 void command_add(CommandLine *line, const char *word);

@@ -25,6 +25,7 @@ Status runtime_start(int count, char **words) {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0); // all lone processes would create and remove the same one
   }
   setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0); // files are published whole, and cluster file systems often cannot lock
   setenv("OMPI_MCA_sharedfp", "^sm,lockedfile", 0); // HDF5 has no use for the files of a shared file pointer

@@ -8,6 +8,7 @@
 #include <sched.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -84,7 +85,13 @@ Workers workers_create(Arena *arena, const WorkerOptions *options) {
   return (Workers){arena, *options, .inner_jobs = 1, .running = NEW(arena, Job *, options->jobs)};
 }
 
+// Each mpirun gets a temporary folder of its own: one that ends removes the shared one under another that starts.
 static void add_launcher(CommandLine *line, const char *launcher, int ranks) {
+  static int launches;
+  const char *temporary = getenv("TMPDIR");
+  if (strstr(launcher, "mpirun") || strstr(launcher, "mpiexec"))
+    line->variable = arena_format(line->arena, "OMPI_MCA_orte_top_session_dir=%s/ompi.%d.%d.%d",
+                                  temporary ? temporary : "/tmp", (int)getuid(), (int)getpid(), launches++);
   for (const char *at = launcher + strspn(launcher, " "); *at; at += strspn(at, " ")) {
     const char *word = arena_text(line->arena, at, strcspn(at, " ")), *mark = strstr(word, "{ranks}");
     command_add(line,

@@ -3,7 +3,9 @@ import csv
 import json
 import os
 import subprocess
+import tempfile
 import time
+import uuid
 from pathlib import Path
 
 import h5py
@@ -108,7 +110,9 @@ class Ferrogen:
         self.folder = folder
 
     def words(self, arguments, ranks):
-        return [*["mpirun", "-n", str(ranks)] * (ranks > 1), PROGRAM, *map(str, arguments)]
+        """Tests run side by side, and an mpirun that ends removes the temporary folder that another is creating."""
+        temporary = ["--mca", "orte_top_session_dir", f"{tempfile.gettempdir()}/ompi.{uuid.uuid4().hex[:12]}"]
+        return [*["mpirun", *temporary, "-n", str(ranks)] * (ranks > 1), PROGRAM, *map(str, arguments)]
 
     def __call__(self, *arguments, ranks=1, status=0, **options):
         """Returns all that the command printed."""

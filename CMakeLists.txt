@@ -3,6 +3,7 @@ project(ferrogen VERSION 0.1.0 LANGUAGES C DESCRIPTION "Phase-field simulator fo
 
 option(FERROGEN_NATIVE "Use the vector instructions of the building machine; OFF for a mixed cluster" ON)
 option(FERROGEN_TESTS "Build the tests" OFF)
+option(FERROGEN_SANITIZE "Build with Clang's address and undefined-behaviour sanitizers, and the fuzzer" OFF)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
@@ -34,6 +35,14 @@ if(FERROGEN_NATIVE)
     endif()
   endforeach()
 endif()
+if(FERROGEN_SANITIZE)
+  # Loops over empty arrays add 0 to a null pointer, which Clang cannot allow without the whole check.
+  add_compile_options(-g -fsanitize=address,undefined -fno-sanitize=pointer-overflow -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+  # The fuzzer is guided through the readers only.
+  file(GLOB readers solver/input/*.c meshes/*.c physics/polynomial*.c support/text.c)
+  set_source_files_properties(${readers} PROPERTIES COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
+endif()
 file(RELATIVE_PATH data_from_program "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_DATADIR}/ferrogen")
 add_compile_definitions(_GNU_SOURCE FERROGEN_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(support/installation.c PROPERTIES COMPILE_DEFINITIONS
@@ -58,9 +67,7 @@ target_include_directories(solver SYSTEM PRIVATE ${UDUNITS_INCLUDE})
 add_executable(ferrogen solver/cli/main.c)
 target_link_libraries(ferrogen PRIVATE solver)
 
-install(TARGETS ferrogen)
-install(DIRECTORY configs DESTINATION ${CMAKE_INSTALL_DATADIR}/ferrogen)
-install(DIRECTORY postproc/report DESTINATION ${CMAKE_INSTALL_DATADIR}/ferrogen/postproc PATTERN __pycache__ EXCLUDE)
+include(packaging/install.cmake)
 
 if(FERROGEN_TESTS)
   enable_testing()

@@ -61,7 +61,7 @@ static Status grid_create_nodes(Arena *arena, Grid *grid) {
   grid->dimension = grid->cell->dimension;
   grid->facet = element_of_kind(grid->cell->facet);
   const int order = grid->cell->order;
-  double nodes = 1;
+  double nodes = 1, cells = grid->cell->is_simplex ? walk_count(grid->dimension) : 1;
   for (int i = 0; i < grid->dimension; i++) {
     Axis *axis = &grid->axis[i];
     double elements = 0;
@@ -70,6 +70,9 @@ static Status grid_create_nodes(Arena *arena, Grid *grid) {
     nodes *= order * elements + 1;
     REQUIRE(nodes <= MAX_MESH_NODES, BAD_INPUT,
             "the mesh would have more than the limit of %d nodes; are its lengths in the right unit?", MAX_MESH_NODES);
+    cells *= elements;
+    REQUIRE(cells <= MAX_MESH_NODES, BAD_INPUT, "the mesh would have more than the limit of %d elements",
+            MAX_MESH_NODES);
     for (int s = 0; s < axis->segment_count; s++) axis->first[s + 1] = axis->first[s] + (int)axis->elements[s];
   }
   grid->mesh = mesh_create(arena, grid->dimension, (int)nodes);

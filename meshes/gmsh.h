@@ -4,11 +4,16 @@
 
 #include "meshes/mesh.h"
 
+#include <stdint.h>
+
 // `unit` is the length of the file's 1 in m.
 Status mesh_read_gmsh(Arena *arena, const char *path, double unit, Mesh **mesh);
 
-// The rest is shared by the two files of the reader: gmsh_file.c reads what a file says, gmsh_mesh.c makes a mesh of
-// it.
+// A checksum of the file, which is read in pieces. One that is too large, or whose start claims too much, is refused.
+Status gmsh_digest(const char *path, uint64_t *digest);
+
+// The rest is shared by the files of the reader: gmsh_source.c gets the bytes, gmsh_file.c reads what they say, and
+// gmsh_mesh.c makes a mesh of it.
 typedef struct {
   long tag;
   double x[3];
@@ -29,6 +34,7 @@ typedef struct {
 typedef struct {
   const char *path;
   bool binary;
+  bool overclaims; // set by a failure
   int node_count, element_count, name_count;
   size_t node_tag_count;
   GmshNode *nodes;
@@ -45,6 +51,7 @@ typedef struct {
 } GmshType;
 
 const GmshType *gmsh_type(long number); // NULL for one that is not known
-Status gmsh_parse(Arena *arena, const char *path, const char *bytes, size_t length, GmshFile *file);
+// `unread` more bytes of the file follow those that are given.
+Status gmsh_parse(Arena *arena, const char *path, const char *bytes, size_t length, size_t unread, GmshFile *file);
 Status gmsh_build(Arena *arena, Arena *scratch, GmshFile *file, double unit, Mesh **mesh);
 const char *gmsh_place(Arena *arena, const GmshFile *file, size_t place);

@@ -18,7 +18,7 @@ typedef struct {
   Arena *arena;
   GmshFile *file;
   const char *start, *at, *end, *section;
-  size_t line;
+  size_t line, unread;
   bool binary, swapped, modern; // within the present section; the other byte order; format 4.1
   int size_width;
   int entity_count;
@@ -58,8 +58,11 @@ static Status read_real(Reader *reader, double *value) {
   if (reader->binary) return read_bytes(reader, sizeof *value, value);
   skip_space(reader);
   REQUIRE_READ(reader->at < reader->end, reader, "the file is truncated: it ends inside $%s", reader->section);
-  const char *end = text_number(reader->at, value);
-  REQUIRE_READ(end > reader->at && (end == reader->end || isspace((unsigned char)*end)), reader, "$%s %s",
+  int sign = 0; // the length of a typographic minus
+  if (text_plain_symbol(reader->at, &sign) != '-') sign = 0;
+  const char *end = text_number(reader->at + sign, value);
+  if (sign) *value = -*value;
+  REQUIRE_READ(end > reader->at + sign && (end == reader->end || isspace((unsigned char)*end)), reader, "$%s %s",
                reader->section, *reader->at == '$' ? "holds less than its header claims" : "needs a number here");
   reader->at = end;
   return 0;
@@ -89,14 +92,18 @@ static Status read_tag(Reader *reader, long *tag) {
   return read_whole(reader, reader->modern ? reader->size_width : 4, tag);
 }
 
-// No item takes less than two bytes, which bounds what a header may claim.
-static Status read_count(Reader *reader, long *count) {
+// An item takes at least `least_bytes`, which bounds what a header may claim.
+static Status read_claim(Reader *reader, long least_bytes, long *count) {
   TRY(read_tag(reader, count));
-  REQUIRE_READ(*count >= 0 && *count <= (reader->end - reader->at) / 2, reader,
-               "$%s claims %ld items, more than the file holds; is it truncated?", reader->section, *count);
+  const bool fits = *count >= 0 && *count <= (reader->end - reader->at + (long)reader->unread) / least_bytes;
+  reader->file->overclaims = !fits || *count > MAX_MESH_NODES;
+  REQUIRE_READ(fits, reader, "$%s claims %ld items, more than the file holds; is it truncated?", reader->section,
+               *count);
   REQUIRE_READ(*count <= MAX_MESH_NODES, reader, "%ld items are more than the limit of %d", *count, MAX_MESH_NODES);
   return 0;
 }
+
+static Status read_count(Reader *reader, long *count) { return read_claim(reader, 2, count); }
 
 static Status skip_reals(Reader *reader, int count) {
   for (int k = 0; k < count; k++) TRY(read_real(reader, &(double){0}));
@@ -132,11 +139,15 @@ static Status read_names(Reader *reader) {
     TRY(read_int(reader, &name.dimension));
     TRY(read_int(reader, &name.tag));
     skip_space(reader);
-    const size_t length = *reader->at == '"' ? strcspn(reader->at + 1, "\"\n") : 0;
-    REQUIRE_READ(*reader->at == '"' && reader->at[length + 1] == '"', reader, "%s",
+    int opening = 0, closing = 0;
+    const bool quoted = text_plain_symbol(reader->at, &opening) == '"' || *reader->at == '"';
+    const char *start = reader->at + opening * quoted, *end = start;
+    while (*end && *end != '\n' && *end != '"' && (opening == 1 || text_plain_symbol(end, &closing) != '"')) end++;
+    REQUIRE_READ(quoted && *end && *end != '\n', reader, "%s",
                  "a name in quotation marks is expected; is the file truncated?");
-    TRY(text_decode(reader->arena, reader->file->path, reader->at + 1, length, &text));
-    reader->at += length + 2;
+    TRY(text_decode(reader->arena, reader->file->path, start, (size_t)(end - start), &text));
+    text_plain_symbol(end, &closing);
+    reader->at = end + closing;
     name.name = text;
     if (*text) APPEND(reader->arena, reader->file->names, reader->file->name_count, name);
   }
@@ -185,8 +196,9 @@ static Status read_position(Reader *reader, GmshNode *node) {
 // The header of a section: in format 2.2 a count on a line of text, in 4.1 that of the blocks and three more numbers.
 static Status read_header(Reader *reader, long *count) {
   reader->binary &= reader->modern;
-  TRY(read_count(reader, count));
-  if (reader->modern) TRY(read_count(reader, &(long){0}));
+  const long least_bytes = !strcmp(reader->section, "Nodes") ? 8 : 4;
+  TRY(read_claim(reader, least_bytes, count));
+  if (reader->modern) TRY(read_claim(reader, least_bytes, &(long){0}));
   for (int k = 0; k < 2 && reader->modern; k++) TRY(read_tag(reader, &(long){0}));
   if (!reader->modern && reader->file->binary) skip_line(reader), reader->binary = true;
   return 0;
@@ -307,9 +319,9 @@ static Status read_section(Reader *reader) {
   return 0;
 }
 
-Status gmsh_parse(Arena *arena, const char *path, const char *bytes, size_t length, GmshFile *file) {
+Status gmsh_parse(Arena *arena, const char *path, const char *bytes, size_t length, size_t unread, GmshFile *file) {
   *file = (GmshFile){.path = path};
-  Reader reader = {arena, file, bytes, bytes, bytes + length, .line = 1, .size_width = 8};
+  Reader reader = {arena, file, bytes, bytes, bytes + length, .line = 1, .unread = unread, .size_width = 8};
   for (skip_space(&reader); reader.at < reader.end; skip_space(&reader)) {
     const bool first = !reader.section;
     reader.section = arena_text(arena, reader.at + 1, strcspn(reader.at + 1, " \t\r\n"));

@@ -1,7 +1,6 @@
 #include "meshes/gmsh.h"
 
-#include "support/files.h"
-#include "support/text.h"
+#include "support/random.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -42,7 +41,8 @@ typedef struct {
   Arena *scratch;
   const GmshFile *file;
   Mesh *mesh;
-  int *next_at_node, *first_at_node; // 1 + a cell, chained by their least node
+  int *next_in_bucket, *buckets; // 1 + a cell, chained by a hash of their nodes
+  int last_group[2];             // of facets and of cells
 } Builder;
 
 #define REQUIRE_ELEMENT(condition, builder, element, format, ...)                                                      \
@@ -73,11 +73,13 @@ static Status find_nodes(const Builder *builder, const GmshElement *element, int
 }
 
 // Finds or adds the region or boundary of a physical group; one without a name goes by its number.
-static int group_of(const Builder *builder, int dimension, int tag) {
+static int group_of(Builder *builder, int dimension, int tag) {
   Mesh *mesh = builder->mesh;
   const bool region = dimension == mesh->dimension;
-  for (int k = (region ? mesh->region_count : mesh->boundary_count) - 1; k >= 0; k--)
-    if ((region ? mesh->region_tags[k] : mesh->boundaries[k].tag) == tag) return k;
+  const int count = region ? mesh->region_count : mesh->boundary_count;
+  int *last = &builder->last_group[region]; // elements come group by group
+  for (int k = 0; k < count; k++, *last = (*last + 1) % count)
+    if ((region ? mesh->region_tags[*last] : mesh->boundaries[*last].tag) == tag) return *last;
   const char *name = tag ? arena_format(builder->scratch, "%d", tag) : "film";
   for (const GmshName *named = builder->file->names; named < builder->file->names + builder->file->name_count; named++)
     if (named->dimension == dimension && named->tag == tag) name = named->name;
@@ -98,9 +100,10 @@ static Status add_cell(Builder *builder, const GmshElement *source, const int *n
   Mesh *mesh = builder->mesh;
   const Element *element = element_of_kind(gmsh_type(source->type)->kind);
   const int region = group_of(builder, mesh->dimension, source->physical);
-  int least = nodes[0];
-  for (int a = 1; a < element->node_count; a++) least = nodes[a] < least ? nodes[a] : least;
-  for (int other = builder->first_at_node[least]; other; other = builder->next_at_node[other - 1]) {
+  uint64_t hash = 0;
+  for (int a = 0; a < element->node_count; a++) hash += random_mix(0, (uint64_t)nodes[a]);
+  int *bucket = &builder->buckets[hash % (uint64_t)builder->file->element_count];
+  for (int other = *bucket; other; other = builder->next_in_bucket[other - 1]) {
     Cell *twin = &mesh->cells[other - 1];
     if (!has_nodes(twin, nodes, element->node_count)) continue;
     if (group_sizes[region] < group_sizes[twin->region]) twin->region = region;
@@ -108,9 +111,9 @@ static Status add_cell(Builder *builder, const GmshElement *source, const int *n
   }
   REQUIRE_ELEMENT(!mesh->cell_count || mesh->cells[0].element->order == element->order, builder, source, "%s",
                   "is of another order than the first; linear and quadratic cells do not fit together");
-  builder->next_at_node[mesh->cell_count] = builder->first_at_node[least];
+  builder->next_in_bucket[mesh->cell_count] = *bucket;
   mesh_add_cell(mesh, element, nodes, region);
-  builder->first_at_node[least] = mesh->cell_count;
+  *bucket = mesh->cell_count;
   const double *x = builder->file->nodes[nodes[0]].x;
   const char *fault = mesh_orient_cell(mesh, &mesh->cells[mesh->cell_count - 1]);
   REQUIRE_ELEMENT(!fault, builder, source, "at (%g, %g, %g) is %s", x[0], x[1], x[2], fault);
@@ -180,29 +183,12 @@ Status gmsh_build(Arena *arena, Arena *scratch, GmshFile *file, double unit, Mes
           file->path);
   qsort(file->nodes, (size_t)file->node_count, sizeof *file->nodes, compare_nodes);
   Mesh *mesh = *result = mesh_create(arena, dimension, file->node_count);
-  Builder builder = {scratch, file, mesh, NEW(scratch, int, file->element_count), NEW(scratch, int, file->node_count)};
+  Builder builder = {scratch, file, mesh, NEW(scratch, int, file->element_count),
+                     NEW(scratch, int, file->element_count)};
   TRY(place_nodes(file, unit, mesh));
   TRY(add_elements(&builder));
   drop_empty_regions(scratch, mesh);
   mesh_drop_unused_nodes(mesh);
   mesh_add_box_sides(mesh);
   return 0;
-}
-
-static Status read_gmsh(Arena *arena, Arena *scratch, const char *path, double unit, Mesh **mesh) {
-  char *bytes = NULL;
-  size_t length = 0;
-  GmshFile file;
-  TRY(file_read(scratch, path, (size_t)16 << 30, &bytes, &length));
-  if (length > 1 && (bytes[0] != '$' || !bytes[1] ||
-                     !memchr(bytes, '\n', length < 20 ? length : 20))) { // a text that an editor has saved
-    TRY(text_decode(scratch, path, bytes, length, &bytes));
-    length = strlen(bytes);
-  }
-  TRY(gmsh_parse(scratch, path, bytes, length, &file));
-  return gmsh_build(arena, scratch, &file, unit, mesh);
-}
-
-Status mesh_read_gmsh(Arena *arena, const char *path, double unit, Mesh **mesh) {
-  WITH_SCRATCH(read_gmsh(arena, scratch, path, unit, mesh));
 }

@@ -28,8 +28,9 @@ typedef struct {
 // A cell that has all nodes of the facet, or -1. Of two, one in a preferred region.
 static int cell_of_facet(const bool *preferred, const Mesh *whole, const Cell *facet, const int *first_touch,
                          const int *touching) {
-  const int node = facet->nodes[0];
-  int found = -1;
+  int node = facet->nodes[0], found = -1;
+  for (const int *other = facet->nodes; other < facet->nodes + facet->element->node_count; other++)
+    if (first_touch[*other + 1] - first_touch[*other] < first_touch[node + 1] - first_touch[node]) node = *other;
   for (int k = first_touch[node]; k < first_touch[node + 1]; k++) {
     const Cell *cell = &whole->cells[touching[k]];
     int shared = 0;

@@ -5,6 +5,7 @@
 #include "support/random.h"
 
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { MAX_TEXT_LENGTH = 1 << 30 };
@@ -24,6 +25,7 @@ static hid_t kept(Arena *arena, hid_t handle) {
 static Status outcome(const FieldFile *file, bool good, bool writing, const char *what) {
   const int cause = errno;
   if (!good && writing) status_record("cannot write %s: %s", file->path, cause ? strerror(cause) : "HDF5 failed");
+  if (!good && writing) (void)remove(path_unfinished(file->arena, file->path)); // it may be what fills the disk
   if (!good && !writing) status_record("%s is damaged: cannot read %s", file->path, what);
   return parallel_agree(file->comm, good ? 0 : IO_FAILED);
 }

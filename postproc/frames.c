@@ -3,12 +3,16 @@
 #include "support/files.h"
 #include "support/parallel.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 static const char mesh_file[] = "frames/mesh.h5";
 
-static const char *frame_file(Arena *arena, int number) { return arena_format(arena, "frames/frame-%06d.h5", number); }
+static const char *frame_file(char name[32], int number) {
+  snprintf(name, 32, "frames/frame-%06d.h5", number);
+  return name;
+}
 
 // The mesh's element with the most nodes.
 static const Element *largest_element(const MeshPart *part) {
@@ -95,7 +99,8 @@ Status frames_write_mesh(const Frames *frames) { WITH_SCRATCH(write_mesh(scratch
 static Status write_frame(Arena *scratch, const Frames *frames, int number, double time) {
   const MeshPart *part = frames->part;
   FieldFile *file = NULL;
-  TRY(field_file_create(scratch, part->comm, path_join(scratch, frames->folder, frame_file(scratch, number)), &file));
+  TRY(field_file_create(scratch, part->comm, path_join(scratch, frames->folder, frame_file((char[32]){0}, number)),
+                        &file));
   TRY(field_file_write_text(file, "description",
                             arena_format(scratch, "{\"format\": %d, \"time\": %.15g}", FRAME_FORMAT, time)));
   for (const FrameField *field = frames->fields; field < frames->fields + frames->field_count; field++)
@@ -143,18 +148,23 @@ static void append_grid(Buffer *out, const Frames *frames, bool reduced, int num
   if (frames->grain_of[part->mesh->region_count - 1])
     append_attribute(out, part, &(FrameField){"grain", true, 1, STORE_INTEGER, NULL}, mesh_file);
   for (int f = 0; f < frames->field_count; f++)
-    append_attribute(out, part, &frames->fields[f], frame_file(out->arena, number));
+    append_attribute(out, part, &frames->fields[f], frame_file((char[32]){0}, number));
   buffer_format(out, "</Grid>\n");
 }
 
 static Status write_index(Arena *scratch, const Frames *frames, const json_t *times, bool reduced, const char *name) {
   Buffer out = buffer_create(scratch);
+  Draft *draft = NULL;
+  TRY(draft_open(scratch, path_join(scratch, frames->folder, name), &draft));
   buffer_format(&out, "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n<Grid Name=\"frames\" "
                       "GridType=\"Collection\" CollectionType=\"Temporal\">\n");
-  for (size_t k = 0; k < json_array_size(times); k++)
+  for (size_t k = 0; k < json_array_size(times); k++) {
     append_grid(&out, frames, reduced, (int)k, json_number_value(json_array_get(times, k)));
+    if (out.length > 1 << 16) TRY(draft_drain(draft, &out));
+  }
   buffer_format(&out, "</Grid>\n</Domain>\n</Xdmf>\n");
-  return file_write(path_join(scratch, frames->folder, name), out.text, out.length);
+  TRY(draft_drain(draft, &out));
+  return draft_publish(draft);
 }
 
 static Status write_indices(Arena *scratch, const Frames *frames, const json_t *times) {

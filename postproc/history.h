@@ -1,17 +1,26 @@
-// history.csv: one header line, then a row of numbers per step. Only one rank calls these.
+// history.csv: one header line, then a row of numbers per step, which begins with the step's number. Only one rank
+// calls these.
 #pragma once
 
 #include "support/arena.h"
 
-#include <stdio.h>
+typedef struct {
+  int count;
+  const char **names;
+  double *at_rest; // what the rows of an earlier run get in a column that they lack
+} Columns;
 
 typedef struct {
   const char *path;
-  FILE *file;
+  int descriptor;
+  long length;
+  Buffer line;
 } History;
 
-// Keeps the first `length` bytes of an earlier run, or starts with the header if that is 0.
-Status history_open(Arena *arena, const char *path, const char *const *columns, int count, long length,
-                    History *history);
-Status history_append(History *history, const double *row, int count);
-Status history_secure(History *history, long *length); // flushes to disk
+// Fails with IO_FAILED unless the file has that many whole rows, and only columns of these.
+Status history_check(const char *path, const Columns *columns, long rows);
+
+// Keeps that many rows of an earlier run.
+Status history_open(Arena *arena, const char *path, const Columns *columns, long rows, History *history);
+Status history_append(History *history, const double *row, int count); // all of the row or nothing
+Status history_secure(History *history);                               // flushes to disk

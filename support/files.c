@@ -6,8 +6,6 @@
 #include <fnmatch.h>
 #include <ftw.h>
 #include <limits.h>
-#include <pthread.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,7 +16,7 @@
 #define REQUIRE_SYSTEM(condition, verb, path)                                                                          \
   REQUIRE(condition, IO_FAILED, "cannot %s %s: %s", verb, path, strerror(errno))
 
-static const char unfinished_suffix[] = ".part", lock_name[] = ".lock";
+static const char lock_name[] = ".lock";
 
 bool path_exists(const char *path) { return access(path, F_OK) == 0; }
 
@@ -48,8 +46,6 @@ char *path_absolute(Arena *arena, const char *path) {
   return path_join(arena, getcwd(full, sizeof full) ? full : ".", path);
 }
 
-char *path_unfinished(Arena *arena, const char *path) { return arena_format(arena, "%s%s", path, unfinished_suffix); }
-
 static Status compose(char full[PATH_MAX], const char *first, const char *joint, const char *second) {
   REQUIRE(snprintf(full, PATH_MAX, "%s%s%s", first, joint, second) < PATH_MAX, IO_FAILED, "the path %s is too long",
           first);
@@ -61,8 +57,8 @@ Status folder_create(const char *path) {
   TRY(compose(partial, path, "/", ""));
   for (char *slash = strchr(partial + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
     *slash = 0;
-    REQUIRE_SYSTEM(path_is_folder(partial) || mkdir(partial, 0777) == 0 || path_is_folder(partial), "create the folder",
-                   partial);
+    REQUIRE_SYSTEM(path_is_folder(partial) || mkdir(partial, 0777) == 0 || (errno == EEXIST && path_is_folder(partial)),
+                   "create the folder", partial);
     *slash = '/';
   }
   return 0;
@@ -133,60 +129,6 @@ bool folder_is_locked(const char *folder) {
 Status file_remove(const char *path) {
   REQUIRE_SYSTEM(unlink(path) == 0 || errno == ENOENT, "remove", path);
   return 0;
-}
-
-typedef struct {
-  char unfinished[PATH_MAX], path[PATH_MAX];
-  int error;
-} Publication;
-
-static Publication pending;
-static pthread_t publisher;
-static bool is_pending;
-
-static void *flush_and_rename(void *context) {
-  Publication *file = context;
-  const int descriptor = open(file->unfinished, O_RDONLY | O_CLOEXEC);
-  file->error = descriptor < 0 || (fsync(descriptor) != 0 && errno != EINVAL) ? errno : 0;
-  if (descriptor >= 0 && close(descriptor) != 0 && !file->error) file->error = errno;
-  if (!file->error && rename(file->unfinished, file->path) != 0) file->error = errno;
-  return NULL;
-}
-
-static Status await_pending(void) {
-  const int error = is_pending ? pthread_join(publisher, NULL) : 0, cause = error ? error : pending.error;
-  is_pending = false, pending.error = 0;
-  REQUIRE(!cause, IO_FAILED, "cannot write %s: %s", pending.path, strerror(cause));
-  return 0;
-}
-
-// Signals are for the main thread.
-static bool start_publisher(void) {
-  sigset_t all, before;
-  if (sigfillset(&all) || pthread_sigmask(SIG_SETMASK, &all, &before)) return false;
-  const bool started = pthread_create(&publisher, NULL, flush_and_rename, &pending) == 0;
-  (void)pthread_sigmask(SIG_SETMASK, &before, NULL); // cannot fail where the call above has not
-  return started;
-}
-
-Status file_publish(const char *path, bool in_background) {
-  TRY(await_pending());
-  TRY(compose(pending.unfinished, path, "", unfinished_suffix));
-  TRY(compose(pending.path, path, "", ""));
-  is_pending = in_background && start_publisher();
-  if (is_pending) return 0;
-  flush_and_rename(&pending);
-  return await_pending();
-}
-
-Status file_write(const char *path, const char *text, size_t length) {
-  char unfinished[PATH_MAX];
-  TRY(compose(unfinished, path, "", unfinished_suffix));
-  FILE *file = fopen(unfinished, "we");
-  REQUIRE_SYSTEM(file, "write", path);
-  const bool whole = fwrite(text, 1, length, file) == length;
-  REQUIRE_SYSTEM(fclose(file) == 0 && whole, "write", path);
-  return file_publish(path, false);
 }
 
 Status file_read(Arena *arena, const char *path, size_t size_limit, char **bytes, size_t *length) {

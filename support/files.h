@@ -28,4 +28,12 @@ Status file_remove(const char *path); // a missing file is no error
 // its failure, so files still appear in the order of the calls.
 Status file_publish(const char *path, bool in_background);
 Status file_write(const char *path, const char *text, size_t length);
+
+// A file that is written piece by piece. Unless it is published, it goes with its arena.
+typedef struct Draft Draft;
+Status draft_open(Arena *arena, const char *path, Draft **draft);
+Status draft_drain(Draft *draft, Buffer *text); // which is empty afterwards
+Status draft_publish(Draft *draft);
+
+bool write_all(int descriptor, const char *bytes, size_t length); // sets errno
 Status file_read(Arena *arena, const char *path, size_t size_limit, char **bytes, size_t *length);

@@ -25,7 +25,11 @@ static bool convert(const char *encoding, const char *bytes, size_t length, Buff
   return length == 0;
 }
 
-bool text_is_utf8(const char *bytes, size_t length) { return convert("UTF-8", bytes, length, NULL); }
+bool text_is_utf8(const char *bytes, size_t length) {
+  size_t ascii = 0;
+  while (ascii < length && (unsigned char)bytes[ascii] < 0x80) ascii++;
+  return ascii == length || convert("UTF-8", bytes + ascii, length - ascii, NULL);
+}
 
 static const char *detect_encoding(const char *bytes, size_t length) {
   const unsigned char first = length > 1 ? bytes[0] : 1, second = length > 1 ? bytes[1] : 1;
@@ -34,13 +38,18 @@ static const char *detect_encoding(const char *bytes, size_t length) {
   return text_is_utf8(bytes, length) ? "UTF-8" : "WINDOWS-1252";
 }
 
-Status text_decode(Arena *arena, const char *name, const char *bytes, size_t length, char **text) {
-  Buffer decoded = buffer_create(arena);
-  REQUIRE(convert(detect_encoding(bytes, length), bytes, length, &decoded) && strlen(decoded.text) == decoded.length,
+// `decoded` holds the bytes, and UTF-8 stays where it is.
+static Status decode(const char *name, Buffer decoded, char **text) {
+  const Buffer saved = decoded;
+  const char *encoding = detect_encoding(saved.text, saved.length);
+  const bool converts = strcmp(encoding, "UTF-8") != 0;
+  if (converts) decoded = (Buffer){saved.arena, NEW(saved.arena, char, 3 * saved.length + 1), 0, 3 * saved.length + 1};
+  REQUIRE((!converts || convert(encoding, saved.text, saved.length, &decoded)) &&
+              strlen(decoded.text) == decoded.length,
           BAD_INPUT, "%s is not a text file in UTF-8, UTF-16 or Windows-1252; save it as plain UTF-8 text", name);
   char *out = *text = decoded.text;
   for (const char *in = decoded.text; *in; in++) {
-    if (!strncmp(in, "\xef\xbb\xbf", 3))
+    if (*in == '\xef' && !strncmp(in, "\xef\xbb\xbf", 3))
       in += 2;
     else if (*in == '\r' && in[1] != '\n' && (in[1] != '\r' || in[2] != '\n'))
       *out++ = '\n';
@@ -51,11 +60,15 @@ Status text_decode(Arena *arena, const char *name, const char *bytes, size_t len
   return 0;
 }
 
+Status text_decode(Arena *arena, const char *name, const char *bytes, size_t length, char **text) {
+  return decode(name, (Buffer){arena, arena_text(arena, bytes, length), length}, text);
+}
+
 Status text_read(Arena *arena, const char *path, size_t size_limit, char **text) {
   char *bytes = NULL;
   size_t length = 0;
   TRY(file_read(arena, path, size_limit, &bytes, &length));
-  return text_decode(arena, path, bytes, length, text);
+  return decode(path, (Buffer){arena, bytes, length}, text);
 }
 
 char text_plain_symbol(const char *text, int *length) {
@@ -73,15 +86,21 @@ char text_plain_symbol(const char *text, int *length) {
   return 0;
 }
 
-char *text_plain(Arena *arena, const char *text) {
-  char *plain = NEW(arena, char, strlen(text) + 1), *out = plain;
+char *text_make_plain(char *text) {
+  char *out = text;
   for (int length = 1; *text; text += length) {
-    const char symbol = text_plain_symbol(text, &length);
-    *out = (char)(symbol ? symbol : *text);
-    if (out > plain || !isspace((unsigned char)*out)) out++;
+    length = 1;
+    const char symbol = (char)((unsigned char)*text < 0x80 ? 0 : text_plain_symbol(text, &length));
+    *out++ = (char)(symbol ? symbol : *text);
   }
-  while (out > plain && isspace((unsigned char)out[-1])) out--;
   *out = 0;
+  return out;
+}
+
+char *text_plain(Arena *arena, const char *text) {
+  char *plain = arena_text(arena, text, strlen(text)), *end = text_make_plain(plain);
+  while (end > plain && isspace((unsigned char)end[-1])) *--end = 0;
+  while (isspace((unsigned char)*plain)) plain++;
   return plain;
 }
 

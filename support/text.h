@@ -14,6 +14,7 @@ bool text_is_utf8(const char *bytes, size_t length);
 
 // The ASCII stand-in for a typographic space, minus or quotation mark at `text`, or 0; sets its length in bytes.
 char text_plain_symbol(const char *text, int *length);
+char *text_make_plain(char *text);                // puts them in place, and returns the new end
 char *text_plain(Arena *arena, const char *text); // with those stand-ins, and trimmed
 
 // Reads a decimal number, not "inf", "nan" or hexadecimal; returns its end, or `text` if there is none.

@@ -18,3 +18,14 @@ endforeach()
 
 add_executable(kernels benchmarks/kernels.c)
 target_link_libraries(kernels PRIVATE solver)
+
+# Preloaded into the program to make its writes fail, or to halt it in one.
+add_library(faults MODULE faults/faults.c)
+
+# Without the sanitizers it is compiled only, for the linters.
+add_library(fuzz_readers OBJECT fuzz/readers.c)
+target_link_libraries(fuzz_readers PUBLIC solver)
+if(FERROGEN_SANITIZE)
+  add_executable(fuzz)
+  target_link_libraries(fuzz PRIVATE fuzz_readers -fsanitize=fuzzer)
+endif()

@@ -2,6 +2,7 @@
 import base64
 import io
 import json
+import os
 from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
@@ -69,6 +70,19 @@ def data_address(png: bytes) -> str:
     return "data:image/png;base64," + base64.b64encode(png).decode()
 
 
+def publish(path: Path, content: bytes) -> Path:
+    """Writes a file whole or not at all."""
+    unfinished = path.with_name(path.name + ".part")
+    try:
+        with open(unfinished, "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        return unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)
+
+
 class Page:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -94,7 +108,7 @@ class Page:
         png, half = png_of(figure), figure.get_figwidth() < 6
         plt.close(figure)
         (self.folder / "plots").mkdir(exist_ok=True)
-        (self.folder / "plots" / f"{name}.png").write_bytes(png)
+        publish(self.folder / "plots" / f"{name}.png", png)
         self.parts.append(
             f'<figure class="{"half" if half else "whole"}"><img alt="{escape(caption)}" '
             f'src="{data_address(png)}"><figcaption>{escape(caption)}</figcaption></figure>'
@@ -110,14 +124,11 @@ class Page:
         )
 
     def write(self) -> Path:
-        path, unfinished = self.folder / "report.html", self.folder / "report.html.part"
-        unfinished.write_text(
+        text = (
             '<!doctype html><html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
             f"<title>{escape(self.folder.name)}: Ferrogen</title><style>{STYLE}</style></head><body>\n"
             + "\n".join(self.parts)
-            + "\n</body></html>\n",
-            encoding="utf-8",
-            errors="replace",
+            + "\n</body></html>\n"
         )
-        return unfinished.replace(path)
+        return publish(self.folder / "report.html", text.encode("utf-8", errors="replace"))

@@ -1,13 +1,12 @@
 #include "solver/cli/arguments.h"
 
+#include "solver/cli/usage.h"
 #include "support/text.h"
 
 #include <stdio.h>
 #include <string.h>
 
-static const struct {
-  const char *name, *value, *help;
-} options[OPTION_COUNT] = {
+static const OptionFacts options[OPTION_COUNT] = {
     [OPTION_OUTPUT] = {"-o", "DIR",
                        "the folder for the results; by default the case's name with .run, .limit or .sweep, here"},
     [OPTION_SET] = {"--set", "NAME=VALUE",
@@ -26,29 +25,7 @@ static const struct {
     [OPTION_TEMPERATURE] = {"--temperature", "T", "in K, or with a unit; by default 298 K"},
 };
 
-static void print_usage(const Command *command) {
-  int column =
-      printf("  ferrogen %s%s%s", command->name, command->operand ? " " : "", command->operand ? command->operand : "");
-  for (int o = 0; o < OPTION_COUNT; o++) {
-    if (!(command->options >> o & 1)) continue;
-    if (column > 85) column = printf("\n          ");
-    column +=
-        printf(" [%s%s%s]", options[o].name, options[o].value ? " " : "", options[o].value ? options[o].value : "");
-  }
-  printf("%s\n      %s\n", command->options >> OPTION_OUTPUT & 1 ? " [-- PETSC OPTIONS]" : "", command->help);
-}
-
-static void print_help(const Command *commands, int count) {
-  unsigned used = 0;
-  printf("Ferrogen simulates ferroelectric devices with a phase-field model.\n\nUsage:\n");
-  for (int c = 0; c < count; c++) print_usage(&commands[c]), used |= commands[c].options;
-  printf("  ferrogen --help | --version\n%s", used ? "\nOptions:\n" : "");
-  for (int o = 0; o < OPTION_COUNT; o++)
-    if (used >> o & 1)
-      printf("  %-11s %-10s  %s\n", options[o].name, options[o].value ? options[o].value : "", options[o].help);
-  printf("\nUnder mpirun or srun, a run is parallel.\nExit status: 0 done, 2 bad input, 3 the solver failed, 4 an "
-         "input/output error, 75 stopped early with a checkpoint.\n");
-}
+const OptionFacts *option_facts(Option option) { return &options[option]; }
 
 static bool is_help(const char *word) { return !strcmp(word, "--help") || !strcmp(word, "-h"); }
 
@@ -76,7 +53,7 @@ static Status parse_words(Arena *arena, int count, char **words, Arguments *argu
   const Command *command = arguments->command;
   int at = 2;
   for (; at < count && strcmp(words[at], "--") != 0; at++) {
-    if (is_help(words[at])) return print_help(command, 1), arguments->command = NULL, 0;
+    if (is_help(words[at])) return usage_print_help(command, 1), arguments->command = NULL, 0;
     if (words[at][0] == '-' && words[at][1])
       TRY(take_option(arena, count, words, &at, arguments));
     else {
@@ -97,7 +74,7 @@ Status arguments_parse(Arena *arena, int count, char **words, const Command *com
                        Arguments *arguments) {
   *arguments = (Arguments){0};
   REQUIRE(count > 1, BAD_INPUT, "a command is missing; see ferrogen --help");
-  if (is_help(words[1]) || !strcmp(words[1], "help")) return print_help(commands, command_count), 0;
+  if (is_help(words[1]) || !strcmp(words[1], "help")) return usage_print_help(commands, command_count), 0;
   if (!strcmp(words[1], "--version")) return printf("ferrogen " FERROGEN_VERSION "\n"), 0;
   Suggestion suggestion = suggestion_create(arena, words[1]);
   for (int c = 0; c < command_count; c++) {

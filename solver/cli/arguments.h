@@ -22,6 +22,12 @@ typedef enum {
   OPTION_COUNT
 } Option;
 
+typedef struct {
+  const char *name, *value, *help; // the value is NULL for a flag
+} OptionFacts;
+
+const OptionFacts *option_facts(Option option);
+
 typedef struct Arguments Arguments;
 
 typedef struct {

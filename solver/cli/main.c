@@ -1,7 +1,9 @@
 // The commands of `ferrogen`.
 #include "solver/cli/arguments.h"
+#include "solver/cli/examples.h"
 #include "solver/cli/materials.h"
 #include "solver/cli/runtime.h"
+#include "solver/cli/usage.h"
 #include "solver/input/schema.h"
 #include "solver/input/units.h"
 #include "solver/run/report.h"
@@ -117,9 +119,17 @@ static Status command_materials(Arena *arena, const Arguments *arguments) {
 static Status command_keys(Arena *arena, const Arguments *arguments) {
   (void)arena, (void)arguments;
   schema_print_reference(stdout);
-  REQUIRE(fflush(stdout) == 0, IO_FAILED, "cannot write the key reference");
   return 0;
 }
+
+static Status command_example(Arena *arena, const Arguments *arguments) {
+  const char *folder = arguments->values[OPTION_OUTPUT];
+  if (!arguments->operand) return examples_print(arena);
+  return example_copy(arena, arguments->operand, folder ? folder : ".", arguments->values[OPTION_OVERWRITE] != NULL);
+}
+
+static Status command_manual(Arena *arena, const Arguments *arguments);
+static Status command_completion(Arena *arena, const Arguments *arguments);
 
 enum {
   RUN_OPTIONS = 1 << OPTION_OUTPUT | 1 << OPTION_SET | 1 << OPTION_WALLTIME | 1 << OPTION_OVERWRITE,
@@ -140,9 +150,25 @@ static const Command commands[] = {
     {"materials", "[NAME]", 1 << OPTION_TEMPERATURE, false, command_materials,
      "prints what the library's materials, or one by its name or file, predict"},
     {"keys", NULL, 0, false, command_keys, "prints the reference of all keys of a case file"},
+    {"example", "[NAME]", 1 << OPTION_OUTPUT | 1 << OPTION_OVERWRITE, false, command_example,
+     "lists the example cases, or copies one into this folder"},
+    {"manual", NULL, 0, false, command_manual, "prints the man page"},
+    {"completion", NULL, 0, false, command_completion, "prints the completion script for bash"},
     {"task", "PLAN", 1 << OPTION_INDEX | 1 << OPTION_WALLTIME, false, command_task,
      "runs one point of a submitted sweep; job scripts call this"},
 };
+
+static Status command_manual(Arena *arena, const Arguments *arguments) {
+  (void)arena, (void)arguments;
+  usage_print_manual(commands, COUNT_OF(commands));
+  return 0;
+}
+
+static Status command_completion(Arena *arena, const Arguments *arguments) {
+  (void)arena, (void)arguments;
+  usage_print_completion(commands, COUNT_OF(commands));
+  return 0;
+}
 
 int main(int count, char **words) {
   Arena *arena = arena_create();
@@ -154,6 +180,9 @@ int main(int count, char **words) {
   }
   Arena *work = arena_create();
   if (!status && arguments.command) status = arguments.command->perform(work, &arguments);
+  // What the serial commands print is their result. A full log file must not spoil that of a run.
+  if (!status && arguments.command && !arguments.command->parallel && (fflush(stdout) != 0 || ferror(stdout)))
+    status = (status_record("cannot write to the standard output"), IO_FAILED);
   if (!status) arena_destroy(work); // collective, so not after an error that may be one rank's alone
   const int exit_status = runtime_finish(status);
   arena_destroy(arena);

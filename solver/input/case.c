@@ -1,9 +1,9 @@
 #include "solver/input/case.h"
 
+#include "meshes/gmsh.h"
 #include "solver/input/reader.h"
 #include "solver/input/schema.h"
 #include "support/files.h"
-#include "support/random.h"
 #include "support/text.h"
 
 #include <string.h>
@@ -46,27 +46,22 @@ static Status check_initial(const Setting *initial) {
 }
 
 // A mesh file counts by its content, wherever it lies.
-static Status check_mesh(Arena *scratch, const Setting *mesh) {
+static Status check_mesh(const Setting *mesh) {
   Setting *file = setting_member(mesh, "file");
   REQUIRE_AT(!file != !setting_member(mesh, "shape"), mesh, "give either a \"shape\" or a \"file\"");
-  char *bytes = NULL;
-  size_t length = 0;
-  if (!file) return 0;
-  TRY_AT(file_read(scratch, setting_file_path(file), SIZE_MAX / 2, &bytes, &length), file);
   uint64_t digest = 0;
-  for (size_t k = 0; k < length; k++) digest = random_mix(digest, (unsigned char)bytes[k]);
+  if (!file) return 0;
+  TRY_AT(gmsh_digest(setting_file_path(file), &digest), file);
   file->meaning = arena_format(file->arena, "a mesh with checksum %016llx", (unsigned long long)digest);
   return 0;
 }
-
-static Status check_mesh_group(const Setting *mesh) { WITH_SCRATCH(check_mesh(scratch, mesh)); }
 
 Status case_check(Arena *arena, Setting *root, Case **checked) {
   Case *input = *checked = NEW(arena, Case, 1);
   *input = (Case){.arena = arena, .root = root};
   TRY(scope_create(arena, setting_member(root, "parameters"), NULL, &input->scope));
   TRY(schema_validate(input->scope, root, ""));
-  TRY(check_mesh_group(case_group(input, "mesh")));
+  TRY(check_mesh(case_group(input, "mesh")));
   const Setting *regions = case_group(input, "regions");
 
   Material *material = input->materials = NEW(arena, Material, regions->count);

@@ -273,6 +273,15 @@ static Status compile(Arena *arena, const Setting *value, const char *text, Expr
   return 0;
 }
 
+// A parser takes some 20 kB, so that of a constant is not kept.
+static Status evaluate_once(Setting *value, const char *text, Expression *expression) {
+  Arena *scratch = arena_create();
+  const Status status = compile(scratch, value, text, expression);
+  if (!status) value->number = mupEval(expression->parser);
+  arena_destroy(scratch);
+  return status;
+}
+
 static Status read_quantity(Scope *scope, Setting *value, double number, const char *given, const char *unit) {
   if (!units_to_si(scope->arena, number, given, unit, &value->number)) return 0;
   if (find_parameter(scope, given))
@@ -304,9 +313,11 @@ Status expression_read(Scope *scope, Setting *value, const char *unit, unsigned 
     Expression *expression = NEW(arena, Expression, 1);
     TRY(resolve_text(scope, value, text, freedom, &resolved, &expression->varies));
     TRY(check_lone_parameter(scope, value, text, unit));
-    TRY(compile(arena, value, resolved.text, expression));
-    if (expression->varies && result) return (value->meaning = resolved.text, *result = expression, 0);
-    value->number = mupEval(expression->parser);
+    if (expression->varies && result) {
+      value->meaning = resolved.text, *result = expression;
+      return compile(arena, value, resolved.text, expression);
+    }
+    TRY(evaluate_once(value, resolved.text, expression));
   }
   REQUIRE_AT(isfinite(value->number), value, "\"%.60s\" is not a finite number", value->text);
   value->meaning = arena_format(arena, "%.15g", value->number + 0.0);

@@ -3,6 +3,7 @@
 #include "solver/input/table.h"
 #include "support/random.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -31,7 +32,7 @@ static void append_row(Formula *formula, double time, double value) {
 
 static Status read_rows(Arena *scratch, const Setting *group, const char *unit, Formula *formula) {
   Table *table = NULL;
-  TRY(table_read(scratch, setting_file_path(setting_member(group, "table")), &table));
+  TRY(table_read(scratch, setting_file_path(setting_member(group, "table")), INT_MAX, &table));
   const char *name = setting_text(group, "column");
   int time_column = 0;
   for (int c = table->column_count - 1; c >= 0; c--)

@@ -172,18 +172,20 @@ static Status copy_punctuation(Preparation *work, Cursor *cursor, char symbol, i
 }
 
 // A key in quotation marks, or a number as a key, names a group of a mesh file. libconfig gets * and its bytes in hex.
-static bool copy_odd_key(Preparation *work, Cursor *cursor) {
+static bool copy_odd_key(Preparation *work, Cursor *cursor, char symbol) {
   if (work->open[work->depth].bracket != '{' || (work->last_token && !strchr(";,{})", work->last_token))) return false;
-  const bool quoted = *cursor->at == '"';
-  const char *start = cursor->at + quoted,
-             *end = start + (quoted ? strcspn(start, "\"\n") : strspn(start, "0123456789"));
-  const char *after = end + (quoted && *end == '"');
-  if (end == start || (after[strspn(after, " \t")] != '=' && after[strspn(after, " \t")] != ':') ||
-      ++work->open[work->depth].members > MAX_GROUP_SIZE)
+  Cursor after = *cursor;
+  Buffer name = buffer_create(work->arena);
+  if (symbol != '"') {
+    after.at += strspn(after.at, "0123456789");
+    buffer_append(&name, cursor->at, (size_t)(after.at - cursor->at));
+  } else if (read_string(&after, &name))
     return false;
+  const char next = after.at[strspn(after.at, " \t")];
+  if (!name.length || (next != '=' && next != ':') || ++work->open[work->depth].members > MAX_GROUP_SIZE) return false;
   buffer_append(&work->out, "*", 1);
-  for (; start < end; start++) buffer_format(&work->out, "%02x", (unsigned char)*start);
-  cursor->at = after;
+  for (size_t k = 0; k < name.length; k++) buffer_format(&work->out, "%02x", (unsigned char)name.text[k]);
+  *cursor = after;
   work->last_token = '*';
   return true;
 }
@@ -234,7 +236,7 @@ static Status prepare(Preparation *work, const char *file, const char *text) {
       TRY(skip_block_comment(work, &cursor));
     else if (!strncmp(cursor.at, "@include", strlen("@include")))
       TRY(include_file(work, &cursor));
-    else if (!copy_odd_key(work, &cursor))
+    else if (!copy_odd_key(work, &cursor, symbol))
       TRY(copy_token(work, &cursor, symbol, length));
   }
   return 0;

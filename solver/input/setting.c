@@ -6,6 +6,7 @@
 
 #include <ctype.h>
 #include <string.h>
+#include <strings.h>
 
 Setting *setting_create(Arena *arena, SettingKind kind, const char *file, int line) {
   Setting *setting = NEW(arena, Setting, 1);
@@ -110,11 +111,7 @@ void setting_locate(const Setting *setting) {
     status_prefix("--set ");
 }
 
-static void write_value(const Setting *setting, Buffer *out) {
-  const bool is_path = setting->key && setting->key->type == KEY_PATH;
-  const char *text = is_path ? path_absolute(out->arena, setting_file_path(setting)) : setting->text;
-  double number = 0;
-  const bool bare = !strcmp(text, "true") || !strcmp(text, "false") || (*text && !*text_number(text, &number));
+static void write_text(const char *text, bool bare, Buffer *out) {
   if (!bare) buffer_append(out, "\"", 1);
   for (; *text; text++)
     if (*text == '"' || *text == '\\')
@@ -122,6 +119,20 @@ static void write_value(const Setting *setting, Buffer *out) {
     else
       buffer_append(out, *text == '\n' ? " " : text, 1);
   if (!bare) buffer_append(out, "\"", 1);
+}
+
+static void write_value(const Setting *setting, Buffer *out) {
+  const bool is_path = setting->key && setting->key->type == KEY_PATH;
+  const char *text = is_path ? path_absolute(out->arena, setting_file_path(setting)) : setting->text;
+  double number = 0;
+  write_text(text, !strcmp(text, "true") || !strcmp(text, "false") || (*text && !*text_number(text, &number)), out);
+}
+
+static void write_name(const char *name, Buffer *out) {
+  bool bare = isalpha((unsigned char)*name) && strcasecmp(name, "true") != 0 && strcasecmp(name, "false") != 0;
+  for (const char *at = name; *at; at++) bare &= isalnum((unsigned char)*at) || *at == '_' || *at == '-';
+  write_text(name, bare, out);
+  buffer_format(out, " = ");
 }
 
 static void write_setting(const Setting *setting, int indent, Buffer *out) {
@@ -136,10 +147,8 @@ static void write_setting(const Setting *setting, int indent, Buffer *out) {
   const char *gap = width > 80 ? arena_format(out->arena, "\n%*s", indent + 2, "") : " ";
   buffer_append(out, group ? "{" : "(", 1);
   FOR_EACH_SETTING(child, setting) {
-    bool plain = !group || isalpha((unsigned char)*child->name);
-    for (const char *at = child->name; group && *at; at++)
-      plain &= isalnum((unsigned char)*at) || *at == '_' || *at == '-';
-    buffer_format(out, plain ? "%s%s%s" : "%s\"%s\"%s", gap, group ? child->name : "", group ? " = " : "");
+    buffer_format(out, "%s", gap);
+    if (group) write_name(child->name, out);
     write_setting(child, indent + 2, out);
     buffer_format(out, "%s", group ? ";" : child->next ? "," : "");
   }

@@ -49,6 +49,7 @@ static char detect_separator(const Line *lines, int count) {
 }
 
 static Status split_line(Table *table, Line line, char separator, TableRow *row) {
+  char *cells[MAX_TABLE_COLUMNS];
   *row = (TableRow){.line = line.number};
   for (char *at = line.text + (separator == ' ' ? strspn(line.text, " ") : 0); at;) {
     char *cell = at, *out = at;
@@ -63,9 +64,10 @@ static Status split_line(Table *table, Line line, char separator, TableRow *row)
     *out = 0;
     REQUIRE(row->count < MAX_TABLE_COLUMNS, BAD_INPUT, "%s:%d: more than %d columns", table->file, line.number,
             MAX_TABLE_COLUMNS);
-    APPEND(table->arena, row->cells, row->count, cell + strspn(cell, " \t"));
+    cells[row->count++] = cell + strspn(cell, " \t");
   }
-  while (row->count && !*row->cells[row->count - 1]) row->count--;
+  while (row->count && !*cells[row->count - 1]) row->count--;
+  row->cells = memcpy(NEW(table->arena, char *, row->count), cells, (size_t)row->count * sizeof *cells);
   return 0;
 }
 
@@ -75,22 +77,23 @@ static bool is_comment(const char *line) {
   return *line == '#' && !(capitals >= 2 && (line[capitals + 1] == '!' || line[capitals + 1] == '?' || line[2] == '/'));
 }
 
-static int list_lines(Arena *arena, const char *text, Line **lines, char *declared_separator) {
-  int count = 0;
-  for (int number = 1; *text; number++) {
-    const size_t length = strcspn(text, "\n"), indent = strspn(text, " \t");
-    if (indent < length && !is_comment(text + indent)) {
-      // The marks keep the outer tabs, which stand for empty cells.
-      char *line = text_plain(arena, arena_format(arena, "|%.*s|", (int)length, text)) + 1;
-      line[strlen(line) - 1] = 0;
-      if (!strncasecmp(line, "sep=", 4))
-        *declared_separator = line[4];
-      else
-        APPEND(arena, *lines, count, ((Line){line, number}));
-    }
-    text += length + (text[length] == '\n');
+static Status list_lines(Table *table, char *text, int most_rows, Line **lines, int *count, char *declared_separator) {
+  enum { MOST_PREAMBLE_LINES = 1000 };
+  for (int number = 1; text; number++) {
+    char *line = text, *end = strchr(text, '\n');
+    text = end ? end + 1 : NULL;
+    if (end) *end = 0;
+    const char *first = line + strspn(line, " \t");
+    if (!first[strspn(first, " \t,;")] || is_comment(first)) continue;
+    text_make_plain(line);
+    REQUIRE(*count - MOST_PREAMBLE_LINES < most_rows, BAD_INPUT, "%s has more than the limit of %d rows", table->file,
+            most_rows);
+    if (!strncasecmp(line, "sep=", 4))
+      *declared_separator = line[4];
+    else
+      APPEND(table->arena, *lines, *count, ((Line){line, number}));
   }
-  return count;
+  return 0;
 }
 
 // "time [ms]", "time (ms)", "time in ms" and "time / ms" have the unit ms.
@@ -174,12 +177,13 @@ static int find_first_data_row(const TableRow *rows, int count) {
   return count > 1 ? 1 : count; // a table of words
 }
 
-Status table_parse(Arena *arena, const char *file, const char *text, Table **result) {
+Status table_parse(Arena *arena, const char *file, char *text, int most_rows, Table **result) {
   Table *table = *result = NEW(arena, Table, 1);
   *table = (Table){.arena = arena, .file = file};
   Line *lines = NULL;
   char separator = 0;
-  const int line_count = list_lines(arena, text, &lines, &separator);
+  int line_count = 0;
+  TRY(list_lines(table, text, most_rows, &lines, &line_count, &separator));
   if (!separator) separator = detect_separator(lines, line_count);
   table->comma_separated = separator == ',';
   TableRow *rows = NEW(arena, TableRow, line_count);
@@ -207,10 +211,10 @@ Status table_parse(Arena *arena, const char *file, const char *text, Table **res
   return 0;
 }
 
-Status table_read(Arena *arena, const char *path, Table **table) {
+Status table_read(Arena *arena, const char *path, int most_rows, Table **table) {
   char *text = NULL;
   TRY(text_read(arena, path, MAX_TEXT_BYTES, &text));
-  return table_parse(arena, path, text, table);
+  return table_parse(arena, path, text, most_rows, table);
 }
 
 Status table_find_column(const Table *table, const char *name_or_number, int *column) {

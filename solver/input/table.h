@@ -23,8 +23,8 @@ typedef struct {
   bool comma_separated;
 } Table;
 
-Status table_parse(Arena *arena, const char *file, const char *text, Table **table);
-Status table_read(Arena *arena, const char *path, Table **table);
+Status table_parse(Arena *arena, const char *file, char *text, int most_rows, Table **table); // uses up the text
+Status table_read(Arena *arena, const char *path, int most_rows, Table **table);
 
 Status table_find_column(const Table *table, const char *name_or_number, int *column); // numbers count from 1
 

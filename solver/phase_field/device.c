@@ -55,6 +55,7 @@ static Status choose_scales(Device *device, const Mesh *whole) {
 static Status place_probes(Device *device, const Mesh *whole) {
   const MeshPart *part = device->part;
   const Setting *list = setting_member(case_group(device->input, "output"), "probes");
+  REQUIRE_AT(setting_count(list) <= MAX_PROBES, list, "there are more than the limit of %d probes", MAX_PROBES);
   device->probes = NEW(device->arena, Probe, setting_count(list));
   FOR_EACH_SETTING(entry, list) {
     Probe *probe = &device->probes[device->probe_count++];

@@ -7,7 +7,7 @@
 #include "solver/input/case.h"
 #include "solver/input/formula.h"
 
-enum { NONE = -1 };
+enum { NONE = -1, MAX_PROBES = 5000 };
 
 typedef struct {
   unsigned char components; // those that exist here

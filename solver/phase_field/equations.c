@@ -158,7 +158,7 @@ Status equations_judge(Equations *equations, Vec x, Vec residual, Verdict *verdi
   return 0;
 }
 
-Status equations_describe_error(Arena *arena, const Equations *equations, Vec residual, const char **description) {
+Status equations_describe_error(const Equations *equations, Vec residual, char *text, size_t room) {
   static const char *const names[] = {"displacement", "polarization", "potential"};
   const Device *device = equations->functional->device;
   const double *values = NULL;
@@ -179,7 +179,7 @@ Status equations_describe_error(Arena *arena, const Equations *equations, Vec re
   TRY(VecRestoreArrayRead(residual, &values));
   TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_DOUBLE_INT, MPI_MAXLOC, device->comm));
   TRY_MPI(MPI_Bcast(facts, 4, MPI_DOUBLE, worst.rank, device->comm));
-  *description = arena_format(arena, "the %s has the largest residual, %.2g, at (%g, %g, %g) m", names[(int)facts[0]],
-                              worst.error, facts[1], facts[2], facts[3]);
+  snprintf(text, room, "the %s has the largest residual, %.2g, at (%g, %g, %g) m", names[(int)facts[0]], worst.error,
+           facts[1], facts[2], facts[3]);
   return 0;
 }

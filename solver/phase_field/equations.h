@@ -35,4 +35,4 @@ Status equations_largest(const Equations *equations, Vec vector, Field field,
                          double *largest); // of the absolute values
 
 // Names the field and the place of the largest error.
-Status equations_describe_error(Arena *arena, const Equations *equations, Vec residual, const char **description);
+Status equations_describe_error(const Equations *equations, Vec residual, char *text, size_t room);

@@ -234,15 +234,15 @@ static double step_tolerance(const Device *device, const Step *step) {
 }
 
 static Status explain_failure(Stepper *stepper, SNESConvergedReason reason, StepResult *result) {
-  const char *place = NULL;
-  TRY(equations_describe_error(stepper->arena, stepper->equations, stepper->residual, &place));
+  char place[200];
+  TRY(equations_describe_error(stepper->equations, stepper->residual, place, sizeof place));
   const char *cause = reason == SNES_DIVERGED_MAX_IT         ? "did not converge"
                       : reason == SNES_DIVERGED_LINEAR_SOLVE ? "met a tangent that it could not solve with"
                       : reason == SNES_DIVERGED_LINE_SEARCH  ? "could not lower the energy"
                                                              : "diverged";
-  result->failure = arena_format(stepper->arena, "%s %s after %d iteration%s; %s",
-                                 stepper->minimizer ? "the minimizer" : "Newton's method", cause, result->iterations,
-                                 result->iterations == 1 ? "" : "s", place);
+  snprintf(result->failure, sizeof result->failure, "%s %s after %d iteration%s; %s",
+           stepper->minimizer ? "the minimizer" : "Newton's method", cause, result->iterations,
+           result->iterations == 1 ? "" : "s", place);
   return 0;
 }
 

@@ -13,7 +13,7 @@ typedef enum { STEP_SOLVED, STEP_FAILED, STEP_INTERRUPTED } StepOutcome;
 typedef struct {
   StepOutcome outcome;
   int iterations;
-  const char *failure;       // what went wrong, and where
+  char failure[320];         // what went wrong, and where
   double polarization_error; // estimates of the step's local error, in units of the polarization scale
   double charge_error;       // and of the moved charge, weighted to compare with it
 } StepResult;

@@ -142,15 +142,17 @@ static Status read_file(Arena *arena, Arena *scratch, const Device *device, cons
   REQUIRE(format <= CHECKPOINT_FORMAT, BAD_INPUT,
           "%s has format %g from Ferrogen %s; this is Ferrogen " FERROGEN_VERSION ", which reads up to format %d", path,
           format, json_text_at(description, "version"), CHECKPOINT_FORMAT);
-  REQUIRE(nodes == part->nodes.total, BAD_INPUT, "%s is for a mesh of %g nodes, and this one has %d", path, nodes,
-          part->nodes.total);
-  REQUIRE(json_number_at(description, "polarization_components") == device->layout.polar_count, BAD_INPUT,
-          "%s has another number of polarization components", path);
   double(*coordinates)[3] = arena_allocate(scratch, (size_t)part->mesh->node_count, sizeof *coordinates), apart = 0;
-  TRY(field_file_read(file, "coordinates", &part->nodes, 3, (double *)coordinates));
   const double depth_ratio = device->scales.volume / pow(device->scales.length, device->layout.dimension) /
                              json_number_at(description, "depth");
-  TRY(read_datasets(file, device, depth_ratio, state));
+  Status status = field_file_read(file, "coordinates", &part->nodes, 3, (double *)coordinates);
+  if (!status) status = read_datasets(file, device, depth_ratio, state);
+  // Where the arrays fit, a description that says otherwise is damaged, as the checksum will show.
+  REQUIRE(!status || nodes == part->nodes.total, BAD_INPUT, "%s is for a mesh of %g nodes, and this one has %d", path,
+          nodes, part->nodes.total);
+  REQUIRE(!status || json_number_at(description, "polarization_components") == device->layout.polar_count, BAD_INPUT,
+          "%s has another number of polarization components", path);
+  TRY(status);
   TRY(field_file_checksum(file, &checksum));
   TRY(field_file_read_text(file, "checksum", &text));
   REQUIRE(!strcmp(text, checksum), IO_FAILED, "%s is damaged: its checksum does not match", path);

@@ -7,7 +7,6 @@
 #include "support/parallel.h"
 
 #include <string.h>
-#include <sys/stat.h>
 
 static const char *in_folder(const Run *run, const char *name) {
   return path_join(run->arena, run->options->folder, name);
@@ -31,17 +30,10 @@ static Status claim(Run *run, const char **earlier) {
   json_t *summary = NULL;
   TRY(refuse_start_inside(run));
   TRY(folder_claim(run->arena,
-                   &(Claim){run->options->folder, "run", run->fingerprint, run->options->overwrite, start_unknown},
+                   &(Claim){run->options->folder, "run", run->fingerprint, run->options->overwrite, start_unknown,
+                            .takes_more_stages = true},
                    &summary));
   if (summary) *earlier = json_text(run->arena, summary);
-  return 0;
-}
-
-static Status check_history(const Run *run, const char *checkpoint, const json_t *record) {
-  struct stat facts;
-  REQUIRE(stat(in_folder(run, "history.csv"), &facts) == 0 &&
-              (double)facts.st_size >= json_number_at(record, "history_length"),
-          IO_FAILED, "%s is missing or shorter than when %s was written", in_folder(run, "history.csv"), checkpoint);
   return 0;
 }
 
@@ -52,8 +44,23 @@ static Status drop_later_results(const Run *run) {
   TRY(checkpoint_list(run->arena, run->options->folder, &paths, &count));
   for (int k = 0; k < count; k++)
     if (strcmp(paths[k], current) > 0) TRY(file_remove(paths[k]));
-  TRY(folder_clear(in_folder(run, "checkpoints"), "*.part"));
-  return 0;
+  if (run->position.stage_over == 0)
+    TRY(file_remove(checkpoint_of_stage(run->arena, run->options->folder, (int)run->position.stage + 1, 0)));
+  return folder_clear(in_folder(run, "checkpoints"), "*.part");
+}
+
+// A stage that has ended goes on if the case now makes it longer, unless it ended because the pattern was lost.
+static void reopen_stage(Run *run) {
+  Position *position = &run->position;
+  const Stage *stage = run_stage(run);
+  if (position->stage_over == 0 || position->schedule.time >= stage_duration(stage) * (1 - TIME_RESOLUTION)) return;
+  const size_t last = json_array_size(position->cycles) - 1;
+  if (stage->until_lost && !stage->cycles)
+    json_array_remove(position->cycles, last); // its one cycle has not ended after all
+  else if (stage->until_lost &&
+           json_is_false(json_object_get(json_array_get(position->cycles, last), "pattern_returned")))
+    return;
+  position->stage_over = 0;
 }
 
 static Status resume(Run *run, bool *resumed) {
@@ -63,7 +70,10 @@ static Status resume(Run *run, bool *resumed) {
   for (int k = count - 1; k >= 0 && !*resumed; k--) {
     json_t *record = NULL;
     Status status = checkpoint_read(run->arena, run->device, paths[k], &run->state, &record);
-    if (!status) status = parallel_agree(run->comm, run->root ? check_history(run, paths[k], record) : 0);
+    const long rows = (long)json_number_at(record, "step") + 1;
+    if (!status)
+      status =
+          parallel_agree(run->comm, run->root ? history_check(in_folder(run, "history.csv"), &run->columns, rows) : 0);
     if (status && status != IO_FAILED) return status;
     REQUIRE(!status || k > 0, IO_FAILED,
             "%s, and there is no earlier checkpoint. Add --overwrite to start again, or start a new run from a kept "
@@ -74,6 +84,7 @@ static Status resume(Run *run, bool *resumed) {
     else
       position_from_json(record, &run->position), *resumed = true;
   }
+  if (*resumed) reopen_stage(run);
   if (*resumed) TRY_ON_ROOT(run->comm, drop_later_results(run));
   return 0;
 }
@@ -107,10 +118,9 @@ Status run_open_folder(Run *run, FolderState *state) {
 }
 
 static Status write_state(Arena *scratch, Run *run, const char *path) {
-  long length = 0;
   const double started = seconds_running();
-  TRY_ON_ROOT(run->comm, history_secure(&run->history, &length));
-  run->position.history_length = (double)length;
+  TRY_ON_ROOT(run->comm, history_secure(&run->history));
+  run->position.history_length = (double)run->history.length;
   run->position.seconds = run->earlier_seconds + started;
   TRY(checkpoint_write(run->device, &run->state, position_to_json(scratch, &run->position), path));
   run->checkpoint_seconds = seconds_running() - started;

@@ -13,11 +13,13 @@ typedef struct {
 
 static void put(Row *row, double value, const char *quantity, const char *part, const char *component) {
   Run *run = row->run;
-  if (!row->naming)
-    run->row[row->count++] = value;
-  else
-    APPEND(run->arena, run->columns, run->column_count,
+  Columns *columns = &run->columns;
+  if (row->naming) {
+    APPEND(run->arena, columns->at_rest, row->count, value);
+    APPEND(run->arena, columns->names, columns->count,
            arena_format(run->arena, "%s%s%s%s%s", quantity, *part ? "_" : "", part, *component ? "_" : "", component));
+  } else
+    run->row[row->count++] = value;
 }
 
 static void put_film(Row *row, const Measures *measures) {
@@ -113,19 +115,25 @@ static void put_row(Row *row, const Step *step, const StepResult *result, const 
   put(row, result->iterations, "iterations", "", "");
 }
 
-Status run_open_outputs(Run *run) {
+void run_name_columns(Run *run) {
+  const Device *device = run->device;
+  double *zeros = NEW(run->arena, double, device->electrode_count + device->probe_count * device->layout.count);
+  StepConditions *conditions = NEW(run->arena, StepConditions, device->region_count);
+  conditions->temperature = device->temperature;
+  put_row(&(Row){run, true, 0}, &(Step){0}, &(StepResult){0}, conditions,
+          &(Measures){.charge = zeros, .leaked = zeros, .probes = zeros}, zeros);
+}
+
+Status run_open_outputs(Run *run, bool resumed) {
   Arena *arena = run->arena;
   const Device *device = run->device;
-  double *zeros = NEW(arena, double, device->electrode_count + device->probe_count * device->layout.count);
-  put_row(&(Row){run, true, 0}, &(Step){0}, &(StepResult){0}, NEW(arena, StepConditions, device->region_count),
-          &(Measures){.charge = zeros, .leaked = zeros, .probes = zeros}, zeros);
-  run->row = NEW(arena, double, run->column_count);
+  run->row = NEW(arena, double, run->columns.count);
   run->currents = NEW(arena, double, device->electrode_count);
   run->measurer = measurer_create(arena, device);
   run->frames = frame_fields_create(arena, device, run->options->folder);
   const char *path = path_join(arena, run->options->folder, "history.csv");
-  TRY_ON_ROOT(run->comm, history_open(arena, path, run->columns, run->column_count, (long)run->position.history_length,
-                                      &run->history));
+  TRY_ON_ROOT(run->comm,
+              history_open(arena, path, &run->columns, resumed ? (long)run->position.step + 1 : 0, &run->history));
   const double started = seconds_running();
   if (json_array_size(run->position.frame_times))
     TRY(frames_write_index(&run->frames, run->position.frame_times));
@@ -148,14 +156,14 @@ Status run_record_step(Run *run, const Step *step, const StepResult *result, con
     currents[e] = step->length > 0 ? (run->state.delivered[e] - before) * unit / step->length : 0;
   }
   put_row(&(Row){run, false, 0}, step, result, conditions, measures, currents);
-  for (int c = 0; c < run->column_count; c++)
-    json_object_set_new(run->position.last_row, run->columns[c], json_finite(run->row[c]));
+  for (int c = 0; c < run->columns.count; c++)
+    json_object_set_new(run->position.last_row, run->columns.names[c], json_finite(run->row[c]));
   json_array_clear(run->position.eigenstrains);
   for (int k = 0; k < VOIGT_SIZE * device->region_count; k++)
     json_array_append_new(run->position.eigenstrains,
                           json_real(conditions[k / VOIGT_SIZE].eigenstrain[k % VOIGT_SIZE] * device->scales.strain));
   cycle_note(run, measures);
-  TRY_ON_ROOT(run->comm, history_append(&run->history, run->row, run->column_count));
+  TRY_ON_ROOT(run->comm, history_append(&run->history, run->row, run->columns.count));
   return 0;
 }
 

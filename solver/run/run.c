@@ -84,7 +84,7 @@ static Status end_cycle(Run *run) {
   run->position.stage_over = cycle >= stage->cycles;
   if (stage->cycles || stage->until_lost) {
     if (cycle_end(run) && stage->until_lost) run->position.stage_over = 1;
-    cycle_begin(run);
+    if (stage->cycles) cycle_begin(run);
     Arena *scratch = arena_create();
     const char *text =
         cycle_text(scratch, json_array_get(run->position.cycles, json_array_size(run->position.cycles) - 1));
@@ -245,9 +245,10 @@ Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions
                        checkpoint_list(arena, options->folder, &checkpoints, &count) || !count))
     return start_status;
   FolderState folder = FOLDER_FRESH;
+  run_name_columns(run);
   TRY(run_open_folder(run, &folder));
   if (folder == FOLDER_FINISHED) return 0;
-  TRY(run_open_outputs(run));
+  TRY(run_open_outputs(run, folder == FOLDER_RESUMED));
   measurer_begin_stage(run->measurer, &run->state);
   if (folder == FOLDER_RESUMED)
     progress_say(&run->progress, "Resuming %s at t = %g s, step %.0f.", options->folder, run_time(run),

@@ -13,7 +13,7 @@ typedef struct {
   double stage_start; // the time since the run began
   double stage_over;  // 1 once the stage has ended
   Schedule schedule;
-  double history_length;
+  double history_length; // in bytes, by which earlier releases resume
   SolverCounts counts;
   double rejected_steps, seconds, solving_seconds, output_seconds;
   double saving_seconds; // for frames and checkpoints
@@ -41,8 +41,7 @@ typedef struct {
   History history;
   Frames frames;
   Measurer *measurer;
-  int column_count;
-  const char **columns;
+  Columns columns;
   double *row, *currents;
   double earlier_seconds;                     // of the run before it was resumed
   double checkpoint_time, checkpoint_seconds; // of the last one
@@ -68,7 +67,8 @@ Status run_checkpoint(Run *run);
 Status run_keep_state(Run *run, int cycle); // as the end of this cycle, or of the stage for 0
 
 // recorder.c
-Status run_open_outputs(Run *run);
+void run_name_columns(Run *run);
+Status run_open_outputs(Run *run, bool resumed);
 Status run_record_step(Run *run, const Step *step, const StepResult *result, const StepConditions *conditions);
 Status run_record_frame(Run *run, const StepConditions *conditions);
 

@@ -1,4 +1,5 @@
 // summary.json, and the lines that end a run.
+#include "solver/run/claim.h"
 #include "solver/run/run_state.h"
 #include "solver/run/stop.h"
 #include "support/files.h"
@@ -7,8 +8,6 @@
 
 #include <string.h>
 #include <sys/resource.h>
-
-enum { SUMMARY_FORMAT = 1 };
 
 static json_t *describe_stages(const Device *device) {
   json_t *stages = json_array();

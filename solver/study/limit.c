@@ -78,10 +78,12 @@ static Status run_trials(Search *search, Workers *workers) {
 static Status judge_search(const Search *search, const Workers *workers) {
   REQUIRE(search->complete, STOPPED_EARLY, "stopped because %s; the same command resumes the search",
           workers->stop_reason);
-  for (int k = 0; k < search->trial_count && (search->stuck || !search->lower); k++) {
+  for (int k = 0; k < search->trial_count; k++) {
     const Job *job = search->trials[k]->job;
-    REQUIRE(trial_outcome(search->trials[k]) != UNJUDGED,
-            job->exit_status == BAD_INPUT || job->exit_status == IO_FAILED ? job->exit_status : SOLVER_FAILED,
+    REQUIRE(trial_outcome(search->trials[k]) != UNJUDGED || job->exit_status != IO_FAILED, IO_FAILED, "%s",
+            job->message);
+    if (search->lower && !search->stuck) continue;
+    REQUIRE(trial_outcome(search->trials[k]) != UNJUDGED, job->exit_status == BAD_INPUT ? BAD_INPUT : SOLVER_FAILED,
             "the search is incomplete, since trials failed for other reasons than the pattern. The first, in %s: %s",
             job->folder, job->message);
   }

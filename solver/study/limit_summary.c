@@ -9,8 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LIMIT_FORMAT = 1 };
-
 static const char *text_of(Arena *arena, const Search *search, const Trial *trial) {
   return range_text(arena, &search->range, trial->value);
 }
@@ -136,9 +134,9 @@ json_t *search_summary(Arena *arena, Search *search, const char *outcome) {
                                                                  : setting_text(output, "return_measure");
   return json_in_arena(
       arena,
-      json_pack("{si ss ss sf ss so so ss sf sb si so s{sf} s{ss}}", "format", LIMIT_FORMAT, "kind", "limit", "outcome",
-                outcome, "share_done", search->share_done, "parameter", search->variable.name, "limit", limit, "notes",
-                collect_notes(arena, search, &found, working), "measure", measure, "threshold",
+      json_pack("{si ss ss sf ss so so ss sf sb si so s{sf} s{ss}}", "format", SUMMARY_FORMAT, "kind", "limit",
+                "outcome", outcome, "share_done", search->share_done, "parameter", search->variable.name, "limit",
+                limit, "notes", collect_notes(arena, search, &found, working), "measure", measure, "threshold",
                 setting_number(search->group, "threshold", setting_number(output, "return_threshold", 0)),
                 "logarithmic", search->range.logarithmic, "shared_stages", search->shared_stages, "trials", trials,
                 "timings", "total", seconds_running(), "versions", "ferrogen", FERROGEN_VERSION));

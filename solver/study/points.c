@@ -1,12 +1,16 @@
 // The points of a sweep, from its lists, ranges and table.
 #include "solver/input/reader.h"
+#include "solver/input/schema.h"
 #include "solver/input/table.h"
 #include "solver/input/units.h"
 #include "solver/study/sweep.h"
 #include "support/files.h"
 #include "support/text.h"
 
+#include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 // One varied quantity with its values as they would be typed.
 typedef struct {
@@ -48,17 +52,52 @@ static Status read_entry(Design *design, const Setting *entry, int axis) {
   return 0;
 }
 
+// A header in another letter case, as long as it can mean only one parameter, or only a dotted path.
+static const char *proper_name(const Study *study, const char *heading) {
+  const Setting *parameters = case_group(study->base, "parameters"), *match = NULL;
+  int matches = 0;
+  FOR_EACH_SETTING(parameter, parameters) {
+    if (!strcasecmp(parameter->name, heading)) match = parameter, matches++;
+  }
+  if (matches) return matches == 1 ? match->name : heading;
+  Buffer path = buffer_create(study->arena);
+  const Setting *group = study->base->root;
+  for (const char *rest = heading; *rest; rest += *rest == '.') {
+    char *part = arena_text(study->arena, rest, strcspn(rest, "."));
+    rest += strlen(part);
+    match = setting_member(group, part);
+    FOR_EACH_SETTING(member, group) {
+      const char *name = member->name ? member->name : setting_text(member, "name");
+      if (!match && name && !strcasecmp(name, part)) match = member, memcpy(part, name, strlen(part));
+    }
+    if (!match && group && group->kind == SETTING_LIST) match = setting_entry(group, (int)strtol(part, NULL, 10) - 1);
+    for (char *letter = part; *letter && !match && group && group->key; letter++)
+      if (!schema_find(arena_format(study->arena, "%s.*", group->key->path))) *letter = (char)tolower(*letter);
+    buffer_format(&path, "%s%s", part, *rest ? "." : "");
+    group = match;
+  }
+  return path.text;
+}
+
+static bool is_for_remarks(const Study *study, const char *heading) {
+  static const char *const words[] = {"remark", "remarks", "comment", "comments", "note", "notes"};
+  bool found = false;
+  for (int k = 0; k < COUNT_OF(words); k++) found |= !strcasecmp(heading, words[k]);
+  return found && !setting_member(case_group(study->base, "parameters"), proper_name(study, heading));
+}
+
 static Status read_table(Design *design, const Setting *file) {
   Arena *arena = design->study->arena;
   Table *table = NULL;
-  TRY_AT(table_read(arena, setting_file_path(file), &table), file);
+  TRY_AT(table_read(arena, setting_file_path(file), MAX_SWEEP_POINTS, &table), file);
   for (int c = 0; c < table->column_count; c++) {
+    if (table->names[c] && is_for_remarks(design->study, table->names[c])) continue;
     REQUIRE_AT(table->names[c] && *table->names[c], file,
                "column %d of %s needs a header that names a parameter or a dotted path", c + 1, table->file);
     Setting *place = setting_create(arena, SETTING_VALUE, table->file, table->header_line);
     Column column = {
         .axis = design->axis_count, .count = table->row_count, .texts = NEW(arena, const char *, table->row_count)};
-    TRY(add_column(design, place, table->names[c], &column));
+    TRY(add_column(design, place, proper_name(design->study, table->names[c]), &column));
     for (int r = 0; r < table->row_count; r++) TRY(table_value(table, r, c, &column.texts[r]));
     APPEND(arena, design->columns, design->column_count, column);
   }
@@ -69,7 +108,10 @@ static Status read_table(Design *design, const Setting *file) {
 static Status read_design(const Setting *group, Design *design, int **lengths, int *total) {
   const bool zipped = setting_is(group, "combine", "zip");
   if (setting_member(group, "table")) TRY(read_table(design, setting_member(group, "table")));
+  double least = 1; // the points of a grid are counted before their values are made
   FOR_EACH_SETTING(entry, setting_member(group, "vary")) {
+    least = (zipped ? 1 : least) * setting_number(entry, "count", 1);
+    REQUIRE_AT(least <= MAX_SWEEP_POINTS, group, "the sweep has more than the limit of %d points", MAX_SWEEP_POINTS);
     TRY(read_entry(design, entry, design->axis_count));
     design->axis_count += !zipped || !entry->next;
   }
@@ -139,6 +181,7 @@ Status sweep_list_points(const Study *study, json_t *summary) {
     json_array_append_new(parameters, json_pack("{ss ss ss? si}", "name", column->variable.name, "unit",
                                                 unit ? units_si_name(arena, unit) : "", "typed_unit",
                                                 column->variable.unit, "axis", column->axis));
+    json_array_append_new(study->sources, json_string_nocheck(column->source->file ? column->source->file : ""));
     values[c] = json_in_arena(arena, json_array());
     for (int k = 0; k < column->count; k++) json_array_append_new(values[c], value_of(arena, study, column->texts[k]));
   }
@@ -155,6 +198,15 @@ Status sweep_list_points(const Study *study, json_t *summary) {
   return 0;
 }
 
+// A value that names a file beside the case or table that lists it, means that file.
+static void anchor_paths(Setting *setting, const char *source) {
+  FOR_EACH_SETTING(child, setting) anchor_paths(child, source);
+  if (setting->kind != SETTING_VALUE || !*source) return;
+  Setting anchored = *setting;
+  anchored.file = source;
+  if (path_exists(setting_file_path(&anchored))) setting->file = source, setting->line = 1;
+}
+
 Status sweep_point_text(Arena *arena, const Study *study, const Sweep *sweep, int point, const char **text) {
   const json_t *texts =
       json_object_get(json_array_get(json_object_get(sweep->summary, "points"), (size_t)point), "texts");
@@ -168,6 +220,9 @@ Status sweep_point_text(Arena *arena, const Study *study, const Sweep *sweep, in
     double number = 0;
     if (*expected && units_split(value, &number, &unit)) TRY(units_to_si(arena, number, unit, expected, &number));
     TRY(settings_assign(root, name, value));
+    Setting *assigned = NULL;
+    if (strcmp(value, "none") != 0) TRY(settings_find(root, name, &assigned));
+    if (assigned) anchor_paths(assigned, json_string_value(json_array_get(study->sources, k)));
   }
   setting_remove(setting_member(root, "sweep"));
   setting_remove(setting_member(root, "scheduler"));

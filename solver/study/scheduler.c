@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_TASKS = 1000, MAX_TEMPLATE_BYTES = 1 << 20 }; // larger arrays exceed Slurm's default limit
+enum { MOST_TASKS = 1000, MAX_TEMPLATE_BYTES = 1 << 20, MAX_FIELDS_IN_LINE = 32 }; // Slurm's arrays end at 1000
 
 typedef struct {
   const char *name, *submit, *launcher;
@@ -126,8 +126,12 @@ static Status write_script(const Study *study, const Scheduler *scheduler, const
   REQUIRE(strstr(text, "{{task}}"), BAD_INPUT, "%s never runs {{task}}", path);
   for (int number = 1; *text; number++) {
     const size_t length = strcspn(text, "\n");
-    if (fill_line("", arena_text(arena, text, length), fields, script))
-      return status_prefix("%s:%d: ", path, number), BAD_INPUT;
+    const char *line = arena_text(arena, text, length);
+    int count = 0;
+    for (const char *at = strstr(line, "{{"); at; at = strstr(at + 2, "{{")) count++;
+    REQUIRE(count <= MAX_FIELDS_IN_LINE, BAD_INPUT, "%s:%d: a line can have at most %d fields", path, number,
+            MAX_FIELDS_IN_LINE);
+    if (fill_line("", line, fields, script)) return status_prefix("%s:%d: ", path, number), BAD_INPUT;
     text += length + (text[length] == '\n');
   }
   return 0;
@@ -194,6 +198,7 @@ Status scheduler_task(Arena *arena, const char *plan_file, int index, double wal
   }
   TRY(sweep_gather(arena, folder, NULL, &(Sweep){0}));
   REQUIRE(job_is_settled(job), STOPPED_EARLY, "%s stopped with a checkpoint because %s", point, workers.stop_reason);
-  REQUIRE(job->state == JOB_FINISHED, SOLVER_FAILED, "%s failed: %s", point, job->message);
+  REQUIRE(job->state == JOB_FINISHED, job->exit_status == IO_FAILED ? IO_FAILED : SOLVER_FAILED, "%s failed: %s", point,
+          job->message);
   return 0;
 }

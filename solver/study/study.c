@@ -23,7 +23,7 @@ Status study_create(Arena *arena, Setting *typed, const StudyOptions *options, S
   Arena *scratch = arena_create();
   TRY(check_case(scratch, MPI_COMM_WORLD, base, true));
   arena_destroy(scratch);
-  *study = (Study){arena, typed, base, *options, progress_create(false, 0)};
+  *study = (Study){arena, typed, base, *options, progress_create(false, 0), json_in_arena(arena, json_array())};
   const Setting *scheduler = case_group(base, "scheduler");
   WorkerOptions *workers = &study->options.workers;
   if (!workers->ranks) workers->ranks = (int)setting_number(scheduler, "ranks", 1);

@@ -19,6 +19,7 @@ typedef struct {
   const Case *base;     // and checked
   StudyOptions options;
   Progress progress;
+  json_t *sources; // per varied quantity of a sweep, the file that lists its values
 } Study;
 
 // Checks the case and its mesh, and completes the options from the case's scheduler group.

@@ -5,8 +5,6 @@
 #include "solver/study/verdicts.h"
 #include "support/files.h"
 
-enum { SWEEP_FORMAT = 1 };
-
 static Status describe_sweep(Study *study, json_t **result) {
   const Setting *group = case_group(study->base, "sweep"), *limit = case_group(study->base, "limit");
   REQUIRE_AT(group, study->base->root,
@@ -17,7 +15,7 @@ static Status describe_sweep(Study *study, json_t **result) {
                                                        : study_fingerprint(study, (const char *[]){""}, 0);
   FOR_EACH_SETTING(column, setting_member(group, "plot")) json_array_append_new(plot, json_string(column->text));
   json_t *summary = *result =
-      json_in_arena(study->arena, json_pack("{si ss ss ss so s{ss} sO}", "format", SWEEP_FORMAT, "kind", "sweep",
+      json_in_arena(study->arena, json_pack("{si ss ss ss so s{ss} sO}", "format", SUMMARY_FORMAT, "kind", "sweep",
                                             "outcome", "running", "each", searches ? "limit" : "run", "plot", plot,
                                             "versions", "ferrogen", FERROGEN_VERSION, "case", fingerprint));
   TRY(sweep_list_points(study, summary));
@@ -132,15 +130,21 @@ static void describe_plan(Study *study, const Sweep *sweep) {
 
 static Status conclude(Study *study, json_t *summary, const char *stopped) {
   Sweep sweep;
-  int counts[JOB_STATE_COUNT], bad_inputs = 0;
+  int counts[JOB_STATE_COUNT], bad_inputs = 0, io_failures = 0;
   TRY(sweep_gather(study->arena, study->options.folder, summary, &sweep));
   progress_say(&study->progress, "%s.\nTable:    %s", sweep_tally(study->arena, &sweep, counts),
                path_join(study->arena, sweep.folder, "sweep.csv"));
   REQUIRE(!stopped, STOPPED_EARLY, "stopped because %s; the same command resumes the sweep", stopped);
   if (study->options.scheduler && counts[JOB_FINISHED] < sweep.count) return 0;
   if (counts[JOB_FINISHED]) TRY(study_write_report(study));
-  for (int p = 0; p < sweep.count; p++) bad_inputs += sweep.jobs[p]->exit_status == BAD_INPUT;
-  REQUIRE(!counts[JOB_FAILED], bad_inputs == counts[JOB_FAILED] ? BAD_INPUT : SOLVER_FAILED,
+  for (int p = 0; p < sweep.count; p++) {
+    bad_inputs += sweep.jobs[p]->exit_status == BAD_INPUT;
+    io_failures += sweep.jobs[p]->exit_status == IO_FAILED;
+  }
+  REQUIRE(!counts[JOB_FAILED],
+          io_failures                        ? IO_FAILED
+          : bad_inputs == counts[JOB_FAILED] ? BAD_INPUT
+                                             : SOLVER_FAILED,
           "%d of %d points failed; the table has the causes, and the same command tries them again", counts[JOB_FAILED],
           sweep.count);
   return 0;
@@ -152,10 +156,13 @@ Status sweep_run(Study *study) {
   json_t *summary = NULL, *earlier = NULL;
   Sweep sweep;
   TRY(describe_sweep(study, &summary));
-  const Claim claim = {folder, "sweep", json_object_get(summary, "case"), study->options.overwrite};
+  const Claim claim = {folder, "sweep", json_object_get(summary, "case"), study->options.overwrite,
+                       .takes_more_stages = !json_object_get(summary, "searched")};
   if (study->options.dry_run) {
     TRY(folder_check_owner(arena, &claim, &earlier));
     TRY(sweep_open(arena, folder, summary, &sweep));
+    for (int p = 0; p < sweep.count && claim_extends(&claim, earlier); p++)
+      if (sweep.jobs[p]->state == JOB_FINISHED) sweep.jobs[p]->state = JOB_STOPPED;
     describe_plan(study, &sweep);
   } else {
     TRY(folder_claim(arena, &claim, &earlier));

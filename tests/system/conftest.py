@@ -128,16 +128,24 @@ class Ferrogen:
         assert done.returncode == status, done.stdout
         return done.stdout
 
-    def start(self, *arguments, ranks=1):
+    def start(self, *arguments, ranks=1, env=ENVIRONMENT):
         return subprocess.Popen(
             self.words(arguments, ranks),
             cwd=self.folder,
-            env=ENVIRONMENT,
+            env=env,
             text=True,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             start_new_session=True,
         )
+
+    def measure(self, *arguments, status=0):
+        """What the command printed, its peak memory in bytes, and the seconds that it took."""
+        words = ["/usr/bin/time", "-f", "%M %e", *self.words(arguments, 1)]
+        done = subprocess.run(words, cwd=self.folder, env=ENVIRONMENT, text=True, capture_output=True, timeout=600)
+        assert done.returncode == status, done.stderr
+        kilobytes, seconds = done.stderr.split()[-2:]
+        return done.stdout + done.stderr, 1024 * int(kilobytes), float(seconds)
 
     def case(self, text, name="case.cfg"):
         if isinstance(text, Path):

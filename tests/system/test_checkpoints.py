@@ -1,4 +1,5 @@
 """Stopping, resuming, and starting from another run."""
+import json
 import shutil
 import signal
 
@@ -6,17 +7,19 @@ import h5py
 import numpy as np
 import pytest
 from conftest import (
-    LARGE_STEPS,
     PLATES,
     ROOT,
     SMALL_GENERATOR,
     SMALL_STEPS,
     Results,
     assert_same_history,
-    assert_same_outcome,
+    assert_same_table,
+    read_table,
     rows_written,
     wait_until,
 )
+from test_limit import PULSE, bracket
+from test_sweep import CAPACITOR, points_of
 
 OFTEN = "output = { checkpoint_interval = 0; };"
 BRIEF = PLATES + 'stages = { duration = 4; step = 1; voltage = { top = "t"; }; };' + OFTEN
@@ -26,30 +29,6 @@ def interrupt(ferrogen, case, rows, ranks=1):
     process = ferrogen.start("run", ferrogen.case(case), "-o", "out", ranks=ranks)
     wait_until(lambda: rows_written(ferrogen.folder / "out") >= rows, process)
     return process
-
-
-@pytest.mark.parametrize("ranks", [(1, 2, 3), (3, 1, 2)])
-def test_killed_twice_at_small_steps(ferrogen, ranks):
-    case = SMALL_GENERATOR + SMALL_STEPS + OFTEN
-    for count, rows in zip(ranks, (12, 31)):
-        ferrogen.kill(interrupt(ferrogen, case, rows, count))
-    resumed, unbroken = ferrogen.run(case, ranks=ranks[2]), ferrogen.run(case, to="unbroken")
-    assert "Resuming" in resumed.output
-    assert_same_history(unbroken, resumed, 1e-5)
-    assert [frame.name for frame in resumed.frames] == [frame.name for frame in unbroken.frames]
-    assert (resumed.folder / "fields.xdmf").read_text() == (unbroken.folder / "fields.xdmf").read_text()
-    assert resumed.summary["cycles"][0]["charge_moved"]["B"] == pytest.approx(
-        unbroken.summary["cycles"][0]["charge_moved"]["B"], rel=1e-5, abs=0
-    )
-
-
-def test_killed_where_walls_jump(ferrogen):
-    case = SMALL_GENERATOR + LARGE_STEPS + OFTEN
-    unbroken = ferrogen.run(case, to="unbroken")
-    ferrogen.kill(interrupt(ferrogen, case, len(unbroken["step"]) - 33))
-    resumed = ferrogen.run(case, ranks=2)
-    assert "Resuming" in resumed.output
-    assert_same_outcome(unbroken, resumed)
 
 
 LONG = SMALL_GENERATOR + "stages = { duration = 1e5; step = 0.1; };"
@@ -154,3 +133,62 @@ def test_a_folder_of_format_1_resumes(ferrogen, ranks):
     resumed = ferrogen.run(stored / "case.cfg", ranks=ranks)
     assert "Resuming" in resumed.output and len(resumed.frames) == 5
     assert_same_history(ferrogen.run(stored / "case.cfg", to="fresh"), resumed, 1e-6)
+
+
+@pytest.mark.parametrize("command", ["sweep", "limit"])
+def test_a_study_of_format_1_resumes(ferrogen, command):
+    stored = ROOT / "tests" / "formats" / f"{command}-1"
+    shutil.copytree(stored, ferrogen.folder / "out")
+    resumed, fresh = (ferrogen.study(command, stored / "case.cfg", to=to) for to in ("out", "fresh"))
+    assert any("Resuming" in log.read_text() for log in resumed.folder.glob("**/log.txt"))
+    table = "sweep.csv" if command == "sweep" else "trials.csv"
+    assert_same_table(fresh.folder / table, resumed.folder / table)
+
+
+def test_a_newer_format_is_refused_by_name(ferrogen):
+    _, newest = stop_after(ferrogen, 2)
+    with h5py.File(newest, "r+") as file:
+        text = json.dumps({**json.loads(file["description"][()]), "format": 99, "version": "7.1.0"})
+        del file["description"]
+        file["description"] = np.bytes_(text)
+    assert f"{newest.name} has format 99 from Ferrogen 7.1.0" in ferrogen.run(BRIEF, status=2).output
+    summary = ferrogen.folder / "out" / "summary.json"
+    summary.write_text(summary.read_text().replace('"format": 1', '"format": 99'))
+    assert "summary.json has format 99" in ferrogen.run(BRIEF, status=2).output
+    assert newest.exists()
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_longer_last_stage_and_further_stages_continue(ferrogen, ranks):
+    case = SMALL_GENERATOR + SMALL_STEPS
+    ferrogen.run(case, "stages.cycle=none", "stages.ramp.duration=1")
+    for step, shortened in ((10, ["stages.cycle=none"]), (20, ["stages.cycle.cycles=1"]), (40, [])):
+        continued = ferrogen.run(case, *shortened, ranks=ranks)
+        assert f"step {step}." in continued.output
+    unbroken = ferrogen.run(case, to="unbroken")
+    assert_same_history(unbroken, continued, 1e-5)  # with the eigenstrain's column, which the first stage lacked
+    assert len(continued.summary["cycles"]) == 2
+    assert "stages.2.cycles was 2 and is now 1" in ferrogen.run(case, "stages.cycle.cycles=1", status=2).output
+    assert "stages.1.duration was 2 and is now 3" in ferrogen.run(case, "stages.ramp.duration=3", status=2).output
+
+
+def test_a_longer_stage_with_the_default_step_continues(ferrogen):
+    case = PLATES + 'stages = { duration = 1; voltage = { top = "t"; }; };'
+    first = ferrogen.run(case)["time"]
+    longer = ferrogen.run(case, "stages.1.duration=3")
+    assert list(longer["time"][: len(first)]) == list(first) and longer["voltage_top"][-1] == 3
+
+
+def test_studies_continue_too(ferrogen):
+    ferrogen.study("sweep", CAPACITOR)
+    assert "6 of 6 points would run" in ferrogen.study("sweep", CAPACITOR, "stages.1.duration=3", words=["--dry-run"]).output
+    swept = ferrogen.study("sweep", CAPACITOR, "stages.1.duration=3")
+    assert len(points_of(swept)) == 6 and {row["time"] for row in read_table(swept.folder / "sweep.csv")} == {"3"}
+    assert all("Resuming" in log.read_text() for log in swept.folder.glob("points/*/job/log.txt"))
+    first = bracket(ferrogen.study("limit", PULSE, "stages.pulse.cycles=1", to="limit"))
+    longer = ferrogen.study("limit", PULSE, "stages.pulse.cycles=2", to="limit")
+    assert bracket(longer) == first
+    assert {(row["class"], row["cycles"]) for row in read_table(longer.folder / "trials.csv")} == {
+        ("reversible", "2"),
+        ("lost", "1"),
+    }

@@ -128,18 +128,23 @@ static bool holds_only_units(Table *table, const TableRow *row) {
 }
 
 // A second header row that holds only units belongs to the names above it.
-static void read_header(Table *table, const TableRow *rows, int header) {
-  const TableRow *names = &rows[header], *units = NULL;
+static const TableRow *find_names(Table *table, const TableRow *rows, int header) {
   const bool names_above =
-      header > 0 && rows[header - 1].count >= names->count && count_cells(&rows[header - 1], is_filled) > 1;
-  if (names_above && holds_only_units(table, names)) units = names--;
+      header > 0 && rows[header - 1].count >= rows[header].count && count_cells(&rows[header - 1], is_filled) > 1;
+  return &rows[header - (names_above && holds_only_units(table, &rows[header]))];
+}
+
+static Status read_header(Table *table, const TableRow *names, const TableRow *last) {
   table->header_line = names->line;
   for (int c = 0; c < names->count && c < table->column_count; c++) {
-    const char *unit = units && c < units->count ? units->cells[c] : "";
-    read_heading(table, c,
-                 *unit ? arena_format(table->arena, strchr("[(", *unit) ? "%s %s" : "%s [%s]", names->cells[c], unit)
-                       : names->cells[c]);
+    const char *below = last != names && c < last->count ? last->cells[c] : "";
+    if (*below) read_heading(table, c, strchr("[(", *below) ? below : arena_format(table->arena, "[%s]", below));
+    const char *unit = table->units[c];
+    read_heading(table, c, names->cells[c]);
+    REQUIRE(!unit || !strcmp(unit, table->units[c]), BAD_INPUT, "%s:%d: column %d has two units, %s and %s",
+            table->file, last->line, c + 1, table->units[c], unit);
   }
+  return 0;
 }
 
 // Where spaces separate the columns, a unit in brackets belongs to the name before it.
@@ -199,16 +204,15 @@ Status table_parse(Arena *arena, const char *file, char *text, int most_rows, Ta
   table->rows = rows + first;
   table->row_count = count - first;
   const bool has_header = first > 0 && (rows[first - 1].count > 1 || rows[first].count == 1);
-  table->column_count =
-      has_header && rows[first - 1].count > rows[first].count ? rows[first - 1].count : rows[first].count;
+  const TableRow *names = has_header ? find_names(table, rows, first - 1) : &rows[first];
+  table->column_count = names->count;
   for (int r = first; r < count; r++)
-    REQUIRE(rows[r].count <= (has_header ? rows[first - 1].count : table->column_count), BAD_INPUT,
+    REQUIRE(rows[r].count <= table->column_count, BAD_INPUT,
             "%s:%d: this row has more values than the table has columns%s", file, rows[r].line,
             table->comma_separated ? "; with decimal commas, separate the columns by semicolons" : "");
   table->names = NEW(arena, const char *, table->column_count);
   table->units = NEW(arena, const char *, table->column_count);
-  if (has_header) read_header(table, rows, first - 1);
-  return 0;
+  return has_header ? read_header(table, names, &rows[first - 1]) : 0;
 }
 
 Status table_read(Arena *arena, const char *path, int most_rows, Table **table) {

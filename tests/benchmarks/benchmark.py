@@ -78,8 +78,9 @@ def run_once(case: Path, override: str, ranks: int) -> Timing:
         folder = Path(scratch) / "run"
         words = [*["mpirun", "-n", str(ranks)] * (ranks > 1), PROGRAM, "run", str(case), "-o", str(folder)]
         start = time.perf_counter()
-        subprocess.run(words + ["--set", override] * bool(override), env=ENVIRONMENT, check=True,
-                       stdout=subprocess.DEVNULL)
+        subprocess.run(
+            words + ["--set", override] * bool(override), env=ENVIRONMENT, check=True, stdout=subprocess.DEVNULL
+        )
         seconds = time.perf_counter() - start
         with open(folder / "history.csv", newline="") as file:
             history = list(csv.DictReader(file))
@@ -101,42 +102,63 @@ def ferrogen(case: Path, override: str, ranks: int) -> Timing:
 def race(problem: str) -> Iterator[Row]:
     name, target = RACES[problem]
     ours = ferrogen(CASES / f"{name}.cfg", "", 1)
-    peer = subprocess.run([sys.executable, str(HERE / "fenicsx_peer.py"), problem], env=ENVIRONMENT, check=True,
-                          stdout=subprocess.PIPE, text=True)
+    peer = subprocess.run(
+        [sys.executable, str(HERE / "fenicsx_peer.py"), problem],
+        env=ENVIRONMENT,
+        check=True,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
     theirs = json.loads(peer.stdout.splitlines()[-1])["seconds"]
     ratio = theirs / ours.seconds
-    yield Row(f"`{name}` against FEniCSx", f"{target} or more",
-              f"{ratio:.1f} ({ours.seconds:.2f} s, {theirs:.0f} s)", ratio >= target)
+    yield Row(
+        f"`{name}` against FEniCSx",
+        f"{target} or more",
+        f"{ratio:.1f} ({ours.seconds:.2f} s, {theirs:.0f} s)",
+        ratio >= target,
+    )
 
 
 def growth() -> Iterator[Row]:
     for name, case, override in ("2D", GENERATOR, FINE_GENERATOR), ("3D", BLOCK, FINE_BLOCK):
         small, large = ferrogen(case, "", 1), ferrogen(case, override, 1)
         slower, larger = large.seconds / small.seconds, large.memory / small.memory
-        yield Row(f"{name}, from {small.unknowns:,} to {large.unknowns:,} unknowns", "15 × the time, 12 × the memory",
-                  f"{slower:.1f} × ({large.seconds:.0f} s), {larger:.1f} × ({large.memory / 1e6:.0f} MB)",
-                  slower <= 15 and larger <= 12)
+        yield Row(
+            f"{name}, from {small.unknowns:,} to {large.unknowns:,} unknowns",
+            "15 × the time, 12 × the memory",
+            f"{slower:.1f} × ({large.seconds:.0f} s), {larger:.1f} × ({large.memory / 1e6:.0f} MB)",
+            slower <= 15 and larger <= 12,
+        )
 
 
 def two_ranks() -> Iterator[Row]:
     for name, case, override in ("2D", GENERATOR, FINE_GENERATOR), ("3D", BLOCK, FINE_BLOCK):
         one, two = ferrogen(case, override, 1), ferrogen(case, override, 2)
         ratio = one.seconds / two.seconds
-        yield Row(f"two ranks against one, {name}, {one.unknowns:,} unknowns", "1.6 or more", f"{ratio:.2f}",
-                  ratio >= 1.6)
+        yield Row(
+            f"two ranks against one, {name}, {one.unknowns:,} unknowns", "1.6 or more", f"{ratio:.2f}", ratio >= 1.6
+        )
 
 
 def film() -> Iterator[Row]:
     run = ferrogen(FILM, "cells=60", 2)
     share = run.memory / run.unknowns
-    yield Row(f"3D film, {run.unknowns:,} unknowns, ten steps on two ranks", "4 kB per unknown",
-              f"{share / 1e3:.2f} kB ({run.seconds:.0f} s)", share <= 4000)
+    yield Row(
+        f"3D film, {run.unknowns:,} unknowns, ten steps on two ranks",
+        "4 kB per unknown",
+        f"{share / 1e3:.2f} kB ({run.seconds:.0f} s)",
+        share <= 4000,
+    )
 
 
 def output() -> Iterator[Row]:
     shares = [ferrogen(CASES / f"{name}.cfg", "", 1).output_share for name, _ in RACES.values()]
-    yield Row("frames and checkpoints in the three races", "under 5 %",
-              ", ".join(f"{100 * share:.1f} %" for share in shares), max(shares) < 0.05)
+    yield Row(
+        "frames and checkpoints in the three races",
+        "under 5 %",
+        ", ".join(f"{100 * share:.1f} %" for share in shares),
+        max(shares) < 0.05,
+    )
 
 
 def print_counts() -> None:
@@ -144,8 +166,9 @@ def print_counts() -> None:
     print("|---|---|---|---|---|---|")
     for size, ranks in (2.5, 1), (1.25, 1), (0.625, 1), (1.25, 8), (1.25, 16):
         run = run_once(CASES / "counts.cfg", f"mesh.element_size={size} nm", ranks)
-        short, long = (statistics.mean(int(row["iterations"]) for row in run.history if row["stage"] == stage)
-                       for stage in "13")
+        short, long = (
+            statistics.mean(int(row["iterations"]) for row in run.history if row["stage"] == stage) for stage in "13"
+        )
         inner = run.summary["solver"]["schur_iterations"] / run.summary["solver"]["iterations"]
         print(f"| {size} nm | {run.unknowns:,} | {ranks} | {short:.0f} | {long:.0f} | {inner:.0f} |", flush=True)
 
@@ -155,8 +178,13 @@ def print_kernels() -> None:
 
 
 def main() -> int:
-    parts = {**{name: race(name) for name in RACES},
-             "growth": growth(), "ranks": two_ranks(), "film": film(), "output": output()}
+    parts = {
+        **{name: race(name) for name in RACES},
+        "growth": growth(),
+        "ranks": two_ranks(),
+        "film": film(),
+        "output": output(),
+    }
     tables = {"counts": print_counts, "kernels": print_kernels}
     known = [*parts, *tables]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)

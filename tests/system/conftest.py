@@ -123,7 +123,7 @@ class Ferrogen:
             text=True,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            **{"env": ENVIRONMENT, **options}
+            **{"env": ENVIRONMENT, **options},
         )
         assert done.returncode == status, done.stdout
         return done.stdout

@@ -181,7 +181,10 @@ def test_a_longer_stage_with_the_default_step_continues(ferrogen):
 
 def test_studies_continue_too(ferrogen):
     ferrogen.study("sweep", CAPACITOR)
-    assert "6 of 6 points would run" in ferrogen.study("sweep", CAPACITOR, "stages.1.duration=3", words=["--dry-run"]).output
+    assert (
+        "6 of 6 points would run"
+        in ferrogen.study("sweep", CAPACITOR, "stages.1.duration=3", words=["--dry-run"]).output
+    )
     swept = ferrogen.study("sweep", CAPACITOR, "stages.1.duration=3")
     assert len(points_of(swept)) == 6 and {row["time"] for row in read_table(swept.folder / "sweep.csv")} == {"3"}
     assert all("Resuming" in log.read_text() for log in swept.folder.glob("points/*/job/log.txt"))

@@ -259,7 +259,11 @@ def test_a_damaged_history_is_noticed(ferrogen):
 
 def test_the_death_of_one_rank_ends_all(ferrogen):
     process = interrupt(ferrogen, LONG, 3, ranks=3)
-    ranks = [child for task in Path(f"/proc/{process.pid}/task").iterdir() for child in (task / "children").read_text().split()]
+    ranks = [
+        child
+        for task in Path(f"/proc/{process.pid}/task").iterdir()
+        for child in (task / "children").read_text().split()
+    ]
     os.kill(int(ranks[-1]), signal.SIGKILL)
     process.communicate(timeout=60)
     assert process.returncode not in (0, 75) and len(ranks) == 3

@@ -123,6 +123,7 @@ def with_table(ferrogen, text, **options):
         "t,U\n0,0\n1,1.5\n2,-0.25",
         "0\t0\n1\t1.5\n2\t−0.25\n",
         "Zeit;U\n0;0\n\n1;1,5\n;\n2;-0,25\n",
+        "t [ms],U\n-,-\n0,0\n1000,1.5\n2000,-0.25",
         "0 0\n1 1,5\n2 -0,25\n",
         "# measured\nU,Time\n0,0\n1.5,1\n-0.25,2\n",
         "Pulse 3 of 12\n\ntime [ms],U (mV)\n0,0\n1000,1500\n2000,-250\n",
@@ -143,6 +144,7 @@ def test_tables_as_people_save_them(ferrogen, text):
         ("t,U (A)\n0,0\n1,1\n", "cannot be converted to V"),
         ("t,U,I\n0,0,0\n1,1,1\n", "choose one"),
         ("", "no rows"),
+        ("t [ms],U\ns,V\n0,0\n1,1\n", "wave.csv:2: column 1 has two units"),
         ("t,U\n0,0\n#DIV/0!,5\n2,1\n", "wave.csv:3: column 1"),
     ],
 )

@@ -45,5 +45,10 @@ def test_man_page_and_completion(prefix, tmp_path):
     assert "--walltime TIME" in shell(prefix, tmp_path, 'man --warnings -M "$0/share/man" ferrogen')
     script = 'source "$0/share/bash-completion/completions/ferrogen"; COMP_WORDS=(ferrogen %s); '
     script += 'COMP_CWORD=$((${#COMP_WORDS[@]} - 1)); _ferrogen; echo "${COMPREPLY[@]}"'
-    for typed, offered in [("sw", "sweep"), ("run a.cfg --w", "--walltime"), ("example hys", "hysteresis"), ("run a", "")]:
+    for typed, offered in [
+        ("sw", "sweep"),
+        ("run a.cfg --w", "--walltime"),
+        ("example hys", "hysteresis"),
+        ("run a", ""),
+    ]:
         assert shell(prefix, tmp_path, script % typed).strip() == offered

@@ -8,11 +8,14 @@ ITERATIVE = "solver.linear_solver=iterative"
 BLOCK, COUNTS, GENERATOR = (ROOT / "tests" / "cases" / f"{name}.cfg" for name in ("block", "counts", "generator_short"))
 
 # Every kind of unknown: periodic partners, a free mean strain, an open electrode and one behind a contact.
-MIXED = SMALL_GENERATOR + """
+MIXED = (
+    SMALL_GENERATOR
+    + """
 contacts = { B = { thickness = "0.1 nm"; permittivity = 8; conductivity = "1e-11 S/m"; }; };
 stages = { name = "ramp"; duration = 0.4; step = 0.2; open = [ "A" ]; voltage = { B = "0.05 * t"; };
            eigenstrain = { substrate = { xx = "0.002 * t"; }; }; };
 """
+)
 
 
 def counts(run):
@@ -51,8 +54,7 @@ def test_it_leaves_a_saddle_on_ranks_without_elements(ferrogen):
 def test_counts_stay_flat_as_the_mesh_is_refined(ferrogen):
     """Without the coarse level of P, long steps take several times as many on the finer mesh."""
     coarse, fine = (
-        counts(ferrogen.run(COUNTS, f"mesh.element_size={size} nm", to=f"h-{size}"))
-        for size in (2.5, 0.625)
+        counts(ferrogen.run(COUNTS, f"mesh.element_size={size} nm", to=f"h-{size}")) for size in (2.5, 0.625)
     )
     assert all(many < 2 * few for few, many in zip(coarse, fine)), (coarse, fine)
     assert max(*coarse, *fine) < 100, (coarse, fine)
@@ -93,7 +95,7 @@ def test_check_estimates_the_memory(ferrogen, case, mesh):
 
 
 def test_the_solver_may_change_between_stages(ferrogen):
-    stages = 'stages=({ duration = 0.25; step = 0.25; }, { duration = 2; step = 2; })'
+    stages = "stages=({ duration = 0.25; step = 0.25; }, { duration = 2; step = 2; })"
     assert "the direct and the iterative solver" in ferrogen("check", BLOCK, "--set", stages)
     chosen, split = ferrogen.run(BLOCK, stages), ferrogen.run(BLOCK, stages, ITERATIVE, to="split")
     assert chosen["iterations"][1] == split["iterations"][1]

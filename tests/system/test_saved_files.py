@@ -73,7 +73,10 @@ def test_seeded_spellings_give_the_clean_result(ferrogen):
     run, swept = ferrogen.run(clean), ferrogen.study("sweep", clean, to="swept")
     assert list(run["voltage_top"]) == pytest.approx([0, 1.5e-3, -0.25e-3])
     points = read_table(swept.folder / "sweep.csv")
-    assert [(float(row["U"]), float(row["model.temperature"])) for row in points] == [(-2.5005e-3, 293.15), (1e-3, 303.65)]
+    assert [(float(row["U"]), float(row["model.temperature"])) for row in points] == [
+        (-2.5005e-3, 293.15),
+        (1e-3, 303.65),
+    ]
     for seed in range(24):
         seeds = random.Random(seed)
         case = lay_out(ferrogen.folder / f"Mes données {seed}", lambda name, text: respell(name, text, seeds))
@@ -84,7 +87,10 @@ def test_seeded_spellings_give_the_clean_result(ferrogen):
 
 
 def test_a_library_material_in_any_letter_case(ferrogen):
-    assert ferrogen("materials", "batio3-SULANDIS").split("\n")[1:] == ferrogen("materials", "BaTiO3-SuLandis").split("\n")[1:]
+    assert (
+        ferrogen("materials", "batio3-SULANDIS").split("\n")[1:]
+        == ferrogen("materials", "BaTiO3-SuLandis").split("\n")[1:]
+    )
 
 
 NAMES = ["=1+2", "<b>&'", "$(touch hit)", "../../up", "a,b;c", "$\\x$ `id`"]
@@ -101,7 +107,9 @@ def test_names_stay_text(ferrogen):
         stages = {{ name = "{stage}"; period = 2; step = 1; voltage = {{ "{first}" = "0.01 * t"; }};
                     eigenstrain = {{ "{region}" = {{ xx = "1e-3 * t"; }}; }}; }};"""
     run = ferrogen.run(case, to="<i>$(touch hit)")
-    assert {f"charge_{first}", f"charge_{second}", f"potential_at_{probe}", f'potential_at_"{third}'} <= set(run.history)
+    assert {f"charge_{first}", f"charge_{second}", f"potential_at_{probe}", f'potential_at_"{third}'} <= set(
+        run.history
+    )
     assert_same_history(run, ferrogen.run(run.folder / "case.cfg", to="again"), 0)
     assert len(xml.parse(run.folder / "fields.xdmf").findall(".//Time")) == 2
     for path in run.folder.glob("**/*.h5"):
@@ -116,7 +124,9 @@ def test_names_stay_text(ferrogen):
 def test_values_of_a_sweep_stay_text(ferrogen):
     values = ", ".join(f'"{name}"' for name in NAMES)
     case = PLATES + 'stages = { name = "x"; duration = 1; step = 1; voltage = { top = 1; }; };'
-    swept = ferrogen.run(case + f'sweep = {{ vary = {{ parameter = "stages.1.name"; values = ({values}); }}; }};', command="sweep")
+    swept = ferrogen.run(
+        case + f'sweep = {{ vary = {{ parameter = "stages.1.name"; values = ({values}); }}; }};', command="sweep"
+    )
     rows = read_table(swept.folder / "sweep.csv")
     assert [row["stages.1.name"] for row in rows] == ["'" + NAMES[0], *NAMES[1:]]  # which no spreadsheet evaluates
     assert all((swept.folder / row["folder"]).resolve().parent == swept.folder / "points" for row in rows)

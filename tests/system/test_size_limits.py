@@ -36,7 +36,8 @@ BEYOND = {
     "columns": (lambda: WAVE, lambda: "1," * 30000000, "more than 1000 columns"),
     "sweep rows": (lambda: CASE + 'sweep = { table = "big"; };', lambda: "1\n" * 30000000, "limit of 100000 rows"),
     "sweep grid": (
-        lambda: CASE + f"parameters = {{ {''.join(f'p{k} = 1;' for k in range(500))} }}; sweep = {{ vary = ({RANGES}); }};",
+        lambda: CASE
+        + f"parameters = {{ {''.join(f'p{k} = 1;' for k in range(500))} }}; sweep = {{ vary = ({RANGES}); }};",
         None,
         "limit of 100000 points",
     ),
@@ -59,6 +60,7 @@ def test_past_a_limit(ferrogen, limit):
 def test_memory_does_not_grow_with_the_steps(ferrogen):
     case = ferrogen.case(CRYSTAL + 'stages = { duration = 100; step = 0.1; voltage = { top = "0.01 * sin(t)"; }; };')
     few, many = (
-        ferrogen.measure("run", case, "-o", steps, "--set", f"stages.1.duration={steps / 10}")[1] for steps in (1000, 50000)
+        ferrogen.measure("run", case, "-o", steps, "--set", f"stages.1.duration={steps / 10}")[1]
+        for steps in (1000, 50000)
     )
     assert many < few + 1e6  # 20 bytes per step

@@ -1,13 +1,14 @@
-"""The Spack recipe. It builds the clone that holds it: spack repo add packaging/spack && spack install ferrogen"""
+"""The recipe for Spack 1.0 and newer. It builds the clone that holds it."""
 from pathlib import Path
 
-from spack.package import CMakePackage, conflicts, depends_on, variant, version
+from spack.package import conflicts, depends_on, variant, version
+from spack_repo.builtin.build_systems.cmake import CMakePackage
 
 
 class Ferrogen(CMakePackage):
     """Phase-field simulator for ferroelectric devices."""
 
-    git = Path(__file__).resolve().parents[4].as_uri()
+    git = Path(__file__).resolve().parents[5].as_uri()
 
     version("main", branch="main")
 

@@ -1,2 +1,3 @@
 repo:
   namespace: ferrogen
+  api: v2.0

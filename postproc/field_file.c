@@ -45,21 +45,35 @@ static FieldFile *file_start(Arena *arena, MPI_Comm comm, const char *path) {
 
 Status field_file_create(Arena *arena, MPI_Comm comm, const char *path, FieldFile **result) {
   FieldFile *file = *result = file_start(arena, comm, path);
-  int ranks = 1;
-  TRY_MPI(MPI_Comm_size(comm, &ranks));
+  if (parallel_rank(comm)) return outcome(file, true, true, "");
   const hid_t access = kept(arena, H5Pcreate(H5P_FILE_ACCESS));
-  bool good = H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0; // its metadata has checksums
-  good = good && (ranks == 1 || H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL) >= 0);
-  if (good) file->handle = H5Fcreate(path_unfinished(arena, path), H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  if (H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0) // its metadata has checksums
+    file->handle = H5Fcreate(path_unfinished(arena, path), H5F_ACC_TRUNC, H5P_DEFAULT, access);
   return outcome(file, file->handle >= 0, true, "");
 }
 
+// Each rank writes on its own, and flushes its node's cache.
+static Status write_blocks(const FieldFile *file) {
+  const char *path = path_unfinished(file->arena, file->path);
+  MPI_File shared = MPI_FILE_NULL;
+  TRY(outcome(file, MPI_File_open(file->comm, path, MPI_MODE_WRONLY, MPI_INFO_NULL, &shared) == MPI_SUCCESS, true, ""));
+  bool good = true;
+  for (const FileBlock *block = file->blocks; block < file->blocks + file->block_count && good; block++) {
+    MPI_Status status;
+    int written = 0;
+    good = MPI_File_write_at(shared, block->offset, block->data, block->count, block->type, &status) == MPI_SUCCESS &&
+           MPI_Get_count(&status, block->type, &written) == MPI_SUCCESS && written == block->count;
+  }
+  const int cause = good ? 0 : errno;
+  good &= MPI_File_close(&shared) == MPI_SUCCESS;
+  errno = good ? file_flush(path) : cause;
+  return outcome(file, good && !errno, true, "");
+}
+
 Status field_file_publish(FieldFile *file, bool in_background) {
-  int ranks = 1;
-  TRY_MPI(MPI_Comm_size(file->comm, &ranks));
   errno = 0;
-  const bool flushed = ranks == 1 || H5Fflush(file->handle, H5F_SCOPE_LOCAL) >= 0; // each node's own cache
-  TRY(outcome(file, H5Fclose(file->handle) >= 0 && flushed, true, ""));
+  TRY(outcome(file, parallel_rank(file->comm) || H5Fclose(file->handle) >= 0, true, ""));
+  if (parallel_size(file->comm) > 1) TRY(write_blocks(file));
   TRY_ON_ROOT(file->comm, file_publish(file->path, in_background));
   return 0;
 }
@@ -92,39 +106,57 @@ static hid_t select_block(Arena *scratch, hid_t space, const Numbering *numberin
   return kept(scratch, H5Screate_simple(2, count, NULL));
 }
 
-static bool write_block(Arena *scratch, const FieldFile *file, const char *name, const Numbering *numbering, int width,
-                        Precision precision, const double *block) {
-  const size_t count = (size_t)numbering->block_size * (size_t)width;
+static void *stored_as(Arena *arena, Precision precision, size_t count, double *block) {
+  if (precision == STORE_DOUBLE) return block;
+  float *floats = NEW(arena, float, precision == STORE_FLOAT ? count : 0);
+  int *integers = NEW(arena, int, precision == STORE_INTEGER ? count : 0);
+  for (size_t k = 0; k < count && precision == STORE_FLOAT; k++) floats[k] = (float)block[k];
+  for (size_t k = 0; k < count && precision == STORE_INTEGER; k++) integers[k] = (int)block[k];
+  return precision == STORE_FLOAT ? (void *)floats : (void *)integers;
+}
+
+// Writes the data, or without any only makes room for them. Returns where that is, or a negative number.
+static MPI_Offset create_dataset(Arena *scratch, const FieldFile *file, const char *name, const hsize_t shape[2],
+                                 Precision precision, const void *data) {
   const hid_t type = precision == STORE_DOUBLE  ? H5T_NATIVE_DOUBLE
                      : precision == STORE_FLOAT ? H5T_NATIVE_FLOAT
                                                 : H5T_NATIVE_INT;
-  float *floats = NEW(scratch, float, precision == STORE_FLOAT ? count : 0);
-  int *integers = NEW(scratch, int, precision == STORE_INTEGER ? count : 0);
-  for (size_t k = 0; k < count && precision == STORE_FLOAT; k++) floats[k] = (float)block[k];
-  for (size_t k = 0; k < count && precision == STORE_INTEGER; k++) integers[k] = (int)block[k];
-  const void *data = precision == STORE_DOUBLE  ? (const void *)block
-                     : precision == STORE_FLOAT ? (const void *)floats
-                                                : (const void *)integers;
-  const hid_t space =
-      kept(scratch, H5Screate_simple(width > 1 ? 2 : 1, (hsize_t[]){(hsize_t)numbering->total, (hsize_t)width}, NULL));
-  const hid_t set = H5Dcreate2(file->handle, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
-  const bool written = set >= 0 && (!count || H5Dwrite(set, type, select_block(scratch, space, numbering, width), space,
-                                                       H5P_DEFAULT, data) >= 0);
-  return set >= 0 && H5Dclose(set) >= 0 && written;
+  const hid_t space = kept(scratch, H5Screate_simple(shape[1] > 1 ? 2 : 1, shape, NULL)),
+              layout = kept(scratch, H5Pcreate(H5P_DATASET_CREATE));
+  if (H5Pset_alloc_time(layout, H5D_ALLOC_TIME_EARLY) < 0 || H5Pset_fill_time(layout, H5D_FILL_TIME_NEVER) < 0)
+    return -1;
+  const hid_t set = H5Dcreate2(file->handle, name, type, space, H5P_DEFAULT, layout, H5P_DEFAULT);
+  const haddr_t offset = H5Dget_offset(set);
+  const bool written = !data || H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, data) >= 0;
+  return H5Dclose(set) >= 0 && written && offset != HADDR_UNDEF ? (MPI_Offset)offset : -1;
+}
+
+static Status write_dataset(Arena *scratch, FieldFile *file, const char *name, const Numbering *numbering,
+                            MPI_Op operation, int width, Precision precision, const double *items) {
+  const bool alone = parallel_size(file->comm) == 1;
+  const size_t first = (size_t)numbering->block_start * (size_t)width,
+               count = (size_t)numbering->block_size * (size_t)width;
+  Arena *lasting = alone ? scratch : file->arena;
+  double *block = NEW(precision == STORE_DOUBLE ? lasting : scratch, double, count);
+  TRY(numbering_collect(numbering, operation, width, items, block));
+  if (precision == STORE_DOUBLE) add_to_checksum(file, name, first, count, block);
+  const void *data = stored_as(lasting, precision, count, block);
+  const hsize_t shape[2] = {(hsize_t)numbering->total, (hsize_t)width};
+  errno = 0;
+  MPI_Offset offset =
+      parallel_rank(file->comm) ? 0 : create_dataset(scratch, file, name, shape, precision, alone ? data : NULL);
+  TRY(outcome(file, offset >= 0, true, name));
+  TRY(parallel_share(file->comm, &offset, sizeof offset));
+  offset += (MPI_Offset)(first * (precision == STORE_DOUBLE ? sizeof(double) : sizeof(float)));
+  MPI_Datatype type = precision == STORE_DOUBLE ? MPI_DOUBLE : precision == STORE_FLOAT ? MPI_FLOAT : MPI_INT;
+  if (!alone && count)
+    APPEND(file->arena, file->blocks, file->block_count, ((FileBlock){offset, data, (int)count, type}));
+  return 0;
 }
 
 Status field_file_write(FieldFile *file, const char *name, const Numbering *numbering, MPI_Op operation, int width,
                         Precision precision, const double *items) {
-  Arena *scratch = arena_create();
-  const size_t count = (size_t)numbering->block_size * (size_t)width;
-  double *block = NEW(scratch, double, count);
-  const Status status = numbering_collect(numbering, operation, width, items, block);
-  if (precision == STORE_DOUBLE)
-    add_to_checksum(file, name, (size_t)numbering->block_start * (size_t)width, count, block);
-  errno = 0;
-  const bool good = !status && write_block(scratch, file, name, numbering, width, precision, block);
-  arena_destroy(scratch);
-  return status ? status : outcome(file, good, true, name);
+  WITH_SCRATCH(write_dataset(scratch, file, name, numbering, operation, width, precision, items));
 }
 
 static bool read_block(Arena *scratch, const FieldFile *file, const char *name, const Numbering *numbering, int width,
@@ -150,14 +182,14 @@ Status field_file_read(FieldFile *file, const char *name, const Numbering *numbe
 }
 
 Status field_file_write_text(FieldFile *file, const char *name, const char *text) {
-  const bool root = parallel_rank(file->comm) == 0;
+  if (parallel_rank(file->comm)) return outcome(file, true, true, name);
   errno = 0;
   const hid_t type = kept(file->arena, H5Tcopy(H5T_C_S1)), space = kept(file->arena, H5Screate(H5S_SCALAR));
   const bool typed = H5Tset_size(type, strlen(text) + 1) >= 0 && H5Tset_cset(type, H5T_CSET_UTF8) >= 0;
   const hid_t set =
       typed ? H5Dcreate2(file->handle, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT) : H5I_INVALID_HID;
-  const bool written = set >= 0 && (!root || H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text) >= 0);
-  if (root) file->checksum += digest_of_text(digest_of_text(0, name), text);
+  const bool written = set >= 0 && H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text) >= 0;
+  file->checksum += digest_of_text(digest_of_text(0, name), text);
   return outcome(file, set >= 0 && H5Dclose(set) >= 0 && written, true, name);
 }
 

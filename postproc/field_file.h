@@ -1,5 +1,8 @@
 // HDF5 files of arrays in the mesh's own order, written and read by all ranks. A file is written under another name and
 // renamed when it is whole. Every function is collective and fails on all ranks alike.
+//
+// Rank 0 lays the file out and closes it; then each rank puts its blocks in place by MPI-IO. HDF5's own parallel driver
+// hangs when a write fails on one rank alone.
 #pragma once
 
 #include "meshes/numbering.h"
@@ -9,11 +12,20 @@
 typedef enum { STORE_DOUBLE, STORE_FLOAT, STORE_INTEGER } Precision;
 
 typedef struct {
+  MPI_Offset offset;
+  const void *data;
+  int count;
+  MPI_Datatype type;
+} FileBlock;
+
+typedef struct {
   Arena *arena;
   MPI_Comm comm;
   const char *path;
   hid_t handle;
   uint64_t checksum; // this rank's share, of all that was written or read
+  int block_count;
+  FileBlock *blocks; // that this rank has yet to write
 } FieldFile;
 
 Status field_file_create(Arena *arena, MPI_Comm comm, const char *path, FieldFile **file);
@@ -25,7 +37,7 @@ Status field_file_write(FieldFile *file, const char *name, const Numbering *numb
                         Precision precision, const double *items);
 Status field_file_read(FieldFile *file, const char *name, const Numbering *numbering, int width, double *items);
 
-// Every rank passes the same text.
+// Rank 0's text counts.
 Status field_file_write_text(FieldFile *file, const char *name, const char *text);
 Status field_file_read_text(FieldFile *file, const char *name, const char **text);
 

@@ -35,5 +35,6 @@ Status draft_open(Arena *arena, const char *path, Draft **draft);
 Status draft_drain(Draft *draft, Buffer *text); // which is empty afterwards
 Status draft_publish(Draft *draft);
 
+int file_flush(const char *path);                                 // to disk; returns the cause of a failure
 bool write_all(int descriptor, const char *bytes, size_t length); // sets errno
 Status file_read(Arena *arena, const char *path, size_t size_limit, char **bytes, size_t *length);

@@ -9,6 +9,11 @@ int parallel_rank(MPI_Comm comm) {
   return MPI_Comm_rank(comm, &rank) == MPI_SUCCESS ? rank : 0;
 }
 
+int parallel_size(MPI_Comm comm) {
+  int size = 1;
+  return MPI_Comm_size(comm, &size) == MPI_SUCCESS ? size : 1;
+}
+
 Status parallel_agree(MPI_Comm comm, Status status) {
   int first = status ? parallel_rank(comm) : INT_MAX;
   TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm));

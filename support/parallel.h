@@ -12,6 +12,7 @@ Status parallel_agree(MPI_Comm comm, Status status);
 #define TRY_ON_ROOT(comm, call) TRY(parallel_agree(comm, parallel_rank(comm) ? 0 : (call)))
 
 int parallel_rank(MPI_Comm comm);
+int parallel_size(MPI_Comm comm);
 Status parallel_reduce(MPI_Comm comm, MPI_Op operation, double *values, int count); // in place, on every rank
 Status parallel_share(MPI_Comm comm, void *data, size_t bytes);                     // from rank 0 to all
 Status parallel_pass(MPI_Comm comm, int other, void *data, size_t bytes);           // from rank 0 to one other

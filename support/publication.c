@@ -23,8 +23,8 @@ static Publication pending;
 static pthread_t publisher;
 static bool is_pending;
 
-// Returns the cause of a failure. Some file systems cannot flush a folder.
-static int flush_to_disk(const char *path) {
+// Some file systems cannot flush a folder.
+int file_flush(const char *path) {
   const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) return errno;
   const int error = fsync(descriptor) != 0 && errno != EINVAL ? errno : 0;
@@ -34,12 +34,12 @@ static int flush_to_disk(const char *path) {
 // The new name goes to disk too, so that after a power cut no file refers to one that is missing.
 static void *flush_and_rename(void *context) {
   Publication *file = context;
-  file->error = flush_to_disk(file->unfinished);
+  file->error = file_flush(file->unfinished);
   if (!file->error && rename(file->unfinished, file->path) != 0) file->error = errno;
   if (file->error)
     (void)unlink(file->unfinished);
   else
-    file->error = flush_to_disk(file->folder);
+    file->error = file_flush(file->folder);
   return NULL;
 }
 

@@ -68,7 +68,6 @@ static Status write_file(Arena *scratch, const Device *device, const State *stat
                          const char *path) {
   const MeshPart *part = device->part;
   const char *description = json_text(scratch, describe(scratch, device, state, record)), *checksum = NULL;
-  TRY(parallel_share_text(scratch, device->comm, &description)); // the ranks' clocks differ
   FieldFile *file = NULL;
   TRY(field_file_create(scratch, device->comm, path, &file));
   TRY(field_file_write_text(file, "description", description));

@@ -179,7 +179,8 @@ class Ferrogen:
                     os.kill(member, 9)
                 except ProcessLookupError:
                     pass
-        process.communicate()
+        process.wait()
+        process.stdout.close()
 
 
 def wait_until(condition, process=None):

@@ -173,7 +173,7 @@ def test_sigkill(ferrogen, command, case, ranks, kills):
         ("run", BRIEF, 1, "full", 40),
         ("run", BRIEF, 1, "once", 40),
         ("run", BRIEF, 2, "full", 15),
-        ("run", BRIEF, 2, "rank", 10),
+        ("run", BRIEF, 2, "rank", 20),
         ("sweep", SWEEP, 1, "full", 10),
         ("limit", SEARCH, 1, "full", 10),
     ],
@@ -187,7 +187,10 @@ def test_a_full_disk(ferrogen, command, case, ranks, fault, count):
         while fault == "once" and trial.operations[number - 1][0] in ("unlink", "truncate"):
             number = trial.draw(seeds)
         process = trial.start(fault, number)
-        output = process.communicate(timeout=100)[0]
+        try:
+            output = process.communicate(timeout=100)[0]
+        finally:
+            ferrogen.kill(process)
         assert process.returncode == 4 and "ferrogen: cannot write out/" in output, (number, output)
         assert_whole(trial.folder)
         trial.resume_and_compare(1)

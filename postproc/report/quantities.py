@@ -4,9 +4,23 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-PREFIXES = {-8: "y", -7: "z", -6: "a", -5: "f", -4: "p", -3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M", 3: "G"}
+PREFIXES = {
+    -8: "y",
+    -7: "z",
+    -6: "a",
+    -5: "f",
+    -4: "p",
+    -3: "n",
+    -2: "µ",
+    -1: "m",
+    0: "",
+    1: "k",
+    2: "M",
+    3: "G",
+    4: "T",
+}
 CLASS_COLOURS = {"reversible": "#009E73", "settling": "#56B4E9", "ratcheting": "#E69F00", "lost": "#B2182B"}
-PREFIXABLE = {"m", "s", "V", "C", "A", "J", "Pa", "V/m", "F", "H", "Hz", "N", "ohm"}
+PREFIXABLE = {"m", "s", "V", "C", "A", "J", "Pa", "V/m", "F", "H", "Hz", "N", "ohm", "W", "W/m2", "W/m3", "S"}
 
 
 def prefixed(values: ArrayLike, unit: str) -> tuple[float, str]:
@@ -17,7 +31,7 @@ def prefixed(values: ArrayLike, unit: str) -> tuple[float, str]:
     power = math.floor(math.log10(largest) / 3) if 0 < largest < math.inf else 0
     if unit not in PREFIXABLE or power not in PREFIXES or (unit == "s" and power > 0):
         return 1.0, unit.replace("m2", "m²").replace("m3", "m³")
-    return 1000.0**-power, PREFIXES[power] + unit
+    return 1000.0**-power, PREFIXES[power] + unit.replace("m2", "m²").replace("m3", "m³").replace("ohm", "Ω")
 
 
 def quantity(value: float, unit: str, digits: int = 4) -> str:

@@ -2,6 +2,7 @@
 import numpy as np
 
 import curves
+import harvest
 from domain_pictures import Canvas, gallery, movie
 from loops import find_loop
 from page import Page
@@ -23,6 +24,7 @@ def headline(summary: Json, history: History) -> str:
             most = max(cycle["charge_moved"].values())
             name = next(name for name, charge in cycle["charge_moved"].items() if charge >= most / 1.001)
             text += f"\nThe last cycle moved {quantity(cycle['charge_moved'][name], 'C')} through {name}."
+        text += harvest.headline(summary)
         if "changed_share" in cycle and "pattern_returned" in cycle:
             text += (
                 f"\nThe pattern {'returned' if cycle['pattern_returned'] else 'did not return'}: "
@@ -40,6 +42,7 @@ def add_cycles(page: Page, summary: Json) -> None:
             "stage",
             "cycle",
             *(f"charge moved, {name}" for name in names),
+            *(f"net, {name}" for name in names[-1:]),
             *["changed at the peak", "at the end"] * polar,
         ],
         [
@@ -47,6 +50,7 @@ def add_cycles(page: Page, summary: Json) -> None:
                 summary["stages"][cycle["stage"] - 1]["name"],
                 str(cycle["cycle"]),
                 *(quantity(cycle["charge_moved"][name], "C") for name in names),
+                *(quantity(cycle["net_charge"][name], "C") for name in names[-1:]),
                 *(percent(cycle[key]) for key in ["peak_changed_share", "changed_share"] * polar),
             ]
             for cycle in summary["cycles"]
@@ -56,11 +60,12 @@ def add_cycles(page: Page, summary: Json) -> None:
 
 def loads_of(history: History) -> dict[str, str]:
     """The columns of the loads that vary, with their units."""
-    return {
+    loads = {
         name: {"voltage": "V", "eigenstrain": "%", "temperature": "K"}[name.split("_")[0]]
         for name, values in history.items()
         if name.startswith(("voltage_", "eigenstrain_", "temperature")) and np.ptp(values) > 0
     }
+    return dict(sorted(loads.items(), key=lambda load: load[1] == "V" and "delivered_energy" in history))
 
 
 def load_name(column: str) -> str:
@@ -129,6 +134,7 @@ def fill(page: Page, summary: Json) -> None:
     if loop:
         page.heading("Hysteresis")
         curves.add_loop(page, loop)
+    harvest.add_harvest(page, summary, history)
     add_domains(page, summary, history)
     page.heading("Curves")
     curves.add_strain_curves(page, history, device)

@@ -25,6 +25,13 @@ UNITS = {
     "displacement": "m",
     "time": "s",
     "temperature": "K",
+    "energy": "J",
+    "delivered": "J",
+    "stored": "J",
+    "work": "J",
+    "loss": "J",
+    "power": "W",
+    "efficiency": "%",
 }
 
 
@@ -37,7 +44,9 @@ def result_of(column: str, summary: Json) -> Quantity:
     unit = (
         summary["searched"]["unit"]
         if is_limit
-        else {"wall_length": "m", "wall_area": "m2"}.get(column, UNITS.get(column.split("_")[0], ""))
+        else {"wall_length": "m", "wall_area": "m2", "power_per_area": "W/m2", "power_per_volume": "W/m3"}.get(
+            column, UNITS.get(column.split("_")[0], "")
+        )
     )
     name = f"limit of {summary['searched']['name']}" if column == "limit_lower" else column
     return Quantity(name, unit, lambda point: point["results"].get(column))
@@ -52,7 +61,8 @@ def default_columns(points: list[Json]) -> list[str]:
         if cyclic
         else ["polarization_", "current_", "charge_", "voltage_", "strain_", "free_energy"]
     )
-    chosen = []
+    chosen = [column for column in ("energy_per_cycle", "efficiency") if column in columns]
+    chosen += ["delivered_energy"] * ("delivered_energy" in columns and not chosen)
     for kind in kinds:
         spread = {}
         for column in (column for column in columns if column.startswith(kind)):
@@ -124,10 +134,11 @@ def fill(page: Page, summary: Json) -> None:
         point.setdefault("results", {})
         point.setdefault("status", "missing")
     tally = Counter(point["status"] for point in points)
-    page.paragraph(
-        f"{len(points)} points: " + ", ".join(f"{count} {status}" for status, count in tally.items()) + ".",
-        headline=True,
-    )
+    text = f"{len(points)} points: " + ", ".join(f"{count} {status}" for status, count in tally.items()) + "."
+    if "best" in summary:
+        best, merit = summary["best"], result_of(summary["best"]["by"], summary)
+        text += f"\nThe best point is {label_of(points[best['point']])}, with {merit.text(best['value'])}."
+    page.paragraph(text, headline=True)
     known = {column for point in points for column, value in point["results"].items() if value is not None}
     if summary["plot"]:
         columns = summary["plot"]

@@ -73,6 +73,8 @@ def curves(
         x, y = [x_of(across.of(point)) for point in group], [y_of(result.of(point)) for point in group]
         (line,) = axes.plot(x, y, "o-", markersize=4, label=plain(label))
         for point, position, lower in zip(group, x, y):
+            if point["results"].get("best"):
+                axes.plot(position, lower, "*", markersize=14, color="#D55E00")
             if upper and upper.of(point) is not None:
                 axes.plot([position] * 2, [lower, y_of(upper.of(point))], "_-", color=line.get_color())
             elif upper:

@@ -56,6 +56,7 @@ typedef struct {
   const double *values;
   unsigned components; // of the rows and columns
   double (*link_stiffness)(void *context, const struct SurfaceLink *link, double gap);
+  const double *joined; // the matrix of the joined slots
 } TangentForm;
 
 void assembly_batch_tangents(const Assembly *assembly, const TangentForm *form, const Batch *batch,

@@ -116,13 +116,19 @@ const double *cell_matrices_get(CellMatrices *matrices, int cell_index) {
   const SurfaceLink *links[MAX_CELL_EXTRAS];
   for (int link = space->first_link[cell_index]; link; link = space->links[link - 1].next)
     if (components >> space->links[link - 1].component & 1) links[size++ - first_link_row] = &space->links[link - 1];
+  const int joined = joined_rows(space, components, cell_index), first_joined_row = size;
+  size += joined;
   const double *source = (const double *)batch_matrices(matrices, place / LANES) + place % LANES;
   double *matrix = matrices->matrix;
   for (int i = 0; i < nodal; i++)
     for (int j = 0; j <= i; j++) matrix[i * size + j] = matrix[j * size + i] = source[(i * nodal + j) * LANES];
   for (int row = nodal; row < first_link_row; row++)
     add_mean_strain_row(assembly, cell, free_means[row - nodal], row, size, matrix);
-  for (int row = first_link_row; row < size; row++)
+  for (int row = first_link_row; row < first_joined_row; row++)
     add_link(matrices, cell, components, links[row - first_link_row], row, size);
+  for (int i = 0, row = first_joined_row; i < joined; i++, row++)
+    for (int column = 0; column <= row; column++)
+      matrix[row * size + column] = matrix[column * size + row] =
+          column < first_joined_row ? 0 : matrices->form->joined[i * joined + column - first_joined_row];
   return matrix;
 }

@@ -31,6 +31,8 @@ struct TangentBlock {
   BatchBlock *batches;
   int link_count;
   LinkBlock *links;
+  int joined_count;
+  double joined[MAX_JOINED * MAX_JOINED];
   double *product; // per row unknown, after one for NO_UNKNOWN
   Arena *contents; // of the last update
 };
@@ -61,6 +63,7 @@ TangentBlock *tangent_block_create(Arena *arena, const Unknowns *rows, const Unk
   }
   if (rows == columns && space->link_count && rows->components >> space->links->component & 1)
     block->links = NEW(arena, LinkBlock, block->link_count = space->link_count);
+  if (rows == columns) block->joined_count = joined_rows(space, rows->components, space->joining_cell);
   return block;
 }
 
@@ -100,6 +103,7 @@ static void store_batch(TangentBlock *block, const Batch *batch, const PointTang
 static void store_links(TangentBlock *block, const TangentForm *form) {
   const Unknowns *unknowns = block->rows;
   const SlotSpace *space = unknowns->space;
+  for (int k = 0; k < block->joined_count * block->joined_count; k++) block->joined[k] = form->joined[k];
   for (int k = 0; k < block->link_count; k++) {
     const SurfaceLink *link = &space->links[k];
     LinkBlock *stored = &block->links[k];
@@ -211,5 +215,8 @@ Status tangent_block_apply(TangentBlock *block, Vec x, Vec product) {
     for (int a = 0; a < link->size; a++)
       for (int b = 0; b < link->size; b++)
         block->product[link->unknowns[a]] += link->matrix[a][b] * local[link->unknowns[b]];
+  const int *of_slot = block->rows->of_slot, *joined = block->rows->space->joined_slots, size = block->joined_count;
+  for (int k = 0; k < size * size; k++)
+    block->product[of_slot[joined[k / size]]] += block->joined[k] * local[of_slot[joined[k % size]]];
   return unknowns_store_sum(block->rows, block->product, product);
 }

@@ -226,5 +226,7 @@ int unknowns_of_cell(const Unknowns *unknowns, int cell_index, int *list) {
   for (int link = space->first_link[cell_index]; link; link = space->links[link - 1].next)
     if (components >> space->links[link - 1].component & 1)
       list[count++] = unknowns->of_slot[space->links[link - 1].slot];
+  for (int k = 0; k < joined_rows(space, components, cell_index); k++)
+    list[count++] = unknowns->of_slot[space->joined_slots[k]];
   return count;
 }

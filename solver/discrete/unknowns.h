@@ -19,6 +19,8 @@ typedef struct SurfaceLink {
   int next; // 1 + the cell's next link, or 0
 } SurfaceLink;
 
+enum { MAX_JOINED = 16 };
+
 typedef struct {
   const Assembly *assembly;
   int link_count, *first_link; // per cell, like `next`
@@ -26,7 +28,16 @@ typedef struct {
   int slot_count, key_count;
   int mean_strain_count;
   MeanStrain mean_strains[VOIGT_SIZE];
+  // Extra slots of the last component that a dense matrix joins. Their rows go with one cell, on one rank; else it is
+  // -1.
+  int joined_count, joined_slots[MAX_JOINED], joining_cell;
 } SlotSpace;
+
+static inline int joined_rows(const SlotSpace *space, unsigned components, int cell) {
+  return cell >= 0 && cell == space->joining_cell && components >> (space->assembly->components - 1) & 1
+             ? space->joined_count
+             : 0;
+}
 
 double link_gap(const SlotSpace *space, const SurfaceLink *link, int point, const double *values, double *weight);
 int slot_component(const SlotSpace *space, int slot); // the extra slots but the mean strains count as the last one
@@ -40,7 +51,7 @@ void slots_add_mean_strain(const SlotSpace *space, double sign, double *values);
 
 enum {
   NO_UNKNOWN = -1,
-  MAX_CELL_EXTRAS = VOIGT_SIZE + 6,
+  MAX_CELL_EXTRAS = VOIGT_SIZE + 6 + MAX_JOINED,
   MAX_CELL_UNKNOWNS = MAX_COMPONENTS * MAX_NODES + MAX_CELL_EXTRAS
 };
 

@@ -1,6 +1,7 @@
 #include "solver/input/case.h"
 
 #include "meshes/gmsh.h"
+#include "solver/input/netlist.h"
 #include "solver/input/reader.h"
 #include "solver/input/schema.h"
 #include "support/files.h"
@@ -23,6 +24,8 @@ static Status check_stage(const Case *input, Setting *stage, int number) {
              "a stage has a fixed \"step\" or a \"max_step\", not both");
   REQUIRE_AT(setting_member(stage, "step") || setting_number(stage, "thermal_noise", 0) == 0, stage,
              "thermal noise needs a fixed \"step\"");
+  REQUIRE_AT(period || !setting_member(stage, "until_periodic"), stage,
+             "\"until_periodic\" needs a \"period\" and \"cycles\"");
   const double span = (period ? period : duration)->number;
   TRY(fill_in(input, stage, "name", arena_format(input->arena, "stage %d", number)));
   if (period) TRY(fill_in(input, stage, "cycles", "1"));
@@ -59,6 +62,7 @@ static Status check_mesh(const Setting *mesh) {
 Status case_check(Arena *arena, Setting *root, Case **checked) {
   Case *input = *checked = NEW(arena, Case, 1);
   *input = (Case){.arena = arena, .root = root};
+  TRY(netlist_import(root));
   TRY(scope_create(arena, setting_member(root, "parameters"), NULL, &input->scope));
   TRY(schema_validate(input->scope, root, ""));
   TRY(check_mesh(case_group(input, "mesh")));
@@ -74,7 +78,11 @@ Status case_check(Arena *arena, Setting *root, Case **checked) {
 Status case_read_settings(Arena *arena, const char *path, const char *const *overrides, int override_count,
                           Setting **root) {
   TRY(settings_read(arena, path, root));
-  for (int k = 0; k < override_count; k++) TRY(settings_override(*root, overrides[k]));
+  TRY(netlist_import(*root)); // so that its elements and parameters can be set
+  for (int k = 0; k < override_count; k++) {
+    TRY(settings_override(*root, overrides[k]));
+    TRY(netlist_import(*root));
+  }
   return 0;
 }
 

@@ -63,6 +63,22 @@ static Status read_rows(Arena *scratch, const Setting *group, const char *unit, 
   return 0;
 }
 
+static Status read_points(Scope *scope, Setting *points, const char *unit, Formula *formula) {
+  REQUIRE_AT(points->count >= 4 && points->count % 2 == 0, points,
+             "pairs of a time and a value are expected, two at least");
+  formula->times = NEW(points->arena, double, points->count / 2);
+  formula->values = NEW(points->arena, double, points->count / 2);
+  for (Setting *time = points->first; time; time = time->next->next) {
+    TRY(expression_read(scope, time, "s", 0, NULL));
+    TRY(expression_read(scope, time->next, unit, 0, NULL));
+    REQUIRE_AT(formula->row_count ? time->number >= formula->times[formula->row_count - 1] : time->number <= 0, time,
+               "the times must begin at 0 and never run backwards");
+    append_row(formula, time->number, time->next->number);
+  }
+  REQUIRE_AT(formula->times[formula->row_count - 1] > 0, points, "there is no time after 0");
+  return 0;
+}
+
 Status formula_read_table(Scope *scope, Setting *group, const char *unit, unsigned freedom) {
   Setting *scale = setting_member(group, "scale");
   Formula *formula = group->formula = NEW(group->arena, Formula, 1);
@@ -71,6 +87,9 @@ Status formula_read_table(Scope *scope, Setting *group, const char *unit, unsign
     TRY(expression_read(scope, scale, NULL, freedom, &formula->expression));
     formula->constant = scale->number;
   }
+  Setting *points = setting_member(group, "points");
+  REQUIRE_AT(!points != !setting_member(group, "table"), group, "give either a \"table\" or \"points\"");
+  if (points) return read_points(scope, points, unit, formula);
   Arena *scratch = arena_create();
   const Status status = read_rows(scratch, group, unit, formula);
   arena_destroy(scratch);

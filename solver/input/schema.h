@@ -28,13 +28,14 @@ typedef struct Key {
   const char *range;    // an interval such as "(0, inf)"
   const char *fallback; // the default, as it would be typed; "{}" for a group whose keys all have one
   const char *choices;  // words separated by ", "; a quantity may be one of them instead of a number
-  const char *only;     // "key=word": the key applies only beside that sibling
+  const char *only;     // "key=word, word": it applies only beside that sibling; a path may have several such keys
   const char *like;     // a group with the keys of this path
   bool required, list;  // with `list`, the value is a list of this type
 } Key;
 
 const Key *schema_keys(int *count);
 const Key *schema_find(const char *path);
+const Key *schema_variant(const Key *key, const Setting *group); // the one of its path that applies in the group
 
 // Checks a tree against the keys below `prefix`, converts its values to SI and fills in the defaults.
 Status schema_validate(Scope *scope, Setting *group, const char *prefix);

@@ -50,7 +50,7 @@ void setting_replace(Setting *setting, const Setting *content) {
 
 Setting *setting_copy(Arena *arena, const Setting *setting) {
   Setting *copy = setting_create(arena, setting->kind, setting->file, setting->line);
-  copy->text = setting->text;
+  copy->text = setting->text, copy->is_imported = setting->is_imported;
   FOR_EACH_SETTING(child, setting) setting_attach(copy, child->name, setting_copy(arena, child));
   return copy;
 }

@@ -13,6 +13,7 @@ typedef struct Setting {
   const char *text; // of a value, as typed
   const char *file; // NULL for the command line
   int line, count;
+  bool is_imported; // from a netlist
   struct Setting *parent, *first, *last, *next;
   Arena *arena;
 

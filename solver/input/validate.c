@@ -125,15 +125,24 @@ static Status refuse_unknown_keys(const Setting *group, const char *prefix) {
 static bool applies(const Setting *group, const Key *key) {
   if (!key->only) return true;
   const size_t length = strcspn(key->only, "=");
-  const char *sibling = arena_text(group->arena, key->only, length);
-  return key->only[length] ? setting_is(group, sibling, key->only + length + 1)
-                           : setting_member(group, sibling) != NULL;
+  Setting *sibling = setting_member(group, arena_text(group->arena, key->only, length));
+  if (!sibling || !key->only[length]) return sibling != NULL;
+  Suggestion unused = suggestion_create(group->arena, "");
+  return sibling->kind == SETTING_VALUE && match_choice(sibling, key->only + length + 1, &unused);
+}
+
+const Key *schema_variant(const Key *key, const Setting *group) {
+  int count = 0;
+  const Key *keys = schema_keys(&count);
+  for (const Key *other = keys; key && key->only && other < keys + count; other++)
+    if (!strcmp(other->path, key->path) && applies(group, other)) return other;
+  return key;
 }
 
 static Status validate_member(Scope *scope, Setting *group, const Key *key, const char *name) {
   Setting *member = setting_member(group, name);
   if (!applies(group, key)) {
-    REQUIRE_AT(!member, member, "this key applies only with %s", key->only);
+    REQUIRE_AT(!member || schema_variant(key, group) != key, member, "this key applies only with %s", key->only);
     return 0;
   }
   REQUIRE_AT(member || !key->required, group, "\"%s\" is missing. %s", name, key->help);

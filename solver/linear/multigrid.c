@@ -110,6 +110,8 @@ static Status find_diagonal(Arena *scratch, Multigrid *multigrid, const TangentF
     for (int a = 0; a <= nodes; a++)
       per_slot[a < nodes ? link->facet->nodes[a] * assembly->components + link->component : link->slot] += matrix[a][a];
   }
+  for (int k = 0; k < joined_rows(space, unknowns->components, space->joining_cell); k++)
+    per_slot[space->joined_slots[k]] += form->joined[k * (space->joined_count + 1)];
   for (int s = 0; s < space->slot_count; s++) sums[unknowns->of_slot[s]] += multigrid->sign * per_slot[s];
   return unknowns_store_sum(unknowns, sums, multigrid->diagonal);
 }

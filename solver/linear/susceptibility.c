@@ -94,6 +94,7 @@ static double link_stiffness(void *context, const struct SurfaceLink *link, doub
 }
 
 TangentForm susceptibility_form(Susceptibility *susceptibility, bool smooth) {
-  return (TangentForm){smooth ? smooth_tangent : rough_tangent, susceptibility, susceptibility->coupled.values,
-                       1U << (susceptibility->assembly->components - 1), link_stiffness};
+  return (TangentForm){
+      smooth ? smooth_tangent : rough_tangent,          susceptibility, susceptibility->coupled.values,
+      1U << (susceptibility->assembly->components - 1), link_stiffness, susceptibility->coupled.joined};
 }

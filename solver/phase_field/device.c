@@ -2,6 +2,7 @@
 
 #include "solver/phase_field/contacts.h"
 #include "solver/phase_field/loads.h"
+#include "solver/phase_field/ports.h"
 #include "solver/phase_field/sources.h"
 #include "support/parallel.h"
 
@@ -101,6 +102,7 @@ static Status build(Arena *scratch, Device *device) {
   TRY(constraints_pair_sides(device, whole, &periodic_axes));
   TRY(regions_create_laws(device, whole, periodic_axes));
   TRY(constraints_apply(scratch, device, whole, &nodes));
+  TRY(ports_read_circuit(device));
   TRY_TOGETHER(device->comm, stages_read(device, whole, nodes));
   bool *electric = NEW(scratch, bool, device->region_count);
   for (int r = 0; r < device->region_count; r++) electric[r] = device->regions[r].law.has[POTENTIAL];
@@ -110,6 +112,7 @@ static Status build(Arena *scratch, Device *device) {
   TRY(place_probes(device, whole));
   create_slots(device);
   contacts_link(device);
+  TRY(ports_join_slots(device));
   TRY(regions_evaluate_constants(device));
   return sources_fix(device);
 }

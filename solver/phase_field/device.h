@@ -3,6 +3,7 @@
 
 #include "physics/contact.h"
 #include "physics/domains.h"
+#include "solver/circuit/circuit.h"
 #include "solver/discrete/unknowns.h"
 #include "solver/input/case.h"
 #include "solver/input/formula.h"
@@ -36,7 +37,7 @@ typedef struct {
   double amplitude[6]; // translations, then rotations; the modes of a body are orthonormal over its nodes
 } FreeMode;
 
-typedef enum { DRIVEN, OPEN, CHARGED } Terminal;
+typedef enum { DRIVEN, OPEN, CHARGED, WIRED } Terminal;
 
 typedef struct {
   Terminal terminal;
@@ -56,6 +57,8 @@ typedef struct {
   double step;   // fixed, or the largest
   bool adaptive, leakage, until_lost, thermal_noise;
   const Formula *temperature;
+  double until_periodic;                     // the tolerance, or 0
+  const Wiring *wiring;                      // NULL without a circuit
   Drive *drives;                             // per electrode
   const Formula *(*eigenstrain)[VOIGT_SIZE]; // per region
   int traction_count, waveform_count;
@@ -97,6 +100,7 @@ typedef struct {
   int region_count, electrode_count, free_mode_count, stage_count, probe_count;
   Region *regions;
   Electrode *electrodes;
+  Circuit *circuit; // it may be empty
   FreeMode *free_modes;
   Stage *stages;
   Stage at_rest; // no loads, all electrodes at 0 V

@@ -1,6 +1,7 @@
 #include "solver/phase_field/functional.h"
 
 #include "solver/phase_field/contacts.h"
+#include "solver/phase_field/ports.h"
 #include "support/parallel.h"
 
 #include <string.h>
@@ -43,17 +44,30 @@ static void add_fluxes(void *context, const Batch *batch, const Jet *jets, Jet *
   functional->energy += phase_field_fluxes(&first, &points, fluxes, &functional->response);
 }
 
+static Status expand(Functional *functional, const Unknowns *unknowns, Vec x) {
+  TRY(unknowns_expand(unknowns, x, functional->loads.periodic, functional->values));
+  ports_add_offsets(functional->device, &functional->loads, 1, functional->values);
+  return 0;
+}
+
+Status functional_place(Functional *functional, const Unknowns *unknowns, Vec x) {
+  TRY(expand(functional, unknowns, x));
+  REQUIRE(isfinite(ports_add(functional->device, &functional->loads, functional->values, NULL)), SOLVER_FAILED,
+          "the circuit's equations could not be solved");
+  return 0;
+}
+
 Status functional_evaluate(Functional *functional, const Unknowns *unknowns, Vec x, Vec residual, double *energy) {
   const SlotSpace *space = &functional->device->space;
   const double *external = functional->loads.external, *values = functional->values;
-  TRY(unknowns_expand(unknowns, x, functional->loads.periodic, functional->values));
+  TRY(expand(functional, unknowns, x));
   memcpy(functional->residual, external, (size_t)space->slot_count * sizeof *external);
   functional->energy = functional->response = (Lanes){0};
   assembly_sweep(space->assembly, &(Sweep){add_fluxes, functional, ~0U, ~0U}, values, functional->residual);
   const ContactSums contacts =
       contacts_add(functional->device, functional->loads.conditions, values, CONTACT_RESIDUAL, functional->residual);
   functional->response = lanes_max(functional->response, lanes_fill(contacts.response));
-  double work = contacts.density;
+  double work = contacts.density + ports_add(functional->device, &functional->loads, values, functional->residual);
 #pragma omp simd reduction(+ : work)
   for (int s = 0; s < space->slot_count; s++) work += external[s] * values[s];
   if (energy) *energy = lanes_sum(functional->energy) + work;
@@ -73,7 +87,8 @@ static double link_stiffness(void *context, const SurfaceLink *link, double gap)
 }
 
 TangentForm functional_tangent(Functional *functional, unsigned components) {
-  return (TangentForm){point_tangent, functional, functional->values, components, link_stiffness};
+  ports_tangent(functional->device, &functional->loads, false, functional->joined);
+  return (TangentForm){point_tangent, functional, functional->values, components, link_stiffness, functional->joined};
 }
 
 static void add_currents(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {

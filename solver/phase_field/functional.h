@@ -11,11 +11,15 @@ typedef struct {
   double *residual; // per slot: this rank's share of ∂Π there
   double convexify; // for the tangent; see phase_field_tangent
   Lanes energy;
-  Lanes response; // the largest derivative of a charge flux by a field, on this rank
+  Lanes response;                         // the largest derivative of a charge flux by a field, on this rank
+  double joined[MAX_JOINED * MAX_JOINED]; // the circuit's part of the tangent
 } Functional;
 
 Functional *functional_create(Arena *arena, const Device *device);
 Status functional_begin_step(Functional *functional, const Stage *stage, const State *state, double time, double step);
+
+// Sets the values, and the circuit, to `x`.
+Status functional_place(Functional *functional, const Unknowns *unknowns, Vec x);
 
 // Evaluates at `x`. `energy` is this rank's share of Π, and may be NULL.
 Status functional_evaluate(Functional *functional, const Unknowns *unknowns, Vec x, Vec residual, double *energy);

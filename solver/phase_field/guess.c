@@ -4,6 +4,7 @@
 // and the number of ranks. Seeded noise finds the other ways down.
 #include "solver/phase_field/guess.h"
 
+#include "solver/phase_field/ports.h"
 #include "support/parallel.h"
 #include "support/random.h"
 
@@ -54,6 +55,7 @@ Status guess_solution(const Equations *equations, const Step *step, const State 
   *expected_change = reach > 0 ? change : 0;
   for (int s = 0; s < device->space.slot_count; s++) work[s] = state->values[s] + reach * state->rate[s];
   slots_add_mean_strain(&device->space, -1, work);
+  ports_add_offsets(device, &equations->functional->loads, -1, work);
   for (int n = 0; n < mesh->node_count && nudged; n++)
     for (int c = layout->polarization; c < layout->potential; c++)
       work[device_slot(device, n, c)] += noise * random_signed(seed, (uint64_t)mesh->partner[n], (uint64_t)c);

@@ -1,5 +1,6 @@
 #include "solver/phase_field/loads.h"
 
+#include "solver/input/schema.h"
 #include "solver/phase_field/free_modes.h"
 #include "solver/phase_field/sources.h"
 #include "support/parallel.h"
@@ -9,14 +10,16 @@
 
 Loads loads_create(Arena *arena, const Device *device) {
   return (Loads){NEW(arena, StepConditions, device->region_count), NEW(arena, double, device->space.slot_count),
-                 NEW(arena, double, device->space.slot_count)};
+                 NEW(arena, double, device->space.slot_count),     NULL,
+                 network_create(arena, device->circuit),           NEW(arena, double, device->electrode_count)};
 }
 
 bool electrode_is_held(const Device *device, const Stage *stage, int electrode) {
   if (stage->drives[electrode].terminal == DRIVEN) return true;
+  if (stage->drives[electrode].terminal == WIRED) return wiring_leader(stage->wiring, electrode) == NONE;
   for (int e = 0; e < device->electrode_count; e++)
     if (device->electrodes[e].body == device->electrodes[electrode].body &&
-        (e < electrode || stage->drives[e].terminal == DRIVEN))
+        (e < electrode || stage->drives[e].terminal == DRIVEN || stage->drives[e].terminal == WIRED))
       return false;
   return true;
 }
@@ -29,8 +32,10 @@ int *loads_unknown_keys(Arena *arena, const Device *device, const Stage *stage, 
   const int to_key = space->key_count - space->slot_count; // for an extra slot
   for (int e = 0; e < device->electrode_count; e++) {
     const int slot = device->electrodes[e].slot;
-    keys[slot] =
-        components >> layout->potential & 1 && !electrode_is_held(device, stage, e) ? slot + to_key : NO_UNKNOWN;
+    const int followed = stage->drives[e].terminal == WIRED ? wiring_leader(stage->wiring, e) : e;
+    keys[slot] = components >> layout->potential & 1 && !electrode_is_held(device, stage, e)
+                     ? device->electrodes[followed].slot + to_key
+                     : NO_UNKNOWN;
   }
   for (int m = 0; m < space->mean_strain_count; m++) {
     const int slot = space->mean_strains[m].slot;
@@ -119,12 +124,26 @@ static Status set_electrodes(const Device *device, const Stage *stage, const Sta
     if (drive->terminal == DRIVEN) {
       if (drive->formula) TRY(formula_load(drive->formula, NULL, time, &value));
       loads->periodic[slot] = value / scale_potential(&device->scales);
+      loads->voltages[e] = value;
       continue;
     }
-    if (electrode_is_held(device, stage, e)) TRY(check_neutral(device, stage, state, e, time));
+    if (drive->terminal != WIRED && electrode_is_held(device, stage, e))
+      TRY(check_neutral(device, stage, state, e, time));
     TRY(terminal_charge(device, drive, state->delivered[e], time, &value));
     if (device->part->rank == 0) loads->external[slot] = value + state->injected[e];
   }
+  return 0;
+}
+
+static Status set_circuit(const Device *device, const Stage *stage, const State *state, double time, double step,
+                          Loads *loads) {
+  loads->network = stage->wiring ? loads->spare_network : NULL;
+  if (!loads->network) return 0;
+  TRY(network_begin_step(loads->network, stage->wiring, &state->circuit, time, step, 1, loads->voltages));
+  for (int e = 0; e < device->electrode_count; e++)
+    if (stage->drives[e].terminal == WIRED && electrode_is_held(device, stage, e))
+      loads->periodic[device->electrodes[e].slot] =
+          network_voltage(loads->network, electrode_node(e)) / scale_potential(&device->scales);
   return 0;
 }
 
@@ -143,6 +162,7 @@ Status loads_evaluate(const Device *device, const Stage *stage, const State *sta
                               loads->conditions->temperature, step, loads->external);
   }
   TRY(set_electrodes(device, stage, state, time, loads));
+  TRY(set_circuit(device, stage, state, time, step, loads));
   for (int m = 0; m < space->mean_strain_count; m++)
     if (!isnan(device->mean_strains[m]))
       periodic[space->mean_strains[m].slot] = device->mean_strains[m] / device->scales.strain;
@@ -168,13 +188,27 @@ static Status assume_balance(const Device *device, const Stage *stage, double ti
   return 0;
 }
 
-static Status sample_stage(const Device *device, const Stage *stage, State *state, Loads *loads) {
-  enum { SAMPLES = 13 };
-  TRY(assume_balance(device, stage, stage_duration(stage), state));
-  for (int k = stage->waveform_count ? 1 : SAMPLES; k <= SAMPLES; k++) {
-    const double share = k < SAMPLES ? fmod(k * 0.6180339887, 1) : 1; // in step with no period
-    TRY(loads_evaluate(device, stage, state, share * stage_duration(stage), stage->step, loads));
+enum { SAMPLES = 13 };
+
+// In step with no period.
+static double sample_time(const Stage *stage, int k) {
+  return (k < SAMPLES ? fmod(k * 0.6180339887, 1) : 1) * stage_duration(stage);
+}
+
+double stage_typical_voltage(const Device *device, const Stage *stage) {
+  double largest = device->has[POLARIZATION] ? scale_potential(&device->scales) : 0, value = 0;
+  for (int w = 0; w < stage->waveform_count; w++) {
+    const char *unit = stage->waveforms[w]->source->key->unit;
+    for (int k = 1; k <= SAMPLES && unit && !strcmp(unit, "V"); k++)
+      if (!formula_load(stage->waveforms[w], NULL, sample_time(stage, k), &value)) largest = fmax(largest, fabs(value));
   }
+  return largest;
+}
+
+static Status sample_stage(const Device *device, const Stage *stage, State *state, Loads *loads) {
+  TRY(assume_balance(device, stage, stage_duration(stage), state));
+  for (int k = stage->waveform_count ? 1 : SAMPLES; k <= SAMPLES; k++)
+    TRY(loads_evaluate(device, stage, state, sample_time(stage, k), stage->step, loads));
   return 0;
 }
 

@@ -7,6 +7,9 @@ typedef struct {
   StepConditions *conditions; // per region
   double *external;           // per slot: this rank's share of the part of the residual that does not depend on x
   double *periodic;           // per slot: the state without its mean strain, with the held values in place
+  Network *network;           // NULL while no circuit is attached
+  Network *spare_network;
+  double *voltages; // per electrode, in V
 } Loads;
 
 Loads loads_create(Arena *arena, const Device *device);
@@ -23,5 +26,8 @@ bool electrode_is_held(const Device *device, const Stage *stage, int electrode);
 
 // The keys of the slots that are unknown in a stage, among a mask of components.
 int *loads_unknown_keys(Arena *arena, const Device *device, const Stage *stage, unsigned components);
+
+// The largest that its sources are seen to give, or what a ferroelectric would: the scale of the circuit's errors.
+double stage_typical_voltage(const Device *device, const Stage *stage);
 
 double stage_next_corner(const Device *device, const Stage *stage, double from, double until);

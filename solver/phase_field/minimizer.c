@@ -42,7 +42,7 @@ static Status factorize(Minimizer *minimizer, int least_level) {
   Functional *functional = minimizer->descent.equations->functional;
   const TangentForm form = functional_tangent(functional, minimizer->descent.equations->unknowns->components);
   PetscInt negative = SINGULAR;
-  minimizer->tangent->compact = minimizer->descent.convex && !minimizer->needs_digits;
+  minimizer->tangent->compact = minimizer->descent.convex && !minimizer->needs_digits && !functional->loads.network;
   for (minimizer->level = minimizer->tangent->direct ? least_level : TOP_LEVEL;; minimizer->level++) {
     functional->convexify = convexity_levels[minimizer->level];
     TRY(tangent_update(minimizer->tangent, &form, &negative));

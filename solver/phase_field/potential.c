@@ -1,5 +1,6 @@
 #include "solver/phase_field/potential.h"
 
+#include "solver/phase_field/ports.h"
 #include "support/parallel.h"
 
 // An error of φ would look like a gain to the minimiser, so it stays this far below the errors that it works on.
@@ -13,6 +14,7 @@ struct PotentialSolver {
   Unknowns *unknowns;
   KSP ksp;
   Tangent *tangent;
+  PortSolver *ports; // NULL without a circuit
   Vec right_side, correction;
   double leakage_time; // of the factorisation; negative before the first
   bool conducts, linear, steep;
@@ -56,11 +58,21 @@ Status potential_solver_create(Arena *arena, Equations *equations, bool iterativ
   TRY(KSPSetOptionsPrefix(solver->ksp, "potential_"));
   // An exponential law can spread the conductances over more digits than conjugate gradients bear.
   TRY(tangent_create(arena, solver->unknowns, solver->ksp, false, iterative && !solver->steep, &solver->tangent));
+  if (device->space.joined_count) TRY(port_solver_create(arena, device, solver->tangent, &solver->ports));
   TRY(unknowns_create_vector(arena, solver->unknowns, &solver->right_side));
   return unknowns_create_vector(arena, solver->unknowns, &solver->correction);
 }
 
 PetscInt potential_unknown_count(const PotentialSolver *solver) { return solver->unknowns->total; }
+
+// From the residual of the last evaluation.
+static Status find_correction(PotentialSolver *solver, Vec residual) {
+  const Loads *loads = &solver->equations->functional->loads;
+  TRY(unknowns_take_part(solver->unknowns, -1, residual, solver->right_side));
+  return solver->ports && loads->network
+             ? port_solver_correct(solver->ports, loads, solver->right_side, solver->correction)
+             : tangent_solve(solver->tangent, solver->right_side, solver->correction);
+}
 
 // Moves along the correction, and returns the slope of Π there.
 static Status move(PotentialSolver *solver, double distance, Iterate *iterate, double *slope) {
@@ -75,8 +87,7 @@ static Status move(PotentialSolver *solver, double distance, Iterate *iterate, d
 // One Newton step. The slope of Π falls along it; where a steep conduction law makes it overshoot, it is shortened.
 static Status correct(PotentialSolver *solver, Iterate *iterate) {
   double first_slope = 0, slope = 0, length = 1;
-  TRY(unknowns_take_part(solver->unknowns, -1, iterate->residual, solver->right_side));
-  TRY(tangent_solve(solver->tangent, solver->right_side, solver->correction));
+  TRY(find_correction(solver, iterate->residual));
   TRY(VecDot(solver->right_side, solver->correction, &first_slope));
   first_slope = -first_slope;
   TRY(move(solver, 1, iterate, &slope));
@@ -105,9 +116,13 @@ static Status prepare_tangent(PotentialSolver *solver, bool stale, bool *usable)
   const double time = leakage_time_now(solver);
   PetscInt negative = 0;
   if (stale || solver->leakage_time < 0 || fabs(time - solver->leakage_time) > 1e-3 * time) {
-    const TangentForm form = functional_tangent(solver->equations->functional, solver->unknowns->components);
+    Functional *functional = solver->equations->functional;
+    const TangentForm form = functional_tangent(functional, solver->unknowns->components);
+    ports_tangent(functional->device, &functional->loads, true, functional->joined);
     TRY(tangent_update(solver->tangent, &form, &negative));
     solver->leakage_time = negative == SINGULAR ? -1 : time;
+    if (solver->tangent->split) field_split_demand(solver->tangent->split, 1e-6);
+    if (solver->ports && negative != SINGULAR) TRY(port_solver_update(solver->ports, &functional->loads));
   }
   *usable = negative != SINGULAR;
   return 0;
@@ -125,8 +140,7 @@ Status potential_mend_direction(PotentialSolver *solver, const Iterate *trial, d
   TRY(prepare_tangent(solver, false, &usable));
   if (!usable) return 0;
   demand(solver, 1);
-  TRY(unknowns_take_part(solver->unknowns, -1, trial->residual, solver->right_side));
-  TRY(tangent_solve(solver->tangent, solver->right_side, solver->correction));
+  TRY(find_correction(solver, trial->residual));
   return unknowns_add_part(solver->unknowns, 1 / length, solver->correction, direction);
 }
 

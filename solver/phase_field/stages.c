@@ -1,5 +1,5 @@
 // From the stages of a case to loads on the parts of the device.
-#include "solver/phase_field/device.h"
+#include "solver/phase_field/ports.h"
 
 static const Formula *use_formula(Device *device, Stage *stage, const Setting *setting) {
   if (!setting) return NULL;
@@ -14,6 +14,7 @@ static Status read_drives(Device *device, Stage *stage) {
   for (Terminal terminal = DRIVEN; terminal <= CHARGED; terminal++)
     FOR_EACH_SETTING(entry, setting_member(stage->source, groups[terminal])) {
       int e = 0;
+      if (terminal == DRIVEN && circuit_find_branch(device->circuit, entry->name, VOLTAGE_SOURCE) >= 0) continue;
       TRY(find_electrode(device, entry, terminal == OPEN ? entry->text : entry->name, &e));
       REQUIRE_AT(!given[e], entry, "this stage lists \"%s\" under \"%s\" already", device->electrodes[e].name,
                  given[e]);
@@ -74,7 +75,9 @@ Status stages_read(Device *device, const Mesh *whole, const NodeFacts *nodes) {
     stage.until_lost = setting_number(source, "until_lost", 0) != 0;
     stage.thermal_noise = setting_number(source, "thermal_noise", 0) != 0;
     stage.temperature = use_formula(device, &stage, setting_member(source, "temperature"));
+    stage.until_periodic = setting_number(source, "until_periodic", 0);
     TRY(read_drives(device, &stage));
+    TRY(ports_wire_stage(device, &stage));
     TRY(read_eigenstrains(device, whole, &stage));
     TRY(read_tractions(device, whole, nodes, &stage));
     APPEND(device->arena, device->stages, device->stage_count, stage);

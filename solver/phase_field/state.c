@@ -11,12 +11,14 @@ State state_create(Arena *arena, const Device *device) {
                  NEW(arena, double, nodes),
                  NEW(arena, double, nodes),
                  NEW(arena, double, device->electrode_count),
-                 NEW(arena, double, device->electrode_count)};
+                 NEW(arena, double, device->electrode_count),
+                 circuit_state_create(arena, device->circuit)};
 }
 
 void state_begin_stage(const Device *device, State *state) {
   for (int s = 0; s < device->space.slot_count; s++) state->rate[s] = 0, state->reference[s] = state->values[s];
   for (int n = 0; n < device->part->mesh->node_count; n++) state->moved_rate[n] = 0;
+  for (int n = 0; n < device->circuit->node_count; n++) state->circuit.rates[n] = 0;
 }
 
 // Down under A and up under B. Under each gap, a wedge with 45° sides leads from the up domain to the down domain.

@@ -1,6 +1,7 @@
 // What one step hands to the next, in scaled units.
 #pragma once
 
+#include "solver/circuit/network.h"
 #include "solver/phase_field/device.h"
 
 typedef struct {
@@ -11,6 +12,7 @@ typedef struct {
   double *moved_rate; // like `moved`
   double *injected;   // per electrode: the q of its own slot, from the current through its contact
   double *delivered;  // per electrode: charge + leaked
+  CircuitState circuit;
 } State;
 
 State state_create(Arena *arena, const Device *device);

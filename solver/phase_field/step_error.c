@@ -34,5 +34,9 @@ Status step_estimate_errors(const Functional *functional, const Step *step, cons
   result->charge_error =
       factor * (device->has[POLARIZATION] ? sqrt(sums[CHARGE_ERROR] / (sums[CHARGE] + sums[POLAR_NODES]))
                                           : 100 * sqrt(sums[CHARGE_ERROR] / (sums[CHARGE] + 1e-300)));
+  if (functional->loads.network) // where walls jump, so do the electrodes' potentials
+    result->charge_error =
+        fmax(result->charge_error, (device->has[POLARIZATION] ? 1 : 100) *
+                                       network_error(functional->loads.network, factor, !device->has[POLARIZATION]));
   return 0;
 }

@@ -36,9 +36,9 @@ static PetscErrorCode form_tangent(TS ts, PetscReal time, Vec x, Vec rate, Petsc
   (void)ts, (void)time, (void)rate, (void)shift;
   Stepper *stepper = context;
   Functional *functional = stepper->equations->functional;
+  TRY(functional_place(functional, stepper->equations->unknowns, x));
   const TangentForm form = functional_tangent(functional, stepper->equations->unknowns->components);
   PetscInt negative = 0;
-  TRY(unknowns_expand(stepper->equations->unknowns, x, functional->loads.periodic, functional->values));
   TRY(tangent_update(stepper->tangent, &form, &negative));
   if (matrix == preconditioner) return 0;
   TRY(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY)); // PETSc's matrix-free operator takes its base point from this
@@ -215,7 +215,7 @@ Status stepper_adopt(Stepper *stepper, const Stage *stage, bool *suits) {
   const Device *device = stepper->equations->functional->device;
   Choice choice = stepper->choice;
   if (stage != stepper->stage) TRY(stepper_choose(device, stage, stepper->equations->unknowns, &choice));
-  *suits = choice.iterative == stepper->choice.iterative;
+  *suits = choice.iterative == stepper->choice.iterative && stage->wiring == stepper->stage->wiring;
   for (int e = 0; e < device->electrode_count; e++)
     *suits &= electrode_is_held(device, stage, e) == electrode_is_held(device, stepper->stage, e);
   if (*suits) stepper->stage = stage, stepper->choice = choice;
@@ -274,7 +274,7 @@ static Status solve_step(Stepper *stepper, const Step *step, const State *state,
                                                 : STEP_FAILED,
                          .iterations = (int)iterations};
   if (reason <= 0) return explain_failure(stepper, reason, result);
-  TRY(unknowns_expand(equations->unknowns, stepper->x, functional->loads.periodic, functional->values));
+  TRY(functional_place(functional, equations->unknowns, stepper->x));
   TRY(functional_moved_charge(functional, stepper->work, stepper->moved));
   return step->stage->adaptive ? step_estimate_errors(functional, step, state, stepper->moved, result) : 0;
 }

@@ -57,11 +57,12 @@ static json_t *describe(Arena *arena, const Device *device, const State *state, 
     json_object_set_new(strains, mean_strain_name(mean),
                         json_pack("{sf sf}", "value", state->values[mean->slot] * scales->strain, "rate",
                                   state->rate[mean->slot] * scales->strain));
-  return json_in_arena(arena, json_pack("{si ss si si sf so so sO}", "format", CHECKPOINT_FORMAT, "version",
-                                        FERROGEN_VERSION, "nodes", device->part->nodes.total, "polarization_components",
-                                        device->layout.polar_count, "depth",
-                                        scales->volume / pow(scales->length, device->layout.dimension), "electrodes",
-                                        electrodes, "mean_strain", strains, "run", record));
+  return json_in_arena(
+      arena, json_pack("{si ss si si sf so so sO so*}", "format", CHECKPOINT_FORMAT, "version", FERROGEN_VERSION,
+                       "nodes", device->part->nodes.total, "polarization_components", device->layout.polar_count,
+                       "depth", scales->volume / pow(scales->length, device->layout.dimension), "electrodes",
+                       electrodes, "mean_strain", strains, "run", record, "circuit",
+                       device->circuit->branch_count ? circuit_state_to_json(device->circuit, &state->circuit) : NULL));
 }
 
 static Status write_file(Arena *scratch, const Device *device, const State *state, const json_t *record,
@@ -112,6 +113,7 @@ static Status read_datasets(FieldFile *file, const Device *device, double depth_
 
 static void read_extra_slots(const json_t *description, const Device *device, double depth_ratio, State *state) {
   const Scales *scales = &device->scales;
+  circuit_state_from_json(device->circuit, json_object_get(description, "circuit"), &state->circuit);
   for (int e = 0; e < device->electrode_count; e++) {
     const json_t *stored = json_object_get(json_object_get(description, "electrodes"), device->electrodes[e].name);
     state->values[device->electrodes[e].slot] = json_number_at(stored, "voltage") / scale_potential(scales);

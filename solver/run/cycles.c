@@ -1,4 +1,5 @@
 // What each cycle did: how much charge it moved, and whether the pattern came back.
+#include "solver/run/periodic.h"
 #include "solver/run/run_state.h"
 
 static double delivered(const Run *run, int electrode) {
@@ -14,6 +15,7 @@ void cycle_begin(Run *run) {
   }
   json_object_clear(run->position.cycle);
   json_object_set_new(run->position.cycle, "electrodes", electrodes);
+  if (harvest_is_kept(run)) harvest_begin_cycle(run);
 }
 
 static void keep_extreme(json_t *object, const char *key, double (*pick)(double, double), double value) {
@@ -56,7 +58,7 @@ static double loss_of(const Run *run, const json_t *cycle) {
              : 0;
 }
 
-bool cycle_end(Run *run) {
+void cycle_end(Run *run) {
   const Position *position = &run->position;
   json_t *moved = json_object(), *net = json_object();
   for (int e = 0; e < run->device->electrode_count; e++) {
@@ -72,11 +74,20 @@ bool cycle_end(Run *run) {
     json_object_update_new(cycle,
                            json_pack("{sf sf}", "changed_share", json_number_at(position->cycle, "changed_share"),
                                      "peak_changed_share", json_number_at(position->cycle, "peak_changed_share")));
+  if (harvest_is_kept(run)) harvest_end_cycle(run, cycle);
   json_array_append_new(position->cycles, cycle);
+  if (run_stage(run)->until_periodic > 0)
+    json_object_set_new(cycle, "periodic",
+                        json_boolean(cycles_are_periodic(position->cycles, run_stage(run)->until_periodic)));
   const double loss = loss_of(run, cycle);
   const bool lost = loss > setting_number(case_group(run->input, "output"), "return_threshold", 0);
   if (isfinite(loss)) json_object_update_new(cycle, json_pack("{sf sb}", "loss", loss, "pattern_returned", !lost));
-  return lost;
+}
+
+bool cycle_ends_stage(const Run *run) {
+  const json_t *last = json_array_get(run->position.cycles, json_array_size(run->position.cycles) - 1);
+  return (run_stage(run)->until_lost && json_is_false(json_object_get(last, "pattern_returned"))) ||
+         (run_stage(run)->until_periodic > 0 && json_is_true(json_object_get(last, "periodic")));
 }
 
 const char *cycle_text(Arena *arena, const json_t *cycle) {
@@ -84,6 +95,12 @@ const char *cycle_text(Arena *arena, const json_t *cycle) {
   json_t *moved = json_object_get(cycle, "charge_moved");
   const char *busiest = busiest_electrode(moved);
   if (busiest) buffer_format(&text, "charge moved through %s: %.4g C", busiest, json_number_at(moved, busiest));
+  if (json_object_get(cycle, "delivered_energy"))
+    buffer_format(&text, "; energy delivered: %.4g J of %.4g J put in", json_number_at(cycle, "delivered_energy"),
+                  json_number_at(cycle, "work"));
+  if (json_object_get(cycle, "periodic"))
+    buffer_format(&text, "; the cycles are %s",
+                  json_is_true(json_object_get(cycle, "periodic")) ? "periodic" : "not periodic yet");
   if (json_object_get(cycle, "changed_share"))
     buffer_format(&text, "%sthe pattern %s (%.1f %% of the film changed at the end, %.1f %% at the peak)",
                   busiest ? "; " : "",

@@ -49,16 +49,14 @@ static Status drop_later_results(const Run *run) {
   return folder_clear(in_folder(run, "checkpoints"), "*.part");
 }
 
-// A stage that has ended goes on if the case now makes it longer, unless it ended because the pattern was lost.
+// A stage that has ended goes on if the case now makes it longer, unless it has got what it waited for.
 static void reopen_stage(Run *run) {
   Position *position = &run->position;
   const Stage *stage = run_stage(run);
   if (position->stage_over == 0 || position->schedule.time >= stage_duration(stage) * (1 - TIME_RESOLUTION)) return;
-  const size_t last = json_array_size(position->cycles) - 1;
-  if (stage->until_lost && !stage->cycles)
-    json_array_remove(position->cycles, last); // its one cycle has not ended after all
-  else if (stage->until_lost &&
-           json_is_false(json_object_get(json_array_get(position->cycles, last), "pattern_returned")))
+  if (stage->until_lost && !stage->cycles) // its one cycle has not ended after all
+    json_array_remove(position->cycles, json_array_size(position->cycles) - 1);
+  else if (cycle_ends_stage(run))
     return;
   position->stage_over = 0;
 }

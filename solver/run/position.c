@@ -31,15 +31,17 @@ static const Member numbers[] = {MEMBER(step),
                                  MEMBER(solving_seconds),
                                  MEMBER(output_seconds),
                                  MEMBER(saving_seconds),
-                                 MEMBER(unknowns)};
-static const Member trees[] = {MEMBER(frame_times), MEMBER(cycles), MEMBER(last_row), MEMBER(eigenstrains),
-                               MEMBER(cycle)};
+                                 MEMBER(unknowns),
+                                 MEMBER(temperature)};
+static const Member trees[] = {MEMBER(frame_times),  MEMBER(cycles), MEMBER(last_row),
+                               MEMBER(eigenstrains), MEMBER(cycle),  MEMBER(balance)};
 
 Position position_create(Arena *arena) {
   return (Position){.frame_times = json_in_arena(arena, json_array()),
                     .cycles = json_in_arena(arena, json_array()),
                     .eigenstrains = json_in_arena(arena, json_array()),
                     .last_row = json_in_arena(arena, json_object()),
+                    .balance = json_in_arena(arena, json_object()),
                     .cycle = json_in_arena(arena, json_object())};
 }
 

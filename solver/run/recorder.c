@@ -1,4 +1,5 @@
 // Writes the rows of the history and the frames.
+#include "solver/phase_field/energy_flow.h"
 #include "solver/run/run_state.h"
 #include "solver/run/stop.h"
 #include "support/files.h"
@@ -32,7 +33,7 @@ static void put_film(Row *row, const Measures *measures) {
     put(row, measures->strain[order[k]], "strain", voigt_name(order[k]), "");
 }
 
-static void put_electrodes(Row *row, const Measures *measures, const double *currents) {
+static void put_electrodes(Row *row, const Measures *measures, double duration) {
   const Device *device = row->run->device;
   for (int e = 0; e < device->electrode_count; e++) {
     const Electrode *electrode = &device->electrodes[e];
@@ -40,7 +41,7 @@ static void put_electrodes(Row *row, const Measures *measures, const double *cur
         "");
     put(row, measures->charge[e], "charge", electrode->name, "");
     put(row, measures->leaked[e], "leaked", electrode->name, "");
-    put(row, currents[e], "current", electrode->name, "");
+    put(row, duration > 0 ? row->run->charges[e] / duration : 0, "current", electrode->name, "");
   }
 }
 
@@ -91,8 +92,23 @@ static void put_probes(Row *row, const Measures *measures) {
     }
 }
 
+static void put_circuit(Row *row) {
+  const Circuit *circuit = row->run->device->circuit;
+  const CircuitState *state = &row->run->state.circuit;
+  for (int n = electrode_node(circuit->electrode_count); n < circuit->node_count; n++)
+    put(row, state->voltages[n], "voltage", circuit->node_names[n], "");
+  for (int b = 0; b < circuit->branch_count; b++) {
+    const Branch *branch = &circuit->branches[b];
+    put(row, state->branches[b].current, "current", branch->name, "");
+    if (branch->law.type == CAPACITOR) put(row, state->branches[b].voltage, "voltage_across", branch->name, "");
+  }
+  const char *name = NULL;
+  json_t *total = NULL;
+  json_object_foreach(row->run->position.balance, name, total) put(row, json_number_value(total), name, "", "");
+}
+
 static void put_row(Row *row, const Step *step, const StepResult *result, const StepConditions *conditions,
-                    const Measures *measures, const double *currents) {
+                    const Measures *measures) {
   const Run *run = row->run;
   const Position *position = &run->position;
   const Stage *stage = run_stage(run);
@@ -101,11 +117,12 @@ static void put_row(Row *row, const Step *step, const StepResult *result, const 
   put(row, run_time(run), "time", "", "");
   put(row, started ? position->stage + 1 : 0, "stage", "", "");
   put_film(row, measures);
-  put_electrodes(row, measures, currents);
+  put_electrodes(row, measures, step->length);
   put_domains(row, measures);
   put_eigenstrains(row, conditions);
   put_temperature(row, conditions);
   put_probes(row, measures);
+  put_circuit(row);
   put(row,
       started && stage->cycles
           ? schedule_cycles_done(&position->schedule, stage) + !schedule_at_cycle_end(&position->schedule, stage)
@@ -120,15 +137,17 @@ void run_name_columns(Run *run) {
   double *zeros = NEW(run->arena, double, device->electrode_count + device->probe_count * device->layout.count);
   StepConditions *conditions = NEW(run->arena, StepConditions, device->region_count);
   conditions->temperature = device->temperature;
+  if (harvest_is_kept(run)) balance_open(run->arena, device->circuit, PHASE_FIELD_TERMS, run->position.balance);
   put_row(&(Row){run, true, 0}, &(Step){0}, &(StepResult){0}, conditions,
-          &(Measures){.charge = zeros, .leaked = zeros, .probes = zeros}, zeros);
+          &(Measures){.charge = zeros, .leaked = zeros, .probes = zeros});
 }
 
 Status run_open_outputs(Run *run, bool resumed) {
   Arena *arena = run->arena;
   const Device *device = run->device;
   run->row = NEW(arena, double, run->columns.count);
-  run->currents = NEW(arena, double, device->electrode_count);
+  run->charges = NEW(arena, double, device->electrode_count);
+  run->flow = circuit_flow_create(arena, device->circuit);
   run->measurer = measurer_create(arena, device);
   run->frames = frame_fields_create(arena, device, run->options->folder);
   const char *path = path_join(arena, run->options->folder, "history.csv");
@@ -144,18 +163,20 @@ Status run_open_outputs(Run *run, bool resumed) {
   return 0;
 }
 
-Status run_record_step(Run *run, const Step *step, const StepResult *result, const StepConditions *conditions) {
+Status run_record_step(Run *run, const Step *step, const StepResult *result, const Loads *loads) {
   const Device *device = run->device;
+  const StepConditions *conditions = loads->conditions;
   const Measures *measures = NULL;
   TRY(measurer_measure(run->measurer, &run->state, conditions, &measures));
-  double *currents = run->currents;
   for (int e = 0; e < device->electrode_count; e++) {
     const double before = run->state.delivered[e], unit = scale_charge(&device->scales);
     if (step->stage->drives[e].terminal != OPEN)
       run->state.delivered[e] = (measures->charge[e] + measures->leaked[e]) / unit;
-    currents[e] = step->length > 0 ? (run->state.delivered[e] - before) * unit / step->length : 0;
+    run->charges[e] = (run->state.delivered[e] - before) * unit;
   }
-  put_row(&(Row){run, false, 0}, step, result, conditions, measures, currents);
+  if (harvest_is_kept(run)) TRY(harvest_record_step(run, step, loads, measures, run->charges));
+  run->position.temperature = conditions->temperature;
+  put_row(&(Row){run, false, 0}, step, result, conditions, measures);
   for (int c = 0; c < run->columns.count; c++)
     json_object_set_new(run->position.last_row, run->columns.names[c], json_finite(run->row[c]));
   json_array_clear(run->position.eigenstrains);

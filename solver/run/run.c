@@ -47,6 +47,8 @@ static Status equilibrate(Arena *scratch, Run *run, const Step *step, StepResult
 
 static void begin_stage(Run *run) {
   state_begin_stage(run->device, &run->state);
+  CircuitState *circuit = &run->state.circuit;
+  circuit->peak_voltage = fmax(circuit->peak_voltage, stage_typical_voltage(run->device, run_stage(run)));
   measurer_begin_stage(run->measurer, &run->state);
   cycle_begin(run);
 }
@@ -62,7 +64,7 @@ static Status record_start(Arena *scratch, Run *run) {
     loads.conditions[k / VOIGT_SIZE].eigenstrain[k % VOIGT_SIZE] =
         json_number_value(json_array_get(eigenstrains, (size_t)k)) / run->device->scales.strain;
   begin_stage(run);
-  TRY(run_record_step(run, &step, &result, loads.conditions));
+  TRY(run_record_step(run, &step, &result, &loads));
   cycle_begin(run);
   TRY(run_record_frame(run, loads.conditions));
   return run_checkpoint(run);
@@ -83,7 +85,8 @@ static Status end_cycle(Run *run) {
             every = (int)setting_number(case_group(run->input, "output"), "keep_cycles", 1);
   run->position.stage_over = cycle >= stage->cycles;
   if (stage->cycles || stage->until_lost) {
-    if (cycle_end(run) && stage->until_lost) run->position.stage_over = 1;
+    cycle_end(run);
+    if (cycle_ends_stage(run)) run->position.stage_over = 1;
     if (stage->cycles) cycle_begin(run);
     Arena *scratch = arena_create();
     const char *text =
@@ -96,10 +99,10 @@ static Status end_cycle(Run *run) {
 }
 
 // The kept states come before the checkpoint, so that a run which resumes from it has them.
-static Status write_outputs(Run *run, const Step *step, const StepResult *result, const StepConditions *conditions) {
+static Status write_outputs(Run *run, const Step *step, const StepResult *result, const Loads *loads) {
   const bool cycle_ends = schedule_at_cycle_end(&run->position.schedule, step->stage);
-  TRY(run_record_step(run, step, result, conditions));
-  if (cycle_ends || frame_is_due(run, step)) TRY(run_record_frame(run, conditions));
+  TRY(run_record_step(run, step, result, loads));
+  if (cycle_ends || frame_is_due(run, step)) TRY(run_record_frame(run, loads->conditions));
   if (cycle_ends) TRY(end_cycle(run));
   const double interval = setting_number(case_group(run->input, "output"), "checkpoint_interval", 0);
   double due = cycle_ends || seconds_running() >= run->checkpoint_time + interval;
@@ -148,7 +151,7 @@ static Status take_step(Run *run, Stepper *stepper) {
   TRY(stepper_accept(stepper, &step, &run->state));
   position->step++;
   position->unknowns = (double)stepper_equations(stepper)->unknowns->total;
-  TRY(write_outputs(run, &step, &result, stepper_equations(stepper)->functional->loads.conditions));
+  TRY(write_outputs(run, &step, &result, &stepper_equations(stepper)->functional->loads));
   position->output_seconds += seconds_running() - solved;
   if (!run->has_stepped) TRY(warn_of_unused_options(run));
   run->has_stepped = true;

@@ -18,6 +18,8 @@ typedef struct {
   double rejected_steps, seconds, solving_seconds, output_seconds;
   double saving_seconds; // for frames and checkpoints
   double unknowns;       // of the last stage so far
+  double temperature;    // at the last step
+  json_t *balance;       // the totals of work and losses
   json_t *frame_times, *cycles, *last_row;
   json_t *eigenstrains; // at the last step, per region and component
   json_t *cycle;        // the extremes of the one under way
@@ -42,7 +44,8 @@ typedef struct {
   Frames frames;
   Measurer *measurer;
   Columns columns;
-  double *row, *currents;
+  double *row, *charges; // the second is what each terminal has delivered in the last step
+  CircuitFlow flow;
   double earlier_seconds;                     // of the run before it was resumed
   double checkpoint_time, checkpoint_seconds; // of the last one
   double index_time;
@@ -69,14 +72,22 @@ Status run_keep_state(Run *run, int cycle); // as the end of this cycle, or of t
 // recorder.c
 void run_name_columns(Run *run);
 Status run_open_outputs(Run *run, bool resumed);
-Status run_record_step(Run *run, const Step *step, const StepResult *result, const StepConditions *conditions);
+Status run_record_step(Run *run, const Step *step, const StepResult *result, const Loads *loads);
 Status run_record_frame(Run *run, const StepConditions *conditions);
 
 // cycles.c
 void cycle_begin(Run *run);
 void cycle_note(Run *run, const Measures *measures);
-bool cycle_end(Run *run); // returns whether the pattern is lost
+void cycle_end(Run *run);
+bool cycle_ends_stage(const Run *run); // the last one has lost the pattern or is periodic, and the stage waits for that
 const char *cycle_text(Arena *arena, const json_t *cycle);
+
+// harvest.c
+bool harvest_is_kept(const Run *run);
+Status harvest_record_step(Run *run, const Step *step, const Loads *loads, const Measures *measures,
+                           const double *charges);
+void harvest_begin_cycle(Run *run);
+void harvest_end_cycle(const Run *run, json_t *cycle);
 
 // summary.c
 Status run_write_summary(Run *run, const char *outcome, const char *message);

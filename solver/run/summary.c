@@ -22,6 +22,15 @@ static json_t *describe_stages(const Device *device) {
 
 static json_t *pack_point(const double x[3]) { return json_pack("[fff]", x[0], x[1], x[2]); }
 
+static json_t *describe_circuit(const Circuit *circuit) {
+  json_t *elements = json_array();
+  for (const Branch *branch = circuit->branches; branch < circuit->branches + circuit->branch_count; branch++)
+    json_array_append_new(elements, json_pack("{ss s[ss] sb}", "name", branch->name, "between",
+                                              circuit->node_names[branch->ends[0]],
+                                              circuit->node_names[branch->ends[1]], "load", branch->is_load));
+  return json_pack("{sf so}", "cells", circuit->cells, "elements", elements);
+}
+
 static json_t *describe_device(const Device *device) {
   const MeshPart *part = device->part;
   const Scales *scales = &device->scales;
@@ -42,6 +51,7 @@ static json_t *describe_device(const Device *device) {
                          region->domains.direction[region->domains.type[k]][1]) < 1e-9;
   json_object_set_new(description, "polarization_components", json_integer(device->layout.polar_count));
   json_object_set_new(description, "domains_along_axes", json_boolean(along_axes));
+  if (device->circuit->branch_count) json_object_set_new(description, "circuit", describe_circuit(device->circuit));
   if (device->layout.dimension == 2)
     json_object_set_new(description, "depth",
                         json_real(setting_number(case_group(device->input, "model"), "depth", 1)));

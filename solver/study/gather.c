@@ -4,6 +4,7 @@
 #include "support/files.h"
 #include "support/text.h"
 
+#include <math.h>
 #include <string.h>
 
 static json_t *point_of(const Sweep *sweep, int point) {
@@ -40,14 +41,22 @@ const char *sweep_tally(Arena *arena, const Sweep *sweep, int counts[JOB_STATE_C
 }
 
 static void add_cycle(Arena *arena, const json_t *summary, json_t *results) {
+  static const char *const of_cycle[][2] = {{"peak_changed_share", "peak_changed_share"},
+                                            {"delivered_energy", "energy_per_cycle"},
+                                            {"power", "power"},
+                                            {"power_per_area", "power_per_area"},
+                                            {"power_per_volume", "power_per_volume"},
+                                            {"efficiency", "efficiency"},
+                                            {"periodic", "periodic"}};
   const json_t *cycles = json_object_get(summary, "cycles"),
                *cycle = json_array_get(cycles, json_array_size(cycles) - 1);
   const char *name = NULL, *verdict = classify_cycles(summary, NULL);
   json_t *moved = json_object_get(cycle, "charge_moved"), *charge = NULL;
   json_object_foreach(moved, name, charge)
       json_object_set(results, arena_format(arena, "charge_moved_%s", name), charge);
-  if (json_object_get(cycle, "peak_changed_share"))
-    json_object_set(results, "peak_changed_share", json_object_get(cycle, "peak_changed_share"));
+  for (int k = 0; k < COUNT_OF(of_cycle); k++)
+    if (json_object_get(cycle, of_cycle[k][0]))
+      json_object_set(results, of_cycle[k][1], json_object_get(cycle, of_cycle[k][0]));
   if (verdict) json_object_set_new(results, "class", json_string(verdict));
 }
 
@@ -102,6 +111,26 @@ static Status write_table(Arena *arena, const Sweep *sweep, json_t *columns) {
   return file_write(path_join(arena, sweep->folder, "sweep.csv"), out.text, out.length);
 }
 
+// The best point has the most power in its last cycle, or without cycles the most delivered energy.
+static void mark_best(const Sweep *sweep, json_t *columns) {
+  const char *merit = json_object_get(columns, "power") ? "power" : "delivered_energy";
+  int best = -1;
+  double most = -INFINITY;
+  for (int p = 0; p < sweep->count; p++) {
+    const json_t *value = json_object_get(json_object_get(point_of(sweep, p), "results"), merit);
+    if (json_is_number(value) && json_number_value(value) > most) best = p, most = json_number_value(value);
+  }
+  if (best < 0) return;
+  for (int p = 0; p < sweep->count; p++) {
+    json_t *results = json_object_get(point_of(sweep, p), "results");
+    if (json_object_size(results)) json_object_set_new(results, "best", json_boolean(p == best));
+  }
+  json_object_set_new(columns, "best", json_true());
+  json_object_set_new(sweep->summary, "best",
+                      json_pack("{si ss sf sO}", "point", best, "by", merit, "value", most, "values",
+                                json_object_get(point_of(sweep, best), "values")));
+}
+
 // The tasks of a scheduler gather too, one at a time.
 static Status wait_for_turn(Arena *scratch, const char *folder) {
   const char *points = path_join(scratch, folder, "points");
@@ -130,6 +159,7 @@ static Status gather(Arena *scratch, Arena *arena, const char *folder, json_t *s
                            json_pack("{ss so ss}", "status", job_state_name(job->state), "results", results, "message",
                                      job->state == JOB_FAILED ? job->message : ""));
   }
+  mark_best(sweep, columns);
   int counts[JOB_STATE_COUNT];
   sweep_tally(scratch, sweep, counts);
   const char *outcome = counts[JOB_FINISHED] == sweep->count ? "finished"

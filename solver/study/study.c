@@ -57,7 +57,7 @@ static const Key *key_of(const Setting *setting) {
                                                                        : "<table>")
                              : "";
   const Key *named = schema_find(arena_format(setting->arena, "%s%s", prefix, setting->name));
-  return named ? named : schema_find(arena_format(setting->arena, "%s*", prefix));
+  return named ? schema_variant(named, setting->parent) : schema_find(arena_format(setting->arena, "%s*", prefix));
 }
 
 Status study_find_variable(const Study *study, const Setting *place, const char *name, Variable *variable) {

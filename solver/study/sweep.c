@@ -5,6 +5,8 @@
 #include "solver/study/verdicts.h"
 #include "support/files.h"
 
+#include <string.h>
+
 static Status describe_sweep(Study *study, json_t **result) {
   const Setting *group = case_group(study->base, "sweep"), *limit = case_group(study->base, "limit");
   REQUIRE_AT(group, study->base->root,
@@ -134,6 +136,12 @@ static Status conclude(Study *study, json_t *summary, const char *stopped) {
   TRY(sweep_gather(study->arena, study->options.folder, summary, &sweep));
   progress_say(&study->progress, "%s.\nTable:    %s", sweep_tally(study->arena, &sweep, counts),
                path_join(study->arena, sweep.folder, "sweep.csv"));
+  const json_t *best = json_object_get(summary, "best");
+  const int point = (int)json_number_at(best, "point");
+  if (best)
+    progress_say(&study->progress, "Best:     %s, with %.4g %s%s", sweep_point_label(study->arena, &sweep, point),
+                 json_number_at(best, "value"), strcmp(json_text_at(best, "by"), "power") ? "J" : "W",
+                 point == 0 || point == sweep.count - 1 ? "; a better one may lie beyond the range" : "");
   REQUIRE(!stopped, STOPPED_EARLY, "stopped because %s; the same command resumes the sweep", stopped);
   if (study->options.scheduler && counts[JOB_FINISHED] < sweep.count) return 0;
   if (counts[JOB_FINISHED]) TRY(study_write_report(study));

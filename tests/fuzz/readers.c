@@ -1,7 +1,8 @@
 // libFuzzer's way into each reader of files that users save or type. FUZZ_READER names the one to take.
 #include "meshes/gmsh.h"
-#include "solver/input/case.h"
+#include "solver/circuit/network.h"
 #include "solver/input/formula.h"
+#include "solver/input/netlist.h"
 #include "solver/input/reader.h"
 #include "solver/input/table.h"
 #include "solver/input/units.h"
@@ -35,6 +36,26 @@ static Status read_override(Arena *arena, char *text) {
   Setting *root = NULL;
   TRY(settings_parse(arena, "fuzz.cfg", "parameters = { U = 1; }; stages = ({ name = \"a\"; }); mesh = {};", &root));
   return settings_override(root, text);
+}
+
+static Status read_netlist(Arena *arena, char *text) {
+  Setting *root = NULL;
+  Case *input = NULL;
+  Circuit *circuit = NULL;
+  Wiring *wiring = NULL;
+  TRY(settings_parse(arena, "fuzz.cfg",
+                     "mesh = { shape = \"box\"; size = (1, 1); elements = (1, 1); }; regions = {}; circuit = {};"
+                     "stages = { duration = 1; }; electrodes = \"top\";",
+                     &root));
+  TRY(netlist_parse(root, "fuzz.cir", text));
+  TRY(case_check(arena, root, &input));
+  TRY(circuit_create(arena, input, (const char *[]){"top"}, 1, &circuit));
+  TRY(wiring_create(arena, circuit, NULL, &(Attachment){ATTACHED}, &(int){0}, &(bool){true}, &wiring));
+  Network *network = network_create(arena, circuit);
+  const CircuitState state = circuit_state_create(arena, circuit);
+  circuit->capacitance = 1e-9;
+  TRY(network_begin_step(network, wiring, &state, 1e-3, 1e-3, 1, &(double){0}));
+  return network_hold(network, &(double){1}) ? 0 : BAD_INPUT;
 }
 
 static Status read_table(Arena *arena, char *text) {
@@ -83,11 +104,8 @@ static Status read_bytes(Arena *arena, const char *reader, const char *bytes, si
   static const struct {
     const char *name;
     Status (*read)(Arena *, char *);
-  } readers[] = {{"case", read_case},
-                 {"override", read_override},
-                 {"table", read_table},
-                 {"expression", read_expression},
-                 {"energy", read_energy}};
+  } readers[] = {{"case", read_case},   {"override", read_override},     {"netlist", read_netlist},
+                 {"table", read_table}, {"expression", read_expression}, {"energy", read_energy}};
   char *text = NULL;
   if (!strcmp(reader, "mesh")) return read_mesh(arena, arena_text(arena, bytes, length), length);
   TRY(text_decode(arena, "fuzz", bytes, length, &text));

@@ -225,3 +225,14 @@ def assert_same_outcome(first, second):
 @pytest.fixture
 def ferrogen(tmp_path):
     return Ferrogen(tmp_path)
+
+
+def ngspice(folder, netlist, analysis, vectors):
+    """Runs the real program. Returns the time or frequency, then each vector."""
+    control = (
+        f".control\nset wr_singlescale\nset numdgt=12\n{analysis}\nwrdata spice.txt {vectors}\nquit\n.endc\n.end\n"
+    )
+    (folder / "spice.cir").write_text(netlist + "\n" + control)
+    done = subprocess.run(["ngspice", "-b", "spice.cir"], cwd=folder, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0 and "aborted" not in done.stdout + done.stderr, done.stdout + done.stderr
+    return np.loadtxt(folder / "spice.txt").T

@@ -1,0 +1,251 @@
+#include "solver/phase_field/ports.h"
+
+#include "physics/dense.h"
+#include "support/parallel.h"
+
+#include <limits.h>
+#include <string.h>
+
+static double capacitance_unit(const Device *device) {
+  return scale_charge(&device->scales) / scale_potential(&device->scales) * device->circuit->cells;
+}
+
+// That of the background between plates as far apart as the film is long, scaled.
+static double own_capacitance(const Device *device) {
+  return device->circuit->capacitance * device->circuit->cells / capacitance_unit(device);
+}
+
+Status ports_read_circuit(Device *device) {
+  const char **names = NEW(device->arena, const char *, device->electrode_count);
+  for (int e = 0; e < device->electrode_count; e++) names[e] = device->electrodes[e].name;
+  TRY(circuit_create(device->arena, device->input, names, device->electrode_count, &device->circuit));
+  double permittivity = INFINITY, extent = 0;
+  for (const Region *region = device->regions; region < device->regions + device->region_count; region++)
+    if (region->medium.has[POTENTIAL]) permittivity = fmin(permittivity, region->medium.constant[PERMITTIVITY]);
+  for (int i = 0; i < device->layout.dimension; i++)
+    extent = fmax(extent, device->film_upper[i] - device->film_lower[i]);
+  device->circuit->capacitance = VACUUM_PERMITTIVITY * (isfinite(permittivity) ? permittivity : 1) *
+                                 device->film_volume * device->scales.volume / (extent * extent);
+  return 0;
+}
+
+Status ports_wire_stage(Device *device, Stage *stage) {
+  const Circuit *circuit = device->circuit;
+  const int count = device->electrode_count;
+  Attachment *attachments = NEW(device->arena, Attachment, count);
+  int *bodies = NEW(device->arena, int, count);
+  bool *grounded = NEW(device->arena, bool, count);
+  for (int e = 0; e < count; e++) {
+    Drive *drive = &stage->drives[e];
+    if (circuit->is_named[electrode_node(e)] && drive->terminal == DRIVEN && !drive->formula) drive->terminal = WIRED;
+    attachments[e] = drive->terminal == WIRED                                            ? ATTACHED
+                     : drive->terminal == DRIVEN && circuit->is_named[electrode_node(e)] ? IMPOSED
+                                                                                         : DETACHED;
+    bodies[e] = device->electrodes[e].body;
+  }
+  for (int e = 0; e < count; e++)
+    for (int other = 0; other < count; other++)
+      grounded[e] |= bodies[other] == bodies[e] && stage->drives[other].terminal == DRIVEN;
+  Wiring *wiring = NULL;
+  TRY(wiring_create(device->arena, circuit, stage->source, attachments, bodies, grounded, &wiring));
+  if (circuit->branch_count) stage->wiring = wiring;
+  for (int b = 0; b < circuit->branch_count; b++)
+    if (wiring->drives[b] && formula_varies(wiring->drives[b]) & VARIES_IN_TIME)
+      APPEND(device->arena, stage->waveforms, stage->waveform_count, wiring->drives[b]);
+  return 0;
+}
+
+Status ports_join_slots(Device *device) {
+  SlotSpace *space = &device->space;
+  const Mesh *mesh = device->part->mesh;
+  for (int e = 0; e < device->electrode_count; e++) {
+    if (!device->circuit->is_named[electrode_node(e)]) continue;
+    REQUIRE_AT(space->joined_count < MAX_JOINED, device->circuit->source, "a circuit can join at most %d electrodes",
+               MAX_JOINED);
+    space->joined_slots[space->joined_count++] = device->electrodes[e].slot;
+  }
+  int cell = 0;
+  while (cell < mesh->cell_count && !device->regions[mesh->cells[cell].region].medium.has[POTENTIAL]) cell++;
+  double host = cell < mesh->cell_count ? device->part->rank : INT_MAX;
+  TRY(parallel_reduce(device->comm, MPI_MIN, &host, 1));
+  space->joining_cell = host == device->part->rank && space->joined_count ? cell : NONE;
+  return 0;
+}
+
+static int port_count(const Loads *loads) { return loads->network ? loads->network->wiring->port_end - 1 : 0; }
+static int port_electrode(const Loads *loads, int port) { return loads->network->wiring->root[port + 1] - 1; }
+static int port_slot(const Device *device, const Loads *loads, int port) {
+  return device->electrodes[port_electrode(loads, port)].slot;
+}
+
+// Of an electrode that follows another.
+static double offset_of(const Device *device, const Network *network, int electrode) {
+  return network->wiring->attachments[electrode] == ATTACHED && wiring_leader(network->wiring, electrode) >= 0
+             ? network->offsets[electrode_node(electrode)] / scale_potential(&device->scales)
+             : 0;
+}
+
+void ports_add_offsets(const Device *device, const Loads *loads, double sign, double *values) {
+  for (int e = 0; e < device->electrode_count && loads->network; e++) {
+    const double offset = sign * offset_of(device, loads->network, e);
+    values[device->electrodes[e].slot] += offset;
+    for (int n = 0; n < device->part->mesh->node_count && offset != 0; n++)
+      if (device->nodes[n].electrode == e) values[device_slot(device, n, device->layout.potential)] += offset;
+  }
+}
+
+double ports_add(const Device *device, const Loads *loads, const double *values, double *residual) {
+  Network *network = loads->network;
+  if (!network) return 0;
+  for (int e = 0; e < device->electrode_count; e++)
+    loads->voltages[e] = values[device->electrodes[e].slot] * scale_potential(&device->scales);
+  const double share = (network_hold(network, loads->voltages) ? 1 : NAN) * (device->part->rank == 0) /
+                       device->circuit->cells / scale_charge(&device->scales);
+  for (int p = 0; p < port_count(loads) && residual; p++)
+    residual[port_slot(device, loads, p)] -= share * network->drawn[p + 1];
+  return -share * network->potential / scale_potential(&device->scales);
+}
+
+static int joined_row(const Device *device, const Loads *loads, int port) {
+  int row = 0;
+  while (device->space.joined_slots[row] != port_slot(device, loads, port)) row++;
+  return row;
+}
+
+// Beside a coupling of more than ten digits, elimination would lose the device's own capacitance.
+void ports_tangent(const Device *device, const Loads *loads, bool fixed, double *matrix) {
+  const int size = device->space.joined_count;
+  const double own = size ? own_capacitance(device) : 0;
+  memset(matrix, 0, (size_t)size * (size_t)size * sizeof *matrix);
+  for (int p = 0; p < port_count(loads); p++) {
+    const Network *network = loads->network;
+    const int row = joined_row(device, loads, p);
+    matrix[row * size + row] = fixed ? -own : -1e-6 * own - network->couplings[p + 1] / capacitance_unit(device);
+    for (int other = 0; other < port_count(loads) && !fixed; other++) {
+      const double coupling =
+          other == p ? 0 : fmin(1e10 * own, -network_stiffness(network, p + 1, other + 1) / capacitance_unit(device));
+      matrix[row * size + joined_row(device, loads, other)] += coupling;
+      matrix[row * size + row] -= coupling;
+    }
+  }
+}
+
+// The row of a port in a vector, or NONE if another rank owns it.
+static int owned_row(const Device *device, const Loads *loads, const Unknowns *unknowns, int port) {
+  const int row = unknowns->of_slot[port_slot(device, loads, port)];
+  return row < unknowns->owned ? row : NONE;
+}
+
+Status ports_discount_noise(const Device *device, const Loads *loads, const Unknowns *unknowns, Vec residual,
+                            double *weights) {
+  const double *values = NULL;
+  TRY(VecGetArrayRead(residual, &values));
+  for (int p = 0; p < port_count(loads); p++) {
+    const int row = owned_row(device, loads, unknowns, p);
+    const double noise = loads->network->noise[p + 1] / device->circuit->cells / scale_charge(&device->scales);
+    if (row != NONE) weights[row] *= fmax(0, 1 - noise / (fabs(values[row]) + 1e-300));
+  }
+  return VecRestoreArrayRead(residual, &values);
+}
+
+struct PortSolver {
+  const Device *device;
+  Tangent *tangent;
+  Vec responses[MAX_JOINED], unit;
+  double inverse[MAX_JOINED * MAX_JOINED]; // Z⁻¹, where Z holds the ports' entries of the responses
+  double *charges, *capacitances;
+};
+
+Status port_solver_create(Arena *arena, const Device *device, Tangent *tangent, PortSolver **result) {
+  const int count = device->electrode_count;
+  PortSolver *solver = *result = NEW(arena, PortSolver, 1);
+  *solver = (PortSolver){device, tangent, .charges = NEW(arena, double, count),
+                         .capacitances = NEW(arena, double, count *count)};
+  for (int p = 0; p < device->space.joined_count; p++)
+    TRY(unknowns_create_vector(arena, tangent->unknowns, &solver->responses[p]));
+  return unknowns_create_vector(arena, tangent->unknowns, &solver->unit);
+}
+
+static Status read_ports(const PortSolver *solver, const Loads *loads, Vec vector, double *entries) {
+  const double *values = NULL;
+  TRY(VecGetArrayRead(vector, &values));
+  for (int p = 0; p < port_count(loads); p++) {
+    const int row = owned_row(solver->device, loads, solver->tangent->unknowns, p);
+    entries[p] = row == NONE ? 0 : values[row];
+  }
+  TRY(VecRestoreArrayRead(vector, &values));
+  return parallel_reduce(solver->device->comm, MPI_SUM, entries, port_count(loads));
+}
+
+// Each port's entry becomes `kept` × itself + the given one.
+static Status change_ports(const PortSolver *solver, const Loads *loads, double kept, const double *entries,
+                           Vec vector) {
+  double *values = NULL;
+  TRY(VecGetArray(vector, &values));
+  for (int p = 0; p < port_count(loads); p++) {
+    const int row = owned_row(solver->device, loads, solver->tangent->unknowns, p);
+    if (row != NONE) values[row] = kept * values[row] + entries[p];
+  }
+  return VecRestoreArray(vector, &values);
+}
+
+Status port_solver_update(PortSolver *solver, const Loads *loads) {
+  const Device *device = solver->device;
+  const int count = port_count(loads), electrodes = device->electrode_count;
+  double compliance[MAX_JOINED * MAX_JOINED] = {0};
+  for (int p = 0; p < count; p++) {
+    double unit[MAX_JOINED] = {0};
+    unit[p] = -1;
+    TRY(VecZeroEntries(solver->unit));
+    TRY(change_ports(solver, loads, 0, unit, solver->unit));
+    TRY(tangent_solve(solver->tangent, solver->unit, solver->responses[p]));
+    TRY(read_ports(solver, loads, solver->responses[p], compliance + p * count));
+  }
+  REQUIRE(dense_invert(count, compliance, solver->inverse), SOLVER_FAILED,
+          "the electrodes' capacitance matrix is singular");
+  for (int p = 0; p < count; p++) {
+    double *row = solver->capacitances + port_electrode(loads, p) * electrodes, to_ground = -own_capacitance(device),
+           mutual = 0;
+    for (int other = 0; other < count; other++) {
+      const double entry = (solver->inverse[p * count + other] + solver->inverse[other * count + p]) / 2;
+      row[port_electrode(loads, other)] = entry * capacitance_unit(device) / device->circuit->cells;
+      to_ground += entry, mutual += other == p ? 0 : entry;
+    }
+    row[port_electrode(loads, p)] =
+        (fmax(to_ground, 1e-8 * own_capacitance(device)) - mutual) * capacitance_unit(device) / device->circuit->cells;
+  }
+  return 0;
+}
+
+// The fixed tangent gives a step δ₀; with the ports' change δV it is δ₀ + responses × Z⁻¹ (δV − δV₀). The solves are
+// inexact, so δ₀ must be small: a charge of the circuit that exceeds the device's by far is left out of it.
+Status port_solver_correct(PortSolver *solver, const Loads *loads, Vec right_side, Vec correction) {
+  const Device *device = solver->device;
+  Network *network = loads->network;
+  const int count = port_count(loads);
+  const double charge_unit = scale_charge(&device->scales);
+  double entries[MAX_JOINED], unloaded[MAX_JOINED], weights[MAX_JOINED] = {0};
+  TRY(read_ports(solver, loads, right_side, entries));
+  for (int p = 0; p < count; p++) {
+    const double drawn = network->drawn[p + 1] / device->circuit->cells / charge_unit;
+    const bool excessive = fabs(entries[p] - drawn) < fabs(entries[p]);
+    entries[p] = excessive ? -drawn : 0;
+    solver->charges[port_electrode(loads, p)] = excessive ? 0 : -drawn * charge_unit;
+  }
+  TRY(VecCopy(right_side, solver->unit));
+  TRY(change_ports(solver, loads, 1, entries, solver->unit));
+  TRY(tangent_solve(solver->tangent, solver->unit, correction));
+  TRY(read_ports(solver, loads, correction, unloaded));
+  for (int p = 0; p < count; p++) {
+    for (int other = 0; other < count; other++) weights[p] -= solver->inverse[p * count + other] * unloaded[other];
+    solver->charges[port_electrode(loads, p)] += weights[p] * charge_unit;
+  }
+  const bool solved = network_solve(network, &(LinearDevice){solver->charges, solver->capacitances, loads->voltages});
+  for (int p = 0; p < count; p++)
+    entries[p] =
+        solved ? (network->roots[p + 1] - loads->voltages[port_electrode(loads, p)]) / scale_potential(&device->scales)
+               : NAN;
+  for (int k = 0; k < count * count; k++) weights[k / count] += solver->inverse[k] * entries[k % count];
+  TRY(VecMAXPY(correction, count, weights, solver->responses));
+  return change_ports(solver, loads, 0, entries, correction);
+}

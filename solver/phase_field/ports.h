@@ -1,0 +1,31 @@
+// The circuit's part in the functional of a step. Its inner nodes are solved for at every evaluation, which leaves a
+// concave function of the electrodes' potentials, like a conduction law.
+#pragma once
+
+#include "solver/linear/tangent.h"
+#include "solver/phase_field/loads.h"
+
+// Of building the device.
+Status ports_read_circuit(Device *device);
+Status ports_wire_stage(Device *device, Stage *stage);
+Status ports_join_slots(Device *device);
+
+// Adds `sign` × the voltage by which sources lift each electrode above the one that it follows.
+void ports_add_offsets(const Device *device, const Loads *loads, double sign, double *values);
+
+// Solves the circuit at these values, adds its charges to the residual, and returns its share of Π on this rank.
+double ports_add(const Device *device, const Loads *loads, const double *values, double *residual);
+
+// The second derivative at the last values, between the joined slots. A `fixed` one is the device's own size instead.
+void ports_tangent(const Device *device, const Loads *loads, bool fixed, double *matrix);
+
+// Takes out of the weights of the electrodes' residuals what the rounding of their potentials explains.
+Status ports_discount_noise(const Device *device, const Loads *loads, const Unknowns *unknowns, Vec residual,
+                            double *weights);
+
+// Newton's step for the potential with the circuit solved exactly, not linearised: the fixed tangent gives the device's
+// response to a charge on each electrode, and so the linear device that the circuit sees.
+typedef struct PortSolver PortSolver;
+Status port_solver_create(Arena *arena, const Device *device, Tangent *tangent, PortSolver **solver);
+Status port_solver_update(PortSolver *solver, const Loads *loads); // after the tangent
+Status port_solver_correct(PortSolver *solver, const Loads *loads, Vec right_side, Vec correction);

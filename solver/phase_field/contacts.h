@@ -1,7 +1,7 @@
 // Electrodes with a layer before them. Their surface keeps a potential of its own, linked to the electrode's slot.
 #pragma once
 
-#include "solver/phase_field/device.h"
+#include "solver/device/device.h"
 
 Status contacts_read(Device *device); // once the electrodes are known
 void contacts_link(Device *device);   // once the slots are

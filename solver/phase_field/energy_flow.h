@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/circuit/balance.h"
-#include "solver/phase_field/loads.h"
+#include "solver/device/loads.h"
 
 static const unsigned PHASE_FIELD_TERMS = 1U << WORK_SUBSTRATE | 1U << WORK_TRACTIONS | 1U << WORK_SOURCES |
                                           1U << WORK_THERMAL | 1U << LOSS_WALLS | 1U << LOSS_LEAKAGE |

@@ -1,7 +1,7 @@
 // The functional Π of one step as a function of the nodal values, with its derivatives.
 #pragma once
 
-#include "solver/phase_field/loads.h"
+#include "solver/device/loads.h"
 
 typedef struct {
   const Device *device;

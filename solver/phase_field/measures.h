@@ -1,7 +1,7 @@
 // The numbers of one row of the history that follow from a state, in SI.
 #pragma once
 
-#include "solver/phase_field/loads.h"
+#include "solver/device/loads.h"
 
 typedef struct {
   double free_energy, polarization[3], strain[VOIGT_SIZE]; // the last two are means over the film

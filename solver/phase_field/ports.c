@@ -1,6 +1,6 @@
 #include "solver/phase_field/ports.h"
 
-#include "physics/dense.h"
+#include "support/dense.h"
 #include "support/parallel.h"
 
 #include <limits.h>

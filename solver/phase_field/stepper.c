@@ -1,6 +1,6 @@
 #include "solver/phase_field/stepper.h"
 
-#include "solver/phase_field/free_modes.h"
+#include "solver/device/free_modes.h"
 #include "solver/phase_field/guess.h"
 #include "solver/phase_field/minimizer.h"
 #include "solver/phase_field/step_error.h"

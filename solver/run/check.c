@@ -1,8 +1,8 @@
 // `ferrogen check`: what a case would be like to run.
 #include "physics/crystal.h"
+#include "solver/device/free_modes.h"
+#include "solver/device/loads.h"
 #include "solver/linear/substructuring.h"
-#include "solver/phase_field/free_modes.h"
-#include "solver/phase_field/loads.h"
 #include "solver/phase_field/stepper.h"
 #include "solver/run/checkpoint.h"
 #include "solver/run/progress.h"

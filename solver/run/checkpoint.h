@@ -2,7 +2,7 @@
 // come, a format version and a checksum.
 #pragma once
 
-#include "solver/phase_field/state.h"
+#include "solver/device/state.h"
 
 enum { CHECKPOINT_FORMAT = 1 };
 

@@ -1,4 +1,4 @@
-#include "solver/phase_field/state.h"
+#include "solver/device/state.h"
 
 #include "support/parallel.h"
 #include "support/random.h"

@@ -1,4 +1,4 @@
-#include "physics/dense.h"
+#include "support/dense.h"
 
 #include <math.h>
 #include <stdlib.h>

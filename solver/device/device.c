@@ -1,9 +1,9 @@
-#include "solver/phase_field/device.h"
+#include "solver/device/device.h"
 
+#include "solver/device/loads.h"
+#include "solver/device/sources.h"
 #include "solver/phase_field/contacts.h"
-#include "solver/phase_field/loads.h"
 #include "solver/phase_field/ports.h"
-#include "solver/phase_field/sources.h"
 #include "support/parallel.h"
 
 #include <string.h>

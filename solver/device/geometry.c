@@ -1,8 +1,8 @@
 // From the mesh group of a case to a mesh, and from names in the case to its parts.
 #include "meshes/built_in.h"
 #include "meshes/gmsh.h"
+#include "solver/device/device.h"
 #include "solver/input/units.h"
-#include "solver/phase_field/device.h"
 #include "support/text.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 // Periodic sides, supports and electrodes, as facts about the nodes of the whole mesh.
+#include "solver/device/free_modes.h"
 #include "solver/phase_field/contacts.h"
-#include "solver/phase_field/free_modes.h"
 #include "support/parallel.h"
 
 #include <string.h>

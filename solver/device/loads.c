@@ -1,8 +1,8 @@
-#include "solver/phase_field/loads.h"
+#include "solver/device/loads.h"
 
+#include "solver/device/free_modes.h"
+#include "solver/device/sources.h"
 #include "solver/input/schema.h"
-#include "solver/phase_field/free_modes.h"
-#include "solver/phase_field/sources.h"
 #include "support/parallel.h"
 #include "support/random.h"
 

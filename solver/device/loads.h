@@ -1,7 +1,7 @@
 // What a stage prescribes at one time.
 #pragma once
 
-#include "solver/phase_field/state.h"
+#include "solver/device/state.h"
 
 typedef struct {
   StepConditions *conditions; // per region

@@ -1,4 +1,4 @@
-#include "solver/phase_field/free_modes.h"
+#include "solver/device/free_modes.h"
 
 #include "physics/symmetric_eigen.h"
 #include "support/parallel.h"

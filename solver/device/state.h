@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/circuit/network.h"
-#include "solver/phase_field/device.h"
+#include "solver/device/device.h"
 
 typedef struct {
   double *values;     // per slot

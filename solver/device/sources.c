@@ -1,6 +1,6 @@
-#include "solver/phase_field/sources.h"
+#include "solver/device/sources.h"
 
-#include "solver/phase_field/free_modes.h"
+#include "solver/device/free_modes.h"
 #include "support/parallel.h"
 #include "support/random.h"
 

@@ -2,7 +2,7 @@
 // charge while the loads balance, and the mode is projected out of the result.
 #pragma once
 
-#include "solver/phase_field/device.h"
+#include "solver/device/device.h"
 
 // Finds the bodies and their free modes, and pins them in the facts of the nodes that stand for periodic images.
 void free_modes_find(Arena *scratch, Device *device, const Mesh *whole, NodeFacts *nodes);

@@ -1,7 +1,7 @@
 // Loads that are integrated against the shape functions. Each adds this rank's share to a nodal residual.
 #pragma once
 
-#include "solver/phase_field/device.h"
+#include "solver/device/device.h"
 
 // Space and surface charge, built-in fields and body forces, into device->fixed_loads.
 Status sources_fix(Device *device);

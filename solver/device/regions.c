@@ -1,7 +1,7 @@
 // From the regions of a case to laws on the mesh: materials, grains, orientations, and constants that vary in space.
 #include "meshes/voronoi.h"
 #include "physics/crystal.h"
-#include "solver/phase_field/device.h"
+#include "solver/device/device.h"
 #include "support/parallel.h"
 #include "support/random.h"
 

@@ -1,7 +1,7 @@
 // Device meshes on a rectangular grid. The last axis points up.
 #pragma once
 
-#include "meshes/mesh.h"
+#include "meshes/grid.h"
 
 typedef struct {
   const Element *element; // simplices are cut from the bricks of the grid
@@ -20,6 +20,3 @@ typedef struct {
 
 Status mesh_create_box(Arena *arena, const BoxShape *shape, Mesh **mesh);
 Status mesh_create_interdigitated(Arena *arena, const InterdigitatedShape *shape, Mesh **mesh);
-
-// The number of equal pieces no longer than `largest`, forgiving a quotient that rounding has put above a whole number.
-double count_pieces(double length, double largest);

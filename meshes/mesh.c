@@ -112,6 +112,9 @@ static bool cell_holds(const Mesh *mesh, const Cell *cell, const double point[3]
   for (int a = 1; a < cell->element->node_count; a++)
     reach = fmax(reach, distance_between(corner, mesh->coordinates[cell->nodes[a]]));
   if (distance_between(corner, point) > 1.5 * reach) return false;
+  for (int a = 0; a < cell->element->node_count; a++) // the map may be singular at a node, as on an axis
+    if (distance_between(mesh->coordinates[cell->nodes[a]], point) < 1e-12 * reach)
+      return memcpy(shape, cell->element->shape_at_node[a], sizeof(ShapeValues)) != NULL;
   for (int iteration = 0; iteration < 20 && move > 1e-10; iteration++) {
     element_shape(cell->element, reference, shape);
     const ElementMap map = map_with(mesh, cell, shape);
@@ -133,7 +136,9 @@ int mesh_locate(const Mesh *mesh, const double point[3], ShapeValues shape) {
 }
 
 ElementMap mesh_map(const Mesh *mesh, const Cell *cell, int point) {
-  return map_with(mesh, cell, cell->element->shape[point]);
+  ElementMap map = map_with(mesh, cell, cell->element->shape[point]);
+  if (mesh->turning_radius > 0) map.measure *= map.position[0] / mesh->turning_radius;
+  return map;
 }
 
 double mesh_cell_volume(const Mesh *mesh, const Cell *cell) {

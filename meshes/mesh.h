@@ -30,6 +30,7 @@ typedef struct {
   Boundary *boundaries;
   int *partner;              // the node that stands for all periodic images of a node, by its number in the whole mesh
   double lower[3], upper[3]; // the bounding box of the whole mesh
+  double turning_radius;     // of a 2D mesh that turns about y, else 0: lengths and areas count with x over this
 } Mesh;
 
 Mesh *mesh_create(Arena *arena, int dimension, int node_count);
@@ -47,6 +48,12 @@ const char *mesh_orient_cell(const Mesh *mesh, Cell *cell);
 
 // Adds left, right, front, back, bottom and top on the bounding box, as far as those names are free.
 void mesh_add_box_sides(Mesh *mesh);
+
+// Adds a boundary of the facets between two sets of regions.
+int mesh_add_border(Mesh *mesh, const char *name, const bool *inside, const bool *outside);
+
+// At a Gauss point of a facet in a rank's part, pointing out of its cell.
+void mesh_facet_normal(const Mesh *mesh, const Cell *facet, int point, double normal[3]);
 
 int mesh_find_region(const Mesh *mesh, const char *name); // or its tag; -1 if there is none
 int mesh_find_boundary(const Mesh *mesh, const char *name);

@@ -35,7 +35,7 @@ static int cell_of_facet(const bool *preferred, const Mesh *whole, const Cell *f
     const Cell *cell = &whole->cells[touching[k]];
     int shared = 0;
     for (int a = 0; a < facet->element->node_count; a++)
-      for (int b = 0; b < cell->element->node_count; b++) shared += facet->nodes[a] == cell->nodes[b];
+      for (int b = 0; b < cell->element->node_count && shared == a; b++) shared += facet->nodes[a] == cell->nodes[b];
     if (shared == facet->element->node_count && (found < 0 || preferred[cell->region])) found = touching[k];
   }
   return found;
@@ -158,6 +158,7 @@ static void unpack(Arena *arena, const Parcel *parcel, const Mesh *outline, Node
   const int cells = parcel->cell_count, nodes = parcel->node_count, *word = parcel->words;
   Mesh *mesh = part->mesh = mesh_create(arena, outline->dimension, nodes);
   for (int i = 0; i < 3; i++) mesh->lower[i] = outline->lower[i], mesh->upper[i] = outline->upper[i];
+  mesh->turning_radius = outline->turning_radius;
   for (int r = 0; r < outline->region_count; r++)
     mesh_add_region(mesh, outline->region_names[r], outline->region_tags[r]);
   part->cell_number = NEW(arena, int, cells);

@@ -96,8 +96,8 @@ double branch_step_loss(const BranchLaw *law, const CircuitStep *step, const Bra
          branch_stored_energy(law, &(BranchState){after->voltage - before->voltage, after->current - before->current});
 }
 
-double complex branch_harmonic_capacitance(const BranchLaw *law, bool closed, double omega) {
+double complex branch_harmonic_capacitance(const BranchLaw *law, bool closed, double complex rate) {
   if (law->type == CAPACITOR) return law->value;
-  if (law->type == INDUCTOR) return -1 / (omega * omega * law->value);
-  return (law->type == SWITCH && !closed ? law->off_conductance : 1 / law->value) / (I * omega);
+  if (law->type == INDUCTOR) return 1 / (rate * rate * law->value);
+  return (law->type == SWITCH && !closed ? law->off_conductance : 1 / law->value) / rate;
 }

@@ -42,5 +42,5 @@ double branch_stored_energy(const BranchLaw *law, const BranchState *state);
 double branch_step_loss(const BranchLaw *law, const CircuitStep *step, const BranchState *before,
                         const BranchState *after);
 
-// The charge per volt at the angular frequency ω: C, 1/(iωR) or −1/(ω²L). Not for sources and diodes.
-double complex branch_harmonic_capacitance(const BranchLaw *law, bool closed, double omega);
+// The charge per volt at the rate p = iω: C, 1/(pR) or 1/(p²L). Not for sources and diodes.
+double complex branch_harmonic_capacitance(const BranchLaw *law, bool closed, double complex rate);

@@ -8,7 +8,7 @@
 
 static const OptionFacts options[OPTION_COUNT] = {
     [OPTION_OUTPUT] = {"-o", "DIR",
-                       "the folder for the results; by default the case's name with .run, .limit or .sweep, here"},
+                       "the folder for the results; by default the file's name with the command's, such as .run, here"},
     [OPTION_SET] = {"--set", "NAME=VALUE",
                     "changes a parameter, or a key by its dotted path such as mesh.gap; may be repeated"},
     [OPTION_WALLTIME] = {"--walltime", "TIME",

@@ -1,4 +1,5 @@
 // The commands of `ferrogen`.
+#include "solver/analysis/analysis.h"
 #include "solver/cli/arguments.h"
 #include "solver/cli/examples.h"
 #include "solver/cli/materials.h"
@@ -6,6 +7,7 @@
 #include "solver/cli/usage.h"
 #include "solver/input/schema.h"
 #include "solver/input/units.h"
+#include "solver/reduced/reduce.h"
 #include "solver/run/report.h"
 #include "solver/run/run.h"
 #include "solver/run/stop.h"
@@ -50,7 +52,24 @@ static Status command_run(Arena *arena, const Arguments *arguments) {
   Case *input = NULL;
   TRY(read_walltime(arena, arguments, &options.walltime));
   TRY(read_case(arena, arguments, &input));
-  return run_case(arena, MPI_COMM_WORLD, input, &options);
+  return (case_steps_in_time(input) ? run_case : analysis_run)(arena, MPI_COMM_WORLD, input, &options);
+}
+
+static Status draw_report(Arena *arena, const Arguments *arguments, const char *folder) {
+  if (!arguments->values[OPTION_NO_REPORT] && parallel_rank(MPI_COMM_WORLD) == 0 &&
+      (fflush(stdout), report_write(arena, folder)))
+    printf("Warning: %s.\n", status_message());
+  return 0;
+}
+
+static Status command_reduce(Arena *arena, const Arguments *arguments) {
+  const RunOptions options = {output_folder(arena, arguments),
+                              .overwrite = arguments->values[OPTION_OVERWRITE] != NULL};
+  Setting *typed = NULL;
+  TRY_TOGETHER(MPI_COMM_WORLD,
+               case_read_settings(arena, arguments->operand, arguments->overrides, arguments->override_count, &typed));
+  TRY(reduce_case(arena, MPI_COMM_WORLD, typed, &options));
+  return draw_report(arena, arguments, options.folder);
 }
 
 static Status command_check(Arena *arena, const Arguments *arguments) {
@@ -135,6 +154,7 @@ enum {
   RUN_OPTIONS = 1 << OPTION_OUTPUT | 1 << OPTION_SET | 1 << OPTION_WALLTIME | 1 << OPTION_OVERWRITE,
   STUDY_OPTIONS = RUN_OPTIONS | 1 << OPTION_JOBS | 1 << OPTION_RANKS | 1 << OPTION_LAUNCHER | 1 << OPTION_DRY_RUN |
                   1 << OPTION_NO_REPORT,
+  MODEL_OPTIONS = 1 << OPTION_OUTPUT | 1 << OPTION_SET | 1 << OPTION_OVERWRITE | 1 << OPTION_NO_REPORT,
 };
 
 static const Command commands[] = {
@@ -145,6 +165,8 @@ static const Command commands[] = {
      "finds the value of a parameter at which the pattern is lost"},
     {"sweep", "CASE", STUDY_OPTIONS | 1 << OPTION_SCHEDULER | 1 << OPTION_TEMPLATE, true, command_sweep,
      "runs a case, or a limit search, for each point of its sweep group"},
+    {"reduce", "CASE", MODEL_OPTIONS, true, command_reduce,
+     "makes a modal model of a linear case, for SPICE, state space or further runs"},
     {"status", "DIR", 0, false, command_status, "shows how far a run, a search or a sweep has come"},
     {"report", "DIR", 0, false, command_report, "draws the plots and report.html of a folder of results"},
     {"materials", "[NAME]", 1 << OPTION_TEMPERATURE, false, command_materials,

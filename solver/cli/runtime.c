@@ -4,7 +4,7 @@
 #include "support/parallel.h"
 #include "support/process.h"
 
-#include <petscsys.h>
+#include <slepcsys.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -34,7 +34,7 @@ Status runtime_start(int count, char **words) {
   TRY_MPI(MPI_Comm_dup(MPI_COMM_WORLD, &farewell));
   TRY(PetscOptionsSetValue(NULL, "-no_signal_handler", NULL));
   TRY(PetscPushErrorHandler(record_petsc_error, NULL));
-  TRY(PetscInitialize(&count, &words, NULL, NULL));
+  TRY(SlepcInitialize(&count, &words, NULL, NULL));
   stop_listen(); // MPI may have put handlers of its own in place
   return 0;
 }
@@ -83,7 +83,7 @@ int runtime_finish(Status status) {
   status = parallel_agree(farewell, status);
   if (parallel_rank(farewell) == 0) print_message(status);
   const bool orderly = !status || status == STOPPED_EARLY || status <= SOLVER_FAILED;
-  if (orderly && PetscFinalize() && !status) print_message(status = SOLVER_FAILED);
+  if (orderly && SlepcFinalize() && !status) print_message(status = SOLVER_FAILED);
   if (status != IO_FAILED) MPI_Finalize(); // HDF5 would try again to close a file that it could not write
   return exit_status(status);
 }

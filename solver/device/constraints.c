@@ -125,12 +125,19 @@ static Status apply_electrode(Device *device, const Mesh *whole, const Setting *
   return 0;
 }
 
+static void hold_axis(const Mesh *whole, NodeFacts *nodes) {
+  for (int n = 0; n < whole->node_count && whole->turning_radius > 0; n++)
+    if (whole->coordinates[n][0] < 1e-9 * whole->turning_radius) nodes[n].held |= 1;
+}
+
 // The facts are gathered at the nodes that stand for their periodic images, then copied to those.
 static Status find_facts(Arena *scratch, Device *device, Mesh *whole, NodeFacts **result) {
   NodeFacts *nodes = *result = find_components(scratch, device, whole);
   FOR_EACH_SETTING(support, case_group(device->input, "supports")) TRY(apply_support(whole, support, nodes));
   FOR_EACH_SETTING(entry, case_group(device->input, "electrodes")) TRY(apply_electrode(device, whole, entry, nodes));
   TRY(contacts_read(device));
+  TRY(acoustics_constrain(device, whole, nodes));
+  hold_axis(whole, nodes);
   for (int n = 0; n < whole->node_count; n++)
     if (nodes[n].touching != NONE && !device->electrodes[nodes[n].touching].contact)
       nodes[n].electrode = nodes[n].touching;

@@ -6,7 +6,25 @@
 #include "solver/phase_field/ports.h"
 #include "support/parallel.h"
 
-#include <string.h>
+static Status read_geometry(Device *device, Mesh *whole) {
+  const Setting *model = case_group(device->input, "model"), *given = setting_member(model, "geometry"),
+                *mesh = case_group(device->input, "mesh");
+  const bool turned = whole->dimension == 2 && (setting_is(mesh, "shape", "disk") || setting_is(mesh, "shape", "ring"));
+  REQUIRE_AT(!given || whole->dimension == 2, given, "this key is for 2D models only");
+  device->geometry = setting_is(model, "geometry", "plane_stress")                      ? PLANE_STRESS
+                     : (given ? setting_is(model, "geometry", "axisymmetric") : turned) ? AXISYMMETRIC
+                                                                                        : PLANE_STRAIN;
+  if (device->geometry != AXISYMMETRIC) return 0;
+  const Setting *place = given ? given : mesh;
+  REQUIRE_AT(device->input->analysis && !device->input->ferroelectric, place,
+             "the phase field has no axisymmetric model; a \"sector\" makes the mesh 3D");
+  REQUIRE_AT(whole->lower[0] > -1e-9 * mesh_diameter(whole), place, "the mesh turns about y, so it must lie at x >= 0");
+  REQUIRE_AT(setting_member(model, "depth")->is_default && !case_group(device->input, "periodic") &&
+                 device->input->analysis != EFFECTIVE,
+             place, "an axisymmetric model has no depth, no periodic sides and no effective constants");
+  whole->turning_radius = whole->upper[0];
+  return 0;
+}
 
 static Status read_model(Device *device, const Mesh *whole) {
   static const char *const planar_keys[] = {"out_of_plane_strain", "depth"};
@@ -45,36 +63,13 @@ static Status choose_scales(Device *device, const Mesh *whole) {
   }
   scales->length = pow(volume / cells, 1.0 / whole->dimension);
   device->film_volume = cells;
-  scales->volume =
-      volume / cells * (whole->dimension == 2 ? setting_number(case_group(device->input, "model"), "depth", 1) : 1);
+  const double depth = whole->turning_radius > 0 ? 2 * M_PI * whole->turning_radius
+                                                 : setting_number(case_group(device->input, "model"), "depth", 1);
+  scales->volume = volume / cells * (whole->dimension == 2 ? depth : 1);
   TRY(parallel_share(device->comm, scales, sizeof *scales));
   TRY(parallel_share(device->comm, &device->film_volume, sizeof device->film_volume));
   TRY(parallel_share(device->comm, device->film_lower, sizeof device->film_lower));
   return parallel_share(device->comm, device->film_upper, sizeof device->film_upper);
-}
-
-static Status place_probes(Device *device, const Mesh *whole) {
-  const MeshPart *part = device->part;
-  const Setting *list = setting_member(case_group(device->input, "output"), "probes");
-  REQUIRE_AT(setting_count(list) <= MAX_PROBES, list, "there are more than the limit of %d probes", MAX_PROBES);
-  device->probes = NEW(device->arena, Probe, setting_count(list));
-  FOR_EACH_SETTING(entry, list) {
-    Probe *probe = &device->probes[device->probe_count++];
-    double point[3];
-    probe->name = setting_text(entry, "name");
-    for (const Probe *other = device->probes; other < probe; other++)
-      REQUIRE_AT(strcmp(other->name, probe->name) != 0, entry, "another probe has this name");
-    TRY(read_point(whole, setting_member(entry, "at"), point));
-    int cell = mesh_locate(whole, point, probe->shape);
-    TRY(parallel_share(device->comm, &cell, sizeof cell));
-    TRY(parallel_share(device->comm, probe->shape, sizeof probe->shape));
-    REQUIRE_AT(cell >= 0, setting_member(entry, "at"), "(%g, %g, %g) m lies outside the mesh", point[0], point[1],
-               point[2]);
-    probe->cell = NONE;
-    for (int c = 0; c < part->mesh->cell_count; c++)
-      if (part->cell_number[c] == cell) probe->cell = c;
-  }
-  return 0;
 }
 
 static void create_slots(Device *device) {
@@ -83,25 +78,36 @@ static void create_slots(Device *device) {
   for (int r = 0; r < device->region_count; r++) components[r] = device->regions[r].law.components;
   SlotSpace *space = &device->space;
   space->assembly = assembly_create(device->arena, part, device->scales.length, device->layout.count, components,
-                                    layout_components(&device->layout, POLARIZATION));
+                                    device->input->analysis ? ~0U : layout_components(&device->layout, POLARIZATION));
   space->slot_count = part->mesh->node_count * device->layout.count;
   for (int e = 0; e < device->electrode_count; e++) device->electrodes[e].slot = space->slot_count++;
   for (int m = 0; m < space->mean_strain_count; m++) space->mean_strains[m].slot = space->slot_count++;
-  space->key_count = part->nodes.total * device->layout.count + device->electrode_count + space->mean_strain_count;
+  for (int w = 0; w < device->point_count; w++) device->points[w].slot = space->slot_count++;
+  device->first_mode_slot = space->slot_count;
+  space->slot_count += device->mode_count;
+  space->key_count = space->slot_count + (part->nodes.total - part->mesh->node_count) * device->layout.count;
+}
+
+static Status create_body(Arena *scratch, Device *device, Mesh **result, NodeFacts **nodes) {
+  TRY_ON_ROOT(device->comm, geometry_create(scratch, device->input, result));
+  TRY(mesh_share_outline(scratch, device->comm, result));
+  Mesh *whole = *result;
+  unsigned periodic_axes = 0;
+  TRY(read_model(device, whole));
+  TRY(read_geometry(device, whole));
+  TRY(regions_assign(device, whole));
+  TRY(choose_scales(device, whole));
+  TRY(constraints_pair_sides(device, whole, &periodic_axes));
+  TRY(regions_create_laws(device, whole, periodic_axes));
+  TRY(acoustics_prepare(device, whole));
+  return constraints_apply(scratch, device, whole, nodes);
 }
 
 static Status build(Arena *scratch, Device *device) {
   Mesh *whole = NULL;
   NodeFacts *nodes = NULL;
-  TRY_ON_ROOT(device->comm, geometry_create(scratch, device->input, &whole));
-  TRY(mesh_share_outline(scratch, device->comm, &whole));
-  unsigned periodic_axes = 0;
-  TRY(read_model(device, whole));
-  TRY(regions_assign(device, whole));
-  TRY(choose_scales(device, whole));
-  TRY(constraints_pair_sides(device, whole, &periodic_axes));
-  TRY(regions_create_laws(device, whole, periodic_axes));
-  TRY(constraints_apply(scratch, device, whole, &nodes));
+  TRY(case_group(device->input, "mesh") ? create_body(scratch, device, &whole, &nodes) : lumped_create(device, &whole));
+  TRY(points_read(device));
   TRY(ports_read_circuit(device));
   TRY_TOGETHER(device->comm, stages_read(device, whole, nodes));
   bool *electric = NEW(scratch, bool, device->region_count);
@@ -109,7 +115,7 @@ static Status build(Arena *scratch, Device *device) {
   NodeRecords records = {sizeof *nodes, nodes};
   TRY(mesh_partition(device->arena, device->comm, whole, electric, &records, &device->part));
   device->nodes = records.part;
-  TRY(place_probes(device, whole));
+  TRY(points_place(device, whole));
   create_slots(device);
   contacts_link(device);
   TRY(ports_join_slots(device));
@@ -123,5 +129,5 @@ Status device_create(Arena *arena, MPI_Comm comm, const Case *input, Device **re
   Arena *scratch = arena_create(); // the whole mesh lives only this long, and only on rank 0
   const Status status = build(scratch, device);
   arena_destroy(scratch);
-  return status ? status : loads_check(device);
+  return status || input->analysis ? status : loads_check(device);
 }

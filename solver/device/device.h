@@ -8,12 +8,14 @@
 #include "solver/input/case.h"
 #include "solver/input/formula.h"
 
-enum { NONE = -1, MAX_PROBES = 5000 };
+enum { NONE = -1, MAX_PROBES = 5000, MAX_WORKING_POINTS = 100 };
 
 typedef struct {
   unsigned char components; // those that exist here
   unsigned char held;       // by a support, or to take out a free mode
   unsigned char supported;
+  unsigned char pinned;  // held only to take out a rigid motion, which inertia allows
+  bool outside;          // in an absorber, or on a boundary that lets sound out
   int touching;          // the electrode that the node lies on
   int electrode;         // the same if that is ideal, and gives it its potential
   int body[FIELD_COUNT]; // the connected piece of each field
@@ -45,9 +47,19 @@ typedef struct {
 } Drive;
 
 typedef struct {
+  const char *name;
   int boundary;
   const Formula *component[3];
 } Traction;
+
+// The loads that only linear analyses have.
+typedef enum { PRESSURE, WALL_VELOCITY, POINT_FORCE, VOLUME_VELOCITY, BASE_ACCELERATION, SOURCE_KIND_COUNT } SourceKind;
+
+typedef struct {
+  SourceKind kind;
+  int target; // a boundary, point, probe or axis
+  const Formula *formula;
+} Source;
 
 typedef struct {
   const Setting *source;
@@ -61,8 +73,9 @@ typedef struct {
   const Wiring *wiring;                      // NULL without a circuit
   Drive *drives;                             // per electrode
   const Formula *(*eigenstrain)[VOIGT_SIZE]; // per region
-  int traction_count, waveform_count;
+  int traction_count, source_count, waveform_count;
   Traction *tractions;
+  Source *sources;
   const Formula **waveforms; // all that vary in time
 } Stage;
 
@@ -74,6 +87,25 @@ typedef struct {
   ShapeValues shape;
 } Probe;
 
+// Where a force acts and a motion is read: at a place, or as the mean over a boundary.
+typedef struct {
+  const char *name;
+  const Setting *source; // NULL for one of a model without a mesh that the case adds nothing to
+  Probe place;
+  int boundary;        // or NONE
+  double direction[3]; // zero for the boundary's normal
+  int slot;            // holds the force of its friction
+} WorkingPoint;
+
+typedef enum { PLANE_STRAIN, PLANE_STRESS, AXISYMMETRIC } Geometry; // the first also for 3D
+
+// What an absorbing region lies around.
+typedef struct {
+  bool is_sphere;
+  double lower[3], upper[3], radius; // in m
+  double rate;                       // its σ; 0 for any other region
+} Absorber;
+
 // A region of the case, or one grain of it.
 typedef struct {
   const Material *material;
@@ -82,6 +114,7 @@ typedef struct {
   Rotation orientation;
   PhaseFieldLaw law;
   DomainTypes domains;
+  Absorber absorber;
   bool is_film; // the film is what is ferroelectric; without any, what is dielectric; without any, all
 } Region;
 
@@ -96,6 +129,11 @@ typedef struct {
   double relaxation_time;                           // the least β P₀/E_c of any region, or 0 without a ferroelectric
   double film_volume, film_lower[3], film_upper[3]; // scaled; m
   bool has[FIELD_COUNT];
+  Geometry geometry;
+  double fluid_unit;                            // of the fluid's potential, in Pa s; 0 without a fluid
+  int wetted;                                   // the boundary between fluid and solid
+  int point_count, mode_count, first_mode_slot; // the modes are those of a reduced model
+  WorkingPoint *points;
 
   int region_count, electrode_count, free_mode_count, stage_count, probe_count;
   Region *regions;
@@ -123,6 +161,21 @@ static inline int device_slot(const Device *device, int node, int component) {
   return node * device->layout.count + component;
 }
 
+static inline bool device_has_mesh(const Device *device) { return device->region_count > 0; }
+
+static inline int first_of_body(const Device *device, int electrode) {
+  int first = 0;
+  while (device->electrodes[first].body != device->electrodes[electrode].body) first++;
+  return first;
+}
+
+// In SI, of a nodal component.
+static inline double device_unit(const Device *device, int component) {
+  return device->fluid_unit > 0 && component == device->layout.polarization
+             ? device->fluid_unit
+             : scale_of_field(&device->scales, layout_field(&device->layout, component));
+}
+
 static inline const Lanes *device_constants(const Device *device, const Batch *batch, int point) {
   const Lanes *varying = device->constants[batch - device->space.assembly->batches];
   return varying ? varying + point * CONSTANT_COUNT : device->regions[batch->region].law.constant;
@@ -134,18 +187,31 @@ static inline Point device_point(const Device *device, const StepConditions *con
                  device_constants(device, batch, point)};
 }
 
+const char *probe_quantity(const Device *device, int component,
+                           const char **axis); // for columns; NULL if there is none
+
 // These find what a setting names, or say what else there is.
 Status find_boundary(const Mesh *mesh, const Setting *place, const char *name, int *boundary);
 Status find_region(const Mesh *mesh, const Setting *place, const char *name, int *region);
 Status find_electrode(const Device *device, const Setting *place, const char *name, int *electrode);
+const char *stack_face_name(const Setting *layer, int end); // given by the layer or its neighbour, or NULL
+Status find_point(const Device *device, const Setting *place, const char *name, int *point);
+Status read_direction(const Mesh *mesh, const Setting *list, double direction[3]); // of length 1
 Status read_point(const Mesh *mesh, const Setting *list, double point[3]);
 
 // The steps of device_create that live in files of their own. Rank 0 has the whole mesh, and shares what it
 // finds there with the others, which have its outline.
 Status geometry_create(Arena *arena, const Case *input, Mesh **whole);
+Status geometry_create_layered(Arena *arena, const Case *input, Mesh **whole);
+Status geometry_choose_element(const Setting *group, int dimension, const Element **element);
 Status regions_assign(Device *device, Mesh *whole);
 Status constraints_pair_sides(Device *device, Mesh *whole, unsigned *periodic_axes);
 Status regions_create_laws(Device *device, Mesh *whole, unsigned periodic_axes);
 Status constraints_apply(Arena *scratch, Device *device, Mesh *whole, NodeFacts **nodes);
+Status acoustics_prepare(Device *device, Mesh *whole);
+Status acoustics_constrain(const Device *device, const Mesh *whole, NodeFacts *nodes);
+Status points_read(Device *device);
+Status points_place(Device *device, const Mesh *whole); // and the probes
+Status lumped_create(Device *device, Mesh **whole);     // of a reduced model or a stack: an empty mesh, and electrodes
 Status stages_read(Device *device, const Mesh *whole, const NodeFacts *nodes);
 Status regions_evaluate_constants(Device *device); // on the rank's part

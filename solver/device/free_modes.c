@@ -59,6 +59,8 @@ static void measure_motions(const Mesh *whole, const NodeFacts *nodes, const Fre
       add_outer_product(restraint, jump);
     }
   for (int k = 2; k < 5 && whole->dimension == 2; k++) restraint[k][k] = 1; // they leave the plane
+  if (whole->turning_radius > 0)
+    restraint[0][0] += 1 + overlap[0][0], restraint[5][5] += 1 + overlap[5][5]; // they stretch the hoops
 }
 
 static double product_in(SmallMatrix overlap, const FreeMode *a, const FreeMode *b) {
@@ -83,6 +85,7 @@ static void pin_modes(const Mesh *whole, FreeMode *modes, int count, NodeFacts *
         if (fabs(value) > fabs(pivot) * (1 + 1e-9)) node = n, component = i, pivot = value;
       }
     nodes[whole->partner[node]].held |= 1U << component;
+    nodes[whole->partner[node]].pinned |= 1U << component;
     for (int later = m + 1; later < count; later++)
       subtract_mode(&modes[later], mode_value(&modes[later], whole->coordinates[node], component) / pivot, &modes[m]);
   }
@@ -155,15 +158,19 @@ static Status project(const Device *device, const FreeMode *mode, const double *
   return parallel_reduce(device->comm, MPI_SUM, sums, 2);
 }
 
-Status free_modes_remove(const Device *device, double *values) {
+void free_mode_add(const Device *device, const FreeMode *mode, double factor, double *values) {
   const Mesh *mesh = device->part->mesh;
+  for (int n = 0; n < mesh->node_count; n++)
+    for (int i = 0; i < component_count(device, mode) && device->nodes[n].body[mode->field] == mode->body; i++)
+      values[device_slot(device, n, first_component(device, mode) + i)] +=
+          factor * mode_value(mode, mesh->coordinates[n], i);
+}
+
+Status free_modes_remove(const Device *device, double *values) {
   for (const FreeMode *mode = device->free_modes; mode < device->free_modes + device->free_mode_count; mode++) {
     double sums[2];
     TRY(project(device, mode, values, true, sums));
-    for (int n = 0; n < mesh->node_count; n++)
-      for (int i = 0; i < component_count(device, mode) && device->nodes[n].body[mode->field] == mode->body; i++)
-        values[device_slot(device, n, first_component(device, mode) + i)] -=
-            sums[0] * mode_value(mode, mesh->coordinates[n], i);
+    free_mode_add(device, mode, -sums[0], values);
   }
   return 0;
 }

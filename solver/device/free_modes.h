@@ -7,6 +7,7 @@
 // Finds the bodies and their free modes, and pins them in the facts of the nodes that stand for periodic images.
 void free_modes_find(Arena *scratch, Device *device, const Mesh *whole, NodeFacts *nodes);
 
+void free_mode_add(const Device *device, const FreeMode *mode, double factor, double *values);
 Status free_modes_remove(const Device *device, double *values);
 
 // Sets `unbalanced` to a mode on which the nodal loads do work, or to NULL.

@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-static Status choose_element(const Setting *group, int dimension, const Element **element) {
+Status geometry_choose_element(const Setting *group, int dimension, const Element **element) {
   const Setting *given = setting_member(group, "element");
   *element = given ? element_of_key(given->text) : element_of_kind(dimension == 2 ? QUADRILATERAL_9 : HEXAHEDRON_27);
   REQUIRE_AT((*element)->dimension == dimension, given, "the %s is no element of a %dD mesh", (*element)->name,
@@ -23,7 +23,7 @@ static Status create_box(Arena *arena, const Setting *group, Mesh **mesh) {
   REQUIRE_AT(!grading || grading->count == size->count, grading, "%d numbers are expected, one per length",
              size->count);
   BoxShape shape = {0};
-  TRY(choose_element(group, size->count, &shape.element));
+  TRY(geometry_choose_element(group, size->count, &shape.element));
   for (int i = 0; i < size->count; i++) {
     shape.size[i] = setting_entry(size, i)->number;
     shape.elements[i] = (int)setting_entry(elements, i)->number;
@@ -43,7 +43,7 @@ static Status create_interdigitated(Arena *arena, const Setting *group, Mesh **m
                                .element_size = setting_number(group, "element_size", 0),
                                .length = setting_number(group, "length", 0),
                                .grading = grading ? grading->first->number : 1};
-  TRY(choose_element(group, shape.length > 0 ? 3 : 2, &shape.element));
+  TRY(geometry_choose_element(group, shape.length > 0 ? 3 : 2, &shape.element));
   TRY_AT(mesh_create_interdigitated(arena, &shape, mesh), setting_member(group, "element_size"));
   return 0;
 }
@@ -61,6 +61,7 @@ static Status read_file(Arena *arena, const Setting *group, Mesh **mesh) {
 Status geometry_create(Arena *arena, const Case *input, Mesh **whole) {
   const Setting *group = case_group(input, "mesh");
   if (setting_member(group, "file")) return read_file(arena, group, whole);
+  if (setting_member(group, "layers")) return geometry_create_layered(arena, input, whole);
   return setting_is(group, "shape", "box") ? create_box(arena, group, whole)
                                            : create_interdigitated(arena, group, whole);
 }
@@ -91,5 +92,13 @@ Status find_electrode(const Device *device, const Setting *place, const char *na
 Status read_point(const Mesh *mesh, const Setting *list, double point[3]) {
   REQUIRE_AT(list->count == mesh->dimension, list, "%d coordinates are expected", mesh->dimension);
   for (int i = 0; i < 3; i++) point[i] = i < mesh->dimension ? setting_entry(list, i)->number : 0;
+  return 0;
+}
+
+Status read_direction(const Mesh *mesh, const Setting *list, double direction[3]) {
+  TRY(read_point(mesh, list, direction));
+  const double length = hypot(hypot(direction[0], direction[1]), direction[2]);
+  REQUIRE_AT(length > 0, list, "a direction cannot be zero");
+  for (int i = 0; i < 3; i++) direction[i] /= length;
   return 0;
 }

@@ -9,9 +9,12 @@
 #include <string.h>
 
 Loads loads_create(Arena *arena, const Device *device) {
-  return (Loads){NEW(arena, StepConditions, device->region_count), NEW(arena, double, device->space.slot_count),
-                 NEW(arena, double, device->space.slot_count),     NULL,
-                 network_create(arena, device->circuit),           NEW(arena, double, device->electrode_count)};
+  return (Loads){NEW(arena, StepConditions, device->region_count + 1),
+                 NEW(arena, double, device->space.slot_count),
+                 NEW(arena, double, device->space.slot_count),
+                 NULL,
+                 network_create(arena, device->circuit),
+                 NEW(arena, double, device->electrode_count)};
 }
 
 bool electrode_is_held(const Device *device, const Stage *stage, int electrode) {
@@ -80,7 +83,7 @@ static Status set_forces(const Device *device, const Stage *stage, double time, 
   memcpy(external, device->fixed_loads, (size_t)device->space.slot_count * sizeof *external);
   Status status = 0;
   for (int k = 0; k < stage->traction_count && !status; k++)
-    status = sources_add_traction(device, &stage->tractions[k], time, external);
+    status = sources_add_traction(device, &stage->tractions[k], time, 1, external);
   if (!stage->traction_count) return 0;
   TRY_TOGETHER(device->comm, status);
   const FreeMode *mode = NULL;

@@ -51,7 +51,7 @@ Status regions_assign(Device *device, Mesh *whole) {
   const Field film = device->has[POLARIZATION] ? POLARIZATION : device->has[POTENTIAL] ? POTENTIAL : DISPLACEMENT;
   for (int r = 0; r < whole->region_count; r++) {
     REQUIRE_AT(device->regions[r].material, group, "the mesh's region \"%s\" needs a material", whole->region_names[r]);
-    device->regions[r].is_film = device->regions[r].medium.has[film];
+    device->regions[r].is_film = device->regions[r].medium.has[film] || !device->has[film];
   }
   return 0;
 }
@@ -145,7 +145,12 @@ static unsigned prescribed_strains(const Device *device, const Mesh *whole, cons
 static void release_law(void *law) { phase_field_law_release(law); }
 
 static Status create_law(Device *device, const Mesh *whole, Region *region, unsigned phases) {
-  const bool lying = region->material->uniaxial && device->layout.dimension == 2; // its z axis must point up, along y
+  const Material *material = region->material;
+  const bool polar_axis = material->uniaxial || (material->definition && !material->medium.has[POLARIZATION]);
+  const bool lying = polar_axis && device->layout.dimension == 2; // its z axis must point up, along y
+  REQUIRE_AT(setting_number(material->definition, "plane_strain_only", 0) == 0 ||
+                 (lying && device->geometry == PLANE_STRAIN),
+             material->region, "this material's constants are known for plane strain only");
   const Rotation upright = rotation_about((double[3]){1, 0, 0}, lying ? -M_PI / 2 : 0),
                  rotation = rotation_product(&region->orientation, &upright);
   Medium turned = region->medium;

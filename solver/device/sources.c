@@ -9,6 +9,7 @@ typedef struct {
   int component;
   double factor; // from SI to the scaled residual's density
   double time;
+  bool normal; // × the component of a solid's outward normal
 } Density;
 
 static void add_at_point(const Device *device, const Cell *cell, int point, int component, double amount,
@@ -23,6 +24,13 @@ static Status integrate(const Device *device, const Cell *cell, Density density,
     const ElementMap map = mesh_map(device->part->mesh, cell, q);
     double value = 0;
     TRY(formula_load(density.formula, map.position, density.time, &value));
+    if (density.normal) {
+      const Mesh *mesh = device->part->mesh;
+      double normal[3];
+      mesh_facet_normal(mesh, cell, q, normal);
+      value *= normal[density.component] *
+               (device->regions[mesh->cells[cell->region].region].law.has[DISPLACEMENT] ? 1 : -1);
+    }
     add_at_point(device, cell, q, density.component,
                  density.factor * value * cell->element->weight[q] * map.measure /
                      pow(device->scales.length, cell->element->dimension),
@@ -41,10 +49,64 @@ static Status integrate_boundary(const Device *device, int index, Density densit
   return 0;
 }
 
-Status sources_add_traction(const Device *device, const Traction *traction, double time, double *external) {
+Status sources_add_traction(const Device *device, const Traction *traction, double time, double share,
+                            double *external) {
   for (int i = 0; i < device->layout.dimension; i++)
     TRY(integrate_boundary(device, traction->boundary,
-                           (Density){traction->component[i], i, -1 / scale_stress(&device->scales), time}, external));
+                           (Density){traction->component[i], i, -share / scale_stress(&device->scales), time},
+                           external));
+  return 0;
+}
+
+Status sources_add_surface(const Device *device, const Source *source, double time, double share, double *external) {
+  const Scales *scales = &device->scales;
+  if (source->kind == WALL_VELOCITY)
+    return integrate_boundary(device, source->target,
+                              (Density){source->formula, device->layout.polarization,
+                                        -share * device->fluid_unit / (scale_energy_density(scales) * scales->length),
+                                        time},
+                              external);
+  for (int i = 0; i < device->layout.dimension; i++)
+    TRY(integrate_boundary(device, source->target,
+                           (Density){source->formula, i, share / scale_stress(scales), time, true}, external));
+  return 0;
+}
+
+bool sources_add_at(const Device *device, const Probe *place, int component, double amount, double *external) {
+  const Cell *cell = place->cell == NONE ? NULL : &device->part->mesh->cells[place->cell];
+  double lacking = 0;
+  for (int a = 0; cell && a < cell->element->node_count; a++) {
+    if (!(device->nodes[cell->nodes[a]].components >> component & 1)) lacking += fabs(place->shape[0][a]);
+    external[device_slot(device, cell->nodes[a], component)] += amount * place->shape[0][a];
+  }
+  return lacking < 1e-4;
+}
+
+static Status add_point_weights(const Device *device, const WorkingPoint *point, double *weights) {
+  const double *direction = point->direction;
+  const bool normal = direction[0] == 0 && direction[1] == 0 && direction[2] == 0;
+  const Formula one = {point->source, 1};
+  for (int i = 0; i < device->layout.dimension; i++) {
+    REQUIRE_AT(sources_add_at(device, &point->place, i, direction[i], weights), point->source,
+               "there is no solid here");
+    if (point->boundary != NONE)
+      TRY(integrate_boundary(device, point->boundary, (Density){&one, i, normal ? 1 : direction[i], 0, normal},
+                             weights));
+  }
+  return 0;
+}
+
+Status sources_weigh_point(const Device *device, const WorkingPoint *point, double *weights) {
+  const Mesh *mesh = device->part->mesh;
+  TRY_TOGETHER(device->comm, add_point_weights(device, point, weights));
+  if (point->boundary == NONE) return 0;
+  const Boundary *boundary = &mesh->boundaries[point->boundary];
+  double area = 0;
+  for (const Cell *facet = boundary->facets; facet < boundary->facets + boundary->facet_count; facet++)
+    area += mesh_cell_volume(mesh, facet) / pow(device->scales.length, facet->element->dimension);
+  TRY(parallel_reduce(device->comm, MPI_SUM, &area, 1));
+  REQUIRE_AT(area > 0, point->source, "this boundary has no area");
+  for (int s = 0; s < device->space.slot_count; s++) weights[s] /= area;
   return 0;
 }
 
@@ -87,6 +149,7 @@ Status sources_fix(Device *device) {
   device->fixed_loads = NEW(device->arena, double, device->space.slot_count);
   TRY_TOGETHER(device->comm, add_fixed_loads(device));
   TRY(free_modes_check(device, device->fixed_loads, &mode));
+  if (mode && mode->field == DISPLACEMENT && device->input->analysis == TRANSIENT) return 0; // it falls
   REQUIRE_AT(!mode, case_group(device->input, "regions"), "the fixed %s do not balance, and nothing holds %s",
              mode->field == POTENTIAL ? "charges" : "forces", free_mode_description(device->arena, mode));
   return 0;

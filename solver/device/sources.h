@@ -6,7 +6,14 @@
 // Space and surface charge, built-in fields and body forces, into device->fixed_loads.
 Status sources_fix(Device *device);
 
-Status sources_add_traction(const Device *device, const Traction *traction, double time, double *external);
+Status sources_add_traction(const Device *device, const Traction *traction, double time, double share,
+                            double *external);
+Status sources_add_surface(const Device *device, const Source *source, double time, double share, double *external);
+bool sources_add_at(const Device *device, const Probe *place, int component, double amount,
+                    double *external); // false if it lacks that
+
+// The weights with which a working point reads the displacements, which also spread its force.
+Status sources_weigh_point(const Device *device, const WorkingPoint *point, double *weights);
 
 // A random field with ⟨ξ(x) ξ(x′)⟩ = 2 k T β δ(x − x′) / Δt, drawn at the Gauss points by their place in the whole
 // mesh.

@@ -1,6 +1,8 @@
 // From the stages of a case to loads on the parts of the device.
 #include "solver/phase_field/ports.h"
 
+#include <string.h>
+
 static const Formula *use_formula(Device *device, Stage *stage, const Setting *setting) {
   if (!setting) return NULL;
   if (formula_varies(setting->formula) & VARIES_IN_TIME)
@@ -40,7 +42,7 @@ static Status read_eigenstrains(Device *device, const Mesh *whole, Stage *stage)
 
 static Status read_tractions(Device *device, const Mesh *whole, const NodeFacts *nodes, Stage *stage) {
   FOR_EACH_SETTING(entry, setting_member(stage->source, "traction")) {
-    Traction traction = {0};
+    Traction traction = {entry->name};
     REQUIRE_AT(whole->dimension == 3 || !setting_member(entry, "z"), entry, "a 2D model has no displacement along z");
     TRY(find_boundary(whole, entry, entry->name, &traction.boundary));
     const Boundary *boundary = &whole->boundaries[traction.boundary];
@@ -54,6 +56,34 @@ static Status read_tractions(Device *device, const Mesh *whole, const NodeFacts 
   return 0;
 }
 
+static Status find_target(const Device *device, const Mesh *whole, const Setting *entry, SourceKind kind, int *target) {
+  if (kind == PRESSURE || kind == WALL_VELOCITY) return find_boundary(whole, entry, entry->name, target);
+  if (kind == POINT_FORCE) return find_point(device, entry, entry->name, target);
+  if (kind == VOLUME_VELOCITY) {
+    for (*target = 0; *target < device->probe_count; ++*target)
+      if (!strcmp(device->probes[*target].name, entry->name)) return 0;
+    FAIL_AT(entry, "output.probes has none of this name");
+  }
+  *target = *entry->name - 'x';
+  REQUIRE_AT(*target < whole->dimension && (device->geometry != AXISYMMETRIC || *target == 1), entry,
+             "this model cannot move along %s", entry->name);
+  REQUIRE_AT(device->fluid_unit == 0 && !case_group(device->input, "stack"), entry,
+             "a model with a fluid, or a stack, takes no base acceleration");
+  return 0;
+}
+
+static Status read_sources(Device *device, const Mesh *whole, Stage *stage) {
+  static const char *const groups[SOURCE_KIND_COUNT] = {"pressure", "velocity", "force", "volume_velocity",
+                                                        "base_acceleration"};
+  for (SourceKind kind = 0; kind < SOURCE_KIND_COUNT; kind++)
+    FOR_EACH_SETTING(entry, setting_member(stage->source, groups[kind])) {
+      Source source = {kind, 0, use_formula(device, stage, entry)};
+      TRY(find_target(device, whole, entry, kind, &source.target));
+      APPEND(device->arena, stage->sources, stage->source_count, source);
+    }
+  return 0;
+}
+
 static Stage stage_without_loads(const Device *device, const Setting *source) {
   Stage stage = {.source = source, .name = "start", .drives = NEW(device->arena, Drive, device->electrode_count)};
   stage.eigenstrain = arena_allocate(device->arena, (size_t)device->region_count, sizeof *stage.eigenstrain);
@@ -64,7 +94,7 @@ Status stages_read(Device *device, const Mesh *whole, const NodeFacts *nodes) {
   const Setting *watched = setting_member(case_group(device->input, "output"), "return_electrode");
   if (watched) TRY(find_electrode(device, watched, watched->text, &(int){0}));
   device->at_rest = stage_without_loads(device, case_group(device->input, "initial"));
-  FOR_EACH_SETTING(source, case_group(device->input, "stages")) {
+  FOR_EACH_STAGE(source, device->input) {
     Stage stage = stage_without_loads(device, source);
     stage.name = setting_text(source, "name");
     stage.period = setting_number(source, "period", setting_number(source, "duration", 0));
@@ -80,6 +110,7 @@ Status stages_read(Device *device, const Mesh *whole, const NodeFacts *nodes) {
     TRY(ports_wire_stage(device, &stage));
     TRY(read_eigenstrains(device, whole, &stage));
     TRY(read_tractions(device, whole, nodes, &stage));
+    TRY(read_sources(device, whole, &stage));
     APPEND(device->arena, device->stages, device->stage_count, stage);
   }
   return 0;

@@ -3,8 +3,18 @@
 #include "support/parallel.h"
 #include "support/random.h"
 
+static int count_lags(const Device *device) {
+  int count = 0;
+  for (const Region *region = device->regions; region < device->regions + device->region_count; region++)
+    count += region->absorber.rate > 0 || setting_member(region->material->region, "dielectric_relaxation");
+  return count;
+}
+
 State state_create(Arena *arena, const Device *device) {
   const int slots = device->space.slot_count, nodes = device->part->mesh->node_count;
+  const int count = device->input->analysis == TRANSIENT ? PLAIN_TRACKS + count_lags(device) : 0;
+  double **tracks = NEW(arena, double *, count);
+  for (int k = 0; k < count; k++) tracks[k] = NEW(arena, double, slots);
   return (State){NEW(arena, double, slots),
                  NEW(arena, double, slots),
                  NEW(arena, double, slots),
@@ -12,7 +22,9 @@ State state_create(Arena *arena, const Device *device) {
                  NEW(arena, double, nodes),
                  NEW(arena, double, device->electrode_count),
                  NEW(arena, double, device->electrode_count),
-                 circuit_state_create(arena, device->circuit)};
+                 circuit_state_create(arena, device->circuit),
+                 count,
+                 tracks};
 }
 
 void state_begin_stage(const Device *device, State *state) {

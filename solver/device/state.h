@@ -13,7 +13,12 @@ typedef struct {
   double *injected;   // per electrode: the q of its own slot, from the current through its contact
   double *delivered;  // per electrode: charge + leaked
   CircuitState circuit;
+  int track_count;
+  double **tracks; // per slot: the rates and integrals that a linear transient carries along
 } State;
+
+// AUXILIARY is the method's own acceleration. After these comes a track for each region whose law lags.
+enum { VELOCITY, AUXILIARY, ACCELERATION, INTEGRAL, SECOND_INTEGRAL, PLAIN_TRACKS };
 
 State state_create(Arena *arena, const Device *device);
 void state_begin_stage(const Device *device, State *state);

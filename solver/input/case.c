@@ -3,6 +3,7 @@
 #include "meshes/gmsh.h"
 #include "solver/input/netlist.h"
 #include "solver/input/reader.h"
+#include "solver/input/reduced_input.h"
 #include "solver/input/schema.h"
 #include "support/files.h"
 #include "support/text.h"
@@ -27,6 +28,7 @@ static Status check_stage(const Case *input, Setting *stage, int number) {
   REQUIRE_AT(period || !setting_member(stage, "until_periodic"), stage,
              "\"until_periodic\" needs a \"period\" and \"cycles\"");
   const double span = (period ? period : duration)->number;
+  REQUIRE_AT(!input->analysis || setting_member(stage, "step"), stage, "a transient needs its \"step\"");
   TRY(fill_in(input, stage, "name", arena_format(input->arena, "stage %d", number)));
   if (period) TRY(fill_in(input, stage, "cycles", "1"));
   if (!setting_member(stage, "step")) TRY(fill_in(input, stage, "max_step", text_of_number(input->arena, span / 80)));
@@ -59,19 +61,58 @@ static Status check_mesh(const Setting *mesh) {
   return 0;
 }
 
+// Whether air is a fluid depends on the other regions, so it comes last.
+static Status read_materials(Case *input) {
+  const Setting *regions = case_group(input, "regions");
+  input->materials = NEW(input->arena, Material, setting_count(regions));
+  for (int pass = 0; pass < 2; pass++) {
+    const bool audible = !input->ferroelectric && input->analysis >= MODAL && input->analysis <= TRANSIENT;
+    Material *material = input->materials;
+    FOR_EACH_SETTING(region, regions) {
+      if (material_is_air(region) == pass) TRY(material_of_region(input->scope, region, audible, material));
+      input->ferroelectric |= material++->medium.has[POLARIZATION];
+    }
+  }
+  return 0;
+}
+
+static Status choose_analysis(Case *input) {
+  static const char *const names[] = {"phase field", "static", "modal", "harmonic", "transient", "effective"};
+  Setting *analysis = case_group(input, "analysis"), *stages = case_group(input, "stages");
+  while (analysis && !setting_is(analysis, "type", names[input->analysis])) input->analysis++;
+  TRY(schema_check_analysis(input->root, names[input->analysis]));
+  REQUIRE_AT(stages || analysis, input->root,
+             "\"stages\" is missing. They say what happens, in order; or give an \"analysis\"");
+  REQUIRE_AT(!stages || stages->count, stages, "the list is empty");
+  input->first_stage = stages ? stages->first : analysis;
+  return 0;
+}
+
+static Status check_model(const Case *input) {
+  const Setting *mesh = case_group(input, "mesh"), *reduced = case_group(input, "reduced");
+  const int count = (mesh != NULL) + (reduced != NULL) + (case_group(input, "stack") != NULL);
+  REQUIRE_AT(count, input->root, "\"mesh\" is missing. It gives the geometry and its elements.");
+  REQUIRE_AT(count == 1, input->root, "give only one of \"mesh\", \"reduced\" and \"stack\"");
+  REQUIRE_AT(reduced || case_group(input, "regions"), input->root,
+             "\"regions\" is missing. It says what each is made of.");
+  return mesh ? check_mesh(mesh) : 0;
+}
+
 Status case_check(Arena *arena, Setting *root, Case **checked) {
   Case *input = *checked = NEW(arena, Case, 1);
   *input = (Case){.arena = arena, .root = root};
   TRY(netlist_import(root));
+  TRY(reduced_import(root));
   TRY(scope_create(arena, setting_member(root, "parameters"), NULL, &input->scope));
   TRY(schema_validate(input->scope, root, ""));
-  TRY(check_mesh(case_group(input, "mesh")));
-  const Setting *regions = case_group(input, "regions");
-
-  Material *material = input->materials = NEW(arena, Material, regions->count);
-  FOR_EACH_SETTING(region, regions) TRY(material_of_region(input->scope, region, material++));
+  TRY(check_model(input));
+  TRY(choose_analysis(input));
+  TRY(read_materials(input));
+  TRY(case_check_analysis(input));
   int number = 1;
-  FOR_EACH_SETTING(stage, case_group(input, "stages")) TRY(check_stage(input, stage, number++));
+  FOR_EACH_STAGE(stage, input) {
+    if (case_steps_in_time(input)) TRY(check_stage(input, stage, number++));
+  }
   return check_initial(case_group(input, "initial"));
 }
 
@@ -79,9 +120,11 @@ Status case_read_settings(Arena *arena, const char *path, const char *const *ove
                           Setting **root) {
   TRY(settings_read(arena, path, root));
   TRY(netlist_import(*root)); // so that its elements and parameters can be set
+  TRY(reduced_import(*root));
   for (int k = 0; k < override_count; k++) {
     TRY(settings_override(*root, overrides[k]));
     TRY(netlist_import(*root));
+    TRY(reduced_import(*root));
   }
   return 0;
 }
@@ -90,6 +133,17 @@ Status case_read(Arena *arena, const char *path, const char *const *overrides, i
   Setting *root = NULL;
   TRY(case_read_settings(arena, path, overrides, override_count, &root));
   return case_check(arena, root, checked);
+}
+
+Status case_find_material(const Case *input, const Setting *region_name, const Material **material) {
+  Suggestion suggestion = suggestion_create(input->arena, region_name->text);
+  *material = input->materials;
+  FOR_EACH_SETTING(region, case_group(input, "regions")) {
+    if (!strcmp(region->name, region_name->text)) return 0;
+    suggestion_offer(&suggestion, region->name);
+    ++*material;
+  }
+  FAIL_AT(region_name, "\"regions\" gives \"%s\" no material; %s", region_name->text, suggestion_text(&suggestion));
 }
 
 const char *case_text(const Case *input) {

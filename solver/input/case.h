@@ -6,12 +6,26 @@
 
 enum { MAX_STEPS = 1000000000 };
 
+typedef enum { PHASE_FIELD, STATIC, MODAL, HARMONIC, TRANSIENT, EFFECTIVE } Analysis;
+
 typedef struct {
   Arena *arena;
   Setting *root;
   Scope *scope;
   Material *materials; // in the order of the regions group
+  Analysis analysis;
+  bool ferroelectric; // any region
+  Setting *first_stage;
 } Case;
+
+// A linear analysis without stages is its own only one.
+#define FOR_EACH_STAGE(stage, input)                                                                                   \
+  for (Setting * (stage) = (input)->first_stage; stage; (stage) = (stage)->name ? NULL : (stage)->next)
+
+static inline bool case_steps_in_time(const Case *input) {
+  return input->analysis == PHASE_FIELD || input->analysis == TRANSIENT;
+}
+Status case_check_analysis(Case *input); // in analysis_input.c
 
 Status case_check(Arena *arena, Setting *root, Case **checked); // changes the tree
 Status case_read_settings(Arena *arena, const char *path, const char *const *overrides, int override_count,
@@ -19,6 +33,8 @@ Status case_read_settings(Arena *arena, const char *path, const char *const *ove
 Status case_read(Arena *arena, const char *path, const char *const *overrides, int override_count, Case **checked);
 
 static inline Setting *case_group(const Case *input, const char *name) { return setting_member(input->root, name); }
+
+Status case_find_material(const Case *input, const Setting *region_name, const Material **material);
 
 const char *case_text(const Case *input); // as a case file that runs as it is
 Status case_write(const Case *input, const char *path);

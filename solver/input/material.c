@@ -15,11 +15,17 @@ static const char *const constant_keys[CONSTANT_COUNT] = {[PERMITTIVITY] = "perm
                                                           [STRENGTH + OHMIC] = "conductivity",
                                                           [STRENGTH + SPACE_CHARGE_LIMITED] = "sclc_coefficient",
                                                           [STRENGTH + POOLE_FRENKEL] = "poole_frenkel_conductivity"};
-static const char *const elastic_keys[] = {"youngs_modulus", "poisson_ratio"};
-static const char *const polar_keys[] = {"gradient",       "cubic_gradient", "inverse_mobility", "coefficients",
-                                         "built_in_field", "orientation",    "domains",          "grains"};
-static const char *const electric_keys[] = {"permittivity", "conductivity", "sclc_coefficient",
-                                            "poole_frenkel_conductivity", "space_charge"};
+static const char *const elastic_keys[] = {"youngs_modulus", "poisson_ratio", "sound_speed", "bulk_modulus"};
+static const char *const linear_keys[] = {"poling", "stiffness_damping", "loss_factor", "dielectric_loss",
+                                          "dielectric_relaxation"};
+static const char *const polar_keys[] = {"gradient",       "cubic_gradient", "inverse_mobility",
+                                         "built_in_field", "domains",        "grains"};
+static const char *const crystal_keys[] = {"coefficients", "orientation"};
+static const char *const plain_names[] = {"dielectric", "air", "elastic", "fluid"};
+static const char *const shelves[] = {"configs/materials", "configs/materials/linear"};
+static const char *const electric_keys[] = {
+    "permittivity", "conductivity",    "sclc_coefficient",     "poole_frenkel_conductivity",
+    "space_charge", "dielectric_loss", "dielectric_relaxation"};
 
 typedef struct {
   const Setting *coefficients;
@@ -102,10 +108,16 @@ static Status read_energy(Scope *scope, const Setting *definition, Material *mat
 }
 
 Status material_list_library(Arena *arena, char ***names, int *count) {
-  const char *folder = NULL;
-  TRY(installation_path(arena, "configs/materials", &folder));
-  TRY(folder_list(arena, folder, "*.cfg", names, count));
-  for (int k = 0; k < *count; k++) *strrchr((*names)[k], '.') = 0;
+  *names = NULL, *count = 0;
+  for (int s = 0; s < COUNT_OF(shelves); s++) {
+    const char *folder = NULL;
+    char **files = NULL;
+    int found = 0;
+    TRY(installation_path(arena, shelves[s], &folder));
+    TRY(folder_list(arena, folder, "*.cfg", &files, &found));
+    for (int k = 0; k < found; k++)
+      APPEND(arena, *names, *count, arena_text(arena, files[k], strlen(files[k]) - strlen(".cfg")));
+  }
   return 0;
 }
 
@@ -129,14 +141,15 @@ static Status find_definition(Setting *choice, Setting *own, Setting **definitio
   char **names = NULL;
   int count = 0;
   TRY(material_list_library(arena, &names, &count));
-  TRY(installation_path(arena, "configs/materials", &folder));
   for (int k = 0; k < count; k++) {
     suggestion_offer(&suggestion, names[k]);
-    if (!strcasecmp(names[k], wanted))
-      return choice->text = names[k],
-             read_file(arena, NULL, arena_format(arena, "%s/%s.cfg", folder, names[k]), definition);
+    for (int s = 0; s < COUNT_OF(shelves) && !strcasecmp(names[k], wanted); s++) {
+      TRY(installation_path(arena, shelves[s], &folder));
+      const char *path = arena_format(arena, "%s/%s.cfg", folder, names[k]);
+      if (path_exists(path)) return choice->text = names[k], read_file(arena, NULL, path, definition);
+    }
   }
-  for (int k = 0; k < 3; k++) suggestion_offer(&suggestion, (const char *[]){"dielectric", "air", "elastic"}[k]);
+  for (int k = 0; k < COUNT_OF(plain_names); k++) suggestion_offer(&suggestion, plain_names[k]);
   FAIL(BAD_INPUT, "unknown material \"%s\"; %s", wanted, suggestion_text(&suggestion));
 }
 
@@ -195,13 +208,9 @@ static Status read_constants(const Setting *group, Material *material) {
   return 0;
 }
 
-static Status read_ferroelectric(Scope *scope, Setting *region, Material *material) {
-  Setting *choice = setting_member(region, "material"), *definition = NULL, *root = region->parent->parent;
-  if (names_a_file(choice->text))
-    TRY_AT(import_file(scope, choice, root, &definition), choice);
-  else
-    TRY_AT(find_definition(choice, setting_member(root, "materials"), &definition), choice);
-  choice->meaning = choice->text;
+static Status read_ferroelectric(Scope *scope, Setting *region, const Setting *definition, Material *material) {
+  material->linear.density = setting_number(region, "density", setting_number(definition, "density", 0));
+  TRY(refuse_keys(region, linear_keys, COUNT_OF(linear_keys), "only a linear material has this key"));
   TRY(read_energy(scope, definition, material));
   TRY(refuse_keys(region, elastic_keys, COUNT_OF(elastic_keys),
                   "a ferroelectric's elastic constants are part of its energy"));
@@ -214,46 +223,77 @@ static Status read_ferroelectric(Scope *scope, Setting *region, Material *materi
   return 0;
 }
 
-static Status read_plain(Scope *scope, Setting *region, const char *name, Medium *medium) {
+static Status read_linear(Scope *scope, Setting *region, const Setting *definition, Material *material) {
+  const LinearMedium *linear = &material->linear;
+  Medium *medium = &material->medium;
+  material->definition = definition;
+  TRY(refuse_keys(region, polar_keys, COUNT_OF(polar_keys), "only a ferroelectric has this constant"));
+  TRY(linear_medium_read(scope, definition, region, &material->linear));
+  REQUIRE_AT(linear->elastic || linear->dielectric || material_is_fluid(material), region ? region : definition,
+             "the material has no \"energy\", no linear constants and no \"sound_speed\"");
+  if (!linear->dielectric)
+    TRY(refuse_keys(region, electric_keys, COUNT_OF(electric_keys),
+                    "this material carries no potential; give it a \"permittivity\""));
+  REQUIRE_AT(!setting_member(region, "absorber") || material_is_fluid(material), setting_member(region, "absorber"),
+             "only a fluid can be an absorber");
+  medium->has[POTENTIAL] = linear->dielectric, medium->has[DISPLACEMENT] = linear->elastic;
+  medium->constant[PERMITTIVITY] = -linear->matrix.m[LINEAR_SIZE - 1][LINEAR_SIZE - 1] / VACUUM_PERMITTIVITY;
+  Arena *arena = region ? region->arena : definition->arena;
+  if (linear->elastic) medium->energy = polynomial_in_arena(arena, linear_elastic_energy(&linear->matrix));
+  return 0;
+}
+
+static Status read_plain(Scope *scope, Setting *region, const char *name, Material *material) {
   Setting *choice = setting_member(region, "material");
-  const bool dielectric = strcmp(name, "elastic") != 0;
   choice->meaning = choice->text = name;
   if (!strcmp(name, "air") && !setting_member(region, "permittivity"))
     TRY(schema_validate_value(scope, setting_add(region, SETTING_VALUE, "permittivity", "1"),
                               schema_find("regions.*.permittivity")));
   TRY(refuse_keys(region, polar_keys, COUNT_OF(polar_keys), "only a ferroelectric has this constant"));
-  if (!dielectric)
+  TRY(refuse_keys(region, crystal_keys, COUNT_OF(crystal_keys), "only a ferroelectric or a crystal has this constant"));
+  if (!strcmp(name, "elastic"))
     TRY(refuse_keys(region, electric_keys, COUNT_OF(electric_keys),
                     "an elastic region carries no potential; use the material \"dielectric\""));
-  REQUIRE_AT(!dielectric || setting_member(region, "permittivity"), region, "a dielectric needs its \"permittivity\"");
-  medium->has[POTENTIAL] = dielectric;
-  medium->has[DISPLACEMENT] =
-      !dielectric || setting_member(region, elastic_keys[0]) || setting_member(region, elastic_keys[1]);
-  if (!medium->has[DISPLACEMENT]) return 0;
-  for (int k = 0; k < COUNT_OF(elastic_keys); k++)
-    REQUIRE_AT(setting_member(region, elastic_keys[k]), region, "\"%s\" is missing", elastic_keys[k]);
-  medium->energy =
-      polynomial_in_arena(region->arena, polynomial_isotropic_elastic(setting_number(region, elastic_keys[0], 0),
-                                                                      setting_number(region, elastic_keys[1], 0)));
-  return 0;
+  REQUIRE_AT(strcmp(name, "elastic") != 0 || setting_member(region, "youngs_modulus"), region,
+             "\"youngs_modulus\" is missing");
+  REQUIRE_AT(strcmp(name, "dielectric") != 0 || setting_member(region, "permittivity"), region,
+             "a dielectric needs its \"permittivity\"");
+  return read_linear(scope, region, NULL, material);
 }
 
-Status material_of_region(Scope *scope, Setting *region, Material *material) {
-  static const char *const plain_names[] = {"dielectric", "air", "elastic"};
-  *material = (Material){.region = region};
-  const char *plain = NULL;
+static Status read_defined(Scope *scope, Setting *region, Material *material) {
+  Setting *choice = setting_member(region, "material"), *definition = NULL, *root = region->parent->parent;
+  if (names_a_file(choice->text))
+    TRY_AT(import_file(scope, choice, root, &definition), choice);
+  else
+    TRY_AT(find_definition(choice, setting_member(root, "materials"), &definition), choice);
+  choice->meaning = choice->text;
+  return (setting_member(definition, "energy") ? read_ferroelectric : read_linear)(scope, region, definition, material);
+}
+
+static const char *plain_name(const Setting *region) {
   for (int k = 0; k < COUNT_OF(plain_names); k++)
-    if (!strcasecmp(text_plain(region->arena, setting_text(region, "material")), plain_names[k]))
-      plain = plain_names[k];
-  TRY(plain ? read_plain(scope, region, plain, &material->medium) : read_ferroelectric(scope, region, material));
+    if (!strcasecmp(text_plain(region->arena, setting_text(region, "material")), plain_names[k])) return plain_names[k];
+  return NULL;
+}
+
+bool material_is_air(const Setting *region) { return plain_name(region) && !strcmp(plain_name(region), "air"); }
+
+Status material_of_region(Scope *scope, Setting *region, bool audible, Material *material) {
+  *material = (Material){.region = region};
+  const char *plain = audible && material_is_air(region) ? NULL : plain_name(region);
+  TRY(plain ? read_plain(scope, region, plain, material) : read_defined(scope, region, material));
   return read_constants(region, material);
 }
 
 Status material_read(Arena *arena, const char *name, Material *material) {
   Setting *definition = NULL;
+  Scope *scope = NULL;
   *material = (Material){0};
   TRY(names_a_file(name) ? read_file(arena, NULL, name, &definition)
                          : find_definition(&(Setting){.text = name, .arena = arena}, NULL, &definition));
-  TRY(read_energy(NULL, definition, material));
+  TRY(scope_create(arena, NULL, NULL, &scope));
+  TRY(setting_member(definition, "energy") ? read_energy(scope, definition, material)
+                                           : read_linear(scope, NULL, definition, material));
   return read_constants(definition, material);
 }

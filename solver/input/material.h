@@ -3,6 +3,7 @@
 
 #include "physics/phase_field.h"
 #include "solver/input/formula.h"
+#include "solver/input/linear_material.h"
 
 // Across the axis of a uniaxial crystal, a stiff term leaves P this susceptibility.
 static const double TRANSVERSE_SUSCEPTIBILITY = 0.01;
@@ -11,16 +12,21 @@ typedef struct {
   const Setting *region, *definition; // the second is NULL for a plain material
   Medium medium;                      // in the crystal's axes
   Scales scales;                      // polarization, field and strain, of a ferroelectric
+  LinearMedium linear;                // all of any other material; of a ferroelectric, the density
   bool uniaxial;
   const Formula *varying[CONSTANT_COUNT]; // for the constants that depend on the place
 } Material;
 
 // Also writes the constants that the material supplies into the region, and a material from a file into the case, so
 // that the resolved case is complete.
-Status material_of_region(Scope *scope, Setting *region, Material *material);
+// Air is a fluid where it is `audible`, and else a dielectric.
+Status material_of_region(Scope *scope, Setting *region, bool audible, Material *material);
+bool material_is_air(const Setting *region);
+
+static inline bool material_is_fluid(const Material *material) { return material->linear.bulk_modulus > 0; }
 
 // A material by its name or file, as it is; it may lack a gradient energy.
 Status material_read(Arena *arena, const char *name, Material *material);
-Status material_list_library(Arena *arena, char ***names, int *count);
+Status material_list_library(Arena *arena, char ***names, int *count); // the ferroelectrics first
 
 Polynomial polynomial_in_arena(Arena *arena, Polynomial polynomial); // the arena releases it

@@ -27,6 +27,7 @@ static void print_row(const Key *key, FILE *out) {
   print_type(key, out);
   fprintf(out, " | %s | ", key->required ? "required" : key->fallback && key->type != KEY_GROUP ? key->fallback : "");
   if (key->only) fprintf(out, "Only with `%s`. ", key->only);
+  if (key->in) fprintf(out, "Only in: %s. ", key->in);
   fprintf(out, "%s |\n", key->help);
 }
 
@@ -41,7 +42,8 @@ void schema_print_reference(FILE *out) {
       const bool special = key->path[0] == '<';
       fprintf(out, "\n## %.*s\n\n", (int)strlen(key->path) - 2 * special, key->path + special);
       if (key->type == KEY_GROUP)
-        fprintf(out, "%s%s%s\n\n", key->help, key->list ? " A list of groups." : "", key->required ? " Required." : "");
+        fprintf(out, "%s%s%s%s%s\n\n", key->help, key->list ? " A list of groups." : "", key->in ? " Only in: " : "",
+                key->in ? key->in : "", key->in ? "." : "");
       fprintf(out, "| key | value | default | meaning |\n|---|---|---|---|\n");
       if (key->type == KEY_GROUP) continue;
     }

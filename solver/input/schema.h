@@ -30,6 +30,8 @@ typedef struct Key {
   const char *choices;  // words separated by ", "; a quantity may be one of them instead of a number
   const char *only;     // "key=word, word": it applies only beside that sibling; a path may have several such keys
   const char *like;     // a group with the keys of this path
+  const char *also;     // a group that takes the keys of this path beside its own
+  const char *in;       // the analyses that it applies in, among them "phase field"; NULL for all
   bool required, list;  // with `list`, the value is a list of this type
 } Key;
 
@@ -39,6 +41,7 @@ const Key *schema_variant(const Key *key, const Setting *group); // the one of i
 
 // Checks a tree against the keys below `prefix`, converts its values to SI and fills in the defaults.
 Status schema_validate(Scope *scope, Setting *group, const char *prefix);
+Status schema_check_analysis(const Setting *group, const char *analysis); // of a validated tree
 Status schema_validate_value(Scope *scope, Setting *setting, const Key *key);
 
 void schema_print_reference(FILE *out); // as Markdown

@@ -8,11 +8,20 @@
 #include <strings.h>
 
 // The last part of a key's path if the key stands directly below `prefix`, else NULL.
-static const char *name_below(const Key *key, const char *prefix) {
+static const char *name_directly_below(const Key *key, const char *prefix) {
   const size_t length = strlen(prefix);
   if (strncmp(key->path, prefix, length) != 0 || (length && key->path[length] != '.')) return NULL;
   const char *name = key->path + length + (length > 0);
   return strchr(name, '.') || *name == '<' ? NULL : name;
+}
+
+typedef struct {
+  const char *own, *also;
+} Prefixes;
+
+static const char *name_below(const Key *key, Prefixes prefixes) {
+  const char *name = name_directly_below(key, prefixes.own);
+  return name || !prefixes.also ? name : name_directly_below(key, prefixes.also);
 }
 
 static Status check_range(const Setting *setting, const Key *key) {
@@ -69,6 +78,9 @@ static Status validate_varying(Scope *scope, Setting *setting, const Key *key) {
 static Status validate_entry(Scope *scope, Setting *setting, const Key *key) {
   setting->key = key;
   if (key->type == KEY_GROUP) return schema_validate(scope, setting, key->like ? key->like : key->path);
+  if (key->type == KEY_FIELD && key->choices && setting->kind == SETTING_VALUE &&
+      match_choice(setting, key->choices, (Suggestion[]){suggestion_create(setting->arena, "")}))
+    return 0;
   if (key->type == KEY_FIELD || key->type == KEY_WAVEFORM || key->type == KEY_LOAD)
     return validate_varying(scope, setting, key);
   REQUIRE_AT(setting->kind == SETTING_VALUE, setting, "a single value is expected, not a list or group");
@@ -104,7 +116,7 @@ Status schema_validate_value(Scope *scope, Setting *setting, const Key *key) {
   return 0;
 }
 
-static Status refuse_unknown_keys(const Setting *group, const char *prefix) {
+static Status refuse_unknown_keys(const Setting *group, Prefixes prefix) {
   int count = 0;
   const Key *keys = schema_keys(&count);
   FOR_EACH_SETTING(member, group) {
@@ -157,7 +169,18 @@ static Status validate_member(Scope *scope, Setting *group, const Key *key, cons
   return 0;
 }
 
-Status schema_validate(Scope *scope, Setting *group, const char *prefix) {
+Status schema_check_analysis(const Setting *group, const char *analysis) {
+  FOR_EACH_SETTING(member, group) {
+    REQUIRE_AT(!member->key || !member->key->in || member->is_default || strstr(member->key->in, analysis), member,
+               "this key has no meaning in %s%s%s; it applies in: %s", strcmp(analysis, "phase field") ? "a " : "the ",
+               analysis, strcmp(analysis, "phase field") ? " analysis" : "", member->key->in);
+    TRY(schema_check_analysis(member, analysis));
+  }
+  return 0;
+}
+
+Status schema_validate(Scope *scope, Setting *group, const char *path) {
+  const Prefixes prefix = {path, schema_find(path) ? schema_find(path)->also : NULL};
   REQUIRE_AT(group->kind == SETTING_GROUP, group, "a group in { } is expected");
   TRY(refuse_unknown_keys(group, prefix));
   int count = 0;

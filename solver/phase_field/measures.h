@@ -8,6 +8,7 @@ typedef struct {
   double share[MAX_DOMAIN_TYPES], changed_share, wall;
   double *charge, *leaked; // per electrode
   double *probes;          // per probe and component
+  double *points;          // of a linear device: the displacement of each working point, then the velocity of each
 } Measures;
 
 typedef struct Measurer Measurer;

@@ -19,6 +19,7 @@ Status ports_read_circuit(Device *device) {
   const char **names = NEW(device->arena, const char *, device->electrode_count);
   for (int e = 0; e < device->electrode_count; e++) names[e] = device->electrodes[e].name;
   TRY(circuit_create(device->arena, device->input, names, device->electrode_count, &device->circuit));
+  if (!device_has_mesh(device)) return 0;
   double permittivity = INFINITY, extent = 0;
   for (const Region *region = device->regions; region < device->regions + device->region_count; region++)
     if (region->medium.has[POTENTIAL]) permittivity = fmin(permittivity, region->medium.constant[PERMITTIVITY]);
@@ -58,7 +59,7 @@ Status ports_wire_stage(Device *device, Stage *stage) {
 Status ports_join_slots(Device *device) {
   SlotSpace *space = &device->space;
   const Mesh *mesh = device->part->mesh;
-  for (int e = 0; e < device->electrode_count; e++) {
+  for (int e = 0; e < device->electrode_count && !device->input->analysis; e++) {
     if (!device->circuit->is_named[electrode_node(e)]) continue;
     REQUIRE_AT(space->joined_count < MAX_JOINED, device->circuit->source, "a circuit can join at most %d electrodes",
                MAX_JOINED);
@@ -99,7 +100,7 @@ double ports_add(const Device *device, const Loads *loads, const double *values,
   if (!network) return 0;
   for (int e = 0; e < device->electrode_count; e++)
     loads->voltages[e] = values[device->electrodes[e].slot] * scale_potential(&device->scales);
-  const double share = (network_hold(network, loads->voltages) ? 1 : NAN) * (device->part->rank == 0) /
+  const double share = (network_hold(network, loads->voltages) ? 1.0 : NAN) * (device->part->rank == 0) /
                        device->circuit->cells / scale_charge(&device->scales);
   for (int p = 0; p < port_count(loads) && residual; p++)
     residual[port_slot(device, loads, p)] -= share * network->drawn[p + 1];

@@ -1,24 +1,14 @@
 // `ferrogen check`: what a case would be like to run.
 #include "physics/crystal.h"
+#include "solver/analysis/analysis.h"
 #include "solver/device/free_modes.h"
 #include "solver/device/loads.h"
 #include "solver/linear/substructuring.h"
 #include "solver/phase_field/stepper.h"
-#include "solver/run/checkpoint.h"
 #include "solver/run/progress.h"
 #include "solver/run/run.h"
+#include "solver/run/start.h"
 #include "support/parallel.h"
-
-static Status check_start(Arena *arena, const Device *device) {
-  const Setting *initial = case_group(device->input, "initial");
-  State state = state_create(arena, device);
-  if (!setting_member(initial, "from")) return state_set_initial_polarization(device, &state);
-  const char *path = NULL;
-  json_t *record = NULL;
-  TRY_TOGETHER(device->comm, checkpoint_find_start(arena, initial, &path));
-  TRY_AT(checkpoint_read(arena, device, path, &state, &record), setting_member(initial, "from"));
-  return 0;
-}
 
 // Per process, and per unknown beside the factor; measured on quadratic bricks in 2D and 3D.
 static const double process_bytes = 50e6, parallel_bytes = 35e6, direct_bytes = 700, iterative_bytes = 1000;
@@ -145,8 +135,9 @@ static void print_warnings(const Device *device, Progress *out) {
 Status check_case(Arena *arena, MPI_Comm comm, const Case *input, bool silent) {
   Device *device = NULL;
   Progress out = progress_create(parallel_rank(comm) != 0, 0);
+  if (input->analysis) return analysis_check(arena, comm, input, silent ? NULL : &out);
   TRY(device_create(arena, comm, input, &device));
-  TRY(check_start(arena, device));
+  TRY(start_read(arena, device, (State[]){state_create(arena, device)}, &(json_t *){NULL}, NULL));
   if (silent) return 0;
   TRY(print_size(arena, device, &out));
   TRY(print_regions(device, &out));

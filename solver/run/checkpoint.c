@@ -39,6 +39,50 @@ static void list_datasets(const Device *device, const State *state, Dataset data
   *datasets = (Dataset){"moved_charge_rate", state->moved_rate, 1, 0, 1, scale_charge(&device->scales), true};
 }
 
+// A linear transient also has the fluid's potential in its values, and its tracks. All have every component of a node.
+static double *motion_array(const State *state, int k) { return k ? state->tracks[k - 1] : state->values; }
+
+static Status write_motion(Arena *scratch, FieldFile *file, const Device *device, const State *state) {
+  const int width = device->layout.count, count = device->part->mesh->node_count * width;
+  double *items = NEW(scratch, double, count);
+  for (int k = 0; k <= state->track_count && state->track_count; k++) {
+    for (int s = 0; s < count; s++) items[s] = motion_array(state, k)[s] * device_unit(device, s % width);
+    TRY(field_file_write(file, arena_format(scratch, "motion_%d", k), &device->part->nodes, MPI_REPLACE, width,
+                         STORE_DOUBLE, items));
+  }
+  return 0;
+}
+
+static double extra_unit(const Device *device, int extra) {
+  return extra < device->electrode_count ? scale_potential(&device->scales) : 1;
+}
+
+static json_t *describe_motion(const Device *device, const State *state) {
+  const int nodal = device->part->mesh->node_count * device->layout.count;
+  json_t *arrays = state->track_count ? json_array() : NULL;
+  for (int k = 0; k <= state->track_count && arrays; k++) {
+    json_t *extras = json_array();
+    for (int s = nodal; s < device->space.slot_count; s++)
+      json_array_append_new(extras, json_finite(motion_array(state, k)[s] * extra_unit(device, s - nodal)));
+    json_array_append_new(arrays, extras);
+  }
+  return arrays;
+}
+
+static Status read_motion(FieldFile *file, const json_t *arrays, const Device *device, State *state) {
+  const int width = device->layout.count, nodal = device->part->mesh->node_count * width;
+  double *items = NEW(file->arena, double, nodal);
+  for (int k = 0; k < (int)json_array_size(arrays); k++) {
+    const json_t *extras = json_array_get(arrays, (size_t)k);
+    TRY(field_file_read(file, arena_format(file->arena, "motion_%d", k), &device->part->nodes, width, items));
+    for (int s = 0; s < device->space.slot_count && k <= state->track_count && state->track_count; s++)
+      motion_array(state, k)[s] =
+          s < nodal ? items[s] / device_unit(device, s % width)
+                    : json_number_value(json_array_get(extras, (size_t)(s - nodal))) / extra_unit(device, s - nodal);
+  }
+  return 0;
+}
+
 static const char *mean_strain_name(const MeanStrain *mean) { return voigt_name(voigt_index(mean->i, mean->j)); }
 
 static json_t *describe(Arena *arena, const Device *device, const State *state, const json_t *record) {
@@ -58,11 +102,12 @@ static json_t *describe(Arena *arena, const Device *device, const State *state, 
                         json_pack("{sf sf}", "value", state->values[mean->slot] * scales->strain, "rate",
                                   state->rate[mean->slot] * scales->strain));
   return json_in_arena(
-      arena, json_pack("{si ss si si sf so so sO so*}", "format", CHECKPOINT_FORMAT, "version", FERROGEN_VERSION,
+      arena, json_pack("{si ss si si sf so so sO so* so*}", "format", CHECKPOINT_FORMAT, "version", FERROGEN_VERSION,
                        "nodes", device->part->nodes.total, "polarization_components", device->layout.polar_count,
                        "depth", scales->volume / pow(scales->length, device->layout.dimension), "electrodes",
                        electrodes, "mean_strain", strains, "run", record, "circuit",
-                       device->circuit->branch_count ? circuit_state_to_json(device->circuit, &state->circuit) : NULL));
+                       device->circuit->branch_count ? circuit_state_to_json(device->circuit, &state->circuit) : NULL,
+                       "motion", describe_motion(device, state)));
 }
 
 static Status write_file(Arena *scratch, const Device *device, const State *state, const json_t *record,
@@ -84,6 +129,7 @@ static Status write_file(Arena *scratch, const Device *device, const State *stat
     TRY(field_file_write(file, set->name, &part->nodes, set->additive ? MPI_SUM : MPI_REPLACE, set->width, STORE_DOUBLE,
                          items));
   }
+  TRY(write_motion(scratch, file, device, state));
   TRY(field_file_checksum(file, &checksum));
   TRY(field_file_write_text(file, "checksum", checksum));
   return field_file_publish(file, false);
@@ -148,6 +194,7 @@ static Status read_file(Arena *arena, Arena *scratch, const Device *device, cons
                              json_number_at(description, "depth");
   Status status = field_file_read(file, "coordinates", &part->nodes, 3, (double *)coordinates);
   if (!status) status = read_datasets(file, device, depth_ratio, state);
+  if (!status) status = read_motion(file, json_object_get(description, "motion"), device, state);
   // Where the arrays fit, a description that says otherwise is damaged, as the checksum will show.
   REQUIRE(!status || nodes == part->nodes.total, BAD_INPUT, "%s is for a mesh of %g nodes, and this one has %d", path,
           nodes, part->nodes.total);

@@ -11,10 +11,16 @@
 
 // What each kind of command writes, beside its case.cfg, summary.json and report.
 static const struct {
-  const char *kind, *names[5];
-} results[] = {{"run", {"checkpoints", "fields.xdmf", "fields-27.xdmf", "frames", "history.csv"}},
-               {"limit", {"trials", "first-stages", "refined", "trials.csv"}},
-               {"sweep", {"points", "scheduler", "sweep.csv"}}};
+  const char *kind, *names[15];
+} results[] = {
+    {"run", {"checkpoints", "fields.xdmf", "fields-27.xdmf", "frames", "history.csv"}},
+    {"analysis",
+     {"checkpoints", "fields.xdmf", "fields-27.xdmf", "frames", "capacitance.csv", "modes.csv", "poles.csv",
+      "response.csv", "impedance.csv", "impedance.s1p", "directivity.csv", "pulse.csv", "stack.cir", "material.cfg"}},
+    {"reduce", {"model.cfg", "model.cir", "model.mat", "branches.csv", "comparison.csv"}},
+    {"fit", {"model.cfg", "model.cir", "model.mat", "branches.csv", "comparison.csv", "material.cfg"}},
+    {"limit", {"trials", "first-stages", "refined", "trials.csv"}},
+    {"sweep", {"points", "scheduler", "sweep.csv"}}};
 
 static Status refuse_foreign(Arena *arena, const Claim *claim, const char *name) {
   const char *path = name ? path_join(arena, claim->folder, name) : NULL;
@@ -24,15 +30,22 @@ static Status refuse_foreign(Arena *arena, const Claim *claim, const char *name)
   return 0;
 }
 
+static const char *result_name(const char *kind, int number) {
+  for (int k = 0; k < COUNT_OF(results) && number < COUNT_OF(results->names); k++)
+    if (!strcmp(results[k].kind, kind)) return results[k].names[number];
+  return NULL;
+}
+
 // Without a summary, nothing in the folder is known to be ours. The summary goes last for that reason.
 static Status clear(Arena *arena, const Claim *claim, const char *old_kind) {
-  for (int k = 0; k < COUNT_OF(results); k++)
-    for (int n = 0; n < COUNT_OF(results[k].names) && results[k].names[n]; n++) {
-      if (!strcmp(results[k].kind, old_kind))
-        TRY(folder_remove(path_join(arena, claim->folder, results[k].names[n])));
-      else if (!strcmp(results[k].kind, claim->kind))
-        TRY(refuse_foreign(arena, claim, results[k].names[n]));
-    }
+  for (int n = 0; result_name(claim->kind, n); n++) {
+    bool ours = false;
+    for (int old = 0; result_name(old_kind, old); old++)
+      ours |= !strcmp(result_name(old_kind, old), result_name(claim->kind, n));
+    if (!ours) TRY(refuse_foreign(arena, claim, result_name(claim->kind, n)));
+  }
+  for (int n = 0; result_name(old_kind, n); n++)
+    TRY(folder_remove(path_join(arena, claim->folder, result_name(old_kind, n))));
   if (!*old_kind) return refuse_foreign(arena, claim, "case.cfg");
   TRY(folder_remove(path_join(arena, claim->folder, "plots")));
   TRY(file_remove(path_join(arena, claim->folder, "report.html")));
@@ -42,6 +55,7 @@ static Status clear(Arena *arena, const Claim *claim, const char *old_kind) {
 static double stage_value(const json_t *fingerprint, int stage, const char *key) {
   char path[64];
   snprintf(path, sizeof path, "stages.%d.%s", stage, key);
+  if (stage == 1 && !json_object_get(fingerprint, path)) snprintf(path, sizeof path, "analysis.%s", key);
   return strtod(json_text_at(fingerprint, path), NULL);
 }
 
@@ -71,9 +85,10 @@ typedef struct {
 } Leeway;
 
 static bool only_adds_time(const Leeway *leeway, const char *path) {
-  if (strncmp(path, "stages.", strlen("stages.")) != 0) return false;
-  char *key = NULL;
-  const int stage = (int)strtol(path + strlen("stages."), &key, 10);
+  const bool only = !strncmp(path, "analysis.", strlen("analysis."));
+  if (!leeway->last_stage || (!only && strncmp(path, "stages.", strlen("stages.")) != 0)) return false;
+  char *key = strchr(path, '.');
+  const int stage = only ? 1 : (int)strtol(key + 1, &key, 10);
   if (stage != leeway->last_stage) return stage > leeway->last_stage && leeway->claim->takes_more_stages;
   const json_t *before = leeway->before, *now = leeway->claim->fingerprint;
   const double growth = stage_value(now, stage, key + 1) / stage_value(before, stage, key + 1);
@@ -131,7 +146,9 @@ Status folder_check_owner(Arena *arena, const Claim *claim, json_t **earlier) {
   const Leeway leeway = {claim, before, count_stages(before), !strcmp(json_text_at(*earlier, "outcome"), "failed")};
   const bool same_kind = !strcmp(json_text_at(*earlier, "kind"), claim->kind);
   const char *difference = same_kind ? fingerprint_difference(arena, before, claim->fingerprint, may_change, &leeway)
-                                     : arena_format(arena, "\n  they are not from \"ferrogen %s\"", claim->kind);
+                           : !strcmp(claim->kind, "analysis") || !strcmp(json_text_at(*earlier, "kind"), "analysis")
+                               ? "\n  they are from another kind of analysis"
+                               : arena_format(arena, "\n  they are not from \"ferrogen %s\"", claim->kind);
   REQUIRE(
       !difference, BAD_INPUT,
       "%s holds the results of a different case:%s\nChoose another folder with -o, or add --overwrite to replace them.",

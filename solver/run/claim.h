@@ -7,14 +7,14 @@
 
 typedef struct {
   const char *folder;
-  const char *kind; // "run", "limit" or "sweep"
+  const char *kind; // "run", "analysis", "limit", "sweep", "reduce" or "fit"
   const json_t *fingerprint;
   bool overwrite;
   bool start_unknown; // the run that the case starts from is gone
   bool takes_more_stages;
 } Claim;
 
-enum { SUMMARY_FORMAT = 1 }; // of runs, limit searches and sweeps
+enum { SUMMARY_FORMAT = 1 }; // of every kind
 
 // Locks the folder for the life of the arena, and sets `earlier` to the summary of the same case in it, or to NULL.
 Status folder_claim(Arena *arena, const Claim *claim, json_t **earlier);

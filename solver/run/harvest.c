@@ -4,7 +4,7 @@
 #include "solver/phase_field/energy_flow.h"
 
 bool harvest_is_kept(const Run *run) {
-  return run->device->circuit->branch_count ||
+  return run->motion || run->device->circuit->branch_count ||
          setting_number(case_group(run->input, "output"), "energy_balance", 0) != 0;
 }
 
@@ -44,10 +44,11 @@ Status harvest_record_step(Run *run, const Step *step, const Loads *loads, const
                            const double *charges) {
   const Device *device = run->device;
   StepEnergy energy = {.stored = measures->free_energy};
-  if (step->length > 0) TRY(measure(run, loads, &energy));
+  if (run->motion) energy = *motion_energy(run->motion);
+  if (step->length > 0 && !run->motion) TRY(measure(run, loads, &energy));
   for (int e = 0; e < device->electrode_count && step->length > 0; e++) {
     extend_loop(run, e, charges[e]);
-    if (step->stage->drives[e].terminal != WIRED)
+    if (step->stage->drives[e].terminal != WIRED && !run->motion)
       energy.terms[WORK_SOURCES] +=
           charges[e] * run->state.values[device->electrodes[e].slot] * scale_potential(&device->scales);
   }

@@ -1,4 +1,5 @@
 // Writes the rows of the history and the frames.
+#include "solver/dynamics/fields.h"
 #include "solver/phase_field/energy_flow.h"
 #include "solver/run/run_state.h"
 #include "solver/run/stop.h"
@@ -26,6 +27,7 @@ static void put(Row *row, double value, const char *quantity, const char *part, 
 static void put_film(Row *row, const Measures *measures) {
   static const int order[VOIGT_SIZE] = {0, 1, 2, 5, 3, 4};
   const Device *device = row->run->device;
+  if (device->input->analysis) return;
   put(row, measures->free_energy, "free_energy", "", "");
   for (int i = 0; i < device->layout.polar_count; i++)
     put(row, measures->polarization[i], "polarization", axis_name(i), "");
@@ -80,16 +82,22 @@ static void put_temperature(Row *row, const StepConditions *conditions) {
 }
 
 static void put_probes(Row *row, const Measures *measures) {
-  static const char *const quantities[] = {"displacement_at", "polarization_at", "potential_at"};
   const Device *device = row->run->device;
-  const Layout *layout = &device->layout;
-  for (int p = 0; p < device->probe_count; p++)
-    for (int c = 0; c < layout->count; c++) {
-      const Field field = layout_field(layout, c);
-      const char *axis = field == POTENTIAL ? "" : axis_name(field == POLARIZATION ? c - layout->polarization : c);
-      if (device->has[field])
-        put(row, measures->probes[p * layout->count + c], quantities[field], device->probes[p].name, axis);
-    }
+  for (int k = 0; k < device->probe_count * device->layout.count; k++) {
+    const char *axis = NULL, *quantity = probe_quantity(device, k % device->layout.count, &axis);
+    if (quantity) put(row, measures->probes[k], quantity, device->probes[k / device->layout.count].name, axis);
+  }
+}
+
+static void put_points(Row *row, const Measures *measures) {
+  const Device *device = row->run->device;
+  for (int w = 0; w < device->point_count; w++) {
+    const WorkingPoint *point = &device->points[w];
+    put(row, measures->points[w], "displacement", point->name, "");
+    put(row, measures->points[device->point_count + w], "velocity", point->name, "");
+    if (setting_member(point->source, "friction"))
+      put(row, row->run->state.values[point->slot], "friction", point->name, "");
+  }
 }
 
 static void put_circuit(Row *row) {
@@ -122,6 +130,7 @@ static void put_row(Row *row, const Step *step, const StepResult *result, const 
   put_eigenstrains(row, conditions);
   put_temperature(row, conditions);
   put_probes(row, measures);
+  put_points(row, measures);
   put_circuit(row);
   put(row,
       started && stage->cycles
@@ -134,12 +143,15 @@ static void put_row(Row *row, const Step *step, const StepResult *result, const 
 
 void run_name_columns(Run *run) {
   const Device *device = run->device;
-  double *zeros = NEW(run->arena, double, device->electrode_count + device->probe_count * device->layout.count);
-  StepConditions *conditions = NEW(run->arena, StepConditions, device->region_count);
+  double *zeros = NEW(run->arena, double,
+                      device->electrode_count + 2 * device->point_count + device->probe_count * device->layout.count);
+  StepConditions *conditions = NEW(run->arena, StepConditions, device->region_count + 1);
   conditions->temperature = device->temperature;
-  if (harvest_is_kept(run)) balance_open(run->arena, device->circuit, PHASE_FIELD_TERMS, run->position.balance);
+  if (harvest_is_kept(run))
+    balance_open(run->arena, device->circuit, run->motion ? motion_energy_terms(device) : PHASE_FIELD_TERMS,
+                 run->position.balance);
   put_row(&(Row){run, true, 0}, &(Step){0}, &(StepResult){0}, conditions,
-          &(Measures){.charge = zeros, .leaked = zeros, .probes = zeros});
+          &(Measures){.charge = zeros, .leaked = zeros, .probes = zeros, .points = zeros});
 }
 
 Status run_open_outputs(Run *run, bool resumed) {
@@ -149,11 +161,13 @@ Status run_open_outputs(Run *run, bool resumed) {
   run->charges = NEW(arena, double, device->electrode_count);
   run->flow = circuit_flow_create(arena, device->circuit);
   run->measurer = measurer_create(arena, device);
-  run->frames = frame_fields_create(arena, device, run->options->folder);
+  run->frames = run->motion ? linear_fields_create(arena, device, run->options->folder, false)
+                            : frame_fields_create(arena, device, run->options->folder);
   const char *path = path_join(arena, run->options->folder, "history.csv");
   TRY_ON_ROOT(run->comm,
               history_open(arena, path, &run->columns, resumed ? (long)run->position.step + 1 : 0, &run->history));
   const double started = seconds_running();
+  if (!device_has_mesh(device)) return 0;
   if (json_array_size(run->position.frame_times))
     TRY(frames_write_index(&run->frames, run->position.frame_times));
   else
@@ -167,7 +181,8 @@ Status run_record_step(Run *run, const Step *step, const StepResult *result, con
   const Device *device = run->device;
   const StepConditions *conditions = loads->conditions;
   const Measures *measures = NULL;
-  TRY(measurer_measure(run->measurer, &run->state, conditions, &measures));
+  TRY(run->motion ? motion_measure(run->motion, &run->state, &measures)
+                  : measurer_measure(run->measurer, &run->state, conditions, &measures));
   for (int e = 0; e < device->electrode_count; e++) {
     const double before = run->state.delivered[e], unit = scale_charge(&device->scales);
     if (step->stage->drives[e].terminal != OPEN)
@@ -191,7 +206,10 @@ Status run_record_step(Run *run, const Step *step, const StepResult *result, con
 static Status record_frame(Run *run, const StepConditions *conditions) {
   json_t *times = run->position.frame_times;
   const size_t count = json_array_size(times);
-  TRY(frame_fields_fill(run->device, &run->state, conditions, &run->frames));
+  if (!device_has_mesh(run->device)) return 0;
+  TRY(run->motion
+          ? linear_fields_fill(run->device, run->state.values, run->state.tracks[VELOCITY], -1, false, &run->frames)
+          : frame_fields_fill(run->device, &run->state, conditions, &run->frames));
   TRY(frames_write(&run->frames, (int)count, run_time(run)));
   json_array_append_new(times, json_real(run_time(run)));
   // The index grows with the frames, so it is rewritten less often as they add up.

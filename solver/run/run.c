@@ -1,5 +1,6 @@
 #include "solver/run/checkpoint.h"
 #include "solver/run/run_state.h"
+#include "solver/run/start.h"
 #include "solver/run/stop.h"
 #include "support/parallel.h"
 
@@ -57,12 +58,10 @@ static Status record_start(Arena *scratch, Run *run) {
   const Step step = {.stage = &run->device->at_rest};
   StepResult result = {0};
   Loads loads = loads_create(scratch, run->device);
-  if (!setting_member(case_group(run->input, "initial"), "from")) TRY(equilibrate(scratch, run, &step, &result));
-  TRY(loads_evaluate(run->device, step.stage, &run->state, 0, 0, &loads));
-  const json_t *eigenstrains = json_object_get(run->start_record, "eigenstrains");
-  for (int k = 0; k < VOIGT_SIZE * run->device->region_count; k++)
-    loads.conditions[k / VOIGT_SIZE].eigenstrain[k % VOIGT_SIZE] =
-        json_number_value(json_array_get(eigenstrains, (size_t)k)) / run->device->scales.strain;
+  if (!run->motion && !setting_member(case_group(run->input, "initial"), "from"))
+    TRY(equilibrate(scratch, run, &step, &result));
+  if (!run->motion) TRY(loads_evaluate(run->device, step.stage, &run->state, 0, 0, &loads));
+  start_set_eigenstrains(run->device, run->start_record, loads.conditions);
   begin_stage(run);
   TRY(run_record_step(run, &step, &result, &loads));
   cycle_begin(run);
@@ -72,17 +71,22 @@ static Status record_start(Arena *scratch, Run *run) {
 
 static Status start(Run *run) { WITH_SCRATCH(record_start(scratch, run)); }
 
+// A linear transient may have thousands of cheap cycles, and draws only the last by default.
 static bool frame_is_due(const Run *run, const Step *step) {
   const Setting *output = case_group(run->input, "output");
+  if (run->motion && !setting_member(output, "frame_interval") &&
+      step->end < stage_duration(step->stage) - step->stage->period)
+    return false;
   const double interval =
       setting_number(output, "frame_interval", step->stage->period / setting_number(output, "frames", 0));
   return floor(step->end / interval + 1e-9) > floor((step->end - step->length) / interval + 1e-9);
 }
 
-static Status end_cycle(Run *run) {
+static Status end_cycle(Run *run, bool lacks_frame) {
   const Stage *stage = run_stage(run);
+  const Setting *kept = setting_member(case_group(run->input, "output"), "keep_cycles");
   const int cycle = schedule_cycles_done(&run->position.schedule, stage),
-            every = (int)setting_number(case_group(run->input, "output"), "keep_cycles", 1);
+            every = run->motion && kept->is_default ? 0 : (int)kept->number;
   run->position.stage_over = cycle >= stage->cycles;
   if (stage->cycles || stage->until_lost) {
     cycle_end(run);
@@ -91,10 +95,12 @@ static Status end_cycle(Run *run) {
     Arena *scratch = arena_create();
     const char *text =
         cycle_text(scratch, json_array_get(run->position.cycles, json_array_size(run->position.cycles) - 1));
-    if (stage->cycles > 1 && *text) progress_say(&run->progress, "Cycle %d of %d: %s.", cycle, stage->cycles, text);
+    if (stage->cycles > 1 && *text && !run->motion)
+      progress_say(&run->progress, "Cycle %d of %d: %s.", cycle, stage->cycles, text);
     arena_destroy(scratch);
     if (stage->cycles && every && cycle % every == 0) TRY(run_keep_state(run, cycle));
   }
+  if (run->position.stage_over != 0 && lacks_frame) TRY(run_record_frame(run, NULL));
   return run->position.stage_over != 0 ? run_keep_state(run, 0) : 0;
 }
 
@@ -102,10 +108,12 @@ static Status end_cycle(Run *run) {
 static Status write_outputs(Run *run, const Step *step, const StepResult *result, const Loads *loads) {
   const bool cycle_ends = schedule_at_cycle_end(&run->position.schedule, step->stage);
   TRY(run_record_step(run, step, result, loads));
-  if (cycle_ends || frame_is_due(run, step)) TRY(run_record_frame(run, loads->conditions));
-  if (cycle_ends) TRY(end_cycle(run));
+  const bool draws = (cycle_ends && !run->motion) || frame_is_due(run, step);
+  if (draws) TRY(run_record_frame(run, loads->conditions));
+  if (cycle_ends) TRY(end_cycle(run, !draws));
   const double interval = setting_number(case_group(run->input, "output"), "checkpoint_interval", 0);
-  double due = cycle_ends || seconds_running() >= run->checkpoint_time + interval;
+  double due = (run->motion ? run->position.stage_over != 0 : cycle_ends) ||
+               seconds_running() >= run->checkpoint_time + interval;
   TRY(parallel_reduce(run->comm, MPI_MAX, &due, 1));
   if (due == 0) return 0;
   TRY(run_checkpoint(run));
@@ -138,9 +146,10 @@ static Status warn_of_unused_options(Run *run) {
 static Status take_step(Run *run, Stepper *stepper) {
   Position *position = &run->position;
   const Step step = schedule_propose(&position->schedule, run->device, run_stage(run), (long)position->step + 1);
-  StepResult result;
+  StepResult result = {STEP_SOLVED};
   const double started = seconds_running();
-  TRY(stepper_solve(stepper, &step, &run->state, &result, &position->counts));
+  TRY(stepper ? stepper_solve(stepper, &step, &run->state, &result, &position->counts)
+              : motion_step(run->motion, &step, &run->state, &position->counts));
   const double solved = seconds_running();
   position->solving_seconds += solved - started;
   if (result.outcome == STEP_INTERRUPTED) return 0;
@@ -148,10 +157,11 @@ static Status take_step(Run *run, Stepper *stepper) {
   if (decision == GIVE_UP) return fail(run, &step, &result);
   position->rejected_steps += decision == RETRY;
   if (decision == RETRY) return 0;
-  TRY(stepper_accept(stepper, &step, &run->state));
+  if (stepper) TRY(stepper_accept(stepper, &step, &run->state));
   position->step++;
-  position->unknowns = (double)stepper_equations(stepper)->unknowns->total;
-  TRY(write_outputs(run, &step, &result, &stepper_equations(stepper)->functional->loads));
+  position->unknowns = stepper ? (double)stepper_equations(stepper)->unknowns->total : motion_unknowns(run->motion);
+  TRY(write_outputs(run, &step, &result,
+                    stepper ? &stepper_equations(stepper)->functional->loads : motion_loads(run->motion)));
   position->output_seconds += seconds_running() - solved;
   if (!run->has_stepped) TRY(warn_of_unused_options(run));
   run->has_stepped = true;
@@ -182,7 +192,7 @@ static Status advance(Run *run) {
     bool suits = false;
     if (!status && stepper) status = stepper_adopt(stepper, run_stage(run), &suits);
     if (status || stop) break;
-    if (!suits) {
+    if (!suits && !run->motion) {
       arena_destroy(stepper_arena);
       stepper_arena = arena_create();
       status = stepper_create(stepper_arena, run->device, run_stage(run), (1U << run->device->layout.count) - 1,
@@ -200,10 +210,9 @@ static Status wind_up(Run *run, Status status) {
   if (status > SOLVER_FAILED) return status;
   const bool finished = !status && !find_work(run);
   const char *message = status ? arena_format(run->arena, "%s", status_message()) : finished ? NULL : run->stop_reason;
-  if (json_array_size(run->position.frame_times)) {
-    TRY(run_checkpoint(run));
-    TRY(frames_write_index(&run->frames, run->position.frame_times));
-  }
+  if (json_object_size(run->position.last_row) && !(status && run->motion))
+    TRY(run_checkpoint(run)); // a motion fails within its step
+  if (json_array_size(run->position.frame_times)) TRY(frames_write_index(&run->frames, run->position.frame_times));
   TRY(run_write_summary(run, status ? "failed" : finished ? "finished" : "stopped", message));
   if (status) FAIL(status, "%s", message);
   REQUIRE(finished, STOPPED_EARLY, "stopped with a checkpoint at t = %g s because %s; the same command resumes the run",
@@ -213,19 +222,6 @@ static Status wind_up(Run *run, Status status) {
 }
 
 // The start is read before the folder is touched. A run that resumes can do without the run that it started from.
-static Status read_start(Run *run) {
-  const Setting *initial = case_group(run->input, "initial"), *from = setting_member(initial, "from");
-  if (!from) return state_set_initial_polarization(run->device, &run->state);
-  const char *path = NULL;
-  json_object_del(run->fingerprint, "initial.from");
-  json_object_del(run->fingerprint, "initial.stage");
-  json_object_del(run->fingerprint, "initial.cycle");
-  TRY_TOGETHER(run->comm, checkpoint_find_start(run->arena, initial, &path));
-  TRY_AT(checkpoint_read(run->arena, run->device, path, &run->state, &run->start_record), from);
-  json_object_set_new(run->fingerprint, "initial.from", json_string(checkpoint_identity(run->arena, run->comm, path)));
-  return 0;
-}
-
 Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options) {
   Device *device = NULL;
   TRY(stepper_check_options());
@@ -241,24 +237,25 @@ Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions
                state_create(arena, device),
                position_create(arena),
                .progress = progress_create(parallel_rank(comm) != 0, 0)};
-  const Status start_status = read_start(run);
+  const Status start_status = start_read(arena, device, &run->state, &run->start_record, run->fingerprint);
   const char **checkpoints = NULL;
   int count = 0;
   if (start_status && (options->overwrite || !setting_member(case_group(input, "initial"), "from") ||
                        checkpoint_list(arena, options->folder, &checkpoints, &count) || !count))
     return start_status;
   FolderState folder = FOLDER_FRESH;
+  if (input->analysis) TRY(motion_create(arena, device, &run->motion));
   run_name_columns(run);
   TRY(run_open_folder(run, &folder));
   if (folder == FOLDER_FINISHED) return 0;
   TRY(run_open_outputs(run, folder == FOLDER_RESUMED));
   measurer_begin_stage(run->measurer, &run->state);
+  if (input->analysis) TRY(motion_begin(run->motion, &run->state));
   if (folder == FOLDER_RESUMED)
     progress_say(&run->progress, "Resuming %s at t = %g s, step %.0f.", options->folder, run_time(run),
                  run->position.step);
   else
-    progress_say(&run->progress, "Running %d cells on %d rank%s into %s.", device->part->cells.total,
-                 device->part->rank_count, device->part->rank_count > 1 ? "s" : "", options->folder);
+    run_announce(&run->progress, device, options->folder);
   run->progress = progress_create(!run->root, run_share_done(run));
   const Status status = folder == FOLDER_FRESH ? start(run) : 0;
   return wind_up(run, status ? status : advance(run));

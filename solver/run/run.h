@@ -1,4 +1,4 @@
-// Runs a phase-field case into its folder, or resumes it there.
+// Runs a case that steps in time into its folder, or resumes it there.
 #pragma once
 
 #include "solver/input/case.h"

@@ -2,8 +2,9 @@
 #pragma once
 
 #include "postproc/history.h"
+#include "solver/dynamics/motion.h"
 #include "solver/phase_field/frame_fields.h"
-#include "solver/run/progress.h"
+#include "solver/run/description.h"
 #include "solver/run/run.h"
 #include "solver/run/schedule.h"
 
@@ -43,6 +44,7 @@ typedef struct {
   History history;
   Frames frames;
   Measurer *measurer;
+  Motion *motion; // of a linear transient; NULL for the phase field
   Columns columns;
   double *row, *charges; // the second is what each terminal has delivered in the last step
   CircuitFlow flow;

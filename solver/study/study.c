@@ -57,6 +57,8 @@ static const Key *key_of(const Setting *setting) {
                                                                        : "<table>")
                              : "";
   const Key *named = schema_find(arena_format(setting->arena, "%s%s", prefix, setting->name));
+  if (!named && above && above->also)
+    named = schema_find(arena_format(setting->arena, "%s.%s", above->also, setting->name));
   return named ? schema_variant(named, setting->parent) : schema_find(arena_format(setting->arena, "%s*", prefix));
 }
 

@@ -109,6 +109,7 @@ Status search_prepare(Study *study, const char *folder, double refinement, Searc
   REQUIRE_AT(group, study->base->root,
              "the case has no limit group, such as\n  limit = { parameter = \"U\"; range = (\"0.1 V\", \"1 V\"); "
              "tolerance = \"5 %%\"; };");
+  REQUIRE_AT(!study->base->analysis, group, "a linear analysis has no pattern to lose");
   *search = (Search){study, folder, group, .refinement = refinement};
   TRY(study_find_variable(study, setting_member(group, "parameter"), setting_text(group, "parameter"),
                           &search->variable));

@@ -71,7 +71,7 @@ def test_printed_constants(ferrogen):
     ]
     assert numbers(ferrogen("materials", "Hf0.5Zr0.5O2-FerroX"), "coercive field") == [1.932e8]
     assert "paraelectric" in ferrogen("materials", "PbTiO3-Haun", "--temperature", "600 °C")
-    assert ferrogen("materials").count("source") == len(list((ROOT / "configs" / "materials").glob("*.cfg")))
+    assert ferrogen("materials").count("source") == len(list((ROOT / "configs" / "materials").rglob("*.cfg")))
 
 
 def test_check_warns_of_coarse_elements(ferrogen):

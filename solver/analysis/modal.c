@@ -1,0 +1,144 @@
+// Modes with all electrodes grounded, and for each the one most like it with them open: k² = 1 − (f_s/f_p)².
+#include "solver/analysis/task.h"
+#include "solver/reduced/reduction.h"
+
+typedef struct {
+  int count;
+  const Mode *shorted;
+  double *open_omegas; // not a number where none was found
+} Pairs;
+
+// The squared cosine between two modes, in the measure of their mass.
+static Status find_overlaps(const System *system, const Pairs *pairs, const Mode *open, int open_count,
+                            double *overlaps) {
+  Vec shapes[open_count + 1];
+  double sizes[open_count + 1], products[open_count + 1];
+  for (int k = 0; k < open_count; k++) shapes[k] = open[k].shape;
+  for (int k = -open_count; k < pairs->count; k++) {
+    shapes[open_count] = k < 0 ? open[k + open_count].shape : pairs->shorted[k].shape;
+    TRY(part_apply(&system->parts[INERTIA], shapes[open_count], system->work));
+    TRY(VecPointwiseMult(system->work, system->work, system->mechanical));
+    TRY(VecMDot(system->work, open_count + 1, shapes, products));
+    if (k < 0) sizes[k + open_count] = products[open_count];
+    for (int j = 0; j < open_count && k >= 0; j++)
+      overlaps[k * open_count + j] = products[j] * products[j] / (sizes[j] * products[open_count]);
+  }
+  return 0;
+}
+
+// The most alike go together first. Returns whether each has one that no further mode could be more like.
+static bool match(Pairs *pairs, const Mode *open, int open_count, double *overlaps) {
+  bool certain = true;
+  for (int k = 0; k < pairs->count; k++) {
+    double sum = 0, most = 0;
+    for (int j = 0; j < open_count; j++)
+      sum += overlaps[k * open_count + j], most = fmax(most, overlaps[k * open_count + j]);
+    certain &= most > 1 - sum, pairs->open_omegas[k] = NAN;
+  }
+  for (int round = 0; round < pairs->count; round++) {
+    int best = 0;
+    for (int k = 0; k < pairs->count * open_count; k++) best = overlaps[k] > overlaps[best] ? k : best;
+    if (!(overlaps[best] > 0.05)) break;
+    pairs->open_omegas[best / open_count] = open[best % open_count].omega;
+    for (int k = 0; k < pairs->count * open_count; k++)
+      if (k / open_count == best / open_count || k % open_count == best % open_count) overlaps[k] = 0;
+  }
+  return certain;
+}
+
+static Status find_open_modes(Task *task, const ModeFinder *shorted, const bool *open, Pairs *pairs) {
+  ModeFinder *finder = NULL;
+  const Mode *modes = NULL;
+  TRY(mode_finder_open(task->arena, shorted, open, &finder));
+  for (int wanted = pairs->count, found = 0; wanted <= 3 * pairs->count + 20; wanted += 2 + wanted / 3) {
+    TRY(mode_finder_extend(finder, wanted, 0, &modes, &found));
+    double *overlaps = NEW(task->arena, double, pairs->count *found + 1);
+    TRY(find_overlaps(task->system, pairs, modes, found, overlaps));
+    if (match(pairs, modes, found, overlaps) || found < wanted) break;
+  }
+  return 0;
+}
+
+static Status describe_mode(Task *task, const Pairs *pairs, int k, bool has_open, Sheet *sheet) {
+  const Device *device = task->device;
+  const Mode *mode = &pairs->shorted[k];
+  const double frequency = mode->omega / (2 * M_PI), ratio = mode->omega / pairs->open_omegas[k],
+               coupling = isnan(ratio)       ? NAN
+                          : ratio > 1 - 1e-9 ? 0
+                                             : sqrt(1 - ratio * ratio);
+  double ports[task->system->port_count + 1], damping = 0;
+  TRY(mode_read_ports(task->system, mode->shape, ports));
+  TRY(mode_damping_ratio(task->system, mode, &damping));
+  sheet_put(sheet, k + 1, "mode");
+  sheet_put(sheet, frequency, "frequency");
+  if (has_open)
+    sheet_put(sheet, pairs->open_omegas[k] / (2 * M_PI), "open_frequency"),
+        sheet_put(sheet, coupling, "coupling_factor");
+  sheet_put(sheet, damping + modal_damping_ratio(task->input), "damping_ratio");
+  for (int e = 0; e < device->electrode_count; e++) sheet_put(sheet, ports[e], "charge_%s", device->electrodes[e].name);
+  for (int w = 0; w < device->point_count; w++)
+    sheet_put(sheet, ports[device->electrode_count + w], "shape_%s", device->points[w].name);
+  sheet_end_row(sheet);
+  for (int c = 1; c < (has_open ? 4 : 2); c++)
+    json_object_set_new(task->final, arena_format(task->arena, "%s_%d", sheet->names[c], k + 1),
+                        json_finite(sheet_at(sheet, k, c)));
+  buffer_format(&task->results, "Mode %2d: %s", k + 1, with_prefix(task->arena, frequency, "Hz"));
+  if (has_open && coupling > 0)
+    buffer_format(&task->results, " short, %s open, coupling factor %.4f",
+                  with_prefix(task->arena, frequency / ratio, "Hz"), coupling);
+  buffer_format(&task->results, "\n");
+  return task_write_frame(task, k + 1, mode->omega, mode->shape, NULL);
+}
+
+static int lower_first(const void *a, const void *b) {
+  return (((const Mode *)a)->omega > ((const Mode *)b)->omega) - (((const Mode *)a)->omega < ((const Mode *)b)->omega);
+}
+
+static Status write_poles(Task *task, ModeFinder *finder, const Mode *modes, int count) {
+  Sheet sheet = {task->arena};
+  Reduced model;
+  TRY(reduction_create(task->arena, &(Selection){task->system, finder, modes, count, .omega = modes[count - 1].omega},
+                       &model));
+  TRY(reduced_find_poles(task->arena, task->device, &model, &sheet));
+  for (int r = 0; r < sheet.row_count; r++) {
+    buffer_format(&task->results, "With the circuit: %s, damping ratio %.4g\n",
+                  with_prefix(task->arena, sheet_at(&sheet, r, 0), "Hz"), sheet_at(&sheet, r, 1));
+    for (int c = 0; c < sheet.column_count; c++)
+      json_object_set_new(task->final, arena_format(task->arena, "%s_of_pole_%d", sheet.names[c], r + 1),
+                          json_finite(sheet_at(&sheet, r, c)));
+  }
+  return task_write_sheet(task, "poles.csv", &sheet);
+}
+
+Status modal_work(Task *task, void *context) {
+  (void)context;
+  const Device *device = task->device;
+  const Setting *analysis = device->stages->source;
+  const int wanted = (int)setting_number(analysis, "modes", 6);
+  Mode *chosen = NEW(task->arena, Mode, wanted);
+  Pairs pairs = {0, chosen, NEW(task->arena, double, wanted)};
+  ModeFinder *finder = NULL;
+  const Mode *modes = NULL;
+  bool *open = NEW(task->arena, bool, device->electrode_count), has_open = false;
+  int found = 0, used = 0;
+  TRY(mode_finder_create(task->arena, task->system, 2 * M_PI * setting_number(analysis, "near", 0), &finder));
+  TRY(mode_finder_extend(finder, wanted, 0, &modes, &found));
+  for (; used < found && pairs.count < wanted; used++)
+    if (modes[used].omega > 0) chosen[pairs.count++] = modes[used];
+  REQUIRE_AT(pairs.count, analysis, "the model has no mode but rigid motions");
+  qsort(chosen, (size_t)pairs.count, sizeof *chosen, lower_first);
+  for (int e = 0; e < device->electrode_count; e++)
+    has_open |= open[e] = setting_member(analysis, "open") ? device->stages->drives[e].terminal == OPEN &&
+                                                                 !electrode_is_held(device, device->stages, e)
+                                                           : first_of_body(device, e) != e;
+  if (has_open) TRY(find_open_modes(task, finder, open, &pairs));
+  Sheet sheet = {task->arena};
+  if (used > pairs.count)
+    buffer_format(&task->results, "Left out: %d mode%s without stiffness, such as rigid motions\n", used - pairs.count,
+                  used - pairs.count > 1 ? "s" : "");
+  for (int k = 0; k < pairs.count; k++) TRY(describe_mode(task, &pairs, k, has_open, &sheet));
+  json_object_update_new(task->summary,
+                         json_pack("{so si}", "modes", sheet_rows(&sheet), "rigid_modes", used - pairs.count));
+  TRY(task_write_sheet(task, "modes.csv", &sheet));
+  return device->stages->wiring ? write_poles(task, finder, modes, used) : 0;
+}

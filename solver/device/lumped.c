@@ -1,0 +1,69 @@
+// A device without a mesh: a reduced model or a stack. It has extra slots only, and its scaled units are SI.
+#include "solver/device/device.h"
+
+#include <string.h>
+
+static int add_electrode(Device *device, const char *name) {
+  for (int e = 0; e < device->electrode_count; e++)
+    if (!strcmp(device->electrodes[e].name, name)) return e;
+  APPEND(device->arena, device->electrodes, device->electrode_count, ((Electrode){name, NONE}));
+  return device->electrode_count - 1;
+}
+
+static void add_point(Device *device, const char *name) {
+  APPEND(device->arena, device->points, device->point_count,
+         ((WorkingPoint){name, .boundary = NONE, .direction = {0, 1, 0}}));
+}
+
+static Status read_reduced(Device *device, const Setting *group) {
+  const Setting *electrodes = setting_member(group, "electrodes"), *directions = setting_member(group, "directions");
+  if (!electrodes) add_electrode(device, "bottom"), add_electrode(device, "top");
+  FOR_EACH_SETTING(entry, electrodes) add_electrode(device, entry->text);
+  REQUIRE_AT(!electrodes || (device->electrode_count == electrodes->count && electrodes->count > 1), electrodes,
+             "two or more different names are expected");
+  FOR_EACH_SETTING(entry, setting_member(group, "points")) add_point(device, entry->text);
+  REQUIRE_AT(!directions || directions->count == 3 * device->point_count, directions,
+             "three numbers per point are expected");
+  for (int k = 0; k < setting_count(directions); k++)
+    device->points[k / 3].direction[k % 3] = setting_entry(directions, k)->number;
+  device->mode_count = setting_count(setting_member(group, "modes"));
+  return 0;
+}
+
+const char *stack_face_name(const Setting *layer, int end) {
+  const Setting *neighbour = end ? layer->next : NULL;
+  FOR_EACH_SETTING(other, end ? NULL : layer->parent) {
+    if (other->next == layer) neighbour = other;
+  }
+  const char *own = setting_text(layer, end ? "top" : "bottom");
+  return own ? own : setting_text(neighbour, end ? "bottom" : "top");
+}
+
+// The layers between electrodes join them to bodies.
+static Status read_stack(Device *device, const Setting *group) {
+  const Setting *layers = setting_member(group, "layers");
+  int *bodies = NEW(device->arena, int, 2 * layers->count);
+  for (int k = 0; k < 2 * layers->count; k++) bodies[k] = k;
+  FOR_EACH_SETTING(layer, layers) {
+    const Material *material = NULL;
+    TRY(case_find_material(device->input, setting_member(layer, "name"), &material));
+    const char *lower = stack_face_name(layer, 0), *upper = stack_face_name(layer, 1);
+    if (!lower || !upper || !material->linear.dielectric) continue;
+    const int first = add_electrode(device, lower);
+    set_unite(bodies, first, add_electrode(device, upper));
+  }
+  REQUIRE_AT(device->electrode_count > 1, layers,
+             "no piezoelectric layer has names for its \"bottom\" and its \"top\", which are its electrodes");
+  for (int e = 0; e < device->electrode_count; e++) device->electrodes[e].body = set_find(bodies, e);
+  add_point(device, "back"), add_point(device, "front");
+  return 0;
+}
+
+Status lumped_create(Device *device, Mesh **whole) {
+  const Setting *reduced = case_group(device->input, "reduced");
+  *whole = mesh_create(device->arena, 3, 0);
+  device->layout = layout_create(3, 3);
+  device->scales = (Scales){1, 1, 1, 1, 1};
+  device->wetted = NONE;
+  return reduced ? read_reduced(device, reduced) : read_stack(device, case_group(device->input, "stack"));
+}

@@ -1,0 +1,103 @@
+// Refuses what the chosen analysis would otherwise pass over in silence.
+#include "solver/input/case.h"
+
+#include "solver/input/schema.h"
+
+#include <string.h>
+
+static Status refuse(const Setting *group, const char *name, const char *reason) {
+  const Setting *given = setting_member(group, name);
+  REQUIRE_AT(!given || given->is_default, given, "%s", reason);
+  return 0;
+}
+
+static Status check_in_phase_field(const Material *material) {
+  const LinearMedium *linear = &material->linear;
+  bool isotropic = true;
+  for (int k = 0; k < 9; k++)
+    isotropic &= linear->matrix.m[6 + k / 3][6 + k % 3] == (k % 4 ? 0 : linear->matrix.m[6][6]);
+  REQUIRE_AT(!linear->piezoelectric && !material_is_fluid(material) && (isotropic || !material->definition),
+             material->region,
+             "this material is for linear analyses without a ferroelectric; add a group such as analysis = { type = "
+             "\"modal\"; };");
+  return 0;
+}
+
+static Status check_region(const Case *input, const Material *material) {
+  static const char *const nonlinear[] = {"sclc_coefficient", "poole_frenkel_conductivity"};
+  const Setting *region = material->region;
+  if (!input->analysis || input->ferroelectric) TRY(check_in_phase_field(material));
+  if (!input->analysis || material->medium.has[POLARIZATION]) return 0;
+  for (int k = 0; k < COUNT_OF(nonlinear) && !input->ferroelectric; k++)
+    TRY(refuse(region, nonlinear[k], "a linear analysis has only Ohmic conduction"));
+  for (int k = 0; k < CONSTANT_COUNT && !input->ferroelectric; k++)
+    REQUIRE_AT(!material->varying[k], material->varying[k]->source, "in a linear analysis this cannot vary in space");
+  const bool moves = input->analysis >= MODAL && input->analysis <= TRANSIENT;
+  REQUIRE_AT(!moves || !material->linear.elastic || material->linear.density > 0 || input->ferroelectric, region,
+             "\"density\" is missing");
+  return 0;
+}
+
+static Status check_frequencies(const Setting *analysis) {
+  const Setting *range = setting_member(analysis, "range"), *list = setting_member(analysis, "frequencies");
+  REQUIRE_AT(!range != !setting_count(list), analysis, "give either a \"range\" or \"frequencies\"");
+  REQUIRE_AT(!range || (range->count == 2 && range->first->number < range->last->number), range,
+             "two frequencies are expected, the lower first");
+  FOR_EACH_SETTING(entry, list)
+  REQUIRE_AT(!entry->next || entry->next->number > entry->number, entry->next, "the frequencies must rise");
+  return 0;
+}
+
+static Status check_loads(const Case *input, const Setting *setting) {
+  const bool is_pulse = setting->key == schema_find("analysis.pulse");
+  const bool varies = setting->formula && formula_varies(setting->formula) & VARIES_IN_TIME;
+  REQUIRE_AT(!varies || input->analysis == TRANSIENT || is_pulse, setting,
+             "only in a transient can a load vary in time");
+  FOR_EACH_SETTING(child, is_pulse ? NULL : setting) TRY(check_loads(input, child));
+  return 0;
+}
+
+static Status check_stage_keys(const Case *input, const Setting *analysis) {
+  FOR_EACH_SETTING(member, analysis) {
+    if (strncmp(member->key->path, "stages.", strlen("stages.")) != 0 || member->is_default) continue;
+    REQUIRE_AT(!case_group(input, "stages"), member, "beside \"stages\", this belongs in a stage");
+    const bool sets_circuit = !strcmp(member->name, "open") || !strcmp(member->name, "closed");
+    REQUIRE_AT(input->analysis != EFFECTIVE && (input->analysis != MODAL || sets_circuit), member,
+               "this analysis takes no loads");
+  }
+  return check_loads(input, analysis);
+}
+
+static Status check_without_mesh(const Case *input) {
+  static const char *const groups[] = {"periodic", "supports", "electrodes", "contacts", "surface_charge", "acoustics"};
+  for (int k = 0; k < COUNT_OF(groups); k++) TRY(refuse(input->root, groups[k], "this needs a mesh"));
+  if (case_group(input, "reduced")) TRY(refuse(input->root, "regions", "a reduced model has no regions"));
+  TRY(refuse(case_group(input, "analysis"), "far_field", "this needs a mesh"));
+  return refuse(case_group(input, "output"), "probes", "this needs a mesh; a model without one has working points");
+}
+
+static Status check_start(const Case *input) {
+  const Setting *model = case_group(input, "model"), *initial = case_group(input, "initial");
+  const char *only_ferroelectric = "a linear analysis has this only about a ferroelectric's state";
+  if (input->ferroelectric) {
+    REQUIRE_AT(setting_member(initial, "from") && input->analysis != TRANSIENT, case_group(input, "analysis"),
+               "a ferroelectric is linearised about a saved state, which initial.from names, and not in a transient");
+    return refuse(model, "geometry", "a ferroelectric's state is one of plane strain");
+  }
+  TRY(refuse(input->root, "contacts", only_ferroelectric));
+  TRY(refuse(model, "out_of_plane_strain", only_ferroelectric));
+  TRY(refuse(model, "misfit_strain", only_ferroelectric));
+  return input->analysis == TRANSIENT ? 0 : refuse(initial, "from", "of a linear device, only a transient has a start");
+}
+
+Status case_check_analysis(Case *input) {
+  const Setting *analysis = case_group(input, "analysis");
+  for (int r = 0; r < setting_count(case_group(input, "regions")); r++) TRY(check_region(input, &input->materials[r]));
+  if (!analysis) return 0;
+  REQUIRE_AT(!setting_member(analysis, "damping_ratio") || !setting_member(analysis, "quality_factor"), analysis,
+             "give either a \"damping_ratio\" or a \"quality_factor\"");
+  if (input->analysis == HARMONIC) TRY(check_frequencies(analysis));
+  if (!case_group(input, "mesh")) TRY(check_without_mesh(input));
+  TRY(check_stage_keys(input, analysis));
+  return check_start(input);
+}

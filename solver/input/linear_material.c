@@ -1,0 +1,237 @@
+#include "solver/input/linear_material.h"
+
+#include "physics/scales.h"
+
+#include <string.h>
+
+typedef enum { ELASTIC, COUPLING, DIELECTRIC, BLOCK_COUNT } Block;
+
+// Each block in stress-charge and in strain-charge form.
+static const struct {
+  const char *prefix, *key, *unit;
+} forms[BLOCK_COUNT][2] = {{{"c", "stiffness", "Pa"}, {"s", "compliance", "1/Pa"}},
+                           {{"e", "piezoelectric_stress", "C/m2"}, {"d", "piezoelectric_strain", "C/N"}},
+                           {{"clamped", "clamped_permittivity", "1"}, {"free", "free_permittivity", "1"}}};
+static const int row_counts[BLOCK_COUNT] = {6, 3, 3}, column_counts[BLOCK_COUNT] = {6, 6, 3};
+
+// In IEEE order, with not a number for what is not given.
+typedef struct {
+  const Setting *definition, *places[BLOCK_COUNT];
+  int form[BLOCK_COUNT];
+  double entries[BLOCK_COUNT][VOIGT_SIZE][VOIGT_SIZE];
+} Given;
+
+static int ieee_index(const Given *given, int index) {
+  const char *order = setting_is(given->definition, "order", "ansys")    ? "012534"
+                      : setting_is(given->definition, "order", "abaqus") ? "012543"
+                                                                         : "012345";
+  return order[index] - '0';
+}
+
+static Status choose_form(Given *given, Block block, int form, const Setting *place) {
+  REQUIRE_AT(!given->places[block] || given->form[block] == form, place,
+             "the material has \"%s\" constants, and cannot have \"%s\" constants too", forms[block][!form].prefix,
+             forms[block][form].prefix);
+  given->places[block] = place, given->form[block] = form;
+  return 0;
+}
+
+static Status read_matrix(Given *given, Block block, int form) {
+  const Setting *list = setting_member(given->definition, forms[block][form].key);
+  if (!list) return 0;
+  const int rows = row_counts[block], columns = column_counts[block];
+  const bool diagonal = block == DIELECTRIC && list->count == 3,
+             transposed = block == COUPLING && setting_is(given->definition, "order", "ansys");
+  TRY(choose_form(given, block, form, list));
+  REQUIRE_AT(diagonal || list->count == rows * columns, list, "%d rows of %d numbers are expected, not %d numbers",
+             transposed ? columns : rows, transposed ? rows : columns, list->count);
+  double(*m)[VOIGT_SIZE] = given->entries[block], largest = 0;
+  int k = 0;
+  FOR_EACH_SETTING(entry, list) {
+    const int i = diagonal     ? k
+                  : transposed ? k % rows
+                               : k / columns,
+              j = diagonal     ? k
+                  : transposed ? k / rows
+                               : k % columns;
+    m[ieee_index(given, i)][ieee_index(given, j)] = entry->number;
+    largest = fmax(largest, fabs(entry->number)), k++;
+  }
+  for (k = 0; k < rows * rows && block != COUPLING; k++)
+    REQUIRE_AT(!(fabs(m[k / rows][k % rows] - m[k % rows][k / rows]) > 1e-6 * largest), list,
+               "the matrix is not symmetric");
+  return 0;
+}
+
+static bool parse_name(const char *name, Block *block, int *form, int *i, int *j) {
+  for (int k = 0; k < 2 * BLOCK_COUNT; k++) {
+    const size_t length = strlen(forms[k / 2][k % 2].prefix);
+    if (strncmp(name, forms[k / 2][k % 2].prefix, length) != 0 || strlen(name) != length + 2) continue;
+    *block = k / 2, *form = k % 2, *i = name[length] - '1', *j = name[length + 1] - '1';
+    return *i >= 0 && *i < row_counts[*block] && *j >= 0 && *j < column_counts[*block];
+  }
+  return false;
+}
+
+static Status read_named(Scope *scope, const Setting *coefficients, Given *given) {
+  FOR_EACH_SETTING(entry, coefficients) {
+    Block block = ELASTIC;
+    int form = 0, i = 0, j = 0;
+    REQUIRE_AT(parse_name(entry->name, &block, &form, &i, &j), entry,
+               "a linear material has no such constant. Its names are like c11 or s11, e31 or d31, and clamped33 or "
+               "free33; a ferroelectric needs an \"energy\"");
+    TRY(choose_form(given, block, form, entry));
+    TRY(expression_read(scope, entry, forms[block][form].unit, 0, NULL));
+    i = ieee_index(given, i), j = ieee_index(given, j);
+    given->entries[block][i][j] = entry->number;
+    if (block != COUPLING) given->entries[block][j][i] = entry->number;
+  }
+  return 0;
+}
+
+static void fill(double (*m)[VOIGT_SIZE], int index, double value) {
+  if (isnan(m[index / 10 - 1][index % 10 - 1])) m[index / 10 - 1][index % 10 - 1] = value;
+}
+
+// What is left out follows from isotropy about axis 3, or without c33 from cubic symmetry.
+static void fill_by_symmetry(Given *given) {
+  double(*c)[VOIGT_SIZE] = given->entries[ELASTIC], (*e)[VOIGT_SIZE] = given->entries[COUPLING],
+  (*eps)[VOIGT_SIZE] = given->entries[DIELECTRIC];
+  const double shear = (c[0][0] - c[0][1]) * (given->form[ELASTIC] ? 2 : 0.5);
+  fill(c, 44, c[4][4]);
+  if (isnan(c[2][2])) fill(c, 33, c[0][0]), fill(c, 13, c[0][1]), fill(c, 44, shear), fill(c, 66, c[3][3]);
+  fill(c, 22, c[0][0]), fill(c, 23, c[0][2]), fill(c, 55, c[3][3]), fill(c, 66, shear);
+  fill(c, 31, c[0][2]), fill(c, 32, c[1][2]);
+  fill(e, 32, e[2][0]), fill(e, 24, e[0][4]);
+  fill(eps, 11, eps[2][2]), fill(eps, 22, eps[0][0]), fill(eps, 33, eps[0][0]);
+  for (int k = 0; k < BLOCK_COUNT * 36; k++) fill(given->entries[k / 36], k / 6 % 6 * 10 + k % 6 + 11, 0);
+}
+
+static Status find_stiffness(const Given *given, LinearMatrix *matrix) {
+  const Setting *place = given->places[ELASTIC]->parent;
+  const double(*c)[VOIGT_SIZE] = given->entries[ELASTIC];
+  LinearMatrix inverse = {{{0}}};
+  for (int k = 0; k < 36; k++) inverse.m[k / 6][k % 6] = c[k / 6][k % 6];
+  REQUIRE_AT(
+      setting_member(given->definition, "order") || c[0][0] != c[1][1] || c[3][3] == c[4][4] || c[4][4] != c[5][5],
+      place, "the shears look as in ANSYS or Abaqus, with 12 first; say which with order = \"ansys\" or \"abaqus\"");
+  const int wrong = linear_exchange(&inverse, STRAIN_ROWS, 1);
+  REQUIRE_AT(wrong < 0, place, "the elastic constants are not positive definite from row %d on; %s", wrong + 1,
+             wrong < 3 ? "is a constant such as 12 or 13 too large or of the wrong sign, or in another unit than 11?"
+                       : "is a shear constant missing, or is the \"order\" another?");
+  for (int k = 0; k < 36; k++)
+    matrix->m[k / 6][k % 6] = given->form[ELASTIC] ? -inverse.m[k / 6][k % 6] : c[k / 6][k % 6];
+  REQUIRE_AT(matrix->m[0][0] > 1e4, place, "the stiffness is only %g Pa; a bare number is in Pa, or in m2/N",
+             matrix->m[0][0]);
+  return 0;
+}
+
+// e = d c and εˢ = εᵀ − d eᵀ
+static Status find_electric_constants(const Given *given, LinearMatrix *matrix) {
+  const Setting *place = given->places[DIELECTRIC]->parent;
+  for (int i = 0; i < 3; i++)
+    for (int j = 0; j < VOIGT_SIZE; j++) {
+      double sum = 0;
+      for (int k = 0; k < VOIGT_SIZE; k++)
+        sum += given->entries[COUPLING][i][k] * (given->form[COUPLING] ? matrix->m[k][j] : k == j);
+      matrix->m[VOIGT_SIZE + i][j] = matrix->m[j][VOIGT_SIZE + i] = sum;
+    }
+  const LinearMatrix gained = linear_to_datasheet(matrix);
+  LinearMatrix typed = {{{0}}};
+  for (int k = 0; k < 9; k++) {
+    const int i = VOIGT_SIZE + k / 3, j = VOIGT_SIZE + k % 3;
+    typed.m[i][j] = VACUUM_PERMITTIVITY * given->entries[DIELECTRIC][k / 3][k % 3];
+    matrix->m[i][j] = (given->form[DIELECTRIC] ? gained.m[i][j] : 0) - typed.m[i][j];
+  }
+  REQUIRE_AT(given->entries[DIELECTRIC][2][2] > 1e-3 && linear_exchange(&typed, FIELD_ROWS, 1) < 0, place,
+             "the permittivity is not positive definite, or not relative to that of the vacuum");
+  LinearMatrix margin = *matrix; // k² < 0.99 in every direction
+  for (int k = 0; k < 9; k++) margin.m[6 + k / 3][6 + k % 3] += gained.m[6 + k / 3][6 + k % 3] / 99;
+  REQUIRE_AT(linear_exchange(&margin, FIELD_ROWS, -1) < 0, place, "the coupling factor reaches 1; %s",
+             given->form[DIELECTRIC]
+                 ? "is the clamped permittivity given as the free one, or d a bare number in pC/N instead of C/N?"
+                 : "are the piezoelectric constants in the right unit and form, e in C/m2 or d in C/N?");
+  return 0;
+}
+
+static const Setting *either(const Setting *definition, const Setting *region, const char *name) {
+  return setting_member(setting_member(region, name) ? region : definition, name);
+}
+
+static Status read_isotropic(const Setting *definition, const Setting *region, const Given *given,
+                             LinearMedium *medium) {
+  const Setting *modulus = either(definition, region, "youngs_modulus"),
+                *ratio = either(definition, region, "poisson_ratio"),
+                *permittivity = either(definition, region, "permittivity");
+  const Setting *owner = region ? region : definition;
+  REQUIRE_AT(!modulus == !ratio, owner, "\"%s\" is missing", ratio ? "youngs_modulus" : "poisson_ratio");
+  REQUIRE_AT(!modulus || !given->places[ELASTIC], modulus, "the material has elastic constants of its own");
+  REQUIRE_AT(!permittivity || !given->places[DIELECTRIC], permittivity,
+             "the material has permittivities of its own; change them by their names among the coefficients");
+  if (modulus) linear_set_isotropic(&medium->matrix, modulus->number, ratio->number);
+  for (int i = VOIGT_SIZE; i < LINEAR_SIZE && permittivity; i++)
+    medium->matrix.m[i][i] = -VACUUM_PERMITTIVITY * permittivity->number;
+  medium->elastic = modulus || given->places[ELASTIC];
+  medium->dielectric = permittivity || given->places[DIELECTRIC];
+  return 0;
+}
+
+static Status read_fluid(const Setting *definition, const Setting *region, LinearMedium *medium) {
+  const bool own = setting_member(region, "sound_speed") || setting_member(region, "bulk_modulus");
+  const Setting *owner = own ? region : definition, *speed = setting_member(owner, "sound_speed"),
+                *modulus = setting_member(owner, "bulk_modulus"), *density = either(definition, region, "density");
+  medium->density = density ? density->number : 0;
+  if (!speed && !modulus) return 0;
+  REQUIRE_AT(!speed != !modulus && density, owner,
+             "a fluid has a \"density\", and either a \"sound_speed\" or a \"bulk_modulus\"");
+  REQUIRE_AT(!medium->elastic && !medium->dielectric, owner,
+             "a fluid has neither elastic constants nor a permittivity");
+  medium->bulk_modulus = modulus ? modulus->number : medium->density * speed->number * speed->number;
+  return 0;
+}
+
+Status linear_medium_read(Scope *scope, const Setting *definition, const Setting *region, LinearMedium *medium) {
+  Given given = {definition};
+  *medium = (LinearMedium){0};
+  for (int k = 0; k < BLOCK_COUNT * 36; k++) given.entries[k / 36][k / 6 % 6][k % 6] = NAN;
+  for (int k = 0; k < 2 * BLOCK_COUNT; k++) TRY(read_matrix(&given, k / 2, k % 2));
+  Scope *inner = NULL;
+  if (definition) TRY(scope_create(definition->arena, setting_member(definition, "coefficients"), scope, &inner));
+  TRY(read_named(inner, setting_member(definition, "coefficients"), &given));
+  TRY(read_named(scope, setting_member(region, "coefficients"), &given));
+  fill_by_symmetry(&given);
+  TRY(read_isotropic(definition, region, &given, medium));
+  medium->piezoelectric = given.places[COUPLING] != NULL;
+  REQUIRE_AT(!medium->piezoelectric || (medium->elastic && given.places[DIELECTRIC]), given.places[COUPLING],
+             "a piezoelectric also needs elastic constants, and its clamped or its free permittivity");
+  if (given.places[ELASTIC]) TRY(find_stiffness(&given, &medium->matrix));
+  if (given.places[DIELECTRIC]) TRY(find_electric_constants(&given, &medium->matrix));
+  return read_fluid(definition, region, medium);
+}
+
+static double entry_of(const LinearMedium *medium, Block block, int form, int i, int j) {
+  const LinearMatrix matrix = form ? linear_to_datasheet(&medium->matrix) : medium->matrix;
+  const double entry = matrix.m[i + VOIGT_SIZE * (block != ELASTIC)][j + VOIGT_SIZE * (block == DIELECTRIC)];
+  return block == DIELECTRIC ? (form ? entry : -entry) / VACUUM_PERMITTIVITY : entry;
+}
+
+bool linear_medium_coefficient(const LinearMedium *medium, const char *name, double *value) {
+  Block block = ELASTIC;
+  int form = 0, i = 0, j = 0;
+  if (!parse_name(name, &block, &form, &i, &j)) return false;
+  *value = entry_of(medium, block, form, i, j);
+  return true;
+}
+
+void linear_medium_write(const LinearMedium *medium, Buffer *out) {
+  const bool has[BLOCK_COUNT] = {medium->elastic, medium->piezoelectric, medium->dielectric};
+  if (medium->density > 0) buffer_format(out, "density = %.9g;\n", medium->density);
+  buffer_format(out, "order = \"ieee\";\n");
+  for (Block block = ELASTIC; block < BLOCK_COUNT; block++) {
+    const int columns = column_counts[block], count = has[block] ? row_counts[block] * columns : 0;
+    if (count) buffer_format(out, "%s = (", forms[block][0].key);
+    for (int k = 0; k < count; k++)
+      buffer_format(out, "%s%16.8e%s", k % columns ? "" : "\n",
+                    entry_of(medium, block, 0, k / columns, k % columns) + 0.0, k + 1 < count ? "," : " );\n");
+  }
+}

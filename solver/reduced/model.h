@@ -1,0 +1,30 @@
+// A device as mass-normalised short-circuit modes, in SI:
+//
+//   q̈ + 2ζω q̇ + ω² q = Σ Q V + Σ Φ F − Γ·a        charge = Σ Q q + C_p V + ∫ G V dt        way = Σ Φ q
+#pragma once
+
+#include "solver/device/device.h"
+
+typedef struct {
+  double omega, damping_ratio;
+  double *ports; // Q per electrode, then Φ per point
+  double participation[3];
+  bool is_residual; // it stands for the static part of all modes that are left out
+} ReducedMode;
+
+typedef struct {
+  int electrode_count, point_count, mode_count;
+  const char **names;                // of the electrodes, then the points
+  double (*directions)[3];           // per point
+  double *capacitance, *conductance; // between all electrodes
+  ReducedMode *modes;
+  bool is_shaken[3]; // along each axis, by the case
+} Reduced;
+
+Reduced reduced_create(Arena *arena, const Device *device); // with its ports and no mode
+ReducedMode *reduced_add_mode(Arena *arena, Reduced *model);
+Status reduced_read(Arena *arena, const Device *device, Reduced *model); // from the case's group
+const char *reduced_text(Arena *arena, const Reduced *model);            // as that group
+
+// The output of one port per input of another.
+double complex reduced_response(const Reduced *model, int output, int input, double complex rate);

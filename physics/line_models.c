@@ -29,15 +29,14 @@ static void set_klm(const Layer *layer, double complex rate, double complex z[3]
 
 void layer_impedances(LineModel model, const Layer *layer, double complex rate, double complex z[3][3]) {
   const double complex phase = rate * layer->delay, line = layer->impedance;
-  const double complex echo = cexp(-phase),
-                       stem = 2 * line * echo / (1 - echo * echo); // Z/sinh γ, which cannot overflow
-  if (model == KLM && creal(phase) < 10) {                         // beyond, its terms cancel
+  const double complex echo = cexp(-phase), stem = creal(phase) < 500 ? line / csinh(phase) : 0;
+  if (model == KLM && creal(phase) < 10) { // beyond, its terms cancel
     set_klm(layer, rate, z);
     return;
   }
   if (model == MASON) // a T with the arms Z tanh(γ/2)
     set_line(line * ctanh(phase / 2) + stem, stem, z);
   else // a wave and its echoes
-    set_line(line * (1 + echo * echo) / (1 - echo * echo), stem, z);
+    set_line(line * (1 + echo * echo) / (1 - echo * echo), 2 * line * echo / (1 - echo * echo), z);
   add_transformer(layer, rate, z);
 }

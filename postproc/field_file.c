@@ -156,6 +156,7 @@ static Status write_dataset(Arena *scratch, FieldFile *file, const char *name, c
 
 Status field_file_write(FieldFile *file, const char *name, const Numbering *numbering, MPI_Op operation, int width,
                         Precision precision, const double *items) {
+  if (!numbering->total) return 0; // a model without a mesh
   WITH_SCRATCH(write_dataset(scratch, file, name, numbering, operation, width, precision, items));
 }
 
@@ -171,6 +172,7 @@ static bool read_block(Arena *scratch, const FieldFile *file, const char *name, 
 }
 
 Status field_file_read(FieldFile *file, const char *name, const Numbering *numbering, int width, double *items) {
+  if (!numbering->total) return 0; // a model without a mesh
   Arena *scratch = arena_create();
   const size_t count = (size_t)numbering->block_size * (size_t)width;
   double *block = NEW(scratch, double, count);

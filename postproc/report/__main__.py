@@ -13,7 +13,9 @@ def main(folder: Path) -> int:
     except ImportError:
         return MODULES_MISSING
     matplotlib.use("Agg")
+    import analysis_page
     import limit_page
+    import model_page
     import run_page
     import sweep_page
     from page import Page
@@ -23,6 +25,7 @@ def main(folder: Path) -> int:
         summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
         page = Page(folder)
         pages = {"run": run_page.fill, "limit": limit_page.fill, "sweep": sweep_page.fill}
+        pages |= {"analysis": analysis_page.fill, "reduce": model_page.fill, "fit": model_page.fill}
         if summary.get("kind") not in pages:
             raise NothingToReport("its summary.json is not Ferrogen's")
         pages[summary["kind"]](page, summary)

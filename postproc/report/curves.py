@@ -67,16 +67,22 @@ def add_time_curves(page: Page, history: History, device: Json) -> None:
     )
     # A seeded pattern sheds most of its excess energy at once, which would flatten the rest of the curve.
     relaxed = int(np.searchsorted(history["time"], 1e-3 * history["time"][-1])) if device["ferroelectric"] else 0
+    energy = "stored energy" if device.get("linear") else "free energy"
     add(
         "energy",
-        {"free energy": history["free_energy"]},
-        ("free energy", "J"),
-        "The free energy" + (f", from t = {quantity(history['time'][relaxed], 's')} on." if relaxed else "."),
+        {energy: history[energy.replace(" ", "_")]},
+        (energy, "J"),
+        f"The {energy}" + (f", from t = {quantity(history['time'][relaxed], 's')} on." if relaxed else "."),
         relaxed,
     )
     add(
         "voltage", {name: history["voltage_" + name] for name in names}, ("voltage", "V"), "The electrodes' potentials."
     )
+    for kind, unit in (("displacement", "m"), ("pressure", "Pa")) if device.get("linear") else ():
+        lines = {
+            name.removeprefix(kind + "_"): values for name, values in history.items() if name.startswith(kind + "_")
+        }
+        add(kind, dict(list(lines.items())[:6]), (kind, unit), f"The {kind} of {', '.join(list(lines)[:6])}.")
     if device["ferroelectric"]:
         shares = {
             name.removeprefix("share_").replace("plus_", "+").replace("minus_", "−").replace("_", ""): values

@@ -100,8 +100,10 @@ class Page:
 
         self.parts.append("<table>" + row("th", header) + "".join(row("td", cells) for cells in rows) + "</table>")
 
-    def listing(self, title: str, text: str) -> None:
-        self.parts.append(f"<details><summary>{escape(title)}</summary><pre>{escape(text)}</pre></details>")
+    def listing(self, title: str, text: str, opened: bool = False) -> None:
+        self.parts.append(
+            f"<details{' open' * opened}><summary>{escape(title)}</summary><pre>{escape(text)}</pre></details>"
+        )
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         """Embeds a figure, and saves it as plots/<name>.png."""

@@ -26,6 +26,16 @@ def read_history(folder: Path) -> History:
     return dict(zip(next(csv.reader(lines[:1])), np.loadtxt(lines[1:], delimiter=",", ndmin=2).T))
 
 
+def read_table(path: Path) -> History:
+    """The columns by name. A pair NAME_real and NAME_imaginary becomes one, and an empty cell not a number."""
+    with open(path, encoding="utf-8", newline="") as file:
+        names, *rows = csv.reader(file)
+    table = dict(zip(names, np.array([[float(cell or "nan") for cell in row] for row in rows]).T))
+    for name in [name.removesuffix("_real") for name in names if name.endswith("_real")]:
+        table[name] = table.pop(name + "_real") + 1j * table.pop(name + "_imaginary")
+    return table
+
+
 @dataclass
 class Mesh:
     coordinates: Array
@@ -55,6 +65,10 @@ def read_grains(folder: Path) -> Array:
 class Frame:
     path: Path
     time: float
+
+    def has(self, *names: str) -> bool:
+        with h5py.File(self.path, "r") as file:
+            return any(name in file for name in names)
 
     def read(self, name: str) -> Array:
         with h5py.File(self.path, "r") as file:

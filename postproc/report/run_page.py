@@ -53,7 +53,7 @@ def add_cycles(page: Page, summary: Json) -> None:
                 *(quantity(cycle["net_charge"][name], "C") for name in names[-1:]),
                 *(percent(cycle[key]) for key in ["peak_changed_share", "changed_share"] * polar),
             ]
-            for cycle in summary["cycles"]
+            for cycle in summary["cycles"][slice(None if polar else -harvest.MOST_CYCLES, None)]
         ],
     )
 
@@ -121,7 +121,8 @@ def add_domains(page: Page, summary: Json, history: History) -> None:
 
 def add_case(page: Page, summary: Json) -> None:
     page.paragraph(f"Made by Ferrogen {summary['versions']['ferrogen']}. The plots are also in the folder plots.")
-    page.listing("The case", (page.folder / "case.cfg").read_text(encoding="utf-8", errors="replace"))
+    if (page.folder / "case.cfg").exists():
+        page.listing("The case", (page.folder / "case.cfg").read_text(encoding="utf-8", errors="replace"))
 
 
 def fill(page: Page, summary: Json) -> None:
@@ -130,7 +131,7 @@ def fill(page: Page, summary: Json) -> None:
     add_cycles(page, summary)
     if "depth" in device:
         page.paragraph(f"Charges and energies are for one cell with a depth of {quantity(device['depth'], 'm')}.")
-    loop = find_loop(history, device)
+    loop = None if device.get("linear") else find_loop(history, device)
     if loop:
         page.heading("Hysteresis")
         curves.add_loop(page, loop)

@@ -32,6 +32,13 @@ UNITS = {
     "loss": "J",
     "power": "W",
     "efficiency": "%",
+    "frequency": "Hz",
+    "open": "Hz",
+    "resonance": "Hz",
+    "antiresonance": "Hz",
+    "capacitance": "F",
+    "velocity": "m/s",
+    "pressure": "Pa",
 }
 
 
@@ -63,10 +70,15 @@ def default_columns(points: list[Json]) -> list[str]:
     )
     chosen = [column for column in ("energy_per_cycle", "efficiency") if column in columns]
     chosen += ["delivered_energy"] * ("delivered_energy" in columns and not chosen)
+    if "time" not in columns:  # a linear analysis
+        chosen += [column for column in ("power", "power_radiated") if column in columns]
+        kinds = ["frequency_1", "resonance_1", "coupling_factor_1", "damping_ratio_of_pole_1", "d33", "capacitance_"]
+        kinds += [] if "frequency" in columns else ["displacement_", "voltage_"]
     for kind in kinds:
         spread = {}
         for column in (column for column in columns if column.startswith(kind)):
             values = [point["results"][column] for point in points if point["results"].get(column) is not None]
+            values = values or [0]
             spread[column] = (float(f"{max(values) - min(values):.3g}"), max(values))
         chosen += [column for column in sorted(spread, key=lambda column: spread[column])[-1:] if spread[column][0] > 0]
     return chosen[:MOST_PLOTS]

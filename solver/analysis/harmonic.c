@@ -16,7 +16,7 @@ static Status create_model(Arena *arena, Harmonic *harmonic, System *system, dou
     active[p] = terminals->wanted[p] != 0 ||
                 (p < device->electrode_count ? stage->drives[p].terminal != DRIVEN : friction_of(device, p) > 0);
   TRY(projection_create(arena, system,
-                        &(ProjectionOptions){active, stage, setting_number(stage->source, "tolerance", 1e-6), centre,
+                        &(ProjectionOptions){active, stage, setting_number(stage->source, "tolerance", 1e-5), centre,
                                              setting_is(stage->source, "method", "direct")},
                         &harmonic->projection));
   for (int k = 0; k < 2; k++) TRY(system_create_vector(arena, system, &harmonic->fields[k]));

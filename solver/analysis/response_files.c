@@ -106,9 +106,8 @@ static Status write_fields(Task *task, Harmonic *harmonic, Extreme *peaks, int c
   return directivity.row_count ? task_write_sheet(task, "directivity.csv", &directivity) : 0;
 }
 
-// A sweep gathers the row with the most power into a load, or without one that with the largest response.
-static int find_best_row(const Sheet *rows) {
-  const int power = sheet_find(rows, "power");
+// A sweep gathers the row with the most harvested power, or else that with the largest response.
+static int find_best_row(const Sheet *rows, int power) {
   int best = 0;
   for (int r = 1; r < rows->row_count; r++)
     if (power >= 0 ? sheet_at(rows, r, power) > sheet_at(rows, best, power)
@@ -120,16 +119,16 @@ static int find_best_row(const Sheet *rows) {
 Status response_write(Task *task, Harmonic *harmonic, const Sheet *rows) {
   const bool is_range = setting_member(task->device->stages->source, "range");
   Extreme *peaks = NEW(task->arena, Extreme, rows->row_count), *dips = NEW(task->arena, Extreme, rows->row_count);
-  const int best = find_best_row(rows);
+  const int power = harmonic->is_electric ? NONE : sheet_find(rows, "power"), best = find_best_row(rows, power);
   int count = is_range ? find_extremes(rows, 1, peaks) : 0;
   json_object_update_new(task->final, sheet_row(rows, best));
   buffer_format(&task->results, "The response at %d frequenc%s is in response.csv%s.\n", rows->row_count,
                 rows->row_count > 1 ? "ies" : "y", harmonic->is_electric ? " and impedance.csv" : "");
   add_extremes(task, "resonance", peaks, count);
   if (is_range && harmonic->is_electric) add_extremes(task, "antiresonance", dips, find_extremes(rows, -1, dips));
-  if (sheet_find(rows, "power") >= 0)
+  if (power != NONE)
     buffer_format(&task->results, "The load gets most, %s, at %s.\n",
-                  with_prefix(task->arena, sheet_at(rows, best, sheet_find(rows, "power")), "W"),
+                  with_prefix(task->arena, sheet_at(rows, best, power), "W"),
                   with_prefix(task->arena, sheet_at(rows, best, FREQUENCY), "Hz"));
   TRY(task_write_sheet(task, "response.csv", rows));
   if (harmonic->is_electric) TRY(write_impedance(task, rows));

@@ -5,6 +5,7 @@
 #include "solver/cli/materials.h"
 #include "solver/cli/runtime.h"
 #include "solver/cli/usage.h"
+#include "solver/fit/fit.h"
 #include "solver/input/schema.h"
 #include "solver/input/units.h"
 #include "solver/reduced/reduce.h"
@@ -69,6 +70,20 @@ static Status command_reduce(Arena *arena, const Arguments *arguments) {
   TRY_TOGETHER(MPI_COMM_WORLD,
                case_read_settings(arena, arguments->operand, arguments->overrides, arguments->override_count, &typed));
   TRY(reduce_case(arena, MPI_COMM_WORLD, typed, &options));
+  return draw_report(arena, arguments, options.folder);
+}
+
+static Status command_fit(Arena *arena, const Arguments *arguments) {
+  const char *const *values = arguments->values;
+  const RunOptions options = {output_folder(arena, arguments), .overwrite = values[OPTION_OVERWRITE] != NULL};
+  FitOptions fit = {arguments->operand,     values[OPTION_COLUMNS], values[OPTION_PHASE],
+                    values[OPTION_VOLTAGE], values[OPTION_BAND],    values[OPTION_VARY]};
+  TRY(read_count(arguments, OPTION_MODES, &fit.modes));
+  REQUIRE(values[OPTION_CASE] || !arguments->override_count, BAD_INPUT, "--set needs a --case");
+  if (values[OPTION_CASE])
+    TRY_TOGETHER(MPI_COMM_WORLD, case_read_settings(arena, values[OPTION_CASE], arguments->overrides,
+                                                    arguments->override_count, &fit.typed));
+  TRY(fit_file(arena, MPI_COMM_WORLD, &fit, &options));
   return draw_report(arena, arguments, options.folder);
 }
 
@@ -155,6 +170,8 @@ enum {
   STUDY_OPTIONS = RUN_OPTIONS | 1 << OPTION_JOBS | 1 << OPTION_RANKS | 1 << OPTION_LAUNCHER | 1 << OPTION_DRY_RUN |
                   1 << OPTION_NO_REPORT,
   MODEL_OPTIONS = 1 << OPTION_OUTPUT | 1 << OPTION_SET | 1 << OPTION_OVERWRITE | 1 << OPTION_NO_REPORT,
+  FIT_OPTIONS = MODEL_OPTIONS | 1 << OPTION_COLUMNS | 1 << OPTION_PHASE | 1 << OPTION_VOLTAGE | 1 << OPTION_BAND |
+                1 << OPTION_MODES | 1 << OPTION_CASE | 1 << OPTION_VARY,
 };
 
 static const Command commands[] = {
@@ -167,6 +184,8 @@ static const Command commands[] = {
      "runs a case, or a limit search, for each point of its sweep group"},
     {"reduce", "CASE", MODEL_OPTIONS, true, command_reduce,
      "makes a modal model of a linear case, for SPICE, state space or further runs"},
+    {"fit", "FILE", FIT_OPTIONS, true, command_fit,
+     "fits an equivalent circuit, or a case's constants, to a measured impedance"},
     {"status", "DIR", 0, false, command_status, "shows how far a run, a search or a sweep has come"},
     {"report", "DIR", 0, false, command_report, "draws the plots and report.html of a folder of results"},
     {"materials", "[NAME]", 1 << OPTION_TEMPERATURE, false, command_materials,

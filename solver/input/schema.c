@@ -372,7 +372,7 @@ static const Key keys[] = {
   {"analysis.method", KEY_CHOICE, .choices = "projection, direct", .only = "type=harmonic",
    .help = "By default `projection`. `direct` factorises at every frequency."},
   {"analysis.tolerance", KEY_QUANTITY, .range = "[1e-12, 0.01]", .in = "harmonic",
-   .help = "Of the projection's estimated error in the fields; 1e-6 by default."},
+   .help = "Of the projection's estimated error in the fields; 1e-5 by default."},
   {"analysis.phase", KEY_GROUP, .in = "harmonic", .help = "Of the loads."},
   {"analysis.phase.*", KEY_QUANTITY, .unit = "rad",
    .help = "Of those on the electrode, boundary, point or probe of this name, or of `base_acceleration`."},

@@ -26,9 +26,9 @@ void contacts_link(Device *device) {
   SlotSpace *space = &device->space;
   space->first_link = NEW(device->arena, int, mesh->cell_count);
   for (int e = 0; e < device->electrode_count; e++) {
+    if (!device->electrodes[e].contact) continue;
     const Boundary *boundary = &mesh->boundaries[device->electrodes[e].boundary];
-    for (const Cell *facet = boundary->facets;
-         facet < boundary->facets + boundary->facet_count && device->electrodes[e].contact; facet++) {
+    for (const Cell *facet = boundary->facets; facet < boundary->facets + boundary->facet_count; facet++) {
       if (!device->regions[mesh->cells[facet->region].region].law.has[POTENTIAL]) continue;
       APPEND(device->arena, space->links, space->link_count,
              ((SurfaceLink){facet, device->layout.potential, device->electrodes[e].slot, e,

@@ -19,7 +19,8 @@ Status ports_read_circuit(Device *device) {
   const char **names = NEW(device->arena, const char *, device->electrode_count);
   for (int e = 0; e < device->electrode_count; e++) names[e] = device->electrodes[e].name;
   TRY(circuit_create(device->arena, device->input, names, device->electrode_count, &device->circuit));
-  if (!device_has_mesh(device)) return 0;
+  const Setting *typed = setting_member(case_group(device->input, "reduced"), "capacitance");
+  if (!device_has_mesh(device)) return device->circuit->capacitance = typed ? typed->first->number : 0, 0;
   double permittivity = INFINITY, extent = 0;
   for (const Region *region = device->regions; region < device->regions + device->region_count; region++)
     if (region->medium.has[POTENTIAL]) permittivity = fmin(permittivity, region->medium.constant[PERMITTIVITY]);

@@ -83,31 +83,46 @@ const char *reduced_netlist(Arena *arena, const Reduced *model) {
   return out.text;
 }
 
-// Redwood's circuit, with the transformer and −C₀ as controlled sources: the shield gets −h Q, and the electrodes
-// Q/C₀ − h (u₁ + u₂). A capacitor integrates the velocities; its leak is far too slow to matter.
+// SPICE's lossy line has a series resistance only, which is a mass damping. A loss in the stiffness is a conductance,
+// so that takes the dual line between two gyrators. The smaller of the two losses is added to the larger.
+static void add_line(Buffer *out, const Layer *layer, int n, double omega, const char *shield) {
+  const double size = cabs(layer->impedance);
+  const double complex series = I * omega * layer->delay * layer->impedance / size,
+                       shunt = I * omega * layer->delay * size / layer->impedance;
+  const double losses[2] = {creal(series) / cimag(series), creal(shunt) / cimag(shunt)};
+  const bool dual = losses[1] > losses[0];
+  if (losses[0] + losses[1] < 1e-12) {
+    buffer_format(out, "T%d a%d %s b%d %s z0=%.12g td=%.12g\n", n, n, shield, n, shield, size, creal(layer->delay));
+    return;
+  }
+  for (int k = 0; k < 2 && dual; k++) { // at the far end, the current along the line leaves it
+    const char *end = arena_format(out->arena, "%c%d", "ab"[k], n);
+    const double gain = (k ? -1 : 1) / size;
+    buffer_format(out, "Gi%s %s %s g%s 0 %.12g\nGo%s 0 g%s %s %s %.12g\n", end, end, shield, end, gain, end, end, end,
+                  shield, gain);
+  }
+  const double reactance = size * cimag(dual ? shunt : series);
+  buffer_format(out, "O%d %sa%d %s %sb%d %s line%d\n.model line%d ltra r=%.12g l=%.12g g=0 c=%.12g len=1\n", n,
+                dual ? "g" : "", n, dual ? "0" : shield, dual ? "g" : "", n, dual ? "0" : shield, n, n,
+                reactance * (losses[0] + losses[1]), reactance / omega, cimag(dual ? series : shunt) / size / omega);
+}
+
+// Redwood's circuit, with the transformer N = h C₀ and −C₀ as controlled sources: the shield gets −h Q, and the
+// electrodes Q/C₀ − h (u₁ + u₂), for which a second C₀ integrates N (v₁ + v₂).
 static void add_layer(Buffer *out, const Stack *stack, int l, double omega, const char *const *pins) {
   const Layer layer = stack_layer(stack, l, I * omega);
   const int *electrodes = stack->layers[l].electrodes, n = l + 1;
-  const double complex series = I * omega * layer.delay * layer.impedance,
-                       shunt = I * omega * layer.delay / layer.impedance;
-  const double resistance = creal(series) + creal(shunt) * cimag(series) / cimag(shunt),
-               capacitance = creal(layer.capacitance), h = creal(layer.h);
+  const double capacitance = creal(layer.capacitance), ratio = creal(layer.h * layer.capacitance),
+               leak = 1 / (omega * fmax(-cimag(layer.capacitance), 1e-9 * capacitance));
   const char *shield = electrodes[0] == NONE ? "0" : arena_format(out->arena, "s%d", n);
   buffer_format(out, "* layer %d\nVa%d f%d a%d 0\nVb%d f%d b%d 0\n", n, n, l, n, n, n, n);
-  if (resistance > 1e-12 * cimag(series))
-    buffer_format(out, "O%d a%d %s b%d %s line%d\n.model line%d ltra r=%.12g l=%.12g g=0 c=%.12g len=1\n", n, n, shield,
-                  n, shield, n, n, resistance, cimag(series) / omega, cimag(shunt) / omega);
-  else
-    buffer_format(out, "T%d a%d %s b%d %s z0=%.12g td=%.12g\n", n, n, shield, n, shield, creal(layer.impedance),
-                  creal(layer.delay));
+  add_line(out, &layer, n, omega, shield);
   if (electrodes[0] == NONE) return;
-  buffer_format(out, "Vq%d %s c%d 0\nC%d c%d d%d %.12g\n", n, pins[electrodes[1]], n, n, n, n, capacitance);
-  if (cimag(layer.capacitance) < 0)
-    buffer_format(out, "Rd%d c%d d%d %.12g\n", n, n, n, -1 / (omega * cimag(layer.capacitance)));
-  buffer_format(out, "Es%d %s 0 c%d d%d %.12g\nEu%d d%d %s u%d 0 1\n", n, shield, n, n, -h * capacitance, n, n,
-                pins[electrodes[0]], n);
-  buffer_format(out, "Fa%d 0 u%d Va%d %.12g\nFb%d 0 u%d Vb%d %.12g\nCu%d u%d 0 1e-9\nRu%d u%d 0 %.12g\n", n, n, n,
-                -1e-9 * h, n, n, n, -1e-9 * h, n, n, n, n, 1e17 / omega);
+  const char *lower = pins[electrodes[0]], *upper = pins[electrodes[1]];
+  buffer_format(out, "C%d %s d%d %.12g\nRd%d %s d%d %.12g\n", n, upper, n, capacitance, n, upper, n, leak);
+  buffer_format(out, "Es%d %s 0 %s d%d %.12g\nEu%d d%d %s u%d 0 1\n", n, shield, upper, n, -ratio, n, n, lower, n);
+  buffer_format(out, "Fa%d 0 u%d Va%d %.12g\nFb%d 0 u%d Vb%d %.12g\n", n, n, n, -ratio, n, n, n, -ratio);
+  buffer_format(out, "Cu%d u%d 0 %.12g\nRu%d u%d 0 %.12g\n", n, n, capacitance, n, n, leak);
 }
 
 const char *stack_netlist(Arena *arena, const Stack *stack, double omega) {

@@ -11,7 +11,7 @@
 #include "support/parallel.h"
 
 // Per process, and per unknown beside the factor; measured on quadratic bricks in 2D and 3D.
-static const double process_bytes = 50e6, parallel_bytes = 35e6, direct_bytes = 700, iterative_bytes = 1000;
+static const double process_bytes = 50e6, parallel_bytes = 35e6, direct_bytes = 700, iterative_bytes = 1150;
 
 // Of the stage that needs most. `solver` names what the stages use.
 static Status estimate_memory(const Device *device, const Unknowns *unknowns, double *bytes, const char **solver) {

@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Times Ferrogen beside FEniCSx and against itself, and prints the tables of docs/performance.md.
 
-It takes about 25 minutes, and nothing else should run. Ferrogen is timed as a whole process with default settings,
+It takes about 30 minutes, and nothing else should run. Ferrogen is timed as a whole process with default settings,
 FEniCSx only while it steps. The exit status is 1 if a result is wrong or a target is missed.
 """
 import argparse
@@ -32,6 +32,7 @@ ENVIRONMENT = {
 }
 RACES = {"short": ("generator_short", 15), "cycle": ("generator_cycle", 40), "block": ("block", 25)}
 GENERATOR, BLOCK, FILM = CASES / "generator_short.cfg", CASES / "block.cfg", HERE / "film.cfg"
+SOLID, BAND = HERE / "solid.cfg", (20e3, 200e3)
 FINE_GENERATOR, FINE_BLOCK = "mesh.element_size=1.05 nm", "mesh.elements=[22,22,11]"
 
 
@@ -99,17 +100,15 @@ def ferrogen(case: Path, override: str, ranks: int) -> Timing:
     return next(timing for timing in timings if timing.seconds == middle)
 
 
+def run_peer(script: str, *words: str) -> dict:
+    command = [sys.executable, str(HERE / script), *words]
+    return json.loads(subprocess.check_output(command, env=ENVIRONMENT, text=True).splitlines()[-1])
+
+
 def race(problem: str) -> Iterator[Row]:
     name, target = RACES[problem]
     ours = ferrogen(CASES / f"{name}.cfg", "", 1)
-    peer = subprocess.run(
-        [sys.executable, str(HERE / "fenicsx_peer.py"), problem],
-        env=ENVIRONMENT,
-        check=True,
-        stdout=subprocess.PIPE,
-        text=True,
-    )
-    theirs = json.loads(peer.stdout.splitlines()[-1])["seconds"]
+    theirs = run_peer("fenicsx_peer.py", problem)["seconds"]
     ratio = theirs / ours.seconds
     yield Row(
         f"`{name}` against FEniCSx",
@@ -161,6 +160,63 @@ def output() -> Iterator[Row]:
     )
 
 
+def linear(analysis: str, elements: tuple[int, int], table: str, column: str) -> tuple[float, dict, list[float]]:
+    """The seconds, the summary and one column of an analysis of solid.cfg."""
+    changes = [f"across={elements[0]}", f"through={elements[1]}", f"analysis={{{analysis}}}"]
+    with tempfile.TemporaryDirectory() as folder:
+        words = [PROGRAM, "run", str(SOLID), "-o", folder, *(word for change in changes for word in ("--set", change))]
+        start = time.perf_counter()
+        subprocess.run(words, env=ENVIRONMENT, check=True, stdout=subprocess.DEVNULL)
+        seconds = time.perf_counter() - start
+        with open(Path(folder) / table, newline="") as file:
+            values = [float(row[column]) for row in csv.DictReader(file)]
+        return seconds, json.loads((Path(folder) / "summary.json").read_text()), values
+
+
+def harmonic(keys: str, elements: tuple[int, int]) -> tuple[float, dict, list[float]]:
+    return linear(f'type="harmonic"; voltage={{top=1;}}; {keys}', elements, "response.csv", "admittance_imaginary")
+
+
+def largest_difference(ours: list[float], theirs: list[float]) -> float:
+    return max(abs(first / second - 1) for first, second in zip(ours, theirs, strict=True))
+
+
+def linear_race(kind: str) -> Iterator[Row]:
+    if kind == "modal":
+        elements, numbers, target = (12, 8), [10], 1
+        seconds, summary, ours = linear('type="modal"; modes=10;', elements, "modes.csv", "frequency")
+    else:
+        elements, numbers, target = (7, 5), [*BAND, 200], 10
+        seconds, summary, ours = harmonic(f"range={BAND}; count=200; refine=false;", elements)
+    peer = run_peer("fenicsx_linear.py", kind, *map(str, [*elements, *numbers]))
+    if not largest_difference(ours, peer["results"]) < 1e-5:
+        sys.exit(f"{kind}: the results differ by {largest_difference(ours, peer['results'])}")
+    ratio = peer["seconds"] / seconds
+    yield Row(
+        f"`{kind}` against FEniCSx, {summary['solver']['unknowns']:,} unknowns",
+        f"{target} or more",
+        f"{ratio:.1f} ({seconds:.1f} s, {peer['seconds']:.0f} s)",
+        ratio >= target,
+    )
+
+
+def sweep() -> Iterator[Row]:
+    seconds, summary, swept = harmonic(f"range={BAND}; count=1000; refine=false;", (16, 11))
+    sizes = [abs(value) for value in swept]
+    rows = [0, sizes.index(max(sizes)), sizes.index(min(sizes)), 999]
+    singles = [
+        harmonic(f"frequencies={BAND[0] + row * (BAND[1] - BAND[0]) / 999}; tolerance=1e-9;", (16, 11)) for row in rows
+    ]
+    ratio = seconds / statistics.median(single[0] for single in singles)
+    error = largest_difference([swept[row] for row in rows], [single[2][0] for single in singles])
+    yield Row(
+        f"1,000 frequencies against one, {summary['solver']['unknowns']:,} unknowns",
+        "50 × the time, within 0.1 %",
+        f"{ratio:.1f} × ({seconds:.0f} s), within {error:.0e}",
+        ratio <= 50 and error <= 1e-3,
+    )
+
+
 def print_counts() -> None:
     print("| elements | unknowns | ranks | per short step | per long step | conjugate gradients per iteration |")
     print("|---|---|---|---|---|---|")
@@ -184,6 +240,9 @@ def main() -> int:
         "ranks": two_ranks(),
         "film": film(),
         "output": output(),
+        "modal": linear_race("modal"),
+        "harmonic": linear_race("harmonic"),
+        "sweep": sweep(),
     }
     tables = {"counts": print_counts, "kernels": print_kernels}
     known = [*parts, *tables]

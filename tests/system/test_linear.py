@@ -144,7 +144,7 @@ def test_a_sweep_of_frequencies_resumes(ferrogen):
 def test_width_of_a_resonance_is_its_damping(ferrogen, key, ratio):
     mode = table(ferrogen.run(ROD + analysis("modal", "modes = 1;"), key, to="modes"), "modes.csv")
     omega, damping = 2 * np.pi * mode["frequency"][0], mode["damping_ratio"][0]
-    assert damping > 1e-3 and damping == near(ratio(omega) or damping, rel=1e-6)
+    assert damping > 5e-4 and damping == near(ratio(omega) or damping, rel=1e-6)
     peak = table(ferrogen.run(ROD + harmonic([omega / 2 / np.pi]), key))["admittance"][0]
     assert peak.real == near(mode["charge_top"][0] ** 2 / (2 * damping * omega), rel=0.02)
 

@@ -87,15 +87,18 @@ def test_transmit_and_receive_obey_reciprocity(ferrogen):
     assert heard["voltage_disk_top"] == near(sent["pressure_at_near"] / sent["current_disk_top"], rel=1e-4)
     assert sent["power_radiated"] == near(sent["power_sources"], rel=1e-5)
 
-    # A source far up the beam sends a nearly plane wave.
-    distant = [
+    # A source far up the beam sends a nearly plane wave. What is left of its curvature falls with the distance.
+    wide = [
         'mesh.layers.2={name="layer"; thickness=0.072; x=(0, 0.05);}',
         'mesh.parts={name="water"; x=(0, 0.04); height=(0.002, 0.064);}',
     ]
-    distant += ["output.probes.near.at=(0, 0.062)"]
-    heard = table(ferrogen.run(PROJECTOR + harmonic(frequencies, listening), *distant, to="distant"))
-    incident = DENSITY * heard["frequency"] / (2 * 0.06)
-    assert np.abs(heard["voltage_disk_top"]) / incident == near(np.abs(sent["receive"]), rel=0.02)
+    ratios = []
+    for distance in 0.03, 0.06:
+        place = f"output.probes.near.at=(0, {distance + 0.002})"
+        heard = table(ferrogen.run(PROJECTOR + harmonic(frequencies, listening), *wide, place, to=str(distance)))
+        phase = np.exp(-2j * np.pi * heard["frequency"] * (distance + 0.002) / SPEED)
+        ratios.append(heard["voltage_disk_top"] / (1j * DENSITY * heard["frequency"] / (2 * distance) * phase))
+    assert 2 * ratios[1] - ratios[0] == near(sent["receive"], rel=0.02)
 
 
 def test_transient_with_an_absorber_settles_to_the_harmonic_result(ferrogen):

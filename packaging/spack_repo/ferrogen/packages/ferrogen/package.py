@@ -19,6 +19,9 @@ class Ferrogen(CMakePackage):
     depends_on("pkgconfig", type="build")
     depends_on("mpi")
     depends_on("petsc@3.18: +mpi +mumps +double ~complex")
+    depends_on("slepc")
+    depends_on("openblas")  # which has LAPACKE
+    depends_on("cminpack")
     depends_on("hdf5@1.10: +mpi")
     depends_on("libconfig")
     depends_on("udunits@2:")

@@ -1,0 +1,211 @@
+// Branches are added one at a time. Each round tries the largest peak of the conductance that is not explained yet, the
+// largest against the admittance there, and each branch split in two; least squares then polishes all of them.
+#include "solver/fit/branches.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static double *branch_of(BranchFit *fit, int k) { return fit->parameters + COMMON_PARAMETERS + BRANCH_PARAMETERS * k; }
+static double omega_at(const Curve *curve, int k) { return 2 * M_PI * curve->points[k].frequency; }
+
+double complex branch_admittance(const double *parameters, double complex rate) {
+  const double complex ratio = rate * exp(-parameters[0]);
+  return rate * exp(parameters[1]) / (1 + ratio * (2 * exp(parameters[2]) + ratio));
+}
+
+// Also its derivatives by the parameters, unless `slopes` is NULL. `values` are their exponentials.
+static double complex admittance_of(const BranchFit *fit, double loss, const double *values, double complex rate,
+                                    double complex *slopes) {
+  double complex sum = values[0] * (rate + fit->omega * loss);
+  if (slopes) slopes[0] = sum, slopes[1] = fit->is_lossless ? 0 : values[0] * fit->omega;
+  for (int k = COMMON_PARAMETERS; k < COMMON_PARAMETERS + BRANCH_PARAMETERS * fit->count; k += BRANCH_PARAMETERS) {
+    const double complex ratio = rate / values[k], decay = 2 * values[k + 2] * ratio,
+                         divisor = 1 + decay + ratio * ratio;
+    const double complex inverse = conj(divisor) / (creal(divisor) * creal(divisor) + cimag(divisor) * cimag(divisor)),
+                         own = rate * values[k + 1] * inverse;
+    sum += own;
+    if (slopes)
+      slopes[k] = own * inverse * (decay + 2 * ratio * ratio), slopes[k + 1] = own,
+      slopes[k + 2] = -own * inverse * decay;
+  }
+  return sum;
+}
+
+static void find_values(const BranchFit *fit, const double *parameters, double *values) {
+  for (int k = 0; k < COMMON_PARAMETERS + BRANCH_PARAMETERS * fit->count; k++)
+    values[k] = exp(fmax(-100, fmin(100, parameters[k])));
+}
+
+double complex branches_admittance(const BranchFit *fit, double complex rate) {
+  double values[MAX_FIT_PARAMETERS] = {0};
+  find_values(fit, fit->parameters, values);
+  return admittance_of(fit, fit->parameters[1], values, rate, NULL);
+}
+
+// The errors of the size come first, and then those of the phase.
+static Status evaluate(void *context, const double *parameters, double *residuals, double *jacobian) {
+  const BranchFit *fit = context;
+  const int count = fit->curve->count;
+  double values[MAX_FIT_PARAMETERS] = {0};
+  double complex slopes[MAX_FIT_PARAMETERS];
+  find_values(fit, parameters, values);
+  for (int k = 0; k < count; k++) {
+    const double complex model = admittance_of(fit, parameters[1], values, I * omega_at(fit->curve, k),
+                                               jacobian ? slopes : NULL),
+                         inverse = 1 / model;
+    const double complex ratio = model / fit->curve->points[k].admittance;
+    residuals[k] = log(cabs(ratio)), residuals[count + k] = carg(ratio);
+    for (int p = 0; p < COMMON_PARAMETERS + BRANCH_PARAMETERS * fit->count && jacobian; p++)
+      jacobian[2 * count * p + k] = creal(slopes[p] * inverse),
+                               jacobian[2 * count * p + count + k] = cimag(slopes[p] * inverse);
+  }
+  return 0;
+}
+
+Squares branches_problem(BranchFit *fit) {
+  return (Squares){
+      2 * fit->curve->count, COMMON_PARAMETERS + BRANCH_PARAMETERS * fit->count, evaluate, fit, 1e-12, 400};
+}
+
+static Status polish(BranchFit *fit, bool roughly) {
+  Squares problem = branches_problem(fit);
+  double sum = 0;
+  if (roughly) problem.tolerance = 1e-4, problem.most_evaluations = 40;
+  TRY(squares_minimize(&problem, fit->parameters, &sum));
+  fit->rms = isfinite(sum) ? sqrt(sum / fit->curve->count) : INFINITY;
+  return 0;
+}
+
+// R from the peak of the conductance, Q from its half-power width, and C = 1/(ω_s Q R).
+static void add_peak(Arena *scratch, BranchFit *fit, bool relative) {
+  const Curve *curve = fit->curve;
+  double *excess = NEW(scratch, double, curve->count), *weights = NEW(scratch, double, curve->count), best = -INFINITY;
+  int peak = 0, ends[2];
+  for (int k = 0; k < curve->count; k++) {
+    excess[k] = creal(curve->points[k].admittance - branches_admittance(fit, I * omega_at(curve, k)));
+    weights[k] = relative ? 1 / cabs(curve->points[k].admittance) : 1;
+  }
+  for (int k = 1; k + 1 < curve->count; k++) {
+    const double height =
+        (excess[k - 1] + excess[k] + excess[k + 1]) * fmin(weights[k], fmin(weights[k - 1], weights[k + 1]));
+    if (height > best) best = height, peak = k;
+  }
+  for (int k = peak - 1, centre = peak; k <= centre + 1; k++) peak = k >= 0 && excess[k] > excess[peak] ? k : peak;
+  for (int side = 0; side < 2; side++)
+    for (ends[side] = peak; ends[side] != side * (curve->count - 1) && excess[ends[side]] > excess[peak] / 2;)
+      ends[side] += 2 * side - 1;
+  const double omega = omega_at(curve, peak),
+               ratio = fmax(1e-7, (omega_at(curve, ends[1]) - omega_at(curve, ends[0])) / (2.5 * omega));
+  double *added = branch_of(fit, fit->count++);
+  added[0] = log(omega),
+  added[1] = log(2 * ratio * fmax(excess[peak], 1e-9 * cabs(curve->points[peak].admittance)) / omega),
+  added[2] = log(ratio);
+}
+
+static void split(BranchFit *fit, int k) {
+  double *own = branch_of(fit, k), *added = branch_of(fit, fit->count++);
+  const double shift = exp(own[2]) / 2;
+  own[1] -= M_LN2, own[2] -= 0.3;
+  memcpy(added, own, BRANCH_PARAMETERS * sizeof *own);
+  own[0] -= shift, added[0] += shift;
+}
+
+// A resonance lies within the curve, and is narrower than that.
+static bool all_lie_within(BranchFit *fit) {
+  const double lower = log(omega_at(fit->curve, 0)), upper = log(omega_at(fit->curve, fit->curve->count - 1));
+  for (int b = 0; b < fit->count; b++)
+    if (branch_of(fit, b)[0] < lower || branch_of(fit, b)[0] > upper ||
+        exp(branch_of(fit, b)[2]) > fmin(0.5, upper - lower))
+      return false;
+  return true;
+}
+
+// Each stands out of the misfit over several points. Beside others, its capacitance must be known to a tenth: a peak
+// that is not quite of our shape is not several.
+static bool all_show(Arena *scratch, BranchFit *fit) {
+  const Curve *curve = fit->curve;
+  const Squares problem = branches_problem(fit);
+  double *covariance = NEW(scratch, double, problem.parameter_count *problem.parameter_count);
+  if (squares_covariance(&problem, fit->parameters, covariance)) return false;
+  for (int b = 0; b < fit->count; b++) {
+    const double *own = branch_of(fit, b);
+    int above = 0;
+    for (int k = 0; k < curve->count; k++)
+      above += cabs(branch_admittance(own, I * omega_at(curve, k))) > 2 * fit->rms * cabs(curve->points[k].admittance);
+    if (above < 3 ||
+        (fit->count > 1 && !(covariance[(own + 1 - fit->parameters) * (problem.parameter_count + 1)] < 0.01)))
+      return false;
+  }
+  return true;
+}
+
+// By the Bayesian information criterion, with residuals that run on from one point to the next counted as fewer.
+static bool is_better(Arena *scratch, BranchFit *more, const BranchFit *fewer) {
+  const int count = 2 * more->curve->count;
+  double *residuals = NEW(scratch, double, count), sums[2] = {1e-300};
+  (void)evaluate(more, more->parameters, residuals, NULL);
+  for (int k = 1; k < count; k++) sums[0] += residuals[k] * residuals[k], sums[1] += residuals[k] * residuals[k - 1];
+  const double correlation = fmax(0, sums[1] / sums[0]),
+               independent = fmax(30, count * (1 - correlation) / (1 + correlation));
+  return 2 * independent * log(fewer->rms / more->rms) > 1.5 * BRANCH_PARAMETERS * log(independent);
+}
+
+static Status try_more(Arena *scratch, const BranchFit *fit, bool must, BranchFit *best) {
+  enum { MOST_SPLITS = 3 };
+  double misfit[MAX_FITTED_BRANCHES] = {0}; // where each branch prevails
+  for (int k = 0; k < fit->curve->count; k++) {
+    const double omega = omega_at(fit->curve, k),
+                 error = cabs(clog(branches_admittance(fit, I * omega) / fit->curve->points[k].admittance));
+    for (int b = 0; b < fit->count; b++) {
+      const double *own = fit->parameters + COMMON_PARAMETERS + BRANCH_PARAMETERS * b;
+      misfit[b] += error * error / (1 + pow((log(omega) - own[0]) / (3 * exp(own[2])), 2));
+    }
+  }
+  *best = *fit, best->rms = INFINITY;
+  for (int trial = -2; trial < fit->count && trial < MOST_SPLITS; trial++) {
+    BranchFit candidate = *fit;
+    int worst = 0;
+    for (int b = 1; b < fit->count; b++) worst = misfit[b] > misfit[worst] ? b : worst;
+    if (trial < 0) add_peak(scratch, &candidate, trial == -1);
+    if (trial >= 0) split(&candidate, worst), misfit[worst] = -1;
+    TRY(polish(&candidate, true));
+    if (candidate.rms < best->rms && (must || all_lie_within(&candidate))) *best = candidate;
+  }
+  return 0;
+}
+
+static int lower_first(const void *a, const void *b) {
+  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+// Missing resonances hide those that are found, so the search goes on while it gains anything, and keeps the last fit
+// that stands the tests.
+static Status search(Arena *scratch, const Curve *curve, int count, BranchFit *fit) {
+  double *sizes = NEW(scratch, double, curve->count);
+  *fit = (BranchFit){curve, sqrt(omega_at(curve, 0) * omega_at(curve, curve->count - 1))};
+  for (int k = 0; k < curve->count; k++) sizes[k] = log(cabs(curve->points[k].admittance) / omega_at(curve, k));
+  qsort(sizes, (size_t)curve->count, sizeof *sizes, lower_first);
+  fit->parameters[0] = sizes[curve->count / 2];
+  BranchFit latest = *fit, next;
+  TRY(polish(fit, true));
+  while (latest.count < (count ? count : MAX_FITTED_BRANCHES) &&
+         BRANCH_PARAMETERS * (latest.count + 2) < curve->count && (count || fit->rms > 1e-7)) {
+    TRY(try_more(scratch, &latest, count > 0, &next));
+    if (isinf(next.rms) || (!count && latest.count && next.rms > latest.rms * (1 - 10.0 / (curve->count + 100)))) break;
+    latest = next;
+    BranchFit per_branch = *fit;
+    per_branch.rms = latest.rms * pow(fit->rms / latest.rms, 1.0 / (latest.count - fit->count));
+    if (count || (is_better(scratch, &latest, &per_branch) && all_show(scratch, &latest))) *fit = latest;
+  }
+  REQUIRE(fit->count >= count, BAD_INPUT, "%d points cannot show %d resonances", curve->count, count);
+  TRY(polish(fit, false));
+  if (fit->parameters[1] < 0) {
+    fit->is_lossless = true, fit->parameters[1] = 0;
+    TRY(polish(fit, false));
+  }
+  qsort(branch_of(fit, 0), (size_t)fit->count, BRANCH_PARAMETERS * sizeof(double), lower_first);
+  return 0;
+}
+
+Status branches_fit(const Curve *curve, int count, BranchFit *fit) { WITH_SCRATCH(search(scratch, curve, count, fit)); }

@@ -46,16 +46,33 @@ static bool match(Pairs *pairs, const Mode *open, int open_count, double *overla
   return certain;
 }
 
+// A mode that puts no charge on the open electrodes is the same with them open.
 static Status find_open_modes(Task *task, const ModeFinder *shorted, const bool *open, Pairs *pairs) {
+  const Device *device = task->device;
+  Mode *charged = NEW(task->arena, Mode, pairs->count);
+  int *places = NEW(task->arena, int, pairs->count);
+  Pairs changed = {0, charged, NEW(task->arena, double, pairs->count)};
   ModeFinder *finder = NULL;
-  const Mode *modes = NULL;
   TRY(mode_finder_open(task->arena, shorted, open, &finder));
-  for (int wanted = pairs->count, found = 0; wanted <= 3 * pairs->count + 20; wanted += 2 + wanted / 3) {
-    TRY(mode_finder_extend(finder, wanted, 0, &modes, &found));
-    double *overlaps = NEW(task->arena, double, pairs->count *found + 1);
-    TRY(find_overlaps(task->system, pairs, modes, found, overlaps));
-    if (match(pairs, modes, found, overlaps) || found < wanted) break;
+  for (int k = 0; k < pairs->count; k++) {
+    double ports[task->system->port_count], coupling = 0; // about k²
+    TRY(mode_read_ports(task->system, pairs->shorted[k].shape, ports));
+    for (int e = 0; e < device->electrode_count; e++)
+      coupling += open[e] * pow(ports[e] / pairs->shorted[k].omega, 2) / device->circuit->capacitance;
+    pairs->open_omegas[k] = pairs->shorted[k].omega;
+    if (coupling > 1e-10)
+      places[changed.count] = k, charged[changed.count++] = pairs->shorted[k];
+    else
+      TRY(mode_finder_include(finder, &pairs->shorted[k]));
   }
+  for (int round = 0, found = 0; round < 5 && changed.count; round++) {
+    const Mode *modes = NULL;
+    TRY(mode_finder_sample(finder, round ? pairs->count + 2 : changed.count, &modes, &found));
+    double *overlaps = NEW(task->arena, double, changed.count *found + 1);
+    TRY(find_overlaps(task->system, &changed, modes, found, overlaps));
+    if (match(&changed, modes, found, overlaps)) break;
+  }
+  for (int k = 0; k < changed.count; k++) pairs->open_omegas[places[k]] = changed.open_omegas[k];
   return 0;
 }
 

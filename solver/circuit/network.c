@@ -188,7 +188,7 @@ static bool settle(Network *network, const LinearDevice *device, int first) {
     double size = 0;
     for (int n = 0; n < network->circuit->node_count; n++) size = fmax(size, fabs(network_voltage(network, n)));
     for (int c = first; c < count; c++) still &= fabs(network->change[c]) <= 8 * DBL_EPSILON * size;
-    quiet = within_noise ? quiet + 1 : 0;
+    quiet = within_noise || still ? quiet + 1 : 0;
     if ((still && within_noise) || quiet > 2) return true;
     const double length = search_line(network, device);
     for (int c = first; c < count; c++) network->roots[c] += length * network->change[c];

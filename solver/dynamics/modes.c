@@ -98,6 +98,7 @@ static void release_solver(void *eps) { (void)EPSDestroy(&(EPS){eps}); }
 static void release_matrix(void *matrix) { (void)MatDestroy(&(Mat){matrix}); }
 
 // Sets the distance of the nearest mode that the basis has lacked. A `rough` search finds only that, and adds nothing.
+// It starts from `spare`.
 static Status search_in(Arena *scratch, ModeFinder *finder, int wanted, bool rough, double *nearest) {
   const Unknowns *unknowns = finder->system->unknowns;
   const char *stopped = NULL;
@@ -113,12 +114,11 @@ static Status search_in(Arena *scratch, ModeFinder *finder, int wanted, bool rou
   TRY(EPSSetOperators(eps, matrix, NULL));
   TRY(EPSSetProblemType(eps, EPS_NHEP));
   TRY(EPSSetDimensions(eps, wanted,
-                       PetscMin(finder->massive - finder->size + 1, wanted + (rough ? 9 : PetscMax(wanted, 15))),
+                       PetscMin(finder->massive - finder->size + 1, wanted + (rough ? 7 : PetscMax(wanted, 11))),
                        PETSC_DEFAULT));
-  TRY(EPSSetTolerances(eps, rough ? 1e-2 : 1e-9, 500));
+  TRY(EPSSetTolerances(eps, rough ? 1e-2 : 1e-7, 500));
   TRY(EPSSetStoppingTestFunction(eps, heed_signals, &stopped, NULL));
   if (finder->size) TRY(EPSSetDeflationSpace(eps, finder->size, finder->basis));
-  TRY(draw_vector(finder, finder->size));
   TRY(EPSSetInitialSpace(eps, 1, &finder->spare));
   TRY(EPSSolve(eps));
   REQUIRE(!stopped, STOPPED_EARLY, "the search for modes has stopped because %s; the same command begins it again",
@@ -223,12 +223,13 @@ Status mode_finder_extend(ModeFinder *finder, int count, double omega, const Mod
     const bool passed = finder->modes && distance_of(finder, finder->modes[finder->size - 1].omega) >= reach;
     double nearest = 0;
     REQUIRE(finder->size + lacking <= MOST_MODES, BAD_INPUT, "this takes more than the limit of %d modes", MOST_MODES);
+    TRY(draw_vector(finder, finder->size));
     if (passed) TRY(search(finder, 1, true, &nearest));
     if (0.97 * nearest >= reach) {
       finder->certain = 0.97 * nearest;
       break;
     }
-    TRY(search(finder, lacking ? lacking + 2 : passed ? 3 : PetscMax(8, finder->size / 2), false, &nearest));
+    TRY(search(finder, lacking ? lacking + 1 : passed ? 3 : PetscMax(8, finder->size / 2), false, &nearest));
     finder->certain = nearest * (1 + 1e-6);
     TRY(find_ritz_modes(finder));
   }
@@ -237,6 +238,26 @@ Status mode_finder_extend(ModeFinder *finder, int count, double omega, const Mod
   for (*found = 0; *found < finder->size && distance_of(finder, finder->modes[*found].omega) <= finder->certain;)
     ++*found;
   *modes = finder->modes;
+  return 0;
+}
+
+Status mode_finder_include(ModeFinder *finder, const Mode *mode) {
+  if (finder->size >= finder->massive) return 0;
+  TRY(VecCopy(mode->shape, finder->noise));
+  if (finder->fluid) TRY(VecPointwiseMult(finder->spare, mode->shape, finder->fluid));
+  if (finder->fluid) TRY(VecAXPY(finder->noise, mode->omega / sqrt(finder->shift) - 1, finder->spare));
+  return add_to_basis(finder, finder->noise);
+}
+
+Status mode_finder_sample(ModeFinder *finder, int count, const Mode **modes, int *found) {
+  TRY(finder->modes ? system_fill_randomly(finder->system, (uint64_t)finder->size, finder->noise)
+                    : VecZeroEntries(finder->noise));
+  for (int k = 0; k < finder->open_count && !finder->modes; k++)
+    TRY(VecAXPY(finder->noise, sqrt(k + 1), finder->multiport->responses[finder->open[k]]));
+  TRY(invert(finder, finder->noise, finder->spare));
+  if (finder->size < finder->massive) TRY(search(finder, count, false, &(double){0}));
+  TRY(find_ritz_modes(finder));
+  *modes = finder->modes, *found = finder->size;
   return 0;
 }
 

@@ -20,6 +20,11 @@ Status mode_finder_open(Arena *arena, const ModeFinder *shorted, const bool *ope
 // between those that it returns, and they hold until the next call.
 Status mode_finder_extend(ModeFinder *finder, int count, double omega, const Mode **modes, int *found);
 
+Status mode_finder_include(ModeFinder *finder, const Mode *mode); // one that is known; before the first search
+
+// One search for `count` more modes, which may pass some over. The first finds those that the open electrodes excite.
+Status mode_finder_sample(ModeFinder *finder, int count, const Mode **modes, int *found);
+
 // The undamped system at a rate far below its modes.
 Status mode_finder_statics(ModeFinder *finder, const Multiport **multiport, double *rate);
 

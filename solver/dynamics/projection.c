@@ -186,7 +186,10 @@ static Status find_residual(Projection *projection, int input) {
     TRY(input == system->port_count                         ? VecCopy(projection->loads[half], residuals[half])
         : input >= system->device->electrode_count && !half ? VecCopy(system->ports[input], residuals[0])
                                                             : VecZeroEntries(residuals[half]));
+  double sizes[2];
+  for (int half = 0; half < 2; half++) TRY(VecNorm(fields[half], NORM_INFINITY, &sizes[half]));
   for (int k = 0; k < 2 * system->part_count; k++) {
+    if (sizes[k % 2] == 0) continue; // without losses, the response is real
     const double complex factor = rate_factor(&system->parts[k / 2].law, projection->rate) * (k % 2 ? I : 1);
     TRY(part_apply(&system->parts[k / 2], fields[k % 2], system->work));
     TRY(VecAXPY(residuals[0], -creal(factor), system->work));

@@ -186,8 +186,8 @@ def linear_race(kind: str) -> Iterator[Row]:
         elements, numbers, target = (12, 8), [10], 1
         seconds, summary, ours = linear('type="modal"; modes=10;', elements, "modes.csv", "frequency")
     else:
-        elements, numbers, target = (7, 5), [*BAND, 200], 10
-        seconds, summary, ours = harmonic(f"range={BAND}; count=200; refine=false;", elements)
+        elements, numbers, target = (7, 5), [*BAND, 400], 10
+        seconds, summary, ours = harmonic(f"range={BAND}; count=400; refine=false;", elements)
     peer = run_peer("fenicsx_linear.py", kind, *map(str, [*elements, *numbers]))
     if not largest_difference(ours, peer["results"]) < 1e-5:
         sys.exit(f"{kind}: the results differ by {largest_difference(ours, peer['results'])}")

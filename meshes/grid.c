@@ -81,7 +81,7 @@ static void brick_nodes(const Grid *grid, const Element *element, const int at[3
     for (int k = 0; k < element->dimension; k++)
       for (int l = element->is_simplex ? 0 : k; l <= k; l++) offset[walk_axis(walk, l)] += element->node[a][k];
     nodes[a] = 0;
-    for (int i = 0, k = 0; i < grid->dimension; i++)
+    for (int i = 0, k = 0; i < grid->dimension && i < 3; i++)
       nodes[a] += (int)(element->order * (at[i] + (i == flat_axis ? 0 : offset[k++]))) * grid->node_stride[i];
   }
 }

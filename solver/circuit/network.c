@@ -15,6 +15,7 @@ Network *network_create(Arena *arena, const Circuit *circuit) {
                        .drawn = NEW(arena, double, nodes),
                        .noise = NEW(arena, double, nodes),
                        .couplings = NEW(arena, double, nodes *nodes),
+                       .flows = NEW(arena, double, nodes *nodes),
                        .change = NEW(arena, double, nodes),
                        .responses = NEW(arena, BranchResponse, branches)};
   return network;
@@ -85,6 +86,18 @@ static void couple(Network *network, int first, int second, double stiffness) {
     network->couplings[first * count + second] += stiffness, network->couplings[second * count + first] += stiffness;
 }
 
+// Likewise the charges drawn are kept per pair, so that what circles within a floating part cancels exactly.
+static void pass(Network *network, int from, int to, double charge) {
+  const int count = network->wiring->cluster_count;
+  if (from != to) network->flows[from * count + to] += charge, network->flows[to * count + from] -= charge;
+}
+
+static double sum_below(const Network *network, const double *pairs, int cluster, int end) {
+  double sum = 0;
+  for (int other = 0; other < end; other++) sum += pairs[cluster * network->wiring->cluster_count + other];
+  return sum;
+}
+
 static void add_device(Network *network, const LinearDevice *device) {
   const Wiring *wiring = network->wiring;
   const int count = network->circuit->electrode_count;
@@ -92,7 +105,7 @@ static void add_device(Network *network, const LinearDevice *device) {
     if (wiring->attachments[e] != ATTACHED) continue;
     const int cluster = wiring->cluster[electrode_node(e)];
     double sum = 0;
-    network->drawn[cluster] += device_charge(network, device, e, 0);
+    pass(network, cluster, 0, device_charge(network, device, e, 0));
     network->noise[cluster] += fabs(device->charges[e]) * network->circuit->cells;
     for (int f = 0; f < count; f++) {
       const double capacitance =
@@ -110,7 +123,8 @@ static void assemble(Network *network, const LinearDevice *device) {
   const Circuit *circuit = network->circuit;
   const size_t count = (size_t)network->wiring->cluster_count;
   memset(network->couplings, 0, count * count * sizeof *network->couplings);
-  for (size_t c = 0; c < count; c++) network->drawn[c] = network->noise[c] = 0;
+  memset(network->flows, 0, count * count * sizeof *network->flows);
+  memset(network->noise, 0, count * sizeof *network->noise);
   network->potential = 0;
   for (int b = 0; b < circuit->branch_count; b++) {
     const int *ends = circuit->branches[b].ends, first = network->wiring->cluster[ends[0]],
@@ -120,7 +134,7 @@ static void assemble(Network *network, const LinearDevice *device) {
     const double size = fabs(response.charge) + response.stiffness * (fabs(network_voltage(network, ends[0])) +
                                                                       fabs(network_voltage(network, ends[1])));
     network->potential += response.potential;
-    network->drawn[first] += response.charge, network->drawn[second] -= response.charge;
+    pass(network, first, second, response.charge);
     network->noise[first] += size, network->noise[second] += size;
     couple(network, first, second, response.stiffness);
   }
@@ -128,29 +142,26 @@ static void assemble(Network *network, const LinearDevice *device) {
   for (size_t c = 0; c < count; c++) network->noise[c] *= 16 * DBL_EPSILON;
 }
 
-static double coupling_below(const Network *network, int cluster, int end) {
-  double sum = 0;
-  for (int other = 0; other < end; other++)
-    sum += other == cluster ? 0 : network->couplings[cluster * network->wiring->cluster_count + other];
-  return sum;
-}
-
 // Newton's step for the clusters from `first` on, by the star-mesh transformation. It subtracts no couplings, so a
 // closed switch and a stray capacitance may lie any number of digits apart.
 static void eliminate(Network *network, int first) {
   const int count = network->wiring->cluster_count;
   for (int k = count - 1; k >= first; k--) {
-    const double *star = network->couplings + k * count, sum = coupling_below(network, k, k);
+    const double *star = network->couplings + k * count, *flows = network->flows + k * count,
+                 sum = sum_below(network, network->couplings, k, k);
     for (int i = 0; i < k; i++) {
-      if (star[i] == 0) continue;
-      network->drawn[i] += star[i] / sum * network->drawn[k];
-      for (int j = 0; j < i; j++) couple(network, i, j, star[i] / sum * star[j]);
+      if (star[i] == 0 && flows[i] == 0) continue;
+      for (int j = 0; j < i; j++) {
+        couple(network, i, j, star[i] / sum * star[j]);
+        pass(network, i, j, star[i] / sum * flows[j] - star[j] / sum * flows[i]);
+      }
     }
   }
   for (int k = 0; k < count; k++) {
+    network->drawn[k] = sum_below(network, network->flows, k, k < first ? first : k);
     double pull = -network->drawn[k];
     for (int i = first; i < k; i++) pull += network->couplings[k * count + i] * network->change[i];
-    network->change[k] = k < first ? 0 : pull / coupling_below(network, k, k);
+    network->change[k] = k < first ? 0 : pull / sum_below(network, network->couplings, k, k);
   }
 }
 
@@ -183,7 +194,8 @@ static bool settle(Network *network, const LinearDevice *device, int first) {
   for (int iteration = 0, quiet = 0; iteration < 200; iteration++) {
     assemble(network, device);
     bool within_noise = true, still = true;
-    for (int c = first; c < count; c++) within_noise &= fabs(network->drawn[c]) <= network->noise[c];
+    for (int c = first; c < count; c++)
+      within_noise &= fabs(sum_below(network, network->flows, c, count)) <= network->noise[c];
     eliminate(network, first);
     double size = 0;
     for (int n = 0; n < network->circuit->node_count; n++) size = fmax(size, fabs(network_voltage(network, n)));
@@ -212,7 +224,7 @@ bool network_hold(Network *network, const double *voltages) {
 }
 
 double network_stiffness(const Network *network, int cluster, int other) {
-  return cluster == other ? coupling_below(network, cluster, network->wiring->port_end)
+  return cluster == other ? sum_below(network, network->couplings, cluster, network->wiring->port_end)
                           : -network->couplings[cluster * network->wiring->cluster_count + other];
 }
 
@@ -260,7 +272,7 @@ static void find_charges(Network *network, const double *charges, double *passed
   assemble(network, NULL);
   for (int e = 0; e < circuit->electrode_count; e++) {
     if (wiring->attachments[e] != ATTACHED) continue;
-    network->drawn[wiring->cluster[electrode_node(e)]] += circuit->cells * charges[e];
+    pass(network, wiring->cluster[electrode_node(e)], 0, circuit->cells * charges[e]);
     couple(network, wiring->cluster[electrode_node(e)], 0, circuit->cells * circuit->capacitance);
   }
   eliminate(network, 1);

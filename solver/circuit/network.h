@@ -32,7 +32,7 @@ typedef struct {
   double *roots;      // per cluster
   double potential;
   // Per cluster and pair of clusters. After network_hold, those of the ports stand for the whole circuit.
-  double *drawn, *noise, *couplings;
+  double *drawn, *noise, *couplings, *flows;
   double *change;
   BranchResponse *responses;
 } Network;

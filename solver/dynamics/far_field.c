@@ -28,7 +28,7 @@ static void gradient(const Sample *sample, const double *nodal, double slopes[3]
   for (int i = 0; i < element->dimension; i++) {
     double along = 0;
     for (int a = 0; a < element->node_count; a++) along += element->shape[sample->point][1 + i][a] * nodal[a];
-    for (int j = 0; j < element->dimension; j++) slopes[j] += along * sample->inverse[i][j];
+    for (int j = 0; j < element->dimension && j < 3; j++) slopes[j] += along * sample->inverse[i][j];
   }
 }
 

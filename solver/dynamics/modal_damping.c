@@ -3,8 +3,7 @@
 
 Status mode_read_ports(const System *system, Vec shape, double *values) {
   const int electrodes = system->device->electrode_count;
-  TRY(part_apply(&system->parts[STIFFNESS], shape, system->work));
-  TRY(VecMDot(system->work, electrodes, system->ports, values));
+  TRY(VecMDot(shape, electrodes, system->reactions, values));
   TRY(VecMDot(shape, system->port_count - electrodes, system->ports + electrodes, values + electrodes));
   for (int p = 0; p < system->port_count; p++) values[p] *= p < electrodes ? -system->energy : system->energy;
   return 0;

@@ -172,11 +172,11 @@ static Kept *find_kept(Motion *motion, double length) {
 }
 
 static Status factor_step(Motion *motion, Kept *kept) {
-  double weights[motion->system->part_count];
   kept->last_use = ++motion->steps;
   if (kept->arena) return 0;
+  double *weights = NEW(kept->arena = arena_create(), double, motion->system->part_count);
   for (int k = 0; k < motion->system->part_count; k++) weights[k] = motion->slopes[motion->track_of_part[k]];
-  return multiport_create(kept->arena = arena_create(), motion->system, weights, &kept->multiport);
+  return multiport_create(kept->arena, motion->system, weights, &kept->multiport);
 }
 
 // The trapezoidal rule would ring after a jump, so the circuit takes that step by implicit Euler.

@@ -71,9 +71,10 @@ static Status add_vector(Projection *projection, Vec vector, double least, doubl
 
 static Status refactor(Projection *projection, double complex rate) {
   System *system = projection->system;
-  double real[system->part_count], imaginary[system->part_count];
   arena_destroy(projection->factor_arena);
   projection->factor_arena = arena_create();
+  double *real = NEW(projection->factor_arena, double, system->part_count),
+         *imaginary = NEW(projection->factor_arena, double, system->part_count);
   projection->factor_rate = rate;
   system_weigh(system, rate * (1 + 1e-4), real,
                imaginary); // without the losses, it would be singular at a mode's own frequency
@@ -165,8 +166,8 @@ static void combine_solutions(const Projection *projection, const double complex
 }
 
 Status projection_combine(const Projection *projection, const double complex *inputs, Vec real, Vec imaginary) {
-  double complex sum[projection->size];
-  double amounts[projection->size];
+  double complex sum[projection->capacity];
+  double amounts[projection->capacity];
   combine_solutions(projection, inputs, sum);
   for (int k = 0; k < 2; k++) {
     for (int j = 0; j < projection->size; j++) amounts[j] = k ? cimag(sum[j]) : creal(sum[j]);

@@ -234,5 +234,10 @@ Status system_create(Arena *arena, const Device *device, Background background, 
   system->pinned = !system->parts[INERTIA].matrix || device->input->analysis == STATIC;
   TRY(mark_rows(system));
   for (int w = 0; w < device->point_count; w++) TRY(attach_to_point(system, w));
+  system->reactions = NEW(arena, Vec, device->electrode_count);
+  for (int e = 0; e < device->electrode_count; e++) {
+    TRY(system_create_vector(arena, system, &system->reactions[e]));
+    TRY(part_apply(&system->parts[STIFFNESS], system->ports[e], system->reactions[e]));
+  }
   return 0;
 }

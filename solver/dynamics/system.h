@@ -36,6 +36,7 @@ typedef struct {
   int part_count, port_count;
   Part *parts;           // the first two have the roles STIFFNESS and INERTIA
   Vec *ports;            // one volt; the load of one newton
+  Vec *reactions;        // the stiffness times each electrode's port
   Vec free;              // 1 in the rows that are solved for, else 0
   Vec mechanical;        // 1 for a solid, −1 for a fluid, 0 for a potential
   Vec base_loads[3];     // of 1 m/s²

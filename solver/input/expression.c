@@ -116,6 +116,8 @@ static Parameter *find_parameter(const Scope *scope, const char *name) {
   return found ? *found : scope->outer ? find_parameter(scope->outer, name) : NULL;
 }
 
+Arena *scope_arena(const Scope *scope) { return scope->arena; }
+
 const char *scope_unit_of(const Scope *scope, const char *name) {
   const Parameter *parameter = find_parameter(scope, name);
   return parameter ? parameter->unit : NULL;

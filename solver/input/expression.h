@@ -12,6 +12,7 @@ typedef struct Expression Expression;
 
 // Evaluates them all. They may also use those of `outer`, which may be NULL.
 Status scope_create(Arena *arena, Setting *parameters, const Scope *outer, Scope **scope);
+Arena *scope_arena(const Scope *scope);
 const char *scope_unit_of(const Scope *scope, const char *name); // as typed, or NULL
 
 // Reads a value whose dimension is that of `unit` (NULL for any). It may vary as `freedom` allows; if it does not,

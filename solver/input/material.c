@@ -238,8 +238,7 @@ static Status read_linear(Scope *scope, Setting *region, const Setting *definiti
              "only a fluid can be an absorber");
   medium->has[POTENTIAL] = linear->dielectric, medium->has[DISPLACEMENT] = linear->elastic;
   medium->constant[PERMITTIVITY] = -linear->matrix.m[LINEAR_SIZE - 1][LINEAR_SIZE - 1] / VACUUM_PERMITTIVITY;
-  Arena *arena = region ? region->arena : definition->arena;
-  if (linear->elastic) medium->energy = polynomial_in_arena(arena, linear_elastic_energy(&linear->matrix));
+  if (linear->elastic) medium->energy = polynomial_in_arena(scope_arena(scope), linear_elastic_energy(&linear->matrix));
   return 0;
 }
 

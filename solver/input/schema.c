@@ -395,7 +395,7 @@ static const Key keys[] = {
   {"reduce.modes", KEY_INTEGER, .range = "[1, 1000]", .help = "Takes this many of the lowest modes."},
   {"reduce.band", KEY_QUANTITY, .list = true, .unit = "Hz", .range = NOT_NEGATIVE, .help = "Or those between these."},
   {"reduce.tolerance", KEY_QUANTITY, .range = "(0, 1)", .fallback = "0.5 %",
-   .help = "Without either, modes are added until the error is below this."},
+   .help = "Without either, residual modes are added until the error is below this."},
   {"reduce.gain", KEY_QUANTITY, .range = "[0, 1]", .fallback = "1e-9",
    .help = "Drops modes whose static gain is below this share of the largest."},
 

@@ -101,6 +101,19 @@ static Status find_conversion(Arena *arena, const char *text, ut_unit **unit, Af
   return 0;
 }
 
+// UDUNITS also calls a unit and its reciprocal convertible, such as Hz and s.
+static bool have_one_dimension(const ut_unit *first, const ut_unit *second) {
+  ut_unit *ratio = ut_divide(first, second);
+  const bool same = ratio && ut_is_dimensionless(ratio);
+  ut_free(ratio);
+  return same;
+}
+
+static bool has_angle(const ut_unit *unit) {
+  char definition[4 * MAX_UNIT_LENGTH] = "";
+  return ut_format(unit, definition, sizeof definition - 1, UT_ASCII | UT_DEFINITION) > 0 && strstr(definition, "rad");
+}
+
 Status units_to_si(Arena *arena, double number, const char *unit, const char *expected, double *value) {
   *value = number;
   if (!unit) return 0;
@@ -109,10 +122,12 @@ Status units_to_si(Arena *arena, double number, const char *unit, const char *ex
   TRY(find_conversion(arena, unit, &given, &conversion));
   if (expected) {
     TRY(parse_unit(arena, expected, &wanted));
-    if (!ut_are_convertible(given, wanted)) {
+    if (!have_one_dimension(given, wanted)) {
       REQUIRE(strcmp(expected, "1") != 0, BAD_INPUT, "a pure number is expected, not one in %s", unit);
       FAIL(BAD_INPUT, "the unit \"%s\" cannot be converted to %s", unit, expected);
     }
+    REQUIRE(strcmp(expected, "Hz") != 0 || !has_angle(given), BAD_INPUT,
+            "\"%s\" is an angular frequency; give the frequency in Hz", unit);
   }
   // Fifteen digits undo the rounding of the factor, so that "100 nm" is the same number as 1e-7.
   text_number(arena_format(arena, "%.15g", conversion.scale * (number + conversion.offset)), value);

@@ -4,7 +4,7 @@
 #include "solver/reduced/export.h"
 #include "solver/reduced/reduction.h"
 
-enum { MOST_MODES = 200, SAMPLES = 200, SCAN = 50 };
+enum { HIGHEST_ORDER = 7, SAMPLES = 200, SCAN = 50 };
 
 typedef struct {
   Task *task;
@@ -88,6 +88,26 @@ static Status prepare_full(Trial *trial, ModeFinder *shorted, System *undamped) 
                            &trial->full);
 }
 
+static Status try_model(Trial *trial, const Selection *selection, Reduced *model) {
+  TRY(reduction_create(trial->task->arena, selection, model));
+  return compare(trial, model);
+}
+
+// The lowest order that meets the tolerance, or else that comes near the best.
+static Status find_order(Trial *trial, Selection *selection, Reduced *model) {
+  double errors[HIGHEST_ORDER + 1], least = INFINITY;
+  for (selection->order = 0; selection->order <= HIGHEST_ORDER; selection->order++) {
+    TRY(try_model(trial, selection, model));
+    if (trial->error <= setting_number(trial->group, "tolerance", 0)) return 0;
+    least = fmin(least, errors[selection->order] = trial->error);
+  }
+  for (selection->order = 0; selection->order < HIGHEST_ORDER && errors[selection->order] > 1.1 * least;)
+    selection->order++;
+  buffer_format(&trial->task->results, "Warning: further modes do not reach reduce.tolerance. Away from its resonance, "
+                                       "a mode's one damping ratio cannot follow every loss.\n");
+  return try_model(trial, selection, model);
+}
+
 static Status find_model(Trial *trial, Reduced *model) {
   Task *task = trial->task;
   const Setting *group = trial->group, *band = setting_member(group, "band"), *gain = setting_member(group, "gain"),
@@ -115,15 +135,9 @@ static Status find_model(Trial *trial, Reduced *model) {
   }
   selection.omega = sqrt(trial->range[0] * trial->range[1]);
   TRY(prepare_full(trial, shorted, &undamped));
-  for (int round = 0;; round++) {
-    TRY(select_modes(&selection, count, count || band ? limits[1] : trial->range[1] * pow(1.5, round + 1)));
-    TRY(reduction_create(task->arena, &selection, model));
-    TRY(compare(trial, model));
-    if (count || band || !gain->is_default || trial->error <= setting_number(group, "tolerance", 0)) return 0;
-    if (selection.count < MOST_MODES / 2 && round < 8) continue;
-    buffer_format(&task->results, "Warning: more modes would be needed for reduce.tolerance.\n");
-    return 0;
-  }
+  TRY(select_modes(&selection, count, count || band ? limits[1] : 1.5 * trial->range[1]));
+  return count || band || !gain->is_default ? try_model(trial, &selection, model)
+                                            : find_order(trial, &selection, model);
 }
 
 static Status reduce(Task *task, void *context) {
@@ -137,12 +151,18 @@ static Status reduce(Task *task, void *context) {
     model.modes[m].damping_ratio += modal_damping_ratio(task->input);
   reduced_put_branches(&model, &branches);
   buffer_format(&task->results, "C_p = %s\n", with_prefix(arena, model.capacitance[model.electrode_count + 1], "F"));
-  for (int r = 0; r < branches.row_count; r++)
+  for (int r = 0; r < branches.row_count; r++) {
+    if (model.modes[r].omega == 0 || model.modes[r].ports[1] == 0) {
+      buffer_format(&task->results, "%-13s %s\n", with_prefix(arena, sheet_at(&branches, r, 0), "Hz"),
+                    model.modes[r].omega == 0 ? "rigid motion" : "no charge");
+      continue;
+    }
     buffer_format(
         &task->results, "%-13s k = %.4f   R = %-14s L = %-13s C = %s%s\n",
         with_prefix(arena, sheet_at(&branches, r, 0), "Hz"), sheet_at(&branches, r, 3),
         with_prefix(arena, sheet_at(&branches, r, 4), "ohm"), with_prefix(arena, sheet_at(&branches, r, 5), "H"),
         with_prefix(arena, sheet_at(&branches, r, 6), "F"), model.modes[r].is_residual ? "   (residual)" : "");
+  }
   if (trial.full) {
     json_object_update_new(task->summary, json_pack("{so s[ff]}", "error", json_finite(trial.error), "range",
                                                     trial.range[0] / (2 * M_PI), trial.range[1] / (2 * M_PI)));

@@ -12,7 +12,7 @@ typedef struct {
   double rate;
   int open_count, *open;
   double *elastance; // between the open electrodes
-  int count;
+  int count, true_count;
   Mode *modes; // those that are kept or lie below the band, then the residual ones
   Vec spare;
 } Reducer;
@@ -52,10 +52,11 @@ static Status choose_modes(Reducer *reducer) {
   return 0;
 }
 
-// Takes the modes' shares out of a load, or out of a displacement.
+// Takes the true modes' shares out of a load, or all modes' out of a displacement.
 static Status remove_modes(const Reducer *reducer, bool is_load, Vec vector) {
   const System *system = reducer->system;
-  for (const Mode *mode = reducer->modes; mode < reducer->modes + reducer->count; mode++) {
+  for (const Mode *mode = reducer->modes; mode < reducer->modes + (is_load ? reducer->true_count : reducer->count);
+       mode++) {
     double share = 0;
     TRY(part_apply(&system->parts[INERTIA], mode->shape, reducer->spare));
     TRY(VecDot(is_load ? mode->shape : reducer->spare, vector, &share));
@@ -69,7 +70,7 @@ static Status add_residual(Reducer *reducer, Vec load) {
   const System *system = reducer->system;
   const int count = reducer->open_count;
   double complex charges[system->port_count], inputs[system->port_count];
-  double lengths[2], mass = 0;
+  double lengths[2], masses[2];
   Vec x = NULL;
   memset(inputs, 0, sizeof inputs);
   TRY(system_create_vector(reducer->arena, system, &x));
@@ -83,22 +84,46 @@ static Status add_residual(Reducer *reducer, Vec load) {
   for (int k = 0; k < count * count; k++)
     inputs[reducer->open[k / count]] -= reducer->elastance[k] * charges[reducer->open[k % count]];
   TRY(multiport_solve(reducer->statics, inputs, x));
-  for (int pass = 0; pass < 2; pass++) TRY(remove_modes(reducer, false, x));
-  TRY(part_apply(&system->parts[INERTIA], x, reducer->spare));
-  TRY(VecDot(x, reducer->spare, &mass));
-  TRY(VecScale(x, 1 / sqrt(mass * system->energy)));
+  for (int k = 0; k < 2; k++) {
+    for (int pass = 0; pass < 2 * k; pass++) TRY(remove_modes(reducer, false, x));
+    TRY(part_apply(&system->parts[INERTIA], x, reducer->spare));
+    TRY(VecDot(x, reducer->spare, &masses[k]));
+  }
+  if (!(masses[1] > 1e-14 * masses[0])) return 0;
+  TRY(VecScale(x, 1 / sqrt(masses[1] * system->energy)));
   APPEND(reducer->arena, reducer->modes, reducer->count, ((Mode){0, x}));
+  return 0;
+}
+
+// Each further term in ω² is the answer to the inertia of the one before. An electrode's first is its static response.
+static Status add_inertial_residuals(Reducer *reducer) {
+  const System *system = reducer->system;
+  Vec load = NULL;
+  TRY(system_create_vector(reducer->arena, system, &load));
+  for (int term = 0, first = reducer->true_count; term < reducer->selection->order; term++) {
+    const int end = reducer->count;
+    for (int e = 0; e < system->device->electrode_count && !term; e++) {
+      if (first_of_body(system->device, e) == e) continue;
+      TRY(part_apply(&system->parts[INERTIA], reducer->statics->responses[e], load));
+      TRY(add_residual(reducer, load));
+    }
+    for (; first < end; first++) {
+      TRY(part_apply(&system->parts[INERTIA], reducer->modes[first].shape, load));
+      TRY(add_residual(reducer, load));
+    }
+  }
   return 0;
 }
 
 // Among themselves, the residual vectors become modes.
 static Status add_residuals(Reducer *reducer, const Reduced *model) {
   const System *system = reducer->system;
-  const int first = reducer->count;
+  const int first = reducer->true_count = reducer->count;
   for (int p = system->device->electrode_count; p < system->port_count; p++)
     TRY(add_residual(reducer, system->ports[p]));
   for (int i = 0; i < 3; i++)
     if (model->is_shaken[i]) TRY(add_residual(reducer, system->base_loads[i]));
+  TRY(add_inertial_residuals(reducer));
   const int count = reducer->count - first;
   double *stiffness = NEW(reducer->arena, double, count *count), *values = NEW(reducer->arena, double, count);
   Vec *vectors = NEW(reducer->arena, Vec, count);
@@ -220,11 +245,10 @@ Status reduction_create(Arena *arena, const Selection *selection, Reduced *model
   REQUIRE(dense_invert(open, reducer.elastance, reducer.elastance), SOLVER_FAILED,
           "the open electrodes' capacitance matrix is singular");
   TRY(choose_modes(&reducer));
-  const int true_modes = reducer.count;
   TRY(add_residuals(&reducer, model));
   for (int k = 0; k < count * count && !open; k++)
     model->capacitance[k] = creal(reducer.statics->matrix[k / count * ports + k % count]);
-  for (int m = 0; m < reducer.count; m++) TRY(add_mode(&reducer, &reducer.modes[m], m >= true_modes, model));
+  for (int m = 0; m < reducer.count; m++) TRY(add_mode(&reducer, &reducer.modes[m], m >= reducer.true_count, model));
   if (open) TRY(close_electrodes(&reducer, model));
   for (int m = 0; m < model->mode_count; m++)
     model->modes[m].damping_ratio += modal_damping_ratio(system->device->input);

@@ -14,6 +14,7 @@ typedef struct {
   double lowest;    // modes below this ω are left out, and out of the residual too
   double least_gain;
   bool gain_to_points; // the gain is that from the electrodes to the points, not the largest of any port
+  int order;           // further residual modes per port and shaken axis, for as many terms in ω²
   double omega;        // at which the dielectric's loss is taken
 } Selection;
 

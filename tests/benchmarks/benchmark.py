@@ -184,7 +184,7 @@ def largest_difference(ours: list[float], theirs: list[float]) -> float:
 def linear_race(kind: str) -> Iterator[Row]:
     if kind == "modal":
         elements, numbers, target = (12, 8), [10], 1
-        seconds, summary, ours = linear('type="modal"; modes=10;', elements, "modes.csv", "frequency")
+        seconds, summary, ours = linear('type="modal"; modes=10; open=[];', elements, "modes.csv", "frequency")
     else:
         elements, numbers, target = (7, 5), [*BAND, 400], 10
         seconds, summary, ours = harmonic(f"range={BAND}; count=400; refine=false;", elements)
@@ -201,11 +201,11 @@ def linear_race(kind: str) -> Iterator[Row]:
 
 
 def sweep() -> Iterator[Row]:
-    seconds, summary, swept = harmonic(f"range={BAND}; count=1000; refine=false;", (16, 11))
+    seconds, summary, swept = harmonic(f"range={BAND}; count=1000; refine=false;", (16, 12))
     sizes = [abs(value) for value in swept]
     rows = [0, sizes.index(max(sizes)), sizes.index(min(sizes)), 999]
     singles = [
-        harmonic(f"frequencies={BAND[0] + row * (BAND[1] - BAND[0]) / 999}; tolerance=1e-9;", (16, 11)) for row in rows
+        harmonic(f"frequencies={BAND[0] + row * (BAND[1] - BAND[0]) / 999}; tolerance=1e-9;", (16, 12)) for row in rows
     ]
     ratio = seconds / statistics.median(single[0] for single in singles)
     error = largest_difference([swept[row] for row in rows], [single[2][0] for single in singles])

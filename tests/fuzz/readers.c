@@ -1,6 +1,7 @@
 // libFuzzer's way into each reader of files that users save or type. FUZZ_READER names the one to take.
 #include "meshes/gmsh.h"
 #include "solver/circuit/network.h"
+#include "solver/fit/curve.h"
 #include "solver/input/formula.h"
 #include "solver/input/netlist.h"
 #include "solver/input/reader.h"
@@ -69,6 +70,15 @@ static Status read_table(Arena *arena, char *text) {
   return table_find_column(table, "time", &(int){0});
 }
 
+static Status read_curve(Arena *arena, char *text) {
+  Curve curve;
+  TRY(curve_parse(arena, "fuzz.txt", text, &(CurveOptions){.voltage = 1}, &curve));
+  for (int k = 0; k < curve.count; k++)
+    insist(curve.points[k].frequency > 0 && isfinite(cabs(curve.points[k].admittance)),
+           "that a curve's points are finite");
+  return 0;
+}
+
 static Status read_expression(Arena *arena, char *text) {
   Scope *scope = NULL;
   Setting *value = setting_create(arena, SETTING_VALUE, "fuzz.cfg", 1);
@@ -105,7 +115,8 @@ static Status read_bytes(Arena *arena, const char *reader, const char *bytes, si
     const char *name;
     Status (*read)(Arena *, char *);
   } readers[] = {{"case", read_case},   {"override", read_override},     {"netlist", read_netlist},
-                 {"table", read_table}, {"expression", read_expression}, {"energy", read_energy}};
+                 {"table", read_table}, {"expression", read_expression}, {"energy", read_energy},
+                 {"curve", read_curve}};
   char *text = NULL;
   if (!strcmp(reader, "mesh")) return read_mesh(arena, arena_text(arena, bytes, length), length);
   TRY(text_decode(arena, "fuzz", bytes, length, &text));

@@ -19,6 +19,8 @@ supports = ( { on = "right"; x = 0; } );
     [
         ("permittivity", "permitivity", 3, 'unknown key; the nearest is "permittivity"'),
         ("uS/m", "V", 3, "cannot be converted to S/m"),
+        ("uS/m", "ohm m", 3, "cannot be converted to S/m"),
+        ('"2 s"', '"2 Hz"', 6, "cannot be converted to s"),
         ("uS/m", "blorb", 3, "not a known unit"),
         ("0.3", "0.7", 4, "must be below 0.5"),
         ("[2, 2]", "[2, 2.5]", 2, "whole number"),

@@ -31,8 +31,13 @@ def test_free_block_follows_the_datasheet(ferrogen):
         pressed = final(ferrogen, BLOCK + analysis("static", load + 'open = "top";'))
         assert pressed["voltage_top"] == near(-1e6 * D33 / FREE33 * 2e-3, rel=1e-3)
         assert pressed["displacement_up"] == near(-2e3 * (S33 - D33**2 / FREE33), rel=2e-3)
-    charged = final(ferrogen, BLOCK + analysis("static", "charge = { top = 1e-9; };"), "regions.film.poling=(1, 0, 0)")
-    assert charged["voltage_top"] == near(1e-9 / (1730 * EPS0 * 6e-3), rel=0.35)  # the supports hinder the shear
+    charged = final(
+        ferrogen,
+        BLOCK + analysis("static", "charge = { top = 1e-9; };"),
+        "regions.film.poling=(1, 0, 0)",
+        "supports=none",
+    )
+    assert charged["voltage_top"] == near(1e-9 / (1730 * EPS0 * 6e-3), rel=1e-3)
     held = final(ferrogen, BLOCK + analysis("static"), "points.up.spring=1e8", "analysis.force={up=1;}")
     assert 1 / held["displacement_up"] == near(1e8 + 6e-3 / S33, rel=1e-3)
 
@@ -215,16 +220,15 @@ def test_transient_resumes_on_other_ranks(ferrogen):
         assert found[name] == near(values, abs=1e-5 * size), name
 
 
-def test_shunt_damps_as_its_poles_say(ferrogen):
+def test_shunted_beam_rings_down_as_its_poles_say(ferrogen):
     poles = table(ferrogen.run(BIMORPH + SHUNT + analysis("modal", "modes = 3;"), to="modes"), "poles.csv")
-    keys = 'duration = "0.2 s"; step = "50 us"; force = { tip = "0.01 * (t < 0.002)"; };'
+    keys = 'duration = "0.15 s"; step = "25 us"; force = { tip = "0.01 * exp(-((t - 0.005) / 0.0015)^2)"; };'
     run = ferrogen.run(BIMORPH + SHUNT + analysis("transient", keys), "output.frames=1")
-    slowest = np.argmin((poles["frequency"] * poles["damping_ratio"])[:2])
-    rate = 2 * np.pi * poles["frequency"][slowest] * (1j - poles["damping_ratio"][slowest])
-    time, way = run["time"][1000:2000], run["displacement_tip"][1000:2000]
-    others = [np.exp(2j * np.pi * f * time) for f in poles["frequency"][2:]]
-    basis = np.column_stack([part for wave in (np.exp(rate * time), *others) for part in (wave.real, wave.imag)])
-    assert np.linalg.norm(way - basis @ np.linalg.lstsq(basis, way, rcond=None)[0]) < 0.3 * np.linalg.norm(way)
+    way = run["displacement_tip"][2000::20]  # the faster pole has died down, and two samples predict the next
+    first, second = np.linalg.lstsq(np.column_stack([way[1:-1], way[:-2]]), way[2:], rcond=None)[0]
+    rate, slowest = np.log(np.roots([1, -first, -second])[0]) / 5e-4, np.argmin(poles["damping_ratio"][:2])
+    assert abs(rate) / (2 * np.pi) == near(poles["frequency"][slowest], rel=1e-3)
+    assert -rate.real / abs(rate) == near(poles["damping_ratio"][slowest], rel=0.01)
 
 
 def test_circuit_in_harmonic_motion_agrees_with_ngspice(ferrogen):
@@ -272,6 +276,7 @@ def test_sweep_gathers_modes(ferrogen):
         (BIMORPH + analysis("modal"), 'regions.upper={material="BaTiO3-SuLandis";}', "without a ferroelectric"),
         (DISK + "stages = { duration = 1; };", "output.frames=1", "is for linear analyses"),
         (DISK + analysis("modal"), "regions.disk.poling=(0, 0)", "direction is zero"),
+        (DISK + analysis("modal"), "analysis.near=1e5 rad/s", "give the frequency in Hz"),
         (DISK + analysis("modal"), "model.depth=2", "has no depth"),
     ],
 )

@@ -55,6 +55,12 @@ def test_modes_by_count_band_and_gain(ferrogen):
     assert frequencies("reduce.modes=7", "reduce.gain=0.25") == list(strong) and 71 not in strong
 
 
+def test_residual_modes_keep_a_model_small(ferrogen):
+    run = reduce(ferrogen, ROOT / "configs" / "langevin.cfg")
+    assert run.summary["error"] < 0.01 and len(run.summary["branches"]) < 25
+    assert "nan" not in run.output.replace("resonan", "") and "Warning" not in run.output
+
+
 def test_wire_bonding_transducer_from_a_table(ferrogen):
     (ferrogen.folder / "modes.csv").write_text("Mode;Frequency [kHz];Charge;Shape_tool\n7;97,82;-9,9402;42,8265\n")
     case = 'reduced = { table = "modes.csv"; points = "tool"; capacitance = "1 nF"; };' + analysis(
@@ -179,7 +185,6 @@ def test_friction_holds_a_small_force(ferrogen):
 
 
 def test_harvester_example_finds_its_best_point(ferrogen):
-    smaller = ["sweep.vary.1.count=3", "sweep.vary.2.count=3", "circuit.elements.rectifier.capacitance=200 nF"]
-    best = ferrogen.study("sweep", ROOT / "configs" / "harvester.cfg", *smaller).summary["best"]
+    best = ferrogen.study("sweep", ROOT / "configs" / "harvester.cfg").summary["best"]
     most = (0.05 * 5) ** 2 / (16 * 0.02 * 2 * np.pi * 100)  # that a damped resonator can give to any load
     assert best["values"]["f"] == near(102) and 0.5 * most < best["value"] < most

@@ -64,6 +64,7 @@ Status analysis_check(Arena *arena, MPI_Comm comm, const Case *input, Progress *
     progress_say(out, "Mesh: %d cells of about %s, %d nodes", device->part->cells.total,
                  with_prefix(arena, device->scales.length, "m"), device->part->nodes.total);
   if (task.system) progress_say(out, "Size: %lld unknowns", (long long)task.system->unknowns->total);
+  if (case_group(input, "stack")) progress_say(out, "Size: a stack in closed form, without unknowns");
   for (int m = 0; m < device->free_mode_count; m++)
     progress_say(out, "Note: nothing holds %s.", free_mode_description(arena, &device->free_modes[m]));
   TRY(analysis_warn(device, out));

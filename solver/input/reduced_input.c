@@ -45,6 +45,8 @@ static int list_names(const Setting *list, const char **names) {
 static Status find_target(const Setting *group, const Table *table, int column, Target *target) {
   static const char *const keys[] = {"frequency", "damping_ratio", "mode", "charge", "shape", "participation"};
   const char *name = table->names[column] ? table->names[column] : "";
+  if (!strcasecmp(name, "damping ratio")) name = "damping_ratio";
+  if (table_heads_remarks(name)) name = "mode"; // which is skipped
   Suggestion suggestion = suggestion_create(table->arena, name);
   for (int k = 0; k < COUNT_OF(keys); k++) {
     const char *names[MAX_TABLE_COLUMNS] = {k == 3 ? "bottom" : "x", k == 3 ? "top" : "y", "z"};

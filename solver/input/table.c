@@ -203,7 +203,7 @@ Status table_parse(Arena *arena, const char *file, char *text, int most_rows, Ta
   drop_empty_leading_columns(rows, first, count);
   table->rows = rows + first;
   table->row_count = count - first;
-  const bool has_header = first > 0 && (rows[first - 1].count > 1 || rows[first].count == 1);
+  const bool has_header = first > 0 && (find_names(table, rows, first - 1)->count > 1 || rows[first].count == 1);
   const TableRow *names = has_header ? find_names(table, rows, first - 1) : &rows[first];
   table->column_count = names->count;
   for (int r = first; r < count; r++)
@@ -233,6 +233,13 @@ Status table_find_column(const Table *table, const char *name_or_number, int *co
   REQUIRE(matches == 1, BAD_INPUT, "%s has %d columns \"%s\"; choose one by its number", table->file, matches,
           name_or_number);
   return 0;
+}
+
+bool table_heads_remarks(const char *heading) {
+  static const char *const words[] = {"remark", "remarks", "comment", "comments", "note", "notes"};
+  bool found = false;
+  for (int k = 0; k < COUNT_OF(words); k++) found |= !strcasecmp(heading, words[k]);
+  return found;
 }
 
 // Whether the mark in a number such as 1,234 or 1.234 might separate thousands.
@@ -270,6 +277,9 @@ Status table_value(Table *table, int row, int column, const char **text) {
           table->file, source->line, *mark, cell);
   if (mark) cell[mark - cell] = '.';
   double number = 0;
+  REQUIRE(*cell != '(' || strcmp(text_number(cell + 1, &number), ")") != 0, BAD_INPUT,
+          "%s:%d: column %d: is %s negative? Write it with a minus, or without brackets", table->file, source->line,
+          column + 1, cell);
   const bool bare = units_split(cell, &number, &unit) && !unit;
   *text = bare && table->units[column] ? arena_format(table->arena, "%s %s", cell, table->units[column]) : cell;
   return 0;

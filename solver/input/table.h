@@ -27,6 +27,7 @@ Status table_parse(Arena *arena, const char *file, char *text, int most_rows, Ta
 Status table_read(Arena *arena, const char *path, int most_rows, Table **table);
 
 Status table_find_column(const Table *table, const char *name_or_number, int *column); // numbers count from 1
+bool table_heads_remarks(const char *heading);
 
 // A cell as a case file would spell it: with a decimal point, and with the column's unit if it has none itself.
 Status table_value(Table *table, int row, int column, const char **text);

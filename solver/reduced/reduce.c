@@ -96,12 +96,12 @@ static Status try_model(Trial *trial, const Selection *selection, Reduced *model
 // The lowest order that meets the tolerance, or else that comes near the best.
 static Status find_order(Trial *trial, Selection *selection, Reduced *model) {
   double errors[HIGHEST_ORDER + 1], least = INFINITY;
-  for (selection->order = 0; selection->order <= HIGHEST_ORDER; selection->order++) {
+  for (selection->order = 1; selection->order <= HIGHEST_ORDER; selection->order++) {
     TRY(try_model(trial, selection, model));
     if (trial->error <= setting_number(trial->group, "tolerance", 0)) return 0;
     least = fmin(least, errors[selection->order] = trial->error);
   }
-  for (selection->order = 0; selection->order < HIGHEST_ORDER && errors[selection->order] > 1.1 * least;)
+  for (selection->order = 1; selection->order < HIGHEST_ORDER && errors[selection->order] > 1.1 * least;)
     selection->order++;
   buffer_format(&trial->task->results, "Warning: further modes do not reach reduce.tolerance. Away from its resonance, "
                                        "a mode's one damping ratio cannot follow every loss.\n");
@@ -150,9 +150,10 @@ static Status reduce(Task *task, void *context) {
   for (int m = 0; m < model.mode_count && !trial.full; m++)
     model.modes[m].damping_ratio += modal_damping_ratio(task->input);
   reduced_put_branches(&model, &branches);
-  buffer_format(&task->results, "C_p = %s\n", with_prefix(arena, model.capacitance[model.electrode_count + 1], "F"));
+  buffer_format(&task->results, "At the electrode %s: C_p = %s\n", model.names[1],
+                with_prefix(arena, model.capacitance[model.electrode_count + 1], "F"));
   for (int r = 0; r < branches.row_count; r++) {
-    if (model.modes[r].omega == 0 || model.modes[r].ports[1] == 0) {
+    if (!(sheet_at(&branches, r, 3) > 1e-6)) {
       buffer_format(&task->results, "%-13s %s\n", with_prefix(arena, sheet_at(&branches, r, 0), "Hz"),
                     model.modes[r].omega == 0 ? "rigid motion" : "no charge");
       continue;

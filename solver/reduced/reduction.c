@@ -149,7 +149,7 @@ static Status find_conductance(const Reducer *reducer, Reduced *model) {
   const int count = model->electrode_count;
   const double omega = reducer->selection->omega;
   Vec *potentials = NEW(reducer->arena, Vec, count);
-  double products[count + 1];
+  double *products = NEW(reducer->arena, double, count);
   for (int e = 0; e < count; e++) {
     TRY(system_create_vector(reducer->arena, system, &potentials[e]));
     TRY(VecPointwiseMult(potentials[e], reducer->statics->responses[e], system->mechanical));

@@ -80,10 +80,8 @@ static const char *proper_name(const Study *study, const char *heading) {
 }
 
 static bool is_for_remarks(const Study *study, const char *heading) {
-  static const char *const words[] = {"remark", "remarks", "comment", "comments", "note", "notes"};
-  bool found = false;
-  for (int k = 0; k < COUNT_OF(words); k++) found |= !strcasecmp(heading, words[k]);
-  return found && !setting_member(case_group(study->base, "parameters"), proper_name(study, heading));
+  return table_heads_remarks(heading) &&
+         !setting_member(case_group(study->base, "parameters"), proper_name(study, heading));
 }
 
 static Status read_table(Design *design, const Setting *file) {

@@ -3,7 +3,7 @@
 
 usage: fenicsx_linear.py modal ACROSS THROUGH COUNT | harmonic ACROSS THROUGH FROM TO COUNT
 
-The modal case finds the short-circuit modes only. The harmonic one factorises at each frequency, and keeps the ordering.
+The modal case finds the short-circuit modes only. The harmonic one factorises at each frequency, with one ordering.
 """
 import json
 import sys

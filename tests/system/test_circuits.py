@@ -88,8 +88,10 @@ def test_a_piecewise_linear_bridge_reaches_its_steady_voltage(ferrogen):
     run = ferrogen.run(
         DEVICE
         + """circuit = { elements = (
-               { name = "drive"; type = "current_source"; between = ["ground", "top"]; value = "2e-5 * sine(1e3 * t)"; },
-               { name = "b"; type = "bridge"; between = ["top", "ground"]; forward_voltage = 0.6; capacitance = "400 nF"; initial = 1.28;
+               { name = "drive"; type = "current_source"; between = ["ground", "top"];
+                 value = "2e-5 * sine(1e3 * t)"; },
+               { name = "b"; type = "bridge"; between = ["top", "ground"]; forward_voltage = 0.6;
+                 capacitance = "400 nF"; initial = 1.28;
                  load = "0.5 Mohm"; } ); };
              stages = { period = "1 ms"; cycles = 600; step = "10 us"; until_periodic = "0.02 %"; };
           """,
@@ -166,7 +168,8 @@ def test_stages_drive_sources_switches_and_electrodes(ferrogen):
             element("S", "switch", "top", "x", more="resistance = 1e-3;"),
             element("store", "capacitor", "x", "ground", 3e-9),
         )
-        + """stages = ( { duration = 1; step = 1; voltage = { top = 4; }; }, { duration = 2; step = 1; closed = { S = "t > 1"; }; },
+        + """stages = ( { duration = 1; step = 1; voltage = { top = 4; }; }, { duration = 2; step = 1;
+          closed = { S = "t > 1"; }; },
                         { duration = 1; step = 1; open = "top"; closed = { S = 1; }; } );"""
     )
     run = ferrogen.run(case)
@@ -201,7 +204,7 @@ def test_a_sweep_marks_the_matched_load(ferrogen):
         )
         + f"""stages = {{ period = 1e-3; cycles = 6; step = 1e-6; }};
              sweep = {{ vary = {{ parameter = "circuit.elements.load.value"; count = 5; spacing = "log";
-                                  range = ("{0.25 / (2e3 * np.pi * C)} ohm", "{4e-3 / (2e3 * np.pi * C)} kohm"); }}; }};""",
+                          range = ("{0.25 / (2e3 * np.pi * C)} ohm", "{4e-3 / (2e3 * np.pi * C)} kohm"); }}; }};""",
     )
     rows = read_table(swept.folder / "sweep.csv")
     assert [row["best"] for row in rows] == list("00100") and "Best:" in swept.output

@@ -60,7 +60,8 @@ FORMS = {
         [],
     ),
     "preamble": (
-        "!Analyser 12\n2026-01-05 10:00\nPoints,221\nBEGIN CH1_DATA\nFrequency(Hz), |Z|(Ohm)-data, theta-z(deg)-data, |Z|(Ohm)-mem\n"
+        "!Analyser 12\n2026-01-05 10:00\nPoints,221\nBEGIN CH1_DATA\n"
+        "Frequency(Hz), |Z|(Ohm)-data, theta-z(deg)-data, |Z|(Ohm)-mem\n"
         + rows(FREQUENCY, np.abs(Z), DEGREES, KHZ, separator=", ")
         + "END\n",
         [],

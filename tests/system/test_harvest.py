@@ -66,7 +66,8 @@ def test_every_other_term_of_the_balance(ferrogen):
         )
         + """model = { depth = "200 nm"; }; output = { energy_balance = true; };
         contacts = { top = { thickness = "0.1 nm"; permittivity = 50; conductivity = 1e-9; }; };
-        stages = ( { duration = 5; step = 0.25; voltage = { top = "0.004 * t"; }; traction = { right = { x = "-4e7 * t"; }; }; },
+        stages = ( { duration = 5; step = 0.25; voltage = { top = "0.004 * t"; };
+          traction = { right = { x = "-4e7 * t"; }; }; },
                    { duration = 5; step = 0.25; temperature = "298 + 5 * t"; thermal_noise = true; open = "top"; } );"""
     )
     assert_balanced(run, 1e-6)
@@ -109,7 +110,8 @@ def test_a_limit_search_through_a_divider(ferrogen):
         )
         + """parameters = { E = "10 MV/m"; }; output = { frames = 0; };
         stages = ( { duration = "100 s"; step = "10 s"; },
-                   { period = "1e5 s"; step = "5000 s"; voltage = { U = "2e-9 * E * abs(triangle(t / period / 2))"; }; } );
+                   { period = "1e5 s"; step = "5000 s";
+                     voltage = { U = "2e-9 * E * abs(triangle(t / period / 2))"; }; } );
         limit = { parameter = "E"; range = ("10 MV/m", "70 MV/m"); scan = 3; tolerance = "2 %"; };""",
     )
     lower, upper = bracket(found)

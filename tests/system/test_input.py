@@ -143,6 +143,7 @@ def test_tables_as_people_save_them(ferrogen, text):
         ("t,U\n0,0\n1,1,5\n", "wave.csv:3: this row has more"),
         ("t,U\n0,0\n2,1\n1,1\n", "wave.csv:4: the time runs backwards"),
         ("t,U\n0,0\n1,n/a\n", "wave.csv:3: column 2"),
+        ("t,U\n0,0\n1,(2.5)\n", "wave.csv:3: column 2: is (2.5) negative?"),
         ("t,U (A)\n0,0\n1,1\n", "cannot be converted to V"),
         ("t,U,I\n0,0,0\n1,1,1\n", "choose one"),
         ("", "no rows"),

@@ -13,7 +13,8 @@ supports = ( { on = "left"; x = 0; }, { on = "front"; y = 0; }, { on = "bottom";
 electrodes = [ "bottom", "top" ];
 points = ( { name = "up"; on = "top"; }, { name = "along"; on = "right"; } );
 """
-SHUNT = """circuit = { elements = ( { name = "load"; type = "resistor"; between = ["top", "middle"]; value = "20 kohm"; },
+SHUNT = """circuit = { elements = ( { name = "load"; type = "resistor"; between = ["top", "middle"];
+         value = "20 kohm"; },
                          { name = "coil"; type = "inductor"; between = ["middle", "ground"]; value = "50 H"; } ); };
 """
 
@@ -84,7 +85,8 @@ def test_axisymmetric_model_agrees_with_its_twin(ferrogen, shape):
 
 def test_poling_by_expression_is_radial_poling(ferrogen):
     case = """
-mesh = { shape = "shell"; inner_radius = "10 mm"; element_size = 1; layers = { name = "tube"; thickness = "0.2 mm"; }; };
+mesh = { shape = "shell"; inner_radius = "10 mm"; element_size = 1;
+         layers = { name = "tube"; thickness = "0.2 mm"; }; };
 model = { geometry = "plane_stress"; depth = "1 mm"; };
 regions = { tube = { material = "PZT-5A"; poling = "radial"; }; };
 electrodes = [ "inner", "outer" ];
@@ -156,7 +158,8 @@ def test_width_of_a_resonance_is_its_damping(ferrogen, key, ratio):
 
 def test_dielectric_losses(ferrogen):
     case = DISK + harmonic([1e3, 1e5])
-    plain = 'regions.disk={material="dielectric"; permittivity=100; conductivity=1e-6; dielectric_loss=0.02; dielectric_relaxation=1e-6;}'
+    plain = 'regions.disk={material="dielectric"; permittivity=100; conductivity=1e-6;'
+    plain += "dielectric_loss=0.02; dielectric_relaxation=1e-6;}"
     rate = 2j * np.pi * np.array([1e3, 1e5])
     expected = (rate * 100 * EPS0 * (1 / (1 + rate * 1e-6) - 0.02j) + 1e-6) * np.pi * 0.05
     assert table(ferrogen.run(case, plain))["admittance"] == near(expected, rel=1e-8)

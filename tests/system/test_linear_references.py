@@ -54,7 +54,8 @@ def test_transducer(ferrogen, ranks):
 
 def test_disk_in_a_series_circuit(ferrogen, ranks):
     case = """
-mesh = { shape = "disk"; radius = "1 mm"; element_size = "0.25 mm"; layers = { name = "disk"; thickness = "0.1 mm"; }; };
+mesh = { shape = "disk"; radius = "1 mm"; element_size = "0.25 mm";
+         layers = { name = "disk"; thickness = "0.1 mm"; }; };
 regions = { disk = { material = "PZT-5A"; }; };
 electrodes = [ "bottom", "top" ];
 circuit = { elements = ( { name = "step"; type = "voltage_source"; between = ["in", "ground"]; value = 1; },
@@ -82,7 +83,8 @@ circuit = { elements = ( { name = "step"; type = "voltage_source"; between = ["i
 )
 def test_pulsating_sphere(ferrogen, ranks, outside):
     case = """
-mesh = { shape = "shell"; inner_radius = 1; around = 12; element_size = 0.05; layers = { name = "air"; thickness = 0.5; }; };
+mesh = { shape = "shell"; inner_radius = 1; around = 12; element_size = 0.05;
+         layers = { name = "air"; thickness = 0.5; }; };
 model = { geometry = "axisymmetric"; };
 regions = { air = { material = "fluid"; density = 1.225; sound_speed = 340; }; };
 output = { probes = ( { name = "surface"; at = (1, 0); } ); };

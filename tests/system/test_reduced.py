@@ -62,7 +62,9 @@ def test_residual_modes_keep_a_model_small(ferrogen):
 
 
 def test_wire_bonding_transducer_from_a_table(ferrogen):
-    (ferrogen.folder / "modes.csv").write_text("Mode;Frequency [kHz];Charge;Shape_tool\n7;97,82;-9,9402;42,8265\n")
+    (ferrogen.folder / "modes.csv").write_text(
+        "Mode;Frequency [KHZ];Charge;Shape_tool;Notes\n7;97,82;-9,9402;42,8265;ok\n"
+    )
     case = 'reduced = { table = "modes.csv"; points = "tool"; capacitance = "1 nF"; };' + analysis(
         "modal", "damping_ratio = 0.001;"
     )
@@ -124,7 +126,8 @@ def test_branches_in_ngspice(ferrogen):
 
 
 def test_harvester_in_ngspice_and_in_the_full_model(ferrogen):
-    shaking = 'period = "1 / 146"; cycles = 30; step = "1 / 146 / 300"; base_acceleration = { y = "20 * sin(2 * pi * t / period)"; };'
+    shaking = 'period = "1 / 146"; cycles = 30; step = "1 / 146 / 300";'
+    shaking += 'base_acceleration = { y = "20 * sin(2 * pi * t / period)"; };'
     case = BIMORPH + BRIDGE + analysis("transient", shaking + "damping_ratio = 0.02;")
     reduce(ferrogen, case, "reduce.modes=3")
     ours = ferrogen.run('reduced = { from = "model"; };' + BRIDGE + analysis("transient", shaking))
@@ -165,7 +168,8 @@ def test_harmonic_balance_agrees_with_time_integration(ferrogen, frequency):
     case = OSCILLATOR + 'points = { name = "tip"; friction = 0.01; };'
     case += 'circuit = { elements = { name = "load"; type = "resistor"; between = ["top", "0"]; value = 5e4; }; };'
     steady = table(ferrogen.run(case + harmonic([frequency], "force = { tip = 0.05; };"), to="steady"))
-    keys = f'period = "1 / {frequency}"; cycles = 60; step = "1 / {400 * frequency}"; force = {{ tip = "0.05 * cos(2 * pi * t / period)"; }};'
+    keys = f'period = "1 / {frequency}"; cycles = 60; step = "1 / {400 * frequency}";'
+    keys += 'force = { tip = "0.05 * cos(2 * pi * t / period)"; };'
     run = ferrogen.run(case + analysis("transient", keys))
     assert np.mean(np.abs(run["friction_tip"][-400:]) > 0.0099) > 0.98  # it slides
     assert amplitude(run, "displacement_tip", frequency) == near(steady["displacement_tip"][0], rel=0.01)

@@ -101,9 +101,11 @@ def test_names_stay_text(ferrogen):
     names = f'2\n2 1 "{region}"\n1 2 "{first}"\n1 3 "{second}"'.replace("2", "3", 1)
     mesh = re.sub(r'1\n2 1 ".*"', lambda _: names, FILES["parts/two.msh"])
     ferrogen.case(mesh.replace("$Elements\n2", "$Elements\n4\n3 1 2 2 1 1 2\n4 1 2 3 1 4 5"), "two.msh")
-    case = f"""mesh = {{ file = "two.msh"; unit = "nm"; }}; regions = {{ "{region}" = {{ material = "BaTiO3-SuLandis"; }}; }};
+    case = f"""mesh = {{ file = "two.msh"; unit = "nm"; }};
+         regions = {{ "{region}" = {{ material = "BaTiO3-SuLandis"; }}; }};
         electrodes = ("{first}", "{second}"); initial = {{ polarization = (0, 0.2); }};
-        output = {{ frames = 1; probes = ({{ name = "{probe}"; at = (0, 0); }}, {{ name = "\\"{third}"; at = (0, 0); }}); }};
+        output = {{ frames = 1; probes = ({{ name = "{probe}"; at = (0, 0); }}, {{ name = "\\"{third}";
+          at = (0, 0); }}); }};
         stages = {{ name = "{stage}"; period = 2; step = 1; voltage = {{ "{first}" = "0.01 * t"; }};
                     eigenstrain = {{ "{region}" = {{ xx = "1e-3 * t"; }}; }}; }};"""
     run = ferrogen.run(case, to="<i>$(touch hit)")

@@ -13,7 +13,8 @@ output = { probes = ( { name = "wall"; at = (0, 0); } ); frames = 1; };
 # A disk in a rigid wall, with water and an absorber before it.
 PROJECTOR = """
 mesh = { shape = "disk"; radius = "5 mm"; element_size = "1 mm";
-         layers = ( { name = "disk"; thickness = "2 mm"; }, { name = "layer"; thickness = "12 mm"; x = (0, "15 mm"); } );
+         layers = ( { name = "disk"; thickness = "2 mm"; }, { name = "layer"; thickness = "12 mm";
+           x = (0, "15 mm"); } );
          parts = { name = "water"; x = (0, "10 mm"); height = ("2 mm", "9 mm"); }; };
 regions = { disk = { material = "PZT-5H"; }; water = { material = "water"; };
             layer = { material = "water"; absorber = "box"; }; };
@@ -61,7 +62,8 @@ regions = { piston = { material = "water"; }; water = { material = "water"; };
 @pytest.mark.parametrize("wall, sign", [("rigid", 1), ("free", -1)])
 def test_line_source_over_a_wall(ferrogen, wall, sign):
     case = f"""
-mesh = {{ shape = "plate"; length = 1; element_size = 0.05; layers = {{ name = "layer"; thickness = 1.5; x = (-1.5, 1.5); }};
+mesh = {{ shape = "plate"; length = 1; element_size = 0.05; layers = {{ name = "layer"; thickness = 1.5;
+         x = (-1.5, 1.5); }};
          parts = {{ name = "water"; x = (-1, 1); height = (0, 1); }}; }};
 regions = {{ water = {{ material = "water"; }}; layer = {{ material = "water"; absorber = "box"; }}; }};
 acoustics = {{ bottom = {{ type = "{wall}"; }}; }};

@@ -7,7 +7,8 @@ from devices import ROD, ROD_AREA, ROD_LAYERS, ROD_MATERIAL, analysis, harmonic,
 MODELS = ["mason", "redwood", "klm"]
 FREQUENCIES = [0.3e6, 0.7e6, 1.1e6, 1.5e6]
 LAYERS = """layers = ( { name = "lower"; thickness = "1 mm"; bottom = "earth"; top = "live"; },
-                     { name = "upper"; thickness = "0.8 mm"; top = "earth"; }, { name = "matching"; thickness = "0.5 mm"; }"""
+                     { name = "upper"; thickness = "0.8 mm"; top = "earth"; }, { name = "matching";
+                       thickness = "0.5 mm"; }"""
 REGIONS = """regions = { lower = { material = "PZT-4"; }; upper = { material = "PZT-5H"; poling = "down"; };
             matching = { material = "epoxy"; }; water = { material = "water"; }; };
 """
@@ -16,7 +17,8 @@ STACK = REGIONS + f'stack = {{ area = 1e-4; front = "water"; {LAYERS} ); }};'
 COLUMN = (
     REGIONS
     + f"""
-mesh = {{ shape = "plate"; length = "0.05 mm"; element_size = "0.05 mm"; {LAYERS}, {{ name = "water"; thickness = "0.1 mm"; }} ); }};
+mesh = {{ shape = "plate"; length = "0.05 mm"; element_size = "0.05 mm"; {LAYERS}, {{ name = "water";
+         thickness = "0.1 mm"; }} ); }};
 model = {{ depth = 2; }};
 supports = ( {{ on = "left"; x = 0; }}, {{ on = "right"; x = 0; }} );
 electrodes = [ "earth", "live" ];
@@ -69,7 +71,8 @@ def test_receive_response_and_echo(ferrogen):
 def test_pulse_agrees_with_a_transient(ferrogen):
     shape = '"exp(-((t - 1e-6) / 2.5e-7)^2)"'
     damped = [f"regions.{name}.mass_damping=1.5e6" for name in ("lower", "upper", "matching")]
-    keys = f'range = (1e5, 6e6); count = 2; refine = false; voltage = {{ live = 1; }}; pulse = {shape}; pulse_duration = "20 us";'
+    keys = "range = (1e5, 6e6); count = 2; refine = false; voltage = { live = 1; };"
+    keys += f'pulse = {shape}; pulse_duration = "20 us";'
     run = ferrogen.run(STACK + analysis("harmonic", keys), *damped)
     pulse = table(run, "pulse.csv")
     column = ferrogen.run(

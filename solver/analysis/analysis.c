@@ -3,12 +3,36 @@
 #include "solver/analysis/harmonic.h"
 #include "solver/analysis/task.h"
 #include "solver/device/free_modes.h"
-#include "support/parallel.h"
+
+// The uniform loads would also act on the faces of a region that lacks a field.
+static Status check_composite(const Device *device) {
+  REQUIRE_AT(device->geometry != PLANE_STRESS, setting_member(case_group(device->input, "model"), "geometry"),
+             "effective constants come from plane strain or 3D");
+  for (const Region *region = device->regions; region < device->regions + device->region_count; region++) {
+    if (device->input->ferroelectric || material_is_fluid(region->material)) continue;
+    REQUIRE_AT(region->law.has[POTENTIAL] == device->has[POTENTIAL], region->material->region,
+               "for effective constants, each solid needs a \"permittivity\"; give a metal a large one");
+    REQUIRE_AT(region->law.has[DISPLACEMENT] == device->has[DISPLACEMENT], region->material->region,
+               "for effective constants, each region needs elastic constants; give a pore a small modulus");
+  }
+  return 0;
+}
+
+// Without inertia, the solver pins some nodes of a free body, and a way from those means nothing.
+static Status check_points(const System *system) {
+  const Device *device = system->device;
+  for (int m = 0; m < device->free_mode_count && system->pinned && device->point_count; m++)
+    REQUIRE_AT(device->free_modes[m].field != DISPLACEMENT, device->points->source,
+               "a working point on a free body needs a \"density\" or supports");
+  return 0;
+}
 
 // What needs no solve to be refused.
 static Status check_task(const Task *task) {
   const Device *device = task->device;
   const Analysis analysis = task->input->analysis;
+  if (analysis == EFFECTIVE) return check_composite(device);
+  if (analysis != STATIC && task->system) TRY(check_points(task->system));
   if (analysis == HARMONIC) return harmonic_create(task->arena, device, task->system, 1, &(Harmonic *){NULL});
   if (analysis != MODAL || !device->stages->wiring) return 0;
   REQUIRE_AT(device->fluid_unit == 0 && !setting_member(device->stages->source, "near"), device->circuit->source,
@@ -24,34 +48,6 @@ Status analysis_run(Arena *arena, MPI_Comm comm, const Case *input, const RunOpt
   TRY(check_task(&task));
   json_object_set_new(task.summary, "analysis", json_string(setting_text(case_group(input, "analysis"), "type")));
   return task_perform(&task, "analysis", works[input->analysis], NULL);
-}
-
-// The slowest wave of a region, and the largest distance between its nodes.
-static Status warn_of_coarse_elements(const Device *device, double frequency, Progress *out) {
-  const Mesh *mesh = device->part->mesh;
-  for (int r = 0; r < device->region_count && frequency > 0; r++) {
-    const LinearMedium *medium = &device->regions[r].material->linear;
-    const double wavelength = sqrt((medium->bulk_modulus + medium->matrix.m[3][3]) / medium->density) / frequency;
-    double spacing = 0;
-    for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-      for (int q = 0; q < cell->element->point_count && cell->region == r; q++) {
-        const ElementMap map = mesh_map(mesh, cell, q);
-        for (int i = 0; i < mesh->dimension; i++)
-          spacing = fmax(spacing, 1 / hypot(hypot(map.inverse[i][0], map.inverse[i][1]), map.inverse[i][2]) /
-                                      cell->element->order);
-      }
-    TRY(parallel_reduce(device->comm, MPI_MAX, &spacing, 1));
-    if (wavelength > 0 && spacing > wavelength / 6)
-      progress_say(out, "Warning: at %s, %s has only %.1f nodes per wavelength; take 10 or more.",
-                   with_prefix(device->arena, frequency, "Hz"), mesh->region_names[r], wavelength / spacing);
-  }
-  return 0;
-}
-
-Status analysis_warn(const Device *device, Progress *out) {
-  const Setting *analysis = case_group(device->input, "analysis"), *range = setting_member(analysis, "range"),
-                *list = range ? range : setting_member(analysis, "frequencies");
-  return warn_of_coarse_elements(device, list ? list->last->number : 0, out);
 }
 
 Status analysis_check(Arena *arena, MPI_Comm comm, const Case *input, Progress *out) {

@@ -81,6 +81,7 @@ static int lower_first(const void *a, const void *b) {
 static Status put_directivity(const Harmonic *harmonic, double frequency, Sheet *sheet) {
   for (int degrees = -180; degrees <= 180; degrees++) {
     double complex pressure = 0;
+    if (far_field_is_behind_wall(harmonic->far, degrees * M_PI / 180)) continue;
     TRY(far_field_pressure(harmonic->far, degrees * M_PI / 180, &pressure));
     sheet_put(sheet, frequency, "frequency"), sheet_put(sheet, degrees * M_PI / 180, "angle");
     sheet_put(sheet, creal(pressure), "pressure_real"), sheet_put(sheet, cimag(pressure), "pressure_imaginary");

@@ -88,6 +88,17 @@ static Status settle_terminals(Task *task, Terminals *terminals, State *state) {
   return 0;
 }
 
+// The solver's ways count from the pinned nodes; the `values` have no rigid motion.
+static Status remove_rigid_ways(const System *system, const double *values, Terminals *terminals) {
+  TRY(unknowns_pick(system->unknowns, values, system->work));
+  for (int p = system->device->electrode_count; p < system->port_count; p++) {
+    double product = 0;
+    TRY(VecDot(system->work, system->ports[p], &product));
+    terminals->outputs[p] = system->energy * product;
+  }
+  return 0;
+}
+
 Status static_work(Task *task, void *context) {
   (void)context;
   System *system = task->system;
@@ -113,6 +124,7 @@ Status static_work(Task *task, void *context) {
   TRY(multiport_solve(&multiport, terminals.inputs, x));
   TRY(VecAXPY(x, 1, supports));
   TRY(system_expand(system, x, state.values));
+  if (device->free_mode_count) TRY(remove_rigid_ways(system, state.values, &terminals));
   TRY(write_capacitances(task, &multiport));
   TRY(add_results(task, &terminals, &state));
   TRY(keep_state(task, &terminals, &state));

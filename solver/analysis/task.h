@@ -40,7 +40,7 @@ Status task_write_frame(Task *task, double label, double omega, Vec real, Vec im
 
 const char *with_prefix(Arena *arena, double value, const char *unit); // such as 43.22 kHz
 
-Status analysis_warn(const Device *device, Progress *out); // of elements that are too coarse for the waves
+Status analysis_warn(const Device *device, Progress *out); // in resolution.c
 
 // Each analysis.
 Status static_work(Task *task, void *context);

@@ -189,20 +189,24 @@ static double search_line(const Network *network, const LinearDevice *device) {
   return length;
 }
 
+// Over so small a change even the sharpest knee is straight, and a line search would see only rounding.
+static const double STRAIGHT_VOLTAGE = 1e-10;
+
 static bool settle(Network *network, const LinearDevice *device, int first) {
   const int count = network->wiring->cluster_count;
   for (int iteration = 0, quiet = 0; iteration < 200; iteration++) {
     assemble(network, device);
-    bool within_noise = true, still = true;
+    bool within_noise = true, still = true, straight = true;
     for (int c = first; c < count; c++)
       within_noise &= fabs(sum_below(network, network->flows, c, count)) <= network->noise[c];
     eliminate(network, first);
     double size = 0;
     for (int n = 0; n < network->circuit->node_count; n++) size = fmax(size, fabs(network_voltage(network, n)));
     for (int c = first; c < count; c++) still &= fabs(network->change[c]) <= 8 * DBL_EPSILON * size;
-    quiet = within_noise || still ? quiet + 1 : 0;
-    if ((still && within_noise) || quiet > 2) return true;
-    const double length = search_line(network, device);
+    for (int c = first; c < count; c++) straight &= fabs(network->change[c]) <= STRAIGHT_VOLTAGE;
+    quiet = within_noise || still || straight ? quiet + 1 : 0;
+    if ((still && within_noise) || quiet > 3) return true;
+    const double length = straight ? 1 : search_line(network, device);
     for (int c = first; c < count; c++) network->roots[c] += length * network->change[c];
   }
   for (int c = 0; c < count; c++) network->roots[c] = network->before->voltages[network->wiring->root[c]];

@@ -1,4 +1,5 @@
-// A device without a mesh: a reduced model or a stack. It has extra slots only, and its scaled units are SI.
+// A device without a mesh: a reduced model or a stack. It has extra slots only, and its units are SI but for the
+// voltage.
 #include "solver/device/device.h"
 
 #include <string.h>
@@ -27,6 +28,13 @@ static Status read_reduced(Device *device, const Setting *group) {
   for (int k = 0; k < setting_count(directions); k++)
     device->points[k / 3].direction[k % 3] = setting_entry(directions, k)->number;
   device->mode_count = setting_count(setting_member(group, "modes"));
+  // An open electrode's voltage is about ω/√C times a mode's amplitude, and both must keep their digits in one vector.
+  const Setting *capacitance = setting_member(group, "capacitance");
+  double highest = 1;
+  FOR_EACH_SETTING(mode, setting_member(group, "modes")) highest = fmax(highest, setting_number(mode, "frequency", 0));
+  if (setting_count(capacitance) && capacitance->first->number > 0)
+    device->scales.field = highest / sqrt(capacitance->first->number);
+  device->scales.polarization = 1 / device->scales.field;
   return 0;
 }
 

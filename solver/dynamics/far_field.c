@@ -153,6 +153,13 @@ static double complex integrate(const FarField *far, const double wave[3]) {
   return sum;
 }
 
+bool far_field_is_behind_wall(const FarField *far, double angle) {
+  for (int i = 0; i < 3; i++)
+    if (far->parity[i] != 0 && far->beam[i] * (cos(angle) * far->beam[i] + sin(angle) * far->side[i]) < -1e-9)
+      return true;
+  return false;
+}
+
 Status far_field_pressure(const FarField *far, double angle, double complex *pressure) {
   const Device *device = far->system->device;
   const double k = far->omega / far->speed;

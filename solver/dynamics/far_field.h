@@ -12,6 +12,7 @@ Status far_field_set(FarField *far, double omega, Vec real, Vec imaginary);
 
 // The pressure × r, or × √r, at an angle from the beam towards its right, in the plane of the beam and x.
 Status far_field_pressure(const FarField *far, double angle, double complex *pressure);
+bool far_field_is_behind_wall(const FarField *far, double angle); // a mirror across the beam is a wall
 
 // The open-circuit voltage per pressure of a plane wave that comes down the beam, over the far pressure per current.
 double complex far_field_reciprocity(const FarField *far);

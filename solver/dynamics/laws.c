@@ -21,7 +21,11 @@ static Status find_poling(const Device *device, const Setting *given, const doub
                                                                    : NULL;
   const double sign = word && (!strcmp(word, "down") || !strcmp(word, "inward")) ? -1 : 1;
   if (word && (!strcmp(word, "up") || !strcmp(word, "down"))) return direction[dimension - 1] = sign, 0;
-  if (word) return direction[0] = sign * x[0], direction[1] = device->geometry == AXISYMMETRIC ? 0 : sign * x[1], 0;
+  if (word) {
+    const bool from_axis =
+        device->geometry == AXISYMMETRIC && !setting_is(case_group(device->input, "mesh"), "shape", "shell");
+    return direction[0] = sign * x[0], direction[1] = from_axis ? 0 : sign * x[1], 0;
+  }
   REQUIRE_AT(given->count == dimension, given, "one word or %d components are expected", dimension);
   int i = 0;
   FOR_EACH_SETTING(entry, given) {

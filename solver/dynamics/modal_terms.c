@@ -33,7 +33,9 @@ static Status add_term(System *system, const Reduced *model, int power, Role rol
                    size - unknowns->owned, NULL, &matrix));
   for (int k = 0; k < size * size && system->device->part->rank == 0; k++) {
     const int i = k / size, j = k % size;
-    const double value = i >= j ? entry_of(model, power, i, j) : entry_of(model, power, j, i);
+    const double unit = pow(scale_potential(&system->device->scales),
+                            (i < model->electrode_count) + (j < model->electrode_count)),
+                 value = unit * (i >= j ? entry_of(model, power, i, j) : entry_of(model, power, j, i));
     if (value != 0 || i == j) TRY(MatSetValue(matrix, row_of(system, i), row_of(system, j), value, INSERT_VALUES));
   }
   TRY(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));

@@ -173,6 +173,11 @@ static Status create_base_loads(System *system) {
     TRY(unknowns_pick(system->unknowns, system->slots, system->work));
     TRY(system_create_vector(system->arena, system, &system->base_loads[i]));
     TRY(part_apply(&system->parts[INERTIA], system->work, system->base_loads[i]));
+    for (int w = 0; w < device->point_count; w++) {
+      double product = 0;
+      TRY(VecDot(system->work, system->ports[device->electrode_count + w], &product));
+      system->headings[w][i] = device_has_mesh(device) ? -system->energy * product : device->points[w].direction[i];
+    }
   }
   return 0;
 }
@@ -192,7 +197,7 @@ static Status attach_to_point(System *system, int w) {
                  free_mode_description(system->arena, &device->free_modes[m]));
     system_add_rank(system, system_part(system, (RateLaw){power}, roles[power], false), value * system->energy, port);
     for (int i = 0; i < device->layout.dimension && roles[power] == INERTIA; i++)
-      TRY(VecAXPY(system->base_loads[i], -value * point->direction[i], port));
+      TRY(VecAXPY(system->base_loads[i], -value * system->headings[w][i], port));
   }
   return 0;
 }
@@ -219,6 +224,7 @@ Status system_create(Arena *arena, const Device *device, Background background, 
                      scale_energy_density(&device->scales) * device->scales.volume,
                      .port_count = ports,
                      .ports = NEW(arena, Vec, ports),
+                     .headings = arena_allocate(arena, (size_t)device->point_count, sizeof *system->headings),
                      .slots = NEW(arena, double, slots),
                      .zeros = NEW(arena, double, slots)};
   TRY(refuse_constant_offsets(device));

@@ -40,6 +40,7 @@ typedef struct {
   Vec free;              // 1 in the rows that are solved for, else 0
   Vec mechanical;        // 1 for a solid, −1 for a fluid, 0 for a potential
   Vec base_loads[3];     // of 1 m/s²
+  double (*headings)[3]; // per working point: its way per translation along each axis
   bool pinned;           // nothing has inertia, so rigid motions are taken out
   double *slots, *zeros; // room for one value per slot; one zero per slot
   Vec work;

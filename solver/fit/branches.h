@@ -19,7 +19,8 @@ typedef struct {
   int count;
   bool is_lossless; // G₀ is held at 0, since the curve would make it negative
   double parameters[MAX_FIT_PARAMETERS];
-  double rms; // of log(fit/measured), which is the relative error
+  double rms;   // of log(fit/measured), which is the relative error
+  double noise; // the part of that which does not run on from point to point
 } BranchFit;
 
 // Finds `count` branches, or for 0 as many as the curve shows.
@@ -27,4 +28,5 @@ Status branches_fit(const Curve *curve, int count, BranchFit *fit);
 
 double complex branches_admittance(const BranchFit *fit, double complex rate);
 double complex branch_admittance(const double *parameters, double complex rate); // of one, from its own parameters
+bool branch_is_outside(const BranchFit *fit, int branch);                        // of the curve
 Squares branches_problem(BranchFit *fit);

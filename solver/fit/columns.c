@@ -17,6 +17,7 @@ static const char advice[] =
 typedef struct {
   Table *table;
   int frequency, of[QUANTITY_COUNT][PIECE_COUNT]; // 1 + the column, or 0
+  bool in_decibels[QUANTITY_COUNT];
 } Columns;
 
 Status curve_name_columns(Table *table, const char *names) {
@@ -30,11 +31,25 @@ Status curve_name_columns(Table *table, const char *names) {
   return 0;
 }
 
-// A unit may stand in brackets anywhere in a name, or be its last word. What is left is kept in small letters, with a
-// space around each word.
+// Of the words after the first, one that is a unit of frequency, impedance, admittance or angle.
+static const char *find_unit_word(Arena *arena, const char *words) {
+  static const char *const dimensions[] = {"Hz", "ohm", "S"}, *const plain[] = {"deg", "degrees", "rad",
+                                                                                "dB",  "hz",      "ohms"};
+  char *rest = text_plain(arena, words);
+  strsep(&rest, " ");
+  for (const char *word = NULL; (word = strsep(&rest, " "));) {
+    for (int k = 0; k < COUNT_OF(plain); k++)
+      if (!strcasecmp(word, plain[k])) return word;
+    if (strcasestr(word, "ohm") || strcasestr(word, "hz")) return word; // if it is misspelled, reading says so
+    for (int k = 0; k < COUNT_OF(dimensions) && *word; k++)
+      if (!units_to_si(arena, 1, word, dimensions[k], &(double){0})) return word;
+  }
+  return NULL;
+}
+
+// A unit may stand in brackets anywhere in a name, or be one of its later words. What is left is kept in small letters,
+// with a space around each word.
 static char *split_heading(Table *table, int column) {
-  static const char *const trailing[] = {"Hz",   "kHz", "MHz",     "GHz", "ohm", "ohms",
-                                         "kohm", "deg", "degrees", "rad", "S",   "mS"};
   Arena *arena = table->arena;
   const char *name = table->names[column] ? table->names[column] : "", **unit = &table->units[column];
   if (*unit && strlen(*unit) == 1 && strchr("zZyYvV", **unit) && strlen(name) > 1 &&
@@ -47,8 +62,7 @@ static char *split_heading(Table *table, int column) {
     *unit = text_plain(arena, arena_text(arena, open + 1, (size_t)(close - open) - 1)),
     memset(open, ' ', (size_t)(close - open));
   for (char *at = words; *at; at++) *at = (char)(isalnum((unsigned char)*at) || *at & 0x80 || *at == '\'' ? *at : ' ');
-  for (int k = 0; k < COUNT_OF(trailing) && !*unit; k++)
-    if (strstr(words + 1, arena_format(arena, " %s ", trailing[k]))) *unit = trailing[k];
+  if (!*unit) *unit = find_unit_word(arena, words);
   for (char *at = words; *at; at++) *at = (char)tolower((unsigned char)*at);
   if (*unit && (!strcasecmp(*unit, "hz") || !strcasecmp(*unit, "khz"))) *unit = (*unit)[2] ? "kHz" : "Hz";
   if (*unit && (!strcasecmp(*unit, "ohm") || !strcasecmp(*unit, "ohms"))) *unit = "ohm";
@@ -91,6 +105,12 @@ static Status classify(Columns *columns, int c) {
   if (has_word(words, " mem memory voltage current displacement charge transmit receive friction pressure") ||
       (quantity == UNSAID && piece == SIZE))
     return 0;
+  REQUIRE(!has_word(words, " log log10 lg ln logmag"), BAD_INPUT,
+          "%s: column %d, \"%s\", seems to be a logarithm; if it is 20 log10, name it with --columns, as in "
+          "\"f,Z[dB],phase\"",
+          table->file, c + 1, raw);
+  if (piece == SIZE && table->units[c] && !strcasecmp(table->units[c], "dB"))
+    columns->in_decibels[quantity] = true, table->units[c] = NULL;
   REQUIRE(*raw != '-', BAD_INPUT, "%s: column %d, \"%s\", seems to be negated; %s, and use --phase negated",
           table->file, c + 1, raw, advice);
   REQUIRE(!columns->of[quantity][piece] || quantity == VELOCITY, BAD_INPUT,
@@ -120,6 +140,7 @@ static Status read_value(const Columns *columns, int row, Quantity quantity, con
   for (int k = 0; k < 2; k++)
     if (of[2 * cartesian + k])
       TRY(table_number(columns->table, row, of[2 * cartesian + k] - 1, k && !cartesian ? "rad" : unit, &parts[k]));
+  if (!cartesian && columns->in_decibels[quantity]) parts[0] = pow(10, parts[0] / 20);
   REQUIRE(cartesian || parts[0] >= 0, BAD_INPUT, "%s:%d: a magnitude cannot be negative; %s", columns->table->file,
           columns->table->rows[row].line, advice);
   *value = cartesian ? parts[0] + I * parts[1] : parts[0] * cexp(I * parts[1]);

@@ -79,14 +79,16 @@ static void print_value(Task *task, const char *label, double value, double devi
                 *unit ? with_prefix(arena, value, unit) : arena_format(arena, "%.5g", value), spread);
 }
 
-static void print_branches(Task *task, const Sheet *sheet) {
+static void print_branches(Task *task, const BranchFit *fit, const Sheet *sheet) {
   static const char *const labels[][2] = {{"f_s", "Hz"}, {"f_p", "Hz"},  {"Q", ""},   {"k_eff", ""},
                                           {"R", "ohm"},  {"L", "H"},     {"C", "F"},  {"m", "g"},
                                           {"c", "N/m"},  {"d", "N s/m"}, {"A", "N/V"}};
   for (int k = 0; k < sheet->filled; k += 2) {
     const int column = k % sheet->column_count / 2;
     const double factor = strcmp(labels[column][1], "g") ? 1 : 1000;
-    if (!column) buffer_format(&task->results, "Resonance %d:\n", k / sheet->column_count + 1);
+    if (!column)
+      buffer_format(&task->results, "Resonance %d%s:\n", k / sheet->column_count + 1,
+                    branch_is_outside(fit, k / sheet->column_count) ? ", outside the curve and only inferred" : "");
     print_value(task, labels[column][0], factor * sheet->values[k], factor * sheet->values[k + 1], labels[column][1]);
   }
 }
@@ -117,7 +119,7 @@ static Status write_model(Task *task, Fit *fit) {
   if (!branches->is_lossless)
     print_value(task, "G_0", model.conductance[0], model.capacitance[0] * branches->omega * sqrt(covariance[count + 1]),
                 "S");
-  print_branches(task, &sheet);
+  print_branches(task, branches, &sheet);
   json_object_update_new(task->summary, json_pack("{so so}", "rms", json_finite(branches->rms),
                                                   "parallel_capacitance_uncertainty", json_finite(spread)));
   return reduced_export(task, &model, &sheet);
@@ -133,6 +135,12 @@ static Status perform(Task *task, void *context) {
   if (fit->branches.rms > 0.2)
     buffer_format(&curve->notes,
                   "Warning: the fit is poor. Look at the report, and check --columns, --phase, --band and --modes.\n");
+  else if (fit->branches.rms > fmax(2 * fit->branches.noise, 1e-3))
+    buffer_format(&curve->notes,
+                  "Note: the noise is only %.2g %%, so the curve holds something that the circuit lacks, such as leads "
+                  "in series or "
+                  "another kind of loss. The values may be off by more than their deviations.\n",
+                  100 * fit->branches.noise);
   buffer_format(&task->results, "%s", curve->notes.text);
   for (const CurvePoint *point = curve->points; point < curve->points + curve->count; point++)
     comparison_put(&comparison, point->frequency, point->admittance,

@@ -3,6 +3,7 @@
 #include "physics/scales.h"
 
 #include <string.h>
+#include <strings.h>
 
 typedef enum { ELASTIC, COUPLING, DIELECTRIC, BLOCK_COUNT } Block;
 
@@ -36,6 +37,26 @@ static Status choose_form(Given *given, Block block, int form, const Setting *pl
   return 0;
 }
 
+// A poled ceramic has five piezoelectric constants, whose places in the list tell how it was written.
+static Status check_layout(const Given *given, const Setting *list) {
+  static const struct {
+    unsigned places;
+    const char *order, *name;
+  } layouts[] = {{0x7210, "ieee", "in IEEE order"},
+                 {0xa124, "ansys", "as in ANSYS"},
+                 {0x7810, "abaqus", "as in Abaqus"},
+                 {0x7420, "", "with ANSYS's shears, but transposed"},
+                 {0x1524, "", "with IEEE's shears, but transposed"}};
+  const char *order = setting_member(given->definition, "order") ? setting_text(given->definition, "order") : "ieee";
+  unsigned places = 0, bit = 1;
+  FOR_EACH_SETTING(entry, list) places |= entry->number != 0 ? bit : 0, bit <<= 1;
+  for (int k = 0; k < COUNT_OF(layouts); k++)
+    REQUIRE_AT(places != layouts[k].places || !strcasecmp(order, layouts[k].order), list,
+               "the matrix looks as if written %s; order = \"ansys\" has 6 rows of 3, and the others 3 rows of 6",
+               layouts[k].name);
+  return 0;
+}
+
 static Status read_matrix(Given *given, Block block, int form) {
   const Setting *list = setting_member(given->definition, forms[block][form].key);
   if (!list) return 0;
@@ -45,6 +66,7 @@ static Status read_matrix(Given *given, Block block, int form) {
   TRY(choose_form(given, block, form, list));
   REQUIRE_AT(diagonal || list->count == rows * columns, list, "%d rows of %d numbers are expected, not %d numbers",
              transposed ? columns : rows, transposed ? rows : columns, list->count);
+  if (block == COUPLING) TRY(check_layout(given, list));
   double(*m)[VOIGT_SIZE] = given->entries[block], largest = 0;
   int k = 0;
   FOR_EACH_SETTING(entry, list) {
@@ -97,6 +119,7 @@ static void fill(double (*m)[VOIGT_SIZE], int index, double value) {
 static void fill_by_symmetry(Given *given) {
   double(*c)[VOIGT_SIZE] = given->entries[ELASTIC], (*e)[VOIGT_SIZE] = given->entries[COUPLING],
   (*eps)[VOIGT_SIZE] = given->entries[DIELECTRIC];
+  fill(c, 11, c[1][1]), fill(c, 13, c[1][2]), fill(e, 31, e[2][1]), fill(e, 15, e[1][3]), fill(eps, 11, eps[1][1]);
   const double shear = (c[0][0] - c[0][1]) * (given->form[ELASTIC] ? 2 : 0.5);
   fill(c, 44, c[4][4]);
   if (isnan(c[2][2])) fill(c, 33, c[0][0]), fill(c, 13, c[0][1]), fill(c, 44, shear), fill(c, 66, c[3][3]);

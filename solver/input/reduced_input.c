@@ -42,11 +42,19 @@ static int list_names(const Setting *list, const char **names) {
   return count;
 }
 
+// The columns of a modal analysis's table that follow from the others.
+static bool is_derived(const Setting *group, const char *name) {
+  const char *names[MAX_TABLE_COLUMNS] = {"bottom"};
+  list_names(setting_member(group, "electrodes"), names);
+  return !strcmp(name, "open_frequency") || !strcmp(name, "coupling_factor") ||
+         !strcasecmp(name, arena_format(group->arena, "charge_%s", names[0]));
+}
+
 static Status find_target(const Setting *group, const Table *table, int column, Target *target) {
   static const char *const keys[] = {"frequency", "damping_ratio", "mode", "charge", "shape", "participation"};
   const char *name = table->names[column] ? table->names[column] : "";
   if (!strcasecmp(name, "damping ratio")) name = "damping_ratio";
-  if (table_heads_remarks(name)) name = "mode"; // which is skipped
+  if (is_derived(group, name) || table_heads_remarks(name)) name = "mode"; // which is skipped
   Suggestion suggestion = suggestion_create(table->arena, name);
   for (int k = 0; k < COUNT_OF(keys); k++) {
     const char *names[MAX_TABLE_COLUMNS] = {k == 3 ? "bottom" : "x", k == 3 ? "top" : "y", "z"};

@@ -144,7 +144,7 @@ static const Key keys[] = {
   {"regions.*.bulk_modulus", KEY_QUANTITY, .unit = "Pa", .range = POSITIVE, .help = "Or this."},
   {"regions.*.poling", KEY_FIELD, .list = true, .choices = "up, down, radial, inward", .in = LINEAR,
    .help = "The direction of a linear material's axis 3, per component; by default up. `radial` points away from the "
-           "axis, or in a plane model from the origin."},
+           "axis, or in a plane model or a shell from the origin."},
   {"regions.*.mass_damping", KEY_QUANTITY, .unit = "1/s", .range = NOT_NEGATIVE, .in = LINEAR, .help = "Rayleigh's α."},
   {"regions.*.stiffness_damping", KEY_QUANTITY, .unit = "s", .range = NOT_NEGATIVE, .in = LINEAR,
    .help = "Rayleigh's β. In a fluid, the viscosity over the bulk modulus."},
@@ -388,7 +388,7 @@ static const Key keys[] = {
   {"analysis.spectral_radius", KEY_QUANTITY, .range = "[0, 1]", .only = "method=generalized_alpha", .fallback = "0.8",
    .help = "What is left after a step of a vibration that is far too fast for it."},
 
-  {"reduce", KEY_GROUP, .in = LINEAR, .help = "For `ferrogen reduce`."},
+  {"reduce", KEY_GROUP, .in = "modal, harmonic, transient", .help = "For `ferrogen reduce`."},
   {"reduce.range", KEY_QUANTITY, .list = true, .unit = "Hz", .range = POSITIVE,
    .help = "Where the model is compared with the full one; by default that of the analysis."},
   {"reduce.basis", KEY_CHOICE, .choices = "short, open", .fallback = "short", .help = "The circuit of the modes."},

@@ -32,9 +32,10 @@ static Status unit_system(ut_system **result) {
 // Spellings that physicists use and UDUNITS does not know.
 static const char *respelled(Arena *arena, const char *unit) {
   static const char *const pairs[][2] = {
-      {"μ", "u"}, {"µ", "u"},     {"\u2126", "ohm"}, {"\u03a9", "ohm"}, {"Ohm", "ohm"}, {"°C", "degC"}, {"℃", "degC"},
-      {"º", "°"}, {"·", " "},     {"⋅", " "},        {"⁻", "-"},        {"¹", "1"},     {"²", "2"},     {"³", "3"},
-      {"⁴", "4"}, {"KHZ", "kHz"}, {"KHz", "kHz"},    {"khz", "kHz"},    {"MHZ", "MHz"}, {"GHZ", "GHz"}, {"HZ", "Hz"}};
+      {"μ", "u"},       {"µ", "u"},     {"\u2126", "ohm"}, {"\u03a9", "ohm"}, {"KOhm", "kohm"}, {"Kohm", "kohm"},
+      {"KOHM", "kohm"}, {"Ohm", "ohm"}, {"°C", "degC"},    {"℃", "degC"},     {"º", "°"},       {"·", " "},
+      {"⋅", " "},       {"⁻", "-"},     {"¹", "1"},        {"²", "2"},        {"³", "3"},       {"⁴", "4"},
+      {"KHZ", "kHz"},   {"KHz", "kHz"}, {"khz", "kHz"},    {"MHZ", "MHz"},    {"GHZ", "GHz"},   {"HZ", "Hz"}};
   if (!strcmp(unit, "deg") || !strcmp(unit, "°")) return "degree";
   Buffer out = buffer_create(arena);
   while (*unit) {

@@ -4,28 +4,29 @@
 #include "support/parallel.h"
 
 // The zero of the lossless admittance above a mode, by bisection: it rises from −∞ there up to the next mode.
-static double antiresonance(const Reduced *model, const ReducedMode *own) {
-  const double capacitance = model->capacitance[model->electrode_count + 1];
+static double antiresonance(const Reduced *model, int e, const ReducedMode *own) {
+  const double capacitance = model->capacitance[e * (model->electrode_count + 1)];
   double lower = own->omega, upper = INFINITY, sum = 0;
   for (const ReducedMode *mode = model->modes; mode < model->modes + model->mode_count; mode++) {
-    if (mode->omega > own->omega && mode->ports[1] != 0) upper = fmin(upper, mode->omega);
-    sum += mode->ports[1] * mode->ports[1];
+    if (mode->omega > own->omega && mode->ports[e] != 0) upper = fmin(upper, mode->omega);
+    sum += mode->ports[e] * mode->ports[e];
   }
   upper = fmin(upper, sqrt(lower * lower + sum / capacitance));
   for (int round = 0; round < 60; round++) {
     const double omega = (lower + upper) / 2;
     double value = capacitance;
     for (const ReducedMode *mode = model->modes; mode < model->modes + model->mode_count; mode++)
-      value += mode->ports[1] * mode->ports[1] / (mode->omega * mode->omega - omega * omega);
+      value += mode->ports[e] * mode->ports[e] / (mode->omega * mode->omega - omega * omega);
     *(value < 0 ? &lower : &upper) = omega;
   }
   return lower;
 }
 
 void reduced_put_branches(const Reduced *model, Sheet *sheet) {
+  const int e = reduced_main_electrode(model);
   for (const ReducedMode *mode = model->modes; mode < model->modes + model->mode_count; mode++) {
-    const double omega = mode->omega, charge = mode->ports[1], decay = 2 * mode->damping_ratio * omega,
-                 parallel = antiresonance(model, mode);
+    const double omega = mode->omega, charge = mode->ports[e], decay = 2 * mode->damping_ratio * omega,
+                 parallel = antiresonance(model, e, mode);
     sheet_put(sheet, omega / (2 * M_PI), "frequency"), sheet_put(sheet, parallel / (2 * M_PI), "parallel_frequency");
     sheet_put(sheet, 0.5 / mode->damping_ratio, "quality_factor"),
         sheet_put(sheet, sqrt(1 - pow(omega / parallel, 2)), "coupling_factor");
@@ -45,11 +46,11 @@ void reduced_put_branches(const Reduced *model, Sheet *sheet) {
 
 Status reduced_export(Task *task, const Reduced *model, const Sheet *branches) {
   const Buffer matrices = reduced_state_space(task->arena, model);
-  const int second = model->electrode_count + 1;
+  const int e = reduced_main_electrode(model), own = e * (model->electrode_count + 1);
   json_object_update_new(task->summary,
-                         json_pack("{so so so}", "parallel_capacitance", json_finite(model->capacitance[second]),
-                                   "parallel_conductance", json_finite(model->conductance[second]), "branches",
-                                   sheet_rows(branches)));
+                         json_pack("{ss so so so}", "electrode", model->names[e], "parallel_capacitance",
+                                   json_finite(model->capacitance[own]), "parallel_conductance",
+                                   json_finite(model->conductance[own]), "branches", sheet_rows(branches)));
   TRY(task_write_text(task, "model.cfg", reduced_text(task->arena, model)));
   TRY(task_write_text(task, "model.cir", reduced_netlist(task->arena, model)));
   TRY_ON_ROOT(task->comm, file_write(task_path(task, "model.mat"), matrices.text, matrices.length));

@@ -112,6 +112,18 @@ const char *reduced_text(Arena *arena, const Reduced *model) {
   return text.text;
 }
 
+int reduced_main_electrode(const Reduced *model) {
+  int best = 1;
+  double most = 0;
+  for (int e = 1; e < model->electrode_count; e++) {
+    double sum = 0;
+    for (const ReducedMode *mode = model->modes; mode < model->modes + model->mode_count; mode++)
+      sum += mode->omega > 0 && !mode->is_residual ? pow(mode->ports[e] / mode->omega, 2) : 0;
+    if (sum > 1.001 * most) best = e, most = sum;
+  }
+  return best;
+}
+
 double complex reduced_response(const Reduced *model, int output, int input, double complex rate) {
   const int count = model->electrode_count, k = output * count + input;
   double complex sum = output < count && input < count ? model->capacitance[k] + model->conductance[k] / rate : 0;

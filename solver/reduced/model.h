@@ -28,3 +28,6 @@ const char *reduced_text(Arena *arena, const Reduced *model);            // as t
 
 // The output of one port per input of another.
 double complex reduced_response(const Reduced *model, int output, int input, double complex rate);
+
+// Of all but the first, the one to whose capacitance the modes add most. The branches are those of its admittance.
+int reduced_main_electrode(const Reduced *model);

@@ -4,6 +4,8 @@
 #include "solver/reduced/export.h"
 #include "solver/reduced/reduction.h"
 
+#include <strings.h>
+
 enum { HIGHEST_ORDER = 7, SAMPLES = 200, SCAN = 50 };
 
 typedef struct {
@@ -27,7 +29,8 @@ static Status compare_at(Trial *trial, const Reduced *model, double omega, const
     const double complex full = matrix[p * (outputs + 1)], reduced = reduced_response(model, p, p, I * omega);
     const double error = cabs(reduced - full) / fmax(cabs(full), floors[p]);
     if (error > trial->error) trial->error = error, trial->worst_omega = omega;
-    if (p == 1) comparison_put(&trial->comparison, omega / (2 * M_PI), I * omega * full, I * omega * reduced);
+    if (p == reduced_main_electrode(model))
+      comparison_put(&trial->comparison, omega / (2 * M_PI), I * omega * full, I * omega * reduced);
   }
   return 0;
 }
@@ -105,6 +108,10 @@ static Status find_order(Trial *trial, Selection *selection, Reduced *model) {
     selection->order++;
   buffer_format(&trial->task->results, "Warning: further modes do not reach reduce.tolerance. Away from its resonance, "
                                        "a mode's one damping ratio cannot follow every loss.\n");
+  for (int w = 0; w < model->point_count; w++)
+    if (setting_number(trial->task->device->points[w].source, "damper", 0) > 0)
+      buffer_format(&trial->task->results, "Reduce without the damper of %s, and give it to the reduced model.\n",
+                    model->names[model->electrode_count + w]);
   return try_model(trial, selection, model);
 }
 
@@ -150,8 +157,9 @@ static Status reduce(Task *task, void *context) {
   for (int m = 0; m < model.mode_count && !trial.full; m++)
     model.modes[m].damping_ratio += modal_damping_ratio(task->input);
   reduced_put_branches(&model, &branches);
-  buffer_format(&task->results, "At the electrode %s: C_p = %s\n", model.names[1],
-                with_prefix(arena, model.capacitance[model.electrode_count + 1], "F"));
+  const int e = reduced_main_electrode(&model);
+  buffer_format(&task->results, "At the electrode %s: C_p = %s\n", model.names[e],
+                with_prefix(arena, model.capacitance[e * (model.electrode_count + 1)], "F"));
   for (int r = 0; r < branches.row_count; r++) {
     if (!(sheet_at(&branches, r, 3) > 1e-6)) {
       buffer_format(&task->results, "%-13s %s\n", with_prefix(arena, sheet_at(&branches, r, 0), "Hz"),
@@ -181,13 +189,14 @@ Status reduce_case(Arena *arena, MPI_Comm comm, Setting *typed, const RunOptions
   Case *input = NULL;
   if (!setting_member(typed, "analysis"))
     setting_add(setting_add(typed, SETTING_GROUP, "analysis", NULL), SETTING_VALUE, "type", "modal");
+  const char *type = setting_text(setting_member(typed, "analysis"), "type");
+  REQUIRE_AT(!type || (strcasecmp(type, "static") != 0 && strcasecmp(type, "effective") != 0),
+             setting_member(typed, "analysis"), "a reduction takes a modal, a harmonic or a transient case");
   if (!setting_member(typed, "reduce")) setting_add(typed, SETTING_GROUP, "reduce", NULL);
   TRY(case_check(arena, typed, &input));
   const Setting *analysis = case_group(input, "analysis"), *group = case_group(input, "reduce");
   REQUIRE_AT(!case_group(input, "stack"), case_group(input, "stack"),
              "a stack has no modes; \"ferrogen run\" writes its subcircuit");
-  REQUIRE_AT(input->analysis != STATIC && input->analysis != EFFECTIVE, analysis,
-             "a reduction takes a modal, a harmonic or a transient case");
   REQUIRE_AT(!setting_member(group, "modes") || !setting_member(group, "band"), group,
              "give either \"modes\" or a \"band\"");
   TRY(task_build(&task, input));

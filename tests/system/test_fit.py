@@ -3,6 +3,7 @@ import json
 
 import numpy as np
 import pytest
+from conftest import ROOT
 from devices import DISK, analysis, near, table
 
 CAPACITANCE = 2e-9
@@ -53,6 +54,8 @@ FORMS = {
         [],
     ),
     "words": ("Frequency_kHz,Impedance_Ohm,Phase_deg\n" + rows(KHZ[::-1], np.abs(Z[::-1]), DEGREES[::-1]), []),
+    "prefixed": ("Freq_kHz,Z_kOhm,Phase_deg\n" + rows(KHZ, np.abs(Z) / 1e3, DEGREES), []),
+    "decibels": ("Freq_kHz,Z_dB,Phase_deg\n" + rows(KHZ, 20 * np.log10(np.abs(Z)), DEGREES), []),
     "spreadsheet": (
         ("Disk 7\n\nf;R;X\nkHz;Ω;Ω\n" + rows(KHZ, Z.real, Z.imag, separator=";").replace(".", ",").replace("-", "−"))
         .replace("\n", "\r\n")
@@ -132,10 +135,11 @@ def test_what_is_assumed_is_said(ferrogen):
         ("f,Z',-Z''\n" + rows(FREQUENCY, Z.real, -Z.imag), "--phase negated"),
         ("f,Z [V],phase\n" + rows(FREQUENCY, np.abs(Z), DEGREES), "curve.csv:2: column 2"),
         (PLAIN.replace("\n30000,", "\noverload\n30000,"), "curve.csv:103: a second block"),
+        ("f,log|Z|,phase\n" + rows(FREQUENCY, np.log10(np.abs(Z)), DEGREES), "seems to be a logarithm"),
         (PLAIN[:200], "needs 10"),
         ("# Hz S RI R 50\n1 2 3 4 5 6 7 8 9\n", "only one port"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_is_unclear_is_refused(ferrogen, text, message):
     assert message in fit(ferrogen, text, status=2)
@@ -200,3 +204,32 @@ def test_constants_of_a_case_and_those_that_the_curve_cannot_tell(ferrogen):
     ferrogen("report", "out")
     for name in "impedance.csv", "impedance.s1p", "response.csv":  # our own files read back
         assert fit(ferrogen, (ferrogen.folder / "measured" / name).read_text(), name=name)["rms"] < 0.05
+
+
+def fit_admittance(ferrogen, frequency, values):
+    values = noisy(values, 0.002, 0)
+    return fit(ferrogen, "f [Hz],G [S],B [S]\n" + rows(frequency, values.real, values.imag))
+
+
+def test_a_resonance_beyond_the_curve_hides_no_other(ferrogen):
+    frequency, modes = np.linspace(20e3, 80e3, 1201), [FIVE[0], FIVE[3], (84e3, 120, 400e-12)]
+    found = fit_admittance(ferrogen, frequency, admittance(modes, frequency))
+    assert [each["capacitance"] for each in found["branches"]] == near([mode[2] for mode in modes], rel=0.02)
+    assert "Resonance 3, outside the curve" in found["results"] and "Note" not in found["results"]
+
+
+def test_leads_in_series_are_noticed(ferrogen):
+    assert "that the circuit lacks" in fit_admittance(ferrogen, FREQUENCY, 1 / (Z + 100))["results"]
+
+
+def test_the_many_resonances_of_a_disk_are_found(ferrogen):
+    run = ferrogen.run(ROOT / "configs" / "disk_impedance.cfg", to="disk")
+    found = fit(ferrogen, (run.folder / "impedance.csv").read_text())
+    assert found["rms"] < 0.03
+    modes = table(
+        ferrogen.run(ROOT / "configs" / "disk_impedance.cfg", 'analysis={type="modal"; modes=10;}', to="modes"),
+        "modes.csv",
+    )
+    assert [each["frequency"] for each in found["branches"][:4]] == near(
+        modes["frequency"][modes["coupling_factor"] > 0][:4], rel=1e-3
+    )

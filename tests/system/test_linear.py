@@ -286,3 +286,26 @@ def test_sweep_gathers_modes(ferrogen):
 def test_what_would_be_ignored_is_refused(ferrogen, case, change, message):
     assert message in ferrogen.run(case, change, status=2).output
     assert not (ferrogen.folder / "out").exists()
+
+
+def test_a_mass_on_a_face_is_shaken(ferrogen):
+    found = final(ferrogen, BLOCK + analysis("static", "base_acceleration = { z = 10; };"), "points.up.mass=0.01")
+    assert found["charge_top"] == near(10 * D33 * (0.01 + DENSITY * 24e-9 / 2), rel=2e-3)
+
+
+def test_points_on_a_free_body_have_no_rigid_motion(ferrogen):
+    found = final(ferrogen, BLOCK + analysis("static", "voltage = { top = 100; };"), "supports=none")
+    assert [found["displacement_up"], found["displacement_along"]] == near([-50 * D33, -100 * D31], rel=1e-3)
+
+
+def test_a_sphere_is_poled_from_its_centre(ferrogen):
+    case = """
+mesh = { shape = "shell"; inner_radius = "10 mm"; element_size = 1; layers = { name = "ball"; thickness = "20 um"; }; };
+model = { geometry = "axisymmetric"; };
+regions = { ball = { material = "PZT-5A"; poling = "radial"; }; };
+electrodes = [ "inner", "outer" ];
+points = { name = "skin"; on = "outer"; };
+""" + analysis(
+        "static", "voltage = { outer = 1; };"
+    )
+    assert final(ferrogen, case)["displacement_skin"] == near(-D31 * 500, rel=0.01)

@@ -42,11 +42,12 @@ def matrices(shears, transposed=False):
     "text",
     [
         DATASHEET,
+        DATASHEET.replace("d31", "d32").replace("d15", "d24").replace("free11", "free22").replace("s13", "s23"),
         matrices([3, 4, 5]),
         matrices([5, 3, 4], True) + 'order = "ANSYS";',
         matrices([5, 4, 3]) + 'order = "abaqus";',
     ],
-    ids=["datasheet", "ieee", "ansys", "abaqus"],
+    ids=["datasheet", "about_2", "ieee", "ansys", "abaqus"],
 )
 def test_forms_and_orders_give_one_material(ferrogen, text):
     found = constants(ferrogen, text)
@@ -65,9 +66,11 @@ def test_forms_and_orders_give_one_material(ferrogen, text):
         (DATASHEET.replace("s66", "c66"), 'cannot have "c" constants too'),
         (DATASHEET.replace("d15", "d51"), "no such constant"),
         ("coefficients = { c11 = 120; c12 = 75; };", "a bare number is in Pa"),
-        (matrices([5, 3, 4]), "as in ANSYS or Abaqus"),
+        (matrices([5, 3, 4]).split("piezo")[0], "as in ANSYS or Abaqus"),
+        (matrices([5, 3, 4], True), "written as in ANSYS"),
+        (matrices([5, 3, 4]) + 'order = "ansys";', "but transposed"),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_impossible_constants_are_refused_with_their_cause(ferrogen, text, cause):
     (ferrogen.folder / "own.cfg").write_text(text)
@@ -124,3 +127,19 @@ def test_small_signal_admittance_is_that_of_a_small_cycle(ferrogen):
     time, charge = run["time"][-200:], run["charge_A"][-200:]
     found = 2j * np.mean(charge * np.exp(-0.02j * np.pi * time)) / 1e-4
     assert found == near(small["charge_A"][0], rel=0.02) and abs(found) > 100 * EPS0
+
+
+def test_layers_in_series(ferrogen):
+    case = """
+mesh = { shape = "plate"; length = 1; element_size = 1;
+         layers = ( { name = "glue"; thickness = 1; }, { name = "glass"; thickness = 1; } ); };
+regions = { glue = { material = "epoxy"; }; glass = { material = "epoxy"; permittivity = 12; }; };
+periodic = { from = "left"; to = "right"; };
+""" + analysis(
+        "effective"
+    )
+    assert 'needs a "permittivity"' in ferrogen.run(case, status=2).output
+    case = case.replace('"epoxy"; };', '"epoxy"; permittivity = 4; };')
+    assert "plane strain or 3D" in ferrogen.run(case, "model.geometry=plane_stress", status=2).output
+    found = ferrogen.run(case).summary["final"]
+    assert [found["free33"], found["free11"]] == near([6, 8])

@@ -59,6 +59,15 @@ def test_residual_modes_keep_a_model_small(ferrogen):
     run = reduce(ferrogen, ROOT / "configs" / "langevin.cfg")
     assert run.summary["error"] < 0.01 and len(run.summary["branches"]) < 25
     assert "nan" not in run.output.replace("resonan", "") and "Warning" not in run.output
+    full = ferrogen.run(ROOT / "configs" / "langevin.cfg", to="full")
+    alone = ferrogen.run('reduced = { from = "model"; };' + analysis("modal", "quality_factor = 500;"))
+    assert table(alone, "modes.csv")["open_frequency"] == near(table(full, "modes.csv")["open_frequency"], rel=1e-4)
+    assert "damped already" in alone.output
+    typed = (
+        'reduced = { table = "full/modes.csv"; electrodes = ["earth", "live"]; points = "face"; capacitance = 2e-9; };'
+    )
+    found = reduce(ferrogen, typed, to="typed").summary["branches"][0]
+    assert found["inductance"] == near(run.summary["branches"][1]["inductance"])
 
 
 def test_wire_bonding_transducer_from_a_table(ferrogen):
@@ -88,7 +97,8 @@ def test_several_electrodes_and_points_with_attachments(ferrogen, basis, support
         "points.middle.damper=0.05",
     ]
     full = table(ferrogen.run(case, *device, *attached, to="full"))
-    reduce(ferrogen, case, *device, "reduce.range=(50, 2000)", f"reduce.basis={basis}")
+    model = reduce(ferrogen, case, *device, "reduce.range=(50, 2000)", f"reduce.basis={basis}").summary
+    assert model["electrode"] == "top"
     alone = 'reduced = { from = "model"; }; points = ( { name = "tip"; }, { name = "middle"; } );'
     found = table(ferrogen.run(alone + harmonic([50, 300, 1000, 2000], loads), *attached))
     for column in "displacement_tip", "displacement_middle", "voltage_lower_top", "charge_top":

@@ -54,6 +54,7 @@ regions = { piston = { material = "water"; }; water = { material = "water"; };
     assert response["power_radiated"] == near(DENSITY * SPEED * np.pi * 1e-4 / 2 * (1 - j1(2 * ka) / ka), rel=2e-3)
     force = 2j * np.pi * 120e3 * response["driving_point"] / (DENSITY * SPEED * np.pi * 1e-4)
     assert np.abs(force) == near(abs(1 - j1(2 * ka) / ka + 1j * struve(1, 2 * ka) / ka), rel=2e-3)
+    assert np.abs(beam["angle"]).max() == near(np.pi / 2)  # there is no sound behind the wall
     across = ka * np.sin(beam["angle"]) + 1e-12
     on_axis = 1j * DENSITY * SPEED * ka * 0.01 / 2
     assert beam["pressure"] == near(on_axis * 2 * j1(across) / across, abs=3e-3 * abs(on_axis))
@@ -119,3 +120,11 @@ def test_far_field_needs_open_water(ferrogen):
     case = DUCT + harmonic([500], "velocity = { bottom = 1; }; far_field = (0, 1);")
     assert "needs one fluid" in ferrogen.run(case, status=2).output
     assert "all around the source" in ferrogen.run(case, 'acoustics={top={type="absorbing";};}', status=2).output
+
+
+def test_an_absorber_in_the_near_field_gets_a_warning(ferrogen):
+    assert "Warning" not in ferrogen(
+        "check", ferrogen.case(PROJECTOR + harmonic([1e5], "voltage = { disk_top = 1; };"))
+    )
+    low = PROJECTOR + harmonic([1e3], "voltage = { disk_top = 1; };")
+    assert "the absorber layer is too near" in ferrogen("check", ferrogen.case(low))

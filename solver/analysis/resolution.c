@@ -1,0 +1,52 @@
+// Warnings of elements that are too coarse for the frequencies of a harmonic analysis.
+#include "solver/analysis/task.h"
+#include "support/parallel.h"
+
+// The largest distance between a region's nodes along an element's axis, and the reciprocal of the smallest.
+static Status measure_spacing(const Device *device, int region, double extremes[2]) {
+  const Mesh *mesh = device->part->mesh;
+  extremes[0] = extremes[1] = 0;
+  for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
+    for (int q = 0; q < cell->element->point_count && cell->region == region; q++) {
+      const ElementMap map = mesh_map(mesh, cell, q);
+      for (int i = 0; i < mesh->dimension; i++) {
+        const double density =
+            hypot(hypot(map.inverse[i][0], map.inverse[i][1]), map.inverse[i][2]) * cell->element->order;
+        extremes[0] = fmax(extremes[0], 1 / density), extremes[1] = fmax(extremes[1], density);
+      }
+    }
+  return parallel_reduce(device->comm, MPI_MAX, extremes, 2);
+}
+
+// An absorber stretches a spacing h to σh/ω. That must still follow the near field, which changes over the distance
+// from the source.
+static double lowest_frequency(const Device *device, const Absorber *absorber, double spacing) {
+  double distance = absorber->is_sphere ? absorber->radius : 0;
+  for (int i = 0; i < device->layout.dimension && !absorber->is_sphere; i++)
+    distance = fmax(distance, absorber->upper[i] - absorber->lower[i]);
+  return absorber->rate * spacing / (0.4 * distance) / (2 * M_PI);
+}
+
+Status analysis_warn(const Device *device, Progress *out) {
+  const Setting *analysis = case_group(device->input, "analysis"), *range = setting_member(analysis, "range"),
+                *list = range ? range : setting_member(analysis, "frequencies");
+  double lowest = INFINITY, highest = 0, extremes[2];
+  FOR_EACH_SETTING(entry, list) lowest = fmin(lowest, entry->number), highest = fmax(highest, entry->number);
+  for (int r = 0; r < device->region_count && highest > 0; r++) {
+    const Region *region = &device->regions[r];
+    const LinearMedium *medium = &region->material->linear;
+    const char *name = device->part->mesh->region_names[r];
+    const double wavelength = sqrt((medium->bulk_modulus + medium->matrix.m[3][3]) / medium->density) / highest;
+    TRY(measure_spacing(device, r, extremes));
+    if (wavelength > 0 && extremes[0] > wavelength / 6)
+      progress_say(out, "Warning: at %s, %s has only %.1f nodes per wavelength; take 10 or more.",
+                   with_prefix(device->arena, highest, "Hz"), name, wavelength / extremes[0]);
+    const double least = region->absorber.rate > 0 ? lowest_frequency(device, &region->absorber, 1 / extremes[1]) : 0;
+    if (lowest < least)
+      progress_say(out,
+                   "Warning: below %s, the absorber %s is too near for its elements, and the radiated power may be "
+                   "far off. Give it more elements or more distance, or take a \"spherical\" boundary.",
+                   with_prefix(device->arena, least, "Hz"), name);
+  }
+  return 0;
+}

@@ -23,7 +23,7 @@ typedef struct {
   double noise; // the part of that which does not run on from point to point
 } BranchFit;
 
-// Finds `count` branches, or for 0 as many as the curve shows.
+// Finds `count` branches, or for 0 as many as the curve shows. In branch_search.c.
 Status branches_fit(const Curve *curve, int count, BranchFit *fit);
 
 double complex branches_admittance(const BranchFit *fit, double complex rate);

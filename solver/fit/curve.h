@@ -4,6 +4,7 @@
 #include "solver/input/table.h"
 
 #include <complex.h>
+#include <math.h>
 
 enum { MAX_CURVE_POINTS = 200000 };
 
@@ -19,6 +20,8 @@ typedef struct {
   bool has_velocity, has_velocity_phase;
   Buffer notes; // what had to be assumed
 } Curve;
+
+static inline double curve_omega(const Curve *curve, int point) { return 2 * M_PI * curve->points[point].frequency; }
 
 typedef struct {
   const char *columns; // names in place of the file's, or NULL

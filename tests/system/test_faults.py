@@ -23,6 +23,7 @@ from conftest import (
     assert_same_table,
     wait_until,
 )
+from devices import BIMORPH, analysis, near, table
 from test_checkpoints import BRIEF, LONG, OFTEN, interrupt, stop_after
 from test_limit import PULSE, bracket
 from test_sweep import SLOW
@@ -33,6 +34,12 @@ JUMPING = SMALL_GENERATOR + LARGE_STEPS + OFTEN
 EXACT = "solver = { tolerance = 1e-9; };"
 SWEEP = EXACT + SLOW.replace("step = 0.1", "step = 40").replace('"0.05 s"', "0").replace("count = 6", "count = 4")
 SEARCH = EXACT + PULSE.replace("frames = 0", "frames = 2; checkpoint_interval = 0").replace("cycles = 3", "cycles = 1")
+LINEAR = BIMORPH + "output = { checkpoint_interval = 0; frames = 3; };"
+RINGING = LINEAR + analysis(
+    "transient", 'duration = 4e-3; step = 4e-4; force = { tip = "sin(900 * t)"; }; damping_ratio = 0.05; modes = 2;'
+)
+SPECTRUM = LINEAR + analysis("harmonic", "range = (50, 300); count = 9; voltage = { top = 1; }; quality_factor = 5;")
+MODES = LINEAR + analysis("modal", "modes = 3;")
 
 
 class Trial:
@@ -88,6 +95,8 @@ class Trial:
             assert_same_table(self.unbroken.folder / "sweep.csv", self.folder / "sweep.csv")
         if self.command == "limit":
             assert bracket(resumed) == bracket(self.unbroken)
+        if self.case in (SPECTRUM, MODES):
+            return assert_same_analysis(self.unbroken, resumed, "modes.csv" if self.case == MODES else "response.csv")
         runs = [
             (Results(path.parent), Results(self.folder / path.parent.relative_to(self.unbroken.folder)))
             for path in self.unbroken.folder.glob("**/history.csv")
@@ -110,6 +119,15 @@ class Trial:
 def kind_of(path):
     kinds = {"frames/": "frame", "checkpoints/": "checkpoint", "history": "history", "xdmf": "index"}
     return next((kind for part, kind in kinds.items() if part in path), "summary, table or case")
+
+
+def assert_same_analysis(unbroken, run, name):
+    expected, found = table(unbroken, name), table(run, name)
+    for column in "frequency", "open_frequency" if name == "modes.csv" else "admittance":
+        assert found[column] == near(expected[column], rel=1e-5)
+    assert [frame.name for frame in run.frames] == [frame.name for frame in unbroken.frames]
+    assert_whole(run.folder)
+    assert not list(run.folder.glob("**/*.part"))
 
 
 def has_finished(run):
@@ -156,8 +174,23 @@ def assert_whole(folder):
         ("sweep", SWEEP, 2, 10),
         ("limit", SEARCH, 1, 30),
         ("limit", SEARCH, 2, 5),
+        ("run", RINGING, 2, 20),
+        ("run", SPECTRUM, 1, 20),
+        ("run", MODES, 1, 10),
     ],
-    ids=["short", "short-mpi", "jumps", "jumps-mpi", "sweep", "sweep-mpi", "limit", "limit-mpi"],
+    ids=[
+        "short",
+        "short-mpi",
+        "jumps",
+        "jumps-mpi",
+        "sweep",
+        "sweep-mpi",
+        "limit",
+        "limit-mpi",
+        "transient",
+        "harmonic",
+        "modal",
+    ],
 )
 def test_sigkill(ferrogen, command, case, ranks, kills):
     trial, seeds, tally = Trial(ferrogen, command, case, ranks), random.Random(kills + ranks), Counter()
@@ -176,8 +209,9 @@ def test_sigkill(ferrogen, command, case, ranks, kills):
         ("run", BRIEF, 2, "rank", 20),
         ("sweep", SWEEP, 1, "full", 10),
         ("limit", SEARCH, 1, "full", 10),
+        ("run", SPECTRUM, 1, "full", 15),
     ],
-    ids=["full", "once", "mpi", "one-rank", "sweep", "limit"],
+    ids=["full", "once", "mpi", "one-rank", "sweep", "limit", "harmonic"],
 )
 def test_a_full_disk(ferrogen, command, case, ranks, fault, count):
     trial, seeds = Trial(ferrogen, command, case, ranks), random.Random(count)

@@ -1,4 +1,4 @@
-// Every key of a case or material file is declared once, in schema.c. Validation, its messages and the key reference
+// Every key of a case or material file is declared once, in keys/. Validation, its messages and the key reference
 // of the manual all come from that table.
 #pragma once
 

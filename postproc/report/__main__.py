@@ -28,6 +28,7 @@ def main(folder: Path) -> int:
         pages |= {"analysis": analysis_page.fill, "reduce": model_page.fill, "fit": model_page.fill}
         if summary.get("kind") not in pages:
             raise NothingToReport("its summary.json is not Ferrogen's")
+        page.warnings(summary.get("warnings", []))
         pages[summary["kind"]](page, summary)
         print(f"Report:   {page.write()}")
     except (NothingToReport, json.JSONDecodeError) as error:

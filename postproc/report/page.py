@@ -33,6 +33,7 @@ figcaption { font-size: .9rem; color: #505a6b; }
 table { border-collapse: collapse; margin: .8rem 0; }
 th, td { text-align: left; padding: .2rem 1.2rem .2rem 0; border-bottom: 1px solid #e6e9ee; }
 p.headline { font-size: 1.15rem; background: #eef3fa; padding: .7rem 1rem; border-radius: 6px; white-space: pre-line; }
+p.warning { background: #fdf3e1; border-left: 4px solid #d98a00; padding: .7rem 1rem; }
 pre { background: #f5f6f8; padding: .8rem; overflow-x: auto; font-size: .85rem; }
 .controls { display: flex; gap: .8rem; align-items: center; } .controls input { flex: 1; }
 .controls button { width: 4.5rem; padding: .3rem; }
@@ -93,6 +94,9 @@ class Page:
 
     def paragraph(self, text: str, headline: bool = False) -> None:
         self.parts.append(f'<p class="{"headline" if headline else "plain"}">{escape(text)}</p>')
+
+    def warnings(self, texts: Iterable[str]) -> None:
+        self.parts += [f'<p class="warning">Warning: {escape(text)}</p>' for text in texts]
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         def row(tag: str, cells: Sequence[str]) -> str:

@@ -1,6 +1,7 @@
 #include "solver/analysis/analysis.h"
 
 #include "solver/analysis/harmonic.h"
+#include "solver/analysis/review.h"
 #include "solver/analysis/task.h"
 #include "solver/device/free_modes.h"
 
@@ -63,7 +64,8 @@ Status analysis_check(Arena *arena, MPI_Comm comm, const Case *input, Progress *
   if (case_group(input, "stack")) progress_say(out, "Size: a stack in closed form, without unknowns");
   for (int m = 0; m < device->free_mode_count; m++)
     progress_say(out, "Note: nothing holds %s.", free_mode_description(arena, &device->free_modes[m]));
-  TRY(analysis_warn(device, out));
+  const Warnings warnings = warnings_create(arena, out);
+  TRY(review_case(device, NULL, &warnings));
   progress_say(out, "The case is valid.");
   return 0;
 }

@@ -1,5 +1,6 @@
 // The constants of the film alone, as a uniform material. It bears a uniform stress, and its skin has the potential of
 // a uniform field; periodic sides stay periodic. With these nine loads b, the mean strains and the mean D are bᵀx/V.
+#include "solver/analysis/review.h"
 #include "solver/analysis/task.h"
 #include "solver/dynamics/factor.h"
 #include "solver/dynamics/volume_terms.h"
@@ -171,6 +172,7 @@ Status effective_work(Task *task, void *context) {
   LinearMatrix sheet = {{{0}}};
   LinearMedium medium = {0};
   Buffer text = buffer_create(task->arena);
+  TRY(review_case(device, NULL, &task->warnings));
   TRY(find_datasheet(task, regions, &sheet, &medium.density));
   TRY(make_medium(device, rows_of(device, regions), sheet, &medium));
   add_results(task, &medium);

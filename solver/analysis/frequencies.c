@@ -1,6 +1,7 @@
 // Goes through the frequencies from low to high, and halves each interval in which the response bends.
 #include "solver/analysis/frequencies.h"
 
+#include "solver/analysis/review.h"
 #include "solver/dynamics/modes.h"
 #include "solver/run/stop.h"
 #include "support/files.h"
@@ -131,8 +132,8 @@ Status sweep_frequencies(Task *task, void *context) {
   double saved_at = seconds_running();
   plan(&course, analysis);
   const double lowest = course.planned[0], highest = course.planned[course.count - 1];
-  TRY(analysis_warn(task->device, &task->progress));
   if (task->system) TRY(modal_damping_find(task->system, 2 * M_PI * highest));
+  TRY(review_case(task->device, task->system, &task->warnings));
   TRY(harmonic_create(task->arena, task->device, task->system,
                       2 * M_PI * (task->input->ferroelectric ? sqrt(lowest * highest) : (lowest + highest) / 2),
                       &course.harmonic));

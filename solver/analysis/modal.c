@@ -1,4 +1,5 @@
 // Modes with all electrodes grounded, and for each the one most like it with them open: k² = 1 − (f_s/f_p)².
+#include "solver/analysis/review.h"
 #include "solver/analysis/task.h"
 #include "solver/reduced/reduction.h"
 
@@ -138,6 +139,7 @@ Status modal_work(Task *task, void *context) {
   const Mode *modes = NULL;
   bool *open = NEW(task->arena, bool, device->electrode_count), has_open = false;
   int found = 0, used = 0;
+  TRY(review_case(device, NULL, &task->warnings));
   TRY(mode_finder_create(task->arena, task->system, 2 * M_PI * setting_number(analysis, "near", 0), &finder));
   TRY(mode_finder_extend(finder, wanted, 0, &modes, &found));
   for (; used < found && pairs.count < wanted; used++)

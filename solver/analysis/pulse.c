@@ -22,9 +22,8 @@ static void warn_of_tail(Task *task, const Sheet *sheet) {
     if (most[1] <= 0.02 * most[0] ||
         (strncmp(sheet->names[c], "velocity", 8) != 0 && strncmp(sheet->names[c], "pressure", 8) != 0))
       continue;
-    buffer_format(&task->results,
-                  "Warning: %s has not died down within pulse_duration, so its end wraps around to its start.\n",
-                  sheet->names[c]);
+    warnings_add(&task->warnings, "%s has not died down within pulse_duration, so its end wraps around to its start.",
+                 sheet->names[c]);
     return;
   }
 }

@@ -1,6 +1,10 @@
-// Warnings of elements that are too coarse for the frequencies of a harmonic analysis.
+// Warnings of elements that are too coarse for the waves of a frequency.
+#include "solver/analysis/review.h"
 #include "solver/analysis/task.h"
 #include "support/parallel.h"
+
+// With so many, quadratic elements make a wave about 1 % too fast, and linear ones 5 %.
+static const double FEWEST_NODES_PER_WAVE = 6;
 
 // The largest distance between a region's nodes along an element's axis, and the reciprocal of the smallest.
 static Status measure_spacing(const Device *device, int region, double extremes[2]) {
@@ -27,26 +31,32 @@ static double lowest_frequency(const Device *device, const Absorber *absorber, d
   return absorber->rate * spacing / (0.4 * distance) / (2 * M_PI);
 }
 
-Status analysis_warn(const Device *device, Progress *out) {
-  const Setting *analysis = case_group(device->input, "analysis"), *range = setting_member(analysis, "range"),
-                *list = range ? range : setting_member(analysis, "frequencies");
-  double lowest = INFINITY, highest = 0, extremes[2];
-  FOR_EACH_SETTING(entry, list) lowest = fmin(lowest, entry->number), highest = fmax(highest, entry->number);
-  for (int r = 0; r < device->region_count && highest > 0; r++) {
-    const Region *region = &device->regions[r];
-    const LinearMedium *medium = &region->material->linear;
-    const char *name = device->part->mesh->region_names[r];
-    const double wavelength = sqrt((medium->bulk_modulus + medium->matrix.m[3][3]) / medium->density) / highest;
+Status review_wavelengths(const Device *device, double frequency, const Warnings *warnings) {
+  for (int r = 0; r < device->region_count; r++) {
+    const LinearMedium *medium = &device->regions[r].material->linear;
+    const double wavelength = sqrt((medium->bulk_modulus + medium->matrix.m[3][3]) / medium->density) / frequency;
+    double extremes[2];
     TRY(measure_spacing(device, r, extremes));
-    if (wavelength > 0 && extremes[0] > wavelength / 6)
-      progress_say(out, "Warning: at %s, %s has only %.1f nodes per wavelength; take 10 or more.",
-                   with_prefix(device->arena, highest, "Hz"), name, wavelength / extremes[0]);
-    const double least = region->absorber.rate > 0 ? lowest_frequency(device, &region->absorber, 1 / extremes[1]) : 0;
-    if (lowest < least)
-      progress_say(out,
-                   "Warning: below %s, the absorber %s is too near for its elements, and the radiated power may be "
-                   "far off. Give it more elements or more distance, or take a \"spherical\" boundary.",
-                   with_prefix(device->arena, least, "Hz"), name);
+    if (wavelength > 0 && extremes[0] > wavelength / FEWEST_NODES_PER_WAVE)
+      warnings_add(warnings, "at %s, %s has only %.1f nodes per wavelength; take 10 or more.",
+                   with_prefix(device->arena, frequency, "Hz"), device->part->mesh->region_names[r],
+                   wavelength / extremes[0]);
+  }
+  return 0;
+}
+
+Status review_absorbers(const Device *device, double frequency, const Warnings *warnings) {
+  for (int r = 0; r < device->region_count; r++) {
+    const Absorber *absorber = &device->regions[r].absorber;
+    double extremes[2];
+    if (absorber->rate == 0) continue;
+    TRY(measure_spacing(device, r, extremes));
+    const double least = lowest_frequency(device, absorber, 1 / extremes[1]);
+    if (frequency < least)
+      warnings_add(warnings,
+                   "below %s, the absorber %s is too near for its elements, and the radiated power may be far off. "
+                   "Give it more elements or more distance, or take a \"spherical\" boundary.",
+                   with_prefix(device->arena, least, "Hz"), device->part->mesh->region_names[r]);
   }
   return 0;
 }

@@ -1,4 +1,5 @@
 // The equilibrium under constant loads, and the capacitance matrix. A circuit has come to rest.
+#include "solver/analysis/review.h"
 #include "solver/analysis/task.h"
 #include "solver/dynamics/drive.h"
 #include "solver/dynamics/factor.h"
@@ -110,6 +111,7 @@ Status static_work(Task *task, void *context) {
   Vec x = NULL, supports = NULL;
   double *held_ways = NEW(task->arena, double, system->port_count);
   weights[STIFFNESS] = 1;
+  TRY(review_case(device, NULL, &task->warnings));
   TRY(system_create_vector(task->arena, system, &x));
   TRY(system_create_vector(task->arena, system, &supports));
   TRY(multiport_create(task->arena, system, weights, &multiport));

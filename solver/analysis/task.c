@@ -59,6 +59,7 @@ Status task_write_summary(Task *task, const char *outcome, const char *message) 
                                                   "share_done", task->share_done, "final", task->final, "timings",
                                                   "total", seconds_running(), "peak_memory", memory, "versions",
                                                   describe_versions(task->arena), "case", task->fingerprint));
+  json_object_set(task->summary, "warnings", task->warnings.texts);
   if (system)
     json_object_set_new(task->summary, "solver",
                         json_pack("{sI sI sI si}", "unknowns", (json_int_t)system->unknowns->total, "factorizations",
@@ -101,11 +102,13 @@ Status task_write_frame(Task *task, double label, double omega, Vec real, Vec im
 }
 
 // Sets the results of the same task if it is finished in the folder.
-static Status claim(const Task *task, const char *kind, const char **results) {
+static Status claim(Task *task, const char *kind, const char **results) {
   json_t *earlier = NULL;
   TRY(folder_claim(task->arena, &(Claim){task->options->folder, kind, task->fingerprint, task->options->overwrite},
                    &earlier));
-  if (!strcmp(json_text_at(earlier, "outcome"), "finished")) *results = json_text_at(earlier, "results");
+  if (strcmp(json_text_at(earlier, "outcome"), "finished") != 0) return 0;
+  *results = json_text_at(earlier, "results");
+  warnings_repeat(&task->progress, earlier);
   return 0;
 }
 
@@ -117,6 +120,7 @@ static void print_results(Task *task, const char *results) {
 
 Status task_perform(Task *task, const char *kind, Status (*work)(Task *task, void *context), void *context) {
   const char *earlier = NULL;
+  task->warnings = warnings_create(task->arena, &task->progress);
   TRY_ON_ROOT(task->comm, claim(task, kind, &earlier));
   TRY(parallel_share_text(task->arena, task->comm, &earlier));
   if (earlier) {

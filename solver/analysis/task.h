@@ -4,8 +4,8 @@
 #include "postproc/frames.h"
 #include "postproc/sheet.h"
 #include "solver/dynamics/system.h"
-#include "solver/run/progress.h"
 #include "solver/run/run.h"
+#include "solver/run/warnings.h"
 
 typedef struct {
   Arena *arena;
@@ -18,6 +18,7 @@ typedef struct {
   json_t *final;  // the numbers that a sweep gathers
   Buffer results; // the lines that end the task
   Progress progress;
+  Warnings warnings; // from task_perform on
   double share_done;
   Frames frames;
   json_t *frame_times;
@@ -39,8 +40,6 @@ Status task_write_text(const Task *task, const char *name, const char *text);
 Status task_write_frame(Task *task, double label, double omega, Vec real, Vec imaginary);
 
 const char *with_prefix(Arena *arena, double value, const char *unit); // such as 43.22 kHz
-
-Status analysis_warn(const Device *device, Progress *out); // in resolution.c
 
 // Each analysis.
 Status static_work(Task *task, void *context);

@@ -1,5 +1,6 @@
 #include "solver/reduced/reduce.h"
 
+#include "solver/analysis/review.h"
 #include "solver/dynamics/projection.h"
 #include "solver/reduced/export.h"
 #include "solver/reduced/reduction.h"
@@ -106,12 +107,15 @@ static Status find_order(Trial *trial, Selection *selection, Reduced *model) {
   }
   for (selection->order = 1; selection->order < HIGHEST_ORDER && errors[selection->order] > 1.1 * least;)
     selection->order++;
-  buffer_format(&trial->task->results, "Warning: further modes do not reach reduce.tolerance. Away from its resonance, "
-                                       "a mode's one damping ratio cannot follow every loss.\n");
+  Buffer advice = buffer_create(trial->task->arena);
   for (int w = 0; w < model->point_count; w++)
     if (setting_number(trial->task->device->points[w].source, "damper", 0) > 0)
-      buffer_format(&trial->task->results, "Reduce without the damper of %s, and give it to the reduced model.\n",
+      buffer_format(&advice, " Reduce without the damper of %s, and give it to the reduced model.",
                     model->names[model->electrode_count + w]);
+  warnings_add(&trial->task->warnings,
+               "further modes do not reach reduce.tolerance. Away from its resonance, "
+               "a mode's one damping ratio cannot follow every loss.%s",
+               advice.text);
   return try_model(trial, selection, model);
 }
 
@@ -153,6 +157,7 @@ static Status reduce(Task *task, void *context) {
   Sheet branches = {task->arena};
   Reduced model;
   Arena *arena = task->arena;
+  TRY(review_case(task->device, NULL, &task->warnings));
   TRY(device_has_mesh(task->device) ? find_model(&trial, &model) : reduced_read(arena, task->device, &model));
   for (int m = 0; m < model.mode_count && !trial.full; m++)
     model.modes[m].damping_ratio += modal_damping_ratio(task->input);

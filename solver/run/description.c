@@ -1,6 +1,5 @@
 #include "solver/run/description.h"
 
-#include "solver/dynamics/modes.h"
 #include "support/parallel.h"
 
 #include <hdf5.h>
@@ -77,9 +76,4 @@ void run_announce(Progress *progress, const Device *device, const char *folder) 
                device_has_mesh(device) ? arena_format(device->arena, "%d cells", device->part->cells.total)
                                        : "a model without a mesh",
                ranks, ranks > 1 ? "s" : "", folder);
-  bool damped = false;
-  FOR_EACH_SETTING(mode, setting_member(case_group(device->input, "reduced"), "modes"))
-  damped |= setting_number(mode, "damping_ratio", 0) > 0;
-  if (damped && modal_damping_ratio(device->input) > 0)
-    progress_say(progress, "Warning: the modes are damped already, and the analysis adds its own damping to theirs.");
 }

@@ -147,6 +147,36 @@ static Status wait_for_turn(Arena *scratch, const char *folder) {
   return 0;
 }
 
+// Why a point failed, or else its warnings.
+static const char *message_of(Arena *arena, const Job *job) {
+  if (job->state == JOB_FAILED) return job->message;
+  const json_t *warnings = json_object_get(job->summary, "warnings");
+  Buffer text = buffer_create(arena);
+  for (size_t k = 0; k < json_array_size(warnings); k++)
+    if (json_is_string(json_array_get(warnings, k)))
+      buffer_format(&text, "%sWarning: %s", k ? " " : "", json_string_value(json_array_get(warnings, k)));
+  return text.text;
+}
+
+// The sweep's own warning counts the points that have any, and quotes the first.
+static void sum_up_warnings(Arena *arena, const Sweep *sweep) {
+  json_t *warnings = json_array();
+  int count = 0;
+  int first = 0;
+  for (int p = sweep->count - 1; p >= 0; p--) {
+    if (sweep->jobs[p]->state == JOB_FAILED || !*json_text_at(point_of(sweep, p), "message")) continue;
+    count++;
+    first = p;
+  }
+  if (count)
+    json_array_append_new(warnings,
+                          json_sprintf("%d of %d points gave warnings; the column \"message\" of sweep.csv has them "
+                                       "all. The first is %s. %s",
+                                       count, sweep->count, sweep_point_label(arena, sweep, first),
+                                       json_text_at(point_of(sweep, first), "message")));
+  json_object_set_new(sweep->summary, "warnings", warnings);
+}
+
 static Status gather(Arena *scratch, Arena *arena, const char *folder, json_t *summary, Sweep *sweep) {
   TRY(wait_for_turn(scratch, folder));
   TRY(sweep_open(arena, folder, summary, sweep));
@@ -155,10 +185,10 @@ static Status gather(Arena *scratch, Arena *arena, const char *folder, json_t *s
     const Job *job = sweep->jobs[p];
     json_t *results = results_of(scratch, job);
     json_object_update_missing(columns, results);
-    json_object_update_new(point_of(sweep, p),
-                           json_pack("{ss so ss}", "status", job_state_name(job->state), "results", results, "message",
-                                     job->state == JOB_FAILED ? job->message : ""));
+    json_object_update_new(point_of(sweep, p), json_pack("{ss so ss}", "status", job_state_name(job->state), "results",
+                                                         results, "message", message_of(scratch, job)));
   }
+  sum_up_warnings(scratch, sweep);
   mark_best(sweep, columns);
   int counts[JOB_STATE_COUNT];
   sweep_tally(scratch, sweep, counts);

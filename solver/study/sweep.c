@@ -1,6 +1,7 @@
 #include "solver/study/sweep.h"
 
 #include "solver/run/stop.h"
+#include "solver/run/warnings.h"
 #include "solver/study/limit.h"
 #include "solver/study/verdicts.h"
 #include "support/files.h"
@@ -136,6 +137,7 @@ static Status conclude(Study *study, json_t *summary, const char *stopped) {
   TRY(sweep_gather(study->arena, study->options.folder, summary, &sweep));
   progress_say(&study->progress, "%s.\nTable:    %s", sweep_tally(study->arena, &sweep, counts),
                path_join(study->arena, sweep.folder, "sweep.csv"));
+  warnings_repeat(&study->progress, summary);
   const json_t *best = json_object_get(summary, "best");
   const int point = (int)json_number_at(best, "point");
   if (best)

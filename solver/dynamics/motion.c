@@ -325,6 +325,7 @@ Status motion_step(Motion *motion, const Step *step, State *state, SolverCounts 
   return 0;
 }
 
+System *motion_system(const Motion *motion) { return motion->system; }
 const Loads *motion_loads(const Motion *motion) { return &motion->loads; }
 const StepEnergy *motion_energy(const Motion *motion) { return &motion->energy; }
 double motion_unknowns(const Motion *motion) { return (double)motion->system->unknowns->total; }

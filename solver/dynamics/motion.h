@@ -3,6 +3,7 @@
 #pragma once
 
 #include "solver/circuit/balance.h"
+#include "solver/dynamics/system.h"
 #include "solver/phase_field/measures.h"
 #include "solver/phase_field/stepper.h"
 
@@ -13,6 +14,7 @@ unsigned motion_energy_terms(const Device *device); // a mask of EnergyTerm
 
 Status motion_begin(Motion *motion, const State *state); // once; it goes on from there
 Status motion_step(Motion *motion, const Step *step, State *state, SolverCounts *counts);
+System *motion_system(const Motion *motion); // with its modal damping, after motion_begin
 
 // Of the last step. The probes have the pressure in the fluid's place.
 const Loads *motion_loads(const Motion *motion);

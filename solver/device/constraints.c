@@ -1,5 +1,6 @@
 // Periodic sides, supports and electrodes, as facts about the nodes of the whole mesh.
 #include "solver/device/free_modes.h"
+#include "solver/device/misfit.h"
 #include "solver/phase_field/contacts.h"
 #include "support/parallel.h"
 
@@ -141,7 +142,9 @@ static Status find_facts(Arena *scratch, Device *device, Mesh *whole, NodeFacts 
   for (int n = 0; n < whole->node_count; n++)
     if (nodes[n].touching != NONE && !device->electrodes[nodes[n].touching].contact)
       nodes[n].electrode = nodes[n].touching;
-  free_modes_find(scratch, device, whole, nodes);
+  bodies_find(scratch, device, whole, nodes);
+  TRY(misfit_hold_sides(device, whole, nodes));
+  free_modes_find(device, whole, nodes);
   for (int n = 0; n < whole->node_count; n++) nodes[n] = nodes[whole->partner[n]];
   return 0;
 }

@@ -123,9 +123,12 @@ static void find_potential_mode(Device *device, const Mesh *whole, int body, Nod
          ((FreeMode){POTENTIAL, body, .radius = 1, .amplitude = {1 / sqrt(count)}}));
 }
 
-void free_modes_find(Arena *scratch, Device *device, const Mesh *whole, NodeFacts *nodes) {
+void bodies_find(Arena *scratch, Device *device, const Mesh *whole, NodeFacts *nodes) {
   label_bodies(scratch, device, whole, DISPLACEMENT, nodes);
   label_bodies(scratch, device, whole, POTENTIAL, nodes);
+}
+
+void free_modes_find(Device *device, const Mesh *whole, NodeFacts *nodes) {
   for (int n = 0; n < whole->node_count; n++) {
     if (nodes[n].body[DISPLACEMENT] == n) find_rigid_modes(device, whole, n, nodes);
     if (nodes[n].body[POTENTIAL] == n) find_potential_mode(device, whole, n, nodes);

@@ -4,8 +4,11 @@
 
 #include "solver/device/device.h"
 
-// Finds the bodies and their free modes, and pins them in the facts of the nodes that stand for periodic images.
-void free_modes_find(Arena *scratch, Device *device, const Mesh *whole, NodeFacts *nodes);
+// Tells each node and electrode which connected piece of the displacement, and of the potential, it belongs to.
+void bodies_find(Arena *scratch, Device *device, const Mesh *whole, NodeFacts *nodes);
+
+// Finds the free modes of those bodies, and pins them in the facts of the nodes that stand for periodic images.
+void free_modes_find(Device *device, const Mesh *whole, NodeFacts *nodes);
 
 void free_mode_add(const Device *device, const FreeMode *mode, double factor, double *values);
 Status free_modes_remove(const Device *device, double *values);

@@ -145,13 +145,61 @@ def test_thermal_noise_obeys_equipartition_on_any_number_of_ranks(ferrogen):
     assert not np.allclose(other["polarization_x"], short["polarization_x"])
 
 
-def test_a_biaxial_misfit_strain(ferrogen):
-    run = ferrogen.run(
-        CRYSTAL + "stages = { duration = 1000; }; model = { misfit_strain = -0.00270007; };", "supports.1=none"
+def strained_lead_titanate(misfit, temperature):
+    """P of the c phase under a biaxial strain, from Pertsev's coefficients of a film on a thick substrate."""
+    c11, c12, q12 = 175e9, 79.4e9, -0.026
+    compliance = c11 / ((c11 - c12) * (c11 + 2 * c12))  # s11 + s12
+    a3 = 3.8e5 * (temperature - 752) - 2 * misfit * q12 / compliance
+    a33 = -7.3e7 + q12**2 / compliance
+    return np.sqrt(max(np.roots([3 * 2.6e8, 2 * a33, a3])))
+
+
+MISFIT = """mesh = { shape = "box"; size = ("1 nm", "1 nm", "1 nm"); elements = [1, 1, 1]; };
+model = { misfit_strain = -0.005; temperature = 500; };
+regions = { film = { material = "PbTiO3-Haun"; }; };
+electrodes = [ "bottom", "top" ];
+initial = { polarization = (0.02, 0.03, 0.6); };
+stages = ( { duration = 300; max_step = 30; } );
+"""
+IN_2D = ("mesh.size=(3e-9, 1e-9)", "mesh.elements=(3, 1)", "initial.polarization=(0.02, 0.6)")
+
+
+@pytest.mark.parametrize(
+    "ranks, overrides",
+    [
+        (1, ()),
+        (2, ("mesh.elements=(2, 1, 1)",)),
+        (1, ("mesh.element=tet10", 'periodic={from="front"; to="back";}')),
+        (1, ('periodic=({from="left"; to="right";}, {from="front"; to="back";})',)),
+        (1, ("supports=({at=(0, 0, 0); x=0; y=0; z=0;}, {at=(1e-9, 1e-9, 0); x=0; y=0; z=0;})",)),
+        (2, IN_2D),
+        (1, (*IN_2D, 'supports=({on="right"; x="2 pm";}, {on="bottom"; y=0;})')),
+    ],
+)
+def test_a_biaxial_misfit_strain(ferrogen, ranks, overrides):
+    run = ferrogen.run(MISFIT, *overrides, ranks=ranks)
+    across, up = ("zz", "y") if IN_2D[0] in overrides else ("yy", "z")
+    assert [run["strain_xx"][-1], run[f"strain_{across}"][-1]] == pytest.approx([-0.005, -0.005], rel=1e-9)
+    assert strained_lead_titanate(-0.005, 500) == pytest.approx(0.60729, abs=5e-6)
+    assert run[f"polarization_{up}"][-1] == pytest.approx(strained_lead_titanate(-0.005, 500), rel=1e-5)
+
+
+def test_an_island_takes_the_misfit_from_its_base(ferrogen):
+    island = ferrogen.run(MISFIT, *IN_2D, 'supports={on="bottom"; x=0; y=0;}')
+    by_hand = ferrogen.run(
+        MISFIT,
+        *IN_2D,
+        'supports={on="bottom"; x="-0.005 * x"; y=0;}',
+        "model={out_of_plane_strain=-0.005; temperature=500;}",
+        to="by_hand",
     )
-    assert [run[name][-1] for name in ("strain_xx", "strain_zz", "strain_yy", "polarization_y")] == pytest.approx(
-        [-0.00270007, -0.00270007, 0.00820015, 0.260002], rel=2e-5
-    )
+    assert island["strain_xx"][-1] == pytest.approx(by_hand["strain_xx"][-1], rel=1e-5)
+    assert island["strain_xx"][-1] < -0.006  # the free sides relax
+
+
+def test_a_misfit_that_nothing_imposes_is_refused(ferrogen):
+    disk = 'mesh={shape="disk"; radius="2 nm"; sector="360 deg"; layers={name="film"; thickness="1 nm";};}'
+    assert "no flat sides" in ferrogen.run(MISFIT, disk, status=2, ranks=2).output
 
 
 def test_a_third_component_in_2d(ferrogen):

@@ -78,19 +78,23 @@ static bool conditions_changed(const Minimizer *minimizer) {
   return false;
 }
 
+// The direction and the line search take Π for F, which holds only with φ at its maximum.
+static Status mend_potential(Descent *descent, double slope, bool *mended) {
+  Iterate *current = &descent->current;
+  const bool was_settled = current->settled;
+  TRY(iterate_evaluate(descent->potential, current));
+  TRY(potential_settle(descent->potential, current));
+  *mended = !was_settled && current->settled;
+  return *mended || !current->settled ? 0 : potential_weigh_defect(descent->potential, slope, current, mended);
+}
+
 static Status descend(Minimizer *minimizer, bool *moved) {
   double slope = 0;
   *moved = false;
   TRY(quasi_newton_direction(&minimizer->method, minimizer->descent.current.residual, minimizer->descent.direction));
   TRY(VecDot(minimizer->descent.current.residual, minimizer->descent.direction, &slope));
   if (slope < 0) TRY(search_line(&minimizer->descent, slope, moved));
-  if (!*moved) {
-    const bool was_settled = minimizer->descent.current.settled;
-    TRY(iterate_evaluate(minimizer->descent.equations, &minimizer->descent.current));
-    TRY(potential_settle(minimizer->descent.potential, &minimizer->descent.current));
-    *moved = !was_settled && minimizer->descent.current.settled;
-    return 0;
-  }
+  if (!*moved) return mend_potential(&minimizer->descent, slope, moved);
   const Iterate old = minimizer->descent.current;
   minimizer->descent.current = minimizer->descent.trial;
   minimizer->descent.trial = old;

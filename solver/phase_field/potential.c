@@ -3,10 +3,17 @@
 #include "solver/phase_field/ports.h"
 #include "support/parallel.h"
 
-// An error of φ would look like a gain to the minimiser, so it stays this far below the errors that it works on.
+// An error of φ would look like a gain to the minimiser, so it stays this far below the errors that it works on. That
+// compares residuals at the nodes, which costs nothing, but what counts is energy. The two part ways where the largest
+// residual is in a stiff component of P, and where that of φ is a long wave, whose field adds up over many cells.
+// potential_weigh_defect measures the energy, and makes the shares stricter if they have misled.
 static const double error_share = 0.05;
 // It enters Π with the small factor κ, so a short line search may leave more.
 static const double near_share = 3;
+// The defect of Gauss's law is to blame for a failed descent if it makes up this share of the slope.
+static const double harmful_share = 0.01;
+// Its error must then fall by this factor, and its energy by the square, which puts it below that share.
+static const double tightening = 30;
 enum { MAX_CORRECTIONS = 100, MAX_TRIALS = 30 };
 
 struct PotentialSolver {
@@ -17,20 +24,26 @@ struct PotentialSolver {
   PortSolver *ports; // NULL without a circuit
   Vec right_side, correction;
   double leakage_time; // of the factorisation; negative before the first
+  double leniency;     // a factor on the shares above; 1 at the start of a step
   bool conducts, linear, steep;
 };
 
-static bool is_settled(const Verdict *verdict) {
-  return verdict->error[POTENTIAL] <=
-         fmax(verdict->converged ? INFINITY : verdict->potential_floor,
-              error_share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]));
+// What the error of φ is compared with.
+static double other_errors(const PotentialSolver *solver, const Verdict *verdict) {
+  return solver->leniency * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
 }
 
-Status iterate_evaluate(Equations *equations, Iterate *iterate) {
+static bool is_settled(const PotentialSolver *solver, const Verdict *verdict) {
+  return verdict->converged ||
+         verdict->error[POTENTIAL] <= fmax(verdict->potential_floor, error_share * other_errors(solver, verdict));
+}
+
+Status iterate_evaluate(const PotentialSolver *solver, Iterate *iterate) {
+  Equations *equations = solver->equations;
   TRY(equations_evaluate(equations, iterate->x, iterate->residual, &iterate->energy));
   TRY(parallel_reduce(equations->unknowns->comm, MPI_SUM, &iterate->energy, 1));
   TRY(equations_judge(equations, iterate->x, iterate->residual, &iterate->verdict));
-  iterate->settled = iterate->verdict.finite && is_settled(&iterate->verdict);
+  iterate->settled = iterate->verdict.finite && is_settled(solver, &iterate->verdict);
   return 0;
 }
 
@@ -40,7 +53,7 @@ Status potential_solver_create(Arena *arena, Equations *equations, bool iterativ
   const Device *device = equations->functional->device;
   const unsigned component = 1U << device->layout.potential;
   PotentialSolver *solver = *result = NEW(arena, PotentialSolver, 1);
-  *solver = (PotentialSolver){.equations = equations, .leakage_time = -1, .linear = true};
+  *solver = (PotentialSolver){.equations = equations, .leakage_time = -1, .leniency = 1, .linear = true};
   for (int r = 0; r < device->region_count; r++) {
     solver->conducts |= device->regions[r].law.conduction.laws != 0;
     solver->linear &= conduction_is_linear(&device->regions[r].law.conduction);
@@ -77,19 +90,25 @@ static Status find_correction(PotentialSolver *solver, Vec residual) {
 // Moves along the correction, and returns the slope of Π there.
 static Status move(PotentialSolver *solver, double distance, Iterate *iterate, double *slope) {
   TRY(unknowns_add_part(solver->unknowns, distance, solver->correction, iterate->x));
-  TRY(iterate_evaluate(solver->equations, iterate));
+  TRY(iterate_evaluate(solver, iterate));
   TRY(unknowns_take_part(solver->unknowns, -1, iterate->residual, solver->right_side));
   TRY(VecDot(solver->right_side, solver->correction, slope));
   *slope = -*slope;
   return 0;
 }
 
-// One Newton step. The slope of Π falls along it; where a steep conduction law makes it overshoot, it is shortened.
-static Status correct(PotentialSolver *solver, Iterate *iterate) {
-  double first_slope = 0, slope = 0, length = 1;
+// Finds Newton's step, and the slope of Π along it: r·C⁻¹r for the residual r and the capacitances C. That is twice the
+// energy by which Π lies below its maximum.
+static Status find_defect(PotentialSolver *solver, const Iterate *iterate, double *defect) {
   TRY(find_correction(solver, iterate->residual));
-  TRY(VecDot(solver->right_side, solver->correction, &first_slope));
-  first_slope = -first_slope;
+  TRY(VecDot(solver->right_side, solver->correction, defect));
+  *defect = -*defect;
+  return 0;
+}
+
+// Takes that step. The slope of Π falls along it; where a steep conduction law makes it overshoot, it is shortened.
+static Status correct(PotentialSolver *solver, double first_slope, Iterate *iterate) {
+  double slope = 0, length = 1;
   TRY(move(solver, 1, iterate, &slope));
   for (int trial = 0; trial < MAX_TRIALS && first_slope > 0 && !(slope >= -0.5 * first_slope); trial++) {
     const double secant = first_slope / (first_slope - slope), shorter = length * fmax(0.1, fmin(0.7, sqrt(secant)));
@@ -103,8 +122,7 @@ bool potential_is_near(const PotentialSolver *solver, const Verdict *verdict) {
   const Functional *functional = solver->equations->functional;
   const bool dragged = step_is_short(functional->device, 1 / functional->loads.conditions[0].inverse_step);
   const double share = dragged ? 10 * near_share : near_share; // where no line search has much to decide
-  return verdict->finite &&
-         verdict->error[POTENTIAL] <= share * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
+  return verdict->finite && verdict->error[POTENTIAL] <= share * other_errors(solver, verdict);
 }
 
 static double leakage_time_now(const PotentialSolver *solver) {
@@ -147,21 +165,45 @@ Status potential_mend_direction(PotentialSolver *solver, const Iterate *trial, d
 Status potential_settle(PotentialSolver *solver, Iterate *iterate) {
   bool stale = false, usable = true;
   for (int k = 0, stalled = 0;
-       k < MAX_CORRECTIONS && stalled < 5 && iterate->verdict.finite && !is_settled(&iterate->verdict); k++) {
+       k < MAX_CORRECTIONS && stalled < 5 && iterate->verdict.finite && !is_settled(solver, &iterate->verdict); k++) {
     TRY(prepare_tangent(solver, stale, &usable));
     if (!usable) break;
     const double before = iterate->verdict.error[POTENTIAL];
-    demand(solver,
-           error_share * fmax(iterate->verdict.error[DISPLACEMENT], iterate->verdict.error[POLARIZATION]) / before);
-    TRY(correct(solver, iterate));
+    demand(solver, error_share * other_errors(solver, &iterate->verdict) / before);
+    double defect = 0;
+    TRY(find_defect(solver, iterate, &defect));
+    TRY(correct(solver, defect, iterate));
     stalled = iterate->verdict.error[POTENTIAL] > 0.9 * before ? stalled + 1 : 0;
     stale = !solver->linear && leakage_time_now(solver) > 0 && iterate->verdict.error[POTENTIAL] > 0.25 * before;
   }
   const Verdict *verdict = &iterate->verdict;
   iterate->settled =
-      verdict->finite && (is_settled(verdict) ||
+      verdict->finite && (is_settled(solver, verdict) ||
                           verdict->error[POTENTIAL] <= fmax(verdict->limit[POTENTIAL], 30 * verdict->potential_floor));
   if (!iterate->settled) solver->leakage_time = -1; // the factorisation may be from a wild place
+  return 0;
+}
+
+void potential_tighten(PotentialSolver *solver, const Verdict *verdict) {
+  const double used = verdict->error[POTENTIAL] / (error_share * other_errors(solver, verdict)); // of what was allowed
+  solver->leniency *= fmin(1, used) / tightening;
+}
+
+Status potential_weigh_defect(PotentialSolver *solver, double slope, Iterate *iterate, bool *mended) {
+  const double error = iterate->verdict.error[POTENTIAL];
+  bool usable = false;
+  double defect = 0;
+  *mended = false;
+  if (error == 0) return 0;
+  TRY(prepare_tangent(solver, false, &usable));
+  if (!usable) return 0;
+  demand(solver, 1 / tightening);
+  TRY(find_defect(solver, iterate, &defect));
+  if (!(defect > harmful_share * fabs(slope))) return 0;
+  potential_tighten(solver, &iterate->verdict);
+  TRY(correct(solver, defect, iterate));
+  TRY(potential_settle(solver, iterate));
+  *mended = iterate->verdict.error[POTENTIAL] < error / 2; // else it is all rounding
   return 0;
 }
 
@@ -169,7 +211,7 @@ static Status settle_softened(PotentialSolver *solver, double softening, Iterate
   Equations *equations = solver->equations;
   for (int r = 0; r < equations->functional->device->region_count; r++)
     equations->functional->loads.conditions[r].softening = softening;
-  TRY(iterate_evaluate(equations, iterate));
+  TRY(iterate_evaluate(solver, iterate));
   return potential_settle(solver, iterate);
 }
 
@@ -177,8 +219,9 @@ static Status settle_softened(PotentialSolver *solver, double softening, Iterate
 // conductances differ by more than the digits of a number. So if it fails, the exponent is raised from nearly nothing.
 Status potential_settle_guess(PotentialSolver *solver, Vec guess, Iterate *iterate) {
   enum { STAGES = 20 };
+  solver->leniency = 1;
   TRY(VecCopy(guess, iterate->x));
-  TRY(iterate_evaluate(solver->equations, iterate));
+  TRY(iterate_evaluate(solver, iterate));
   if (potential_is_near(solver, &iterate->verdict) && iterate->verdict.error[POTENTIAL] < 1e-2) return 0;
   TRY(potential_settle(solver, iterate));
   if (iterate->settled || !solver->steep) return 0;

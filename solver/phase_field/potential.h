@@ -11,9 +11,9 @@ typedef struct {
   bool settled; // whether φ is at its maximum, without which `energy` is too low
 } Iterate;
 
-Status iterate_evaluate(Equations *equations, Iterate *iterate);
-
 typedef struct PotentialSolver PotentialSolver;
+
+Status iterate_evaluate(const PotentialSolver *solver, Iterate *iterate);
 
 Status potential_solver_create(Arena *arena, Equations *equations, bool iterative, PotentialSolver **solver);
 PetscInt potential_unknown_count(const PotentialSolver *solver);
@@ -27,5 +27,12 @@ Status potential_mend_direction(PotentialSolver *solver, const Iterate *trial, d
 // Corrects φ in the iterate that was evaluated last, until its error is small beside those of the other fields.
 Status potential_settle(PotentialSolver *solver, Iterate *iterate);
 
-// The same for the guess of a step, whose fields may be far too strong for an exponential conduction law.
+// For the rest of the step, φ counts as settled only if its error is well below that in this verdict.
+void potential_tighten(PotentialSolver *solver, const Verdict *verdict);
+
+// For an iterate from which a descent with this `slope` has failed. A defect of Gauss's law adds its energy to the
+// slope, and can turn it uphill. If that energy matters, this tightens the demand and corrects φ.
+Status potential_weigh_defect(PotentialSolver *solver, double slope, Iterate *iterate, bool *mended);
+
+// Settles the guess of a step, whose fields may be far too strong for an exponential conduction law.
 Status potential_settle_guess(PotentialSolver *solver, Vec guess, Iterate *iterate);

@@ -23,7 +23,6 @@ struct Stepper {
   InterruptTest interrupt;
   void *interrupt_context;
   bool interrupted;
-  double first_norm;
 };
 
 static PetscErrorCode form_residual(TS ts, PetscReal time, Vec x, Vec rate, Vec residual, void *context) {
@@ -45,23 +44,18 @@ static PetscErrorCode form_tangent(TS ts, PetscReal time, Vec x, Vec rate, Petsc
   return MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY);
 }
 
-// PETSc's own tolerances are zero unless the user sets them.
-static Status decide(Stepper *stepper, int iteration, const Verdict *verdict, double norm,
-                     SNESConvergedReason *reason) {
-  PetscReal absolute = 0, relative = 0;
+// Only the verdict on the true residual counts; of PETSc's tolerances, only the number of iterations does.
+static Status decide(Stepper *stepper, int iteration, const Verdict *verdict, SNESConvergedReason *reason) {
   PetscInt most = 0;
-  TRY(SNESGetTolerances(stepper->snes, &absolute, &relative, NULL, &most, NULL));
-  if (!iteration) stepper->first_norm = norm;
+  TRY(SNESGetTolerances(stepper->snes, NULL, NULL, NULL, &most, NULL));
   if (stepper->tangent->split && iteration > stepper->choice.patience) most = 0;
   if (stepper->interrupt) TRY(stepper->interrupt(stepper->interrupt_context, &stepper->interrupted));
   if (!verdict->finite)
     *reason = SNES_DIVERGED_FNORM_NAN;
-  else if (verdict->converged || norm < absolute)
+  else if (verdict->converged)
     *reason = SNES_CONVERGED_FNORM_ABS;
   else if (iteration >= most && verdict->acceptable)
     *reason = SNES_CONVERGED_SNORM_RELATIVE;
-  else if (norm < relative * stepper->first_norm)
-    *reason = SNES_CONVERGED_FNORM_RELATIVE;
   else
     *reason = iteration >= most || stepper->interrupted ? SNES_DIVERGED_MAX_IT : SNES_CONVERGED_ITERATING;
   return 0;
@@ -69,13 +63,13 @@ static Status decide(Stepper *stepper, int iteration, const Verdict *verdict, do
 
 static PetscErrorCode test_newton(SNES snes, PetscInt iteration, PetscReal x_norm, PetscReal step_norm, PetscReal norm,
                                   SNESConvergedReason *reason, void *context) {
-  (void)x_norm, (void)step_norm;
+  (void)x_norm, (void)step_norm, (void)norm;
   Stepper *stepper = context;
   Vec x = NULL;
   Verdict verdict;
   TRY(SNESGetSolution(snes, &x));
   TRY(equations_judge(stepper->equations, x, stepper->residual, &verdict));
-  return decide(stepper, (int)iteration, &verdict, norm, reason);
+  return decide(stepper, (int)iteration, &verdict, reason);
 }
 
 static Status test_descent(void *context, int iteration, const Verdict *verdict, Vec residual,
@@ -85,7 +79,7 @@ static Status test_descent(void *context, int iteration, const Verdict *verdict,
   TRY(VecDot(residual, residual, &squared));
   TRY(SNESSetIterationNumber(stepper->snes, iteration));
   TRY(SNESMonitor(stepper->snes, iteration, sqrt(squared)));
-  return decide(stepper, iteration, verdict, sqrt(squared), reason);
+  return decide(stepper, iteration, verdict, reason);
 }
 
 static PetscErrorCode solve_by_descent(SNES snes, Vec x) {
@@ -94,23 +88,6 @@ static PetscErrorCode solve_by_descent(SNES snes, Vec x) {
   TRY(SNESShellGetContext(snes, (void *)&stepper));
   TRY(minimizer_solve(stepper->minimizer, x, stepper->residual, test_descent, stepper, &reason));
   return SNESSetConvergedReason(snes, reason);
-}
-
-Status stepper_check_options(void) {
-  char *all = NULL, type[64] = TSBEULER;
-  TRY(PetscOptionsGetString(NULL, NULL, "-ts_type", type, sizeof type, NULL));
-  REQUIRE(!strcmp(type, TSBEULER), BAD_INPUT,
-          "-ts_type %s is refused: the update of the moved charge is implicit Euler's, so only beuler is consistent",
-          type);
-  TRY(PetscOptionsGetAll(NULL, &all));
-  Status status = 0;
-  for (const char *at = strstr(all, "-ts_"); at && !status; at = strstr(at + 1, "-ts_"))
-    if ((at == all || at[-1] == ' ') && strncmp(at, "-ts_type", 8) != 0 && strncmp(at, "-ts_monitor", 11) != 0 &&
-        strncmp(at, "-ts_view", 8) != 0)
-      status = (status_record("%.*s is refused: the stages of the case choose the steps", (int)strcspn(at, " "), at),
-                BAD_INPUT);
-  TRY(PetscFree(all));
-  return status;
 }
 
 static void release_ts(void *stepper) { (void)TSDestroy(&((Stepper *)stepper)->ts); }
@@ -246,24 +223,58 @@ static Status explain_failure(Stepper *stepper, SNESConvergedReason reason, Step
   return 0;
 }
 
+static Status judge_anew(Stepper *stepper, Verdict *verdict) {
+  TRY(equations_evaluate(stepper->equations, stepper->x, stepper->residual, NULL));
+  return equations_judge(stepper->equations, stepper->x, stepper->residual, verdict);
+}
+
+// Leaves the last iterate in `x`, adds up the iterations, and gives the method's own opinion.
+static Status run_method(Stepper *stepper, const Step *step, int *iterations, SNESConvergedReason *reason) {
+  PetscInt count = 0;
+  Vec last = NULL;
+  TRY(TSSetTime(stepper->ts, step->end - step->length));
+  TRY(TSSetTimeStep(stepper->ts, step->length > 0 ? step->length : 1));
+  TRY(TSSetConvergedReason(stepper->ts, TS_CONVERGED_ITERATING));
+  TRY(TSStep(stepper->ts));
+  TRY(SNESGetConvergedReason(stepper->snes, reason));
+  TRY(SNESGetIterationNumber(stepper->snes, &count));
+  *iterations += (int)count;
+  if (stepper->minimizer && *reason > 0) return 0;
+  TRY(SNESGetSolution(stepper->snes, &last));
+  return VecCopy(last, stepper->x);
+}
+
+// PETSc's methods need not ask test_newton: ksponly never does, and -snes_convergence_test replaces it. So what they
+// return is judged anew, and one that has stopped short goes on from there.
+static Status run_petsc_method(Stepper *stepper, const Step *step, int *iterations, SNESConvergedReason *reason) {
+  Verdict verdict;
+  TRY(judge_anew(stepper, &verdict)); // the first verdict of a step sets its tolerance
+  for (*reason = SNES_CONVERGED_ITERATING; *reason == SNES_CONVERGED_ITERATING;) {
+    const int before = *iterations;
+    SNESConvergedReason claimed = SNES_CONVERGED_ITERATING;
+    TRY(run_method(stepper, step, iterations, &claimed));
+    TRY(judge_anew(stepper, &verdict));
+    TRY(decide(stepper, *iterations, &verdict, reason));
+    const bool stuck = claimed < 0 || *iterations == before;
+    if (*reason > 0 || !stuck) continue;
+    *reason = verdict.acceptable ? SNES_CONVERGED_SNORM_RELATIVE : claimed < 0 ? claimed : SNES_DIVERGED_MAX_IT;
+  }
+  return 0;
+}
+
 static Status solve_step(Stepper *stepper, const Step *step, const State *state, StepResult *result,
                          SolverCounts *counts) {
   Equations *equations = stepper->equations;
   Functional *functional = equations->functional;
   SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
-  PetscInt iterations = 0;
+  int iterations = 0;
   equations->evaluations = stepper->tangent->updates = stepper->tangent->solves = 0;
   TRY(functional_begin_step(functional, step->stage, state, step->end, step->length));
   double expected_change = 0;
   TRY(guess_solution(equations, step, state, stepper->minimizer ? &stepper->predictor : NULL, stepper->work, stepper->x,
                      stepper->residual, &expected_change));
   equations_begin_step(equations, step_tolerance(functional->device, step), expected_change);
-  TRY(TSSetTime(stepper->ts, step->end - step->length));
-  TRY(TSSetTimeStep(stepper->ts, step->length > 0 ? step->length : 1));
-  TRY(TSSetConvergedReason(stepper->ts, TS_CONVERGED_ITERATING));
-  TRY(TSStep(stepper->ts));
-  TRY(SNESGetConvergedReason(stepper->snes, &reason));
-  TRY(SNESGetIterationNumber(stepper->snes, &iterations));
+  TRY((stepper->minimizer ? run_method : run_petsc_method)(stepper, step, &iterations, &reason));
   counts->iterations += (double)iterations;
   counts->evaluations += (double)equations->evaluations;
   counts->factorizations += (double)stepper->tangent->updates;
@@ -272,7 +283,7 @@ static Status solve_step(Stepper *stepper, const Step *step, const State *state,
   *result = (StepResult){reason > 0             ? STEP_SOLVED
                          : stepper->interrupted ? STEP_INTERRUPTED
                                                 : STEP_FAILED,
-                         .iterations = (int)iterations};
+                         .iterations = iterations};
   if (reason <= 0) return explain_failure(stepper, reason, result);
   TRY(functional_place(functional, equations->unknowns, stepper->x));
   TRY(functional_moved_charge(functional, stepper->work, stepper->moved));

@@ -29,7 +29,6 @@ Status stepper_create(Arena *arena, const Device *device, const Stage *stage, un
 Status stepper_adopt(Stepper *stepper, const Stage *stage, bool *suits); // if not, the stage needs a new stepper
 Status stepper_choose(const Device *device, const Stage *stage, const Unknowns *unknowns, Choice *choice);
 const Equations *stepper_equations(const Stepper *stepper);
-Status stepper_check_options(void);
 
 typedef struct {
   const Stage *stage;

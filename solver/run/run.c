@@ -1,3 +1,4 @@
+#include "solver/phase_field/petsc_options.h"
 #include "solver/run/checkpoint.h"
 #include "solver/run/run_state.h"
 #include "solver/run/start.h"
@@ -224,7 +225,7 @@ static Status wind_up(Run *run, Status status) {
 // The start is read before the folder is touched. A run that resumes can do without the run that it started from.
 Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options) {
   Device *device = NULL;
-  TRY(stepper_check_options());
+  TRY(petsc_options_check());
   TRY(device_create(arena, comm, input, &device));
   Run *run = NEW(arena, Run, 1);
   *run = (Run){arena,

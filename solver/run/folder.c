@@ -101,12 +101,17 @@ Status run_open_folder(Run *run, FolderState *state) {
   const json_t *summary = json_in_arena(run->arena, earlier ? json_loads(earlier, 0, NULL) : NULL);
   if (!strcmp(json_text_at(summary, "outcome"), "finished")) {
     progress_say(&run->progress, "This run is finished already; add --overwrite to run it again.");
+    warnings_repeat(&run->progress, summary);
     run_print_results(&run->progress, summary, run->options->folder);
     return *state = FOLDER_FINISHED, 0;
   }
   const json_t *start = json_object_get(json_object_get(summary, "case"), "initial.from");
   if (start) json_object_set_new(run->fingerprint, "initial.from", json_deep_copy(start));
   if (summary) TRY(resume(run, &resumed));
+  if (resumed) { // they still hold for the steps so far
+    warnings_repeat(&run->progress, summary);
+    json_array_extend(run->warnings.texts, json_object_get(summary, "warnings"));
+  }
   *state = resumed ? FOLDER_RESUMED : FOLDER_FRESH;
   run->earlier_seconds = run->position.seconds;
   run->checkpoint_step = resumed ? run->position.step : -1;

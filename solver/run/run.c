@@ -1,3 +1,4 @@
+#include "solver/analysis/review.h"
 #include "solver/phase_field/petsc_options.h"
 #include "solver/run/checkpoint.h"
 #include "solver/run/run_state.h"
@@ -137,6 +138,12 @@ double run_share_done(const Run *run) {
 static Status warn_of_unused_options(Run *run) {
   PetscInt count = 0;
   char **names = NULL, **values = NULL;
+  const char *tolerance = NULL;
+  if (!run->motion) TRY(petsc_options_find_tolerance(&tolerance));
+  if (tolerance)
+    progress_say(&run->progress,
+                 "Warning: %s does not decide when a step is solved. Its true residual does; set solver.tolerance.",
+                 tolerance);
   TRY(PetscOptionsLeftGet(NULL, &count, &names, &values));
   for (int k = 0; k < count; k++)
     if (strncmp(names[k], "options_", 8) != 0 && strncmp(names[k], "log_", 4) != 0)
@@ -238,6 +245,7 @@ Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions
                state_create(arena, device),
                position_create(arena),
                .progress = progress_create(parallel_rank(comm) != 0, 0)};
+  run->warnings = warnings_create(arena, &run->progress);
   const Status start_status = start_read(arena, device, &run->state, &run->start_record, run->fingerprint);
   const char **checkpoints = NULL;
   int count = 0;
@@ -257,6 +265,7 @@ Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions
                  run->position.step);
   else
     run_announce(&run->progress, device, options->folder);
+  TRY(review_case(device, run->motion ? motion_system(run->motion) : NULL, &run->warnings));
   run->progress = progress_create(!run->root, run_share_done(run));
   const Status status = folder == FOLDER_FRESH ? start(run) : 0;
   return wind_up(run, status ? status : advance(run));

@@ -7,6 +7,7 @@
 #include "solver/run/description.h"
 #include "solver/run/run.h"
 #include "solver/run/schedule.h"
+#include "solver/run/warnings.h"
 
 // How far the run has come. Beside the State, this is all that a checkpoint holds.
 typedef struct {
@@ -37,6 +38,7 @@ typedef struct {
   State state;
   Position position;
   Progress progress;
+  Warnings warnings;
   const char *stop_reason;
   bool has_stepped;     // since this process began
   json_t *start_record; // the position of the run that this one starts from

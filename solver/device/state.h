@@ -10,11 +10,13 @@ typedef struct {
   double *reference;  // per slot, at the start of the stage
   double *moved;      // q per node, at its primary copy and zero at the others
   double *moved_rate; // like `moved`
-  double *injected;   // per electrode: the q of its own slot, from the current through its contact
+  double *injected;   // per electrode: the q of its own slot, as from the current through its contact
   double *delivered;  // per electrode: charge + leaked
   CircuitState circuit;
   int track_count;
-  double **tracks; // per slot: the rates and integrals that a linear transient carries along
+  double **tracks;         // per slot: the rates and integrals that a linear transient carries along
+  double noise_offset;     // the stream of thermal noise that the first stage draws; 0 unless the run continues another
+  bool lacks_moved_charge; // `moved` is unknown, as in the linear transients that the first release has stored
 } State;
 
 // AUXILIARY is the method's own acceleration. After these comes a track for each region whose law lags.

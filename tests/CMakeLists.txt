@@ -29,3 +29,7 @@ if(FERROGEN_SANITIZE)
   add_executable(fuzz)
   target_link_libraries(fuzz PRIVATE fuzz_readers -fsanitize=fuzzer)
 endif()
+
+# Preloaded into the program to make it fail where it relies on what PETSc does not promise.
+add_library(strict_petsc MODULE faults/strict_petsc.c)
+target_link_libraries(strict_petsc PRIVATE PkgConfig::PETSC MPI::MPI_C ${CMAKE_DL_LIBS})

@@ -9,20 +9,28 @@ typedef struct {
   double *open_omegas; // not a number where none was found
 } Pairs;
 
+// Sets the system's work vector to the mode's momentum, and finds its mass.
+static Status weigh_mode(const System *system, Vec shape, double *mass) {
+  TRY(part_apply(&system->parts[INERTIA], shape, system->work));
+  TRY(VecPointwiseMult(system->work, system->work, system->mechanical));
+  return VecDot(system->work, shape, mass);
+}
+
 // The squared cosine between two modes, in the measure of their mass.
 static Status find_overlaps(const System *system, const Pairs *pairs, const Mode *open, int open_count,
                             double *overlaps) {
   Vec shapes[open_count + 1];
-  double sizes[open_count + 1], products[open_count + 1];
-  for (int k = 0; k < open_count; k++) shapes[k] = open[k].shape;
-  for (int k = -open_count; k < pairs->count; k++) {
-    shapes[open_count] = k < 0 ? open[k + open_count].shape : pairs->shorted[k].shape;
-    TRY(part_apply(&system->parts[INERTIA], shapes[open_count], system->work));
-    TRY(VecPointwiseMult(system->work, system->work, system->mechanical));
-    TRY(VecMDot(system->work, open_count + 1, shapes, products));
-    if (k < 0) sizes[k + open_count] = products[open_count];
-    for (int j = 0; j < open_count && k >= 0; j++)
-      overlaps[k * open_count + j] = products[j] * products[j] / (sizes[j] * products[open_count]);
+  double masses[open_count + 1];
+  double products[open_count + 1];
+  for (int j = 0; j < open_count; j++) {
+    shapes[j] = open[j].shape;
+    TRY(weigh_mode(system, shapes[j], &masses[j]));
+  }
+  for (int k = 0; k < pairs->count; k++) {
+    double mass = 0;
+    TRY(weigh_mode(system, pairs->shorted[k].shape, &mass));
+    TRY(VecMDot(system->work, open_count, shapes, products));
+    for (int j = 0; j < open_count; j++) overlaps[k * open_count + j] = products[j] * products[j] / (masses[j] * mass);
   }
   return 0;
 }

@@ -32,12 +32,10 @@ double modal_damping_ratio(const Case *input) {
 Status modal_damping_add(System *system, const Mode *modes, int count) {
   const double ratio = modal_damping_ratio(system->device->input);
   for (const Mode *mode = modes; mode < modes + count && ratio > 0; mode++) {
-    Vec momentum = NULL;
     if (mode->omega == 0) continue;
-    TRY(system_create_vector(system->arena, system, &momentum));
-    TRY(part_apply(&system->parts[INERTIA], mode->shape, momentum));
-    system_add_rank(system, system_part(system, (RateLaw){1}, DAMPING, false), 2 * ratio * mode->omega * system->energy,
-                    momentum);
+    TRY(part_apply(&system->parts[INERTIA], mode->shape, system->work));
+    TRY(system_add_rank(system, system_part(system, (RateLaw){1}, DAMPING, false),
+                        2 * ratio * mode->omega * system->energy, system->work));
   }
   return 0;
 }

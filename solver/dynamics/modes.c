@@ -6,6 +6,7 @@
 #include "solver/device/free_modes.h"
 #include "solver/run/stop.h"
 #include "support/dense.h"
+#include "support/parallel.h"
 
 #include <slepceps.h>
 #include <stdlib.h>
@@ -282,17 +283,35 @@ static Status begin_basis(ModeFinder *finder) {
   return 0;
 }
 
-static Status measure_rows(ModeFinder *finder) {
+// Counts the rows that have a mass, and finds the highest ω of any one of them. The loop is our own, since PETSc's
+// versions differ in what they make of a division by zero.
+static Status measure_masses(ModeFinder *finder) {
   const System *system = finder->system;
+  const double *stiffnesses = NULL;
+  const double *masses = NULL;
   double massive = 0;
+  double highest = 0; // of ω²
   TRY(MatGetDiagonal(system->parts[STIFFNESS].matrix, finder->spare));
   TRY(MatGetDiagonal(system->parts[INERTIA].matrix, system->work));
   TRY(VecPointwiseMult(system->work, system->work, system->free));
-  TRY(VecPointwiseDivide(finder->spare, finder->spare, system->work)); // which is 0 where that is
-  TRY(VecNorm(finder->spare, NORM_INFINITY, &finder->top));
-  TRY(VecPointwiseDivide(system->work, system->work, system->work));
-  TRY(VecSum(system->work, &massive));
-  finder->massive = (int)massive, finder->top = finder->top > 0 ? sqrt(finder->top) : 1;
+  TRY(VecGetArrayRead(finder->spare, &stiffnesses));
+  TRY(VecGetArrayRead(system->work, &masses));
+  for (int row = 0; row < system->unknowns->owned; row++) {
+    if (masses[row] == 0) continue;
+    massive++;
+    highest = fmax(highest, fabs(stiffnesses[row] / masses[row]));
+  }
+  TRY(VecRestoreArrayRead(system->work, &masses));
+  TRY(VecRestoreArrayRead(finder->spare, &stiffnesses));
+  TRY(parallel_reduce(system->device->comm, MPI_SUM, &massive, 1));
+  TRY(parallel_reduce(system->device->comm, MPI_MAX, &highest, 1));
+  finder->massive = (int)massive;
+  finder->top = highest > 0 ? sqrt(highest) : 1;
+  return 0;
+}
+
+static Status mark_fluid_rows(ModeFinder *finder) {
+  const System *system = finder->system;
   if (!wetting(system)) return 0;
   TRY(system_create_vector(finder->arena, system, &finder->fluid));
   TRY(VecPointwiseMult(finder->fluid, system->mechanical, system->mechanical));
@@ -318,7 +337,8 @@ Status mode_finder_create(Arena *arena, System *system, double near, ModeFinder 
   REQUIRE_AT(near == 0 || !wetting(system), setting_member(analysis, "near"),
              "with a fluid, only the lowest modes can be found");
   TRY(system_create_vector(arena, system, &finder->spare));
-  TRY(measure_rows(finder));
+  TRY(measure_masses(finder));
+  TRY(mark_fluid_rows(finder));
   finder->shift = near > 0 ? -near * near * (1 + 1e-7)
                            : pow(finder->massive <= MOST_DENSE_MODES ? 0.1 * finder->top : low_rate(finder), 2);
   TRY(factor_at(finder, finder->shift, &finder->multiport));

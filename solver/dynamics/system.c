@@ -8,7 +8,8 @@
 #include <string.h>
 
 Status system_create_vector(Arena *arena, const System *system, Vec *vector) {
-  return unknowns_create_vector(arena, system->unknowns, vector);
+  TRY(unknowns_create_vector(arena, system->unknowns, vector));
+  return VecZeroEntries(*vector);
 }
 
 Part *system_part(System *system, RateLaw law, Role role, bool of_fluid) {
@@ -28,10 +29,15 @@ Status system_add_matrix(System *system, Part *part, Mat matrix) {
   return MatDestroy(&matrix);
 }
 
-void system_add_rank(System *system, Part *part, double weight, Vec vector) {
+// Each term has a vector of its own: from PETSc 3.21 on, VecMDot is wrong for a list that names one vector twice.
+Status system_add_rank(System *system, Part *part, double weight, Vec vector) {
   int count = part->rank;
-  APPEND(system->arena, part->vectors, count, vector);
+  Vec copy = NULL;
+  TRY(system_create_vector(system->arena, system, &copy));
+  TRY(VecCopy(vector, copy));
+  APPEND(system->arena, part->vectors, count, copy);
   APPEND(system->arena, part->weights, part->rank, weight);
+  return 0;
 }
 
 Status part_apply(const Part *part, Vec x, Vec product) {
@@ -195,7 +201,8 @@ static Status attach_to_point(System *system, int w) {
       REQUIRE_AT(device->free_modes[m].field != DISPLACEMENT, point->source,
                  "without inertia, a body with a spring needs supports against %s",
                  free_mode_description(system->arena, &device->free_modes[m]));
-    system_add_rank(system, system_part(system, (RateLaw){power}, roles[power], false), value * system->energy, port);
+    TRY(system_add_rank(system, system_part(system, (RateLaw){power}, roles[power], false), value * system->energy,
+                        port));
     for (int i = 0; i < device->layout.dimension && roles[power] == INERTIA; i++)
       TRY(VecAXPY(system->base_loads[i], -value * system->headings[w][i], port));
   }

@@ -48,11 +48,11 @@ typedef struct {
 } System;
 
 Status system_create(Arena *arena, const Device *device, Background background, System **system);
-Status system_create_vector(Arena *arena, const System *system, Vec *vector);
+Status system_create_vector(Arena *arena, const System *system, Vec *vector); // of zeros
 
 Part *system_part(System *system, RateLaw law, Role role, bool of_fluid); // finds or adds it; valid until the next call
 Status system_add_matrix(System *system, Part *part, Mat matrix);         // which it takes over
-void system_add_rank(System *system, Part *part, double weight, Vec vector);
+Status system_add_rank(System *system, Part *part, double weight, Vec vector); // which it copies
 
 Status part_apply(const Part *part, Vec x, Vec product);
 Status system_subtract(const System *system, const double *weights, Vec x, Vec sum);           // Σ weight × part × x

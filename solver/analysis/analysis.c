@@ -12,7 +12,7 @@ static Status check_composite(const Device *device) {
   for (const Region *region = device->regions; region < device->regions + device->region_count; region++) {
     if (device->input->ferroelectric || material_is_fluid(region->material)) continue;
     REQUIRE_AT(region->law.has[POTENTIAL] == device->has[POTENTIAL], region->material->region,
-               "for effective constants, each solid needs a \"permittivity\"; give a metal a large one");
+               "for effective constants, each solid but a metal needs a \"permittivity\"");
     REQUIRE_AT(region->law.has[DISPLACEMENT] == device->has[DISPLACEMENT], region->material->region,
                "for effective constants, each region needs elastic constants; give a pore a small modulus");
   }

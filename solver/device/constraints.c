@@ -1,4 +1,5 @@
 // Periodic sides, supports and electrodes, as facts about the nodes of the whole mesh.
+#include "solver/device/conductors.h"
 #include "solver/device/free_modes.h"
 #include "solver/device/misfit.h"
 #include "solver/phase_field/contacts.h"
@@ -121,7 +122,7 @@ static Status apply_electrode(Device *device, const Mesh *whole, const Setting *
     }
     found++;
   }
-  REQUIRE_AT(found, entry, "\"%s\" touches no ferroelectric or dielectric region", entry->text);
+  REQUIRE_AT(found || conductors_border(device, whole, boundary), entry, "\"%s\" touches no ferroelectric or dielectric region", entry->text);
   APPEND(device->arena, device->electrodes, device->electrode_count, electrode);
   return 0;
 }
@@ -137,6 +138,7 @@ static Status find_facts(Arena *scratch, Device *device, Mesh *whole, NodeFacts 
   FOR_EACH_SETTING(support, case_group(device->input, "supports")) TRY(apply_support(whole, support, nodes));
   FOR_EACH_SETTING(entry, case_group(device->input, "electrodes")) TRY(apply_electrode(device, whole, entry, nodes));
   TRY(contacts_read(device));
+  TRY(conductors_join(scratch, device, whole, nodes));
   TRY(acoustics_constrain(device, whole, nodes));
   hold_axis(whole, nodes);
   for (int n = 0; n < whole->node_count; n++)

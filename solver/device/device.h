@@ -18,6 +18,7 @@ typedef struct {
   bool outside;          // in an absorber, or on a boundary that lets sound out
   int touching;          // the electrode that the node lies on
   int electrode;         // the same if that is ideal, and gives it its potential
+  int conductor;         // on a metal that floats: the node of the whole mesh whose potential it shares; else NONE
   int body[FIELD_COUNT]; // the connected piece of each field
   double support[3];     // in m
 } NodeFacts;
@@ -28,6 +29,7 @@ typedef struct {
   const ContactLaw *contact; // NULL if it is ideal
   int slot;                  // its potential
   int body;
+  int metal; // electrodes that a metal joins have the same number here; 0 in a device without metal
   double lower[3], upper[3]; // its bounding box
 } Electrode;
 

@@ -32,6 +32,8 @@ static void label_bodies(Arena *scratch, Device *device, const Mesh *whole, Fiel
     if (nodes[n].touching != NONE) electrode_node[nodes[n].touching] = n;
   for (int n = 0; n < whole->node_count && field == POTENTIAL; n++)
     if (nodes[n].touching != NONE) set_unite(parent, n, electrode_node[nodes[n].touching]);
+  for (int n = 0; n < whole->node_count && field == POTENTIAL; n++)
+    if (nodes[n].conductor != NONE) set_unite(parent, n, nodes[n].conductor);
   const unsigned components = layout_components(&device->layout, field);
   for (int n = 0; n < whole->node_count; n++)
     nodes[n].body[field] = nodes[whole->partner[n]].components & components ? set_find(parent, n) : NONE;
@@ -118,7 +120,8 @@ static void find_potential_mode(Device *device, const Mesh *whole, int body, Nod
     if (device->electrodes[e].body == body) return;
   double count = 0;
   for (int n = 0; n < whole->node_count; n++) count += nodes[n].body[POTENTIAL] == body;
-  nodes[body].held |= 1U << device->layout.potential;
+  for (int n = 0; n < whole->node_count; n++)
+    if (n == body || nodes[n].conductor == body) nodes[n].held |= 1U << device->layout.potential;
   APPEND(device->arena, device->free_modes, device->free_mode_count,
          ((FreeMode){POTENTIAL, body, .radius = 1, .amplitude = {1 / sqrt(count)}}));
 }

@@ -1,12 +1,18 @@
 // A device without a mesh: a reduced model or a stack. It has extra slots only, and its units are SI but for the
 // voltage.
-#include "solver/device/device.h"
+#include "solver/device/stack_chains.h"
 
 #include <string.h>
 
-static int add_electrode(Device *device, const char *name) {
-  for (int e = 0; e < device->electrode_count; e++)
+static int electrode_named(const Device *device, const char *name) {
+  for (int e = 0; e < device->electrode_count && name; e++)
     if (!strcmp(device->electrodes[e].name, name)) return e;
+  return NONE;
+}
+
+static int add_electrode(Device *device, const char *name) {
+  const int known = electrode_named(device, name);
+  if (known != NONE) return known;
   APPEND(device->arena, device->electrodes, device->electrode_count, ((Electrode){name, NONE}));
   return device->electrode_count - 1;
 }
@@ -47,19 +53,39 @@ const char *stack_face_name(const Setting *layer, int end) {
   return own ? own : setting_text(neighbour, end ? "bottom" : "top");
 }
 
+// Marks the electrodes that lie on one run of metal layers.
+static Status join_through_metals(Device *device, const Setting *layers) {
+  int *groups = NEW(device->arena, int, device->electrode_count);
+  int touched = NONE; // by the present run
+  for (int e = 0; e < device->electrode_count; e++) groups[e] = e;
+  FOR_EACH_SETTING(layer, layers) {
+    const Material *material = NULL;
+    TRY(case_find_material(device->input, setting_member(layer, "name"), &material));
+    if (!material->is_conductor) touched = NONE;
+    for (int end = 0; end < 2 && material->is_conductor; end++) {
+      const int e = electrode_named(device, stack_face_name(layer, end));
+      if (e == NONE) continue;
+      if (touched != NONE) set_unite(groups, touched, e);
+      touched = e;
+    }
+  }
+  for (int e = 0; e < device->electrode_count; e++) device->electrodes[e].metal = 1 + set_find(groups, e);
+  return 0;
+}
+
 // The layers between electrodes join them to bodies.
 static Status read_stack(Device *device, const Setting *group) {
   const Setting *layers = setting_member(group, "layers");
   int *bodies = NEW(device->arena, int, 2 * layers->count);
+  ChainLink *links = NULL;
+  TRY(stack_chains_find(device->arena, device->input, &links));
   for (int k = 0; k < 2 * layers->count; k++) bodies[k] = k;
-  FOR_EACH_SETTING(layer, layers) {
-    const Material *material = NULL;
-    TRY(case_find_material(device->input, setting_member(layer, "name"), &material));
-    const char *lower = stack_face_name(layer, 0), *upper = stack_face_name(layer, 1);
-    if (!lower || !upper || !material->linear.dielectric) continue;
-    const int first = add_electrode(device, lower);
-    set_unite(bodies, first, add_electrode(device, upper));
+  for (const ChainLink *link = links; link < links + layers->count; link++) {
+    if (!link->ends[0]) continue;
+    const int first = add_electrode(device, link->ends[0]);
+    set_unite(bodies, first, add_electrode(device, link->ends[1]));
   }
+  TRY(join_through_metals(device, layers));
   REQUIRE_AT(device->electrode_count > 1, layers,
              "no piezoelectric layer has names for its \"bottom\" and its \"top\", which are its electrodes");
   for (int e = 0; e < device->electrode_count; e++) device->electrodes[e].body = set_find(bodies, e);

@@ -1,7 +1,7 @@
 // From the regions of a case to laws on the mesh: materials, grains, orientations, and constants that vary in space.
 #include "meshes/voronoi.h"
 #include "physics/crystal.h"
-#include "solver/device/device.h"
+#include "solver/device/conductors.h"
 #include "support/parallel.h"
 #include "support/random.h"
 
@@ -42,9 +42,9 @@ Status regions_assign(Device *device, Mesh *whole) {
     int r = 0;
     TRY(find_region(whole, entry, entry->name, &r));
     REQUIRE_AT(!device->regions[r].material, entry, "this region has a material already, by its other name");
-    for (Field field = 0; field < FIELD_COUNT; field++) device->has[field] |= material->medium.has[field];
-    device->regions[r].medium = material->medium;
-    device->regions[r].material = material++;
+    device->regions[r].material = conductors_stand_in(device, material++);
+    device->regions[r].medium = device->regions[r].material->medium;
+    for (Field field = 0; field < FIELD_COUNT; field++) device->has[field] |= device->regions[r].medium.has[field];
     TRY_ON_ROOT(device->comm, find_typical_constants(whole, r, &device->regions[r]));
     TRY(parallel_share(device->comm, device->regions[r].medium.constant, sizeof material->medium.constant));
   }

@@ -1,4 +1,5 @@
 // From the stages of a case to loads on the parts of the device.
+#include "solver/device/conductors.h"
 #include "solver/phase_field/ports.h"
 
 #include <string.h>
@@ -108,6 +109,7 @@ Status stages_read(Device *device, const Mesh *whole, const NodeFacts *nodes) {
     stage.until_periodic = setting_number(source, "until_periodic", 0);
     TRY(read_drives(device, &stage));
     TRY(ports_wire_stage(device, &stage));
+    TRY(conductors_check_stage(device, &stage));
     TRY(read_eigenstrains(device, whole, &stage));
     TRY(read_tractions(device, whole, nodes, &stage));
     TRY(read_sources(device, whole, &stage));

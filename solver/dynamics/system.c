@@ -1,5 +1,6 @@
 #include "solver/dynamics/system.h"
 
+#include "solver/device/conductors.h"
 #include "solver/device/free_modes.h"
 #include "solver/device/sources.h"
 #include "support/parallel.h"
@@ -122,6 +123,7 @@ static Status create_unknowns(System *system) {
     if (node->electrode != NONE)
       keys[device_slot(device, n, device->layout.potential)] = keys[device->electrodes[node->electrode].slot];
   }
+  conductors_tie(device, keys);
   return unknowns_create(system->arena, space, (1U << count) - 1, keys, &system->unknowns);
 }
 

@@ -24,8 +24,15 @@ static const char *const crystal_keys[] = {"coefficients", "orientation"};
 static const char *const plain_names[] = {"dielectric", "air", "elastic", "fluid"};
 static const char *const shelves[] = {"configs/materials", "configs/materials/linear"};
 static const char *const electric_keys[] = {
-    "permittivity", "conductivity",    "sclc_coefficient",     "poole_frenkel_conductivity",
+    "permittivity", "sclc_coefficient",     "poole_frenkel_conductivity",
     "space_charge", "dielectric_loss", "dielectric_relaxation"};
+
+// A dielectric counts as an ideal conductor, in the analyses that have no conduction, if it screens a field within
+// this time ε/σ in s. That is far below the period of any sound.
+static const double INSTANT_SCREENING = 1e-12;
+
+// The conductivity in S/m at which the vacuum's permittivity does that, about. A solid without a permittivity needs it.
+static const double LEAST_METAL_CONDUCTIVITY = 10;
 
 typedef struct {
   const Setting *coefficients;
@@ -216,10 +223,37 @@ static Status read_ferroelectric(Scope *scope, Setting *region, const Setting *d
                   "a ferroelectric's elastic constants are part of its energy"));
   TRY(inherit(scope, region, definition, "permittivity"));
   TRY(inherit(scope, region, definition, "inverse_mobility"));
+  TRY(inherit(scope, region, definition, "conductivity"));
   if (!setting_member(region, "cubic_gradient")) TRY(inherit(scope, region, definition, "gradient"));
   if (!setting_member(region, "gradient")) TRY(inherit(scope, region, definition, "cubic_gradient"));
   REQUIRE_AT(setting_member(region, "gradient") || setting_member(region, "cubic_gradient"), region,
              "\"gradient\" is missing, and the material has none of its own");
+  return 0;
+}
+
+static bool has_own_permittivity(const Setting *definition) {
+  bool found = setting_member(definition, "permittivity") || setting_member(definition, "clamped_permittivity") ||
+               setting_member(definition, "free_permittivity");
+  FOR_EACH_SETTING(entry, setting_member(definition, "coefficients")) {
+    found |= !strncmp(entry->name, "clamped", strlen("clamped")) || !strncmp(entry->name, "free", strlen("free"));
+  }
+  return found;
+}
+
+// A conductivity beside a permittivity is leakage. Without one, it makes a solid an ideal conductor; a metal stays one
+// where its region adds only a permittivity.
+static Status read_conductor(Scope *scope, Setting *region, const Setting *definition, Material *material) {
+  if (has_own_permittivity(definition)) return region ? inherit(scope, region, definition, "conductivity") : 0;
+  const Setting *own = setting_member(region, "conductivity");
+  const Setting *given = own ? own : setting_member(definition, "conductivity");
+  if (!given || (own && material->linear.dielectric)) return 0;
+  const bool varies = given->formula && formula_varies(given->formula);
+  REQUIRE_AT(!varies && material->linear.elastic && (given->number == 0 || given->number >= LEAST_METAL_CONDUCTIVITY),
+             given,
+             "without a \"permittivity\" this makes a solid an ideal conductor, and must be a constant of at least %g "
+             "S/m, or 0. For leakage, use a \"dielectric\" with a \"permittivity\"",
+             LEAST_METAL_CONDUCTIVITY);
+  material->is_conductor = given->number > 0;
   return 0;
 }
 
@@ -234,6 +268,7 @@ static Status read_linear(Scope *scope, Setting *region, const Setting *definiti
   if (!linear->dielectric)
     TRY(refuse_keys(region, electric_keys, COUNT_OF(electric_keys),
                     "this material carries no potential; give it a \"permittivity\""));
+  TRY(read_conductor(scope, region, definition, material));
   REQUIRE_AT(!setting_member(region, "absorber") || material_is_fluid(material), setting_member(region, "absorber"),
              "only a fluid can be an absorber");
   medium->has[POTENTIAL] = linear->dielectric, medium->has[DISPLACEMENT] = linear->elastic;
@@ -278,11 +313,23 @@ static const char *plain_name(const Setting *region) {
 
 bool material_is_air(const Setting *region) { return plain_name(region) && !strcmp(plain_name(region), "air"); }
 
+static bool screens_at_once(const Material *material) {
+  const Setting *analysis = setting_member(material->region->parent->parent, "analysis");
+  const double *constant = material->medium.constant;
+  const bool lacks_conduction = setting_is(analysis, "type", "static") || setting_is(analysis, "type", "modal") ||
+                                setting_is(analysis, "type", "effective");
+  return lacks_conduction && material->linear.dielectric && !material->varying[PERMITTIVITY] &&
+         VACUUM_PERMITTIVITY * constant[PERMITTIVITY] < INSTANT_SCREENING * constant[STRENGTH + OHMIC];
+}
+
 Status material_of_region(Scope *scope, Setting *region, bool audible, Material *material) {
   *material = (Material){.region = region};
   const char *plain = audible && material_is_air(region) ? NULL : plain_name(region);
   TRY(plain ? read_plain(scope, region, plain, material) : read_defined(scope, region, material));
-  return read_constants(region, material);
+  TRY(read_constants(region, material));
+  material->is_conductor |= screens_at_once(material);
+  if (material->is_conductor) material->medium.constant[STRENGTH + OHMIC] = 0; // it has no field inside
+  return 0;
 }
 
 Status material_read(Arena *arena, const char *name, Material *material) {

@@ -118,7 +118,9 @@ static void add_layer(Buffer *out, const Stack *stack, int l, double omega, cons
   buffer_format(out, "* layer %d\nVa%d f%d a%d 0\nVb%d f%d b%d 0\n", n, n, l, n, n, n, n);
   add_line(out, &layer, n, omega, shield);
   if (electrodes[0] == NONE) return;
-  const char *lower = pins[electrodes[0]], *upper = pins[electrodes[1]];
+  const ChainLink *link = &stack->layers[l].link; // the faces within a chain are inner nodes
+  const char *lower = link->first == l ? pins[electrodes[0]] : arena_format(out->arena, "j%d", n);
+  const char *upper = link->next == NONE ? pins[electrodes[1]] : arena_format(out->arena, "j%d", link->next + 1);
   buffer_format(out, "C%d %s d%d %.12g\nRd%d %s d%d %.12g\n", n, upper, n, capacitance, n, upper, n, leak);
   buffer_format(out, "Es%d %s 0 %s d%d %.12g\nEu%d d%d %s u%d 0 1\n", n, shield, upper, n, -ratio, n, n, lower, n);
   buffer_format(out, "Fa%d 0 u%d Va%d %.12g\nFb%d 0 u%d Vb%d %.12g\n", n, n, n, -ratio, n, n, n, -ratio);

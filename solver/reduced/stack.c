@@ -33,8 +33,8 @@ Layer stack_layer(const Stack *stack, int index, double complex rate) {
                  medium->dielectric ? permittivity * stack->area / layer->thickness : 1};
 }
 
-static Status read_layer(const Device *device, const Setting *group, StackLayer *layer) {
-  *layer = (StackLayer){NULL, setting_number(group, "thickness", 0), 1, {NONE, NONE}};
+static Status read_layer(const Device *device, const Setting *group, const ChainLink *link, StackLayer *layer) {
+  *layer = (StackLayer){NULL, setting_number(group, "thickness", 0), 1, {NONE, NONE}, *link};
   TRY(case_find_material(device->input, setting_member(group, "name"), &layer->material));
   const Setting *region = layer->material->region, *poling = setting_member(region, "poling");
   const char *word = setting_count(poling) == 1 ? poling->first->text : poling ? "" : "up";
@@ -45,9 +45,8 @@ static Status read_layer(const Device *device, const Setting *group, StackLayer 
              region, "a stack's layer needs a density and a stiffness");
   REQUIRE_AT(!setting_member(group, "x") && !setting_member(group, "y"), group, "all layers of a stack have its area");
   layer->sign = strcmp(word, "up") ? -1 : 1;
-  for (int end = 0;
-       end < 2 && stack_face_name(group, 0) && stack_face_name(group, 1) && layer->material->linear.dielectric; end++)
-    TRY(find_electrode(device, group, stack_face_name(group, end), &layer->electrodes[end]));
+  for (int end = 0; end < 2 && link->ends[end]; end++)
+    TRY(find_electrode(device, group, link->ends[end], &layer->electrodes[end]));
   return 0;
 }
 
@@ -68,7 +67,12 @@ Status stack_create(Arena *arena, const Device *device, Stack **result) {
                    NEW(arena, StackLayer, layers->count),
                    .matrix = NEW(arena, double complex, size *size),
                    .sides = NEW(arena, double complex, size *(device->electrode_count + 2))};
-  FOR_EACH_SETTING(layer, layers) TRY(read_layer(device, layer, &stack->layers[stack->count++]));
+  ChainLink *links = NULL;
+  TRY(stack_chains_find(arena, device->input, &links));
+  FOR_EACH_SETTING(layer, layers) {
+    TRY(read_layer(device, layer, &links[stack->count], &stack->layers[stack->count]));
+    stack->count++;
+  }
   for (Face face = BACK; face <= FRONT; face++) {
     const Setting *beyond = setting_member(group, face == BACK ? "back" : "front");
     const Material *material = NULL;
@@ -82,21 +86,23 @@ Status stack_create(Arena *arena, const Device *device, Stack **result) {
 }
 
 // The unknowns are the velocities of the faces, each followed by the current of the layer above it. The rows are the
-// forces on the faces and the layers' voltages.
+// forces on the faces and the layers' voltages. The layers of a chain share the current and the row of its first.
 static void fill_equations(Stack *stack, double complex rate, int size, int ports) {
   memset(stack->matrix, 0, (size_t)size * (size_t)size * sizeof *stack->matrix);
   memset(stack->sides, 0, (size_t)size * (size_t)ports * sizeof *stack->sides);
   for (int l = 0; l < stack->count; l++) {
-    const int *electrodes = stack->layers[l].electrodes, rows[3] = {2 * l, 2 * l + 2, 2 * l + 1},
-              used = electrodes[0] == NONE ? 2 : 3;
+    const int *electrodes = stack->layers[l].electrodes;
+    const int rows[3] = {2 * l, 2 * l + 2, 2 * stack->layers[l].link.first + 1};
+    const int used = electrodes[0] == NONE ? 2 : 3;
+    const bool has_own_current = used == 3 && stack->layers[l].link.first == l;
     const Layer layer = stack_layer(stack, l, rate);
     double complex z[3][3];
     layer_impedances(stack->model, &layer, rate, z);
     for (int k = 0; k < used * used; k++)
       stack->matrix[rows[k / used] * size + rows[k % used]] +=
           (k / used == 1 ? -1 : 1) * (k % used == 1 ? -1 : 1) * z[k / used][k % used];
-    if (used == 2) stack->matrix[rows[2] * (size + 1)] = 1;
-    for (int end = 0; end < 2 && used == 3; end++) stack->sides[rows[2] * ports + electrodes[end]] += end ? 1 : -1;
+    if (!has_own_current) stack->matrix[(2 * l + 1) * (size + 1)] = 1;
+    for (int end = 0; end < 2 && has_own_current; end++) stack->sides[rows[2] * ports + electrodes[end]] += end ? 1 : -1;
   }
   for (Face face = BACK; face <= FRONT; face++) {
     const Setting *point = stack->device->points[face].source;

@@ -3,14 +3,15 @@
 #pragma once
 
 #include "physics/line_models.h"
-#include "solver/device/device.h"
+#include "solver/device/stack_chains.h"
 
 typedef enum { BACK, FRONT } Face;
 
 typedef struct {
   const Material *material;
   double thickness, sign; // the second of its poling
-  int electrodes[2];      // NONE unless it has both
+  int electrodes[2];      // of its chain, or NONE
+  ChainLink link;
 } StackLayer;
 
 typedef struct {

@@ -24,6 +24,8 @@
 {"<material>.permittivity", KEY_QUANTITY, .range = POSITIVE, .only = "energy", .fallback = "1",
  .help = "The background ε_b."},
 {"<material>.permittivity", KEY_QUANTITY, .range = POSITIVE, .help = "Or that of an isotropic dielectric."},
+{"<material>.conductivity", KEY_QUANTITY, .unit = "S/m", .range = NOT_NEGATIVE,
+ .help = "Beside a permittivity, the Ohmic leakage. Without one it makes the solid a metal, an ideal conductor."},
 {"<material>.gradient", KEY_QUANTITY, .unit = "V m3/C", .range = POSITIVE, .help = "a₀."},
 {"<material>.cubic_gradient", KEY_QUANTITY, .list = true, .unit = "V m3/C", .help = "Or G11, G12, G44 and G44′."},
 {"<material>.inverse_mobility", KEY_QUANTITY, .unit = "ohm m", .range = POSITIVE, .fallback = "8.394115e7 ohm m",
@@ -35,6 +37,9 @@
 {"<material>.poisson_ratio", KEY_QUANTITY, .range = "(-1, 0.5)", .help = "Goes with it."},
 {"<material>.order", KEY_CHOICE, .choices = "ieee, ansys, abaqus",
  .help = "Of the indices 4, 5 and 6: 23, 13, 12 by default; 12, 23, 13; or 12, 13, 23."},
+{"<material>.polar_axis", KEY_CHOICE, .choices = "x, y, z",
+ .help = "The axis along which the constants are poled as they are written; by default z. They are turned so that "
+         "`poling` gives the direction of this axis."},
 {"<material>.stiffness", KEY_QUANTITY, .list = true, .unit = "Pa", .help = "cᴱ as 6 rows of 6."},
 {"<material>.compliance", KEY_QUANTITY, .list = true, .unit = "1/Pa", .help = "Or sᴱ."},
 {"<material>.piezoelectric_stress", KEY_QUANTITY, .list = true, .unit = "C/m2",

@@ -1,0 +1,13 @@
+// The electric paths through a stack. A chain is a run of dielectric layers in series between two named faces. The
+// faces within it have no name and float, with or without a metal on them; a metal's two faces are one.
+#pragma once
+
+#include "solver/device/device.h"
+
+typedef struct {
+  const char *ends[2]; // the electrodes of the layer's chain; NULL if it is in none
+  int first, next;     // the chain's lowest layer; the one above this layer, or NONE
+} ChainLink;
+
+// One per layer of the case's stack.
+Status stack_chains_find(Arena *arena, const Case *input, ChainLink **links);

@@ -83,6 +83,24 @@ Polynomial linear_elastic_energy(const LinearMatrix *matrix) {
   return energy;
 }
 
+// A field along the axis stretches, and a field across it shears in the plane of the two.
+int linear_polar_axis(const LinearMatrix *matrix) {
+  for (int axis = 0; axis < 3; axis++) {
+    double stretching = 0;
+    double foreign = 0;
+    for (int i = 0; i < 3; i++)
+      for (int v = 0; v < VOIGT_SIZE; v++) {
+        const double size = fabs(matrix->m[VOIGT_SIZE + i][v]);
+        if (i == axis && v < 3)
+          stretching += size;
+        else if (i == axis || v != voigt_index(i, axis))
+          foreign += size;
+      }
+    if (foreign < 0.01 * stretching) return axis; // the rest is the rounding of turned constants
+  }
+  return -1;
+}
+
 Rotation rotation_of_poling(int dimension, const double direction[3]) {
   const double *d = direction;
   if (dimension == 3) {

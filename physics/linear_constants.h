@@ -28,5 +28,8 @@ LinearMatrix linear_plane_stress(const LinearMatrix *matrix); // with σ_zz = σ
 void linear_set_isotropic(LinearMatrix *matrix, double youngs_modulus, double poisson_ratio);
 Polynomial linear_elastic_energy(const LinearMatrix *matrix); // ε:c:ε/2
 
+// The axis about which the piezoelectric constants have the pattern of a poled ceramic or film (mm2), or -1.
+int linear_polar_axis(const LinearMatrix *matrix);
+
 // Takes the crystal's z to a direction. In 2D its x stays in the plane.
 Rotation rotation_of_poling(int dimension, const double direction[3]);

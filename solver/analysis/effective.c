@@ -2,6 +2,7 @@
 // a uniform field; periodic sides stay periodic. With these nine loads b, the mean strains and the mean D are bᵀx/V.
 #include "solver/analysis/review.h"
 #include "solver/analysis/task.h"
+#include "solver/device/conductors.h"
 #include "solver/dynamics/factor.h"
 #include "solver/dynamics/volume_terms.h"
 #include "support/parallel.h"
@@ -162,6 +163,19 @@ static void add_results(Task *task, const LinearMedium *medium) {
                 task->device->layout.dimension == 2 ? ", and the strain is plane" : "");
 }
 
+// Between the permittivities of real composites and that of a metal's stand-in, as a factor on the insulators'.
+static const double METALLIC_CONTRAST = 1000;
+
+static void warn_of_metal_paths(const Task *task, const LinearMatrix *sheet) {
+  const double most = METALLIC_CONTRAST * VACUUM_PERMITTIVITY * conductors_largest_permittivity(task->input);
+  for (int i = 0; i < task->device->layout.dimension && !task->input->ferroelectric; i++)
+    if (sheet->m[VOIGT_SIZE + i][VOIGT_SIZE + i] > most)
+      warnings_add(&task->warnings,
+                   "a metal shorts a field along %s, so the constants for that field stand for those of a conductor. "
+                   "If the metal only reaches the sides, make them periodic.",
+                   axis_name(i));
+}
+
 Status effective_work(Task *task, void *context) {
   (void)context;
   const Device *device = task->device;
@@ -175,6 +189,7 @@ Status effective_work(Task *task, void *context) {
   TRY(review_case(device, NULL, &task->warnings));
   TRY(find_datasheet(task, regions, &sheet, &medium.density));
   TRY(make_medium(device, rows_of(device, regions), sheet, &medium));
+  warn_of_metal_paths(task, &sheet);
   add_results(task, &medium);
   buffer_format(&text, "description = \"effective constants\";\nsource = \"Ferrogen " FERROGEN_VERSION "\";\n%s",
                 device->layout.dimension == 2 ? "plane_strain_only = true;\n" : "");

@@ -22,6 +22,7 @@ static Status review_harmonic(const Device *device, const Warnings *warnings) {
 
 Status review_case(const Device *device, System *system, const Warnings *warnings) {
   (void)system;
+  TRY(review_materials(device, warnings));
   review_damping(device, warnings);
   return device->input->analysis == HARMONIC ? review_harmonic(device, warnings) : 0;
 }

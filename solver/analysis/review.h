@@ -9,5 +9,6 @@
 Status review_case(const Device *device, System *system, const Warnings *warnings);
 
 // Its parts, each in a file of its own.
+Status review_materials(const Device *device, const Warnings *warnings);
 Status review_wavelengths(const Device *device, double frequency, const Warnings *warnings);
 Status review_absorbers(const Device *device, double frequency, const Warnings *warnings);

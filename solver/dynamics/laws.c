@@ -37,12 +37,18 @@ static Status find_poling(const Device *device, const Setting *given, const doub
   return 0;
 }
 
-Status law_matrix(const Device *device, int region, const double position[3], LinearMatrix *matrix) {
-  const Scales *scales = &device->scales;
+Status law_rotation(const Device *device, int region, const double position[3], Rotation *rotation) {
   double direction[3] = {0};
   TRY(find_poling(device, poling_of(device, region), position, direction));
-  const Rotation poled = rotation_of_poling(device->layout.dimension, direction),
-                 rotation = rotation_product(&device->regions[region].orientation, &poled);
+  const Rotation poled = rotation_of_poling(device->layout.dimension, direction);
+  *rotation = rotation_product(&device->regions[region].orientation, &poled);
+  return 0;
+}
+
+Status law_matrix(const Device *device, int region, const double position[3], LinearMatrix *matrix) {
+  const Scales *scales = &device->scales;
+  Rotation rotation;
+  TRY(law_rotation(device, region, position, &rotation));
   *matrix = linear_rotated(&device->regions[region].material->linear.matrix, &rotation);
   for (int i = 0; i < LINEAR_SIZE; i++)
     for (int j = 0; j < LINEAR_SIZE; j++)

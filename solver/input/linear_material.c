@@ -3,7 +3,6 @@
 #include "physics/scales.h"
 
 #include <string.h>
-#include <strings.h>
 
 typedef enum { ELASTIC, COUPLING, DIELECTRIC, BLOCK_COUNT } Block;
 
@@ -22,11 +21,49 @@ typedef struct {
   double entries[BLOCK_COUNT][VOIGT_SIZE][VOIGT_SIZE];
 } Given;
 
-static int ieee_index(const Given *given, int index) {
-  const char *order = setting_is(given->definition, "order", "ansys")    ? "012534"
-                      : setting_is(given->definition, "order", "abaqus") ? "012543"
-                                                                         : "012345";
-  return order[index] - '0';
+// The orders in which programs write the six strains, by their places in IEEE's.
+static const struct {
+  const char *key, *name;
+  int places[VOIGT_SIZE];
+} orders[] = {{"ieee", "IEEE", {0, 1, 2, 3, 4, 5}},
+              {"ansys", "ANSYS", {0, 1, 2, 5, 3, 4}},
+              {"abaqus", "Abaqus", {0, 1, 2, 5, 4, 3}}};
+enum { IEEE, ANSYS };
+
+static int order_of(const Given *given) {
+  for (int order = 0; order < COUNT_OF(orders); order++)
+    if (setting_is(given->definition, "order", orders[order].key)) return order;
+  return IEEE;
+}
+
+static int polar_axis_of(const Given *given) {
+  for (int axis = 0; axis < 2; axis++)
+    if (setting_is(given->definition, "polar_axis", axis_name(axis))) return axis;
+  return 2;
+}
+
+// Where an index goes when the polar axis is turned to axis 3, and its sign there. The plane xy becomes that of the
+// axes 1 and 3, which is the plane of a 2D model.
+static int turned_index(int polar_axis, bool is_strain, int index, double *sign) {
+  static const int targets[3][3] = {{2, 0, 1}, {0, 2, 1}, {0, 1, 2}};
+  static const int pairs[VOIGT_SIZE][2] = {{0, 0}, {1, 1}, {2, 2}, {1, 2}, {0, 2}, {0, 1}};
+  const int *target = targets[polar_axis];
+  const double signs[3] = {1, 1, polar_axis == 1 ? -1 : 1}; // to exchange y and z alone would mirror the crystal
+  if (!is_strain) {
+    *sign *= signs[index];
+    return target[index];
+  }
+  *sign *= signs[pairs[index][0]] * signs[pairs[index][1]];
+  return voigt_index(target[pairs[index][0]], target[pairs[index][1]]);
+}
+
+// Takes an entry by the indices under which it is written. `both` also sets its mirror image across the diagonal.
+static void store(Given *given, Block block, int i, int j, double value, bool both) {
+  const int *places = orders[order_of(given)].places;
+  const int row = turned_index(polar_axis_of(given), block == ELASTIC, places[i], &value);
+  const int column = turned_index(polar_axis_of(given), block != DIELECTRIC, places[j], &value);
+  given->entries[block][row][column] = value;
+  if (both) given->entries[block][column][row] = value;
 }
 
 static Status choose_form(Given *given, Block block, int form, const Setting *place) {
@@ -37,23 +74,37 @@ static Status choose_form(Given *given, Block block, int form, const Setting *pl
   return 0;
 }
 
-// A poled ceramic has five piezoelectric constants, whose places in the list tell how it was written.
+// The places of a poled ceramic's five piezoelectric constants in a list, as bits.
+static unsigned ceramic_places(int axis, int order, bool transposed) {
+  unsigned bits = 0;
+  for (int i = 0; i < 3; i++)
+    for (int j = 0; j < VOIGT_SIZE; j++) {
+      const int strain = orders[order].places[j];
+      if (i == axis ? strain < 3 : strain == voigt_index(i, axis))
+        bits |= 1U << (transposed ? 3 * j + i : VOIGT_SIZE * i + j);
+    }
+  return bits;
+}
+
+// Those places tell how the list was written, whichever the polar axis is.
 static Status check_layout(const Given *given, const Setting *list) {
-  static const struct {
-    unsigned places;
-    const char *order, *name;
-  } layouts[] = {{0x7210, "ieee", "in IEEE order"},
-                 {0xa124, "ansys", "as in ANSYS"},
-                 {0x7810, "abaqus", "as in Abaqus"},
-                 {0x7420, "", "with ANSYS's shears, but transposed"},
-                 {0x1524, "", "with IEEE's shears, but transposed"}};
-  const char *order = setting_member(given->definition, "order") ? setting_text(given->definition, "order") : "ieee";
-  unsigned places = 0, bit = 1;
-  FOR_EACH_SETTING(entry, list) places |= entry->number != 0 ? bit : 0, bit <<= 1;
-  for (int k = 0; k < COUNT_OF(layouts); k++)
-    REQUIRE_AT(places != layouts[k].places || !strcasecmp(order, layouts[k].order), list,
-               "the matrix looks as if written %s; order = \"ansys\" has 6 rows of 3, and the others 3 rows of 6",
-               layouts[k].name);
+  const int own = order_of(given);
+  unsigned places = 0;
+  unsigned bit = 1;
+  FOR_EACH_SETTING(entry, list) {
+    if (entry->number != 0) places |= bit;
+    bit <<= 1;
+  }
+  for (int axis = 0; axis < 3; axis++)
+    if (places == ceramic_places(axis, own, own == ANSYS)) return 0;
+  for (int unusual = 0; unusual < 2; unusual++)
+    for (int order = 0; order < COUNT_OF(orders); order++)
+      for (int axis = 0; axis < 3; axis++) {
+        const char *form = unusual ? "with %s's shears, but transposed" : order == IEEE ? "in %s order" : "as in %s";
+        REQUIRE_AT(places != ceramic_places(axis, order, (order == ANSYS) != unusual), list,
+                   "the matrix looks as if written %s; order = \"ansys\" has 6 rows of 3, and the others 3 rows of 6",
+                   arena_format(list->arena, form, orders[order].name));
+      }
   return 0;
 }
 
@@ -76,7 +127,7 @@ static Status read_matrix(Given *given, Block block, int form) {
               j = diagonal     ? k
                   : transposed ? k / rows
                                : k % columns;
-    m[ieee_index(given, i)][ieee_index(given, j)] = entry->number;
+    store(given, block, i, j, entry->number, false);
     largest = fmax(largest, fabs(entry->number)), k++;
   }
   for (k = 0; k < rows * rows && block != COUPLING; k++)
@@ -104,9 +155,7 @@ static Status read_named(Scope *scope, const Setting *coefficients, Given *given
                "free33; a ferroelectric needs an \"energy\"");
     TRY(choose_form(given, block, form, entry));
     TRY(expression_read(scope, entry, forms[block][form].unit, 0, NULL));
-    i = ieee_index(given, i), j = ieee_index(given, j);
-    given->entries[block][i][j] = entry->number;
-    if (block != COUPLING) given->entries[block][j][i] = entry->number;
+    store(given, block, i, j, entry->number, block != COUPLING);
   }
   return 0;
 }
@@ -213,6 +262,16 @@ static Status read_fluid(const Setting *definition, const Setting *region, Linea
   return 0;
 }
 
+// A wrong x or y leaves the polar axis across axis 3. With z, the constants are meant as they stand.
+static Status check_polar_axis(const Given *given, const LinearMedium *medium) {
+  const Setting *named = setting_member(given->definition, "polar_axis");
+  const int found = linear_polar_axis(&medium->matrix);
+  REQUIRE_AT(!named || given->places[ELASTIC] || given->places[DIELECTRIC], named, "an isotropic material has no axis");
+  REQUIRE_AT(polar_axis_of(given) == 2 || found == 2 || found < 0, named,
+             "the piezoelectric constants are those of a material that is poled along another axis");
+  return 0;
+}
+
 Status linear_medium_read(Scope *scope, const Setting *definition, const Setting *region, LinearMedium *medium) {
   Given given = {definition};
   *medium = (LinearMedium){0};
@@ -229,6 +288,7 @@ Status linear_medium_read(Scope *scope, const Setting *definition, const Setting
              "a piezoelectric also needs elastic constants, and its clamped or its free permittivity");
   if (given.places[ELASTIC]) TRY(find_stiffness(&given, &medium->matrix));
   if (given.places[DIELECTRIC]) TRY(find_electric_constants(&given, &medium->matrix));
+  TRY(check_polar_axis(&given, medium));
   return read_fluid(definition, region, medium);
 }
 

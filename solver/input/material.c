@@ -23,9 +23,8 @@ static const char *const polar_keys[] = {"gradient",       "cubic_gradient", "in
 static const char *const crystal_keys[] = {"coefficients", "orientation"};
 static const char *const plain_names[] = {"dielectric", "air", "elastic", "fluid"};
 static const char *const shelves[] = {"configs/materials", "configs/materials/linear"};
-static const char *const electric_keys[] = {
-    "permittivity", "sclc_coefficient",     "poole_frenkel_conductivity",
-    "space_charge", "dielectric_loss", "dielectric_relaxation"};
+static const char *const electric_keys[] = {"permittivity", "sclc_coefficient", "poole_frenkel_conductivity",
+                                            "space_charge", "dielectric_loss",  "dielectric_relaxation"};
 
 // A dielectric counts as an ideal conductor, in the analyses that have no conduction, if it screens a field within
 // this time ε/σ in s. That is far below the period of any sound.
@@ -218,6 +217,7 @@ static Status read_constants(const Setting *group, Material *material) {
 static Status read_ferroelectric(Scope *scope, Setting *region, const Setting *definition, Material *material) {
   material->linear.density = setting_number(region, "density", setting_number(definition, "density", 0));
   TRY(refuse_keys(region, linear_keys, COUNT_OF(linear_keys), "only a linear material has this key"));
+  TRY(refuse_keys(definition, (const char *[]){"polar_axis"}, 1, "only a linear material has this key"));
   TRY(read_energy(scope, definition, material));
   TRY(refuse_keys(region, elastic_keys, COUNT_OF(elastic_keys),
                   "a ferroelectric's elastic constants are part of its energy"));

@@ -1,12 +1,15 @@
-// Modes with all electrodes grounded, and for each the one most like it with them open: k² = 1 − (f_s/f_p)².
+// Modes with all electrodes grounded, and for each the one most like it with them open, which gives its coupling.
 #include "solver/analysis/review.h"
 #include "solver/analysis/task.h"
+#include "solver/dynamics/pairing.h"
 #include "solver/reduced/reduction.h"
+#include "support/dense.h"
 
 typedef struct {
   int count;
   const Mode *shorted;
   double *open_omegas; // not a number where none was found
+  double *shares;      // of each mode's capacitance in the static one
 } Pairs;
 
 // Sets the system's work vector to the mode's momentum, and finds its mass.
@@ -35,32 +38,13 @@ static Status find_overlaps(const System *system, const Pairs *pairs, const Mode
   return 0;
 }
 
-// The most alike go together first. Returns whether each has one that no further mode could be more like.
-static bool match(Pairs *pairs, const Mode *open, int open_count, double *overlaps) {
-  bool certain = true;
-  for (int k = 0; k < pairs->count; k++) {
-    double sum = 0, most = 0;
-    for (int j = 0; j < open_count; j++)
-      sum += overlaps[k * open_count + j], most = fmax(most, overlaps[k * open_count + j]);
-    certain &= most > 1 - sum, pairs->open_omegas[k] = NAN;
-  }
-  for (int round = 0; round < pairs->count; round++) {
-    int best = 0;
-    for (int k = 0; k < pairs->count * open_count; k++) best = overlaps[k] > overlaps[best] ? k : best;
-    if (!(overlaps[best] > 0.05)) break;
-    pairs->open_omegas[best / open_count] = open[best % open_count].omega;
-    for (int k = 0; k < pairs->count * open_count; k++)
-      if (k / open_count == best / open_count || k % open_count == best % open_count) overlaps[k] = 0;
-  }
-  return certain;
-}
-
 // A mode that puts no charge on the open electrodes is the same with them open.
 static Status find_open_modes(Task *task, const ModeFinder *shorted, const bool *open, Pairs *pairs) {
   const Device *device = task->device;
   Mode *charged = NEW(task->arena, Mode, pairs->count);
   int *places = NEW(task->arena, int, pairs->count);
-  Pairs changed = {0, charged, NEW(task->arena, double, pairs->count)};
+  int *partners = NEW(task->arena, int, pairs->count);
+  Pairs changed = {0, charged};
   ModeFinder *finder = NULL;
   TRY(mode_finder_open(task->arena, shorted, open, &finder));
   for (int k = 0; k < pairs->count; k++) {
@@ -79,27 +63,52 @@ static Status find_open_modes(Task *task, const ModeFinder *shorted, const bool 
     TRY(mode_finder_sample(finder, round ? pairs->count + 2 : changed.count, &modes, &found));
     double *overlaps = NEW(task->arena, double, changed.count *found + 1);
     TRY(find_overlaps(task->system, &changed, modes, found, overlaps));
-    if (match(&changed, modes, found, overlaps)) break;
+    const bool certain = pairing_match(changed.count, found, overlaps, partners);
+    for (int k = 0; k < changed.count; k++)
+      pairs->open_omegas[places[k]] = partners[k] == NONE ? NAN : modes[partners[k]].omega;
+    if (certain) break;
   }
-  for (int k = 0; k < changed.count; k++) pairs->open_omegas[places[k]] = changed.open_omegas[k];
+  return 0;
+}
+
+// Qᵀ C⁻¹ Q/ω², with the static capacitance matrix C of the open electrodes.
+static Status find_shares(Task *task, ModeFinder *finder, const bool *open, Pairs *pairs) {
+  const int count = task->device->electrode_count;
+  const int ports = task->system->port_count;
+  const Multiport *statics = NULL;
+  double *elastance = NEW(task->arena, double, count *count);
+  double *charges = NEW(task->arena, double, ports);
+  TRY(mode_finder_statics(finder, &statics, &(double){0}));
+  for (int e = 0; e < count; e++)
+    for (int f = 0; f < count; f++)
+      elastance[e * count + f] = open[e] && open[f] ? creal(statics->matrix[e * ports + f]) : e == f;
+  REQUIRE(dense_invert(count, elastance, elastance), SOLVER_FAILED,
+          "the open electrodes' capacitance matrix is singular");
+  for (int k = 0; k < pairs->count; k++) {
+    TRY(mode_read_ports(task->system, pairs->shorted[k].shape, charges));
+    for (int e = 0; e < count; e++)
+      for (int f = 0; f < count; f++)
+        if (open[e] && open[f])
+          pairs->shares[k] += charges[e] * elastance[e * count + f] * charges[f] / pow(pairs->shorted[k].omega, 2);
+  }
   return 0;
 }
 
 static Status describe_mode(Task *task, const Pairs *pairs, int k, bool has_open, Sheet *sheet) {
   const Device *device = task->device;
   const Mode *mode = &pairs->shorted[k];
-  const double frequency = mode->omega / (2 * M_PI), ratio = mode->omega / pairs->open_omegas[k],
-               coupling = isnan(ratio)       ? NAN
-                          : ratio > 1 - 1e-9 ? 0
-                                             : sqrt(1 - ratio * ratio);
+  const double frequency = mode->omega / (2 * M_PI);
+  const double open_frequency = pairs->open_omegas[k] / (2 * M_PI);
+  const Coupling coupling = pairing_coupling(mode->omega, pairs->open_omegas[k], pairs->shares[k]);
   double ports[task->system->port_count + 1], damping = 0;
   TRY(mode_read_ports(task->system, mode->shape, ports));
   TRY(mode_damping_ratio(task->system, mode, &damping));
   sheet_put(sheet, k + 1, "mode");
   sheet_put(sheet, frequency, "frequency");
-  if (has_open)
-    sheet_put(sheet, pairs->open_omegas[k] / (2 * M_PI), "open_frequency"),
-        sheet_put(sheet, coupling, "coupling_factor");
+  if (has_open) {
+    sheet_put(sheet, open_frequency, "open_frequency");
+    sheet_put(sheet, coupling.factor, "coupling_factor");
+  }
   sheet_put(sheet, damping + modal_damping_ratio(task->input), "damping_ratio");
   for (int e = 0; e < device->electrode_count; e++) sheet_put(sheet, ports[e], "charge_%s", device->electrodes[e].name);
   for (int w = 0; w < device->point_count; w++)
@@ -109,9 +118,11 @@ static Status describe_mode(Task *task, const Pairs *pairs, int k, bool has_open
     json_object_set_new(task->final, arena_format(task->arena, "%s_%d", sheet->names[c], k + 1),
                         json_finite(sheet_at(sheet, k, c)));
   buffer_format(&task->results, "Mode %2d: %s", k + 1, with_prefix(task->arena, frequency, "Hz"));
-  if (has_open && coupling > 0)
-    buffer_format(&task->results, " short, %s open, coupling factor %.4f",
-                  with_prefix(task->arena, frequency / ratio, "Hz"), coupling);
+  if (coupling.factor > 0 && !isnan(open_frequency))
+    buffer_format(&task->results, " short, %s open", with_prefix(task->arena, open_frequency, "Hz"));
+  if (coupling.factor > 0)
+    buffer_format(&task->results, ", coupling factor %.4f%s", coupling.factor,
+                  coupling.is_from_share ? " by its capacitance" : "");
   buffer_format(&task->results, "\n");
   return task_write_frame(task, k + 1, mode->omega, mode->shape, NULL);
 }
@@ -142,7 +153,7 @@ Status modal_work(Task *task, void *context) {
   const Setting *analysis = device->stages->source;
   const int wanted = (int)setting_number(analysis, "modes", 6);
   Mode *chosen = NEW(task->arena, Mode, wanted);
-  Pairs pairs = {0, chosen, NEW(task->arena, double, wanted)};
+  Pairs pairs = {0, chosen, NEW(task->arena, double, wanted), NEW(task->arena, double, wanted)};
   ModeFinder *finder = NULL;
   const Mode *modes = NULL;
   bool *open = NEW(task->arena, bool, device->electrode_count), has_open = false;
@@ -159,6 +170,7 @@ Status modal_work(Task *task, void *context) {
                                                                  !electrode_is_held(device, device->stages, e)
                                                            : first_of_body(device, e) != e;
   if (has_open) TRY(find_open_modes(task, finder, open, &pairs));
+  if (has_open) TRY(find_shares(task, finder, open, &pairs));
   Sheet sheet = {task->arena};
   if (used > pairs.count)
     buffer_format(&task->results, "Left out: %d mode%s without stiffness, such as rigid motions\n", used - pairs.count,

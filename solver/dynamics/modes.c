@@ -364,7 +364,7 @@ Status mode_finder_open(Arena *arena, const ModeFinder *shorted, const bool *ope
 Status mode_finder_statics(ModeFinder *finder, const Multiport **result, double *rate) {
   Multiport *multiport = finder->multiport;
   *rate = low_rate(finder);
-  if (finder->massive <= MOST_DENSE_MODES) TRY(factor_at(finder, pow(*rate, 2), &multiport));
+  if (finder->massive <= MOST_DENSE_MODES || finder->shift < 0) TRY(factor_at(finder, pow(*rate, 2), &multiport));
   *result = multiport;
   return 0;
 }

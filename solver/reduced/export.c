@@ -1,35 +1,58 @@
 #include "solver/reduced/export.h"
 
+#include "solver/dynamics/pairing.h"
+#include "support/dense.h"
 #include "support/files.h"
 #include "support/parallel.h"
 
-// The zero of the lossless admittance above a mode, by bisection: it rises from −∞ there up to the next mode.
-static double antiresonance(const Reduced *model, int e, const ReducedMode *own) {
+// With the electrode open, the modes' stiffness is Ω² + Q Qᵀ/C_p. Its eigenvalues are the zeros of the lossless
+// admittance, and each mode gets that whose eigenvector is most like it; not a number if there is none.
+static double *find_open_omegas(Arena *arena, const Reduced *model, int e) {
+  const int count = model->mode_count;
+  const ReducedMode *modes = model->modes;
   const double capacitance = model->capacitance[e * (model->electrode_count + 1)];
-  double lower = own->omega, upper = INFINITY, sum = 0;
-  for (const ReducedMode *mode = model->modes; mode < model->modes + model->mode_count; mode++) {
-    if (mode->omega > own->omega && mode->ports[e] != 0) upper = fmin(upper, mode->omega);
-    sum += mode->ports[e] * mode->ports[e];
+  double *stiffness = NEW(arena, double, count *count);
+  double *overlaps = NEW(arena, double, count *count);
+  double *squares = NEW(arena, double, count);
+  double *omegas = NEW(arena, double, count);
+  int *partners = NEW(arena, int, count);
+  for (int i = 0; i < count; i++) {
+    for (int j = 0; j < count; j++) stiffness[i * count + j] = modes[i].ports[e] * modes[j].ports[e] / capacitance;
+    stiffness[i * count + i] += modes[i].omega * modes[i].omega;
+    omegas[i] = NAN;
   }
-  upper = fmin(upper, sqrt(lower * lower + sum / capacitance));
-  for (int round = 0; round < 60; round++) {
-    const double omega = (lower + upper) / 2;
-    double value = capacitance;
-    for (const ReducedMode *mode = model->modes; mode < model->modes + model->mode_count; mode++)
-      value += mode->ports[e] * mode->ports[e] / (mode->omega * mode->omega - omega * omega);
-    *(value < 0 ? &lower : &upper) = omega;
+  if (!(capacitance > 0) || !dense_symmetric_eigen(count, stiffness, NULL, squares)) return omegas;
+  for (int i = 0; i < count; i++)
+    for (int j = 0; j < count; j++) overlaps[i * count + j] = pow(stiffness[j * count + i], 2);
+  pairing_match(count, count, overlaps, partners);
+  for (int i = 0; i < count; i++) {
+    if (partners[i] != NONE) omegas[i] = sqrt(fabs(squares[partners[i]]));
+    if (modes[i].ports[e] == 0) omegas[i] = modes[i].omega;
   }
-  return lower;
+  return omegas;
+}
+
+static double static_capacitance(const Reduced *model, int e) {
+  double sum = model->capacitance[e * (model->electrode_count + 1)];
+  for (const ReducedMode *mode = model->modes; mode < model->modes + model->mode_count; mode++)
+    if (mode->omega > 0) sum += pow(mode->ports[e] / mode->omega, 2);
+  return sum;
 }
 
 void reduced_put_branches(const Reduced *model, Sheet *sheet) {
   const int e = reduced_main_electrode(model);
+  const double *open_omegas = find_open_omegas(sheet->arena, model, e);
+  const double whole = static_capacitance(model, e);
   for (const ReducedMode *mode = model->modes; mode < model->modes + model->mode_count; mode++) {
-    const double omega = mode->omega, charge = mode->ports[e], decay = 2 * mode->damping_ratio * omega,
-                 parallel = antiresonance(model, e, mode);
-    sheet_put(sheet, omega / (2 * M_PI), "frequency"), sheet_put(sheet, parallel / (2 * M_PI), "parallel_frequency");
-    sheet_put(sheet, 0.5 / mode->damping_ratio, "quality_factor"),
-        sheet_put(sheet, sqrt(1 - pow(omega / parallel, 2)), "coupling_factor");
+    const double omega = mode->omega;
+    const double charge = mode->ports[e];
+    const double decay = 2 * mode->damping_ratio * omega;
+    const double parallel = open_omegas[mode - model->modes];
+    const double share = omega > 0 ? pow(charge / omega, 2) / whole : charge != 0;
+    sheet_put(sheet, omega / (2 * M_PI), "frequency");
+    sheet_put(sheet, parallel / (2 * M_PI), "parallel_frequency");
+    sheet_put(sheet, 0.5 / mode->damping_ratio, "quality_factor");
+    sheet_put(sheet, pairing_coupling(omega, parallel, share).factor, "coupling_factor");
     sheet_put(sheet, decay / (charge * charge), "resistance"), sheet_put(sheet, 1 / (charge * charge), "inductance");
     sheet_put(sheet, pow(charge / omega, 2), "capacitance");
     for (int p = model->electrode_count; p < model->electrode_count + model->point_count; p++) {

@@ -51,6 +51,14 @@ Status analysis_run(Arena *arena, MPI_Comm comm, const Case *input, const RunOpt
   return task_perform(&task, "analysis", works[input->analysis], NULL);
 }
 
+// A check is quick, so it solves only a small device.
+static Status review_in_check(const Task *task, Progress *out) {
+  const Warnings warnings = warnings_create(task->arena, out);
+  const bool is_small = task->system && task->system->unknowns->total <= FEW_UNKNOWNS;
+  if (is_small && task->input->analysis == TRANSIENT) TRY(modal_damping_find(task->system, 0));
+  return review_case(task->device, is_small ? task->system : NULL, &warnings);
+}
+
 Status analysis_check(Arena *arena, MPI_Comm comm, const Case *input, Progress *out) {
   Task task = task_create(arena, comm, NULL);
   TRY(task_build(&task, input));
@@ -64,8 +72,7 @@ Status analysis_check(Arena *arena, MPI_Comm comm, const Case *input, Progress *
   if (case_group(input, "stack")) progress_say(out, "Size: a stack in closed form, without unknowns");
   for (int m = 0; m < device->free_mode_count; m++)
     progress_say(out, "Note: nothing holds %s.", free_mode_description(arena, &device->free_modes[m]));
-  const Warnings warnings = warnings_create(arena, out);
-  TRY(review_case(device, NULL, &warnings));
+  TRY(review_in_check(&task, out));
   progress_say(out, "The case is valid.");
   return 0;
 }

@@ -186,7 +186,7 @@ Status effective_work(Task *task, void *context) {
   LinearMatrix sheet = {{{0}}};
   LinearMedium medium = {0};
   Buffer text = buffer_create(task->arena);
-  TRY(review_case(device, NULL, &task->warnings));
+  TRY(review_model(device, &task->warnings));
   TRY(find_datasheet(task, regions, &sheet, &medium.density));
   TRY(make_medium(device, rows_of(device, regions), sheet, &medium));
   warn_of_metal_paths(task, &sheet);

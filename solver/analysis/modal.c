@@ -158,13 +158,14 @@ Status modal_work(Task *task, void *context) {
   const Mode *modes = NULL;
   bool *open = NEW(task->arena, bool, device->electrode_count), has_open = false;
   int found = 0, used = 0;
-  TRY(review_case(device, NULL, &task->warnings));
+  TRY(review_model(device, &task->warnings));
   TRY(mode_finder_create(task->arena, task->system, 2 * M_PI * setting_number(analysis, "near", 0), &finder));
   TRY(mode_finder_extend(finder, wanted, 0, &modes, &found));
   for (; used < found && pairs.count < wanted; used++)
     if (modes[used].omega > 0) chosen[pairs.count++] = modes[used];
   REQUIRE_AT(pairs.count, analysis, "the model has no mode but rigid motions");
   qsort(chosen, (size_t)pairs.count, sizeof *chosen, lower_first);
+  TRY(review_modes(task->system, chosen, pairs.count, &task->warnings));
   for (int e = 0; e < device->electrode_count; e++)
     has_open |= open[e] = setting_member(analysis, "open") ? device->stages->drives[e].terminal == OPEN &&
                                                                  !electrode_is_held(device, device->stages, e)

@@ -111,7 +111,7 @@ Status static_work(Task *task, void *context) {
   Vec x = NULL, supports = NULL;
   double *held_ways = NEW(task->arena, double, system->port_count);
   weights[STIFFNESS] = 1;
-  TRY(review_case(device, NULL, &task->warnings));
+  TRY(review_model(device, &task->warnings));
   TRY(system_create_vector(task->arena, system, &x));
   TRY(system_create_vector(task->arena, system, &supports));
   TRY(multiport_create(task->arena, system, weights, &multiport));
@@ -125,6 +125,7 @@ Status static_work(Task *task, void *context) {
   TRY(settle_terminals(task, &terminals, &state));
   TRY(multiport_solve(&multiport, terminals.inputs, x));
   TRY(VecAXPY(x, 1, supports));
+  TRY(review_response(&multiport, x, &task->warnings, &(bool){false}));
   TRY(system_expand(system, x, state.values));
   if (device->free_mode_count) TRY(remove_rigid_ways(system, state.values, &terminals));
   TRY(write_capacitances(task, &multiport));

@@ -310,6 +310,10 @@ static Status begin_basis(Projection *projection) {
     TRY(VecNorm(k < 2 ? projection->loads[k] : *supports, NORM_2, &length));
     projection->active[system->port_count] |= length > 0;
   }
+  if (projection->options.load) {
+    TRY(VecCopy(projection->options.load, projection->loads[0]));
+    projection->active[system->port_count] = true;
+  }
   for (int k = SKETCH; k < projection->fixed; k++) TRY(project(projection, k));
   for (int m = 0; m < system->device->mode_count; m++) {
     memset(system->slots, 0, (size_t)system->device->space.slot_count * sizeof *system->slots);

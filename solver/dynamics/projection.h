@@ -16,6 +16,7 @@ typedef struct {
   const Stage *stage;       // or NULL
   double tolerance, centre; // the second is the ω of the first factorisation
   bool direct;              // a new factor and basis at every frequency
+  Vec load;                 // a real one in place of the stage's other loads, or NULL
 } ProjectionOptions;
 
 typedef struct Projection Projection;

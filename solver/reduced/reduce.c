@@ -147,6 +147,9 @@ static Status find_model(Trial *trial, Reduced *model) {
   selection.omega = sqrt(trial->range[0] * trial->range[1]);
   TRY(prepare_full(trial, shorted, &undamped));
   TRY(select_modes(&selection, count, count || band ? limits[1] : 1.5 * trial->range[1]));
+  int in_range = 0;
+  while (in_range < selection.count && selection.modes[in_range].omega <= trial->range[1]) in_range++;
+  TRY(review_modes(task->system, selection.modes, in_range || !selection.count ? in_range : 1, &task->warnings));
   return count || band || !gain->is_default ? try_model(trial, &selection, model)
                                             : find_order(trial, &selection, model);
 }
@@ -157,7 +160,7 @@ static Status reduce(Task *task, void *context) {
   Sheet branches = {task->arena};
   Reduced model;
   Arena *arena = task->arena;
-  TRY(review_case(task->device, NULL, &task->warnings));
+  TRY(review_model(task->device, &task->warnings));
   TRY(device_has_mesh(task->device) ? find_model(&trial, &model) : reduced_read(arena, task->device, &model));
   for (int m = 0; m < model.mode_count && !trial.full; m++)
     model.modes[m].damping_ratio += modal_damping_ratio(task->input);

@@ -1,0 +1,14 @@
+// Estimates how much of a displacement's elastic energy is an artefact of its elements. That share is by how much they
+// are too stiff: in shear or volume locking it is nearly all.
+#pragma once
+
+#include "solver/device/device.h"
+
+// With the error e of a strain, a(u, w) = ∫ e(u) : c : e(w) dV, in scaled units.
+typedef struct {
+  double mixed, own; // a(first, second) and a(second, second)
+  int region;        // which has most of the second, or NONE
+} StrainError;
+
+// The two are nodal arrays, and may be the same. Collective.
+Status strain_error_estimate(const Device *device, const double *first, const double *second, StrainError *error);

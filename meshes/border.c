@@ -4,12 +4,13 @@
 
 #include <stdlib.h>
 
-// The same for any order of the nodes, and for a collapsed facet from either side.
-static uint64_t facet_label(const Cell *cell, int facet, int *nodes) {
+uint64_t mesh_facet_label(const Cell *facet) {
   uint64_t label = 0;
-  element_facet_nodes(cell->element, facet, nodes);
-  for (int a = 0; a < element_of_kind(cell->element->facet)->node_count; a++)
-    label += random_mix(0, (uint64_t)(nodes[a] = cell->nodes[nodes[a]]));
+  for (int a = 0; a < facet->element->node_count; a++) {
+    bool repeated = false;
+    for (int b = 0; b < a; b++) repeated |= facet->nodes[b] == facet->nodes[a];
+    if (!repeated) label += random_mix(0, (uint64_t)facet->nodes[a]);
+  }
   return label;
 }
 
@@ -21,17 +22,17 @@ int mesh_add_border(Mesh *mesh, const char *name, const bool *inside, const bool
   const int boundary = mesh_add_boundary(mesh, name, 0);
   const Cell *const end = mesh->cells + mesh->cell_count;
   Arena *scratch = arena_create();
-  uint64_t *labels = NEW(scratch, uint64_t, 6 * (size_t)mesh->cell_count);
+  uint64_t *labels = NEW(scratch, uint64_t, MAX_FACETS * (size_t)mesh->cell_count);
   size_t count = 0;
   int nodes[MAX_NODES];
   for (const Cell *cell = mesh->cells; cell < end; cell++)
-    for (int f = 0; f < element_facet_count(cell->element) && outside[cell->region]; f++)
-      labels[count++] = facet_label(cell, f, nodes);
+    for (int f = 0; f < cell->element->facet_count && outside[cell->region]; f++)
+      labels[count++] = mesh_facet_label(&(Cell){element_facet(cell->element, f, cell->nodes, nodes), nodes});
   qsort(labels, count, sizeof *labels, compare_labels);
   for (const Cell *cell = mesh->cells; cell < end; cell++)
-    for (int f = 0; f < element_facet_count(cell->element) && inside[cell->region]; f++) {
-      const uint64_t label = facet_label(cell, f, nodes);
-      const Cell facet = {element_of_kind(cell->element->facet), nodes};
+    for (int f = 0; f < cell->element->facet_count && inside[cell->region]; f++) {
+      const Cell facet = {element_facet(cell->element, f, cell->nodes, nodes), nodes};
+      const uint64_t label = mesh_facet_label(&facet);
       if (bsearch(&label, labels, count, sizeof label, compare_labels) && mesh_cell_volume(mesh, &facet) > 0)
         mesh_add_facet(mesh, boundary, facet.element, nodes);
     }
@@ -54,7 +55,7 @@ void mesh_facet_normal(const Mesh *mesh, const Cell *facet, int point, double no
   ShapeValues shape;
   element_shape(cell->element, reference, shape);
   for (int i = 0; i < mesh->dimension; i++) {
-    const double to_centre = (cell->element->is_simplex ? 1.0 / (mesh->dimension + 1) : 0.5) - reference[i];
+    const double to_centre = cell->element->centre[i] - reference[i];
     for (int b = 0; b < cell->element->node_count; b++)
       for (int j = 0; j < 3; j++) inwards[j] += to_centre * shape[1 + i][b] * mesh->coordinates[cell->nodes[b]][j];
   }

@@ -1,6 +1,13 @@
+// Builds each element from its list of nodes. Every node names one monomial, and the shape functions are the
+// combinations of those that are 1 at one node and 0 at the others.
+//
+// No polynomials on a pyramid fit both the triangles and the quadrilateral beside it. Its monomials are
+//     a^i b^j w^k,  max(i, j) ≤ k ≤ order,  with  w = 1 − z,  a = x / w,  b = y / w.
+// They span all polynomials up to the order, and on each face exactly what that face's own element spans.
 #include "meshes/element.h"
 
 #include "meshes/quadrature.h"
+#include "meshes/vector.h"
 
 #include <math.h>
 #include <string.h>
@@ -8,47 +15,91 @@
 // Nodes are listed on the lattice {0, 1, 2}^dimension, one digit per axis.
 #define HEXAHEDRON_CORNERS "000 200 220 020 002 202 222 022"
 #define HEXAHEDRON_EDGES " 100 210 120 010 102 212 122 012 001 201 221 021"
-
-enum { BRICK, SERENDIPITY, SIMPLEX };
+#define PRISM_CORNERS "000 020 200 002 022 202" // VTK goes clockwise around the base
+#define PRISM_EDGES " 010 110 100 012 112 102 001 021 201"
+#define PYRAMID_CORNERS "000 200 220 020 002"
+#define PYRAMID_EDGES " 100 210 120 010 001 101 111 011"
 
 // clang-format off
 static const struct {
   const char *name, *key, *xdmf_name;
-  int xdmf_code, dimension, order, family;
-  ElementKind facet;
+  int xdmf_code, order;
+  Figure figure;
   const char *nodes;
 } definitions[ELEMENT_KIND_COUNT] = {
-  {"2-node line", "line2", "Polyline", 2, 1, 1, BRICK, LINE_2, "0 2"},
-  {"3-node line", "line3", "Edge_3", 34, 1, 2, BRICK, LINE_3, "0 2 1"},
-  {"3-node triangle", "tri3", "Triangle", 4, 2, 1, SIMPLEX, LINE_2, "00 20 02"},
-  {"6-node triangle", "tri6", "Triangle_6", 36, 2, 2, SIMPLEX, LINE_3, "00 20 02 10 11 01"},
-  {"4-node quadrilateral", "quad4", "Quadrilateral", 5, 2, 1, BRICK, LINE_2, "00 20 22 02"},
-  {"8-node quadrilateral", "quad8", "Quadrilateral_8", 37, 2, 2, SERENDIPITY, LINE_3, "00 20 22 02 10 21 12 01"},
-  {"9-node quadrilateral", "quad9", "Quadrilateral_9", 35, 2, 2, BRICK, LINE_3, "00 20 22 02 10 21 12 01 11"},
-  {"4-node tetrahedron", "tet4", "Tetrahedron", 6, 3, 1, SIMPLEX, TRIANGLE_3, "000 200 020 002"},
-  {"10-node tetrahedron", "tet10", "Tetrahedron_10", 38, 3, 2, SIMPLEX, TRIANGLE_6,
-   "000 200 020 002 100 110 010 001 101 011"},
-  {"8-node hexahedron", "hex8", "Hexahedron", 9, 3, 1, BRICK, QUADRILATERAL_4, HEXAHEDRON_CORNERS},
-  {"20-node hexahedron", "hex20", "Hexahedron_20", 48, 3, 2, SERENDIPITY, QUADRILATERAL_8,
-   HEXAHEDRON_CORNERS HEXAHEDRON_EDGES},
-  {"27-node hexahedron", "hex27", "Hexahedron_27", 50, 3, 2, BRICK, QUADRILATERAL_9,
+  {"2-node line", "line2", "Polyline", 2, 1, LINE, "0 2"},
+  {"3-node line", "line3", "Edge_3", 34, 2, LINE, "0 2 1"},
+  {"3-node triangle", "tri3", "Triangle", 4, 1, TRIANGLE, "00 20 02"},
+  {"6-node triangle", "tri6", "Triangle_6", 36, 2, TRIANGLE, "00 20 02 10 11 01"},
+  {"4-node quadrilateral", "quad4", "Quadrilateral", 5, 1, QUADRILATERAL, "00 20 22 02"},
+  {"8-node quadrilateral", "quad8", "Quadrilateral_8", 37, 2, QUADRILATERAL, "00 20 22 02 10 21 12 01"},
+  {"9-node quadrilateral", "quad9", "Quadrilateral_9", 35, 2, QUADRILATERAL, "00 20 22 02 10 21 12 01 11"},
+  {"4-node tetrahedron", "tet4", "Tetrahedron", 6, 1, TETRAHEDRON, "000 200 020 002"},
+  {"10-node tetrahedron", "tet10", "Tetrahedron_10", 38, 2, TETRAHEDRON, "000 200 020 002 100 110 010 001 101 011"},
+  {"8-node hexahedron", "hex8", "Hexahedron", 9, 1, HEXAHEDRON, HEXAHEDRON_CORNERS},
+  {"20-node hexahedron", "hex20", "Hexahedron_20", 48, 2, HEXAHEDRON, HEXAHEDRON_CORNERS HEXAHEDRON_EDGES},
+  {"27-node hexahedron", "hex27", "Hexahedron_27", 50, 2, HEXAHEDRON,
    HEXAHEDRON_CORNERS HEXAHEDRON_EDGES " 011 211 101 121 110 112 111"},
+  {"6-node prism", "prism6", "Wedge", 8, 1, PRISM, PRISM_CORNERS},
+  {"15-node prism", "prism15", "Wedge_15", 40, 2, PRISM, PRISM_CORNERS PRISM_EDGES},
+  {"18-node prism", "prism18", "Wedge_18", 41, 2, PRISM, PRISM_CORNERS PRISM_EDGES " 011 111 101"},
+  {"5-node pyramid", "pyramid5", "Pyramid", 7, 1, PYRAMID, PYRAMID_CORNERS},
+  {"13-node pyramid", "pyramid13", "Pyramid_13", 39, 2, PYRAMID, PYRAMID_CORNERS PYRAMID_EDGES},
+  {"14-node pyramid", "pyramid14", NULL, 0, 2, PYRAMID, PYRAMID_CORNERS PYRAMID_EDGES " 110"}, // not in XDMF
+};
+
+// A facet is given by its first corner and the ends of its axes, and a quadrilateral then by its fourth corner.
+// The `steps` lead along the edges of the simplices that tile the figure.
+static const struct {
+  int dimension, per_brick;
+  double centre[3];
+  int steps[3][3];
+  const char *facets[MAX_FACETS];
+} figures[] = {
+  [LINE] = {1, 1, {0.5}, {{1}}},
+  [TRIANGLE] = {2, 2, {1.0 / 3, 1.0 / 3}, {{1}, {-1, 1}}, {"00 02", "00 20", "20 02"}},
+  [QUADRILATERAL] = {2, 1, {0.5, 0.5}, {{1}, {0, 1}}, {"00 02", "00 20", "20 22", "02 22"}},
+  [TETRAHEDRON] = {3, 6, {0.25, 0.25, 0.25}, {{1}, {-1, 1}, {0, -1, 1}},
+                   {"000 020 002", "000 200 002", "000 200 020", "200 020 002"}},
+  [HEXAHEDRON] = {3, 1, {0.5, 0.5, 0.5}, {{1}, {0, 1}, {0, 0, 1}},
+                  {"000 020 002 022", "000 200 002 202", "000 200 020 220",
+                   "200 220 202 222", "020 220 022 222", "002 202 022 222"}},
+  [PRISM] = {3, 2, {1.0 / 3, 1.0 / 3, 0.5}, {{1}, {-1, 1}, {0, 0, 1}},
+             {"000 020 002 022", "000 200 002 202", "000 200 020", "200 020 202 022", "002 202 022"}},
+  [PYRAMID] = {3, 3, {0.375, 0.375, 0.25}, {{1}, {0, 1}, {0, 0, -1}},
+               {"000 020 002", "000 200 002", "000 200 020 220", "200 220 002", "020 220 002"}},
 };
 // clang-format on
 
-// Each node also names one monomial. Only a serendipity element's edge nodes bring a square.
-static void place_nodes(Element *element, const char *lattice) {
-  const int stride = element->dimension + 1;
-  element->node_count = ((int)strlen(lattice) + 1) / stride;
-  for (int a = 0; a < element->node_count; a++)
-    for (int i = 0; i < element->dimension; i++) {
-      const int digit = lattice[a * stride + i] - '0';
-      element->node[a][i] = digit / 2.0;
-      element->power[a][i] = element->is_serendipity ? (3 - digit) % 3 : digit * element->order / 2;
-    }
+static bool is_serendipity(ElementKind kind) {
+  return kind == QUADRILATERAL_8 || kind == HEXAHEDRON_20 || kind == PRISM_15 || kind == PYRAMID_13;
 }
 
-static double monomial(const int power[3], const double at[3], int differentiated_axis) {
+// Returns how many points a list on the lattice has.
+static int read_lattice(int dimension, const char *lattice, double (*points)[3]) {
+  const int stride = dimension + 1, count = ((int)strlen(lattice) + 1) / stride;
+  for (int a = 0; a < count; a++)
+    for (int i = 0; i < dimension; i++) points[a][i] = (lattice[a * stride + i] - '0') / 2.0;
+  return count;
+}
+
+// A node's place along an axis gives the power of that coordinate. Along the sides of a serendipity element's
+// quadrilaterals the square goes with the middle node, so that the nodes that are left out take the highest powers.
+static void name_monomial(Element *element, int a) {
+  int *power = element->power[a];
+  for (int i = 0; i < element->dimension; i++) power[i] = (int)(element->node[a][i] * element->order);
+  if (element->figure == PYRAMID) power[2] = element->order - power[2];
+  if (!element->is_serendipity) return;
+  const bool in_base = element->figure == PYRAMID && element->node[a][2] == 0;
+  for (int i = 0; i < element->dimension; i++) {
+    const bool along_side = element->figure == PYRAMID ? in_base && i < 2 : element->figure != PRISM || i == 2;
+    if (along_side) power[i] = (3 - power[i]) % 3;
+  }
+  // The middles of a prism's upright edges take z² times 1, x and y.
+  for (int i = 0; i < 2 && element->figure == PRISM && power[2] == 2; i++) power[i] /= 2;
+}
+
+static double product_of_powers(const int power[3], const double at[3], int differentiated_axis) {
   double value = 1;
   for (int i = 0; i < 3; i++) {
     const bool differentiated = i == differentiated_axis;
@@ -58,12 +109,29 @@ static double monomial(const int power[3], const double at[3], int differentiate
   return value;
 }
 
+// a^i b^j w^k has the slopes i a^(i−1) b^j w^(k−1) along x, likewise along y, and (i + j − k) a^i b^j w^(k−1) along z.
+static double pyramid_monomial(const int power[3], const double at[3], int differentiated_axis) {
+  const double w = 1 - at[2];
+  const bool in_apex = fabs(w) < 1e-14;
+  const double collapsed[3] = {in_apex ? 0.5 : at[0] / w, in_apex ? 0.5 : at[1] / w, w};
+  if (differentiated_axis < 0) return product_of_powers(power, collapsed, -1);
+  const int lowered[3] = {power[0], power[1], power[2] - 1};
+  if (differentiated_axis < 2) return product_of_powers(lowered, collapsed, differentiated_axis);
+  return (power[0] + power[1] - power[2]) * product_of_powers(lowered, collapsed, -1);
+}
+
+// Its value, for an axis of −1, or else its slope along that axis.
+static double monomial(const Element *element, int m, const double at[3], int differentiated_axis) {
+  return element->figure == PYRAMID ? pyramid_monomial(element->power[m], at, differentiated_axis)
+                                    : product_of_powers(element->power[m], at, differentiated_axis);
+}
+
 // N_a(node b) = δ_ab: invert the Vandermonde matrix by Gauss-Jordan elimination.
 static void solve_for_shape_functions(Element *element) {
   const int n = element->node_count;
   double rows[MAX_NODES][2 * MAX_NODES] = {{0}};
   for (int a = 0; a < n; a++) {
-    for (int m = 0; m < n; m++) rows[a][m] = monomial(element->power[m], element->node[a], -1);
+    for (int m = 0; m < n; m++) rows[a][m] = monomial(element, m, element->node[a], -1);
     rows[a][n + a] = 1;
   }
   for (int m = 0; m < n; m++) {
@@ -93,8 +161,8 @@ int element_node_at(const Element *element, const double reference[3]) {
   return -1;
 }
 
-// Each small cube between nodes splits into one simplex per order in which its axes can be walked. In a simplex, a step
-// along one axis also goes back along the one before.
+// Each small cube between nodes splits into one simplex per order in which its axes can be walked. The figure's steps
+// shear those cubes so that none of its faces cuts through a simplex.
 static void tile_with_simplices(Element *element) {
   const double step = element->is_serendipity ? 1 : 1.0 / element->order;
   for (int a = 0; a < element->node_count; a++)
@@ -103,9 +171,7 @@ static void tile_with_simplices(Element *element) {
       int simplex[4] = {a};
       bool inside = fmod(at[0], step) + fmod(at[1], step) + fmod(at[2], step) == 0;
       for (int i = 0; i < element->dimension; i++) {
-        const int axis = walk_axis(w, i);
-        at[axis] += step;
-        if (element->is_simplex && axis > 0) at[axis - 1] -= step;
+        for (int j = 0; j < 3; j++) at[j] += step * figures[element->figure].steps[walk_axis(w, i)][j];
         simplex[i + 1] = element_node_at(element, at);
         inside &= simplex[i + 1] >= 0;
       }
@@ -113,21 +179,50 @@ static void tile_with_simplices(Element *element) {
     }
 }
 
+static ElementKind facet_kind(const Element *element, int corner_count) {
+  if (corner_count == 2) return element->order == 1 ? LINE_2 : LINE_3;
+  if (corner_count == 3) return element->order == 1 ? TRIANGLE_3 : TRIANGLE_6;
+  return element->order == 1 ? QUADRILATERAL_4 : element->is_serendipity ? QUADRILATERAL_8 : QUADRILATERAL_9;
+}
+
+static ElementFacet describe_facet(const Element *element, const char *lattice) {
+  double corners[4][3] = {{0}}, axes[2][3] = {{0}, {0, 0, 1}};
+  ElementFacet facet = {facet_kind(element, read_lattice(element->dimension, lattice, corners))};
+  const Element *own = element_of_kind(facet.kind);
+  for (int k = 0; k < own->dimension; k++) vector_subtract(corners[1 + k], corners[0], axes[k]);
+  for (int a = 0; a < own->node_count; a++) {
+    double at[3];
+    for (int i = 0; i < 3; i++) at[i] = corners[0][i] + own->node[a][0] * axes[0][i] + own->node[a][1] * axes[1][i];
+    facet.node[a] = element_node_at(element, at);
+  }
+  vector_cross(axes[0], axes[1], facet.outward);
+  facet.faces_out = vector_dot(facet.outward, corners[0]) > vector_dot(facet.outward, element->centre);
+  for (int i = 0; i < 3 && !facet.faces_out; i++) facet.outward[i] *= -1;
+  facet.offset = vector_dot(facet.outward, corners[0]);
+  return facet;
+}
+
 const Element *element_of_kind(ElementKind kind) {
   static Element library[ELEMENT_KIND_COUNT];
   Element *element = &library[kind];
   if (element->name) return element;
+  const Figure figure = definitions[kind].figure;
   *element = (Element){.kind = kind,
                        .name = definitions[kind].name,
                        .key = definitions[kind].key,
-                       .facet = definitions[kind].facet,
-                       .is_simplex = definitions[kind].family == SIMPLEX,
-                       .is_serendipity = definitions[kind].family == SERENDIPITY,
+                       .figure = figure,
+                       .is_simplex = figure == TRIANGLE || figure == TETRAHEDRON,
+                       .is_serendipity = is_serendipity(kind),
+                       .per_brick = figures[figure].per_brick,
                        .xdmf_name = definitions[kind].xdmf_name,
                        .xdmf_code = definitions[kind].xdmf_code,
-                       .dimension = definitions[kind].dimension,
+                       .dimension = figures[figure].dimension,
                        .order = definitions[kind].order};
-  place_nodes(element, definitions[kind].nodes);
+  memcpy(element->centre, figures[figure].centre, sizeof element->centre);
+  element->node_count = read_lattice(element->dimension, definitions[kind].nodes, element->node);
+  for (int a = 0; a < element->node_count; a++) name_monomial(element, a);
+  for (int f = 0; f < MAX_FACETS && figures[figure].facets[f]; f++)
+    element->facets[element->facet_count++] = describe_facet(element, figures[figure].facets[f]);
   solve_for_shape_functions(element);
   quadrature_place_points(element);
   tile_with_simplices(element);
@@ -148,20 +243,15 @@ const Element *element_of_corners(const Element *element) {
   return element_of_kind(kind);
 }
 
-int element_facet_count(const Element *element) {
-  return element->is_simplex ? element->dimension + 1 : 2 * element->dimension;
+const Element *element_of_edges(const Element *element) {
+  const bool has_more = element->dimension == 3 && is_serendipity(element->kind - 1);
+  return has_more ? element_of_kind(element->kind - 1) : element;
 }
 
-void element_facet_nodes(const Element *element, int facet, int *nodes) {
-  const Element *face = element_of_kind(element->facet);
-  const int flat = facet % element->dimension;
-  for (int a = 0; a < face->node_count; a++) {
-    double at[3] = {0};
-    for (int i = 0, k = 0; i < element->dimension; i++)
-      if (i != flat) at[i] = face->node[a][k++];
-    if (facet >= element->dimension) at[flat] = element->is_simplex ? 1 - at[0] - at[1] - at[2] : 1;
-    nodes[a] = element_node_at(element, at);
-  }
+const Element *element_facet(const Element *element, int facet, const int *cell_nodes, int *nodes) {
+  const Element *own = element_of_kind(element->facets[facet].kind);
+  for (int a = 0; a < own->node_count; a++) nodes[a] = cell_nodes[element->facets[facet].node[a]];
+  return own;
 }
 
 void element_mirror(const Element *element, int *nodes) {
@@ -177,20 +267,16 @@ void element_shape(const Element *element, const double reference[3], ShapeValue
   memset(shape, 0, sizeof(ShapeValues));
   for (int k = 0; k <= element->dimension; k++)
     for (int m = 0; m < element->node_count; m++) {
-      const double value = monomial(element->power[m], reference, k - 1);
+      const double value = monomial(element, m, reference, k - 1);
       for (int a = 0; a < element->node_count; a++) shape[k][a] += value * element->coefficient[m][a];
     }
 }
 
 bool element_contains(const Element *element, const double reference[3], double tolerance) {
-  for (int i = 0; i < element->dimension; i++)
-    if (!(reference[i] >= -tolerance && reference[i] <= 1 + tolerance)) return false;
-  return !element->is_simplex ||
-         reference[0] + reference[1] + (element->dimension == 3 ? reference[2] : 0) <= 1 + tolerance;
-}
-
-static void cross(const double a[3], const double b[3], double product[3]) {
-  for (int i = 0; i < 3; i++) product[i] = a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3];
+  if (element->figure == LINE) return reference[0] >= -tolerance && reference[0] <= 1 + tolerance;
+  for (const ElementFacet *facet = element->facets; facet < element->facets + element->facet_count; facet++)
+    if (!(vector_dot(facet->outward, reference) <= facet->offset + tolerance)) return false;
+  return true;
 }
 
 ElementMap element_map(const Element *element, int space_dimension, const double (*coordinates)[3], const int *nodes,
@@ -205,7 +291,7 @@ ElementMap element_map(const Element *element, int space_dimension, const double
         edge[i][j] += shape[1 + i][a] * (coordinates[nodes[a]][j] - origin[j]);
     }
   if (space_dimension == 2) edge[element->dimension][2] = 1;
-  for (int i = 0; i < 3; i++) cross(edge[(i + 1) % 3], edge[(i + 2) % 3], map.inverse[i]);
+  for (int i = 0; i < 3; i++) vector_cross(edge[(i + 1) % 3], edge[(i + 2) % 3], map.inverse[i]);
   if (element->dimension < space_dimension) {
     map.measure = hypot(hypot(map.inverse[2][0], map.inverse[2][1]), map.inverse[2][2]);
     return map;

@@ -236,9 +236,8 @@ static Status read_element_nodes(Reader *reader, GmshElement element, const int 
   GmshFile *file = reader->file;
   const GmshType *type = gmsh_type(element.type);
   REQUIRE_READ(type && !type->name, reader,
-               "element %ld is %s, which is not supported; use triangles, quadrilaterals, tetrahedra or hexahedra of "
-               "order 1 or 2",
-               element.tag, type ? type->name : arena_format(reader->arena, "of Gmsh's type %d", element.type));
+               "element %ld is %s, which is not supported; mesh with gmsh -order 1 or -order 2", element.tag,
+               type ? type->name : arena_format(reader->arena, "of Gmsh's type %d", element.type));
   element.first_node = file->node_tag_count;
   element.place = place_of(reader);
   for (int a = 0; a < type->node_count; a++) {

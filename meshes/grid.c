@@ -36,9 +36,9 @@ static double axis_position(const Axis *axis, double element) {
 
 Status grid_create_nodes(Arena *arena, Grid *grid) {
   grid->dimension = grid->cell->dimension;
-  grid->facet = element_of_kind(grid->cell->facet);
+  grid->facet = element_of_kind(grid->cell->facets[0].kind);
   const int order = grid->cell->order;
-  double nodes = 1, cells = grid->cell->is_simplex ? walk_count(grid->dimension) : 1;
+  double nodes = 1, cells = grid->cell->per_brick;
   for (int i = 0; i < grid->dimension; i++) {
     Axis *axis = &grid->axis[i];
     double elements = 0;

@@ -4,6 +4,8 @@
 #include "meshes/element.h"
 #include "support/arena.h"
 
+#include <stdint.h>
+
 enum { MAX_MESH_NODES = 100000000 };
 
 typedef struct {
@@ -31,6 +33,7 @@ typedef struct {
   int *partner;              // the node that stands for all periodic images of a node, by its number in the whole mesh
   double lower[3], upper[3]; // the bounding box of the whole mesh
   double turning_radius;     // of a 2D mesh that turns about y, else 0: lengths and areas count with x over this
+  const char *warnings;      // about a mesh from a file: whole lines without the last line end, or NULL. On rank 0
 } Mesh;
 
 Mesh *mesh_create(Arena *arena, int dimension, int node_count);
@@ -52,6 +55,9 @@ void mesh_add_box_sides(Mesh *mesh);
 // Adds a boundary of the facets between two sets of regions.
 int mesh_add_border(Mesh *mesh, const char *name, const bool *inside, const bool *outside);
 
+// A hash of a facet's nodes: the same in any order, and for a collapsed facet from either side.
+uint64_t mesh_facet_label(const Cell *facet);
+
 // At a Gauss point of a facet in a rank's part, pointing out of its cell.
 void mesh_facet_normal(const Mesh *mesh, const Cell *facet, int point, double normal[3]);
 
@@ -60,6 +66,9 @@ int mesh_find_boundary(const Mesh *mesh, const char *name);
 double mesh_diameter(const Mesh *mesh);
 int mesh_nearest_node(const Mesh *mesh, const double point[3], double *distance);
 int mesh_locate(const Mesh *mesh, const double point[3], ShapeValues shape); // the first cell that holds it, or -1
+
+// The point of the reference cell, or beyond it, that a cell maps to `point`. False if none is found.
+bool mesh_invert_map(const Mesh *mesh, const Cell *cell, const double point[3], double reference[3]);
 
 ElementMap mesh_map(const Mesh *mesh, const Cell *cell, int point); // at a Gauss point of a cell or facet
 double mesh_cell_volume(const Mesh *mesh, const Cell *cell);

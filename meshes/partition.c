@@ -73,7 +73,7 @@ static Survey survey_create(Arena *arena, const Mesh *whole, const bool *preferr
   }
   for (int c = 0; c < whole->cell_count; c++) {
     survey.topology_offset[c] = part->topology_size;
-    part->topology_size += 1 + whole->cells[c].element->node_count;
+    part->topology_size += 1 + element_of_edges(whole->cells[c].element)->node_count;
     part->kinds |= 1U << whole->cells[c].element->kind;
   }
   return survey;
@@ -159,6 +159,7 @@ static void unpack(Arena *arena, const Parcel *parcel, const Mesh *outline, Node
   Mesh *mesh = part->mesh = mesh_create(arena, outline->dimension, nodes);
   for (int i = 0; i < 3; i++) mesh->lower[i] = outline->lower[i], mesh->upper[i] = outline->upper[i];
   mesh->turning_radius = outline->turning_radius;
+  if (outline->warnings) mesh->warnings = arena_format(arena, "%s", outline->warnings);
   for (int r = 0; r < outline->region_count; r++)
     mesh_add_region(mesh, outline->region_names[r], outline->region_tags[r]);
   part->cell_number = NEW(arena, int, cells);

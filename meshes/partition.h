@@ -11,7 +11,7 @@ typedef struct {
   Numbering nodes, cells;
   Numbering partners;                  // the nodes again, with periodic images as copies of one
   unsigned kinds;                      // a mask of the whole mesh's elements
-  int topology_size, *topology_offset; // in a list of all cells, each a code followed by its nodes
+  int topology_size, *topology_offset; // in a list of all cells, each a code followed by its corner and edge nodes
   int *node_number, *cell_number;      // in the whole mesh
   bool *owns_node;                     // exactly one of the ranks that hold a node owns it
   // The bisection goes on down to single cells, which lie in its order. It is stored depth first: a range of

@@ -57,15 +57,14 @@ static void add_side(Mesh *mesh, const char *name, int axis, double position) {
   const double tolerance = 1e-8 * mesh_diameter(mesh);
   int boundary = -1, nodes[MAX_NODES];
   for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
-    const Element *facet = element_of_kind(cell->element->facet);
     int touching = 0;
     for (int a = 0; a < cell->element->node_count; a++)
       touching += fabs(mesh->coordinates[cell->nodes[a]][axis] - position) <= tolerance;
-    for (int f = 0; f < element_facet_count(cell->element) && touching >= facet->node_count; f++) {
+    for (int f = 0; f < cell->element->facet_count && touching >= mesh->dimension; f++) {
+      const Element *facet = element_facet(cell->element, f, cell->nodes, nodes);
       bool on_side = true;
-      element_facet_nodes(cell->element, f, nodes);
       for (int a = 0; a < facet->node_count; a++)
-        on_side &= fabs(mesh->coordinates[nodes[a] = cell->nodes[nodes[a]]][axis] - position) <= tolerance;
+        on_side &= fabs(mesh->coordinates[nodes[a]][axis] - position) <= tolerance;
       if (on_side && boundary < 0) boundary = mesh_add_boundary(mesh, name, 0);
       if (on_side) mesh_add_facet(mesh, boundary, facet, nodes);
     }

@@ -25,8 +25,14 @@ static const Element *largest_element(const MeshPart *part) {
 
 static bool is_mixed(const MeshPart *part) { return part->kinds & (part->kinds - 1); }
 
-// ParaView 5.11 can draw a 27-node hexahedron, but finds no volume in it and cannot integrate over it. So the main
-// index shows its first 20 nodes, and a second one all.
+// ParaView 5.11 can draw a 27-node hexahedron and an 18-node prism, but finds a wrong volume in them or none, and XDMF
+// has no 14-node pyramid. So the main index shows the nodes on the corners and edges, in an array of this name.
+static const char *shown_cells(Arena *arena, const Element *element) {
+  const Element *shown = element_of_edges(element);
+  return shown == element ? "cells" : arena_format(arena, "cells_%d", shown->node_count);
+}
+
+// A second index shows all nodes of a mesh of 27-node hexahedra.
 static bool has_two_indices(const MeshPart *part) { return part->kinds == 1U << HEXAHEDRON_27; }
 
 // What a reader needs to know beside the arrays: the elements' simplices serve to draw them.
@@ -54,11 +60,13 @@ static Status write_mixed_topology(Arena *scratch, const MeshPart *part, FieldFi
   const Mesh *mesh = part->mesh;
   int *places = NEW(scratch, int, mesh->cell_count *(MAX_NODES + 1)), count = 0;
   double *entries = NEW(scratch, double, mesh->cell_count *(MAX_NODES + 1));
-  for (int c = 0; c < mesh->cell_count; c++)
-    for (int k = 0; k <= mesh->cells[c].element->node_count; k++) {
+  for (int c = 0; c < mesh->cell_count; c++) {
+    const Element *shown = element_of_edges(mesh->cells[c].element);
+    for (int k = 0; k <= shown->node_count; k++) {
       places[count] = part->topology_offset[c] + k;
-      entries[count++] = k ? part->node_number[mesh->cells[c].nodes[k - 1]] : mesh->cells[c].element->xdmf_code;
+      entries[count++] = k ? part->node_number[mesh->cells[c].nodes[k - 1]] : shown->xdmf_code;
     }
+  }
   Numbering *numbering = NEW(scratch, Numbering, 1);
   TRY(numbering_create(scratch, part->comm, part->topology_size, count, places, numbering));
   return field_file_write(file, "topology", numbering, MPI_REPLACE, 1, STORE_INTEGER, entries);
@@ -85,12 +93,14 @@ static Status write_mesh(Arena *scratch, const Frames *frames) {
   TRY(field_file_write(file, "cells", &part->cells, MPI_REPLACE, width, STORE_INTEGER, nodes));
   TRY(field_file_write(file, "region", &part->cells, MPI_REPLACE, 1, STORE_INTEGER, regions));
   TRY(field_file_write(file, "grain", &part->cells, MPI_REPLACE, 1, STORE_INTEGER, grains));
-  const int shown = element_of_kind(HEXAHEDRON_20)->node_count;
-  for (int k = 0; k < mesh->cell_count * shown && has_two_indices(part); k++)
-    nodes[k] = nodes[k / shown * width + k % shown];
-  if (has_two_indices(part))
-    TRY(field_file_write(file, "cells_20", &part->cells, MPI_REPLACE, shown, STORE_INTEGER, nodes));
-  if (is_mixed(part)) TRY(write_mixed_topology(scratch, part, file));
+  const int shown = element_of_edges(largest_element(part))->node_count;
+  if (is_mixed(part)) {
+    TRY(write_mixed_topology(scratch, part, file));
+  } else if (shown < width) {
+    for (int k = 0; k < mesh->cell_count * shown; k++) nodes[k] = nodes[k / shown * width + k % shown];
+    TRY(field_file_write(file, shown_cells(scratch, largest_element(part)), &part->cells, MPI_REPLACE, shown,
+                         STORE_INTEGER, nodes));
+  }
   return field_file_publish(file, true);
 }
 
@@ -131,16 +141,16 @@ static void append_attribute(Buffer *out, const MeshPart *part, const FrameField
   buffer_format(out, "</Attribute>\n");
 }
 
-static void append_grid(Buffer *out, const Frames *frames, bool reduced, int number, double time) {
+static void append_grid(Buffer *out, const Frames *frames, const Element *element, const char *cells, int number,
+                        double time) {
   const MeshPart *part = frames->part;
-  const Element *element = reduced ? element_of_kind(HEXAHEDRON_20) : largest_element(part);
   buffer_format(out, "<Grid Name=\"device\" GridType=\"Uniform\">\n  <Time Value=\"%.15g\"/>\n", time);
   buffer_format(out, "  <Topology TopologyType=\"%s\" NumberOfElements=\"%d\">",
                 is_mixed(part) ? "Mixed" : element->xdmf_name, part->cells.total);
   if (is_mixed(part))
     append_data(out, part->topology_size, 1, STORE_INTEGER, mesh_file, "topology");
   else
-    append_data(out, part->cells.total, element->node_count, STORE_INTEGER, mesh_file, reduced ? "cells_20" : "cells");
+    append_data(out, part->cells.total, element->node_count, STORE_INTEGER, mesh_file, cells);
   buffer_format(out, "</Topology>\n  <Geometry GeometryType=\"XYZ\">");
   append_data(out, part->nodes.total, 3, STORE_DOUBLE, mesh_file, "coordinates");
   buffer_format(out, "</Geometry>\n");
@@ -152,14 +162,15 @@ static void append_grid(Buffer *out, const Frames *frames, bool reduced, int num
   buffer_format(out, "</Grid>\n");
 }
 
-static Status write_index(Arena *scratch, const Frames *frames, const json_t *times, bool reduced, const char *name) {
+static Status write_index(Arena *scratch, const Frames *frames, const json_t *times, const Element *element,
+                          const char *cells, const char *name) {
   Buffer out = buffer_create(scratch);
   Draft *draft = NULL;
   TRY(draft_open(scratch, path_join(scratch, frames->folder, name), &draft));
   buffer_format(&out, "<?xml version=\"1.0\"?>\n<Xdmf Version=\"3.0\">\n<Domain>\n<Grid Name=\"frames\" "
                       "GridType=\"Collection\" CollectionType=\"Temporal\">\n");
   for (size_t k = 0; k < json_array_size(times); k++) {
-    append_grid(&out, frames, reduced, (int)k, json_number_value(json_array_get(times, k)));
+    append_grid(&out, frames, element, cells, (int)k, json_number_value(json_array_get(times, k)));
     if (out.length > 1 << 16) TRY(draft_drain(draft, &out));
   }
   buffer_format(&out, "</Grid>\n</Domain>\n</Xdmf>\n");
@@ -168,8 +179,9 @@ static Status write_index(Arena *scratch, const Frames *frames, const json_t *ti
 }
 
 static Status write_indices(Arena *scratch, const Frames *frames, const json_t *times) {
-  if (has_two_indices(frames->part)) TRY(write_index(scratch, frames, times, false, "fields-27.xdmf"));
-  return write_index(scratch, frames, times, has_two_indices(frames->part), "fields.xdmf");
+  const Element *element = largest_element(frames->part);
+  if (has_two_indices(frames->part)) TRY(write_index(scratch, frames, times, element, "cells", "fields-27.xdmf"));
+  return write_index(scratch, frames, times, element_of_edges(element), shown_cells(scratch, element), "fields.xdmf");
 }
 
 Status frames_write_index(const Frames *frames, const json_t *times) {

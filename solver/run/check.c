@@ -61,7 +61,7 @@ static Status print_walls(const Device *device, int r, Progress *out) {
   const Mesh *mesh = device->part->mesh;
   double spacing = 0; // the largest between nodes
   for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
-    const double bricks = mesh_cell_volume(mesh, cell) * (cell->element->is_simplex ? walk_count(mesh->dimension) : 1);
+    const double bricks = mesh_cell_volume(mesh, cell) * cell->element->per_brick;
     if (device->regions[cell->region].parent == r)
       spacing = fmax(spacing, pow(bricks, 1.0 / mesh->dimension) / cell->element->order);
   }

@@ -139,7 +139,7 @@ $Elements\n2\n11 3 2 0 1 1 2 3 4\n12 2 2 0 1 2 5 3\n$EndElements\n"""
     [
         ("1 2 3 4", "1 2 4 3", "bad.msh:14: element 11, a 4-node quadrilateral, at (0, 0, 0) is inverted"),
         ("2 5 3", "2 5 1", "bad.msh:15: element 12, a 3-node triangle, at (1, 0, 0) is degenerate"),
-        ("12 2 2", "12 6 2", "bad.msh:15: element 12 is a 6-node prism, which is not supported"),
+        ("12 2 2", "12 21 2", "bad.msh:15: element 12 is a cubic triangle, which is not supported"),
         ("2 5 3", "2 9 3", "has node 9"),
         (" 5 3\n$EndElements\n", "", "truncated"),
         ("2.2 0", "4.0 0", "format 4 is not supported"),

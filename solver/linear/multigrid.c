@@ -66,11 +66,16 @@ static Status create_coarse_level(Multigrid *multigrid) {
                                             {"mg_levels_ksp_max_it", "1"},
                                             {"mg_levels_pc_type", "jacobi"},
                                             {NULL}};
+  // GAMG may leave so small a matrix as its only level, with an undamped Jacobi step that makes the cycle indefinite.
+  enum { MOST_DIRECT_ROWS = 200 };
+  static const char *const direct[][2] = {{"ksp_type", "preonly"}, {"pc_type", "redundant"}, {NULL}};
   multigrid->cells = cell_matrices_create(multigrid->arena, multigrid->unknowns);
   TRY(corner_space_create(multigrid->arena, multigrid->unknowns, &multigrid->corners));
   TRY(unknowns_create_vector(multigrid->arena, multigrid->corners.coarse, &multigrid->coarse_right_side));
   TRY(unknowns_create_vector(multigrid->arena, multigrid->corners.coarse, &multigrid->coarse_solution));
-  return create_solver(multigrid, "coarse", defaults, multigrid->corners.matrix, &multigrid->coarse_solver);
+  const bool small = multigrid->corners.coarse->total <= MOST_DIRECT_ROWS;
+  return create_solver(multigrid, "coarse", small ? direct : defaults, multigrid->corners.matrix,
+                       &multigrid->coarse_solver);
 }
 
 Status multigrid_create(Arena *arena, const Unknowns *unknowns, TangentBlock *block, double sign, const char *prefix,

@@ -1,6 +1,7 @@
 // `ferrogen check`: what a case would be like to run.
 #include "physics/crystal.h"
 #include "solver/analysis/analysis.h"
+#include "solver/analysis/review.h"
 #include "solver/device/free_modes.h"
 #include "solver/device/loads.h"
 #include "solver/linear/substructuring.h"
@@ -143,6 +144,8 @@ Status check_case(Arena *arena, MPI_Comm comm, const Case *input, bool silent) {
   TRY(print_regions(device, &out));
   print_stages(device, &out);
   print_warnings(device, &out);
+  const Warnings warnings = warnings_create(arena, &out);
+  TRY(review_case(device, NULL, &warnings));
   progress_say(&out, "The case is valid.");
   return 0;
 }

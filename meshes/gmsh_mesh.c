@@ -1,5 +1,6 @@
 #include "meshes/gmsh.h"
 
+#include "meshes/body.h"
 #include "support/random.h"
 
 #include <math.h>
@@ -90,11 +91,9 @@ static int group_of(Builder *builder, int dimension, int tag) {
 }
 
 static bool has_nodes(const Cell *cell, const int *nodes, int count) {
-  int shared = 0;
   for (int a = 0; a < count; a++)
-    for (int b = 0; b < cell->element->node_count; b++)
-      if (nodes[a] == cell->nodes[b] && ++shared) break;
-  return shared == count && count == cell->element->node_count;
+    if (!cell_has_node(cell, nodes[a])) return false;
+  return count == cell->element->node_count;
 }
 
 // A cell in two physical groups is listed twice. It is kept once, in the smaller group, so that a group "all" does no
@@ -191,6 +190,7 @@ Status gmsh_build(Arena *arena, Arena *scratch, GmshFile *file, double unit, Mes
   TRY(place_nodes(file, unit, mesh));
   TRY(add_elements(&builder));
   drop_empty_regions(scratch, mesh);
+  mesh_warn_of_loose_boundaries(mesh, &(MeshOrigin){file->path, unit});
   mesh_drop_unused_nodes(mesh);
   mesh_add_box_sides(mesh);
   return 0;

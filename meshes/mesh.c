@@ -34,6 +34,12 @@ static Cell cell_create(Mesh *mesh, const Element *element, const int *nodes, in
   return (Cell){element, copy, region};
 }
 
+bool cell_has_node(const Cell *cell, int node) {
+  for (int a = 0; a < cell->element->node_count; a++)
+    if (cell->nodes[a] == node) return true;
+  return false;
+}
+
 void mesh_add_cell(Mesh *mesh, const Element *element, const int *nodes, int region) {
   APPEND(mesh->arena, mesh->cells, mesh->cell_count, cell_create(mesh, element, nodes, region));
 }
@@ -126,7 +132,7 @@ bool mesh_invert_map(const Mesh *mesh, const Cell *cell, const double point[3], 
   return move <= 1e-9;
 }
 
-static bool cell_holds(const Mesh *mesh, const Cell *cell, const double point[3], ShapeValues shape) {
+bool mesh_cell_holds(const Mesh *mesh, const Cell *cell, const double point[3], ShapeValues shape) {
   const double *corner = mesh->coordinates[cell->nodes[0]];
   double reach = 0, reference[3];
   for (int a = 1; a < cell->element->node_count; a++)
@@ -142,7 +148,7 @@ static bool cell_holds(const Mesh *mesh, const Cell *cell, const double point[3]
 
 int mesh_locate(const Mesh *mesh, const double point[3], ShapeValues shape) {
   for (int c = 0; c < mesh->cell_count; c++)
-    if (cell_holds(mesh, &mesh->cells[c], point, shape)) return c;
+    if (mesh_cell_holds(mesh, &mesh->cells[c], point, shape)) return c;
   return -1;
 }
 

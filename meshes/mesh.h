@@ -14,6 +14,8 @@ typedef struct {
   int region; // of a boundary facet in a rank's part: its cell
 } Cell;
 
+bool cell_has_node(const Cell *cell, int node);
+
 typedef struct {
   const char *name;
   int tag; // its number in a mesh file, or 0
@@ -33,7 +35,8 @@ typedef struct {
   int *partner;              // the node that stands for all periodic images of a node, by its number in the whole mesh
   double lower[3], upper[3]; // the bounding box of the whole mesh
   double turning_radius;     // of a 2D mesh that turns about y, else 0: lengths and areas count with x over this
-  const char *warnings;      // about a mesh from a file: whole lines without the last line end, or NULL. On rank 0
+  int warning_count;
+  const char **warnings; // about a mesh from a file, as sentences; on rank 0 only
 } Mesh;
 
 Mesh *mesh_create(Arena *arena, int dimension, int node_count);
@@ -66,6 +69,9 @@ int mesh_find_boundary(const Mesh *mesh, const char *name);
 double mesh_diameter(const Mesh *mesh);
 int mesh_nearest_node(const Mesh *mesh, const double point[3], double *distance);
 int mesh_locate(const Mesh *mesh, const double point[3], ShapeValues shape); // the first cell that holds it, or -1
+
+// Whether a point lies in or on a cell. If so, `shape` gets the cell's shape functions there.
+bool mesh_cell_holds(const Mesh *mesh, const Cell *cell, const double point[3], ShapeValues shape);
 
 // The point of the reference cell, or beyond it, that a cell maps to `point`. False if none is found.
 bool mesh_invert_map(const Mesh *mesh, const Cell *cell, const double point[3], double reference[3]);

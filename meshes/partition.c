@@ -159,7 +159,8 @@ static void unpack(Arena *arena, const Parcel *parcel, const Mesh *outline, Node
   Mesh *mesh = part->mesh = mesh_create(arena, outline->dimension, nodes);
   for (int i = 0; i < 3; i++) mesh->lower[i] = outline->lower[i], mesh->upper[i] = outline->upper[i];
   mesh->turning_radius = outline->turning_radius;
-  if (outline->warnings) mesh->warnings = arena_format(arena, "%s", outline->warnings);
+  for (int w = 0; w < outline->warning_count; w++)
+    APPEND(arena, mesh->warnings, mesh->warning_count, arena_format(arena, "%s", outline->warnings[w]));
   for (int r = 0; r < outline->region_count; r++)
     mesh_add_region(mesh, outline->region_names[r], outline->region_tags[r]);
   part->cell_number = NEW(arena, int, cells);

@@ -1,4 +1,5 @@
 // From the mesh group of a case to a mesh, and from names in the case to its parts.
+#include "meshes/body.h"
 #include "meshes/built_in.h"
 #include "meshes/gmsh.h"
 #include "solver/device/device.h"
@@ -55,6 +56,8 @@ static Status read_file(Arena *arena, const Setting *group, Mesh **mesh) {
   TRY_AT(units_read(arena, has_number ? unit->text : arena_format(arena, "1 %s", unit->text), "m", &length), unit);
   REQUIRE_AT(length > 0 && isfinite(length), unit, "the unit must be a length above 0");
   TRY_AT(mesh_read_gmsh(arena, setting_file_path(file), length, mesh), file);
+  const MeshOrigin origin = {setting_file_path(file), length, setting_number(group, "allow_unglued", 0) != 0};
+  TRY_AT(mesh_check_body(*mesh, &origin), file);
   return 0;
 }
 

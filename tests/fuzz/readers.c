@@ -1,4 +1,5 @@
 // libFuzzer's way into each reader of files that users save or type. FUZZ_READER names the one to take.
+#include "meshes/body.h"
 #include "meshes/gmsh.h"
 #include "solver/circuit/network.h"
 #include "solver/fit/curve.h"
@@ -106,6 +107,7 @@ static Status read_mesh(Arena *arena, const char *bytes, size_t length) {
   Mesh *mesh = NULL;
   TRY(gmsh_parse(arena, "fuzz.msh", bytes, length, 0, &file));
   TRY(gmsh_build(arena, arena, &file, 1e-9, &mesh));
+  TRY(mesh_check_body(mesh, &(MeshOrigin){"fuzz.msh", 1e-9}));
   const int left = mesh_find_boundary(mesh, "left"), right = mesh_find_boundary(mesh, "right");
   return left < 0 || right < 0 ? 0 : mesh_make_periodic(mesh, left, right, &(int){0});
 }

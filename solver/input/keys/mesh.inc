@@ -12,6 +12,8 @@
 {"mesh.file", KEY_PATH, .help = "Or a Gmsh mesh in format 2.2 or 4.1."},
 {"mesh.unit", KEY_TEXT, .only = "file", .required = true,
  .help = "The length of the file's 1, such as `nm` or `2 um`."},
+{"mesh.allow_unglued", KEY_SWITCH, .only = "file", .fallback = "false",
+ .help = "Cells that touch without sharing nodes are meant to be apart, as at a crack. No field or force passes there."},
 {"mesh.element", KEY_CHOICE, .choices = "quad9, quad8, quad4, tri6, tri3, hex27, hex20, hex8, tet10, tet4",
  .only = "shape", .help = "By shape and number of nodes; by default `quad9` or `hex27`."},
 {"mesh.grading", KEY_QUANTITY, .list = true, .range = "[1e-4, 1e4]", .only = "shape=box, interdigitated",

@@ -34,6 +34,7 @@ typedef struct {
 typedef struct {
   const char *path;
   bool binary;
+  bool has_format; // it begins as a Gmsh mesh does
   bool overclaims; // set by a failure
   int node_count, element_count, name_count;
   size_t node_tag_count;

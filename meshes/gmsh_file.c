@@ -1,5 +1,6 @@
 #include "meshes/gmsh.h"
 
+#include "meshes/foreign.h"
 #include "support/text.h"
 
 #include <ctype.h>
@@ -113,12 +114,14 @@ static Status skip_reals(Reader *reader, int count) {
 static Status read_format(Reader *reader) {
   double version = 0;
   int binary = 0, one = 0;
+  reader->file->has_format = true;
   TRY(read_real(reader, &version));
   TRY(read_int(reader, &binary));
   TRY(read_int(reader, &reader->size_width));
   reader->modern = version == 4.1;
   REQUIRE_READ(reader->modern || floor(version) == 2, reader,
-               "format %g is not supported; save the mesh with -format msh41 or msh22", version);
+               "Gmsh's format %g is not supported; convert the mesh to format 4.1:\n  %s", version,
+               foreign_resave_command(reader->arena, reader->file->path));
   REQUIRE_READ(reader->size_width == 4 || reader->size_width == 8, reader, "a data size of %d is not supported",
                reader->size_width);
   if (!binary) return 0;
@@ -130,6 +133,30 @@ static Status read_format(Reader *reader) {
   return 0;
 }
 
+// The length of a quotation mark, plain or typographic, or 0 for anything else.
+static int quote_length(const char *text) {
+  int length = 0;
+  return text_plain_symbol(text, &length) == '"' || *text == '"' ? length : 0;
+}
+
+// A name stands in quotation marks, or else is the rest of its line, as Neper writes it.
+static Status read_name(Reader *reader, char **name) {
+  const size_t line = reader->line;
+  skip_space(reader);
+  const int opening = quote_length(reader->at);
+  const char *start = reader->at + opening, *end = start;
+  if (opening) { // within plain marks, a typographic one is a part of the name
+    while (*end && *end != '\n' && *end != '"' && (opening == 1 || !quote_length(end))) end++;
+    REQUIRE_READ(quote_length(end), reader, "%s", "the name lacks its closing quotation mark; is the file truncated?");
+  } else if (reader->line == line) {
+    end += strcspn(start, "\"\n");
+    REQUIRE_READ(*end != '"', reader, "%s", "the name lacks its opening quotation mark");
+    while (end > start && isspace((unsigned char)end[-1])) end--;
+  }
+  reader->at = end + (opening ? quote_length(end) : 0);
+  return text_decode(reader->arena, reader->file->path, start, (size_t)(end - start), name);
+}
+
 static Status read_names(Reader *reader) {
   long count = 0;
   TRY(read_count(reader, &count));
@@ -138,16 +165,7 @@ static Status read_names(Reader *reader) {
     char *text = NULL;
     TRY(read_int(reader, &name.dimension));
     TRY(read_int(reader, &name.tag));
-    skip_space(reader);
-    int opening = 0, closing = 0;
-    const bool quoted = text_plain_symbol(reader->at, &opening) == '"' || *reader->at == '"';
-    const char *start = reader->at + opening * quoted, *end = start;
-    while (*end && *end != '\n' && *end != '"' && (opening == 1 || text_plain_symbol(end, &closing) != '"')) end++;
-    REQUIRE_READ(quoted && *end && *end != '\n', reader, "%s",
-                 "a name in quotation marks is expected; is the file truncated?");
-    TRY(text_decode(reader->arena, reader->file->path, start, (size_t)(end - start), &text));
-    text_plain_symbol(end, &closing);
-    reader->at = end + closing;
+    TRY(read_name(reader, &text));
     name.name = text;
     if (*text) APPEND(reader->arena, reader->file->names, reader->file->name_count, name);
   }
@@ -196,7 +214,7 @@ static Status read_position(Reader *reader, GmshNode *node) {
 // The header of a section: in format 2.2 a count on a line of text, in 4.1 that of the blocks and three more numbers.
 static Status read_header(Reader *reader, long *count) {
   reader->binary &= reader->modern;
-  const long least_bytes = !strcmp(reader->section, "Nodes") ? 8 : 4;
+  const long least_bytes = strstr(reader->section, "Nodes") ? 8 : 4;
   TRY(read_claim(reader, least_bytes, count));
   if (reader->modern) TRY(read_claim(reader, least_bytes, &(long){0}));
   for (int k = 0; k < 2 && reader->modern; k++) TRY(read_tag(reader, &(long){0}));
@@ -208,6 +226,16 @@ static Status read_header(Reader *reader, long *count) {
 static Status read_block_header(Reader *reader, int numbers[3], long *count) {
   for (int k = 0; k < 3; k++) TRY(read_int(reader, &numbers[k]));
   return read_count(reader, count);
+}
+
+// With -save_parametric, format 2.2 follows each position by the dimension and tag of the node's entity, and by its
+// coordinates on that curve or surface.
+static Status skip_old_parameters(Reader *reader) {
+  int dimension = 0;
+  TRY(read_int(reader, &dimension));
+  REQUIRE_READ(dimension >= 0 && dimension <= 3, reader, "a node lies on an entity of dimension %d", dimension);
+  TRY(read_int(reader, &(int){0}));
+  return skip_reals(reader, dimension < 3 ? dimension : 0);
 }
 
 static Status read_nodes(Reader *reader) {
@@ -227,6 +255,7 @@ static Status read_nodes(Reader *reader) {
     for (long k = count; k > 0; k--) {
       TRY(read_position(reader, &file->nodes[file->node_count - k]));
       TRY(skip_reals(reader, header[2] ? header[0] : 0)); // parametric coordinates
+      if (!reader->modern && !strcmp(reader->section, "ParametricNodes")) TRY(skip_old_parameters(reader));
     }
   }
   return 0;
@@ -305,6 +334,7 @@ static Status read_section(Reader *reader) {
   Status (*read)(Reader *) = names                                         ? read_names
                              : !strcmp(name, "MeshFormat")                 ? read_format
                              : !strcmp(name, "Nodes")                      ? read_nodes
+                             : !strcmp(name, "ParametricNodes")            ? read_nodes
                              : !strcmp(name, "Elements")                   ? read_elements
                              : !strcmp(name, "Entities") && reader->modern ? read_entities
                                                                            : NULL;
@@ -322,11 +352,11 @@ Status gmsh_parse(Arena *arena, const char *path, const char *bytes, size_t leng
   *file = (GmshFile){.path = path};
   Reader reader = {arena, file, bytes, bytes, bytes + length, .line = 1, .unread = unread, .size_width = 8};
   for (skip_space(&reader); reader.at < reader.end; skip_space(&reader)) {
-    const bool first = !reader.section;
     reader.section = arena_text(arena, reader.at + 1, strcspn(reader.at + 1, " \t\r\n"));
-    REQUIRE_READ(
-        !first || (*reader.at == '$' && !strcmp(reader.section, "MeshFormat")), &reader, "%s",
-        "this is not a Gmsh mesh: it does not begin with $MeshFormat. A .geo file must be meshed by gmsh first");
+    const bool may_begin = !strcmp(reader.section, "MeshFormat") || !strcmp(reader.section, "Comments");
+    REQUIRE_READ(file->has_format || (*reader.at == '$' && may_begin), &reader, "%s",
+                 "this is not a Gmsh mesh: it does not begin with $MeshFormat. A .geo file must be meshed by gmsh "
+                 "first, and \"meshio convert --output-format gmsh22 FILE mesh.msh\" converts most other formats");
     REQUIRE_READ(*reader.at == '$', &reader, "%s", "a section is expected here");
     skip_line(&reader);
     TRY(read_section(&reader));

@@ -1,5 +1,6 @@
 #include "meshes/gmsh.h"
 
+#include "meshes/foreign.h"
 #include "support/files.h"
 #include "support/random.h"
 #include "support/text.h"
@@ -55,7 +56,9 @@ static Status read_gmsh(Arena *arena, Arena *scratch, const char *path, double u
   size_t length = 0;
   GmshFile file;
   TRY(file_read(scratch, path, max_mesh_bytes, &bytes, &length));
-  TRY(parse_saved(scratch, path, bytes, length, 0, &file));
+  const Status status = parse_saved(scratch, path, bytes, length, 0, &file);
+  if (status && !file.has_format) TRY(foreign_refuse(scratch, path, bytes, length));
+  TRY(status);
   return gmsh_build(arena, scratch, &file, unit, mesh);
 }
 

@@ -1,0 +1,10 @@
+// Meshes and shapes in other formats than those that Ferrogen reads.
+#pragma once
+
+#include "support/arena.h"
+
+// If the content of a file is of a known format, fails with its name and a command that converts it.
+Status foreign_refuse(Arena *arena, const char *path, const char *bytes, size_t length);
+
+// The command with which Gmsh saves a mesh of its own in a format that is read.
+const char *foreign_resave_command(Arena *arena, const char *path);

@@ -108,6 +108,7 @@ const char *reduced_text(Arena *arena, const Reduced *model) {
   }
   Buffer text = buffer_create(arena);
   buffer_format(&text, "# A reduced model. A case takes it with reduced = { from = \"this folder\"; };\n");
+  if (model->remark) buffer_format(&text, "# %s\n", model->remark);
   setting_write(root, &text);
   return text.text;
 }

@@ -19,6 +19,9 @@ typedef struct {
   double *capacitance, *conductance; // between all electrodes
   ReducedMode *modes;
   bool is_shaken[3]; // along each axis, by the case
+  // Of a fit: what lay in series with the second electrode. Only the netlist holds it.
+  double lead_resistance, lead_inductance;
+  const char *remark; // one line on what the files leave out, or NULL
 } Reduced;
 
 Reduced reduced_create(Arena *arena, const Device *device); // with its ports and no mode

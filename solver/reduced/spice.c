@@ -55,6 +55,19 @@ static void add_coupled_mode(Buffer *out, const Reduced *model, int m, const cha
   buffer_format(out, "V%d v%d 0 0\n", m, m);
 }
 
+// The device then begins at an inner node in place of its second pin.
+static void add_leads(Buffer *out, const Reduced *model, const char **pins) {
+  if (model->remark) buffer_format(out, "* %s\n", model->remark);
+  if (model->lead_resistance > 0) {
+    buffer_format(out, "Rlead %s lead_r %.12g\n", pins[1], model->lead_resistance);
+    pins[1] = "lead_r";
+  }
+  if (model->lead_inductance > 0) {
+    buffer_format(out, "Llead %s lead_l %.12g\n", pins[1], model->lead_inductance);
+    pins[1] = "lead_l";
+  }
+}
+
 const char *reduced_netlist(Arena *arena, const Reduced *model) {
   const int count = model->electrode_count, ports = count + model->point_count;
   const char **names = NEW(arena, const char *, ports + 3);
@@ -65,6 +78,7 @@ const char *reduced_netlist(Arena *arena, const Reduced *model) {
       names[ports + axis_count] = arena_format(arena, "base_%s", axis_name(i)), axes[axis_count++] = i;
   Buffer out = buffer_create(arena);
   const char **pins = begin_subcircuit(&out, "device", names, ports + axis_count);
+  add_leads(&out, model, pins);
   for (int k = 0; k < count * count; k++) {
     const int e = k / count, f = k % count;
     if (f > e && model->capacitance[k] != 0)

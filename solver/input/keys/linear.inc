@@ -66,6 +66,7 @@
 {"reduced.table", KEY_PATH,
  .help = "A CSV file with a row per mode and the columns below; `charge_NAME`, `shape_NAME` and `participation_x` "
          "choose an entry."},
+{"reduced.block", KEY_TEXT, .only = "table", .help = "The number or title of the table, if the file has several."},
 {"reduced.modes", KEY_GROUP, .list = true, .help = "Or the modes."},
 {"reduced.modes.frequency", KEY_QUANTITY, .unit = "Hz", .range = NOT_NEGATIVE, .required = true, .help = "f."},
 {"reduced.modes.damping_ratio", KEY_QUANTITY, .range = NOT_NEGATIVE, .help = "ζ, beside that of the analysis."},

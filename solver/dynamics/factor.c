@@ -2,13 +2,19 @@
 
 #include "support/dense.h"
 
+#include <string.h>
+
 enum { MOST_DENSE_ROWS = 100 }; // up to which LAPACK is faster than a call of MUMPS
+
+// Of a solve, as |b − A x|/(|A| |x| + |b|). An exact factor leaves a few roundings.
+static const double MOST_BACKWARD_ERROR = 1e-12;
 
 struct Factor {
   System *system;
   Mat matrix, factors;
   Vec side, solution; // twice as long for a complex sum
   bool is_complex;
+  Vec residual; // only where the user's options may have made the factor inexact
   double cost;
   int rank; // Woodbury's correction: x −= responses × inverse × vectorsᵀ x
   Vec *vectors, *responses;
@@ -19,6 +25,7 @@ static void release(void *context) {
   Factor *factor = context;
   (void)MatDestroy(&factor->factors), (void)MatDestroy(&factor->matrix);
   (void)VecDestroy(&factor->side), (void)VecDestroy(&factor->solution);
+  (void)VecDestroy(&factor->residual);
 }
 
 // A held row has `diagonal` there, and nothing else.
@@ -61,6 +68,35 @@ static Status factor_dense(Factor *factor) {
   return 0;
 }
 
+// MUMPS takes options from the user, some of which approximate the factor or replace its pivots.
+static Status has_mumps_options(bool *found) {
+  char *all = NULL;
+  TRY(PetscOptionsGetAll(NULL, &all));
+  *found = strcasestr(all, "-mat_mumps_") != NULL;
+  return PetscFree(all);
+}
+
+// Solves for the right side in `side`.
+static Status substitute(Factor *factor, Vec solution) {
+  double matrix = 0;
+  double side = 0;
+  double length = 0;
+  double residual = 0;
+  factor->system->solves++;
+  TRY(MatSolve(factor->factors, factor->side, solution));
+  if (!factor->residual) return 0;
+  TRY(MatResidual(factor->matrix, factor->side, solution, factor->residual));
+  TRY(MatNorm(factor->matrix, NORM_INFINITY, &matrix));
+  TRY(VecNorm(factor->side, NORM_INFINITY, &side));
+  TRY(VecNorm(solution, NORM_INFINITY, &length));
+  TRY(VecNorm(factor->residual, NORM_INFINITY, &residual));
+  REQUIRE(residual <= MOST_BACKWARD_ERROR * (matrix * length + side), SOLVER_FAILED,
+          "with the -mat_mumps_ options that were given, the equations are left with a relative residual of %.2g; "
+          "leave out those that approximate the factor",
+          residual / (matrix * length + side));
+  return 0;
+}
+
 static Status factor_sparse(Factor *factor) {
   enum {
     ROOM = 14,
@@ -73,6 +109,9 @@ static Status factor_sparse(Factor *factor) {
   MatFactorInfo info;
   PetscInt error = OUT_OF_ROOM, entries = 0;
   PetscReal operations = 0;
+  bool is_tuned = false;
+  TRY(has_mumps_options(&is_tuned));
+  if (is_tuned) TRY(VecDuplicate(factor->side, &factor->residual));
   TRY(MatFactorInfoInitialize(&info));
   TRY(MatSetOption(factor->matrix, MAT_SYMMETRIC, PETSC_TRUE));
   for (int room = 40; room < 3000 && (error == OUT_OF_ROOM || error == OUT_OF_INDICES); room *= 4) {
@@ -132,9 +171,8 @@ Status factor_create(Arena *arena, System *system, const double *real, const dou
 double factor_cost(const Factor *factor) { return factor->cost; }
 
 static Status solve_real(Factor *factor, Vec x) {
-  factor->system->solves++;
   TRY(VecPointwiseMult(factor->side, x, factor->system->free));
-  TRY(MatSolve(factor->factors, factor->side, x));
+  TRY(substitute(factor, x));
   if (!factor->rank) return 0;
   double shares[factor->rank], amounts[factor->rank];
   TRY(VecMDot(x, factor->rank, factor->vectors, shares));
@@ -166,8 +204,7 @@ Status factor_solve(Factor *factor, Vec real, Vec imaginary) {
     if (factor->is_complex) TRY(copy_half(factor->side, k, halves[k], true));
   }
   if (!factor->is_complex) return 0;
-  factor->system->solves++;
-  TRY(MatSolve(factor->factors, factor->side, factor->solution));
+  TRY(substitute(factor, factor->solution));
   for (int k = 0; k < 2; k++) TRY(copy_half(factor->solution, k, halves[k], false));
   return VecScale(imaginary, -1);
 }

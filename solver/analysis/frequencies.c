@@ -7,6 +7,8 @@
 #include "support/files.h"
 #include "support/parallel.h"
 
+#include <string.h>
+
 enum { PROGRESS_FORMAT = 1 };
 
 // Of the logarithm of the driving-point response, from a straight line; and the narrowest interval, as a share.
@@ -69,15 +71,31 @@ static Status write_progress(Arena *scratch, const Course *course) {
   json_t *values = json_array();
   for (int k = 0; k < course->rows.filled; k++) json_array_append_new(values, json_finite(course->rows.values[k]));
   TRY(folder_create(task_path(course->task, "checkpoints")));
-  return json_file_write(
-      progress_path(course),
-      json_in_arena(scratch, json_pack("{si si si so}", "format", PROGRESS_FORMAT, "done", course->done, "columns",
-                                       course->rows.column_count, "values", values)));
+  return json_file_write(progress_path(course),
+                         json_in_arena(scratch, json_pack("{si si si so sO}", "format", PROGRESS_FORMAT, "done",
+                                                          course->done, "columns", course->rows.column_count, "values",
+                                                          values, "case", course->task->fingerprint)));
 }
 
 static Status save(const Course *course) {
   WITH_SCRATCH(
       parallel_agree(course->task->comm, course->task->device->part->rank ? 0 : write_progress(scratch, course)));
+}
+
+static bool may_change(const char *path, const void *context) {
+  (void)context;
+  return !strcmp(path, "output.checkpoint_interval");
+}
+
+// Earlier releases stored no case. Their rows must at least begin and end at this one's frequencies.
+static bool is_of_this_case(const Course *course, const json_t *saved, int done) {
+  const json_t *fingerprint = json_object_get(saved, "case");
+  const json_t *values = json_object_get(saved, "values");
+  if (fingerprint)
+    return !fingerprint_difference(course->task->arena, fingerprint, course->task->fingerprint, may_change, NULL);
+  const size_t last_row = json_array_size(values) - (size_t)course->spare.column_count;
+  return fabs(json_number_value(json_array_get(values, 0)) / course->planned[0] - 1) < 1e-12 &&
+         fabs(json_number_value(json_array_get(values, last_row)) / course->planned[done - 1] - 1) < 1e-12;
 }
 
 // What cannot be used is computed again.
@@ -96,6 +114,10 @@ static Status resume(Course *course) {
   if (json_number_at(saved, "format") != PROGRESS_FORMAT || json_number_at(saved, "columns") != columns ||
       count % columns || done < 1 || done > course->count)
     return 0;
+  if (!is_of_this_case(course, saved, done)) {
+    progress_say(&task->progress, "Warning: %s is of another case, so the sweep begins again.", progress_path(course));
+    return 0;
+  }
   for (int k = 0; k < count; k++) {
     const json_t *value = json_array_get(values, (size_t)k);
     sheet_put(&course->rows, json_is_number(value) ? json_number_value(value) : NAN, "%s",

@@ -99,15 +99,17 @@ static Status review_plane(const Device *device, const Region *region, const War
   return 0;
 }
 
-static void review_leakage(const Device *device, const Material *material, const Warnings *warnings) {
-  const double *constant = material->medium.constant;
-  const double time = VACUUM_PERMITTIVITY * constant[PERMITTIVITY] / constant[STRENGTH + OHMIC];
-  const Analysis analysis = device->input->analysis;
-  if ((analysis == STATIC || analysis == EFFECTIVE) && time > 0 && time < SHORTEST_MEASUREMENT)
-    warnings_add(warnings,
-                 "%s conducts and screens a field within %s, but this analysis takes it as an insulator. Use a "
-                 "harmonic analysis, or make it a metal: a solid with a \"conductivity\" and no \"permittivity\".",
-                 material->region->name, with_prefix(device->arena, time, "s"));
+void review_conduction(const Device *device, double time_scale, const Warnings *warnings) {
+  for (int k = 0; k < setting_count(case_group(device->input, "regions")); k++) {
+    const Material *material = &device->input->materials[k];
+    const double *constant = material->medium.constant;
+    const double time = VACUUM_PERMITTIVITY * constant[PERMITTIVITY] / constant[STRENGTH + OHMIC];
+    if (time > 0 && time < time_scale)
+      warnings_add(warnings,
+                   "%s conducts and screens a field within %s, but this analysis takes it as an insulator. Use a "
+                   "harmonic analysis, or make it a metal: a solid with a \"conductivity\" and no \"permittivity\".",
+                   material->region->name, with_prefix(device->arena, time, "s"));
+  }
 }
 
 // A stage has held the two at one voltage, or it would have been refused. A circuit or a modal analysis may not.
@@ -131,8 +133,9 @@ Status review_materials(const Device *device, const Warnings *warnings) {
     const Region *region = region_of(device, material);
     const bool is_astray = review_polar_axis(device, material, warnings);
     if (!is_astray && region && device->layout.dimension == 2) TRY(review_plane(device, region, warnings));
-    review_leakage(device, material, warnings);
   }
+  if (device->input->analysis == STATIC || device->input->analysis == EFFECTIVE)
+    review_conduction(device, SHORTEST_MEASUREMENT, warnings);
   review_shorts(device, warnings);
   return 0;
 }

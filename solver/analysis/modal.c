@@ -165,6 +165,7 @@ Status modal_work(Task *task, void *context) {
     if (modes[used].omega > 0) chosen[pairs.count++] = modes[used];
   REQUIRE_AT(pairs.count, analysis, "the model has no mode but rigid motions");
   qsort(chosen, (size_t)pairs.count, sizeof *chosen, lower_first);
+  review_conduction(device, 1 / chosen->omega, &task->warnings);
   TRY(review_modes(task->system, chosen, pairs.count, &task->warnings));
   for (int e = 0; e < device->electrode_count; e++)
     has_open |= open[e] = setting_member(analysis, "open") ? device->stages->drives[e].terminal == OPEN &&

@@ -16,7 +16,8 @@ Status review_model(const Device *device, const Warnings *warnings);
 // Up to so many unknowns a factorisation takes a moment, so a review may spend one where it is unlikely to find much.
 enum { FEW_UNKNOWNS = 20000 };
 
-// material_review.c
+// material_review.c. An analysis without conduction is wrong for a region that screens within its time scale.
+void review_conduction(const Device *device, double time_scale, const Warnings *warnings);
 Status review_materials(const Device *device, const Warnings *warnings);
 
 // resolution.c; the frequencies are in Hz

@@ -2,7 +2,8 @@
 import numpy as np
 import pytest
 from conftest import EPS0, ngspice
-from devices import BIMORPH, DISK, ROD, TRANSDUCER, amplitude, analysis, harmonic, near, table
+from devices import BIMORPH, DISK, ROD, ROD_BETA, ROD_DENSITY, ROD_H, ROD_LENGTH, ROD_STIFFNESS, TRANSDUCER
+from devices import amplitude, analysis, harmonic, near, table
 from scipy.special import j0, j1
 
 S11, S12, S33, D31, D33, FREE33, DENSITY = 16.4e-12, -5.74e-12, 18.8e-12, -171e-12, 374e-12, 1700 * EPS0, 7750
@@ -136,22 +137,34 @@ def test_a_sweep_of_frequencies_resumes(ferrogen):
     assert "finished already" in ferrogen.run(case).output
 
 
+def elastic_share(omega):
+    """Of the energy of the rod's short-circuit mode u = sin κz; the rest is that of the field −h (ε − mean ε)."""
+    half = omega * ROD_LENGTH / 2 / np.sqrt(ROD_STIFFNESS / ROD_DENSITY)
+    coupling = ROD_H**2 / (ROD_BETA * ROD_STIFFNESS)
+    mean_square, mean = 0.5 + np.sin(2 * half) / (4 * half), np.sin(half) / half
+    return (1 - coupling) * mean_square / (mean_square - coupling * mean**2)
+
+
+def relaxing_loss(angle):
+    return angle / (1 + angle**2) / 2
+
+
 @pytest.mark.parametrize(
     "key, ratio",
     [
         ("analysis.damping_ratio=0.004", lambda omega: 0.004),
         ("analysis.quality_factor=100", lambda omega: 0.005),
-        ("regions.rod.loss_factor=0.006", lambda omega: None),
+        ("regions.rod.loss_factor=0.006", lambda omega: 0.003 * elastic_share(omega)),
         ("regions.rod.mass_damping=2e4", lambda omega: 1e4 / omega),
-        ("regions.rod.stiffness_damping=5e-9", lambda omega: None),
-        ("regions.rod.dielectric_loss=0.05", lambda omega: None),
-        ("regions.rod.dielectric_relaxation=2e-8", lambda omega: None),
+        ("regions.rod.stiffness_damping=5e-9", lambda omega: 2.5e-9 * omega * elastic_share(omega)),
+        ("regions.rod.dielectric_loss=0.05", lambda omega: 0.025 * (1 - elastic_share(omega))),
+        ("regions.rod.dielectric_relaxation=2e-8", lambda omega: relaxing_loss(2e-8 * omega) * (1 - elastic_share(omega))),
     ],
 )
 def test_width_of_a_resonance_is_its_damping(ferrogen, key, ratio):
     mode = table(ferrogen.run(ROD + analysis("modal", "modes = 1;"), key, to="modes"), "modes.csv")
     omega, damping = 2 * np.pi * mode["frequency"][0], mode["damping_ratio"][0]
-    assert damping > 5e-4 and damping == near(ratio(omega) or damping, rel=1e-6)
+    assert damping == near(ratio(omega), rel=1e-5)
     peak = table(ferrogen.run(ROD + harmonic([omega / 2 / np.pi]), key))["admittance"][0]
     assert peak.real == near(mode["charge_top"][0] ** 2 / (2 * damping * omega), rel=0.02)
 

@@ -137,6 +137,23 @@ def test_a_sweep_of_frequencies_resumes(ferrogen):
     assert "finished already" in ferrogen.run(case).output
 
 
+def test_a_sweep_passes_over_the_checkpoint_of_another_case(ferrogen):
+    case = DISK + analysis("harmonic", 'range = ("50 kHz", "60 kHz"); count = 5; voltage = { top = 1; };')
+    stop = {"words": ["--walltime", "1e-6"], "status": 75}
+    other = ferrogen.run(case, "regions.disk.material=PZT-4", to="other", **stop)
+    own = ferrogen.run(case, **stop)
+    (other.folder / "checkpoints/frequencies.json").replace(own.folder / "checkpoints/frequencies.json")
+    again = ferrogen.run(case)
+    assert "is of another case" in again.output
+    assert table(again)["admittance"] == near(table(ferrogen.run(case, to="whole"))["admittance"])
+
+
+def test_an_inexact_factor_gives_no_result(ferrogen):
+    case = BIMORPH + analysis("static", "voltage = { top = 1; };")
+    assert "relative residual" in ferrogen.run(case, words=["--", "-mat_mumps_cntl_4", "0.1"], status=3).output
+    assert ferrogen.run(case, words=["--", "-mat_mumps_icntl_14", "50"], to="exact").summary["outcome"] == "finished"
+
+
 def elastic_share(omega):
     """Of the energy of the rod's short-circuit mode u = sin κz; the rest is that of the field −h (ε − mean ε)."""
     half = omega * ROD_LENGTH / 2 / np.sqrt(ROD_STIFFNESS / ROD_DENSITY)
@@ -162,10 +179,11 @@ def relaxing_loss(angle):
     ],
 )
 def test_width_of_a_resonance_is_its_damping(ferrogen, key, ratio):
-    mode = table(ferrogen.run(ROD + analysis("modal", "modes = 1;"), key, to="modes"), "modes.csv")
+    rod = ROD.replace("elements = 16", "elements = 32")  # the field's share converges with the fourth power
+    mode = table(ferrogen.run(rod + analysis("modal", "modes = 1;"), key, to="modes"), "modes.csv")
     omega, damping = 2 * np.pi * mode["frequency"][0], mode["damping_ratio"][0]
     assert damping == near(ratio(omega), rel=1e-5)
-    peak = table(ferrogen.run(ROD + harmonic([omega / 2 / np.pi]), key))["admittance"][0]
+    peak = table(ferrogen.run(rod + harmonic([omega / 2 / np.pi]), key))["admittance"][0]
     assert peak.real == near(mode["charge_top"][0] ** 2 / (2 * damping * omega), rel=0.02)
 
 

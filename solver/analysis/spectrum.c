@@ -3,6 +3,7 @@
 #include "solver/analysis/spectrum.h"
 
 #include <complex.h>
+#include <stdlib.h>
 
 enum {
   MOST_SAMPLES = 1 << 19, // of a longer stage, the beginning stands for all
@@ -12,8 +13,11 @@ enum {
 // Of the range: a smaller change is rest, and a larger one within a step is a jump. A sine has none down to 5 steps.
 static const double RESTING = 0.01, JUMPING = 0.6;
 
-// Above the window's side lobes, which reach 0.027.
-static const double WEAKEST_TONE = 0.04;
+// A weaker tone could matter only at a resonance with a quality above 500.
+static const double WEAKEST_TONE = 1e-4;
+
+// A peak must be so much higher than a side lobe, to which the tone's mirror image at −ω adds.
+static const double LOBE_MARGIN = 3;
 
 // Cooley and Tukey's transform in place, for a power of two.
 static void transform(int size, double complex *values) {
@@ -40,18 +44,36 @@ static void transform(int size, double complex *values) {
   }
 }
 
-static void insert_tone(Spectrum *spectrum, Tone tone) {
-  int place = spectrum->tone_count;
-  if (spectrum->tone_count < MOST_TONES) spectrum->tone_count++;
-  for (; place > 0 && spectrum->tones[place - 1].weight < tone.weight; place--)
-    if (place < MOST_TONES) spectrum->tones[place] = spectrum->tones[place - 1];
-  if (place < MOST_TONES) spectrum->tones[place] = tone;
+// At a distance d in units of 1/span, the side lobes of the window stay below 1/(π d (d² − 1)).
+static bool is_side_lobe(const Spectrum *spectrum, Tone tone, double span) {
+  for (const Tone *stronger = spectrum->tones; stronger < spectrum->tones + spectrum->tone_count; stronger++) {
+    const double distance = fabs(tone.omega - stronger->omega) * span / (2 * M_PI);
+    if (tone.weight * M_PI * distance * (distance * distance - 1) < LOBE_MARGIN * stronger->weight) return true;
+  }
+  return false;
+}
+
+static int stronger_first(const void *a, const void *b) {
+  const double first = ((const Tone *)a)->weight;
+  const double second = ((const Tone *)b)->weight;
+  return (first < second) - (first > second);
+}
+
+static void choose_tones(Tone *peaks, int count, double span, Spectrum *spectrum) {
+  qsort(peaks, (size_t)count, sizeof *peaks, stronger_first);
+  for (int k = 0; k < count && spectrum->tone_count < MOST_TONES; k++) {
+    const Tone tone = {peaks[k].omega, peaks[k].weight / peaks[0].weight};
+    if (tone.weight > WEAKEST_TONE && !is_side_lobe(spectrum, tone, span))
+      spectrum->tones[spectrum->tone_count++] = tone;
+  }
 }
 
 static void find_tones(Arena *scratch, const double *samples, int count, double step, Spectrum *spectrum) {
   int size = 1;
   while (size < 2 * count) size *= 2;
   double complex *bins = NEW(scratch, double complex, size);
+  Tone *peaks = NEW(scratch, Tone, size / 2);
+  int peak_count = 0;
   double mean = 0;
   for (int k = 0; k < count; k++) {
     bins[k] = pow(sin(M_PI * (k + 0.5) / count), 2);
@@ -65,12 +87,9 @@ static void find_tones(Arena *scratch, const double *samples, int count, double 
     const double above = cabs(bins[k + 1]);
     if (!(peak > below && peak >= above)) continue;
     const double offset = below * above > 0 ? log(above / below) / (2 * log(peak * peak / (below * above))) : 0;
-    insert_tone(spectrum, (Tone){2 * M_PI * (k + offset) / (size * step), peak});
+    peaks[peak_count++] = (Tone){2 * M_PI * (k + offset) / (size * step), peak};
   }
-  for (int k = spectrum->tone_count - 1; k >= 0; k--) {
-    spectrum->tones[k].weight /= spectrum->tones[0].weight;
-    if (spectrum->tones[k].weight < WEAKEST_TONE) spectrum->tone_count = k;
-  }
+  choose_tones(peaks, peak_count, count * step, spectrum);
 }
 
 // Sample k is at the end of step k + 1. A load that varies in space is read at a place on no plane of symmetry.

@@ -1,5 +1,6 @@
 """A linear result that would be far off comes with a warning, whose cure gives the right one."""
 import re
+import subprocess
 
 import numpy as np
 import pytest
@@ -7,6 +8,12 @@ from conftest import ROOT, read_table
 from devices import BIMORPH, ROD, analysis, near, table
 
 FAULTS = ROOT / "tests" / "cases" / "faults" / "linear"
+PRISMS = """SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 20, 1}; MeshSize{:} = 2;
+Extrude {0, 0, 1} { Surface{1}; Layers{1}; Recombine; }
+"""
+PYRAMIDS = """SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 20, 1, 1};
+Transfinite Curve{:} = 2; Transfinite Curve{9:12} = 12; Transfinite Surface{:}; Recombine Surface{:};
+"""
 
 
 def the_warning(run):
@@ -150,6 +157,17 @@ def test_locking_in_motion(ferrogen, keys):
     assert ferrogen.run(bar("quad9", [10, 1]), f"analysis={{{keys}}}", to="cured").summary["warnings"] == []
 
 
+@pytest.mark.parametrize("body", [PRISMS, PYRAMIDS], ids=["prisms", "pyramids"])
+def test_a_mesh_from_gmsh_locks_until_it_is_quadratic(ferrogen, body):
+    (ferrogen.folder / "bar.geo").write_text(body)
+    runs = []
+    for order in "1", "2":
+        subprocess.run(["gmsh", "-3", "-order", order, "bar.geo"], cwd=ferrogen.folder, check=True, capture_output=True)
+        runs.append(ferrogen.run(bar("hex8", [1, 1, 1], 0), 'mesh={file="bar.msh"; unit="mm";}', to=order))
+    assert "gmsh -order 2" in the_warning(runs[0])
+    assert final(runs[1], "displacement_tip") == near(4 * 20**3 / (1e9 * 1e-3), rel=0.02)
+
+
 def test_linear_elements_that_do_their_job(ferrogen):
     pulled = ferrogen.run(bar("quad4", [4, 1], 0), "points.tip.direction=(1, 0)")
     assert final(pulled, "displacement_tip") == near(20e-3 / (1e9 * 1e-3))
@@ -174,6 +192,13 @@ def test_the_advised_step_gives_the_amplitude(ferrogen):
     step = advised_step(ferrogen.run(FAULTS / "coarse_step.cfg", to="coarse"))
     cured = ferrogen.run(FAULTS / "coarse_step.cfg", f"analysis.step={step}")
     assert cured.summary["warnings"] == [] and np.abs(cured["displacement_tip"]).max() == near(112.48e-6, rel=3e-3)
+
+
+@pytest.mark.parametrize(
+    "waveform", ["sign(sin(2 * pi * f * t / 3))", "sin(2 * pi * f * t) + 100 * sin(1000 * t)", "5 + cos(2 * pi * f * t)"]
+)
+def test_a_resonance_is_found_in_any_waveform(ferrogen, waveform):
+    assert "at 97.82" in ferrogen("check", FAULTS / "coarse_step.cfg", "--set", f'analysis.voltage.top="{waveform}"')
 
 
 def test_a_coarse_step_off_the_resonance_is_fine(ferrogen):

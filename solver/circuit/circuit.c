@@ -1,6 +1,6 @@
 #include "solver/circuit/circuit.h"
 
-#include "physics/scales.h"
+#include "solver/circuit/diode_input.h"
 #include "support/text.h"
 
 #include <math.h>
@@ -53,22 +53,6 @@ static Status add_branch(Builder *builder, Branch branch) {
   return 0;
 }
 
-static Status read_diode(const Setting *element, BranchLaw *law) {
-  const bool straight = setting_member(element, "forward_voltage");
-  REQUIRE_AT(!straight || (!setting_member(element, "saturation_current") && !setting_member(element, "ideality")),
-             element,
-             "a diode has either a \"forward_voltage\", or Shockley's \"saturation_current\" and \"ideality\"");
-  *law = (BranchLaw){DIODE,
-                     setting_number(element, "resistance", straight ? 10 : 0),
-                     1 / setting_number(element, "off_resistance", INFINITY),
-                     straight ? 0 : setting_number(element, "saturation_current", 1e-14),
-                     setting_number(element, "ideality", 1) * BOLTZMANN *
-                         setting_number(element, "temperature", 300.15) / ELEMENTARY_CHARGE,
-                     setting_number(element, "forward_voltage", 0)};
-  REQUIRE_AT(!straight || law->value > 0, element, "a piecewise linear diode needs a resistance above 0");
-  return 0;
-}
-
 // Four diodes, and on their output a storage capacitor and a load if the bridge has them.
 static Status add_bridge(Builder *builder, const Setting *element, const int input[2]) {
   Arena *arena = builder->arena;
@@ -76,7 +60,7 @@ static Status add_bridge(Builder *builder, const Setting *element, const int inp
   const Setting *given = setting_member(element, "output");
   int output[2] = {0};
   BranchLaw diode;
-  TRY(read_diode(element, &diode));
+  TRY(diode_read(element, &diode));
   if (given) TRY(find_pair(builder, given, output));
   for (int k = 0; k < 2 && !given; k++)
     TRY(find_node(builder, element, arena_format(arena, "%s_%s", name, k ? "minus" : "plus"), &output[k]));
@@ -127,7 +111,7 @@ static Status add_element(Builder *builder, const Setting *element) {
     branch.drive = value ? value->formula : NULL;
     branch.phasor = setting_number(element, "ac", 0) * cexp(I * setting_number(element, "ac_phase", 0));
   }
-  if (branch.law.type == DIODE) TRY(read_diode(element, &branch.law));
+  if (branch.law.type == DIODE) TRY(diode_read(element, &branch.law));
   if (branch.law.type == SWITCH) TRY(read_switch(builder, element, &branch));
   return add_branch(builder, branch);
 }

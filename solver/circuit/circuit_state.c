@@ -30,6 +30,7 @@ CircuitState circuit_state_create(Arena *arena, const Circuit *circuit) {
     state.branches[b] =
         (BranchState){capacitor ? branch->initial : state.voltages[branch->ends[0]] - state.voltages[branch->ends[1]],
                       capacitor ? 0 : branch->initial};
+    state.branches[b].junction = state.branches[b].voltage;
   }
   return state;
 }
@@ -39,10 +40,14 @@ json_t *circuit_state_to_json(const Circuit *circuit, const CircuitState *state)
   for (int n = 1; n < circuit->node_count; n++)
     json_object_set_new(nodes, circuit->node_names[n],
                         json_pack("{sf sf}", "voltage", state->voltages[n], "rate", state->rates[n]));
-  for (int b = 0; b < circuit->branch_count; b++)
-    json_object_set_new(branches, circuit->branches[b].name,
-                        json_pack("{sf sf sb}", "voltage", state->branches[b].voltage, "current",
-                                  state->branches[b].current, "closed", state->branches[b].closed));
+  for (int b = 0; b < circuit->branch_count; b++) {
+    const BranchState *branch = &state->branches[b];
+    json_t *stored =
+        json_pack("{sf sf sb}", "voltage", branch->voltage, "current", branch->current, "closed", branch->closed);
+    if (circuit->branches[b].law.type == DIODE && branch->junction != branch->voltage)
+      json_object_set_new(stored, "junction", json_real(branch->junction));
+    json_object_set_new(branches, circuit->branches[b].name, stored);
+  }
   return json_pack("{so so sf sf}", "nodes", nodes, "branches", branches, "peak_voltage", state->peak_voltage,
                    "peak_current", state->peak_current);
 }
@@ -54,9 +59,10 @@ void circuit_state_from_json(const Circuit *circuit, const json_t *stored, Circu
   }
   for (int b = 0; b < circuit->branch_count; b++) {
     const json_t *branch = json_object_get(json_object_get(stored, "branches"), circuit->branches[b].name);
-    if (branch)
-      state->branches[b] = (BranchState){json_number_at(branch, "voltage"), json_number_at(branch, "current"),
-                                         json_is_true(json_object_get(branch, "closed"))};
+    if (!branch) continue;
+    state->branches[b] = (BranchState){json_number_at(branch, "voltage"), json_number_at(branch, "current"),
+                                       json_is_true(json_object_get(branch, "closed")),
+                                       json_number_at(branch, json_object_get(branch, "junction") ? "junction" : "voltage")};
   }
   state->peak_voltage = json_number_at(stored, "peak_voltage");
   state->peak_current = json_number_at(stored, "peak_current");

@@ -46,8 +46,10 @@ Status network_begin_step(Network *network, const Wiring *wiring, const CircuitS
     network->offsets[tie->node] = network->offsets[tie->other] +
                                   (tie->branch < 0 ? imposed[tie->node - 1] : tie->sign * network->drives[tie->branch]);
   for (int c = 0; c < wiring->cluster_count; c++) network->roots[c] = before->voltages[wiring->root[c]];
-  for (int b = 0; b < circuit->branch_count; b++)
-    network->start[b] = (BranchState){before->branches[b].voltage, before->branches[b].current, is_closed(network, b)};
+  for (int b = 0; b < circuit->branch_count; b++) {
+    network->start[b] = before->branches[b];
+    network->start[b].closed = is_closed(network, b);
+  }
   return 0;
 }
 
@@ -57,9 +59,11 @@ static double moved_voltage(const Network *network, int node, double length) {
   return (network->roots[cluster] + (length != 0 ? length * network->change[cluster] : 0)) + network->offsets[node];
 }
 
-static BranchResponse respond(const Network *network, int b, double length) {
+static BranchResponse respond(const Network *network, int b, double length, bool with_potential) {
+  CircuitStep step = network->step;
+  step.with_potential = with_potential;
   const Branch *branch = &network->circuit->branches[b];
-  return branch_response(&branch->law, &network->step, &network->start[b], network->drives[b],
+  return branch_response(&branch->law, &step, &network->start[b], network->drives[b],
                          moved_voltage(network, branch->ends[0], length) -
                              moved_voltage(network, branch->ends[1], length));
 }
@@ -129,7 +133,7 @@ static void assemble(Network *network, const LinearDevice *device) {
   for (int b = 0; b < circuit->branch_count; b++) {
     const int *ends = circuit->branches[b].ends, first = network->wiring->cluster[ends[0]],
               second = network->wiring->cluster[ends[1]];
-    const BranchResponse response = network->responses[b] = respond(network, b, 0);
+    const BranchResponse response = network->responses[b] = respond(network, b, 0, !device);
     if (first == second) continue;
     const double size = fabs(response.charge) + response.stiffness * (fabs(network_voltage(network, ends[0])) +
                                                                       fabs(network_voltage(network, ends[1])));
@@ -169,7 +173,7 @@ static double slope_at(const Network *network, const LinearDevice *device, doubl
   const Circuit *circuit = network->circuit;
   double slope = 0;
   for (int b = 0; b < circuit->branch_count; b++)
-    slope += respond(network, b, length).charge * change_across(network, &circuit->branches[b]);
+    slope += respond(network, b, length, false).charge * change_across(network, &circuit->branches[b]);
   for (int e = 0; e < circuit->electrode_count && device; e++)
     if (network->wiring->attachments[e] == ATTACHED)
       slope += device_charge(network, device, e, length) * network->change[network->wiring->cluster[electrode_node(e)]];
@@ -250,7 +254,7 @@ double network_error(const Network *network, double factor, bool with_electrodes
   for (int b = 0; b < circuit->branch_count; b++) {
     const Branch *branch = &circuit->branches[b];
     const int *ends = branch->ends;
-    if (branch->law.type == CAPACITOR)
+    if (branch->law.type == CAPACITOR || diode_stores_charge(&branch->law.diode))
       error = fmax(error, factor * fabs(rate_change(network, ends[0]) - rate_change(network, ends[1])) / peak);
     if (branch->law.type == INDUCTOR) {
       const double voltage = network_voltage(network, ends[0]) - network_voltage(network, ends[1]),
@@ -322,8 +326,9 @@ void network_accept(Network *network, const double *charges, CircuitState *state
   for (int b = 0; b < circuit->branch_count; b++) {
     const Branch *branch = &circuit->branches[b];
     const BranchState after = {network_voltage(network, branch->ends[0]) - network_voltage(network, branch->ends[1]),
-                               network->responses[b].current, network->start[b].closed};
+                               network->responses[b].current, network->start[b].closed, network->responses[b].junction};
     flow->energies[b] = flow->charges[b] * mean_voltage(network, state->branches[b].voltage, after.voltage);
+    flow->energies[b] -= branch_charging_work(&branch->law, &network->step, &state->branches[b], &after);
     flow->step_loss += branch_step_loss(&branch->law, &network->step, &state->branches[b], &after);
     if (branch->law.type == INDUCTOR) state->peak_current = fmax(state->peak_current, fabs(after.current));
     state->branches[b] = after;

@@ -30,7 +30,7 @@ typedef struct {
   double *drives;     // per branch
   double *offsets;    // per node: its voltage less its root's
   double *roots;      // per cluster
-  double potential;
+  double potential; // after network_hold
   // Per cluster and pair of clusters. After network_hold, those of the ports stand for the whole circuit.
   double *drawn, *noise, *couplings, *flows;
   double *change;
@@ -59,7 +59,7 @@ double network_error(const Network *network, double factor, bool with_electrodes
 
 // What a step has done.
 typedef struct {
-  double *charges, *energies; // per branch: what has passed, and what it has taken
+  double *charges, *energies; // per branch: what has passed, and what it has taken; of a diode, the heat alone
   double imposed_work, step_loss;
 } CircuitFlow;
 

@@ -1,0 +1,294 @@
+// A diode over one time step. With u the voltage on the junction, the charge that passes is
+//
+//   q(u) = Δt i(u) + Q(u) − Q(u₀),   Q = the depletion charge + the transit time × i,
+//
+// and the terminals have v = u + R q/Δt. Since q rises with u, there is one u for each v. Shockley's law alone and the
+// piecewise linear law have closed forms; any other junction takes Newton's method, and a quadrature for ∫ q dv.
+#include "physics/diode.h"
+
+#include "physics/scales.h"
+
+#include <float.h>
+#include <math.h>
+
+static const double LARGEST_CURRENT = 1e9;   // A; beyond it an exponential goes on straight, so nothing overflows
+static const double SHARPEST_KNEE = 1e-8;    // V; keeps the smallest currents apart from the rounding of the voltages
+static const double REVERSE_BIAS_ONSET = -3; // in thermal voltages; below it SPICE takes its reverse law
+
+// A function of the voltage with its derivative, and where a closed form gives it, its integral.
+typedef struct {
+  double value, slope, integral;
+} Curve;
+
+static Curve add_curves(Curve first, Curve second) {
+  return (Curve){first.value + second.value, first.slope + second.slope, first.integral + second.integral};
+}
+
+// i = I₀ exp(x/w) below x = 0, and its tangent above.
+static Curve exponential_then_straight(double current, double width, double x) {
+  if (x >= 0)
+    return (Curve){current * (1 + x / width), current / width, current * (width + x + x * x / (2 * width))};
+  const double value = current * exp(x / width);
+  return (Curve){value, value / width, value * width};
+}
+
+// No current below x = 0, and the slope 1/R above. A parabola rounds the knee from x = 0 to x = `rounding`.
+static Curve knee(double resistance, double rounding, double x) {
+  if (rounding <= SHARPEST_KNEE) return exponential_then_straight(SHARPEST_KNEE / resistance, SHARPEST_KNEE, x);
+  const double rounded = fmin(fmax(x, 0), rounding);
+  const double straight = fmax(x - rounding, 0);
+  const double slope = rounded / (rounding * resistance);
+  return (Curve){slope * (rounded / 2 + straight), slope,
+                 slope * (rounded * rounded / 6 + (rounded + straight) * straight / 2)};
+}
+
+static Curve piecewise_linear(const Diode *diode, double voltage) {
+  const double forward_voltage = fmax(diode->forward_voltage, 100 * SHARPEST_KNEE); // so that none flows at 0 V
+  const Curve forward = knee(diode->resistance, diode->forward_rounding, voltage - forward_voltage);
+  if (diode->breakdown_voltage == 0) return forward;
+  Curve reverse = knee(diode->reverse_resistance, diode->reverse_rounding, -voltage - diode->breakdown_voltage);
+  reverse.value = -reverse.value;
+  return add_curves(forward, reverse);
+}
+
+// i = I_s (exp(u/V_T) − 1)
+static Curve exponential(double saturation, double thermal, double voltage) {
+  if (voltage <= thermal) {
+    const double current = saturation * expm1(voltage / thermal);
+    return (Curve){current, saturation * exp(voltage / thermal) / thermal, thermal * current - saturation * voltage};
+  }
+  const double excess = voltage - thermal * log(LARGEST_CURRENT / saturation);
+  const Curve forward = exponential_then_straight(LARGEST_CURRENT, thermal, excess);
+  return (Curve){forward.value - saturation, forward.slope, forward.integral - saturation * (thermal + voltage)};
+}
+
+// The w with w + ln w = z, by Newton's method on ln w, which converges from above.
+static double wright_omega(double z) {
+  double logarithm = z > 1 ? log(z) : z;
+  for (int k = 0; k < 6; k++) logarithm -= (exp(logarithm) + logarithm - z) / (exp(logarithm) + 1);
+  return exp(logarithm);
+}
+
+// i = I_s (exp((v − R i)/V_T) − 1)
+static Curve shockley(const Diode *diode, double voltage) {
+  const double saturation = diode->saturation_current;
+  const double thermal = diode->thermal_voltage;
+  const double resistance = diode->resistance;
+  if (resistance == 0) return exponential(saturation, thermal, voltage);
+  const double share = resistance * saturation / thermal;
+  const double drop = share > 0 ? wright_omega(log(share) + share + voltage / thermal) : 0;
+  const double exponent = drop > 1 ? log(drop / share) : voltage / thermal - (drop - share);
+  const double current = saturation * expm1(exponent);
+  const double conductance = saturation * exp(exponent) / thermal;
+  return (Curve){current, conductance / (1 + resistance * conductance),
+                 thermal * (current - saturation * exponent) + resistance * current * current / 2};
+}
+
+// i = I_sr (exp(u/V_r) − 1) ((1 − u/V_j)² + 0.005)^(m/2). The last factor is the depletion layer's width.
+static Curve recombination(const Diode *diode, double junction) {
+  if (diode->recombination_current == 0) return (Curve){0};
+  const Curve rate = exponential(diode->recombination_current, diode->recombination_voltage, junction);
+  const double distance = 1 - junction / diode->junction_potential;
+  const double square = distance * distance + 0.005;
+  const double width = pow(square, diode->grading / 2);
+  const double widening = -diode->grading * distance / (diode->junction_potential * square);
+  return (Curve){rate.value * width, fmax(0, rate.slope + rate.value * widening) * width};
+}
+
+// High injection turns the sum i of both currents into i/(1 + √(i/I_k)).
+static Curve forward_current(const Diode *diode, double junction) {
+  const Curve sum = add_curves(exponential(diode->saturation_current, diode->thermal_voltage, junction),
+                               recombination(diode, junction));
+  if (diode->knee_current == 0 || sum.value <= 0) return sum;
+  const double root = sqrt(sum.value / diode->knee_current);
+  return (Curve){sum.value / (1 + root), sum.slope * (1 + root / 2) / ((1 + root) * (1 + root))};
+}
+
+// i = −I_s (1 + (3 V_T/(e u))³), with the recombination current of the onset. Beyond the breakdown voltage V_b,
+// −I_s exp(−(u + V_b)/V_Tb) is added, less its value there, which keeps the current continuous.
+static Curve reverse_current(const Diode *diode, double junction) {
+  const double saturation = diode->saturation_current;
+  const double onset = REVERSE_BIAS_ONSET * diode->thermal_voltage;
+  const double cube = pow(-onset / (M_E * junction), 3);
+  Curve current = {recombination(diode, onset).value - saturation * (1 + cube), 3 * saturation * cube / junction};
+  const double first = fmin(-diode->breakdown_voltage, onset);
+  if (diode->breakdown_voltage == 0 || junction >= first) return current;
+  const double thermal = diode->breakdown_thermal_voltage;
+  const Curve avalanche = exponential(saturation, thermal, -junction - diode->breakdown_voltage);
+  current.value -= avalanche.value - exponential(saturation, thermal, -first - diode->breakdown_voltage).value;
+  current.slope += avalanche.slope;
+  return current;
+}
+
+static bool is_junction(const Diode *diode) { return diode->saturation_current > 0; }
+
+static Curve junction_current(const Diode *diode, double junction) {
+  if (junction >= REVERSE_BIAS_ONSET * diode->thermal_voltage) return forward_current(diode, junction);
+  return reverse_current(diode, junction);
+}
+
+// The capacitance is C₀ (1 − u/V_j)^−m, and its tangent above a share of V_j.
+static Curve depletion_charge(const Diode *diode, double junction) {
+  if (diode->capacitance == 0) return (Curve){0};
+  const double potential = diode->junction_potential;
+  const double curved = fmin(junction, diode->linear_share * potential);
+  const double straight = junction - curved;
+  const double logarithm = log1p(-curved / potential);
+  const double capacitance = diode->capacitance * exp(-diode->grading * logarithm);
+  const double rise = capacitance * diode->grading / (potential - curved);
+  const double power = 1 - diode->grading;
+  const double charge = -diode->capacitance * potential * (power == 0 ? logarithm : expm1(power * logarithm) / power);
+  return (Curve){charge + (capacitance + rise * straight / 2) * straight, capacitance + rise * straight};
+}
+
+// `duration` × i(u) + Q(u) − `offset`. A piecewise linear diode's current is not part of it.
+typedef struct {
+  const Diode *diode;
+  double duration, offset;
+} Passage;
+
+static Curve passed_charge(const Passage *passage, double junction) {
+  const Diode *diode = passage->diode;
+  const Curve depletion = depletion_charge(diode, junction);
+  const double time = passage->duration + diode->transit_time;
+  const Curve current = is_junction(diode) && time > 0 ? junction_current(diode, junction) : (Curve){0};
+  return (Curve){time * current.value + (depletion.value - passage->offset), time * current.slope + depletion.slope};
+}
+
+// Lobatto's rule of five points. It samples both ends, where an exponential has all its weight.
+static double lobatto(const Passage *passage, double from, double to) {
+  static const double points[] = {-1, -0.65465367070797714, 0, 0.65465367070797714, 1};
+  static const double weights[] = {1.0 / 10, 49.0 / 90, 32.0 / 45, 49.0 / 90, 1.0 / 10};
+  const double half = (to - from) / 2;
+  double sum = 0;
+  for (int k = 0; k < 5; k++) sum += weights[k] * passed_charge(passage, from + half * (1 + points[k])).value;
+  return half * sum;
+}
+
+// Halves the interval until that changes its `estimate` by less than the tolerance.
+static double refine(const Passage *passage, double from, double to, double estimate, double tolerance, int levels) {
+  const double middle = (from + to) / 2;
+  const double lower = lobatto(passage, from, middle);
+  const double upper = lobatto(passage, middle, to);
+  if (!levels || !(fabs(lower + upper - estimate) > tolerance)) return lower + upper;
+  return refine(passage, from, middle, lower, tolerance, levels - 1) +
+         refine(passage, middle, to, upper, tolerance, levels - 1);
+}
+
+// ∫ q du, to rounding: a halving gains more than two digits beyond the tolerance.
+static double integrate(const Passage *passage, double from, double to) {
+  enum { MOST_HALVINGS = 24 };
+  const double estimate = lobatto(passage, from, to);
+  const double size = fabs(passed_charge(passage, from).value) + fabs(passed_charge(passage, to).value);
+  const double tolerance = 1e-14 * (size + fabs(passage->offset)) * fabs(to - from) + DBL_MIN;
+  return refine(passage, from, to, estimate, tolerance, MOST_HALVINGS);
+}
+
+// Solves u + (R/Δt) q(u) = v. The root lies between u₀ and where a constant q would put it. Newton's method gives way
+// to bisection where it leaves that bracket or creeps down an exponential.
+static double find_junction(const Passage *passage, double elastance, double start, double voltage) {
+  enum { MOST_ITERATIONS = 200 };
+  if (elastance == 0) return voltage;
+  Curve charge = passed_charge(passage, start);
+  double lower = fmin(start, voltage - elastance * charge.value);
+  double upper = fmax(start, voltage - elastance * charge.value);
+  double junction = start;
+  double last_change = INFINITY;
+  for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+    const double excess = junction + elastance * charge.value - voltage;
+    double change = -excess / (1 + elastance * charge.slope);
+    if (!(fabs(change) > 4 * DBL_EPSILON * (fabs(junction) + fabs(start)))) return junction + change;
+    *(excess > 0 ? &upper : &lower) = junction;
+    const bool converges = fabs(change) < fabs(last_change) / 2 || fabs(change) < SHARPEST_KNEE;
+    if (junction + change < lower || junction + change > upper || !converges) change = (lower + upper) / 2 - junction;
+    junction += change;
+    last_change = change;
+    charge = passed_charge(passage, junction);
+  }
+  return junction;
+}
+
+bool diode_stores_charge(const Diode *diode) { return diode->capacitance > 0 || diode->transit_time > 0; }
+
+double diode_stored_charge(const Diode *diode, double junction) {
+  return passed_charge(&(Passage){diode}, junction).value;
+}
+
+double diode_stored_energy(const Diode *diode, double junction) {
+  if (!diode_stores_charge(diode)) return 0;
+  return -integrate(&(Passage){diode, .offset = diode_stored_charge(diode, junction)}, 0, junction);
+}
+
+static bool is_shockley(const Diode *diode) {
+  return is_junction(diode) && !diode_stores_charge(diode) && diode->recombination_current == 0 &&
+         diode->knee_current == 0 && diode->breakdown_voltage == 0;
+}
+
+DiodeResponse diode_response(const Diode *diode, const DiodeStep *step, double voltage) {
+  const double dt = step->duration;
+  const Curve closed_form = is_shockley(diode)   ? shockley(diode, voltage)
+                            : is_junction(diode) ? (Curve){0}
+                                                 : piecewise_linear(diode, voltage);
+  DiodeResponse response = {dt * closed_form.integral, dt * closed_form.value, dt * closed_form.slope, voltage};
+  if (is_shockley(diode) || (!is_junction(diode) && !diode_stores_charge(diode))) return response;
+
+  const Passage passage = {diode, dt, diode_stored_charge(diode, step->junction)};
+  const double elastance = is_junction(diode) && dt > 0 ? diode->resistance / dt : 0;
+  response.junction = find_junction(&passage, elastance, step->junction, voltage);
+  const Curve charge = passed_charge(&passage, response.junction);
+  response.charge += charge.value;
+  response.stiffness += charge.slope / (1 + elastance * charge.slope);
+  if (step->with_potential)
+    response.potential +=
+        integrate(&passage, step->junction, response.junction) + elastance * charge.value * charge.value / 2;
+  return response;
+}
+
+// I_s grows as T^(x/n) exp(−E_g/(n V_T)).
+static double saturation_growth(const JunctionTemperature *temperature, double thermal_voltage) {
+  const double ratio = temperature->actual / temperature->nominal;
+  const double ideality = thermal_voltage * ELEMENTARY_CHARGE / (BOLTZMANN * temperature->actual);
+  return exp((ratio - 1) * temperature->band_gap / thermal_voltage + temperature->exponent / ideality * log(ratio));
+}
+
+static const double SPICE_REFERENCE = 300.15; // K
+
+static double silicon_band_gap(double kelvin) { return 1.16 - 7.02e-4 * kelvin * kelvin / (kelvin + 1108); }
+
+// V_j(T) = (T/T_ref) V_j(T_ref) + this. SPICE takes silicon's band gap here, whatever the diode is made of.
+static double potential_shift(double kelvin) {
+  const double ratio = kelvin / SPICE_REFERENCE;
+  return silicon_band_gap(kelvin) - ratio * silicon_band_gap(SPICE_REFERENCE) -
+         3 * BOLTZMANN * kelvin / ELEMENTARY_CHARGE * log(ratio);
+}
+
+// C₀(T)/C₀(T_ref), from thermal expansion and the change of V_j.
+static double capacitance_growth(const Diode *diode, double kelvin, double reference_potential) {
+  const double expansion = 4e-4; // per K
+  return 1 + diode->grading * (expansion * (kelvin - SPICE_REFERENCE) - diode->junction_potential / reference_potential + 1);
+}
+
+void diode_scale_to_temperature(Diode *diode, const JunctionTemperature *temperature) {
+  if (temperature->actual == temperature->nominal) return;
+  diode->saturation_current *= saturation_growth(temperature, diode->thermal_voltage);
+  diode->recombination_current *= saturation_growth(temperature, diode->recombination_voltage);
+  const double reference_potential =
+      (diode->junction_potential - potential_shift(temperature->nominal)) * SPICE_REFERENCE / temperature->nominal;
+  diode->capacitance /= capacitance_growth(diode, temperature->nominal, reference_potential);
+  diode->junction_potential =
+      reference_potential * temperature->actual / SPICE_REFERENCE + potential_shift(temperature->actual);
+  diode->capacitance *= capacitance_growth(diode, temperature->actual, reference_potential);
+}
+
+// SPICE solves I = I_s (exp((V − V_b)/V_Tb) − 1 + V_b e/(k T)) for V_b, and leaves V where the current is too small.
+void diode_match_breakdown(Diode *diode, double current, double temperature) {
+  enum { ITERATIONS = 25 };
+  const double thermal = BOLTZMANN * temperature / ELEMENTARY_CHARGE;
+  const double given = diode->breakdown_voltage;
+  const double ratio = current / diode->saturation_current;
+  if (given == 0 || ratio < given / thermal) return;
+  double onset = 0;
+  for (int k = 0; k < ITERATIONS; k++)
+    onset = given - diode->breakdown_thermal_voltage * log(ratio + 1 - onset / thermal);
+  diode->breakdown_voltage = onset;
+}

@@ -92,6 +92,7 @@ static Status read_switch(Builder *builder, const Setting *element, Branch *bran
   REQUIRE_AT(branch->law.value > 0, element, "a switch needs a resistance above 0");
   branch->drive = closed ? closed->formula : NULL;
   branch->is_controlled = control != NULL;
+  branch->starts_closed = setting_number(element, "starts_closed", 0) != 0;
   branch->threshold = setting_number(element, "threshold", 0);
   branch->hysteresis = setting_number(element, "hysteresis", 0);
   return control ? find_pair(builder, control, branch->control) : 0;
@@ -134,6 +135,35 @@ static Status choose_loads(Arena *arena, Circuit *circuit) {
   return 0;
 }
 
+// A resistor or capacitor from each node that the elements name to the ground.
+static Status add_shunts(Builder *builder, const char *key, BranchType type) {
+  const Circuit *circuit = builder->circuit;
+  const Setting *shunt = setting_member(circuit->source, key);
+  REQUIRE_AT(!shunt || circuit->branch_count, shunt, "the circuit has no elements");
+  for (int n = GROUND + 1; shunt && n < circuit->node_count; n++) {
+    if (!circuit->is_named[n]) continue;
+    const char *name = arena_format(builder->arena, "%cshunt_%s", type == RESISTOR ? 'R' : 'C', circuit->node_names[n]);
+    TRY(add_branch(builder, (Branch){shunt, name, {n, GROUND}, {type, shunt->number}}));
+  }
+  return 0;
+}
+
+static Status read_presets(Arena *arena, Circuit *circuit) {
+  FOR_EACH_SETTING(entry, setting_member(circuit->source, "initial_voltages")) {
+    Suggestion suggestion = suggestion_create(arena, entry->name);
+    int node = GROUND;
+    for (int n = GROUND + 1; n < circuit->node_count; n++) {
+      if (!circuit->is_named[n]) continue;
+      if (!strcmp(circuit->node_names[n], entry->name)) node = n;
+      suggestion_offer(&suggestion, circuit->node_names[n]);
+    }
+    REQUIRE_AT(node != GROUND, entry, "the circuit has no node \"%s\" apart from the ground; %s", entry->name,
+               suggestion_text(&suggestion));
+    APPEND(arena, circuit->presets, circuit->preset_count, ((Preset){node, entry->number}));
+  }
+  return 0;
+}
+
 Status circuit_create(Arena *arena, const Case *input, const char *const *electrodes, int electrode_count,
                       Circuit **result) {
   Circuit *circuit = *result = NEW(arena, Circuit, 1);
@@ -145,7 +175,10 @@ Status circuit_create(Arena *arena, const Case *input, const char *const *electr
   circuit->is_named = NEW(arena, bool, circuit->node_count);
   for (const Branch *branch = circuit->branches; branch < circuit->branches + circuit->branch_count; branch++)
     for (int k = 0; k < 2; k++) circuit->is_named[branch->ends[k]] = circuit->is_named[branch->control[k]] = true;
-  return choose_loads(arena, circuit);
+  TRY(choose_loads(arena, circuit));
+  TRY(add_shunts(&(Builder){arena, circuit}, "shunt_resistance", RESISTOR));
+  TRY(add_shunts(&(Builder){arena, circuit}, "shunt_capacitance", CAPACITOR));
+  return read_presets(arena, circuit);
 }
 
 int circuit_find_branch(const Circuit *circuit, const char *name, BranchType type) {

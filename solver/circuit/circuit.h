@@ -14,12 +14,18 @@ typedef struct {
   int ends[2];
   BranchLaw law;
   const Formula *drive; // the value of a source, or whether a timed switch is closed; NULL for 0
-  bool is_controlled, is_load;
+  bool is_controlled, starts_closed, is_load;
   int control[2];
   double threshold, hysteresis;
   double initial;        // a capacitor's voltage, or an inductor's current
   double complex phasor; // of a source, in a harmonic analysis
 } Branch;
+
+// A node whose voltage at the start is given.
+typedef struct {
+  int node;
+  double voltage;
+} Preset;
 
 // After the ground come the device's electrodes in their order, then the inner nodes.
 typedef struct {
@@ -30,6 +36,9 @@ typedef struct {
   Branch *branches;
   double cells;       // copies of the device, in parallel
   double capacitance; // about that of one copy between its electrodes; for scales only
+  int preset_count;
+  Preset *presets;
+  const struct CircuitState *start; // NULL for a start from rest
 } Circuit;
 
 Status circuit_create(Arena *arena, const Case *input, const char *const *electrodes, int electrode_count,

@@ -1,37 +1,14 @@
 // A circuit's state at the start, and in a checkpoint.
-#include "solver/circuit/network.h"
-
-#include <math.h>
-
-// The nodes' voltages that the capacitors' give, each group of them counted from the ground or from its first node.
-static void spread_initial_voltages(Arena *arena, const Circuit *circuit, double *voltages) {
-  bool *known = NEW(arena, bool, circuit->node_count);
-  int *queue = NEW(arena, int, circuit->node_count), count = 0;
-  for (int seed = 0, next = 0; seed < circuit->node_count; seed++) {
-    if (!known[seed]) known[queue[count++] = seed] = true;
-    for (; next < count; next++)
-      for (int end = 0; end < 2 * circuit->branch_count; end++) {
-        const Branch *branch = &circuit->branches[end / 2];
-        const int far = branch->ends[end % 2];
-        if (branch->law.type != CAPACITOR || branch->ends[!(end % 2)] != queue[next] || known[far]) continue;
-        voltages[far] = voltages[queue[next]] + (end % 2 ? -branch->initial : branch->initial);
-        known[queue[count++] = far] = true;
-      }
-  }
-}
+#include "solver/circuit/circuit_start.h"
 
 CircuitState circuit_state_create(Arena *arena, const Circuit *circuit) {
-  CircuitState state = {NEW(arena, double, circuit->node_count), NEW(arena, double, circuit->node_count),
-                        NEW(arena, BranchState, circuit->branch_count)};
-  spread_initial_voltages(arena, circuit, state.voltages);
-  for (int b = 0; b < circuit->branch_count; b++) {
-    const Branch *branch = &circuit->branches[b];
-    const bool capacitor = branch->law.type == CAPACITOR;
-    state.branches[b] =
-        (BranchState){capacitor ? branch->initial : state.voltages[branch->ends[0]] - state.voltages[branch->ends[1]],
-                      capacitor ? 0 : branch->initial};
-    state.branches[b].junction = state.branches[b].voltage;
-  }
+  CircuitState state = circuit_at_rest(arena, circuit);
+  const CircuitState *start = circuit->start;
+  if (!start) return state;
+  for (int n = 0; n < circuit->node_count; n++) state.voltages[n] = start->voltages[n];
+  for (int b = 0; b < circuit->branch_count; b++) state.branches[b] = start->branches[b];
+  state.peak_voltage = start->peak_voltage;
+  state.peak_current = start->peak_current;
   return state;
 }
 

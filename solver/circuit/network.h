@@ -6,7 +6,7 @@
 #include "solver/circuit/circuit.h"
 
 // What one step hands to the next.
-typedef struct {
+typedef struct CircuitState {
   double *voltages, *rates; // per node
   BranchState *branches;
   double peak_voltage, peak_current; // so far; the scales of the step's error

@@ -111,6 +111,52 @@ static Status find_stored_energy(Motion *motion) {
   return 0;
 }
 
+// Solves K x = 0 with the electrodes held. K alone is singular for a free body, so K + σ M is factorised, and the
+// solution refined: each round shrinks the error of a mode by σ/ω², and leaves rigid motions out.
+static Status solve_at_rest(Arena *scratch, System *system, const double complex *voltages, State *state) {
+  enum { ROUNDS = 8 };
+  const double slow_rate = 1e-4 / system->device->stages->step; // √σ, far below the modes that the steps resolve
+  double *weights = NEW(scratch, double, system->part_count);
+  Multiport multiport;
+  Vec x = NULL;
+  Vec correction = NULL;
+  weights[STIFFNESS] = 1;
+  weights[INERTIA] = slow_rate * slow_rate;
+  TRY(system_create_vector(scratch, system, &x));
+  TRY(system_create_vector(scratch, system, &correction));
+  TRY(multiport_create(scratch, system, weights, &multiport));
+  TRY(VecZeroEntries(x));
+  TRY(multiport_solve(&multiport, voltages, x));
+  weights[INERTIA] = 0;
+  for (int round = 0; round < ROUNDS; round++) {
+    TRY(VecZeroEntries(correction));
+    TRY(system_subtract(system, weights, x, correction));
+    TRY(factor_solve(multiport.factor, correction, NULL));
+    TRY(VecAXPY(x, 1, correction));
+  }
+  TRY(VecZeroEntries(correction));
+  TRY(system_subtract(system, weights, x, correction));
+  for (int e = 0; e < system->device->electrode_count; e++) { // an electrode's row gives its charge
+    double charge = 0;
+    TRY(VecDot(correction, system->ports[e], &charge));
+    state->delivered[e] = system->energy * charge / scale_charge(&system->device->scales);
+  }
+  return system_expand(system, x, state->values);
+}
+
+Status motion_charge_electrodes(Motion *motion, State *state) {
+  const Device *device = motion->system->device;
+  double complex *voltages = NEW(motion->system->arena, double complex, motion->system->port_count);
+  bool any = false;
+  for (int e = 0; e < device->electrode_count; e++) {
+    const Formula *given = device->at_rest.drives[e].formula;
+    if (given) voltages[e] = given->constant;
+    any |= given != NULL;
+  }
+  if (!any) return 0;
+  WITH_SCRATCH(solve_at_rest(scratch, motion->system, voltages, state));
+}
+
 // The loads before the first step are those that the state is in balance with.
 Status motion_begin(Motion *motion, const State *state) {
   const System *system = motion->system;

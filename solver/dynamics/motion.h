@@ -12,6 +12,9 @@ typedef struct Motion Motion;
 Status motion_create(Arena *arena, const Device *device, Motion **motion);
 unsigned motion_energy_terms(const Device *device); // a mask of EnergyTerm
 
+// Before a new run begins: brings the device to rest under the voltages that its electrodes start with, if any has one.
+Status motion_charge_electrodes(Motion *motion, State *state);
+
 Status motion_begin(Motion *motion, const State *state); // once; it goes on from there
 Status motion_step(Motion *motion, const Step *step, State *state, SolverCounts *counts);
 System *motion_system(const Motion *motion); // with its modal damping, after motion_begin

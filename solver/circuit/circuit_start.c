@@ -1,0 +1,167 @@
+// The operating point is found by steps of implicit Euler that are so long that capacitors pass no current and
+// inductors keep no voltage. They are repeated until the controlled switches have settled.
+#include "solver/circuit/circuit_start.h"
+
+#include "meshes/mesh.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+static const double FOREVER = 1e12;             // s
+static const double HOLDING_CAPACITANCE = 1e40; // F; no current moves its voltage, even in that time
+
+// The nodes' voltages that the capacitors' give. Each group of them counts from the ground, from the nodes that have an
+// initial voltage, or else from its first node.
+static void spread_initial_voltages(Arena *arena, const Circuit *circuit, double *voltages) {
+  bool *known = NEW(arena, bool, circuit->node_count);
+  int *queue = NEW(arena, int, circuit->node_count);
+  int count = 0;
+  for (int k = 0; k < circuit->preset_count; k++) {
+    const int node = circuit->presets[k].node;
+    voltages[node] = circuit->presets[k].voltage;
+    known[node] = true;
+    queue[count++] = node;
+  }
+  for (int seed = 0, next = 0; seed < circuit->node_count; seed++) {
+    if (!known[seed]) queue[count++] = seed;
+    known[seed] = true;
+    for (; next < count; next++)
+      for (int end = 0; end < 2 * circuit->branch_count; end++) {
+        const Branch *branch = &circuit->branches[end / 2];
+        const int far = branch->ends[end % 2];
+        if (branch->law.type != CAPACITOR || branch->ends[!(end % 2)] != queue[next] || known[far]) continue;
+        if (circuit->preset_count && !setting_member(branch->source, "initial")) continue;
+        voltages[far] = voltages[queue[next]] + (end % 2 ? -branch->initial : branch->initial);
+        known[far] = true;
+        queue[count++] = far;
+      }
+  }
+}
+
+static CircuitState empty_state(Arena *arena, const Circuit *circuit) {
+  CircuitState state = {NEW(arena, double, circuit->node_count), NEW(arena, double, circuit->node_count),
+                        NEW(arena, BranchState, circuit->branch_count)};
+  for (int b = 0; b < circuit->branch_count; b++) state.branches[b].closed = circuit->branches[b].starts_closed;
+  return state;
+}
+
+// As in SPICE, a capacitor without an initial voltage of its own takes that of its nodes, if the case gives any.
+CircuitState circuit_at_rest(Arena *arena, const Circuit *circuit) {
+  CircuitState state = empty_state(arena, circuit);
+  spread_initial_voltages(arena, circuit, state.voltages);
+  double *given = NEW(arena, double, circuit->node_count);
+  for (int k = 0; k < circuit->preset_count; k++) given[circuit->presets[k].node] = circuit->presets[k].voltage;
+  for (int b = 0; b < circuit->branch_count; b++) {
+    const Branch *branch = &circuit->branches[b];
+    BranchState *start = &state.branches[b];
+    const bool is_capacitor = branch->law.type == CAPACITOR;
+    const double *voltages = is_capacitor || diode_stores_charge(&branch->law.diode) ? given : state.voltages;
+    start->voltage = voltages[branch->ends[0]] - voltages[branch->ends[1]];
+    if (is_capacitor && setting_member(branch->source, "initial")) start->voltage = branch->initial;
+    start->current = is_capacitor ? 0 : branch->initial;
+    start->junction = start->voltage;
+  }
+  return state;
+}
+
+Status circuit_first_value(const Formula *drive, double *value) {
+  *value = 0;
+  if (!drive || (!drive->row_count && !formula_value(drive, NULL, -DBL_MIN, value))) return 0;
+  if (!drive->row_count || drive->times[0] < 0) return formula_value(drive, NULL, 0, value);
+  *value = drive->values[0] * (drive->expression ? expression_value(drive->expression, NULL, 0) : drive->constant);
+  return 0;
+}
+
+// A copy with constant sources, and with a capacitor that holds each preset node.
+static Status freeze(Arena *arena, const Wiring *wiring, Wiring *frozen) {
+  const Circuit *given = wiring->circuit;
+  Circuit *circuit = NEW(arena, Circuit, 1);
+  *circuit = *given;
+  circuit->branch_count += given->preset_count;
+  circuit->branches = NEW(arena, Branch, circuit->branch_count);
+  *frozen = *wiring;
+  frozen->circuit = circuit;
+  frozen->drives = NEW(arena, const Formula *, circuit->branch_count);
+  for (int b = 0; b < given->branch_count; b++) {
+    circuit->branches[b] = given->branches[b];
+    if (!wiring->drives[b]) continue;
+    Formula *constant = NEW(arena, Formula, 1);
+    constant->source = wiring->drives[b]->source;
+    TRY(circuit_first_value(wiring->drives[b], &constant->constant));
+    frozen->drives[b] = constant;
+  }
+  for (int k = 0; k < given->preset_count; k++)
+    circuit->branches[given->branch_count + k] = (Branch){.ends = {given->presets[k].node, GROUND},
+                                                          .law = {CAPACITOR, HOLDING_CAPACITANCE},
+                                                          .initial = given->presets[k].voltage};
+  return 0;
+}
+
+// Without a path for direct current, an electrode's voltage would depend on the device's capacitance.
+static Status check_paths(Arena *arena, const Wiring *wiring, const CircuitState *state) {
+  const Circuit *circuit = wiring->circuit;
+  int *joined = NEW(arena, int, circuit->node_count);
+  for (int n = 0; n < circuit->node_count; n++) joined[n] = wiring->cluster[n] == 0 ? GROUND : n;
+  for (int k = 0; k < circuit->preset_count; k++) set_unite(joined, circuit->presets[k].node, GROUND);
+  for (int b = 0; b < circuit->branch_count; b++) {
+    const BranchLaw *law = &circuit->branches[b].law;
+    const bool blocks = law->type == SWITCH && !state->branches[b].closed && law->off_conductance == 0;
+    if (law->type != CAPACITOR && law->type != CURRENT_SOURCE && !blocks)
+      set_unite(joined, circuit->branches[b].ends[0], circuit->branches[b].ends[1]);
+  }
+  bool is_charged = false;
+  int floating = GROUND;
+  for (int e = 0; e < circuit->electrode_count; e++) {
+    const int node = electrode_node(e);
+    is_charged |= state->voltages[node] != 0;
+    if (wiring->attachments[e] == ATTACHED && set_find(joined, node) != GROUND) floating = node;
+  }
+  REQUIRE(!is_charged || floating == GROUND, BAD_INPUT,
+          "the circuit has no operating point, since no direct current can flow from \"%s\" to ground; add a resistor, "
+          "or give its voltage in circuit.initial_voltages",
+          circuit->node_names[floating]);
+  return 0;
+}
+
+// The element whose voltage, inductor's current or switch position the last step has changed, or NULL.
+static const Branch *find_unsettled(const Circuit *circuit, const BranchState *before, const CircuitState *state) {
+  const double tolerance = 1e-6 * state->peak_voltage;
+  for (int b = 0; b < circuit->branch_count; b++) {
+    const Branch *branch = &circuit->branches[b];
+    const BranchState *now = &state->branches[b];
+    if (fabs(now->voltage - before[b].voltage) > tolerance || now->closed != before[b].closed) return branch;
+    if (branch->law.type == INDUCTOR && fabs(now->voltage) > tolerance) return branch;
+  }
+  return NULL;
+}
+
+Status circuit_operating_point(Arena *arena, const Wiring *wiring, const double *imposed, CircuitState *state) {
+  enum { MOST_STEPS = 20 };
+  Wiring frozen;
+  TRY(freeze(arena, wiring, &frozen));
+  const Circuit *circuit = frozen.circuit;
+  const int electrodes = circuit->electrode_count;
+  *state = empty_state(arena, circuit);
+  for (int b = wiring->circuit->branch_count; b < circuit->branch_count; b++)
+    state->branches[b].voltage = circuit->branches[b].initial;
+  double *zeros = NEW(arena, double, electrodes);
+  double *capacitances = NEW(arena, double, electrodes *electrodes);
+  for (int e = 0; e < electrodes; e++) capacitances[e * electrodes + e] = circuit->capacitance;
+  const LinearDevice device = {zeros, capacitances, state->voltages + electrode_node(0)};
+  Network *network = network_create(arena, circuit);
+  CircuitFlow flow = circuit_flow_create(arena, circuit);
+  BranchState *before = NEW(arena, BranchState, circuit->branch_count);
+  const Branch *unsettled = circuit->branches;
+  for (int step = 0; step < MOST_STEPS && unsettled; step++) {
+    memcpy(before, state->branches, (size_t)circuit->branch_count * sizeof *before);
+    TRY(network_begin_step(network, &frozen, state, 0, FOREVER, 1, imposed));
+    REQUIRE(network_solve(network, &device), BAD_INPUT, "the circuit's operating point could not be found");
+    network_accept(network, zeros, state, &flow);
+    unsettled = find_unsettled(wiring->circuit, before, state);
+  }
+  REQUIRE(!unsettled, BAD_INPUT, "the circuit has no operating point, since \"%s\" never comes to rest",
+          unsettled->name);
+  memset(state->rates, 0, (size_t)circuit->node_count * sizeof *state->rates);
+  return check_paths(arena, wiring, state);
+}

@@ -17,7 +17,8 @@ static BranchResponse valve(const BranchLaw *law, const CircuitStep *step, const
   const double conductance = law->type == SWITCH && before->closed ? 1 / law->value : law->off_conductance,
                dt = step->duration;
   const DiodeStep diode_step = {dt, before->junction, step->with_potential};
-  const DiodeResponse diode = law->type == DIODE ? diode_response(&law->diode, &diode_step, voltage) : (DiodeResponse){0};
+  const DiodeResponse diode =
+      law->type == DIODE ? diode_response(&law->diode, &diode_step, voltage) : (DiodeResponse){0};
   const BranchResponse stray = capacitive(step->stray_capacitance, voltage - before->voltage, dt);
   const double charge = stray.charge + diode.charge + dt * conductance * voltage;
   return (BranchResponse){stray.potential + diode.potential + dt * conductance * voltage * voltage / 2, charge,
@@ -52,7 +53,8 @@ double branch_charging_work(const BranchLaw *law, const CircuitStep *step, const
                             const BranchState *after) {
   if (law->type != DIODE || !diode_stores_charge(&law->diode)) return 0;
   const double voltage = step->weight * after->junction + (1 - step->weight) * before->junction;
-  return voltage * (diode_stored_charge(&law->diode, after->junction) - diode_stored_charge(&law->diode, before->junction));
+  return voltage *
+         (diode_stored_charge(&law->diode, after->junction) - diode_stored_charge(&law->diode, before->junction));
 }
 
 double branch_step_loss(const BranchLaw *law, const CircuitStep *step, const BranchState *before,

@@ -12,8 +12,8 @@ typedef enum { RESISTOR, CAPACITOR, INDUCTOR, VOLTAGE_SOURCE, CURRENT_SOURCE, DI
 
 typedef struct {
   BranchType type;
-  double value;                               // R, C or L; the resistance of a closed switch, or in series with a diode
-  double off_conductance;                     // beside a switch or diode
+  double value;           // R, C or L; the resistance of a closed switch, or in series with a diode
+  double off_conductance; // beside a switch or diode
   Diode diode;
 } BranchLaw;
 
@@ -33,7 +33,7 @@ typedef struct {
 typedef struct {
   double potential, charge, stiffness; // q and its integral and derivative
   double current;                      // at the end; the mean over the step for a capacitor
-  double junction; // of a diode, at the end
+  double junction;                     // of a diode, at the end
 } BranchResponse;
 
 // `drive` is a current source's current. A voltage source has no response: it is a constraint.

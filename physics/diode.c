@@ -26,8 +26,7 @@ static Curve add_curves(Curve first, Curve second) {
 
 // i = I₀ exp(x/w) below x = 0, and its tangent above.
 static Curve exponential_then_straight(double current, double width, double x) {
-  if (x >= 0)
-    return (Curve){current * (1 + x / width), current / width, current * (width + x + x * x / (2 * width))};
+  if (x >= 0) return (Curve){current * (1 + x / width), current / width, current * (width + x + x * x / (2 * width))};
   const double value = current * exp(x / width);
   return (Curve){value, value / width, value * width};
 }
@@ -265,7 +264,8 @@ static double potential_shift(double kelvin) {
 // C₀(T)/C₀(T_ref), from thermal expansion and the change of V_j.
 static double capacitance_growth(const Diode *diode, double kelvin, double reference_potential) {
   const double expansion = 4e-4; // per K
-  return 1 + diode->grading * (expansion * (kelvin - SPICE_REFERENCE) - diode->junction_potential / reference_potential + 1);
+  return 1 + diode->grading *
+                 (expansion * (kelvin - SPICE_REFERENCE) - diode->junction_potential / reference_potential + 1);
 }
 
 void diode_scale_to_temperature(Diode *diode, const JunctionTemperature *temperature) {

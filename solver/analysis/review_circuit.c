@@ -75,8 +75,9 @@ static void review_operating_point(const Device *device, const Warnings *warning
                    branch->name);
   for (const Region *region = device->regions; region < device->regions + device->region_count; region++)
     if (region->medium.constant[STRENGTH + OHMIC] > 0)
-      warnings_add(warnings, "the operating point takes the device for an insulator, though it conducts. If its leakage "
-                             "loads the circuit, let a first stage settle it.");
+      warnings_add(warnings,
+                   "the operating point takes the device for an insulator, though it conducts. If its leakage "
+                   "loads the circuit, let a first stage settle it.");
 }
 
 void review_circuit(const Device *device, const Warnings *warnings) {

@@ -61,6 +61,8 @@ static Status add_bridge(Builder *builder, const Setting *element, const int inp
   int output[2] = {0};
   BranchLaw diode;
   TRY(diode_read(element, &diode));
+  REQUIRE_AT(!setting_member(element, "initial") || setting_member(element, "capacitance"), element,
+             "\"initial\" is the voltage of the storage capacitor, so it needs a \"capacitance\"");
   if (given) TRY(find_pair(builder, given, output));
   for (int k = 0; k < 2 && !given; k++)
     TRY(find_node(builder, element, arena_format(arena, "%s_%s", name, k ? "minus" : "plus"), &output[k]));

@@ -37,9 +37,10 @@ void circuit_state_from_json(const Circuit *circuit, const json_t *stored, Circu
   for (int b = 0; b < circuit->branch_count; b++) {
     const json_t *branch = json_object_get(json_object_get(stored, "branches"), circuit->branches[b].name);
     if (!branch) continue;
-    state->branches[b] = (BranchState){json_number_at(branch, "voltage"), json_number_at(branch, "current"),
-                                       json_is_true(json_object_get(branch, "closed")),
-                                       json_number_at(branch, json_object_get(branch, "junction") ? "junction" : "voltage")};
+    state->branches[b] =
+        (BranchState){json_number_at(branch, "voltage"), json_number_at(branch, "current"),
+                      json_is_true(json_object_get(branch, "closed")),
+                      json_number_at(branch, json_object_get(branch, "junction") ? "junction" : "voltage")};
   }
   state->peak_voltage = json_number_at(stored, "peak_voltage");
   state->peak_current = json_number_at(stored, "peak_current");

@@ -8,15 +8,14 @@
 static const double ROOM_TEMPERATURE = 300.15; // K
 
 static Status refuse_keys(const Setting *element, const char *const *names, const char *reason) {
-  for (; *names; names++)
-    REQUIRE_AT(!setting_member(element, *names), setting_member(element, *names), "%s", reason);
+  for (; *names; names++) REQUIRE_AT(!setting_member(element, *names), setting_member(element, *names), "%s", reason);
   return 0;
 }
 
 static Status read_piecewise_linear(const Setting *element, Diode *diode) {
   static const char *const of_junction[] = {
       "saturation_current", "ideality",           "recombination_current", "knee_current", "transit_time",
-      "breakdown_current",  "breakdown_ideality", "nominal_temperature",   NULL};
+      "breakdown_current",  "breakdown_ideality", "nominal_temperature",   "temperature",  NULL};
   TRY(refuse_keys(element, of_junction,
                   "a diode has either a \"forward_voltage\", or Shockley's \"saturation_current\" and \"ideality\" "
                   "with the other keys of a junction"));

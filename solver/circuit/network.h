@@ -30,7 +30,7 @@ typedef struct {
   double *drives;     // per branch
   double *offsets;    // per node: its voltage less its root's
   double *roots;      // per cluster
-  double potential; // after network_hold
+  double potential;   // after network_hold
   // Per cluster and pair of clusters. After network_hold, those of the ports stand for the whole circuit.
   double *drawn, *noise, *couplings, *flows;
   double *change;

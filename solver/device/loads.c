@@ -1,5 +1,6 @@
 #include "solver/device/loads.h"
 
+#include "solver/device/conductors.h"
 #include "solver/device/free_modes.h"
 #include "solver/device/sources.h"
 #include "solver/input/schema.h"
@@ -52,6 +53,7 @@ int *loads_unknown_keys(Arena *arena, const Device *device, const Stage *stage, 
     if (node->electrode != NONE)
       keys[device_slot(device, n, layout->potential)] = keys[device->electrodes[node->electrode].slot];
   }
+  conductors_tie(device, keys);
   return keys;
 }
 

@@ -31,7 +31,7 @@ static void mean_curvatures(const Batch *batch, const PointTangent *tangents, in
       }
     }
   }
-  *smooth = curvature * (element->is_simplex ? walk_count(dimension) : 1);
+  *smooth = curvature * element->per_brick;
   *rough = *smooth + gradient / mass;
 }
 

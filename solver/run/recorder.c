@@ -168,10 +168,11 @@ Status run_open_outputs(Run *run, bool resumed) {
               history_open(arena, path, &run->columns, resumed ? (long)run->position.step + 1 : 0, &run->history));
   const double started = seconds_running();
   if (!device_has_mesh(device)) return 0;
-  if (json_array_size(run->position.frame_times))
-    TRY(frames_write_index(&run->frames, run->position.frame_times));
-  else
-    TRY(frames_write_mesh(&run->frames));
+  // An earlier release has listed the cells of a mixed mesh in another way, which would not fit the new index.
+  const bool has_frames = json_array_size(run->position.frame_times) > 0;
+  const bool is_mixed = device->part->kinds & (device->part->kinds - 1);
+  if (!has_frames || is_mixed) TRY(frames_write_mesh(&run->frames));
+  if (has_frames) TRY(frames_write_index(&run->frames, run->position.frame_times));
   run->position.saving_seconds += seconds_running() - started;
   TRY_ON_ROOT(run->comm, frames_remove_from(run->options->folder, (int)json_array_size(run->position.frame_times)));
   return 0;

@@ -259,6 +259,7 @@ Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions
   if (folder == FOLDER_FINISHED) return 0;
   TRY(run_open_outputs(run, folder == FOLDER_RESUMED));
   measurer_begin_stage(run->measurer, &run->state);
+  if (input->analysis && folder == FOLDER_FRESH) TRY(motion_charge_electrodes(run->motion, &run->state));
   if (input->analysis) TRY(motion_begin(run->motion, &run->state));
   if (folder == FOLDER_RESUMED)
     progress_say(&run->progress, "Resuming %s at t = %g s, step %.0f.", options->folder, run_time(run),

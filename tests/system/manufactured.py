@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import sympy as sp
 from conftest import EPS0, Ferrogen
+from made_meshes import write_box
 
 LENGTH, STEP = 1e-8, 0.1
 GRADIENT, PERMITTIVITY, CONDUCTIVITY, SCLC = 1e-9, 500, 1e-8, 1e-4
@@ -29,6 +30,15 @@ MESHES = {
     "hex8": (6, 12),
     "hex20": (3, 6),
     "hex27": (3, 6),
+}
+# These have no built-in mesh. Each brick of a box is cut into two prisms or six pyramids.
+MADE_MESHES = {
+    "prism6": (6, 12),
+    "prism15": (3, 6),
+    "prism18": (3, 6),
+    "pyramid5": (4, 8),
+    "pyramid13": (3, 6),
+    "pyramid14": (3, 6),
 }
 
 
@@ -88,13 +98,16 @@ def problem(dimension):
 
 def errors(ferrogen, element, count):
     """The relative root-mean-square errors of u, P and the potential, at seeded points."""
-    dimension = 3 if element.startswith(("tet", "hex")) else 2
+    dimension = 2 if element.startswith(("tri", "quad")) else 3
     case, exact = problem(dimension)
     points = np.random.default_rng(1).uniform(0, LENGTH, (300, dimension))
     probes = ", ".join(f'{{ name = "{k}"; at = {tuple(point.tolist())}; }}' for k, point in enumerate(points))
-    case += f"""mesh = {{ shape = "box"; size = {(LENGTH,) * dimension}; elements = {(count,) * dimension};
-        element = "{element}"; }};
-        output = {{ probes = ({probes}); }};"""
+    if element in MADE_MESHES:
+        case += write_box(ferrogen.folder / "box.msh", [element], (LENGTH,) * 3, (count,) * 3)
+    else:
+        case += f"""mesh = {{ shape = "box"; size = {(LENGTH,) * dimension}; elements = {(count,) * dimension};
+            element = "{element}"; }};"""
+    case += f"output = {{ probes = ({probes}); }};"
     history = ferrogen.run(case, to=f"{element}-{count}").history
     axes = ["_" + axis for axis in "xyz"[:dimension]]
     found = [
@@ -110,12 +123,13 @@ def errors(ferrogen, element, count):
 
 
 def convergence(ferrogen, element):
-    coarse, fine = (errors(ferrogen, element, count) for count in MESHES[element])
-    return fine, np.log(coarse / fine) / np.log(MESHES[element][1] / MESHES[element][0])
+    counts = {**MESHES, **MADE_MESHES}[element]
+    coarse, fine = (errors(ferrogen, element, count) for count in counts)
+    return fine, np.log(coarse / fine) / np.log(counts[1] / counts[0])
 
 
 if __name__ == "__main__":
-    for name, cells in MESHES.items():
+    for name, cells in {**MESHES, **MADE_MESHES}.items():
         with tempfile.TemporaryDirectory() as folder:
             sizes, orders = convergence(Ferrogen(Path(folder)), name)
         print(

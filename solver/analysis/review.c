@@ -11,6 +11,8 @@ enum { MOST_UNKNOWNS_WITH_FLUID = 50000 };
 static const double WIDE_RANGE = 3;
 
 Status review_model(const Device *device, const Warnings *warnings) {
+  const Mesh *mesh = device->part->mesh;
+  for (int w = 0; w < mesh->warning_count; w++) warnings_add(warnings, "%s", mesh->warnings[w]);
   bool damped = false;
   FOR_EACH_SETTING(mode, setting_member(case_group(device->input, "reduced"), "modes")) {
     damped |= setting_number(mode, "damping_ratio", 0) > 0;

@@ -1,7 +1,7 @@
 """Prisms and pyramids, alone and among tetrahedra and bricks."""
 import numpy as np
 import pytest
-from conftest import EPS0, assert_same_history, read_table
+from conftest import EPS0, read_table
 from made_meshes import write_box
 from manufactured import MADE_MESHES, convergence
 from test_meshes import LOADED, RECTANGLE, SERENDIPITY, assert_uniform_fields, gmsh
@@ -91,7 +91,8 @@ def test_walls_in_a_periodic_cell_agree_with_those_on_bricks(ferrogen):
     assert direct["wall_area"][0] == pytest.approx(2 * 25e-20, rel=0.01, abs=0)
     assert direct["free_energy"][-1] == pytest.approx(bricks["free_energy"][-1], rel=2e-3, abs=0)
     assert direct.field("polarization").max() == pytest.approx(bricks.field("polarization").max(), rel=2e-3)
-    assert_same_history(direct, ferrogen.run(WALLS + mesh, "solver.linear_solver=iterative", to="both", ranks=2), 1e-4)
+    iterative = ferrogen.run(WALLS + mesh, "solver.linear_solver=iterative", to="iterative", ranks=2)
+    np.testing.assert_allclose(iterative.field("polarization"), direct.field("polarization"), rtol=0, atol=1e-5)
     ferrogen("report", direct.folder)
     assert "cut through" in (direct.folder / "report.html").read_text()
 
@@ -113,4 +114,22 @@ def test_the_linear_analyses_of_a_bar(ferrogen, mixture, error, ranks):
     assert float(read_table(modal.folder / "modes.csv")[0]["frequency"]) == pytest.approx(1e5, rel=error)
     loaded = 'analysis = { type = "harmonic"; frequencies = (5e4); pressure = { top = -1e6; }; };'
     row = read_table(ferrogen.run(case + loaded, to="harmonic", ranks=ranks).folder / "response.csv")[0]
-    assert float(row["way_tip_real"]) == pytest.approx(static * np.tan(np.pi / 4) / (np.pi / 4), rel=error, abs=0)
+    assert float(row["displacement_tip_real"]) == pytest.approx(static * np.tan(np.pi / 4) / (np.pi / 4), rel=error, abs=0)
+    pressed = ferrogen.run(case + 'analysis = { type = "static"; pressure = { top = -1e6; }; };', ranks=ranks)
+    assert pressed.summary["final"]["displacement_tip"] == pytest.approx(static, rel=1e-8, abs=0)
+    # A sudden load moves the tip at a constant speed, until the wave has been to the support and back.
+    sudden = 'analysis = { type = "transient"; duration = 2.5e-6; step = 5e-8; pressure = { top = -1e6; }; };'
+    assert ferrogen.run(case + sudden, to="sudden")["displacement_tip"][-1] == pytest.approx(static, rel=0.03, abs=0)
+
+
+def test_the_effective_constants_of_a_uniform_block_are_its_own(ferrogen):
+    mesh = write_box(ferrogen.folder / "box.msh", MIXTURES["serendipity"], (3e-3, 2e-3, 2e-3), (3, 2, 2), shake=0.2)
+    found = ferrogen.run(
+        mesh
+        + """regions = { film = { material = "dielectric"; permittivity = 7; youngs_modulus = 1e11;
+                                  poisson_ratio = 0.25; }; }; analysis = { type = "effective"; };""",
+        ranks=2,
+    ).summary["final"]
+    assert [found[name] for name in ("s11", "s13", "s44", "free33")] == pytest.approx(
+        [1e-11, -0.25e-11, 2.5e-11, 7], rel=1e-8, abs=0
+    )

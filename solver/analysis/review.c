@@ -1,6 +1,7 @@
 // Chooses the reviews that suit a case, and the loads and frequencies at which they try it.
 #include "solver/analysis/review.h"
 
+#include "solver/analysis/review_circuit.h"
 #include "solver/analysis/trial_load.h"
 #include "support/parallel.h"
 
@@ -19,6 +20,7 @@ Status review_model(const Device *device, const Warnings *warnings) {
   }
   if (damped && modal_damping_ratio(device->input) > 0)
     warnings_add(warnings, "the modes are damped already, and the analysis adds its own damping to theirs.");
+  review_circuit(device, warnings);
   return review_materials(device, warnings);
 }
 

@@ -111,7 +111,7 @@ static Status review_body(const Ringer *ringer, const Spectrum *spectra, const W
 
 // The poles of a linear circuit with the device as a capacitor. A mode that neither couples nor vibrates sets how far
 // they are sought.
-static Status review_circuit(const Ringer *ringer, const Warnings *warnings, bool *warned) {
+static Status review_poles(const Ringer *ringer, const Warnings *warnings, bool *warned) {
   const System *system = ringer->system;
   const int count = system->device->electrode_count;
   Device in_stage = *system->device;
@@ -145,7 +145,7 @@ static Status review_in(Arena *scratch, System *system, const Stage *stage, cons
   bool warned = false;
   TRY(trial_system_create(scratch, system, ringer.rate, &ringer.trial));
   TRY(review_body(&ringer, spectra, warnings, &warned));
-  return !warned && circuit_may_ring(stage, spectra) ? review_circuit(&ringer, warnings, &warned) : 0;
+  return !warned && circuit_may_ring(stage, spectra) ? review_poles(&ringer, warnings, &warned) : 0;
 }
 
 Status review_ringing(System *system, const Stage *stage, const Spectrum *spectra, const Warnings *warnings) {

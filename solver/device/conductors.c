@@ -85,9 +85,10 @@ static Status give_to_electrode(Arena *scratch, Device *device, const Mesh *whol
     if (!on_metal_alone[e]) continue;
     REQUIRE_AT(other == NONE, setting_entry(list, e), "a metal joins \"%s\" to \"%s\"; list only one of them",
                electrode->name, device->electrodes[other].name);
-    REQUIRE_AT(!isinf(electrode->lower[0]), setting_entry(list, e),
-               "\"%s\" lies on a metal that touches no ferroelectric or dielectric region, or only at another electrode",
-               electrode->name);
+    REQUIRE_AT(
+        !isinf(electrode->lower[0]), setting_entry(list, e),
+        "\"%s\" lies on a metal that touches no ferroelectric or dielectric region, or only at another electrode",
+        electrode->name);
     REQUIRE_AT(!electrode->contact, setting_entry(list, e),
                "\"%s\" has a contact layer, so it must be the face between the metal and the film", electrode->name);
   }
@@ -156,10 +157,11 @@ Status conductors_check_stage(const Device *device, const Stage *stage) {
     const Drive *second = &stage->drives[e];
     const bool alike = first->terminal == second->terminal &&
                        (first->terminal == WIRED || (first->terminal == DRIVEN && have_one_voltage(first, second)));
-    REQUIRE_AT(alike, stage->source,
-               "a metal shorts the electrodes \"%s\" and \"%s\", so they cannot have potentials of their own. Make them "
-               "one electrode; or, if a coating insulates the metal, give its region conductivity = 0",
-               device->electrodes[other].name, device->electrodes[e].name);
+    REQUIRE_AT(
+        alike, stage->source,
+        "a metal shorts the electrodes \"%s\" and \"%s\", so they cannot have potentials of their own. Make them "
+        "one electrode; or, if a coating insulates the metal, give its region conductivity = 0",
+        device->electrodes[other].name, device->electrodes[e].name);
   }
   return 0;
 }

@@ -14,7 +14,7 @@ typedef struct {
   Scales scales;                      // polarization, field and strain, of a ferroelectric
   LinearMedium linear;                // all of any other material; of a ferroelectric, the density
   bool uniaxial;
-  bool is_conductor; // an ideal one, with one potential all over
+  bool is_conductor;                      // an ideal one, with one potential all over
   const Formula *varying[CONSTANT_COUNT]; // for the constants that depend on the place
 } Material;
 

@@ -102,7 +102,8 @@ static void fill_equations(Stack *stack, double complex rate, int size, int port
       stack->matrix[rows[k / used] * size + rows[k % used]] +=
           (k / used == 1 ? -1 : 1) * (k % used == 1 ? -1 : 1) * z[k / used][k % used];
     if (!has_own_current) stack->matrix[(2 * l + 1) * (size + 1)] = 1;
-    for (int end = 0; end < 2 && has_own_current; end++) stack->sides[rows[2] * ports + electrodes[end]] += end ? 1 : -1;
+    for (int end = 0; end < 2 && has_own_current; end++)
+      stack->sides[rows[2] * ports + electrodes[end]] += end ? 1 : -1;
   }
   for (Face face = BACK; face <= FRONT; face++) {
     const Setting *point = stack->device->points[face].source;

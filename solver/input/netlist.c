@@ -1,120 +1,114 @@
-#include "solver/input/netlist.h"
+// Walks through the main circuit and every use of a subcircuit, and adds their elements to the case.
+#include "solver/input/netlist_reader.h"
 
 #include "solver/input/reader.h"
 #include "support/text.h"
 
 #include <ctype.h>
 #include <string.h>
-#include <strings.h>
 
-enum { MAX_CARDS = 5000 };
+enum { MAX_ELEMENTS = 5000, MAX_INSTANCES = 5000 }; // subcircuits that use each other multiply at every level
 
-typedef struct {
-  Setting *root, *elements;
-  int card_count;
-  Card *cards;
-} Netlist;
+static Status expand(Instance *instance);
 
-// SPICE knows no letter case. An electrode keeps its own spelling, and other nodes get small letters.
-static const char *node_name(const Netlist *netlist, const Card *card, int index) {
-  const Setting *electrodes = setting_member(netlist->root, "electrodes");
-  char *name = arena_format(card->arena, "%s", card->words[index]);
-  if (electrodes && !strcasecmp(electrodes->text, name)) return electrodes->text;
-  FOR_EACH_SETTING(electrode, electrodes) {
-    if (!strcasecmp(electrode->text, name)) return electrode->text;
-  }
-  for (char *letter = name; *letter; letter++) *letter = (char)tolower((unsigned char)*letter);
-  return name;
-}
+static bool uses_subcircuit(const Card *card) { return toupper((unsigned char)*card->words[0]) == 'X'; }
 
-static Status add_nodes(const Netlist *netlist, const Card *card, int first, const char *key, Setting *element) {
-  REQUIRE_CARD(first + 1 < card->count, card, "%s lacks a node", card->words[0]);
-  Setting *list = setting_add(element, SETTING_LIST, key, NULL);
-  for (int k = first; k < first + 2; k++) setting_add(list, SETTING_VALUE, NULL, node_name(netlist, card, k));
-  return 0;
-}
-
-static Status add_value(const Card *card, int index, const char *key, Setting *element) {
-  const char *text = NULL;
-  TRY(card_value(card, index, &text));
-  setting_remove(setting_member(element, key));
-  setting_add(element, SETTING_VALUE, key, text);
-  return 0;
-}
-
-// Reads NAME=VALUE from word `first` on. `keys` pairs SPICE's names with ours.
-static Status add_options(const Card *card, int first, const char *const *keys, const char *known, Setting *element) {
-  for (int at = first; at < card->count; at += 2) {
-    int k = 0;
-    while (keys[k] && strcasecmp(keys[k], card->words[at]) != 0) k += 2;
-    REQUIRE_CARD(keys[k], card, "%s: \"%s\" is not supported here, only %s", card->words[*card->words[0] == '.'],
-                 card->words[at], known);
-    TRY(add_value(card, at + 1, keys[k + 1], element));
+// M is the number of copies in parallel, unless the subcircuit has a parameter of that name.
+static Status read_given_parameters(const Card *card, Instance *instance) {
+  TRY(card_read_assignments(card, &instance->given));
+  for (int k = 0; k < instance->given.count; k++) {
+    const Definition *given = &instance->given.entries[k];
+    if (!given->is_function && definitions_find(&instance->block->definitions, given->name, false)) continue;
+    REQUIRE_CARD(word_is_among(given->name, "m"), card, "%s: the subcircuit %s has no parameter %s", card->words[0],
+                 instance->block->header->words[1], given->name);
+    const char *copies = NULL;
+    TRY(netlist_translate(instance->caller, card, given->text, NOT_A_CURRENT, &copies));
+    instance->multiplier = value_times(card->arena, copies, instance->caller->multiplier);
   }
   return 0;
 }
 
-static Status add_model(const Netlist *netlist, const Card *card, bool diode, Setting *element) {
-  static const char *const of_diode[] = {"is",   "saturation_current", "n",   "ideality",   "rs",   "resistance",
-                                         "vfwd", "forward_voltage",    "ron", "resistance", "roff", "off_resistance",
-                                         NULL};
-  static const char *const of_switch[] = {"vt",   "threshold",      "vh", "hysteresis", "ron", "resistance",
-                                          "roff", "off_resistance", NULL};
-  const int index = diode ? 3 : 5;
-  REQUIRE_CARD(card->count == index + 1, card, "%s needs its nodes and a model, and nothing more", card->words[0]);
-  if (!diode)
-    setting_add(element, SETTING_VALUE, "off_resistance", "1e12"),
-        setting_add(element, SETTING_VALUE, "threshold", "0");
-  for (const Card *model = netlist->cards; model < netlist->cards + netlist->card_count; model++) {
-    if (model->count < 3 || strcasecmp(model->words[0], ".model") != 0 ||
-        strcasecmp(model->words[1], card->words[index]) != 0)
-      continue;
-    REQUIRE_CARD(!strcasecmp(model->words[2], diode ? "d" : "sw"), card, "%s needs a model of type %s", card->words[0],
-                 diode ? "D" : "SW");
-    return add_options(model, 3, diode ? of_diode : of_switch,
-                       diode ? "IS, N, RS, or VFWD, RON, ROFF" : "VT, VH, RON, ROFF", element);
+// XNAME node ... subcircuit [params:] [name=value ...]
+static Status use_subcircuit(Instance *caller, const Card *card) {
+  Netlist *netlist = caller->netlist;
+  const int node_count = card_count_plain_words(card) - 2;
+  REQUIRE_CARD(node_count >= 0, card, "%s lacks the name of a subcircuit", card->words[0]);
+  const char *name = card->words[node_count + 1];
+  const Block *block = block_find_subcircuit(caller->block, name);
+  REQUIRE_CARD(block, card, "%s: there is no .subckt %s", card->words[0], name);
+  REQUIRE_CARD(node_count == block->port_count, card, "%s has %d nodes, but the subcircuit %s has %d", card->words[0],
+               node_count, name, block->port_count);
+  int depth = 0;
+  for (const Instance *user = caller; user; user = user->caller) {
+    REQUIRE_CARD(user->block != block, card, "%s: the subcircuit %s uses itself", card->words[0], name);
+    REQUIRE_CARD(++depth <= MAX_NESTING, card, "subcircuits use each other more than %d deep", MAX_NESTING);
   }
-  REQUIRE_CARD(false, card, "%s: there is no .model %s", card->words[0], card->words[index]);
+  REQUIRE_CARD(++netlist->instance_count <= MAX_INSTANCES, card, "subcircuits are used more than %d times",
+               MAX_INSTANCES);
+  for (int k = 0; caller->block->cards[k] != card; k++) {
+    const Card *earlier = caller->block->cards[k];
+    REQUIRE_CARD(earlier->may_be_title || !card_word_is(earlier, 0, card->words[0]), card,
+                 "two elements are named \"%s\"", card->words[0]);
+  }
+  Instance instance = {netlist,
+                       block,
+                       caller,
+                       arena_format(netlist->arena, "%s%s_", caller->element_prefix, card->words[0]),
+                       arena_format(netlist->arena, "%s%s.", caller->node_prefix, card->words[0]),
+                       NEW(netlist->arena, const char *, node_count),
+                       .multiplier = caller->multiplier};
+  for (int k = 0; k < node_count; k++) instance.port_nodes[k] = netlist_node(caller, card->words[1 + k]);
+  TRY(read_given_parameters(card, &instance));
+  return expand(&instance);
 }
 
-static Status read_element(const Netlist *netlist, const Card *card, Setting *element) {
-  static const char letters[] = "RCLVIDS";
-  static const char *const types[] = {"resistor",       "capacitor", "inductor", "voltage_source",
-                                      "current_source", "diode",     "switch"};
-  const char letter = (char)toupper((unsigned char)*card->words[0]), *found = strchr(letters, letter);
-  REQUIRE_CARD(found, card, "%s is not supported: a netlist can hold only R, C, L, V, I, D and S elements",
-               card->words[0]);
-  setting_add(element, SETTING_VALUE, "name", card->words[0]);
-  setting_add(element, SETTING_VALUE, "type", types[found - letters]);
-  TRY(add_nodes(netlist, card, 1, "between", element));
-  if (letter == 'V' || letter == 'I') return card_read_source(card, element);
-  if (letter == 'S') TRY(add_nodes(netlist, card, 3, "control", element));
-  if (letter == 'S' || letter == 'D') return add_model(netlist, card, letter == 'D', element);
-  TRY(add_value(card, 3, "value", element));
-  return add_options(card, 4, (const char *[]){letter == 'R' ? NULL : "ic", "initial", NULL},
-                     letter == 'R' ? "a value" : "a value and IC", element);
+static Status add_element(Instance *instance, const Card *card) {
+  if (uses_subcircuit(card)) return use_subcircuit(instance, card);
+  Setting *elements = instance->netlist->elements;
+  REQUIRE_CARD(elements->count < MAX_ELEMENTS, card, "the netlist has more than the limit of %d elements",
+               MAX_ELEMENTS);
+  Setting *element = setting_create(card->arena, SETTING_GROUP, card->file, card->line);
+  TRY(card_read_element(instance, card, element));
+  element->is_imported = true;
+  setting_attach(elements, NULL, element);
+  return 0;
 }
 
-static Status read_command(const Netlist *netlist, const Card *card) {
-  static const char *const harmless[] = {".model", ".title", ".tran", ".ac",      ".op",     ".print",   ".plot",
-                                         ".probe", ".save",  ".meas", ".measure", ".option", ".options", ".backanno"};
-  for (int k = 0; k < COUNT_OF(harmless); k++)
-    if (!strcasecmp(card->words[0], harmless[k])) return 0;
-  REQUIRE_CARD(!strcasecmp(card->words[0], ".param"), card, "%s is not supported", card->words[0]);
-  Setting *parameters = setting_member(netlist->root, "parameters");
-  if (!parameters) parameters = setting_add(netlist->root, SETTING_GROUP, "parameters", NULL);
-  for (int at = 1; at < card->count && parameters->kind == SETTING_GROUP; at += 2) {
-    REQUIRE_CARD(parameters->count < MAX_GROUP_SIZE, card, "there are more than %d parameters", MAX_GROUP_SIZE);
-    if (setting_member(parameters, card->words[at])) continue;
-    TRY(add_value(card, at + 1, card->words[at], parameters));
-    parameters->last->file = card->file, parameters->last->line = card->line, parameters->last->is_imported = true;
+static bool is_node_elsewhere(const Instance *instance, const Card *own, const char *word) {
+  if (word_is_among(word, "0 gnd ground") || netlist_is_electrode(instance->netlist, word)) return true;
+  for (int k = 0; k < instance->block->card_count; k++) {
+    const Card *card = instance->block->cards[k];
+    for (int at = 1; at < card->count && card != own && *card->words[0] != '.'; at++)
+      if (card_word_is(card, at, word)) return true;
+  }
+  return false;
+}
+
+// SPICE takes the first line for a title. So that no element is lost, it is one here if it reads as an element on nodes
+// of the circuit. If it does not but begins like one, such as "R1 top 0", its error is reported.
+static Status add_first_line(Instance *instance, const Card *card) {
+  if (card->count < 3 + !uses_subcircuit(card)) return 0;
+  if (!is_node_elsewhere(instance, card, card->words[1])) return 0;
+  if (!uses_subcircuit(card) && !is_node_elsewhere(instance, card, card->words[2])) return 0;
+  const Status status = add_element(instance, card);
+  return isdigit((unsigned char)card->words[0][1]) ? status : 0;
+}
+
+static Status expand(Instance *instance) {
+  TRY(netlist_read_commands(instance));
+  for (int k = 0; k < instance->block->card_count; k++) {
+    const Card *card = instance->block->cards[k];
+    if (*card->words[0] != '.') TRY(card->may_be_title ? add_first_line(instance, card) : add_element(instance, card));
   }
   return 0;
 }
 
 static void remove_imported(Setting *owner) {
   FOR_EACH_SETTING(child, owner) {
-    if (child->is_imported) setting_remove(child);
+    if (child->is_imported)
+      setting_remove(child);
+    else
+      remove_imported(child);
   }
 }
 
@@ -127,31 +121,42 @@ static Setting *list_of_elements(Setting *circuit) {
   return list;
 }
 
-// SPICE takes the first line for a title. Here it is one unless it is an element with a value, so that none is lost.
 Status netlist_parse(Setting *root, const char *file, char *text) {
-  Netlist netlist = {root, list_of_elements(setting_member(root, "circuit"))};
-  remove_imported(netlist.elements), remove_imported(setting_member(root, "parameters"));
-  TRY(netlist_split(root->arena, file, text, &netlist.cards, &netlist.card_count));
-  REQUIRE(netlist.card_count <= MAX_CARDS, BAD_INPUT, "%s has more than the limit of %d lines", file, MAX_CARDS);
+  Setting *circuit = setting_member(root, "circuit");
+  remove_imported(circuit);
+  remove_imported(setting_member(root, "parameters"));
+  Deck deck;
+  Block *main_block = NULL;
+  TRY(netlist_read_deck(root->arena, file, text, &deck));
+  TRY(netlist_sort_into_blocks(root->arena, &deck, &main_block));
+  Netlist netlist = {root->arena, root, circuit, list_of_elements(circuit), main_block};
+  Instance main_instance = {&netlist, main_block, .element_prefix = "", .node_prefix = ""};
   const int before = netlist.elements->count;
-  for (const Card *card = netlist.cards; card < netlist.cards + netlist.card_count; card++) {
-    Setting *element = setting_create(root->arena, SETTING_GROUP, file, card->line);
-    const Status status = *card->words[0] == '.' ? read_command(&netlist, card) : read_element(&netlist, card, element);
-    if (card->line == 1 && *card->words[0] != '.' && (status || card->count < 4)) continue;
-    TRY(status);
-    element->is_imported = true;
-    if (element->count) setting_attach(netlist.elements, NULL, element);
-  }
+  TRY(netlist_add_parameters(&main_instance));
+  TRY(expand(&main_instance));
   REQUIRE(netlist.elements->count > before, BAD_INPUT, "%s has no elements", file);
+  if (deck.after_end)
+    netlist_remark(&netlist, deck.after_end,
+                   "what follows .end is left out, though ngspice would read it. Move it before .end, or remove it.");
   return 0;
 }
 
+// These change only the warnings, so they are no part of a run's fingerprint, and suit every analysis.
+static void mark_as_defaults(Setting *circuit) {
+  if (setting_is(circuit, "start", "rest")) setting_member(circuit, "start")->is_default = true;
+  FOR_EACH_SETTING(remark, setting_member(circuit, "remarks")) remark->is_default = true;
+}
+
 Status netlist_import(Setting *root) {
-  Setting *file = setting_member(setting_member(root, "circuit"), "netlist");
-  if (!file || file->kind != SETTING_VALUE) return 0;
-  const char *path = setting_file_path(file);
-  char *text = NULL;
-  TRY_AT(text_read(root->arena, path, MAX_CASE_BYTES, &text), file);
-  setting_remove(file);
-  return netlist_parse(root, path, text);
+  Setting *circuit = setting_member(root, "circuit");
+  Setting *file = setting_member(circuit, "netlist");
+  if (file && file->kind == SETTING_VALUE) {
+    const char *path = setting_file_path(file);
+    char *text = NULL;
+    TRY_AT(text_read(root->arena, path, MAX_CASE_BYTES, &text), file);
+    setting_remove(file);
+    TRY(netlist_parse(root, path, text));
+  }
+  mark_as_defaults(circuit);
+  return 0;
 }

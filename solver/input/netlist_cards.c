@@ -1,59 +1,137 @@
-#include "solver/input/netlist.h"
+// Splits the text of one netlist into cards, and each card into words.
+#include "solver/input/netlist_reader.h"
 
 #include "support/text.h"
 
 #include <ctype.h>
-#include <math.h>
 #include <string.h>
-#include <strings.h>
 
-static void add_words(Card *card, const char *line) {
-  static const char gaps[] = " \t,()=";
-  for (line += strspn(line, gaps); *line && *line != ';' && strncmp(line, "$ ", 2) != 0; line += strspn(line, gaps)) {
-    size_t length = *line == '{' ? strcspn(line, "}") : strcspn(line, " \t,()=;");
-    length += line[length] == '}';
-    APPEND(card->arena, card->words, card->count, arena_text(card->arena, line, length));
-    line += length;
+enum { MAX_CARD_BYTES = 1 << 20 };
+
+bool word_is_among(const char *word, const char *list) {
+  while (*list) {
+    const size_t length = strcspn(list, " ");
+    if (length == strlen(word) && !strncasecmp(list, word, length)) return true;
+    list += length + (list[length] == ' ');
+  }
+  return false;
+}
+
+char *word_in_small_letters(Arena *arena, const char *word) {
+  char *small = arena_format(arena, "%s", word);
+  for (char *letter = small; *letter; letter++) *letter = (char)tolower((unsigned char)*letter);
+  return small;
+}
+
+// A comment begins at ; or //, or at a $ that begins a word. File names in double quotes may hold these.
+static void cut_comment(char *line) {
+  const bool names_file = !strncasecmp(line, ".inc", strlen(".inc")) || !strncasecmp(line, ".lib", strlen(".lib"));
+  bool quoted = false;
+  char *at = line;
+  for (; *at; at++) {
+    const bool begins_word = at == line || strchr(" \t,)", at[-1]);
+    quoted ^= names_file && *at == '"';
+    if (quoted) continue;
+    if (*at == ';' || (*at == '$' && begins_word)) break;
+    if (at[0] == '/' && at[1] == '/' && (begins_word || !names_file)) break;
+  }
+  while (at > line && isspace((unsigned char)at[-1])) at--;
+  *at = '\0';
+}
+
+// Braces and quotes keep a word together, and in a value after = so do the brackets that open within it.
+static size_t word_length(const char *word, bool is_value) {
+  int braces = 0;
+  int brackets = 0;
+  bool quoted = false;
+  const char *at = word;
+  for (; *at; at++) {
+    if (!braces && !quoted && !brackets && strchr(is_value ? " \t,)=" : " \t,()=", *at)) break;
+    braces += (*at == '{') - (*at == '}' && braces);
+    brackets += (*at == '(') - (*at == ')' && brackets);
+    quoted ^= *at == '\'' && (quoted || at == word);
+  }
+  return (size_t)(at - word);
+}
+
+static void split_words(Card *card) {
+  bool is_value = false;
+  int flag_count = 0;
+  for (const char *at = card->text; *(at += strspn(at, is_value ? " \t,)=" : " \t,()="));) {
+    const size_t length = word_length(at, is_value);
+    APPEND(card->arena, card->words, card->count, arena_text(card->arena, at, length));
+    at += length;
+    is_value = at[strspn(at, " \t")] == '=';
+    APPEND(card->arena, card->is_key, flag_count, is_value);
   }
 }
 
-// A line that begins with + continues the one before. Comments and .control blocks are dropped.
-Status netlist_split(Arena *arena, const char *file, char *text, Card **cards, int *count) {
-  bool in_control = false;
+// A line continues the one before if it begins with +, or if that ends with two backslashes.
+static Status join_lines(Arena *arena, const char *file, char *text, bool is_main, Deck *lines) {
+  Buffer joined = {0};
+  bool is_continued = false;
   for (int number = 1; text; number++) {
     char *line = strsep(&text, "\n");
     text_make_plain(line);
-    line += strspn(line, " \t");
-    in_control |= !strncasecmp(line, ".control", 8);
-    Card card = {arena, file, number};
-    REQUIRE_CARD(*line != '+' || *count, &card, "%s", "this + continues nothing");
-    if (!in_control && *line != '*') add_words(*line == '+' ? &(*cards)[*count - 1] : &card, line + (*line == '+'));
-    in_control &= strncasecmp(line, ".endc", 5) != 0;
-    if (card.count && !strcasecmp(card.words[0], ".end")) break;
-    if (card.count) APPEND(arena, *cards, *count, card);
+    line += strspn(line, " \t\f\x1a"); // old libraries have page breaks, and DOS's end of file
+    cut_comment(line);
+    if (!*line || *line == '*') continue;
+    const Card card = {arena, file, number, is_main && number == 1 && *line != '.'};
+    const bool continues = is_continued || (*line == '+' && !card.may_be_title);
+    REQUIRE_CARD(!continues || lines->count, &card, "%s", "this + continues nothing");
+    if (!continues) {
+      APPEND(arena, lines->cards, lines->count, card);
+      joined = buffer_create(arena);
+    }
+    const size_t length = strlen(line);
+    is_continued = length >= 2 && !strcmp(line + length - 2, "\\\\");
+    if (is_continued) line[length - 2] = '\0';
+    buffer_format(&joined, "%s%s", continues ? " " : "", line + (continues && *line == '+'));
+    REQUIRE_CARD(joined.length <= MAX_CARD_BYTES, &card, "the line is longer than %d characters", MAX_CARD_BYTES);
+    lines->cards[lines->count - 1].text = joined.text;
   }
   return 0;
 }
 
-// As in SPICE, letters after the suffix are ignored: 10uF is 1e-5, but 1F is 1e-15 and 1MHz is 1e-3.
-Status card_value(const Card *card, int index, const char **text) {
-  static const struct {
-    const char *suffix;
-    double factor;
-  } suffixes[] = {{"meg", 1e6}, {"mil", 25.4e-6}, {"t", 1e12}, {"g", 1e9},   {"k", 1e3},   {"m", 1e-3}, {"u", 1e-6},
-                  {"µ", 1e-6},  {"μ", 1e-6},      {"n", 1e-9}, {"p", 1e-12}, {"f", 1e-15}, {"", 1}};
-  REQUIRE_CARD(index < card->count, card, "%s lacks a value", card->words[0]);
-  const char *word = card->words[index];
-  const size_t length = strlen(word);
-  if (*word == '{' && word[length - 1] == '}') return *text = arena_text(card->arena, word + 1, length - 2), 0;
-  double number = 0;
-  const char *rest = text_number(word, &number);
-  int k = 0;
-  while (strncasecmp(rest, suffixes[k].suffix, strlen(suffixes[k].suffix)) != 0) k++;
-  bool letters = rest > word && isfinite(number * suffixes[k].factor);
-  for (; *rest; rest++) letters &= isalpha((unsigned char)*rest) || (unsigned char)*rest >= 0x80;
-  REQUIRE_CARD(letters, card, "%s: \"%s\" is neither a number such as 4.7k nor an expression in { }", card->words[0],
-               word);
-  *text = arena_format(card->arena, "%.15g", number * suffixes[k].factor);
+// A script may change the circuit before it runs an analysis. What it does after the first one is another experiment.
+static Status read_script_line(Card *card, bool *has_run, Deck *deck) {
+  const bool sets_temperature =
+      card_word_is(card, 0, "set") && card->count > 1 && word_is_among(card->words[1], "temp tnom");
+  REQUIRE_CARD(*has_run || !word_is_among(card->words[0], "alter altermod alterparam source circbyline"), card,
+               "%s changes the circuit, and scripts are not run; write the change into the netlist", card->words[0]);
+  const bool is_option = sets_temperature || word_is_among(card->words[0], "option options");
+  if ((is_option && !*has_run) || card_word_is(card, 0, "tran")) {
+    card->words[0] = is_option ? ".options" : ".tran";
+    if (!strchr(card->text, '$')) APPEND(card->arena, deck->cards, deck->count, *card);
+  }
+  *has_run |= word_is_among(card->words[0], ".tran run op ac dc");
+  return 0;
+}
+
+// As in ngspice, .end means nothing in an included file.
+Status netlist_split(Arena *arena, const char *file, char *text, bool is_main, Deck *deck) {
+  Deck lines = {0};
+  const Card *script = NULL;
+  bool has_run = false;
+  bool has_ended = false;
+  *deck = (Deck){0};
+  TRY(join_lines(arena, file, text, is_main, &lines));
+  for (Card *card = lines.cards; card < lines.cards + lines.count && !deck->after_end; card++) {
+    split_words(card);
+    if (!card->count) continue;
+    if (card_word_is(card, 0, ".end"))
+      has_ended = is_main;
+    else if (card_word_is(card, 0, ".control"))
+      script = card;
+    else if (script && card_word_is(card, 0, ".endc"))
+      script = NULL;
+    else if (script && !has_ended)
+      TRY(read_script_line(card, &has_run, deck));
+    else if (!script && has_ended)
+      deck->after_end = card;
+    else if (!script)
+      APPEND(arena, deck->cards, deck->count, *card);
+  }
+  REQUIRE_CARD(!script || has_ended, script, "%s", "this .control has no .endc");
   return 0;
 }

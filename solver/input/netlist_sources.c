@@ -1,103 +1,271 @@
 // SPICE's independent sources, as waveforms of a case.
-#include "solver/input/netlist.h"
+//
+// SPICE replaces a time that is 0 or missing by the step or the stop time of .tran. Without a .tran, we take the limit
+// of a fine step and a long run where there is one: an edge is a jump, and a pulse neither ends nor repeats.
+#include "solver/input/netlist_reader.h"
 
-#include "support/text.h"
-
+#include <ctype.h>
 #include <string.h>
-#include <strings.h>
 
 typedef struct {
+  Instance *instance;
   const Card *card;
+  const char *name; // of the element
   int count;
-  const char **texts; // each in brackets
+  const char **texts;         // each in brackets
+  const char *repeat, *delay; // R and TD of PWL, or NULL
 } Arguments;
+
+static const char NEVER[] = "1e30"; // s
+
+static const char *bracketed(Arena *arena, const char *text) { return text ? arena_format(arena, "(%s)", text) : NULL; }
 
 static const char *argument(const Arguments *given, int index) {
   return index < given->count ? given->texts[index] : "(0)";
 }
 
-static const char *ramp(Arena *arena, const char *time, const char *length) {
-  return strcmp(length, "(0)") ? arena_format(arena, "min(1, max(0, (%s) / %s))", time, length)
-                               : arena_format(arena, "(%s >= 0)", time);
+static bool is_zero(const char *text) {
+  double number = 0;
+  return !strcmp(text, "(0)") || (netlist_constant(text, &number) && number == 0);
 }
 
-// PULSE(low high delay rise fall width period)
-static const char *pulse(const Arguments *a) {
+// The argument, with `fallback` in the place of 0. NULL if it is 0 and there is no fallback.
+static const char *unless_zero(const Arguments *given, int index, const char *what, const char *fallback) {
+  Arena *arena = given->card->arena;
+  const Netlist *netlist = given->instance->netlist;
+  const char *text = argument(given, index);
+  double number = 0;
+  if (netlist_constant(text, &number)) return number == 0 ? bracketed(arena, fallback) : text;
+  if (!fallback) return text;
+  if (!netlist_present_value(netlist, text, &number) || number == 0)
+    return arena_format(arena, "(%s == 0 ? %s : %s)", text, fallback, text);
+  // The plain text keeps the fingerprint of the runs that earlier versions have stored.
+  netlist_require_nonzero(netlist, given->card, arena_format(arena, "%s_%s", given->name, what), text);
+  return text;
+}
+
+// From 0 to 1 within `length`. A NULL length is a jump, and so is one that a parameter makes 0.
+static const char *ramp(const Arguments *given, const char *time, const char *length) {
+  Arena *arena = given->card->arena;
+  double number = 0;
+  if (!length) return arena_format(arena, "(%s >= 0)", time);
+  if (netlist_present_value(given->instance->netlist, length, &number) && number == 0)
+    length = arena_format(arena, "max(%s, 1e-30)", length);
+  return arena_format(arena, "min(1, max(0, (%s) / %s))", time, length);
+}
+
+// PULSE(low high delay rise fall width period count)
+static Status pulse(const Arguments *a, const char **wave) {
   Arena *arena = a->card->arena;
+  const char *step = a->instance->netlist->print_step;
+  const char *rise = unless_zero(a, 3, "rise", step);
+  const char *fall = unless_zero(a, 4, "fall", step);
+  const char *width = is_zero(argument(a, 5)) ? NULL : unless_zero(a, 5, "width", NEVER);
+  const char *period = is_zero(argument(a, 6)) ? NULL : unless_zero(a, 6, "period", NEVER);
   const char *since = arena_format(arena, "t - %s", argument(a, 2));
-  if (strcmp(argument(a, 6), "(0)") != 0) since = arena_format(arena, "mod(%s, %s)", since, argument(a, 6));
-  const char *fall =
-      a->count > 5
-          ? ramp(arena, arena_format(arena, "%s - %s - %s", since, argument(a, 3), argument(a, 5)), argument(a, 4))
-          : "0";
-  return arena_format(arena, "%s + (%s - %s) * (t >= %s) * (%s - %s)", argument(a, 0), argument(a, 1), argument(a, 0),
-                      argument(a, 2), ramp(arena, since, argument(a, 3)), fall);
+  const char *gate = arena_format(arena, "(t >= %s)", argument(a, 2));
+  if (period && !is_zero(argument(a, 7)))
+    gate = arena_format(arena, "%s * (%s <= 0 || %s < %s * %s)", gate, argument(a, 7), since, argument(a, 7), period);
+  if (period) since = arena_format(arena, "mod(%s, %s)", since, period);
+  const char *falling =
+      width ? ramp(a, arena_format(arena, "%s - %s - %s", since, rise ? rise : "(0)", width), fall) : "0";
+  *wave = arena_format(arena, "%s + (%s - %s) * %s * (%s - %s)", argument(a, 0), argument(a, 1), argument(a, 0), gate,
+                       ramp(a, since, rise), falling);
+  return 0;
+}
+
+static Status frequency(const Arguments *given, int index, const char **value) {
+  const char *stop = given->instance->netlist->stop_time;
+  *value = unless_zero(given, index, "frequency", stop ? value_over(given->card->arena, NULL, stop) : NULL);
+  REQUIRE_CARD(*value, given->card, "%s lacks a frequency, and there is no .tran whose stop time would be its period",
+               given->name);
+  return 0;
 }
 
 // SIN(offset amplitude frequency delay damping phase)
-static const char *sine(const Arguments *a) {
+static Status sine(const Arguments *a, const char **wave) {
   const char *since = arena_format(a->card->arena, "max(0, t - %s)", argument(a, 3));
-  return arena_format(a->card->arena, "%s + %s * exp(-%s * %s) * sine(%s * %s + %s / 360)", argument(a, 0),
-                      argument(a, 1), argument(a, 4), since, argument(a, 2), since, argument(a, 5));
+  const char *rate = argument(a, 2);
+  if (!is_zero(argument(a, 1))) TRY(frequency(a, 2, &rate));
+  *wave = arena_format(a->card->arena, "%s + %s * exp(-%s * %s) * sine(%s * %s + %s / 360)", argument(a, 0),
+                       argument(a, 1), argument(a, 4), since, rate, since, argument(a, 5));
+  return 0;
+}
+
+// SFFM(offset amplitude carrier index signal)
+static Status modulated(const Arguments *a, const char **wave) {
+  const char *carrier = NULL;
+  const char *signal = NULL;
+  TRY(frequency(a, 2, &carrier));
+  TRY(frequency(a, 4, &signal));
+  *wave = arena_format(a->card->arena, "%s + %s * sine(%s * t + %s * sine(%s * t) / (2 * pi))", argument(a, 0),
+                       argument(a, 1), carrier, argument(a, 3), signal);
+  return 0;
 }
 
 // EXP(low high rise_delay rise_time fall_delay fall_time)
-static const char *exponential(const Arguments *a) {
-  return arena_format(a->card->arena, "%s + (%s - %s) * (exp(-max(0, t - %s) / %s) - exp(-max(0, t - %s) / %s))",
-                      argument(a, 0), argument(a, 1), argument(a, 0), argument(a, 4), argument(a, 5), argument(a, 2),
-                      argument(a, 3));
+static Status exponential(const Arguments *a, const char **wave) {
+  Arena *arena = a->card->arena;
+  const char *step = a->instance->netlist->print_step;
+  const char *start = step ? unless_zero(a, 2, "rise_delay", step) : argument(a, 2);
+  const char *rise = unless_zero(a, 3, "rise_time", step);
+  const char *end = unless_zero(a, 4, "fall_delay", step ? arena_format(arena, "%s + (%s)", start, step) : NULL);
+  const char *fall = unless_zero(a, 5, "fall_time", step);
+  REQUIRE_CARD(rise && end && fall, a->card,
+               "%s: EXP lacks a time, and there is no .tran whose step would take its place; give all six values",
+               a->name);
+  *wave = arena_format(arena, "%s + (%s - %s) * (exp(-max(0, t - %s) / %s) - exp(-max(0, t - %s) / %s))",
+                       argument(a, 0), argument(a, 1), argument(a, 0), end, fall, start, rise);
+  return 0;
 }
 
-static void add_points(const Arguments *given, Setting *element) {
-  Setting *points = setting_add(setting_add(element, SETTING_GROUP, "value", NULL), SETTING_LIST, "points", NULL);
-  setting_add(points, SETTING_VALUE, NULL, "0"), setting_add(points, SETTING_VALUE, NULL, given->texts[1]);
-  for (int k = 0; k < given->count; k++) setting_add(points, SETTING_VALUE, NULL, given->texts[k]);
+// A table can repeat only as a whole, so a PWL that repeats from the time R on is a sum of ramps.
+static Status repeating_lines(const Arguments *a, const char **wave) {
+  Arena *arena = a->card->arena;
+  const Netlist *netlist = a->instance->netlist;
+  const char *last = argument(a, a->count - 2);
+  double repeat = 0;
+  double earlier = 0;
+  for (int k = 0; k < a->count; k += 2) {
+    double time = 0;
+    REQUIRE_CARD(!netlist_present_value(netlist, argument(a, k), &time) || time >= earlier, a->card,
+                 "%s: the times of PWL must never run backwards", a->name);
+    earlier = time;
+  }
+  REQUIRE_CARD(!netlist_present_value(netlist, a->repeat, &repeat) || (repeat >= 0 && repeat < earlier), a->card,
+               "%s: R must lie between 0 and the last time of PWL", a->name);
+  const char *since = a->delay ? arena_format(arena, "t - %s", a->delay) : "t";
+  const char *time = arena_format(arena, "min(%s, %s) + mod(max(0, %s - %s), %s - %s)", since, a->repeat, since,
+                                  a->repeat, last, a->repeat);
+  Buffer sum = buffer_create(arena);
+  buffer_format(&sum, "%s", argument(a, 1));
+  for (int k = 2; k < a->count; k += 2) {
+    const char *length = arena_format(arena, "(%s - %s)", argument(a, k), argument(a, k - 2));
+    buffer_format(&sum, " + (%s - %s) * %s", argument(a, k + 1), argument(a, k - 1),
+                  ramp(a, arena_format(arena, "%s - %s", time, argument(a, k - 2)), length));
+  }
+  *wave = sum.text;
+  return 0;
 }
 
-static Status read_arguments(const Card *card, int *at, Arguments *given) {
-  *given = (Arguments){card};
-  for (; *at < card->count &&
-         (*card->words[*at] == '{' || text_number(card->words[*at], &(double){0}) > card->words[*at]);
-       ++*at) {
+static void set_value(const Arguments *given, const char *key, const char *value, const char *copies,
+                      Setting *element) {
+  element_set(element, key, value_times(given->card->arena, value, copies));
+}
+
+// PWL(time value ...) [R=time] [TD=delay]
+static Status set_lines(const Arguments *given, const char *copies, Setting *element) {
+  Arena *arena = given->card->arena;
+  const bool repeats = given->repeat && strcmp(given->repeat, "(-1)") != 0;
+  const bool repeats_whole = repeats && is_zero(given->repeat) && (!given->delay || is_zero(given->delay));
+  const char *wave = given->texts[1];
+  if (given->count == 2 || (repeats && !repeats_whole)) {
+    if (given->count > 2) TRY(repeating_lines(given, &wave));
+    set_value(given, "value", wave, copies, element);
+    return 0;
+  }
+  Setting *table = setting_add(element, SETTING_GROUP, "value", NULL);
+  Setting *points = setting_add(table, SETTING_LIST, "points", NULL);
+  setting_add(points, SETTING_VALUE, NULL, "0");
+  setting_add(points, SETTING_VALUE, NULL, given->texts[1]);
+  for (int k = 0; k < given->count; k++) {
+    const bool is_delayed = given->delay && k % 2 == 0;
+    setting_add(points, SETTING_VALUE, NULL,
+                is_delayed ? arena_format(arena, "%s + %s", given->texts[k], given->delay) : given->texts[k]);
+  }
+  element_set(table, "scale", copies);
+  element_set(table, "repeat", repeats ? "true" : NULL);
+  return 0;
+}
+
+typedef struct {
+  const char *names;
+  int least, most;
+  Status (*wave)(const Arguments *, const char **);
+} Form;
+
+enum { DC, AC, PWL };
+static const Form forms[] = {[DC] = {"dc", 1, 1},      [AC] = {"ac", 0, 2},    [PWL] = {"pwl", 2, 1 << 20},
+                             {"sin sine", 2, 6, sine}, {"pulse", 2, 8, pulse}, {"exp", 2, 6, exponential},
+                             {"sffm", 2, 5, modulated}}; // the versions of ngspice differ in SFFM's further values
+
+static const Form *find_form(const char *word) {
+  for (const Form *form = forms; form < forms + COUNT_OF(forms); form++)
+    if (word_is_among(word, form->names)) return form;
+  return NULL;
+}
+
+static Status read_arguments(int *at, Quantity quantity, Arguments *given) {
+  const Card *card = given->card;
+  for (; *at < card->count && !find_form(card->words[*at]); ++*at) {
     const char *text = NULL;
-    TRY(card_value(card, *at, &text));
-    APPEND(card->arena, given->texts, given->count, arena_format(card->arena, "(%s)", text));
+    if (!card_has_value_at(given->instance, card, *at) && !(card->is_key[*at - 1] && !given->count)) break;
+    TRY(card_value(given->instance, card, *at, quantity, &text));
+    APPEND(card->arena, given->texts, given->count, bracketed(card->arena, text));
   }
   return 0;
 }
 
-// A waveform takes the place of the DC value, as in SPICE's transient analysis.
-Status card_read_source(const Card *card, Setting *element) {
-  enum { DC, AC, PWL };
-  static const struct {
-    const char *name;
-    int least, most;
-    const char *(*expression)(const Arguments *);
-  } forms[] = {{"dc", 1, 1},         {"ac", 0, 2},           {"pwl", 4, 1 << 20},       {"sin", 3, 6, sine},
-               {"sine", 3, 6, sine}, {"pulse", 2, 7, pulse}, {"exp", 6, 6, exponential}};
+// All that a source's card holds. Of each, the last counts.
+typedef struct {
+  Arguments direct, alternating, wave;
+  const Form *form; // of the wave, or NULL
+  const char *copies, *repeat, *delay;
+} SourceCard;
+
+static Status read_parts(const Arguments *blank, Quantity quantity, SourceCard *source) {
+  const Card *card = blank->card;
   for (int at = 3; at < card->count;) {
-    Arguments given;
-    int form = DC;
-    TRY(read_arguments(card, &at, &given));
-    if (!given.count) {
-      while (form < COUNT_OF(forms) && strcasecmp(card->words[at], forms[form].name) != 0) form++;
-      REQUIRE_CARD(form < COUNT_OF(forms), card,
-                   "%s: \"%s\" is not supported; a source has DC, AC, SIN, PULSE, EXP or PWL", card->words[0],
-                   card->words[at]);
-      at++;
-      TRY(read_arguments(card, &at, &given));
+    const char *word = card->words[at];
+    if (card->is_key[at] && word_is_among(word, quantity == A_CURRENT ? "r td m" : "r td")) {
+      const char **option = word_is_among(word, "r")    ? &source->repeat
+                            : word_is_among(word, "td") ? &source->delay
+                                                        : &source->copies;
+      TRY(card_value(blank->instance, card, at + 1, NOT_A_CURRENT, option));
+      at += 2;
+      continue;
     }
-    REQUIRE_CARD(given.count >= forms[form].least && given.count <= forms[form].most &&
-                     (form != PWL || given.count % 2 == 0),
-                 card, "%s: %s cannot take %d values", card->words[0], forms[form].name, given.count);
-    if (form != DC) setting_remove(setting_member(element, form == AC ? "ac" : "value"));
-    if (form == AC) setting_remove(setting_member(element, "ac_phase"));
-    if (form == AC) setting_add(element, SETTING_VALUE, "ac", given.count ? given.texts[0] : "1");
-    if (form == AC && given.count > 1)
-      setting_add(element, SETTING_VALUE, "ac_phase", arena_format(card->arena, "%s * pi / 180", given.texts[1]));
-    if (form == PWL) add_points(&given, element);
-    if (forms[form].expression || (form == DC && !setting_member(element, "value")))
-      setting_add(element, SETTING_VALUE, "value", form == DC ? argument(&given, 0) : forms[form].expression(&given));
+    const Form *form = find_form(word);
+    REQUIRE_CARD(form || card_has_value_at(blank->instance, card, at), card,
+                 "%s: \"%s\" is not supported; a source has DC, AC, SIN, PULSE, EXP, PWL or SFFM", card->words[0],
+                 word);
+    at += form != NULL;
+    if (!form) form = &forms[DC];
+    Arguments given = *blank;
+    TRY(read_arguments(&at, quantity, &given));
+    REQUIRE_CARD(
+        given.count >= form->least && given.count <= form->most && (form != &forms[PWL] || given.count % 2 == 0), card,
+        "%s: %.*s cannot take %d values", card->words[0], (int)strcspn(form->names, " "), form->names, given.count);
+    Arguments *part = form == &forms[DC] ? &source->direct : form == &forms[AC] ? &source->alternating : &source->wave;
+    REQUIRE_CARD(!part->card, card, "%s has two values of one kind", card->words[0]);
+    *part = given;
+    if (part == &source->wave) source->form = form;
   }
+  REQUIRE_CARD(source->form == &forms[PWL] || (!source->repeat && !source->delay), card, "%s: R and TD belong to PWL",
+               card->words[0]);
+  source->wave.repeat = bracketed(card->arena, source->repeat);
+  source->wave.delay = bracketed(card->arena, source->delay);
+  return 0;
+}
+
+// As in SPICE, a waveform takes the place of the DC value in all but a static analysis.
+Status card_read_source(Instance *instance, const Card *card, Setting *element) {
+  const bool is_current = toupper((unsigned char)*card->words[0]) == 'I';
+  const Arguments blank = {instance, card, setting_text(element, "name")};
+  SourceCard source = {0};
+  TRY(read_parts(&blank, is_current ? A_CURRENT : NOT_A_CURRENT, &source));
+  const char *copies = is_current ? value_times(card->arena, source.copies, instance->multiplier) : NULL;
+  const Arguments *alternating = &source.alternating;
+  if (alternating->card) set_value(&blank, "ac", alternating->count ? alternating->texts[0] : "1", copies, element);
+  if (alternating->count > 1)
+    element_set(element, "ac_phase", arena_format(card->arena, "%s * pi / 180", alternating->texts[1]));
+  const char *analysis = setting_text(setting_member(instance->netlist->root, "analysis"), "type");
+  const bool is_static = analysis && !strcasecmp(analysis, "static");
+  const char *wave = source.direct.count ? source.direct.texts[0] : NULL;
+  if (source.form && !(wave && is_static)) {
+    if (source.form == &forms[PWL]) return set_lines(&source.wave, copies, element);
+    TRY(source.form->wave(&source.wave, &wave));
+  }
+  if (wave) set_value(&blank, "value", wave, copies, element);
   return 0;
 }

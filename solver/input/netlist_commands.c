@@ -1,0 +1,120 @@
+// The commands of a netlist. Each acts, or cannot change the circuit's answer, or is refused.
+#include "solver/input/netlist_reader.h"
+
+#include <string.h>
+
+// The case chooses the analysis and its output. A .nodeset is only a first guess.
+static const char IDLE_COMMANDS[] = ".title .ac .op .dc .noise .tf .sens .pz .disto .four .print .plot .probe .save "
+                                    ".meas .measure .width .backanno .nodeset .csparam";
+
+// These steer SPICE's iterations, its steps, its noise analysis and what it prints, or apply to transistors alone.
+static const char IDLE_OPTIONS[] =
+    "abstol reltol vntol chgtol trtol pivrel pivtol itl1 itl2 itl3 itl4 itl5 itl6 gminsteps srcsteps noopiter noopac "
+    "method maxord xmu lvltim minbreak convstep convabsstep convlimit maxevtiter maxopalter noopalter bypass "
+    "trytocompact klu sparse keepopinfo autostop interp savecurrents acct noacct noinit list nomod nopage node opts "
+    "post probe warn maxwarns numdgt measdgt limpts limtim cptime width ingold brief nomodcheck norefvalue filetype "
+    "plotwinsize seed seedinfo sqrnoise num_threads defl defw defad defas badmos3";
+
+static Setting *add_imported(Setting *group, const Card *card, SettingKind kind, const char *key, const char *text) {
+  Setting *setting = setting_create(group->arena, kind, card->file, card->line);
+  setting->text = text;
+  setting->is_imported = true;
+  setting_attach(group, key, setting);
+  return setting;
+}
+
+// What the case gives itself comes first. Of the netlist's, the last counts.
+static void set_key(Setting *group, const Card *card, const char *key, const char *value) {
+  Setting *existing = setting_member(group, key);
+  if (existing && !existing->is_imported) return;
+  setting_remove(existing);
+  add_imported(group, card, SETTING_VALUE, key, value);
+}
+
+void netlist_remark(const Netlist *netlist, const Card *card, const char *text) {
+  Setting *remarks = setting_member(netlist->circuit, "remarks");
+  if (remarks && remarks->kind != SETTING_LIST) {
+    Setting *single = remarks;
+    setting_remove(single);
+    remarks = setting_add(netlist->circuit, SETTING_LIST, "remarks", NULL);
+    setting_attach(remarks, NULL, single);
+  }
+  if (!remarks) remarks = add_imported(netlist->circuit, card, SETTING_LIST, "remarks", "");
+  const char *remark = arena_format(netlist->arena, "%s:%d: %s", card->file, card->line, text);
+  FOR_EACH_SETTING(earlier, remarks) {
+    if (!strcmp(earlier->text, remark)) return;
+  }
+  add_imported(remarks, card, SETTING_VALUE, NULL, remark);
+}
+
+static Status read_options(Instance *instance, const Card *card) {
+  Netlist *netlist = instance->netlist;
+  const char *resistance = NULL;
+  const char *capacitance = NULL;
+  const Option options[] = {{"temp", &netlist->temperature},         {"tnom", &netlist->nominal_temperature},
+                            {"gmin", &netlist->least_conductance},   {"rshunt", &resistance},
+                            {"cshunt", &capacitance, NOT_A_CURRENT}, {NULL}};
+  TRY(card_read_options(instance, card, 1, options, IDLE_OPTIONS));
+  if (resistance) set_key(netlist->circuit, card, "shunt_resistance", resistance);
+  if (capacitance) set_key(netlist->circuit, card, "shunt_capacitance", capacitance);
+  return 0;
+}
+
+// .tran STEP STOP ... [uic]. The case gives the steps, but sources take their missing times from the first .tran.
+static Status read_transient(Instance *instance, const Card *card) {
+  Netlist *netlist = instance->netlist;
+  if (card_word_is(card, card->count - 1, "uic")) set_key(netlist->circuit, card, "start", "rest");
+  if (netlist->stop_time || !card_has_value_at(instance, card, 1)) return 0;
+  if (!card_has_value_at(instance, card, 2)) return card_value(instance, card, 1, NOT_A_CURRENT, &netlist->stop_time);
+  TRY(card_value(instance, card, 1, NOT_A_CURRENT, &netlist->print_step));
+  if (!strcmp(netlist->print_step, "0")) netlist->print_step = NULL; // as LTspice writes it
+  return card_value(instance, card, 2, NOT_A_CURRENT, &netlist->stop_time);
+}
+
+// .ic V(node)=value ... It concerns only the analyses in time.
+static Status read_initial_voltages(Instance *instance, const Card *card) {
+  Setting *circuit = instance->netlist->circuit;
+  const char *analysis = setting_text(setting_member(instance->netlist->root, "analysis"), "type");
+  if (analysis && strcasecmp(analysis, "transient") != 0) return 0;
+  for (int at = 1; at < card->count; at += 3) {
+    const char *value = NULL;
+    REQUIRE_CARD(card_word_is(card, at, "v") && at + 2 < card->count, card,
+                 ".ic takes V(node)=value, not \"%s\"; give an inductor its current by IC=", card->words[at]);
+    TRY(netlist_translate(instance, card, card->words[at + 2], NOT_A_CURRENT, &value));
+    Setting *voltages = setting_member(circuit, "initial_voltages");
+    if (!voltages) voltages = add_imported(circuit, card, SETTING_GROUP, "initial_voltages", "");
+    REQUIRE_AT(voltages->kind == SETTING_GROUP, voltages, "a group in { } is expected");
+    set_key(voltages, card, netlist_node(instance, card->words[at + 1]), value);
+  }
+  return 0;
+}
+
+static Status read_command(Instance *instance, const Card *card) {
+  Netlist *netlist = instance->netlist;
+  const char *command = card->words[0];
+  if (word_is_among(command, IDLE_COMMANDS)) return 0;
+  if (word_is_among(command, ".ic")) return read_initial_voltages(instance, card);
+  REQUIRE_CARD(!word_is_among(command, ".step"), card, "%s", ".step is not supported; use the case's \"sweep\"");
+  REQUIRE_CARD(word_is_among(command, ".options .option .opt .tran .temp .global"), card, "%s is not supported",
+               command);
+  REQUIRE_CARD(!instance->caller, card, "%s belongs outside the subcircuit", command);
+  if (word_is_among(command, ".tran")) return read_transient(instance, card);
+  if (word_is_among(command, ".options .option .opt")) return read_options(instance, card);
+  for (int k = 1; k < card->count && word_is_among(command, ".global"); k++)
+    APPEND(netlist->arena, netlist->global_nodes, netlist->global_count, card->words[k]);
+  return 0;
+}
+
+// As in ngspice, .temp prevails over the option, wherever it stands.
+Status netlist_read_commands(Instance *instance) {
+  const Block *block = instance->block;
+  for (int k = 0; k < block->card_count; k++)
+    if (*block->cards[k]->words[0] == '.') TRY(read_command(instance, block->cards[k]));
+  for (int k = 0; k < block->card_count; k++) {
+    const Card *card = block->cards[k];
+    if (!card_word_is(card, 0, ".temp")) continue;
+    REQUIRE_CARD(card->count == 2, card, "%s", ".temp takes one temperature; for several, sweep a parameter");
+    TRY(card_value(instance, card, 1, NOT_A_CURRENT, &instance->netlist->temperature));
+  }
+  return 0;
+}

@@ -1,0 +1,146 @@
+// The nodes of an element, and the cards of resistors, capacitors, inductors and switches.
+#include "solver/input/netlist_reader.h"
+
+#include <ctype.h>
+#include <string.h>
+
+static const char *find_electrode(const Netlist *netlist, const char *word) {
+  const Setting *owners[] = {netlist->root, setting_member(netlist->root, "reduced")};
+  for (int k = 0; k < COUNT_OF(owners); k++) {
+    const Setting *electrodes = setting_member(owners[k], "electrodes");
+    if (electrodes && !strcasecmp(electrodes->text, word)) return electrodes->text;
+    FOR_EACH_SETTING(electrode, electrodes) {
+      if (!strcasecmp(electrode->text, word)) return electrode->text;
+    }
+  }
+  return NULL;
+}
+
+bool netlist_is_electrode(const Netlist *netlist, const char *word) {
+  return find_electrode(netlist, word) || word_is_among(word, "top bottom"); // those of a model that names none
+}
+
+// SPICE knows no letter case. An electrode keeps its own spelling, and other nodes get small letters.
+const char *netlist_node(const Instance *instance, const char *word) {
+  const Netlist *netlist = instance->netlist;
+  bool is_global = !instance->caller || word_is_among(word, "0 gnd");
+  for (int k = 0; k < netlist->global_count; k++) is_global |= !strcasecmp(netlist->global_nodes[k], word);
+  if (is_global && find_electrode(netlist, word)) return find_electrode(netlist, word);
+  for (int k = 0; k < instance->block->port_count && !is_global; k++)
+    if (card_word_is(instance->block->header, 2 + k, word)) return instance->port_nodes[k];
+  const char *prefix = is_global ? "" : instance->node_prefix;
+  return word_in_small_letters(netlist->arena, arena_format(netlist->arena, "%s%s", prefix, word));
+}
+
+static Status add_nodes(const Instance *instance, const Card *card, int first, const char *key, Setting *element) {
+  REQUIRE_CARD(first + 1 < card_count_plain_words(card), card, "%s lacks a node", card->words[0]);
+  Setting *list = setting_add(element, SETTING_LIST, key, NULL);
+  for (int k = first; k < first + 2; k++)
+    setting_add(list, SETTING_VALUE, NULL, netlist_node(instance, card->words[k]));
+  return 0;
+}
+
+Status card_find_model(const Instance *instance, const Card *card, int index, const char *types, const Card **model) {
+  REQUIRE_CARD(index < card->count, card, "%s needs its nodes and a model", card->words[0]);
+  *model = block_find_model(instance->block, card->words[index]);
+  REQUIRE_CARD(*model, card, "%s: there is no .model %s", card->words[0], card->words[index]);
+  REQUIRE_CARD((*model)->count > 2 && word_is_among((*model)->words[2], types), card, "%s needs a model of type %.*s",
+               card->words[0], (int)strcspn(types, " "), types);
+  return 0;
+}
+
+typedef struct {
+  char letter;
+  const char *model_types, *value_names;
+} Passive;
+
+// NAME node node [value] [model] [options]. What the element gives prevails over its model.
+static Status read_passive(Instance *instance, const Card *card, const Passive *kind, Setting *element) {
+  Arena *arena = card->arena;
+  struct {
+    const char *value, *linear, *quadratic, *exponential, *copies, *scale, *initial;
+  } given = {NULL};
+  Temperatures temperatures = {NULL};
+  const Option of_model[] = {{kind->value_names, &given.value, NOT_A_CURRENT},
+                             {"tc1", &given.linear},
+                             {"tc2", &given.quadratic},
+                             {"tnom", &temperatures.nominal},
+                             {kind->letter == 'R' ? "tce" : NULL, &given.exponential},
+                             {NULL}};
+  const Option of_element[] = {{kind->value_names, &given.value, NOT_A_CURRENT},
+                               {"m", &given.copies},
+                               {"scale", &given.scale},
+                               {"temp", &temperatures.own},
+                               {"dtemp", &temperatures.offset},
+                               {"tc1 tc", &given.linear},
+                               {"tc2", &given.quadratic},
+                               kind->letter == 'R' ? (Option){"tce", &given.exponential}
+                                                   : (Option){"ic", &given.initial, A_CURRENT},
+                               {NULL}};
+  int at = 3;
+  int value_index = 0;
+  const Card *model = NULL;
+  for (; at < card->count && !card->is_key[at]; at++) {
+    if (!model && block_find_model(instance->block, card->words[at]))
+      TRY(card_find_model(instance, card, at, kind->model_types, &model));
+    else if (!value_index)
+      value_index = at;
+    else
+      break;
+  }
+  if (model) TRY(card_read_options(instance, model, 3, of_model, "kf af"));
+  if (value_index) TRY(card_value(instance, card, value_index, NOT_A_CURRENT, &given.value));
+  TRY(card_read_options(instance, card, at, of_element, "noisy noise"));
+  REQUIRE_CARD(given.value, card, "%s lacks a value", card->words[0]);
+
+  const char *warming = netlist_warming(instance->netlist, &temperatures);
+  const char *factor = given.exponential && warming
+                           ? arena_format(arena, "1.01^((%s) * %s)", given.exponential, warming) // TCE is in % per K
+                           : temperature_factor(arena, warming, given.linear, given.quadratic);
+  const char *value = value_times(arena, value_times(arena, given.value, factor), given.scale);
+  const char *copies = value_times(arena, given.copies, instance->multiplier);
+  element_set(element, "value",
+              kind->letter == 'C' ? value_times(arena, value, copies) : value_over(arena, value, copies));
+  element_set(element, "initial", given.initial);
+  return 0;
+}
+
+// NAME node node control control model [ON | OFF]
+static Status read_switch(Instance *instance, const Card *card, Setting *element) {
+  const Card *model = NULL;
+  const char *threshold = "0";
+  const char *hysteresis = NULL;
+  const char *closed = NULL; // 1 Ω
+  const char *open = "1e12";
+  const Option options[] = {{"vt", &threshold}, {"vh", &hysteresis}, {"ron", &closed}, {"roff", &open}, {NULL}};
+  TRY(add_nodes(instance, card, 3, "control", element));
+  TRY(card_find_model(instance, card, 5, "SW", &model));
+  TRY(card_read_options(instance, model, 3, options, ""));
+  REQUIRE_CARD(card->count == 6 || (card->count == 7 && word_is_among(card->words[6], "on off")), card,
+               "%s takes only ON or OFF after its model", card->words[0]);
+  element_set(element, "off_resistance", value_over(card->arena, open, instance->multiplier));
+  element_set(element, "resistance", value_over(card->arena, closed, instance->multiplier));
+  element_set(element, "threshold", threshold);
+  element_set(element, "hysteresis", hysteresis);
+  if (card_word_is(card, 6, "on")) element_set(element, "starts_closed", "true");
+  return 0;
+}
+
+Status card_read_element(Instance *instance, const Card *card, Setting *element) {
+  static const char letters[] = "RCLVIDS";
+  static const char *const types[] = {"resistor",       "capacitor", "inductor", "voltage_source",
+                                      "current_source", "diode",     "switch"};
+  static const Passive passives[] = {
+      {'R', "R res", "r res resistance"}, {'C', "C cap", "c cap capacitance"}, {'L', "L ind", "l ind inductance"}};
+  const char letter = (char)toupper((unsigned char)*card->words[0]);
+  const char *found = strchr(letters, letter);
+  REQUIRE_CARD(found, card, "%s is not supported: a netlist can hold only R, C, L, V, I, D, S and X elements",
+               card->words[0]);
+  element_set(element, "name", arena_format(card->arena, "%s%s", instance->element_prefix, card->words[0]));
+  element_set(element, "type", types[found - letters]);
+  TRY(add_nodes(instance, card, 1, "between", element));
+  if (letter == 'V' || letter == 'I') return card_read_source(instance, card, element);
+  if (letter == 'S') return read_switch(instance, card, element);
+  if (letter == 'D') return card_read_diode(instance, card, element);
+  return read_passive(instance, card, &passives[found - letters], element);
+}

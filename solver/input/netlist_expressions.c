@@ -1,0 +1,361 @@
+// Translates SPICE's numbers and expressions into those of a case. From the loosest to the tightest, ngspice binds
+//
+//   ? :      ||      &&      == != <> < <= > >=      + -      * / % \      ** ^      !
+//
+// Each level groups from the left, the powers too, and a power takes the magnitude of its base. A sign at the start
+// belongs to the sum, so -2**2 is -4; one after an operator belongs to its operand, so 1*-2**2 is 4.
+//
+// What both languages read alike is copied as it stands, since a run's fingerprint holds the text of its waveforms.
+#include "solver/input/netlist_reader.h"
+
+#include "support/text.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+// Parameters and functions that use each other can double an expression at every level.
+enum { MAX_DEPTH = 150, MAX_VALUE_BYTES = 9000, MAX_EXPANDED_BYTES = 32 << 20, LONG_VALUE_BYTES = 100 };
+
+typedef struct {
+  Instance *instance;
+  const Card *card;
+  const char *text, *at;
+  Quantity quantity;
+  const Binding *arguments;   // of the function whose body this is
+  const Definition *defining; // the subcircuit's parameter whose value this is
+} Parser;
+
+static Status read_choice(Parser *parser, const char **value);
+
+#define REQUIRE_SYNTAX(condition, parser, format, ...)                                                                 \
+  REQUIRE_CARD(condition, (parser)->card, "%s: in \"%.60s\", " format, (parser)->card->words[0], (parser)->text,       \
+               __VA_ARGS__)
+
+static bool begins_with(const char *text, const char *start) { return !strncasecmp(text, start, strlen(start)); }
+
+// ngspice up to version 39 knows no atto, and reads 2A as two amperes. So does everybody who writes it.
+static bool means_amperes(const char *letters, Quantity quantity) {
+  if (quantity == NOT_A_CURRENT || begins_with(letters, "aa")) return false;
+  return quantity == A_CURRENT || begins_with(letters, "amp") ||
+         (*letters == 'A' && !isalpha((unsigned char)letters[1]));
+}
+
+// Letters after the suffix are a unit, and are ignored: 10uF is 1e-5, but 1F is 1e-15 and 1MHz is 1e-3.
+static double suffix_factor(const char *letters, Quantity quantity) {
+  static const struct {
+    const char *suffix;
+    double factor;
+  } suffixes[] = {{"meg", 1e6}, {"mil", 25.4e-6}, {"t", 1e12}, {"g", 1e9},  {"k", 1e3},   {"m", 1e-3},
+                  {"u", 1e-6},  {"µ", 1e-6},      {"μ", 1e-6}, {"n", 1e-9}, {"p", 1e-12}, {"f", 1e-15}};
+  for (int k = 0; k < COUNT_OF(suffixes); k++)
+    if (begins_with(letters, suffixes[k].suffix)) return suffixes[k].factor;
+  return begins_with(letters, "a") && !means_amperes(letters, quantity) ? 1e-18 : 1;
+}
+
+// The end of a suffix and its unit. Of the signs beyond ASCII, only those of units count, so 2×3 is not read as 2.
+static const char *skip_letters(const char *at) {
+  static const char *const signs[] = {"µ", "μ", "\u03a9", "\u2126", "°"}; // the third and fourth are both ohm
+  for (const char *before = NULL; at != before;) {
+    before = at;
+    while (isalpha((unsigned char)*at)) at++;
+    for (int k = 0; k < COUNT_OF(signs); k++)
+      if (begins_with(at, signs[k])) at += strlen(signs[k]);
+  }
+  return at;
+}
+
+static bool accept(Parser *parser, const char *symbol) {
+  parser->at += strspn(parser->at, " \t");
+  if (!begins_with(parser->at, symbol)) return false;
+  parser->at += strlen(symbol);
+  return true;
+}
+
+// Fills in a pattern in which $1, $2 and $3 stand for the operands.
+static Status compose(Parser *parser, const char *pattern, const char *const *operands, const char **value) {
+  Netlist *netlist = parser->instance->netlist;
+  Buffer text = buffer_create(netlist->arena);
+  for (const char *at = pattern; *at; at++)
+    if (*at == '$')
+      buffer_format(&text, "%s", operands[*++at - '1']);
+    else
+      buffer_append(&text, at, 1);
+  netlist->expanded_bytes += text.capacity;
+  REQUIRE_SYNTAX(text.length <= MAX_VALUE_BYTES && netlist->expanded_bytes <= MAX_EXPANDED_BYTES, parser, "%s",
+                 "the parameters and functions expand to too long an expression");
+  *value = text.text;
+  return 0;
+}
+
+static Status read_number(Parser *parser, const char **value) {
+  Arena *arena = parser->card->arena;
+  double number = 0;
+  const char *start = parser->at;
+  const char *letters = text_number(start, &number);
+  parser->at = skip_letters(letters);
+  REQUIRE_SYNTAX(!begins_with(letters, "mil"), parser, "%s",
+                 "\"mil\" is ambiguous: ngspice reads it as milli in a parameter or expression; write 25.4u or m");
+  REQUIRE_SYNTAX(!isdigit((unsigned char)*parser->at), parser, "%s", "digits follow a suffix; write 4.7k for 4k7");
+  *value = parser->at == letters ? arena_text(arena, start, (size_t)(letters - start))
+                                 : arena_format(arena, "%.15g", number * suffix_factor(letters, parser->quantity));
+  return 0;
+}
+
+static Status read_whole(Parser *parser, const char **value) {
+  TRY(read_choice(parser, value));
+  accept(parser, "");
+  REQUIRE_SYNTAX(!*parser->at, parser, "an operator is expected before \"%.20s\"", parser->at);
+  return 0;
+}
+
+static const char *shortened(Arena *arena, const char *value) {
+  double number = 0;
+  return strlen(value) > LONG_VALUE_BYTES && netlist_constant(value, &number) ? text_of_number(arena, number) : value;
+}
+
+static const Definition *find_local(const Instance *instance, const char *name) {
+  const Definition *given = definitions_find(&instance->given, name, false);
+  return given ? given : definitions_find(&instance->block->definitions, name, false);
+}
+
+// Each is worked out once for an instance. As in ngspice, that is within the subcircuit, even if the X card gives it.
+static Status read_local(Parser *parser, Instance *owner, const Definition *definition, const char **value) {
+  Binding *binding = owner->bindings;
+  while (binding && strcasecmp(binding->name, definition->name) != 0) binding = binding->next;
+  REQUIRE_CARD(!binding || binding->value, definition->card, "the parameter %s depends on itself", definition->name);
+  if (!binding) {
+    binding = NEW(parser->card->arena, Binding, 1);
+    *binding = (Binding){definition->name, .next = owner->bindings};
+    owner->bindings = binding;
+    Parser inner = {owner, definition->card, definition->text, definition->text, .defining = definition};
+    const char *text = NULL;
+    TRY(read_whole(&inner, &text));
+    binding->value = shortened(parser->card->arena, text);
+  }
+  return compose(parser, "($1)", &binding->value, value);
+}
+
+// A name is looked for among a function's arguments, then in the subcircuit, in those that use it, and in the case.
+// In its own value, a subcircuit's parameter stands for the one further out.
+static Status read_name(Parser *parser, const char *name, const char **value) {
+  const Netlist *netlist = parser->instance->netlist;
+  for (const Binding *argument = parser->arguments; argument; argument = argument->next)
+    if (!strcasecmp(argument->name, name)) return compose(parser, "($1)", &argument->value, value);
+  for (Instance *owner = parser->instance; owner->caller; owner = owner->caller) {
+    const Definition *definition = find_local(owner, name);
+    if (definition && definition != parser->defining) return read_local(parser, owner, definition, value);
+  }
+  *value = netlist_parameter_name(netlist, name);
+  if (*value) return 0;
+  *value = !strcasecmp(name, "time") ? "t" : !strcasecmp(name, "pi") ? "pi" : name; // the case refuses what it lacks
+  return 0;
+}
+
+static Status call_own_function(Parser *parser, const Definition *function, const char **values, const char **value) {
+  Binding *arguments = NEW(parser->card->arena, Binding, function->argument_count);
+  for (int k = 0; k < function->argument_count; k++)
+    arguments[k] = (Binding){function->arguments[k], shortened(parser->card->arena, values[k]),
+                             k + 1 < function->argument_count ? &arguments[k + 1] : NULL};
+  Parser body = {parser->instance,
+                 function->card,
+                 function->text,
+                 function->text,
+                 .arguments = function->argument_count ? arguments : NULL,
+                 .defining = parser->defining};
+  TRY(read_whole(&body, value));
+  return compose(parser, "($1)", value, value);
+}
+
+// The functions that a case lacks. It has the others under the same names.
+static const struct {
+  const char *names;
+  int count;
+  const char *pattern;
+} functions[] = {{"sqr", 1, "(($1)^2)"},
+                 {"pow", 2, "(($1)^($2))"},
+                 {"pwr", 2, "(abs($1)^($2))"},
+                 {"sgn", 1, "sign($1)"},
+                 {"int", 1, "(sign($1)*floor(abs($1)))"},
+                 {"nint", 1, "(rint($1)-(mod($1,2)==0.5))"}, // a half goes to the even number
+                 {"ceil", 1, "(-floor(-($1)))"},
+                 {"arctan", 1, "atan($1)"},
+                 {"asinh", 1, "(sign($1)*ln(abs($1)+sqrt(($1)^2+1)))"},
+                 {"acosh", 1, "ln(($1)+sqrt(($1)^2-1))"},
+                 {"atanh", 1, "(ln((1+($1))/(1-($1)))/2)"},
+                 {"ternary_fcn if", 3, "(($1)?($2):($3))"}};
+
+static Status read_call(Parser *parser, const char *name, const char **value) {
+  Arena *arena = parser->card->arena;
+  const char **values = NULL;
+  int count = 0;
+  while (!accept(parser, ")")) {
+    const char *argument = NULL;
+    REQUIRE_SYNTAX(!count || accept(parser, ","), parser, "the bracket of %s is not closed", name);
+    TRY(read_choice(parser, &argument));
+    APPEND(arena, values, count, argument);
+  }
+  for (const Instance *owner = parser->instance; owner; owner = owner->caller) {
+    const Definition *own = definitions_find(&owner->block->definitions, name, true);
+    if (!own) continue;
+    REQUIRE_SYNTAX(count == own->argument_count, parser, "%s needs %d values, not %d", name, own->argument_count,
+                   count);
+    return call_own_function(parser, own, values, value);
+  }
+  REQUIRE_SYNTAX(!word_is_among(name, "gauss agauss unif aunif limit"), parser,
+                 "%s is a random number in ngspice; use a parameter, and sweep it", name);
+  REQUIRE_SYNTAX(count, parser, "%s lacks a value", name);
+  for (int k = 0; k < COUNT_OF(functions); k++) {
+    if (!word_is_among(name, functions[k].names)) continue;
+    REQUIRE_SYNTAX(count == functions[k].count, parser, "%s needs %d values, not %d", name, functions[k].count, count);
+    return compose(parser, functions[k].pattern, values, value);
+  }
+  *value = values[0];
+  for (int k = 1; k < count; k++) TRY(compose(parser, "$1,$2", (const char *[]){*value, values[k]}, value));
+  return compose(parser, "$1($2)", (const char *[]){word_in_small_letters(arena, name), *value}, value);
+}
+
+static Status read_operand(Parser *parser, const char **value);
+
+static Status read_atom(Parser *parser, const char **value) {
+  static const char *const brackets[][2] = {{"(", ")"}, {"{", "}"}, {"'", "'"}};
+  for (int k = 0; k < COUNT_OF(brackets); k++) {
+    const bool is_outermost = k > 0 && parser->at == parser->text;
+    if (!accept(parser, brackets[k][0])) continue;
+    TRY(read_choice(parser, value));
+    REQUIRE_SYNTAX(accept(parser, brackets[k][1]), parser, "an operator or %s is expected %s%.20s", brackets[k][1],
+                   *parser->at ? "before " : "at the end", parser->at);
+    return is_outermost && !*parser->at ? 0 : compose(parser, "($1)", value, value);
+  }
+  if (accept(parser, "+")) return read_operand(parser, value);
+  const char *pattern = accept(parser, "-") ? "-$1" : accept(parser, "!") ? "($1==0)" : NULL;
+  if (pattern) {
+    TRY(read_operand(parser, value));
+    return compose(parser, **value == '-' && *pattern == '-' ? "-($1)" : pattern, value, value);
+  }
+  const char *start = parser->at;
+  if (text_number(start, &(double){0}) > start) return read_number(parser, value);
+  while (isalnum((unsigned char)*parser->at) || *parser->at == '_') parser->at++;
+  REQUIRE_SYNTAX(parser->at > start, parser, "a number or a name is expected %s%.20s",
+                 *start ? "before " : "at the end", start);
+  const char *name = arena_text(parser->card->arena, start, (size_t)(parser->at - start));
+  return accept(parser, "(") ? read_call(parser, name, value) : read_name(parser, name, value);
+}
+
+static Status descend(Parser *parser, Status (*read)(Parser *, const char **), const char **value) {
+  Netlist *netlist = parser->instance->netlist;
+  REQUIRE_SYNTAX(netlist->depth < MAX_DEPTH, parser, "%s", "a function calls itself, or the nesting is too deep");
+  netlist->depth++;
+  const Status status = read(parser, value);
+  netlist->depth--;
+  return status;
+}
+
+static Status read_operand(Parser *parser, const char **value) { return descend(parser, read_atom, value); }
+
+static Status read_power(Parser *parser, const char **value) {
+  TRY(read_operand(parser, value));
+  for (bool first = true; accept(parser, "**") || accept(parser, "^"); first = false) {
+    const char *exponent = NULL;
+    TRY(read_operand(parser, &exponent));
+    const bool sign_is_moot = isdigit((unsigned char)**value) || (**value != '-' && !strcmp(exponent, "2"));
+    const char *pattern = first && sign_is_moot && *exponent != '-' ? "$1^$2" : "abs($1)^($2)";
+    TRY(compose(parser, pattern, (const char *[]){*value, exponent}, value));
+  }
+  return 0;
+}
+
+typedef enum { EITHER, BOTH, COMPARISON, SUM, PRODUCT, POWER } Level;
+
+// A symbol comes before those that it begins with.
+static const struct {
+  Level level;
+  const char *symbol, *pattern;
+} operators[] = {{EITHER, "||", "($1)!=0||($2)!=0"},
+                 {BOTH, "&&", "($1)!=0&&($2)!=0"},
+                 {COMPARISON, "==", "$1==$2"},
+                 {COMPARISON, "!=", "$1!=$2"},
+                 {COMPARISON, "<>", "$1!=$2"},
+                 {COMPARISON, "<=", "$1<=$2"},
+                 {COMPARISON, ">=", "$1>=$2"},
+                 {COMPARISON, "=", "$1==$2"},
+                 {COMPARISON, "<", "$1<$2"},
+                 {COMPARISON, ">", "$1>$2"},
+                 {SUM, "+", "$1+$2"},
+                 {SUM, "-", "$1-$2"},
+                 {PRODUCT, "*", "$1*$2"},
+                 {PRODUCT, "/", "$1/$2"},
+                 {PRODUCT, "%", "(sign($1)*mod(abs($1),abs($2)))"},
+                 {PRODUCT, "\\", "(sign($1/$2)*floor(abs($1/$2)))"}};
+
+static const char *accept_operator(Parser *parser, Level level) {
+  for (int k = 0; k < COUNT_OF(operators); k++)
+    if (operators[k].level == level && accept(parser, operators[k].symbol)) return operators[k].pattern;
+  return NULL;
+}
+
+// `at_start` tells that no operator stands before it.
+static Status read_level(Parser *parser, Level level, bool at_start, const char **value) {
+  if (level == POWER) return read_power(parser, value);
+  const bool negated = level == SUM && at_start && accept(parser, "-");
+  TRY(read_level(parser, level + 1, at_start, value));
+  if (negated) TRY(compose(parser, **value == '-' ? "-($1)" : "-$1", value, value));
+  for (const char *pattern = NULL; (pattern = accept_operator(parser, level));) {
+    const char *right = NULL;
+    TRY(read_level(parser, level + 1, false, &right));
+    TRY(compose(parser, pattern, (const char *[]){*value, right}, value));
+  }
+  return 0;
+}
+
+static Status read_condition(Parser *parser, const char **value) {
+  const char *parts[3] = {NULL};
+  TRY(read_level(parser, EITHER, true, &parts[0]));
+  *value = parts[0];
+  if (!accept(parser, "?")) return 0;
+  TRY(read_choice(parser, &parts[1]));
+  REQUIRE_SYNTAX(accept(parser, ":"), parser, "%s", "a ? lacks its :");
+  TRY(read_choice(parser, &parts[2]));
+  return compose(parser, "$1?$2:$3", parts, value);
+}
+
+static Status read_choice(Parser *parser, const char **value) { return descend(parser, read_condition, value); }
+
+// Whether all of a word is a number with its suffix.
+static bool read_plain_number(Arena *arena, const char *word, Quantity quantity, const char **value) {
+  double number = 0;
+  const char *letters = text_number(word, &number);
+  number *= suffix_factor(letters, quantity);
+  if (letters == word || *skip_letters(letters) || !isfinite(number)) return false;
+  *value = arena_format(arena, "%.15g", number);
+  return true;
+}
+
+Status netlist_translate(Instance *instance, const Card *card, const char *text, Quantity quantity,
+                         const char **value) {
+  if (!strcasestr(text, "mil") && read_plain_number(card->arena, text, quantity, value)) return 0;
+  return read_whole(&(Parser){instance, card, text, text, quantity}, value);
+}
+
+static bool is_parameter(const Instance *instance, const char *name) {
+  if (!instance->caller) return netlist_parameter_name(instance->netlist, name) != NULL;
+  return find_local(instance, name) || is_parameter(instance->caller, name);
+}
+
+bool card_has_value_at(Instance *instance, const Card *card, int index) {
+  if (index >= card->count || card->is_key[index]) return false;
+  const char *word = card->words[index];
+  return *word == '{' || *word == '\'' || text_number(word, &(double){0}) > word || is_parameter(instance, word);
+}
+
+// An expression needs no braces after =.
+Status card_value(Instance *instance, const Card *card, int index, Quantity quantity, const char **value) {
+  const char *owner = card->words[card_word_is(card, 0, ".model")];
+  REQUIRE_CARD(index < card->count && !card->is_key[index], card, "%s lacks a value%s%s", owner,
+               card->is_key[index - 1] ? " for " : "", card->is_key[index - 1] ? card->words[index - 1] : "");
+  const char *word = card->words[index];
+  if (read_plain_number(card->arena, word, quantity, value)) return 0;
+  REQUIRE_CARD(*word == '{' || *word == '\'' || card->is_key[index - 1] || is_parameter(instance, word), card,
+               "%s: \"%s\" is neither a number such as 4.7k nor an expression in { }", owner, word);
+  return netlist_translate(instance, card, word, quantity, value);
+}

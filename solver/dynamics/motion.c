@@ -2,6 +2,7 @@
 
 #include "solver/dynamics/drive.h"
 #include "solver/dynamics/modes.h"
+#include "solver/dynamics/moved_charge.h"
 #include "solver/dynamics/terminals.h"
 
 #include <string.h>
@@ -24,6 +25,7 @@ struct Motion {
   Vec load, earlier_load, change, moved, potential, spare;
   Kept kept[KEPT_FACTORS];
   double steps, kinetic, *before, *friction, *speeds;
+  MovedCharge moved_charge;
   Terminals terminals;
   Loads loads;
   StepEnergy energy;
@@ -170,6 +172,7 @@ Status motion_begin(Motion *motion, const State *state) {
     TRY(part_apply(&system->parts[k], motion->tracks[motion->track_of_part[k]], motion->forces[k]));
     TRY(VecAXPY(motion->load, 1, motion->forces[k]));
   }
+  TRY(moved_charge_inherit(system, motion->forces, state, &motion->moved_charge));
   for (int e = 0; e < device->electrode_count; e++) {
     motion->terminals.outputs[e] = state->delivered[e] * scale_charge(&device->scales);
     TRY(VecAXPY(motion->load, state->delivered[e] * scale_potential(&device->scales), system->ports[e]));
@@ -281,6 +284,7 @@ static Status solve(Motion *motion, const Step *step, const State *state, const 
   terminals->stage = step->stage, terminals->matrix = multiport->matrix;
   TRY(VecCopy(motion->load, motion->earlier_load));
   TRY(drive_load(system, step->stage, step->end, false, motion->load));
+  TRY(VecAXPY(motion->load, -1, motion->moved_charge.inherited));
   TRY(drive_ports(device, step->stage, step->end, terminals->wanted));
   for (int p = electrodes; p < count; p++) TRY(VecAXPY(motion->load, creal(terminals->wanted[p]), system->ports[p]));
   TRY(VecCopy(motion->load, motion->change));
@@ -371,6 +375,10 @@ Status motion_step(Motion *motion, const Step *step, State *state, SolverCounts 
   return 0;
 }
 
+Status motion_store_moved_charge(const Motion *motion, State *state) {
+  return moved_charge_store(&motion->moved_charge, motion->forces, state);
+}
+
 System *motion_system(const Motion *motion) { return motion->system; }
 const Loads *motion_loads(const Motion *motion) { return &motion->loads; }
 const StepEnergy *motion_energy(const Motion *motion) { return &motion->energy; }
@@ -382,11 +390,7 @@ Status motion_measure(Motion *motion, const State *state, const Measures **resul
   Measures *measures = &motion->measures;
   const int electrodes = device->electrode_count, readings = device->probe_count * device->layout.count;
   *result = measures, measures->free_energy = motion->energy.stored;
-  for (int k = 0; k < system->part_count; k++)
-    if (system->parts[k].role == LEAKAGE) {
-      TRY(read_ports(motion, 0, electrodes, motion->forces[k], measures->leaked));
-      for (int e = 0; e < electrodes; e++) measures->leaked[e] *= -1;
-    }
+  TRY(moved_charge_leaked(&motion->moved_charge, motion->forces, measures->leaked));
   for (int e = 0; e < electrodes; e++) measures->charge[e] = creal(motion->terminals.outputs[e]) - measures->leaked[e];
   for (int k = 0; k < 2; k++)
     TRY(read_ports(motion, electrodes, device->point_count, k ? motion->tracks[VELOCITY] : solution_of(motion),

@@ -17,6 +17,8 @@ Status motion_charge_electrodes(Motion *motion, State *state);
 
 Status motion_begin(Motion *motion, const State *state); // once; it goes on from there
 Status motion_step(Motion *motion, const Step *step, State *state, SolverCounts *counts);
+Status motion_store_moved_charge(const Motion *motion, State *state); // which the steps leave out, for a checkpoint
+
 System *motion_system(const Motion *motion); // with its modal damping, after motion_begin
 
 // Of the last step. The probes have the pressure in the fluid's place.

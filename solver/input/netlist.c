@@ -84,14 +84,19 @@ static bool is_node_elsewhere(const Instance *instance, const Card *own, const c
   return false;
 }
 
-// SPICE takes the first line for a title. So that no element is lost, it is one here if it reads as an element on nodes
-// of the circuit. If it does not but begins like one, such as "R1 top 0", its error is reported.
+// SPICE takes the first line for a title. So that no element is lost, it is none here if it reads as an element, and
+// has a name like R1 or a node of the circuit. If it has such a name and two such nodes, its errors are reported too.
 static Status add_first_line(Instance *instance, const Card *card) {
-  if (card->count < 3 + !uses_subcircuit(card)) return 0;
-  if (!is_node_elsewhere(instance, card, card->words[1])) return 0;
-  if (!uses_subcircuit(card) && !is_node_elsewhere(instance, card, card->words[2])) return 0;
+  const int plain = card_count_plain_words(card);
+  if (plain < 3) return 0;
+  if (uses_subcircuit(card))
+    return block_find_subcircuit(instance->block, card->words[plain - 1]) ? add_element(instance, card) : 0;
+  const bool is_numbered = isdigit((unsigned char)card->words[0][1]);
+  const int known_nodes =
+      is_node_elsewhere(instance, card, card->words[1]) + is_node_elsewhere(instance, card, card->words[2]);
+  if (card->count < 4 || (!is_numbered && !known_nodes)) return 0;
   const Status status = add_element(instance, card);
-  return isdigit((unsigned char)card->words[0][1]) ? status : 0;
+  return is_numbered && known_nodes == 2 ? status : 0;
 }
 
 static Status expand(Instance *instance) {

@@ -55,7 +55,7 @@ static Status read_model(Instance *instance, const Card *model, DiodeCard *diode
                             {"revepsilon", &diode->revepsilon},
                             {NULL}};
   double level = 1;
-  TRY(card_read_options(instance, model, 3, options, ANNOTATIONS));
+  TRY(model_read_options(instance, model, options, ANNOTATIONS));
   REQUIRE_CARD(!diode->level || (netlist_constant(diode->level, &level) && level == 1), model,
                "%s: only LEVEL=1 is supported", model->words[1]);
   return 0;

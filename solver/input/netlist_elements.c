@@ -49,6 +49,13 @@ Status card_find_model(const Instance *instance, const Card *card, int index, co
   return 0;
 }
 
+Status model_read_options(Instance *user, const Card *model, const Option *options, const char *idle) {
+  for (Instance *owner = user; owner; owner = owner->caller)
+    for (int k = 0; k < owner->block->model_count; k++)
+      if (owner->block->models[k] == model) return card_read_options(owner, model, 3, options, idle);
+  return card_read_options(user, model, 3, options, idle);
+}
+
 typedef struct {
   char letter;
   const char *model_types, *value_names;
@@ -88,7 +95,7 @@ static Status read_passive(Instance *instance, const Card *card, const Passive *
     else
       break;
   }
-  if (model) TRY(card_read_options(instance, model, 3, of_model, "kf af"));
+  if (model) TRY(model_read_options(instance, model, of_model, "kf af"));
   if (value_index) TRY(card_value(instance, card, value_index, NOT_A_CURRENT, &given.value));
   TRY(card_read_options(instance, card, at, of_element, "noisy noise"));
   REQUIRE_CARD(given.value, card, "%s lacks a value", card->words[0]);
@@ -115,7 +122,7 @@ static Status read_switch(Instance *instance, const Card *card, Setting *element
   const Option options[] = {{"vt", &threshold}, {"vh", &hysteresis}, {"ron", &closed}, {"roff", &open}, {NULL}};
   TRY(add_nodes(instance, card, 3, "control", element));
   TRY(card_find_model(instance, card, 5, "SW", &model));
-  TRY(card_read_options(instance, model, 3, options, ""));
+  TRY(model_read_options(instance, model, options, ""));
   REQUIRE_CARD(card->count == 6 || (card->count == 7 && word_is_among(card->words[6], "on off")), card,
                "%s takes only ON or OFF after its model", card->words[0]);
   element_set(element, "off_resistance", value_over(card->arena, open, instance->multiplier));

@@ -254,9 +254,13 @@ static Status descend(Parser *parser, Status (*read)(Parser *, const char **), c
 static Status read_operand(Parser *parser, const char **value) { return descend(parser, read_atom, value); }
 
 static Status read_power(Parser *parser, const char **value) {
+  const char *start = parser->at + strspn(parser->at, " \t");
+  const bool is_signed_name = *start == '-' && !strchr("0123456789.", start[strspn(start, "- \t")]);
   TRY(read_operand(parser, value));
   for (bool first = true; accept(parser, "**") || accept(parser, "^"); first = false) {
     const char *exponent = NULL;
+    REQUIRE_SYNTAX(!is_signed_name, parser, "%s",
+                   "ngspice misreads a sign between an operator and a power; write (-a**2) or (-a)**2");
     TRY(read_operand(parser, &exponent));
     const bool sign_is_moot = isdigit((unsigned char)**value) || (**value != '-' && !strcmp(exponent, "2"));
     const char *pattern = first && sign_is_moot && *exponent != '-' ? "$1^$2" : "abs($1)^($2)";
@@ -286,7 +290,7 @@ static const struct {
                  {PRODUCT, "*", "$1*$2"},
                  {PRODUCT, "/", "$1/$2"},
                  {PRODUCT, "%", "(sign($1)*mod(abs($1),abs($2)))"},
-                 {PRODUCT, "\\", "(sign($1/$2)*floor(abs($1/$2)))"}};
+                 {PRODUCT, "\\", "floor(abs($1/$2))"}};
 
 static const char *accept_operator(Parser *parser, Level level) {
   for (int k = 0; k < COUNT_OF(operators); k++)
@@ -308,18 +312,23 @@ static Status read_level(Parser *parser, Level level, bool at_start, const char 
   return 0;
 }
 
-static Status read_condition(Parser *parser, const char **value) {
+// To ngspice, a sign after ? or : follows an operator.
+static Status read_alternative(Parser *parser, const char **value);
+
+static Status read_conditional(Parser *parser, bool at_start, const char **value) {
   const char *parts[3] = {NULL};
-  TRY(read_level(parser, EITHER, true, &parts[0]));
+  TRY(read_level(parser, EITHER, at_start, &parts[0]));
   *value = parts[0];
   if (!accept(parser, "?")) return 0;
-  TRY(read_choice(parser, &parts[1]));
+  TRY(descend(parser, read_alternative, &parts[1]));
   REQUIRE_SYNTAX(accept(parser, ":"), parser, "%s", "a ? lacks its :");
-  TRY(read_choice(parser, &parts[2]));
+  TRY(descend(parser, read_alternative, &parts[2]));
   return compose(parser, "$1?$2:$3", parts, value);
 }
 
-static Status read_choice(Parser *parser, const char **value) { return descend(parser, read_condition, value); }
+static Status read_alternative(Parser *parser, const char **value) { return read_conditional(parser, false, value); }
+static Status read_from_start(Parser *parser, const char **value) { return read_conditional(parser, true, value); }
+static Status read_choice(Parser *parser, const char **value) { return descend(parser, read_from_start, value); }
 
 // Whether all of a word is a number with its suffix.
 static bool read_plain_number(Arena *arena, const char *word, Quantity quantity, const char **value) {

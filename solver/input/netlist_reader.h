@@ -154,5 +154,7 @@ const char *netlist_node(const Instance *instance, const char *word); // its nam
 bool netlist_is_electrode(const Netlist *netlist, const char *word);
 Status card_read_element(Instance *instance, const Card *card, Setting *element);
 Status card_find_model(const Instance *instance, const Card *card, int index, const char *types, const Card **model);
+// Like card_read_options, with the parameters of the place where the model stands, not of where it is used.
+Status model_read_options(Instance *user, const Card *model, const Option *options, const char *idle);
 Status card_read_diode(Instance *instance, const Card *card, Setting *element);
 Status card_read_source(Instance *instance, const Card *card, Setting *element);

@@ -62,7 +62,7 @@ def test_rc(ferrogen, ranks):
     np.testing.assert_allclose(run["voltage_top"], 2 * (1 - np.exp(-run["time"] / 1e-3)), rtol=0, atol=2 * 1e-3)
     np.testing.assert_allclose(run["current_R1"][1:], 2e-6 * np.exp(-run["time"][1:] / 1e-3), rtol=0, atol=2e-6 * 1e-3)
     assert_like_ngspice(ferrogen, run, RC, {"voltage_top": "v(top)", "current_V1": "i(V1)"})
-    assert run["loss_R1"][-1] == pytest.approx(C * 2**2 / 2, rel=5e-3)
+    assert run["loss_R1"][-1] == pytest.approx(C * 2**2 / 2, rel=5e-3, abs=0)
     assert_balanced(run, 1e-7)
 
 
@@ -103,7 +103,7 @@ def test_a_piecewise_linear_bridge_reaches_its_steady_voltage(ferrogen):
     assert cycles[-1]["periodic"] and 67 * np.log(0.01 / 2e-4) < len(cycles) < 450  # its time constant is 67 cycles
     assert cycles[-1]["power"] == pytest.approx(steady**2 / 0.5e6, rel=5e-3)
     lost = sum(cycles[-1]["balance"][f"loss_b_diode{k}"] for k in (1, 2, 3, 4))
-    assert lost == pytest.approx(2 * 0.6 * steady / 0.5e6 * 1e-3, rel=5e-3)
+    assert lost == pytest.approx(2 * 0.6 * steady / 0.5e6 * 1e-3, rel=5e-3, abs=0)
     assert cycles[-1]["power_per_area"] == pytest.approx(cycles[-1]["power"] / 1e-3)
     assert cycles[-1]["power_per_volume"] == pytest.approx(cycles[-1]["power"] / 1e-6)
     assert_balanced(run, 1e-6)
@@ -157,7 +157,7 @@ def test_a_floating_source_on_cells_in_parallel(ferrogen, setting):
         ranks=2,
     )
     assert (run["voltage_top"][-1], run["voltage_bottom"][-1]) == pytest.approx((1.5, -0.5), rel=1e-6)
-    assert run["current_U"][-1] == pytest.approx(-(3 * C * 1000 + 2 / 4e6), rel=1e-6)
+    assert run["current_U"][-1] == pytest.approx(-(3 * C * 1000 + 2 / 4e6), rel=1e-6, abs=0)
     assert_balanced(run, 1e-6)
 
 
@@ -174,7 +174,7 @@ def test_stages_drive_sources_switches_and_electrodes(ferrogen):
     )
     run = ferrogen.run(case)
     assert list(run["voltage_top"]) == pytest.approx([0, 4, 4, 1, 1], abs=1e-6)
-    assert run["current_S"][3] == pytest.approx(3e-9, rel=1e-6)
+    assert run["current_S"][3] == pytest.approx(3e-9, rel=1e-6, abs=0)
     assert_balanced(run, 1e-7)
 
 
@@ -208,7 +208,7 @@ def test_a_sweep_marks_the_matched_load(ferrogen):
     )
     rows = read_table(swept.folder / "sweep.csv")
     assert [row["best"] for row in rows] == list("00100") and "Best:" in swept.output
-    assert float(rows[2]["power"]) == pytest.approx(1e-12 / (4 * 2e3 * np.pi * C), rel=5e-3)
+    assert float(rows[2]["power"]) == pytest.approx(1e-12 / (4 * 2e3 * np.pi * C), rel=5e-3, abs=0)
     ferrogen("report", swept.folder)
     assert "The best point" in (swept.folder / "report.html").read_text()
 
@@ -228,14 +228,11 @@ def test_a_sweep_marks_the_matched_load(ferrogen):
             '"R1" and "V1" form a loop without resistance, in which a source is short-circuited',
         ),
         ("R1 top 0 1k\nQ1 top a 0 npn", "my.cir:3: Q1 is not supported"),
-        ("X1 top 0 part", "X1 is not supported"),
+        ("X1 top 0 part", "X1: there is no .subckt part"),
         ("R1 top 0 4k7", '"4k7" is neither a number'),
         ("R1 top 0 -1", "out of range"),
         ("R1 top 0 1\nR1 top 0 2", 'two elements are named "R1"'),
-        ("D1 top 0 m\n.model m D(IS=1n CJO=2p)", 'my.cir:3: m: "CJO" is not supported'),
         ("D1 top 0 m", "there is no .model m"),
-        ("V1 top 0 SFFM(0 1 1k)", '"SFFM" is not supported'),
-        ("R1 top 0 1\n.ic v(top)=1", ".ic is not supported"),
     ],
 )
 def test_bad_circuits_are_refused_by_name(ferrogen, netlist, cause):
@@ -248,7 +245,8 @@ def test_bad_circuits_are_refused_by_name(ferrogen, netlist, cause):
     [("2m", 2e-3), ("2M", 2e-3), ("2Meg", 2e6), ("2kOhm", 2e3), ("2e3k", 2e6), ("2µ", 2e-6), ("2mil", 50.8e-6)],
 )
 def test_spice_suffixes_in_a_netlist_without_a_title(ferrogen, text, ohms):
-    assert from_netlist(ferrogen, f"R1 top 0 {text}\r\nV1 top 0 1", 1, 1)["current_R1"][-1] == pytest.approx(1 / ohms)
+    run = from_netlist(ferrogen, f"R1 top 0 {text}\r\nV1 top 0 1", 1, 1)
+    assert run["current_R1"][-1] == pytest.approx(1 / ohms, rel=1e-6, abs=0)
 
 
 def test_a_netlist_takes_overrides_and_stands_in_the_stored_case(ferrogen):

@@ -22,7 +22,7 @@ def last_cycle(run):
 def assert_cycle_balances(cycle):
     terms = cycle["balance"]
     losses = sum(value for name, value in terms.items() if name.startswith("loss_"))
-    assert cycle["work"] > 0 and losses + terms["stored_energy"] == pytest.approx(cycle["work"], rel=1e-2)
+    assert cycle["work"] > 0 and losses + terms["stored_energy"] == pytest.approx(cycle["work"], rel=1e-2, abs=0)
     assert 0 < cycle["delivered_energy"] < cycle["work"]
 
 
@@ -36,7 +36,7 @@ def test_the_balance_closes_and_the_steps_own_loss_falls(ferrogen):
     own = [abs(cycle["balance"]["loss_time_step"]) / cycle["work"] for cycle in cycles]
     assert own[0] > 1.5 * own[1] > 1.5**2 * own[2]
     area = sum(loop["area"] for loop in cycles[2]["loops"].values())
-    assert -area == pytest.approx(cycles[2]["delivered_energy"], rel=0.01)
+    assert -area == pytest.approx(cycles[2]["delivered_energy"], rel=0.01, abs=0)
 
 
 @pytest.mark.parametrize("ranks, solver", [(1, "direct"), (2, "direct"), (1, "iterative")])
@@ -124,13 +124,14 @@ HAFNIA_REMANENCE, PAD = 0.195058, 1e-8
 def test_pund_separates_switched_from_leaked_charge(ferrogen):
     cycles = ferrogen.run(ROOT / "configs" / "pund.cfg").summary["cycles"]
     switching, again, back, back_again = (1e4 * cycle["net_charge"]["top"] for cycle in cycles)
-    assert (switching - again, back_again - back) == pytest.approx([2 * HAFNIA_REMANENCE * PAD] * 2, rel=1e-3)
-    assert again == pytest.approx(2e-6 * 4 / 10e-9 * 100e-6 * PAD, rel=1e-3)
+    assert (switching - again, back_again - back) == pytest.approx([2 * HAFNIA_REMANENCE * PAD] * 2, rel=1e-3, abs=0)
+    assert again == pytest.approx(2e-6 * 4 / 10e-9 * 100e-6 * PAD, rel=1e-3, abs=0)
 
 
 def test_sawyer_tower_shows_the_displacement(ferrogen):
     run = ferrogen.run(ROOT / "configs" / "sawyer_tower.cfg", "conductivity=0", "circuit.elements.Rscope=none")
     field = (run["voltage_bottom"] - run["voltage_top"]) / 10e-9
     displacement = run["polarization_y"] + 24 * EPS0 * field
-    np.testing.assert_allclose(-100e-9 * run["voltage_bottom"] / PAD, displacement - displacement[0], atol=1e-6)
+    shown = -100e-9 * run["voltage_bottom"] / PAD
+    np.testing.assert_allclose(shown, displacement - displacement[0], rtol=0, atol=1e-6)
     assert np.ptp(run["polarization_y"]) > 2 * HAFNIA_REMANENCE

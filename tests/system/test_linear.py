@@ -175,7 +175,10 @@ def relaxing_loss(angle):
         ("regions.rod.mass_damping=2e4", lambda omega: 1e4 / omega),
         ("regions.rod.stiffness_damping=5e-9", lambda omega: 2.5e-9 * omega * elastic_share(omega)),
         ("regions.rod.dielectric_loss=0.05", lambda omega: 0.025 * (1 - elastic_share(omega))),
-        ("regions.rod.dielectric_relaxation=2e-8", lambda omega: relaxing_loss(2e-8 * omega) * (1 - elastic_share(omega))),
+        (
+            "regions.rod.dielectric_relaxation=2e-8",
+            lambda omega: relaxing_loss(2e-8 * omega) * (1 - elastic_share(omega)),
+        ),
     ],
 )
 def test_width_of_a_resonance_is_its_damping(ferrogen, key, ratio):

@@ -62,7 +62,8 @@ def test_a_polar_axis_along_y(ferrogen, ranks):
 
 def written(axis, order, form):
     """The material of ypoled.cfg, with its polar axis along x or y."""
-    pairs = ["00", "11", "22"] + {"ieee": ["12", "02", "01"], "ansys": ["01", "12", "02"]}.get(order, ["01", "02", "12"])
+    shears = {"ieee": "12 02 01", "ansys": "01 12 02", "abaqus": "01 02 12"}
+    pairs = ["00", "11", "22", *shears[order].split()]
     polar = str("xy".index(axis))
     c, e = np.zeros((6, 6)), np.zeros((3, 6))
     for v, pair in enumerate(pairs):
@@ -195,7 +196,8 @@ def test_the_advised_step_gives_the_amplitude(ferrogen):
 
 
 @pytest.mark.parametrize(
-    "waveform", ["sign(sin(2 * pi * f * t / 3))", "sin(2 * pi * f * t) + 100 * sin(1000 * t)", "5 + cos(2 * pi * f * t)"]
+    "waveform",
+    ["sign(sin(2 * pi * f * t / 3))", "sin(2 * pi * f * t) + 100 * sin(1000 * t)", "5 + cos(2 * pi * f * t)"],
 )
 def test_a_resonance_is_found_in_any_waveform(ferrogen, waveform):
     assert "at 97.82" in ferrogen("check", FAULTS / "coarse_step.cfg", "--set", f'analysis.voltage.top="{waveform}"')
@@ -231,7 +233,7 @@ def test_the_step_of_a_resonant_circuit(ferrogen):
     case = TANK.replace("DRIVE", "sin(1e6 * t)")
     cured = ferrogen.run(case, f"analysis.step={advised_step(ferrogen.run(case, to='coarse'))}")
     assert cured["voltage_top"].max() == near(100 * (1 - np.exp(-3)), rel=5e-3)
-    assert "ringing of the circuit at about 159" in the_warning(ferrogen.run(TANK.replace("DRIVE", "1"), to="rings"))
+    assert "ringing of the circuit at about 159" in ferrogen.run(TANK.replace("DRIVE", "1"), to="rings").output
 
 
 def test_the_step_of_a_free_vibration(ferrogen):

@@ -1,10 +1,8 @@
 #include "solver/phase_field/equations.h"
 
-#include "solver/phase_field/ports.h"
 #include "support/parallel.h"
 
 #include <float.h>
-#include <string.h>
 
 // What a residual of each field is divided by in one cell, per node.
 static void cell_measures(const Device *device, const Batch *batch, int lane, double measures[FIELD_COUNT]) {
@@ -41,7 +39,6 @@ static Status find_weights(Arena *arena, Equations *equations) {
         if (list[k] >= 0) measure[list[k]] += measures[field[list[k]]];
     }
   equations->weight = NEW(arena, double, unknowns->owned);
-  equations->discounted = device->space.joined_count ? NEW(arena, double, unknowns->owned) : NULL;
   equations->field = NEW(arena, unsigned char, unknowns->owned);
   TRY(unknowns_sum(unknowns, measure, equations->weight));
   for (int k = 0; k < unknowns->owned; k++)
@@ -128,11 +125,7 @@ Status equations_judge(Equations *equations, Vec x, Vec residual, Verdict *verdi
   const Device *device = functional->device;
   double found[2 * FIELD_COUNT + 2] = {0}, *size = found + FIELD_COUNT, *charge = size + FIELD_COUNT,
                                  *response = charge + 1, floor[FIELD_COUNT];
-  if (equations->discounted) {
-    memcpy(equations->discounted, equations->weight, (size_t)equations->unknowns->owned * sizeof *equations->weight);
-    TRY(ports_discount_noise(device, &functional->loads, equations->unknowns, residual, equations->discounted));
-  }
-  TRY(largest_by_field(equations, residual, equations->discounted ? equations->discounted : equations->weight, found));
+  TRY(largest_by_field(equations, residual, equations->weight, found));
   if (equations->signal < 0) {
     for (int n = 0; n < device->part->mesh->node_count; n++)
       if (device->nodes[n].electrode == NONE)

@@ -19,7 +19,6 @@ typedef struct {
   Unknowns *unknowns;
   unsigned char *field; // per owned unknown
   double *weight;       // per owned unknown
-  double *discounted;   // with a circuit, the weights of the last verdict
   double tolerance;
   double signal; // how much the step changes; negative until its first verdict
   double expected_change, largest_charge;

@@ -71,7 +71,8 @@ Status functional_evaluate(Functional *functional, const Unknowns *unknowns, Vec
 #pragma omp simd reduction(+ : work)
   for (int s = 0; s < space->slot_count; s++) work += external[s] * values[s];
   if (energy) *energy = lanes_sum(functional->energy) + work;
-  return unknowns_restrict(unknowns, functional->residual, residual);
+  TRY(unknowns_restrict(unknowns, functional->residual, residual));
+  return ports_absorb_rounding(functional->device, &functional->loads, unknowns, residual);
 }
 
 static void point_tangent(void *context, const Batch *batch, int q, const Jet *jet, unsigned components,

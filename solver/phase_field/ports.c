@@ -3,6 +3,7 @@
 #include "support/dense.h"
 #include "support/parallel.h"
 
+#include <float.h>
 #include <limits.h>
 #include <string.h>
 
@@ -138,16 +139,68 @@ static int owned_row(const Device *device, const Loads *loads, const Unknowns *u
   return row < unknowns->owned ? row : NONE;
 }
 
-Status ports_discount_noise(const Device *device, const Loads *loads, const Unknowns *unknowns, Vec residual,
-                            double *weights) {
+static Status read_ports(const Device *device, const Loads *loads, const Unknowns *unknowns, Vec vector,
+                         double *entries) {
   const double *values = NULL;
-  TRY(VecGetArrayRead(residual, &values));
+  TRY(VecGetArrayRead(vector, &values));
   for (int p = 0; p < port_count(loads); p++) {
     const int row = owned_row(device, loads, unknowns, p);
-    const double noise = loads->network->noise[p + 1] / device->circuit->cells / scale_charge(&device->scales);
-    if (row != NONE) weights[row] *= fmax(0, 1 - noise / (fabs(values[row]) + 1e-300));
+    entries[p] = row == NONE ? 0 : values[row];
   }
-  return VecRestoreArrayRead(residual, &values);
+  TRY(VecRestoreArrayRead(vector, &values));
+  return parallel_reduce(device->comm, MPI_SUM, entries, port_count(loads));
+}
+
+// Each port's entry becomes `kept` × itself + the given one.
+static Status change_ports(const Device *device, const Loads *loads, const Unknowns *unknowns, double kept,
+                           const double *entries, Vec vector) {
+  double *values = NULL;
+  TRY(VecGetArray(vector, &values));
+  for (int p = 0; p < port_count(loads); p++) {
+    const int row = owned_row(device, loads, unknowns, p);
+    if (row != NONE) values[row] = kept * values[row] + entries[p];
+  }
+  return VecRestoreArray(vector, &values);
+}
+
+// Takes a port out by the star-mesh transformation: those before it get its couplings, and its share of `absorbed`.
+// Index 0 is the ground. No coupling is subtracted, so they may lie any number of digits apart.
+static void pass_on(int port, double total, double absorbed, double couplings[][MAX_JOINED + 1], double *charges) {
+  for (int other = 1; other < port; other++) {
+    const double share = couplings[port][other] / total;
+    charges[other] += share * absorbed;
+    for (int third = 0; third < other; third++) couplings[other][third] += share * couplings[port][third];
+  }
+}
+
+// Each port in turn shifts, with the later ones following it. That changes what the circuit draws from the earlier
+// ones, so a charge that floats on several ports together stays in the residual.
+Status ports_absorb_rounding(const Device *device, const Loads *loads, const Unknowns *unknowns, Vec residual) {
+  Network *network = loads->network;
+  const int count = port_count(loads);
+  if (!count) return 0;
+  const double unit = device->circuit->cells * scale_charge(&device->scales), rounding = 16 * DBL_EPSILON;
+  double entries[MAX_JOINED], charges[MAX_JOINED + 1], couplings[MAX_JOINED + 1][MAX_JOINED + 1];
+  double largest_voltage = 0, largest_charge = 0;
+  TRY(read_ports(device, loads, unknowns, residual, entries));
+  for (int n = 0; n < device->circuit->node_count; n++)
+    largest_voltage = fmax(largest_voltage, fabs(network_voltage(network, n)));
+  for (int port = 1; port <= count; port++) {
+    charges[port] = entries[port - 1] * unit;
+    largest_charge = fmax(largest_charge, fabs(network->drawn[port]));
+    for (int other = 0; other < port; other++) couplings[port][other] = -network_stiffness(network, port, other);
+  }
+  for (int port = count; port >= 1; port--) {
+    double total = 0;
+    for (int other = 0; other < port; other++) total += couplings[port][other];
+    const double noise = rounding * (total * largest_voltage + largest_charge);
+    const double absorbed = fmax(-noise, fmin(noise, charges[port]));
+    if (total > 0) pass_on(port, total, absorbed, couplings, charges);
+    charges[port] -= absorbed;
+    network->drawn[port] += entries[port - 1] * unit - charges[port];
+    entries[port - 1] = charges[port] / unit;
+  }
+  return change_ports(device, loads, unknowns, 0, entries, residual);
 }
 
 struct PortSolver {
@@ -168,40 +221,18 @@ Status port_solver_create(Arena *arena, const Device *device, Tangent *tangent, 
   return unknowns_create_vector(arena, tangent->unknowns, &solver->unit);
 }
 
-static Status read_ports(const PortSolver *solver, const Loads *loads, Vec vector, double *entries) {
-  const double *values = NULL;
-  TRY(VecGetArrayRead(vector, &values));
-  for (int p = 0; p < port_count(loads); p++) {
-    const int row = owned_row(solver->device, loads, solver->tangent->unknowns, p);
-    entries[p] = row == NONE ? 0 : values[row];
-  }
-  TRY(VecRestoreArrayRead(vector, &values));
-  return parallel_reduce(solver->device->comm, MPI_SUM, entries, port_count(loads));
-}
-
-// Each port's entry becomes `kept` × itself + the given one.
-static Status change_ports(const PortSolver *solver, const Loads *loads, double kept, const double *entries,
-                           Vec vector) {
-  double *values = NULL;
-  TRY(VecGetArray(vector, &values));
-  for (int p = 0; p < port_count(loads); p++) {
-    const int row = owned_row(solver->device, loads, solver->tangent->unknowns, p);
-    if (row != NONE) values[row] = kept * values[row] + entries[p];
-  }
-  return VecRestoreArray(vector, &values);
-}
-
 Status port_solver_update(PortSolver *solver, const Loads *loads) {
   const Device *device = solver->device;
+  const Unknowns *unknowns = solver->tangent->unknowns;
   const int count = port_count(loads), electrodes = device->electrode_count;
   double compliance[MAX_JOINED * MAX_JOINED] = {0};
   for (int p = 0; p < count; p++) {
     double unit[MAX_JOINED] = {0};
     unit[p] = -1;
     TRY(VecZeroEntries(solver->unit));
-    TRY(change_ports(solver, loads, 0, unit, solver->unit));
+    TRY(change_ports(device, loads, unknowns, 0, unit, solver->unit));
     TRY(tangent_solve(solver->tangent, solver->unit, solver->responses[p]));
-    TRY(read_ports(solver, loads, solver->responses[p], compliance + p * count));
+    TRY(read_ports(device, loads, unknowns, solver->responses[p], compliance + p * count));
   }
   REQUIRE(dense_invert(count, compliance, solver->inverse), SOLVER_FAILED,
           "the electrodes' capacitance matrix is singular");
@@ -223,11 +254,12 @@ Status port_solver_update(PortSolver *solver, const Loads *loads) {
 // inexact, so δ₀ must be small: a charge of the circuit that exceeds the device's by far is left out of it.
 Status port_solver_correct(PortSolver *solver, const Loads *loads, Vec right_side, Vec correction) {
   const Device *device = solver->device;
+  const Unknowns *unknowns = solver->tangent->unknowns;
   Network *network = loads->network;
   const int count = port_count(loads);
   const double charge_unit = scale_charge(&device->scales);
   double entries[MAX_JOINED], unloaded[MAX_JOINED], weights[MAX_JOINED] = {0};
-  TRY(read_ports(solver, loads, right_side, entries));
+  TRY(read_ports(device, loads, unknowns, right_side, entries));
   for (int p = 0; p < count; p++) {
     const double drawn = network->drawn[p + 1] / device->circuit->cells / charge_unit;
     const bool excessive = fabs(entries[p] - drawn) < fabs(entries[p]);
@@ -235,9 +267,9 @@ Status port_solver_correct(PortSolver *solver, const Loads *loads, Vec right_sid
     solver->charges[port_electrode(loads, p)] = excessive ? 0 : -drawn * charge_unit;
   }
   TRY(VecCopy(right_side, solver->unit));
-  TRY(change_ports(solver, loads, 1, entries, solver->unit));
+  TRY(change_ports(device, loads, unknowns, 1, entries, solver->unit));
   TRY(tangent_solve(solver->tangent, solver->unit, correction));
-  TRY(read_ports(solver, loads, correction, unloaded));
+  TRY(read_ports(device, loads, unknowns, correction, unloaded));
   for (int p = 0; p < count; p++) {
     for (int other = 0; other < count; other++) weights[p] -= solver->inverse[p * count + other] * unloaded[other];
     solver->charges[port_electrode(loads, p)] += weights[p] * charge_unit;
@@ -249,5 +281,5 @@ Status port_solver_correct(PortSolver *solver, const Loads *loads, Vec right_sid
                : NAN;
   for (int k = 0; k < count * count; k++) weights[k / count] += solver->inverse[k] * entries[k % count];
   TRY(VecMAXPY(correction, count, weights, solver->responses));
-  return change_ports(solver, loads, 0, entries, correction);
+  return change_ports(device, loads, unknowns, 0, entries, correction);
 }

@@ -19,9 +19,10 @@ double ports_add(const Device *device, const Loads *loads, const double *values,
 // The second derivative at the last values, between the joined slots. A `fixed` one is the device's own size instead.
 void ports_tangent(const Device *device, const Loads *loads, bool fixed, double *matrix);
 
-// Takes out of the weights of the electrodes' residuals what the rounding of their potentials explains.
-Status ports_discount_noise(const Device *device, const Loads *loads, const Unknowns *unknowns, Vec residual,
-                            double *weights);
+// Through a stiff circuit, the last digit of a port's voltage passes more charge than the device holds. No step can
+// remove that residual, and it would swamp the slope of Π. This takes the circuit at the voltages, within their
+// rounding, that fit the residual best.
+Status ports_absorb_rounding(const Device *device, const Loads *loads, const Unknowns *unknowns, Vec residual);
 
 // Newton's step for the potential with the circuit solved exactly, not linearised: the fixed tangent gives the device's
 // response to a charge on each electrode, and so the linear device that the circuit sees.

@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from domain_pictures import directions_of
-from loops import Loop
 from page import Page, plain
 from quantities import axis_scale, quantity
 from results import Array, History, Json
@@ -127,29 +126,3 @@ def add_strain_curves(page: Page, history: History, device: Json) -> None:
             line_plot(history[column][rows], (f"{region} strain {component}", "%"), lines, ("charge delivered", "C")),
             f"The charge through each terminal against the eigenstrain of the {region}.",
         )
-
-
-def add_loop(page: Page, loop: Loop) -> None:
-    field_label = (f"field along {loop.axis}", "V/m")
-    figure = line_plot(loop.field, field_label, {"P": loop.polarization}, ("polarization", "C/m²"))
-    factor, _ = axis_scale(loop.field, *field_label)
-    figure.axes[0].plot([0] * len(loop.remanent), loop.remanent, "o", color="#D55E00", label="remanent polarization")
-    figure.axes[0].plot(
-        np.array(loop.coercive) * factor, [0] * len(loop.coercive), "s", color="#009E73", label="coercive field"
-    )
-    figure.axes[0].legend(
-        handles=figure.axes[0].lines[1:], fontsize=8, loc="lower center", bbox_to_anchor=(0.5, 1), ncol=2
-    )
-    page.figure("loop", figure, "The mean polarization against the applied field.")
-    page.figure(
-        "butterfly",
-        line_plot(loop.field, field_label, {"strain": loop.strain}, ("strain " + 2 * loop.axis, "%")),
-        "The butterfly curve: the mean strain along the field.",
-    )
-    page.table(
-        ["", "values"],
-        [
-            ["Remanent polarization", ", ".join(f"{value:.4g} C/m²" for value in loop.remanent)],
-            ["Coercive field", ", ".join(quantity(value, "V/m") for value in loop.coercive) or "P does not reverse"],
-        ],
-    )

@@ -1,20 +1,43 @@
 """The hysteresis loop of a film between two plates."""
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Optional
 
 import numpy as np
 
+from film_field import FilmField, find_film_field
 from results import Array, History, Json
 
 
 @dataclass
+class Plates:
+    axis: int
+    lower: str
+    upper: str
+    gap: float
+
+
+@dataclass
 class Loop:
-    axis: str
-    field: Array
+    """The arrays have a value for each row of the history, and `rows` are those of the loop."""
+
+    plates: Plates
+    rows: Array
+    voltage: Array  # of the upper plate against the lower
     polarization: Array
     strain: Array
-    remanent: list[float]  # P where the field last passed zero, in each direction
-    coercive: list[float]  # the field where P did
+    film_field: Optional[FilmField]  # None if the film has the whole voltage
+
+    @property
+    def axis(self) -> str:
+        return "xyz"[self.plates.axis]
+
+    @property
+    def applied_field(self) -> Array:
+        return -self.voltage / self.plates.gap
+
+    def at_zero(self, argument: Array, values: Array) -> list[float]:
+        return values_at_zero(argument[self.rows], values[self.rows])
 
 
 def values_at_zero(argument: Array, values: Array) -> list[float]:
@@ -28,30 +51,40 @@ def values_at_zero(argument: Array, values: Array) -> list[float]:
     return sorted(found)
 
 
-def find_loop(history: History, device: Json) -> Optional[Loop]:
-    """The loop of the last stage in which the field between two opposite plates takes both signs."""
-    if not device["ferroelectric"] or len(device["electrodes"]) != 2:
+def find_plates(electrodes: list[Json]) -> Optional[Plates]:
+    """The outer two, if all electrodes are flat and lie one above the other."""
+    if len(electrodes) < 2:
         return None
-    centres = [np.add(electrode["lower"], electrode["upper"]) / 2 for electrode in device["electrodes"]]
-    axis = int(np.argmax(np.abs(centres[1] - centres[0])))
-    if any(
-        electrode["upper"][axis] - electrode["lower"][axis] > 1e-6 * abs(centres[1] - centres[0])[axis]
-        for electrode in device["electrodes"]
-    ):
+    lower, upper = (np.array([electrode[corner] for electrode in electrodes]) for corner in ("lower", "upper"))
+    centres = (lower + upper) / 2
+    axis = int(np.argmax(np.ptp(centres, axis=0)))
+    order = np.argsort(centres[:, axis])
+    heights = centres[order, axis]
+    gap = float(heights[-1] - heights[0])
+    if (upper - lower)[:, axis].max() > 1e-6 * gap or np.diff(heights).min() <= 1e-6 * gap:
         return None
-    first, second = (history["voltage_" + electrode["name"]] for electrode in device["electrodes"])
-    field, name = (first - second) / (centres[1] - centres[0])[axis], "xyz"[axis]
+    return Plates(axis, electrodes[order[0]]["name"], electrodes[order[-1]]["name"], gap)
+
+
+def is_applied_field(field: FilmField, applied: Array) -> bool:
+    """As where the dielectric lies beside the film, or outside the plates."""
+    misfit = np.abs(field.values - applied[field.rows])
+    return bool(len(misfit) and misfit.max() < 1e-4 * np.abs(applied[field.rows]).max())
+
+
+def find_loop(folder: Path, summary: Json, history: History) -> Optional[Loop]:
+    """The loop of the last stage in which the voltage between two opposite plates takes both signs."""
+    device = summary["device"]
+    plates = find_plates(device["electrodes"]) if device["ferroelectric"] else None
+    if not plates:
+        return None
+    voltage, name = history["voltage_" + plates.upper] - history["voltage_" + plates.lower], "xyz"[plates.axis]
     for stage in np.unique(history["stage"])[:0:-1]:
-        rows = np.flatnonzero(history["stage"] == stage)
-        part = slice(rows[0] - 1, rows[-1] + 1)
-        if min(field[part].max(), -field[part].min()) > 0.01 * np.abs(field[part]).max():
-            polarization = history["polarization_" + name][part]
-            return Loop(
-                name,
-                field[part],
-                polarization,
-                history["strain_" + 2 * name][part],
-                values_at_zero(field[part], polarization),
-                values_at_zero(polarization, field[part]),
-            )
+        own = np.flatnonzero(history["stage"] == stage)
+        rows = np.arange(own[0] - 1, own[-1] + 1)
+        if min(voltage[rows].max(), -voltage[rows].min()) > 0.01 * np.abs(voltage[rows]).max():
+            field = find_film_field(folder, summary, history, plates.axis, plates.gap, rows, voltage)
+            if field and is_applied_field(field, -voltage / plates.gap):
+                field = None
+            return Loop(plates, rows, voltage, history["polarization_" + name], history["strain_" + 2 * name], field)
     return None

@@ -4,6 +4,7 @@ import numpy as np
 import curves
 import harvest
 from domain_pictures import Canvas, gallery, movie
+from loop_section import add_loop
 from loops import find_loop
 from page import Page
 from quantities import percent, quantity
@@ -131,10 +132,10 @@ def fill(page: Page, summary: Json) -> None:
     add_cycles(page, summary)
     if "depth" in device:
         page.paragraph(f"Charges and energies are for one cell with a depth of {quantity(device['depth'], 'm')}.")
-    loop = None if device.get("linear") else find_loop(history, device)
+    loop = None if device.get("linear") else find_loop(page.folder, summary, history)
     if loop:
         page.heading("Hysteresis")
-        curves.add_loop(page, loop)
+        add_loop(page, loop)
     harvest.add_harvest(page, summary, history)
     add_domains(page, summary, history)
     page.heading("Curves")

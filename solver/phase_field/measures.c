@@ -10,7 +10,8 @@
 enum {
   ENERGY,
   MEAN_P,
-  MEAN_STRAIN = MEAN_P + 3,
+  MEAN_FIELD = MEAN_P + 3,
+  MEAN_STRAIN = MEAN_FIELD + 3,
   SHARE = MEAN_STRAIN + VOIGT_SIZE,
   CHANGED = SHARE + MAX_DOMAIN_TYPES,
   WALL,
@@ -88,6 +89,7 @@ static void integrate_state(void *context, const Batch *batch, const Jet *jets, 
     for (int i = 0; i < 3; i++) fluxes[q].at[device->layout.potential][1 + i] = point.displacement[i];
     if (!region->is_film) continue;
     for (int i = 0; i < 3; i++) measurer->integrals[MEAN_P + i] += batch->weight[q] * point.polarization[i];
+    for (int i = 0; i < 3; i++) measurer->integrals[MEAN_FIELD + i] += batch->weight[q] * point.field[i];
     for (int v = 0; v < VOIGT_SIZE; v++) measurer->integrals[MEAN_STRAIN + v] += batch->weight[q] * point.strain[v];
     if (region->law.has[POLARIZATION]) count_domains(measurer, batch, q, &jets[q]);
   }
@@ -155,6 +157,7 @@ Status measurer_measure(Measurer *measurer, const State *state, const StepCondit
   Measures *measures = &measurer->measures;
   measures->free_energy = sums[ENERGY] * scale_energy_density(scales) * scales->volume;
   for (int i = 0; i < 3; i++) measures->polarization[i] = sums[MEAN_P + i] / device->film_volume * scales->polarization;
+  for (int i = 0; i < 3; i++) measures->field[i] = sums[MEAN_FIELD + i] / device->film_volume * scales->field;
   for (int v = 0; v < VOIGT_SIZE; v++)
     measures->strain[v] = sums[MEAN_STRAIN + v] / device->film_volume * scales->strain;
   for (int type = 0; type < MAX_DOMAIN_TYPES; type++) measures->share[type] = sums[SHARE + type] / device->film_volume;

@@ -4,7 +4,8 @@
 #include "solver/device/loads.h"
 
 typedef struct {
-  double free_energy, polarization[3], strain[VOIGT_SIZE]; // the last two are means over the film
+  double free_energy;
+  double polarization[3], field[3], strain[VOIGT_SIZE]; // means over the film
   double share[MAX_DOMAIN_TYPES], changed_share, wall;
   double *charge, *leaked; // per electrode
   double *probes;          // per probe and component

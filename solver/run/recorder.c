@@ -115,6 +115,23 @@ static void put_circuit(Row *row) {
   json_object_foreach(row->run->position.balance, name, total) put(row, json_number_value(total), name, "", "");
 }
 
+// Whether a dielectric or a contact takes a part of the electrodes' voltage.
+static bool film_shares_voltage(const Device *device) {
+  bool shares = false;
+  for (const Region *region = device->regions; region < device->regions + device->region_count; region++)
+    shares |= region->law.has[POTENTIAL] && !region->is_film;
+  for (int e = 0; e < device->electrode_count; e++) shares |= device->electrodes[e].contact != NULL;
+  return shares && device->has[POLARIZATION] && !device->input->analysis;
+}
+
+// In the rows of a release that had no such columns, the field is unknown rather than zero.
+static void put_film_field(Row *row, const Measures *measures) {
+  const Device *device = row->run->device;
+  if (!film_shares_voltage(device)) return;
+  for (int i = 0; i < device->layout.dimension; i++)
+    put(row, row->naming ? NAN : measures->field[i], "field", axis_name(i), "");
+}
+
 static void put_row(Row *row, const Step *step, const StepResult *result, const StepConditions *conditions,
                     const Measures *measures) {
   const Run *run = row->run;
@@ -139,6 +156,7 @@ static void put_row(Row *row, const Step *step, const StepResult *result, const 
       "cycle", "", "");
   put(row, step->length, "time_step", "", "");
   put(row, result->iterations, "iterations", "", "");
+  put_film_field(row, measures);
 }
 
 void run_name_columns(Run *run) {

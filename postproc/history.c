@@ -61,15 +61,26 @@ static Status next_row(Earlier *earlier, long step) {
   return 0;
 }
 
-static Status check(Arena *scratch, const char *path, const Columns *columns, long rows) {
+// The values of the current line, with those at rest in the columns that it lacks.
+static void read_cells(const Earlier *earlier, const Columns *columns, double *row) {
+  const char *cell = earlier->line;
+  for (int c = 0; c < columns->count; c++) {
+    char *end = NULL;
+    row[c] = earlier->has[c] ? strtod(cell, &end) : columns->at_rest[c];
+    if (end) cell = end + (*end == ',');
+  }
+}
+
+static Status check(Arena *scratch, const char *path, const Columns *columns, long rows, double *last_row) {
   Earlier *earlier = NULL;
   TRY(open_earlier(scratch, path, columns, &earlier));
   for (long step = 0; step < rows; step++) TRY(next_row(earlier, step));
+  read_cells(earlier, columns, last_row);
   return 0;
 }
 
-Status history_check(const char *path, const Columns *columns, long rows) {
-  WITH_SCRATCH(check(scratch, path, columns, rows));
+Status history_check(const char *path, const Columns *columns, long rows, double *last_row) {
+  WITH_SCRATCH(check(scratch, path, columns, rows, last_row));
 }
 
 static void append_number(Buffer *line, double value, bool last) {
@@ -81,18 +92,15 @@ static void append_number(Buffer *line, double value, bool last) {
 static Status rewrite(Arena *scratch, const char *path, const Columns *columns, Earlier *earlier, long rows) {
   Draft *draft = NULL;
   Buffer line = buffer_create(scratch);
+  double *row = NEW(scratch, double, columns->count);
   TRY(draft_open(scratch, path, &draft));
   for (int c = 0; c < columns->count; c++)
     buffer_format(&line, "%s%c", text_csv_field(scratch, columns->names[c]), c + 1 < columns->count ? ',' : '\n');
   for (long step = 0; step < rows; step++) {
     TRY(draft_drain(draft, &line));
     TRY(next_row(earlier, step));
-    const char *cell = earlier->line;
-    for (int c = 0; c < columns->count; c++) {
-      char *end = NULL;
-      append_number(&line, earlier->has[c] ? strtod(cell, &end) : columns->at_rest[c], c + 1 == columns->count);
-      if (end) cell = end + (*end == ',');
-    }
+    read_cells(earlier, columns, row);
+    for (int c = 0; c < columns->count; c++) append_number(&line, row[c], c + 1 == columns->count);
   }
   TRY(draft_drain(draft, &line));
   return draft_publish(draft);

@@ -17,8 +17,8 @@ typedef struct {
   Buffer line;
 } History;
 
-// Fails with IO_FAILED unless the file has that many whole rows, and only columns of these.
-Status history_check(const char *path, const Columns *columns, long rows);
+// Fails with IO_FAILED unless the file has that many whole rows, and only columns of these. Sets the last of them.
+Status history_check(const char *path, const Columns *columns, long rows, double *last_row);
 
 // Keeps that many rows of an earlier run.
 Status history_open(Arena *arena, const char *path, const Columns *columns, long rows, History *history);

@@ -121,12 +121,14 @@ static Status check_neutral(const Device *device, const Stage *stage, const Stat
   return 0;
 }
 
-static Status set_electrodes(const Device *device, const Stage *stage, const State *state, double time, Loads *loads) {
+static Status set_electrodes(const Device *device, const Stage *stage, const State *state, double time, double step,
+                             Loads *loads) {
   for (int e = 0; e < device->electrode_count; e++) {
     const Drive *drive = &stage->drives[e];
     const int slot = device->electrodes[e].slot;
     double value = 0;
     if (drive->terminal == DRIVEN) {
+      if (step == 0) value = state->values[slot] * scale_potential(&device->scales);
       if (drive->formula) TRY(formula_load(drive->formula, NULL, time, &value));
       loads->periodic[slot] = value / scale_potential(&device->scales);
       loads->voltages[e] = value;
@@ -162,11 +164,11 @@ Status loads_evaluate(const Device *device, const Stage *stage, const State *sta
   TRY(set_forces(device, stage, time, loads->external));
   if (stage->thermal_noise) {
     const uint64_t seed = random_mix((uint64_t)setting_number(case_group(device->input, "initial"), "seed", 0),
-                                     (uint64_t)(stage - device->stages));
+                                     (uint64_t)state->noise_offset + (uint64_t)(stage - device->stages));
     sources_add_thermal_noise(device, random_mix(seed, (uint64_t)llround(1e6 * time / stage->step)),
                               loads->conditions->temperature, step, loads->external);
   }
-  TRY(set_electrodes(device, stage, state, time, loads));
+  TRY(set_electrodes(device, stage, state, time, step, loads));
   TRY(set_circuit(device, stage, state, time, step, loads));
   for (int m = 0; m < space->mean_strain_count; m++)
     if (!isnan(device->mean_strains[m]))

@@ -14,7 +14,8 @@ typedef struct {
 
 Loads loads_create(Arena *arena, const Device *device);
 
-// For the step of length `step` that ends `time` after the stage began; a step of 0 is static.
+// For the step of length `step` that ends `time` after the stage began; a step of 0 is static, and leaves the driven
+// electrodes at their voltages.
 Status loads_evaluate(const Device *device, const Stage *stage, const State *state, double time, double step,
                       Loads *loads);
 

@@ -69,16 +69,34 @@ static json_t *describe_motion(const Device *device, const State *state) {
   return arrays;
 }
 
-static Status read_motion(FieldFile *file, const json_t *arrays, const Device *device, State *state) {
+// Where an extra slot lies among the stored ones: an electrode's by its name, and the others after those.
+static int stored_extra(const json_t *description, const Device *device, int extra) {
+  json_t *electrodes = json_object_get(description, "electrodes"), *unused = NULL;
+  const char *name = NULL;
+  int place = 0;
+  if (extra >= device->electrode_count) return (int)json_object_size(electrodes) + extra - device->electrode_count;
+  json_object_foreach(electrodes, name, unused) {
+    if (!strcmp(name, device->electrodes[extra].name)) return place;
+    place++;
+  }
+  return NONE;
+}
+
+static Status read_motion(FieldFile *file, const json_t *description, const Device *device, State *state) {
+  const json_t *arrays = json_object_get(description, "motion");
   const int width = device->layout.count, nodal = device->part->mesh->node_count * width;
   double *items = NEW(file->arena, double, nodal);
   for (int k = 0; k < (int)json_array_size(arrays); k++) {
     const json_t *extras = json_array_get(arrays, (size_t)k);
     TRY(field_file_read(file, arena_format(file->arena, "motion_%d", k), &device->part->nodes, width, items));
-    for (int s = 0; s < device->space.slot_count && k <= state->track_count && state->track_count; s++)
-      motion_array(state, k)[s] =
-          s < nodal ? items[s] / device_unit(device, s % width)
-                    : json_number_value(json_array_get(extras, (size_t)(s - nodal))) / extra_unit(device, s - nodal);
+    if (!state->track_count || k > state->track_count) continue;
+    double *array = motion_array(state, k);
+    for (int s = 0; s < nodal; s++) array[s] = items[s] / device_unit(device, s % width);
+    for (int extra = 0; nodal + extra < device->space.slot_count; extra++) {
+      const int place = stored_extra(description, device, extra);
+      const double value = place == NONE ? 0 : json_number_value(json_array_get(extras, (size_t)place));
+      array[nodal + extra] = value / extra_unit(device, extra);
+    }
   }
   return 0;
 }
@@ -101,13 +119,18 @@ static json_t *describe(Arena *arena, const Device *device, const State *state, 
     json_object_set_new(strains, mean_strain_name(mean),
                         json_pack("{sf sf}", "value", state->values[mean->slot] * scales->strain, "rate",
                                   state->rate[mean->slot] * scales->strain));
-  return json_in_arena(
+  json_t *description = json_in_arena(
       arena, json_pack("{si ss si si sf so so sO so* so*}", "format", CHECKPOINT_FORMAT, "version", FERROGEN_VERSION,
                        "nodes", device->part->nodes.total, "polarization_components", device->layout.polar_count,
                        "depth", scales->volume / pow(scales->length, device->layout.dimension), "electrodes",
                        electrodes, "mean_strain", strains, "run", record, "circuit",
                        device->circuit->branch_count ? circuit_state_to_json(device->circuit, &state->circuit) : NULL,
                        "motion", describe_motion(device, state)));
+  json_object_update_new(description, json_pack("{sf sf sb sb}", "seed",
+                                                setting_number(case_group(device->input, "initial"), "seed", 0),
+                                                "noise_offset", state->noise_offset, "has_moved_charge", true,
+                                                "axisymmetric", device->geometry == AXISYMMETRIC));
+  return description;
 }
 
 static Status write_file(Arena *scratch, const Device *device, const State *state, const json_t *record,
@@ -157,14 +180,23 @@ static Status read_datasets(FieldFile *file, const Device *device, double depth_
   return 0;
 }
 
-static void read_extra_slots(const json_t *description, const Device *device, double depth_ratio, State *state) {
+static void read_extra_slots(Arena *arena, const json_t *description, const Device *device, double depth_ratio,
+                             State *state) {
   const Scales *scales = &device->scales;
+  const json_t *last_row = json_object_get(json_object_get(description, "run"), "last_row");
+  state->noise_offset = json_number_at(description, "noise_offset");
+  state->lacks_moved_charge =
+      json_object_get(description, "motion") && !json_object_get(description, "has_moved_charge");
   circuit_state_from_json(device->circuit, json_object_get(description, "circuit"), &state->circuit);
   for (int e = 0; e < device->electrode_count; e++) {
     const json_t *stored = json_object_get(json_object_get(description, "electrodes"), device->electrodes[e].name);
     state->values[device->electrodes[e].slot] = json_number_at(stored, "voltage") / scale_potential(scales);
     state->rate[device->electrodes[e].slot] = json_number_at(stored, "voltage_rate") / scale_potential(scales);
-    state->injected[e] = json_number_at(stored, "injected") / scale_charge(scales) * depth_ratio;
+    const double injected =
+        state->lacks_moved_charge
+            ? -json_number_at(last_row, arena_format(arena, "leaked_%s", device->electrodes[e].name))
+            : json_number_at(stored, "injected");
+    state->injected[e] = injected / scale_charge(scales) * depth_ratio;
     state->delivered[e] = json_number_at(stored, "delivered") / scale_charge(scales) * depth_ratio;
   }
   for (const MeanStrain *mean = device->space.mean_strains;
@@ -176,16 +208,15 @@ static void read_extra_slots(const json_t *description, const Device *device, do
 }
 
 static Status read_file(Arena *arena, Arena *scratch, const Device *device, const char *path, State *state,
-                        json_t **record) {
+                        json_t **result) {
   const MeshPart *part = device->part;
   FieldFile *file = NULL;
   const char *text = NULL, *checksum = NULL;
   TRY(field_file_open(scratch, device->comm, path, &file));
   TRY(field_file_read_text(file, "description", &text));
-  json_t *description = json_in_arena(arena, json_loads(text, 0, NULL));
+  json_t *description = *result = json_in_arena(arena, json_loads(text, 0, NULL));
   const double format = json_number_at(description, "format"), nodes = json_number_at(description, "nodes");
-  REQUIRE(format >= 1 && (*record = json_object_get(description, "run")), IO_FAILED, "%s is damaged, or no checkpoint",
-          path);
+  REQUIRE(format >= 1 && json_object_get(description, "run"), IO_FAILED, "%s is damaged, or no checkpoint", path);
   REQUIRE(format <= CHECKPOINT_FORMAT, BAD_INPUT,
           "%s has format %g from Ferrogen %s; this is Ferrogen " FERROGEN_VERSION ", which reads up to format %d", path,
           format, json_text_at(description, "version"), CHECKPOINT_FORMAT);
@@ -194,7 +225,7 @@ static Status read_file(Arena *arena, Arena *scratch, const Device *device, cons
                              json_number_at(description, "depth");
   Status status = field_file_read(file, "coordinates", &part->nodes, 3, (double *)coordinates);
   if (!status) status = read_datasets(file, device, depth_ratio, state);
-  if (!status) status = read_motion(file, json_object_get(description, "motion"), device, state);
+  if (!status) status = read_motion(file, description, device, state);
   // Where the arrays fit, a description that says otherwise is damaged, as the checksum will show.
   REQUIRE(!status || nodes == part->nodes.total, BAD_INPUT, "%s is for a mesh of %g nodes, and this one has %d", path,
           nodes, part->nodes.total);
@@ -209,12 +240,15 @@ static Status read_file(Arena *arena, Arena *scratch, const Device *device, cons
   TRY(parallel_reduce(device->comm, MPI_MAX, &apart, 1));
   REQUIRE(apart <= 1e-9 * mesh_diameter(part->mesh), BAD_INPUT,
           "%s is for another mesh: its nodes lie up to %g m from this one's", path, apart);
-  read_extra_slots(description, device, depth_ratio, state);
+  const json_t *turns = json_object_get(description, "axisymmetric");
+  REQUIRE(!turns || json_is_true(turns) == (device->geometry == AXISYMMETRIC), BAD_INPUT,
+          "%s is for another body: only one of the two cases is axisymmetric", path);
+  read_extra_slots(scratch, description, device, depth_ratio, state);
   return 0;
 }
 
-Status checkpoint_read(Arena *arena, const Device *device, const char *path, State *state, json_t **record) {
-  WITH_SCRATCH(read_file(arena, scratch, device, path, state, record));
+Status checkpoint_read(Arena *arena, const Device *device, const char *path, State *state, json_t **description) {
+  WITH_SCRATCH(read_file(arena, scratch, device, path, state, description));
 }
 
 const char *checkpoint_identity(Arena *arena, MPI_Comm comm, const char *path) {

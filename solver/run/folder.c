@@ -1,6 +1,7 @@
 // A run's folder: whose it is, where to go on from, and its checkpoints.
 #include "solver/run/checkpoint.h"
 #include "solver/run/claim.h"
+#include "solver/run/lineage.h"
 #include "solver/run/run_state.h"
 #include "solver/run/stop.h"
 #include "support/files.h"
@@ -61,26 +62,35 @@ static void reopen_stage(Run *run) {
   position->stage_over = 0;
 }
 
+// Fails with IO_FAILED if the history is damaged, and with BAD_INPUT if the checkpoint is from another case.
+static Status check_belongs(const Run *run, const char *path, const json_t *record) {
+  const char *difference = lineage_find_foreign_case(run->arena, record, run->fingerprint, run->earlier_cases);
+  if (!difference) {
+    double *row = NEW(run->arena, double, run->columns.count);
+    TRY(history_check(in_folder(run, "history.csv"), &run->columns, (long)json_number_at(record, "step") + 1, row));
+    difference = lineage_find_foreign_row(run->arena, record, &run->columns, row);
+  }
+  REQUIRE(!difference, BAD_INPUT, "%s is from another case:%s", path, difference);
+  return 0;
+}
+
 static Status resume(Run *run, bool *resumed) {
   const char **paths = NULL;
   int count = 0;
   TRY_TOGETHER(run->comm, checkpoint_list(run->arena, run->options->folder, &paths, &count));
   for (int k = count - 1; k >= 0 && !*resumed; k--) {
-    json_t *record = NULL;
-    Status status = checkpoint_read(run->arena, run->device, paths[k], &run->state, &record);
-    const long rows = (long)json_number_at(record, "step") + 1;
-    if (!status)
-      status =
-          parallel_agree(run->comm, run->root ? history_check(in_folder(run, "history.csv"), &run->columns, rows) : 0);
+    json_t *description = NULL;
+    Status status = checkpoint_read(run->arena, run->device, paths[k], &run->state, &description);
     if (status && status != IO_FAILED) return status;
-    REQUIRE(!status || k > 0, IO_FAILED,
+    const json_t *record = json_object_get(description, "run");
+    if (!status) status = parallel_agree(run->comm, run->root ? check_belongs(run, paths[k], record) : 0);
+    REQUIRE(!status || k > 0, status,
             "%s, and there is no earlier checkpoint. Add --overwrite to start again, or start a new run from a kept "
             "state with initial.from",
             status_message());
-    if (status)
-      progress_say(&run->progress, "Warning: %s; trying the checkpoint before it.", status_message());
-    else
-      position_from_json(record, &run->position), *resumed = true;
+    if (status) progress_say(&run->progress, "Warning: %s; trying the checkpoint before it.", status_message());
+    *resumed = !status;
+    if (*resumed) position_from_json(record, &run->position);
   }
   if (*resumed) reopen_stage(run);
   if (*resumed) TRY_ON_ROOT(run->comm, drop_later_results(run));
@@ -107,6 +117,7 @@ Status run_open_folder(Run *run, FolderState *state) {
   }
   const json_t *start = json_object_get(json_object_get(summary, "case"), "initial.from");
   if (start) json_object_set_new(run->fingerprint, "initial.from", json_deep_copy(start));
+  run->earlier_cases = lineage_of_folder(run->arena, summary, run->fingerprint);
   if (summary) TRY(resume(run, &resumed));
   if (resumed) { // they still hold for the steps so far
     warnings_repeat(&run->progress, summary);
@@ -125,7 +136,10 @@ static Status write_state(Arena *scratch, Run *run, const char *path) {
   TRY_ON_ROOT(run->comm, history_secure(&run->history));
   run->position.history_length = (double)run->history.length;
   run->position.seconds = run->earlier_seconds + started;
-  TRY(checkpoint_write(run->device, &run->state, position_to_json(scratch, &run->position), path));
+  json_t *record = position_to_json(scratch, &run->position);
+  json_object_set(record, "case", run->fingerprint);
+  if (run->motion) TRY(motion_store_moved_charge(run->motion, &run->state));
+  TRY(checkpoint_write(run->device, &run->state, record, path));
   run->checkpoint_seconds = seconds_running() - started;
   run->position.saving_seconds += run->checkpoint_seconds;
   return 0;

@@ -1,5 +1,6 @@
 #include "solver/analysis/review.h"
 #include "solver/phase_field/petsc_options.h"
+#include "solver/run/carry_over.h"
 #include "solver/run/checkpoint.h"
 #include "solver/run/run_state.h"
 #include "solver/run/start.h"
@@ -17,7 +18,7 @@ static Status poll_stop(void *context, bool *stop) {
   return 0;
 }
 
-static Status fail(Run *run, const Step *step, const StepResult *result) {
+Status run_fail(const Run *run, const Step *step, const StepResult *result) {
   const Stage *stage = step->stage;
   const bool newton = strstr(result->failure, "Newton");
   const char *advice =
@@ -36,18 +37,6 @@ static Status fail(Run *run, const Step *step, const StepResult *result) {
   return SOLVER_FAILED;
 }
 
-// u and φ in equilibrium with the given P, without loads and with every electrode at 0 V.
-static Status equilibrate(Arena *scratch, Run *run, const Step *step, StepResult *result) {
-  const Device *device = run->device;
-  Stepper *stepper = NULL;
-  TRY(stepper_create(scratch, device, step->stage,
-                     ~layout_components(&device->layout, POLARIZATION) & ((1U << device->layout.count) - 1), NULL, NULL,
-                     &stepper));
-  TRY(stepper_solve(stepper, step, &run->state, result, &run->position.counts));
-  if (result->outcome != STEP_SOLVED) return fail(run, step, result);
-  return stepper_accept(stepper, step, &run->state);
-}
-
 static void begin_stage(Run *run) {
   state_begin_stage(run->device, &run->state);
   CircuitState *circuit = &run->state.circuit;
@@ -57,13 +46,12 @@ static void begin_stage(Run *run) {
 }
 
 static Status record_start(Arena *scratch, Run *run) {
-  const Step step = {.stage = &run->device->at_rest};
+  const Step step = {.stage = first_state_stage(run)};
   StepResult result = {0};
   Loads loads = loads_create(scratch, run->device);
-  if (!run->motion && !setting_member(case_group(run->input, "initial"), "from"))
-    TRY(equilibrate(scratch, run, &step, &result));
+  if (!run->motion) TRY(first_state_solve(scratch, run, &step, &result));
   if (!run->motion) TRY(loads_evaluate(run->device, step.stage, &run->state, 0, 0, &loads));
-  start_set_eigenstrains(run->device, run->start_record, loads.conditions);
+  start_set_eigenstrains(run->device, json_object_get(run->start_description, "run"), loads.conditions);
   begin_stage(run);
   TRY(run_record_step(run, &step, &result, &loads));
   cycle_begin(run);
@@ -162,7 +150,7 @@ static Status take_step(Run *run, Stepper *stepper) {
   position->solving_seconds += solved - started;
   if (result.outcome == STEP_INTERRUPTED) return 0;
   const Decision decision = schedule_judge(&position->schedule, run->device, &step, &result);
-  if (decision == GIVE_UP) return fail(run, &step, &result);
+  if (decision == GIVE_UP) return run_fail(run, &step, &result);
   position->rejected_steps += decision == RETRY;
   if (decision == RETRY) return 0;
   if (stepper) TRY(stepper_accept(stepper, &step, &run->state));
@@ -246,7 +234,7 @@ Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions
                position_create(arena),
                .progress = progress_create(parallel_rank(comm) != 0, 0)};
   run->warnings = warnings_create(arena, &run->progress);
-  const Status start_status = start_read(arena, device, &run->state, &run->start_record, run->fingerprint);
+  const Status start_status = start_load(arena, device, &run->state, &run->start_description, run->fingerprint);
   const char **checkpoints = NULL;
   int count = 0;
   if (start_status && (options->overwrite || !setting_member(case_group(input, "initial"), "from") ||
@@ -258,6 +246,8 @@ Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions
   TRY(run_open_folder(run, &folder));
   if (folder == FOLDER_FINISHED) return 0;
   TRY(run_open_outputs(run, folder == FOLDER_RESUMED));
+  if (folder == FOLDER_FRESH && run->start_description)
+    TRY(carry_over(device, run->start_description, &run->warnings, &run->state));
   measurer_begin_stage(run->measurer, &run->state);
   if (input->analysis && folder == FOLDER_FRESH) TRY(motion_charge_electrodes(run->motion, &run->state));
   if (input->analysis) TRY(motion_begin(run->motion, &run->state));

@@ -40,8 +40,9 @@ typedef struct {
   Progress progress;
   Warnings warnings;
   const char *stop_reason;
-  bool has_stepped;     // since this process began
-  json_t *start_record; // the position of the run that this one starts from
+  bool has_stepped;          // since this process began
+  json_t *earlier_cases;     // that the folder has held, as digests
+  json_t *start_description; // of the checkpoint that this run starts from, or NULL
 
   History history;
   Frames frames;
@@ -61,6 +62,15 @@ static inline const Stage *run_stage(const Run *run) { return &run->device->stag
 static inline double run_time(const Run *run) { return run->position.stage_start + run->position.schedule.time; }
 
 double run_share_done(const Run *run);
+
+// Records why a step has failed, and what to try.
+Status run_fail(const Run *run, const Step *step, const StepResult *result);
+
+// first_state.c
+// The stage of the history's first row. A fresh run has every electrode at 0 V. In a continued one, those that the
+// first stage drives keep their voltage, and the others their charge.
+const Stage *first_state_stage(const Run *run);
+Status first_state_solve(Arena *scratch, Run *run, const Step *step, StepResult *result); // for u and φ, or φ alone
 
 // position.c
 Position position_create(Arena *arena);

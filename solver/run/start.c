@@ -1,9 +1,24 @@
 #include "solver/run/start.h"
 
 #include "solver/run/checkpoint.h"
+#include "solver/run/lineage.h"
+#include "support/files.h"
 #include "support/parallel.h"
 
-Status start_read(Arena *arena, const Device *device, State *state, json_t **record, json_t *fingerprint) {
+// Whoever names a run's folder means that run's state.
+static Status refuse_foreign_state(Arena *arena, const char *folder, const char *path, const json_t *description) {
+  json_t *summary = NULL;
+  if (!path_is_folder(folder)) return 0;
+  TRY(json_file_read(arena, path_join(arena, folder, "summary.json"), &summary));
+  const char *difference =
+      lineage_find_foreign_case(arena, json_object_get(description, "run"), json_object_get(summary, "case"),
+                                json_object_get(summary, "earlier_cases"));
+  REQUIRE(!difference, BAD_INPUT, "%s is from another case than its folder:%s\nTo start from it, name the file itself.",
+          path, difference);
+  return 0;
+}
+
+Status start_load(Arena *arena, const Device *device, State *state, json_t **description, json_t *fingerprint) {
   const Setting *initial = case_group(device->input, "initial"), *from = setting_member(initial, "from");
   if (!from) return state_set_initial_polarization(device, state);
   const char *path = NULL;
@@ -11,9 +26,17 @@ Status start_read(Arena *arena, const Device *device, State *state, json_t **rec
   json_object_del(fingerprint, "initial.stage");
   json_object_del(fingerprint, "initial.cycle");
   TRY_TOGETHER(device->comm, checkpoint_find_start(arena, initial, &path));
-  TRY_AT(checkpoint_read(arena, device, path, state, record), from);
+  TRY_AT(checkpoint_read(arena, device, path, state, description), from);
+  TRY_AT(parallel_agree(device->comm, refuse_foreign_state(arena, setting_file_path(from), path, *description)), from);
   if (fingerprint)
     json_object_set_new(fingerprint, "initial.from", json_string(checkpoint_identity(arena, device->comm, path)));
+  return 0;
+}
+
+Status start_read(Arena *arena, const Device *device, State *state, json_t **record, json_t *fingerprint) {
+  json_t *description = NULL;
+  TRY(start_load(arena, device, state, &description, fingerprint));
+  *record = json_object_get(description, "run");
   return 0;
 }
 

@@ -20,14 +20,15 @@ json_t *run_summary(Arena *arena, const Run *run, const char *outcome, const cha
   json_t *timings = json_pack("{sf sf sf sf}", "total", run->earlier_seconds + seconds_running(), "solving",
                               position->solving_seconds, "output", position->output_seconds, "frames_and_checkpoints",
                               position->saving_seconds);
-  return json_in_arena(
-      arena,
-      json_pack("{si ss ss ss* sf sf sf sO sO so so so so sf so sO sO}", "format", SUMMARY_FORMAT, "kind", "run",
-                "outcome", outcome, "message", message, "time", run_time(run), "share_done", run_share_done(run),
-                "return_threshold", setting_number(case_group(run->input, "output"), "return_threshold", 0), "final",
-                position->last_row, "cycles", position->cycles, "stages", describe_stages(run->device), "device",
-                describe_device(run->device), "solver", solver, "timings", timings, "peak_memory", run->peak_memory,
-                "versions", describe_versions(arena), "warnings", run->warnings.texts, "case", run->fingerprint));
+  return json_in_arena(arena,
+                       json_pack("{si ss ss ss* sf sf sf sO sO so so so so sf so sO sO sO}", "format", SUMMARY_FORMAT,
+                                 "kind", "run", "outcome", outcome, "message", message, "time", run_time(run),
+                                 "share_done", run_share_done(run), "return_threshold",
+                                 setting_number(case_group(run->input, "output"), "return_threshold", 0), "final",
+                                 position->last_row, "cycles", position->cycles, "stages", describe_stages(run->device),
+                                 "device", describe_device(run->device), "solver", solver, "timings", timings,
+                                 "peak_memory", run->peak_memory, "versions", describe_versions(arena), "warnings",
+                                 run->warnings.texts, "case", run->fingerprint, "earlier_cases", run->earlier_cases));
 }
 
 static Status write_summary(Arena *scratch, Run *run, const char *outcome, const char *message) {

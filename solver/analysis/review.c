@@ -95,6 +95,8 @@ static Status review_loads(const Device *device, System *system, const Warnings 
   bool locks = false;
   if (analysis == HARMONIC) return review_harmonic(device, system, warnings);
   if (analysis == STATIC) return try_elements(system, 0, (Instant){NULL}, (Instant){device->stages}, warnings, &locks);
+  for (int s = 0; s < device->stage_count && !analysis; s++)
+    TRY(review_inductors(device, &device->stages[s], warnings));
   for (int s = 0; s < device->stage_count && analysis == TRANSIENT; s++)
     TRY(review_stage(device, system, &device->stages[s], warnings, &locks));
   return 0;

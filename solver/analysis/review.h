@@ -35,5 +35,8 @@ Status review_driven_step(System *system, const Stage *stage, const Spectrum *sp
                           bool *warned);
 double review_round_step(double step); // the next round number that is not larger
 
+// inductor_review.c, for the phase field
+Status review_inductors(const Device *device, const Stage *stage, const Warnings *warnings);
+
 // ringing_review.c, with a spectrum per waveform of the stage
 Status review_ringing(System *system, const Stage *stage, const Spectrum *spectra, const Warnings *warnings);

@@ -4,7 +4,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from conftest import ROOT, read_table
+from conftest import EPS0, PLATES, ROOT, read_table
 from devices import BIMORPH, ROD, analysis, near, table
 
 FAULTS = ROOT / "tests" / "cases" / "faults" / "linear"
@@ -234,6 +234,20 @@ def test_the_step_of_a_resonant_circuit(ferrogen):
     cured = ferrogen.run(case, f"analysis.step={advised_step(ferrogen.run(case, to='coarse'))}")
     assert cured["voltage_top"].max() == near(100 * (1 - np.exp(-3)), rel=5e-3)
     assert "ringing of the circuit at about 159" in ferrogen.run(TANK.replace("DRIVE", "1"), to="rings").output
+
+
+def test_the_step_of_a_resonant_circuit_in_the_phase_field(ferrogen):
+    """The plates' 10 ε₀ resonate with the inductor at ω = 1e6/s, with Q = 2."""
+    inductance = 1e-12 / (10 * EPS0)
+    case = f"""{PLATES}
+    circuit = {{ elements = ( {{ name = "V"; type = "voltage_source"; between = ["in", "ground"];
+                                value = "sin(1e6 * t)"; }},
+      {{ name = "R"; type = "resistor"; between = ["in", "coil"]; value = {5e5 * inductance}; }},
+      {{ name = "L"; type = "inductor"; between = ["coil", "top"]; value = {inductance}; }} ); }};
+    stages = ( {{ duration = "30 us"; step = "0.2 us"; }} );"""
+    step = re.search(r'take step = "(.*?)"', the_warning(ferrogen.run(case, to="coarse")))[1]
+    cured = ferrogen.run(case, f"stages.1.step={step}")
+    assert cured.summary["warnings"] == [] and cured["voltage_top"].max() == near(2, rel=0.015)
 
 
 def test_the_step_of_a_free_vibration(ferrogen):

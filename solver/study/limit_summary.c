@@ -1,6 +1,7 @@
 // What a limit search has found: as JSON, as a table, and in words.
 #include "solver/input/units.h"
 #include "solver/run/stop.h"
+#include "solver/run/warnings.h"
 #include "solver/study/limit.h"
 #include "solver/study/verdicts.h"
 #include "support/files.h"
@@ -120,6 +121,15 @@ static json_t *describe_limit(Arena *arena, const Search *search, const Survey *
                    bracketed ? *working == below ? "above" : "below" : NULL, "statement", statement);
 }
 
+// The trials differ in one load, so the first that has any warnings speaks for all.
+static json_t *collect_warnings(const Search *search) {
+  for (int k = 0; k < search->trial_count; k++) {
+    const json_t *warnings = json_object_get(search->trials[k]->job->summary, "warnings");
+    if (json_array_size(warnings)) return json_deep_copy(warnings);
+  }
+  return json_array();
+}
+
 json_t *search_summary(Arena *arena, Search *search, const char *outcome) {
   if (search->trial_count) qsort(search->trials, (size_t)search->trial_count, sizeof(Trial *), compare_trials);
   json_t *trials = json_array();
@@ -134,12 +144,13 @@ json_t *search_summary(Arena *arena, Search *search, const char *outcome) {
                                                                  : setting_text(output, "return_measure");
   return json_in_arena(
       arena,
-      json_pack("{si ss ss sf ss so so ss sf sb si so s{sf} s{ss}}", "format", SUMMARY_FORMAT, "kind", "limit",
+      json_pack("{si ss ss sf ss so so ss sf sb si so so s{sf} s{ss}}", "format", SUMMARY_FORMAT, "kind", "limit",
                 "outcome", outcome, "share_done", search->share_done, "parameter", search->variable.name, "limit",
                 limit, "notes", collect_notes(arena, search, &found, working), "measure", measure, "threshold",
                 setting_number(search->group, "threshold", setting_number(output, "return_threshold", 0)),
                 "logarithmic", search->range.logarithmic, "shared_stages", search->shared_stages, "trials", trials,
-                "timings", "total", seconds_running(), "versions", "ferrogen", FERROGEN_VERSION));
+                "warnings", collect_warnings(search), "timings", "total", seconds_running(), "versions", "ferrogen",
+                FERROGEN_VERSION));
 }
 
 Status search_write_table(Arena *arena, const json_t *summary, const char *folder) {
@@ -182,6 +193,7 @@ static void print_result(Progress *progress, const json_t *result) {
 
 void search_print(Progress *progress, const json_t *summary) {
   const json_t *refined = json_object_get(summary, "refined");
+  warnings_repeat(progress, summary);
   print_result(progress, summary);
   if (!refined) return;
   progress_say(progress, "With mesh and steps %g times finer:", json_number_at(refined, "factor"));

@@ -107,6 +107,18 @@ def test_a_coupling_out_of_the_plane(ferrogen):
     assert within.summary["warnings"] == []
 
 
+def test_a_uniaxial_ferroelectric_out_of_the_plane_in_a_limit_search(ferrogen):
+    case = """
+    parameters = { U = "0.1 V"; };
+    mesh = { shape = "box"; size = ("2 nm", "2 nm"); elements = [1, 1]; };
+    regions = { film = { material = "Hf0.5Zr0.5O2-FerroX"; orientation = (0, "20 deg", 0); }; };
+    electrodes = [ "bottom", "top" ];
+    initial = { polarization = (0, 0.1); };
+    stages = ( { period = 1; cycles = 2; step = 0.25; voltage = { top = "U * triangle(t)"; }; } );
+    limit = { parameter = "U"; range = ("1 mV", "2 mV"); scan = 2; };"""
+    assert "turns its polar axis 20 degrees out of the plane" in the_warning(ferrogen.study("limit", case))
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_linear_elements_in_bending(ferrogen, ranks):
     locked = the_warning(ferrogen.run(FAULTS / "locking.cfg", ranks=ranks))

@@ -134,6 +134,24 @@ static void drop_empty_regions(Arena *scratch, Mesh *mesh) {
   for (int c = 0; c < mesh->cell_count; c++) mesh->cells[c].region = number[mesh->cells[c].region];
 }
 
+// Groups of one name are one boundary, which is added. Each of them still goes by its number.
+static void join_namesakes(Mesh *mesh) {
+  const int count = mesh->boundary_count;
+  for (int first = 0; first < count; first++) {
+    const char *name = mesh->boundaries[first].name;
+    int namesakes = 0;
+    for (int b = first; b < count; b++) namesakes += !strcmp(mesh->boundaries[b].name, name);
+    if (namesakes < 2) continue;
+    const int joined = mesh_add_boundary(mesh, name, 0);
+    for (Boundary *group = mesh->boundaries + first; group < mesh->boundaries + count; group++) {
+      if (strcmp(group->name, name) != 0) continue;
+      for (int f = 0; f < group->facet_count; f++)
+        mesh_add_facet(mesh, joined, group->facets[f].element, group->facets[f].nodes);
+      group->name = arena_format(mesh->arena, "%d", group->tag);
+    }
+  }
+}
+
 static Status place_nodes(const GmshFile *file, double unit, Mesh *mesh) {
   double reach = 0;
   for (int n = 0; n < file->node_count; n++) {
@@ -192,6 +210,7 @@ Status gmsh_build(Arena *arena, Arena *scratch, GmshFile *file, double unit, Mes
   drop_empty_regions(scratch, mesh);
   mesh_warn_of_loose_boundaries(mesh, &(MeshOrigin){file->path, unit});
   mesh_drop_unused_nodes(mesh);
+  join_namesakes(mesh);
   mesh_add_box_sides(mesh);
   return 0;
 }

@@ -56,6 +56,7 @@ static Status read_gmsh(Arena *arena, Arena *scratch, const char *path, double u
   size_t length = 0;
   GmshFile file;
   TRY(file_read(scratch, path, max_mesh_bytes, &bytes, &length));
+  REQUIRE(length, BAD_INPUT, "%s is empty", path);
   const Status status = parse_saved(scratch, path, bytes, length, 0, &file);
   if (status && !file.has_format) TRY(foreign_refuse(scratch, path, bytes, length));
   TRY(status);

@@ -29,7 +29,7 @@ def test_a_file_in_the_manner_of_neper_is_read(ferrogen, line_end, ranks):
     """Its names come last and have no quotation marks, between sections of its own."""
     gmsh(ferrogen, BLOCK, 3, "-format", "msh22")
     text = (ferrogen.folder / "shape.msh").read_text()
-    names = text[text.index("$PhysicalNames") : text.index("$Nodes")]
+    names = text.split("$EndMeshFormat\n")[1].split("$Nodes")[0]
     text = text.replace(names, "$MeshVersion\n2.2.3\n$EndMeshVersion\n") + "$NSets\n1\nx0\n1\n1\n$EndNSets\n"
     (ferrogen.folder / "shape.msh").write_bytes((text + names.replace('"', "")).replace("\n", line_end).encode())
     assert_capacitor(ferrogen, "shape.msh", ranks=ranks)
@@ -40,6 +40,15 @@ def test_half_a_quotation_is_refused(ferrogen, name, cause):
     gmsh(ferrogen, BLOCK, 3)
     ferrogen.case((ferrogen.folder / "shape.msh").read_text().replace('"z1"', name), "bad.msh")
     assert f"bad.msh:6: the name lacks its {cause}" in ferrogen.run(CASE % ("bad.msh", 1, 2), status=2).output
+
+
+def test_groups_of_one_name_are_one_boundary(ferrogen):
+    halves = """SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 2, 1}; Box(2) = {1, 0, 0, 2, 2, 1}; Coherence;
+    Physical Volume("my film") = {1, 2}; Physical Surface("z1") = Surface In BoundingBox{-1, -1, 0.9, 1.1, 3, 2};
+    Physical Surface("rest") = Surface In BoundingBox{0.9, -1, 0.9, 4, 3, 2}; Mesh.MeshSizeMin = 1;\n"""
+    gmsh(ferrogen, halves, 3)
+    ferrogen.case((ferrogen.folder / "shape.msh").read_text().replace("rest", "z1"), "shape.msh")
+    assert_capacitor(ferrogen, "shape.msh")
 
 
 def shell(ferrogen, command):

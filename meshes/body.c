@@ -33,13 +33,15 @@ static const char *point_text(Arena *arena, const Mesh *mesh, const MeshOrigin *
 }
 
 static int region_of(const Skin *skin, const Flaw *flaw, bool later) {
-  const int first = skin->mesh->cells[flaw->cells[0]].region, second = skin->mesh->cells[flaw->cells[1]].region;
+  const int first = skin->mesh->cells[flaw->cells[0]].region;
+  const int second = skin->mesh->cells[flaw->cells[1]].region;
   return (first > second) == later ? first : second;
 }
 
 static const char *cells_text(const Skin *skin, const Flaw *flaw) {
   const char *const *names = skin->mesh->region_names;
-  const int first = region_of(skin, flaw, false), second = region_of(skin, flaw, true);
+  const int first = region_of(skin, flaw, false);
+  const int second = region_of(skin, flaw, true);
   if (first != second) return arena_format(skin->arena, "cells of \"%s\" and \"%s\"", names[first], names[second]);
   return skin->mesh->region_tags[first] ? arena_format(skin->arena, "cells of \"%s\"", names[first]) : "cells";
 }
@@ -118,7 +120,8 @@ static Status check_body(Arena *scratch, Mesh *mesh, const MeshOrigin *origin) {
   if (skin_find(scratch, mesh, &skin) || skin_find_overlap(&skin)) return refuse_overlap(&skin, origin);
   if (origin->allow_unglued) return 0;
   skin_find_seams(&skin);
-  SeamList refused[UNGLUED + 1] = {0}, cracks = {0};
+  SeamList refused[UNGLUED + 1] = {0};
+  SeamList cracks = {0};
   for (const Flaw *flaw = skin.flaws; flaw < skin.flaws + skin.flaw_count; flaw++)
     add_to_seam(&skin, flaw, may_be_crack(&skin, flaw) ? &cracks : &refused[flaw->kind]);
   for (FlawKind kind = UNLIKE_FACES; kind <= UNGLUED; kind++)

@@ -99,7 +99,8 @@ int box_tree_find(const BoxTree *tree, const Bounds *wanted, int *found) {
   int count = 0;
   for (int b = 0; b < tree->branch_count;) {
     const Branch *branch = &tree->branches[b];
-    const bool meets = bounds_meet(&branch->bounds, wanted), is_leaf = branch->next == b + 1;
+    const bool meets = bounds_meet(&branch->bounds, wanted);
+    const bool is_leaf = branch->next == b + 1;
     for (int k = branch->first; k < branch->end && meets && is_leaf; k++)
       if (bounds_meet(&tree->boxes[tree->order[k]], wanted)) found[count++] = tree->order[k];
     b = meets ? b + 1 : branch->next;

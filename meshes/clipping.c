@@ -39,7 +39,8 @@ static Outline cut_outline(const Outline *outline, const double values[3]) {
         values[0] + (values[1] - values[0]) * outline->vertex[k][0] + (values[2] - values[0]) * outline->vertex[k][1];
   for (int k = 0; k < outline->count && kept.count + 2 <= MAX_VERTICES; k++) {
     const int next = (k + 1) % outline->count;
-    const double *from = outline->vertex[k], *to = outline->vertex[next];
+    const double *from = outline->vertex[k];
+    const double *to = outline->vertex[next];
     if (height[k] > 0) memcpy(kept.vertex[kept.count++], from, sizeof *kept.vertex);
     if ((height[k] > 0) == (height[next] > 0)) continue;
     for (int i = 0; i < 2; i++)
@@ -55,7 +56,8 @@ static double measure_outline(const Outline *outline, double centroid[2]) {
   double area = 0;
   centroid[0] = centroid[1] = 0;
   for (int k = 1; k + 1 < outline->count; k++) {
-    const double *p = outline->vertex[k], *q = outline->vertex[k + 1];
+    const double *p = outline->vertex[k];
+    const double *q = outline->vertex[k + 1];
     const double own = fabs((p[0] - hub[0]) * (q[1] - hub[1]) - (p[1] - hub[1]) * (q[0] - hub[0])) / 2;
     area += own;
     for (int i = 0; i < 2; i++) centroid[i] += own * (hub[i] + p[i] + q[i]) / 3;

@@ -77,7 +77,8 @@ static bool is_serendipity(ElementKind kind) {
 
 // Returns how many points a list on the lattice has.
 static int read_lattice(int dimension, const char *lattice, double (*points)[3]) {
-  const int stride = dimension + 1, count = ((int)strlen(lattice) + 1) / stride;
+  const int stride = dimension + 1;
+  const int count = ((int)strlen(lattice) + 1) / stride;
   for (int a = 0; a < count; a++)
     for (int i = 0; i < dimension; i++) points[a][i] = (lattice[a * stride + i] - '0') / 2.0;
   return count;
@@ -186,7 +187,8 @@ static ElementKind facet_kind(const Element *element, int corner_count) {
 }
 
 static ElementFacet describe_facet(const Element *element, const char *lattice) {
-  double corners[4][3] = {{0}}, axes[2][3] = {{0}, {0, 0, 1}};
+  double corners[4][3] = {{0}};
+  double axes[2][3] = {{0}, {0, 0, 1}};
   ElementFacet facet = {facet_kind(element, read_lattice(element->dimension, lattice, corners))};
   const Element *own = element_of_kind(facet.kind);
   for (int k = 0; k < own->dimension; k++) vector_subtract(corners[1 + k], corners[0], axes[k]);

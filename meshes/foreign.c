@@ -96,7 +96,8 @@ static bool has_stl_length(const char *bytes, size_t length) {
 }
 
 static bool has_mark(const Format *format, const char *bytes, size_t length) {
-  const char *const end = bytes + (length < HEAD_BYTES ? length : HEAD_BYTES), *mark = format->mark;
+  const char *const end = bytes + (length < HEAD_BYTES ? length : HEAD_BYTES);
+  const char *mark = format->mark;
   const char *start = starts_with(bytes, end, "\xef\xbb\xbf", false) ? bytes + 3 : bytes; // a byte-order mark
   while (start < end && isspace((unsigned char)*start)) start++;
   switch (format->place) {
@@ -122,7 +123,9 @@ static const char *converted(Arena *arena, const char *path) { return renamed(ar
 
 // Gmsh goes by a file's ending, so one with another ending is copied first.
 static const char *gmsh_command(Arena *arena, const char *path, const char *ending, const char *options) {
-  const char *given = text_shell_word(arena, path), *input = renamed(arena, path, ending), *copy = "";
+  const char *given = text_shell_word(arena, path);
+  const char *input = renamed(arena, path, ending);
+  const char *copy = "";
   if (strcmp(given, input) != 0) {
     input = renamed(arena, path, arena_format(arena, "-copy%s", ending));
     copy = arena_format(arena, "cp %s %s && ", given, input);
@@ -136,7 +139,9 @@ const char *foreign_resave_command(Arena *arena, const char *path) {
 
 static const char *advice(Arena *arena, const Format *format, const char *path) {
   static const char convert[] = "Convert it, and then check that its regions and boundaries have come through";
-  const char *input = text_shell_word(arena, path), *output = converted(arena, path), *word = format->word;
+  const char *input = text_shell_word(arena, path);
+  const char *output = converted(arena, path);
+  const char *word = format->word;
   const char *script = renamed(arena, path, "-filling.geo");
   switch (format->cure) {
   case GMSH_SAVES: return arena_format(arena, "%s:\n  %s", convert, gmsh_command(arena, path, word, "-save"));

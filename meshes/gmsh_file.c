@@ -144,7 +144,8 @@ static Status read_name(Reader *reader, char **name) {
   const size_t line = reader->line;
   skip_space(reader);
   const int opening = quote_length(reader->at);
-  const char *start = reader->at + opening, *end = start;
+  const char *start = reader->at + opening;
+  const char *end = start;
   if (opening) { // within plain marks, a typographic one is a part of the name
     while (*end && *end != '\n' && *end != '"' && (opening == 1 || !quote_length(end))) end++;
     REQUIRE_READ(quote_length(end), reader, "%s", "the name lacks its closing quotation mark; is the file truncated?");

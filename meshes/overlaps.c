@@ -135,7 +135,8 @@ static void try_simplex(Search *search, const Host *host, const SkinFacet *facet
   const Mesh *mesh = search->skin->mesh;
   const Cell *own = &mesh->cells[facet->facet.region];
   const int corner_count = element_of_corners(own->element)->node_count;
-  const double inwards = 2 * least_overlap, well_inside = -1e-7;
+  const double inwards = 2 * least_overlap;
+  const double well_inside = -1e-7;
   const double *corners[4];
   double centre[3] = {0}, drawn[3][3];
   for (int a = 0; a < corner_count; a++)

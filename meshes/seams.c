@@ -75,13 +75,14 @@ static void note_opposite(const SkinFacet *facet, const SkinFacet *other, bool t
 }
 
 static void try_pair(const Skin *skin, int lower_number, int upper_number, Opposite *opposites) {
-  const SkinFacet *lower = &skin->facets[lower_number], *upper = &skin->facets[upper_number];
+  const SkinFacet *lower = &skin->facets[lower_number];
+  const SkinFacet *upper = &skin->facets[upper_number];
   const double cosine = vector_dot(lower->normal, upper->normal);
   if (cosine > 0 || lower->facet.region == upper->facet.region) return;
   if (lower->facet.element != upper->facet.element && __builtin_popcount(common_corners(upper, lower)) >= 3 &&
       __builtin_popcount(common_corners(lower, upper)) >= 3)
     opposites[lower_number].unlike = upper;
-  double point[3], way[3];
+  double point[3] = {0}, way[3];
   if (cosine > facing || !find_cover(skin, lower, upper, point)) return;
   vector_subtract(point, lower->centre, way);
   const double height = vector_dot(way, lower->normal);

@@ -30,10 +30,12 @@ static Entry *find_entry(const FacetTable *table, uint64_t label) {
 // turn opposite ways. Returns 0 for a facet that has collapsed to a line or a point.
 static char find_turning(const Cell *facet, bool faces_out) {
   const int corners = element_of_corners(facet->element)->node_count;
-  int ring[4] = {0}, count = 0, least = 0;
+  int ring[4] = {0};
+  int count = 0;
+  int least = 0;
   for (int a = 0; a < corners; a++)
     if (facet->nodes[a] != facet->nodes[(a + 1) % corners]) ring[count++] = facet->nodes[a];
-  if (count <= facet->element->dimension) return 0;
+  if (count < (corners == 2 ? 2 : 3)) return 0;
   for (int k = 1; k < count; k++)
     if (ring[k] < ring[least]) least = k;
   const bool rises = count == 2 ? least == 0 : ring[(least + 1) % count] < ring[(least + count - 1) % count];
@@ -54,7 +56,8 @@ static bool pair_facets(Skin *skin, FacetTable *table) {
   int nodes[MAX_FACET_NODES];
   for (int c = 0; c < mesh->cell_count; c++)
     for (int f = 0; f < mesh->cells[c].element->facet_count; f++) {
-      const Cell *cell = &mesh->cells[c], facet = {element_facet(cell->element, f, cell->nodes, nodes), nodes};
+      const Cell *cell = &mesh->cells[c];
+      const Cell facet = {element_facet(cell->element, f, cell->nodes, nodes), nodes};
       const char turning = find_turning(&facet, cell->element->facets[f].faces_out);
       if (!turning) continue;
       const uint64_t label = mesh_facet_label(&facet);
@@ -111,7 +114,8 @@ static void add_facet(Skin *skin, const Entry *entry) {
 }
 
 static int compare_entries(const void *first, const void *second) {
-  const Entry *a = first, *b = second;
+  const Entry *a = first;
+  const Entry *b = second;
   return a->cell != b->cell ? a->cell - b->cell : a->side - b->side;
 }
 

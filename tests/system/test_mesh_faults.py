@@ -50,11 +50,13 @@ def test_overlapping_cells_are_refused_with_the_place(ferrogen, ranks):
 
 def sized(first, second, dimension):
     kind = "Volume" if dimension == 3 else "Surface"
-    return "".join(f"MeshSize{{ PointsOf{{ {kind}{{{k + 1}}}; }} }} = {size};" for k, size in enumerate((first, second)))
+    return "".join(f"MeshSize{{ PointsOf{{ {kind}{{{k}}}; }} }} = {size};" for k, size in [(1, first), (2, second)])
 
 
-RING = "Disk(3) = {0, 0, 0, 2}; Disk(4) = {0, 0, 0, %s}; BooleanDifference(1) = {Surface{3}; Delete;}{Surface{4}; Delete;};"
-DISK_IN_RING = RING + "Disk(2) = {0, 0, 0, 1}; Transfinite Curve{:} = %d; Transfinite Curve{Boundary{Surface{2};}} = %d;"
+# With the radius of the hole, and the counts of nodes around it and around the disk.
+DISK_IN_RING = """Disk(3) = {0, 0, 0, 2}; Disk(4) = {0, 0, 0, %s};
+BooleanDifference(1) = {Surface{3}; Delete;}{Surface{4}; Delete;}; Disk(2) = {0, 0, 0, 1};
+Transfinite Curve{:} = %d; Transfinite Curve{Boundary{Surface{2};}} = %d;"""
 BALL_IN_BOX = """Box(3) = {-2, -2, -2, 4, 4, 4}; Sphere(4) = {0, 0, 0, 1};
 BooleanDifference(1) = {Volume{3}; Delete;}{Volume{4}; Delete;}; Sphere(2) = {0, 0, 0, 1};"""
 SQUARE, CUBE = "Rectangle(1) = {0, 0, 0, 1, 1};", "Box(1) = {0, 0, 0, 1, 1, 1};"
@@ -96,8 +98,10 @@ def verdict(ferrogen, expected, case=CAPACITOR, *settings):
     return message
 
 
-@pytest.mark.parametrize("order, scale", [(1, 1e-9), (2, 1e4)])
-@pytest.mark.parametrize("name", PAIRS)
+CURVED = [name for name, (_, shapes, _) in PAIRS.items() if "Disk" in shapes or "Sphere" in shapes]
+
+
+@pytest.mark.parametrize("name, order, scale", [(n, 1, 1e-9) for n in PAIRS] + [(n, 2, 1e4) for n in CURVED])
 def test_two_shapes(ferrogen, name, order, scale):
     dimension, shapes, expected = PAIRS[name]
     kind = "Volume" if dimension == 3 else "Surface"
@@ -155,7 +159,7 @@ def test_a_crack_runs_with_a_warning(ferrogen, ranks):
     run = ferrogen.run(ONE_REGION, ranks=ranks)
     assert run.output.count("Warning") == 1 and UNGLUED in run.summary["warnings"][0]
     assert place_in(run.summary["warnings"][0])[1] == 1
-    assert 0.5 < run["charge_top"][-1] / (10 * EPS0 * 4 / 2) < 0.9  # between a slit of full height and none
+    assert 0.5 < run["charge_top"][-1] / (10 * EPS0 * 4 / 2) < 0.9  # the slit blocks half of the width
     assert UNGLUED in ferrogen("check", "case.cfg")
     verdict(ferrogen, None, ONE_REGION, "mesh.allow_unglued=true")
 

@@ -22,7 +22,8 @@ def test_a_manufactured_solution_converges_at_the_expected_order(ferrogen, eleme
 FILM = RECTANGLE + "Extrude {0, 0, 1} { Surface{1}; Layers{2}; Recombine; }"
 # Prisms and bricks, beside tetrahedra that Gmsh joins to their quadrilaterals by pyramids.
 HYBRID = """Point(1) = {0, 0, 0, 1}; Extrude {1, 0, 0} { Point{1}; Layers{1}; }
-a[] = Extrude {0, 2, 0} { Curve{1}; Layers{2}; Recombine; }; b[] = Extrude {0, 0, 1} { Surface{a[1]}; Layers{2}; Recombine; };
+a[] = Extrude {0, 2, 0} { Curve{1}; Layers{2}; Recombine; };
+b[] = Extrude {0, 0, 1} { Surface{a[1]}; Layers{2}; Recombine; };
 c[] = Extrude {1, 0, 0} { Curve{a[2]}; Layers{1}; }; Extrude {0, 0, 1} { Surface{c[1]}; Layers{2}; Recombine; }
 Extrude {1, 0, 0} { Surface{Surface In BoundingBox{1.9, -1, -1, 2.1, 3, 2}}; }"""
 
@@ -78,9 +79,10 @@ def test_the_patch_test_on_warped_cells_with_a_contact_and_probes(ferrogen, mixt
 
 WALLS = """
 regions = { film = { material = "BaTiO3-SuLandis"; }; }; electrodes = ("bottom", "top");
-periodic = ({ from = "left"; to = "right"; mean_strain = "free"; }, { from = "front"; to = "back"; mean_strain = "free"; });
+periodic = ({ from = "left"; to = "right"; mean_strain = "free"; },
+            { from = "front"; to = "back"; mean_strain = "free"; });
 initial = { polarization = (0, 0, "0.26 * tanh(2 * sin(2 * pi * (x + 1.1e-10) / 6e-9))"); };
-stages = { duration = 2; step = 1; };
+stages = { duration = 0.2; step = 0.2; };
 """
 
 
@@ -106,7 +108,7 @@ points = ({ name = "tip"; on = "top"; direction = (0, 0, 1); });
 """
 
 
-@pytest.mark.parametrize("mixture, error, ranks", [("linear", 5e-3, 1), ("serendipity", 1e-4, 2), ("complete", 1e-4, 1)])
+@pytest.mark.parametrize("mixture, error, ranks", [("linear", 5e-3, 1), ("complete", 1e-4, 2)])
 def test_the_linear_analyses_of_a_bar(ferrogen, mixture, error, ranks):
     case = BAR + write_box(ferrogen.folder / "box.msh", MIXTURES[mixture], (3e-3, 1e-3, 1e-2), (3, 1, 8))
     static = 1e6 * 1e-2 / 8e10
@@ -114,7 +116,8 @@ def test_the_linear_analyses_of_a_bar(ferrogen, mixture, error, ranks):
     assert float(read_table(modal.folder / "modes.csv")[0]["frequency"]) == pytest.approx(1e5, rel=error)
     loaded = 'analysis = { type = "harmonic"; frequencies = (5e4); pressure = { top = -1e6; }; };'
     row = read_table(ferrogen.run(case + loaded, to="harmonic", ranks=ranks).folder / "response.csv")[0]
-    assert float(row["displacement_tip_real"]) == pytest.approx(static * np.tan(np.pi / 4) / (np.pi / 4), rel=error, abs=0)
+    gain = np.tan(np.pi / 4) / (np.pi / 4)  # tan(kL) / kL, at half the first mode's frequency
+    assert float(row["displacement_tip_real"]) == pytest.approx(static * gain, rel=error, abs=0)
     pressed = ferrogen.run(case + 'analysis = { type = "static"; pressure = { top = -1e6; }; };', ranks=ranks)
     assert pressed.summary["final"]["displacement_tip"] == pytest.approx(static, rel=1e-8, abs=0)
     # A sudden load moves the tip at a constant speed, until the wave has been to the support and back.

@@ -63,7 +63,8 @@ static void shape_functions_interpolate_polynomials_of_their_order(void **state)
 static void assert_trace(const Element *element, const ElementFacet *facet) {
   const Element *own = element_of_kind(facet->kind);
   for (int q = 0; q < own->point_count; q++) {
-    double at[3] = {0}, expected[MAX_NODES] = {0};
+    double at[3] = {0};
+    double expected[MAX_NODES] = {0};
     for (int a = 0; a < own->node_count; a++) {
       expected[facet->node[a]] = own->shape[q][0][a];
       for (int i = 0; i < 3; i++) at[i] += own->shape[q][0][a] * element->node[facet->node[a]][i];
@@ -85,9 +86,10 @@ static void on_a_facet_the_shape_functions_are_the_facets_own(void **state) {
 static void simplices_fill_the_cell(void **state) {
   (void)state;
   for (ElementKind kind = TRIANGLE_3; kind < ELEMENT_KIND_COUNT; kind++) {
-    const Element *element = element_of_kind(kind),
-                  *simplex = element_of_kind(element->dimension == 2 ? TRIANGLE_3 : TETRAHEDRON_4);
-    double volume = 0, moment[3] = {0};
+    const Element *element = element_of_kind(kind);
+    const Element *simplex = element_of_kind(element->dimension == 2 ? TRIANGLE_3 : TETRAHEDRON_4);
+    double volume = 0;
+    double moment[3] = {0};
     for (int s = 0; s < element->simplex_count; s++) {
       ShapeValues shape;
       element_shape(simplex, simplex->centre, shape);

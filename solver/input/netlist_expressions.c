@@ -147,6 +147,10 @@ static Status read_name(Parser *parser, const char *name, const char **value) {
     if (definition && definition != parser->defining) return read_local(parser, owner, definition, value);
   }
   *value = netlist_parameter_name(netlist, name);
+  const Card *card = parser->card;
+  const bool is_waveform = strchr("VvIi", *card->words[0]) && card->count == 4 + card_word_is(card, 3, "dc");
+  REQUIRE_SYNTAX(!is_waveform || strcmp(name, "t") != 0 || !*value || strcmp(*value, "T") != 0, parser, "%s",
+                 "t may be the time or the parameter T; write \"time\" or \"T\"");
   if (*value) return 0;
   *value = !strcasecmp(name, "time") ? "t" : !strcasecmp(name, "pi") ? "pi" : name; // the case refuses what it lacks
   return 0;

@@ -119,8 +119,8 @@ static Status open_block(Arena *arena, const Card *card, Block **block) {
   Block *inner = NEW(arena, Block, 1);
   *inner = (Block){card, card_count_plain_words(card) - 2, *block};
   REQUIRE_CARD(inner->port_count >= 0, card, "%s", ".subckt lacks a name");
-  int depth = 0;
-  for (const Block *outer = *block; outer; outer = outer->outer) depth++;
+  int depth = 1;
+  for (const Block *outer = (*block)->outer; outer; outer = outer->outer) depth++;
   REQUIRE_CARD(depth <= MAX_NESTING, card, "subcircuits are nested more than %d deep", MAX_NESTING);
   APPEND(arena, (*block)->inner, (*block)->inner_count, inner);
   *block = inner;

@@ -210,6 +210,9 @@ static bool settle(Network *network, const LinearDevice *device, int first) {
     for (int c = first; c < count; c++) straight &= fabs(network->change[c]) <= STRAIGHT_VOLTAGE;
     quiet = within_noise || still || straight ? quiet + 1 : 0;
     if ((still && within_noise) || quiet > 3) return true;
+    // A change that a voltage cannot take would only bring the rounding of its stiff branches into the line search.
+    for (int c = first; c < count && !straight; c++)
+      if (fabs(network->change[c]) <= 8 * DBL_EPSILON * size) network->change[c] = 0;
     const double length = straight ? 1 : search_line(network, device);
     for (int c = first; c < count; c++) network->roots[c] += length * network->change[c];
   }

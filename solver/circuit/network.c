@@ -241,6 +241,17 @@ double network_stiffness(const Network *network, int cluster, int other) {
 
 bool network_solve(Network *network, const LinearDevice *device) { return settle(network, device, 1); }
 
+const Branch *network_move_switches(const Network *network, CircuitState *before) {
+  const Circuit *circuit = network->circuit;
+  const Branch *moved = NULL;
+  for (int n = 0; n < circuit->node_count; n++) before->voltages[n] = network_voltage(network, n);
+  for (int b = 0; b < circuit->branch_count; b++) {
+    before->branches[b].closed = network->start[b].closed;
+    if (is_closed(network, b) != network->start[b].closed) moved = &circuit->branches[b];
+  }
+  return moved;
+}
+
 static double rate_change(const Network *network, int node) {
   const CircuitState *before = network->before;
   return network_voltage(network, node) - before->voltages[node] - network->step.duration * before->rates[node];

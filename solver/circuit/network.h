@@ -54,6 +54,10 @@ double network_stiffness(const Network *network, int cluster, int other); // ∂
 // Solves for all nodes.
 bool network_solve(Network *network, const LinearDevice *device);
 
+// For a steady state, which no switch may follow late: sets the controlled switches of `before` by the voltages just
+// found. Returns one that has moved, so that the step must be taken again, or NULL.
+const Branch *network_move_switches(const Network *network, CircuitState *before);
+
 // The step's local error as a share of the peak voltage or current. `factor` turns the change of a rate into an error.
 double network_error(const Network *network, double factor, bool with_electrodes);
 

@@ -104,3 +104,15 @@ Status terminals_solve(Terminals *terminals) {
   }
   return check_outputs(terminals);
 }
+
+Status terminals_solve_at_rest(Terminals *terminals, CircuitState *state, double duration, const double *imposed) {
+  enum { MOST_ROUNDS = 20 };
+  const Branch *moved = NULL;
+  for (int round = 0; round < MOST_ROUNDS; round++) {
+    TRY(network_begin_step(terminals->network, terminals->stage->wiring, state, 0, duration, 1, imposed));
+    TRY(terminals_solve(terminals));
+    moved = network_move_switches(terminals->network, state);
+    if (!moved) return 0;
+  }
+  FAIL_AT(moved->source, "the switch \"%s\" never comes to rest, so the circuit needs a transient", moved->name);
+}

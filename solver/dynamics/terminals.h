@@ -23,3 +23,6 @@ Terminals terminals_create(Arena *arena, const Device *device);
 
 // Takes the forces from the inputs, and sets the other inputs and all outputs.
 Status terminals_solve(Terminals *terminals);
+
+// The same at rest, where the circuit takes one step of `duration` from `state`, again until no switch moves.
+Status terminals_solve_at_rest(Terminals *terminals, CircuitState *state, double duration, const double *imposed);

@@ -71,11 +71,15 @@ static Status read_transient(Instance *instance, const Card *card) {
   return card_value(instance, card, 2, NOT_A_CURRENT, &netlist->stop_time);
 }
 
+bool netlist_is_for_transient(const Netlist *netlist) {
+  const char *analysis = setting_text(setting_member(netlist->root, "analysis"), "type");
+  return !analysis || !strcasecmp(analysis, "transient");
+}
+
 // .ic V(node)=value ... It concerns only the analyses in time.
 static Status read_initial_voltages(Instance *instance, const Card *card) {
   Setting *circuit = instance->netlist->circuit;
-  const char *analysis = setting_text(setting_member(instance->netlist->root, "analysis"), "type");
-  if (analysis && strcasecmp(analysis, "transient") != 0) return 0;
+  if (!netlist_is_for_transient(instance->netlist)) return 0;
   for (int at = 1; at < card->count; at += 3) {
     const char *value = NULL;
     REQUIRE_CARD(card_word_is(card, at, "v") && at + 2 < card->count, card,

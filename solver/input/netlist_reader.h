@@ -147,6 +147,7 @@ void element_set(Setting *element, const char *key, const char *value); // unles
 
 // netlist_commands.c
 Status netlist_read_commands(Instance *instance);
+bool netlist_is_for_transient(const Netlist *netlist);                           // or for the phase field
 void netlist_remark(const Netlist *netlist, const Card *card, const char *text); // a warning of every run
 
 // netlist_elements.c, netlist_diodes.c and netlist_sources.c

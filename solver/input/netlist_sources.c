@@ -77,6 +77,7 @@ static Status pulse(const Arguments *a, const char **wave) {
 static Status frequency(const Arguments *given, int index, const char **value) {
   const char *stop = given->instance->netlist->stop_time;
   *value = unless_zero(given, index, "frequency", stop ? value_over(given->card->arena, NULL, stop) : NULL);
+  if (!*value && !netlist_is_for_transient(given->instance->netlist)) *value = "(0)";
   REQUIRE_CARD(*value, given->card, "%s lacks a frequency, and there is no .tran whose stop time would be its period",
                given->name);
   return 0;

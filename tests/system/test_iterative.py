@@ -1,5 +1,6 @@
 """The field split: its results, its counts as mesh and ranks grow, and when it is chosen."""
 import re
+from collections import namedtuple
 
 import pytest
 from conftest import CRYSTAL, LARGE_STEPS, ROOT, SMALL_GENERATOR, assert_same_history, assert_same_outcome
@@ -18,11 +19,14 @@ stages = { name = "ramp"; duration = 0.4; step = 0.2; open = [ "A" ]; voltage = 
 )
 
 
+# Iterations per short and per long step, and conjugate gradients per iteration.
+Counts = namedtuple("Counts", "short long inner")
+
+
 def counts(run):
-    """Iterations per short and per long step, and conjugate gradients per iteration."""
     solver = run.summary["solver"]
     short, long = (run["iterations"][run["stage"] == stage].mean() for stage in (1, 3))
-    return short, long, solver["schur_iterations"] / solver["iterations"]
+    return Counts(short, long, solver["schur_iterations"] / solver["iterations"])
 
 
 @pytest.mark.parametrize("element", "tri3 tri6 quad4 quad8 quad9 tet4 tet10 hex8 hex20 hex27".split())
@@ -46,18 +50,37 @@ def test_it_agrees_where_walls_jump(ferrogen):
     assert_same_outcome(ferrogen.run(case), ferrogen.run(case, ITERATIVE, to="split"))
 
 
+def test_a_single_brick_has_a_definite_coarse_level(ferrogen):
+    case = """
+    mesh = { shape = "box"; size = ("10 nm", "10 nm", "20 nm"); elements = [1, 1, 1]; };
+    regions = { film = { material = "PbZr0.4Ti0.6O3-Haun"; gradient = 1e-10; }; };
+    electrodes = [ "bottom", "top" ];
+    initial = { polarization = (0, 0, 0.275); };
+    stages = { duration = 0.01; step = 0.01; };
+    """
+    split, direct = ferrogen.run(case, ITERATIVE, to="split"), ferrogen.run(case)
+    assert split["strain_zz"] == pytest.approx(direct["strain_zz"], rel=1e-6, abs=0)
+
+
 def test_it_leaves_a_saddle_on_ranks_without_elements(ferrogen):
     run = ferrogen.run(CRYSTAL + "stages = { duration = 300; step = 100; };", "initial=none", ITERATIVE, ranks=3)
     assert abs(run["polarization_y"][-1]) == pytest.approx(0.930412 * 0.26, rel=1e-5)
 
 
 def test_counts_stay_flat_as_the_mesh_is_refined(ferrogen):
-    """Without the coarse level of P, long steps take several times as many on the finer mesh."""
-    coarse, fine = (
-        counts(ferrogen.run(COUNTS, f"mesh.element_size={size} nm", to=f"h-{size}")) for size in (2.5, 0.625)
+    """Over 16 times the unknowns. Without the coarse level of P, long steps take several times as many at the end.
+
+    Short steps do without that level until the gradient energy outweighs the drag 15-fold, and are flat only while the
+    drag rules. The finest mesh lies just below that switch, where their count peaks, and still under the long steps'.
+    """
+    coarse, middle, fine = (
+        counts(ferrogen.run(COUNTS, f"mesh.element_size={size} nm", to=f"h-{size}")) for size in (2.5, 1.25, 0.625)
     )
-    assert all(many < 2 * few for few, many in zip(coarse, fine)), (coarse, fine)
-    assert max(*coarse, *fine) < 100, (coarse, fine)
+    seen = (coarse, middle, fine)
+    assert middle.short < 1.1 * coarse.short, seen
+    assert max(middle.long, fine.long, fine.short) < 1.3 * coarse.long, seen
+    assert max(middle.inner, fine.inner) < 1.35 * coarse.inner, seen
+    assert coarse.short < 42 and coarse.long < 75 and coarse.inner < 27, seen
 
 
 @pytest.mark.parametrize("ranks", [8, 16])

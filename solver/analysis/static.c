@@ -81,8 +81,7 @@ static Status settle_terminals(Task *task, Terminals *terminals, State *state) {
   for (int e = 0; e < device->electrode_count; e++) values[e] = creal(terminals->wanted[e]);
   if (!stage->wiring) return terminals_solve(terminals);
   terminals->network = network_create(task->arena, device->circuit);
-  TRY(network_begin_step(terminals->network, stage->wiring, &state->circuit, 0, FOREVER, 1, values));
-  TRY(terminals_solve(terminals));
+  TRY(terminals_solve_at_rest(terminals, &state->circuit, FOREVER, values));
   for (int e = 0; e < device->electrode_count; e++) values[e] = creal(terminals->outputs[e]);
   network_accept(terminals->network, values, &state->circuit,
                  (CircuitFlow[]){circuit_flow_create(task->arena, device->circuit)});

@@ -253,6 +253,19 @@ static const char *operand_end(const char *text, const char *at, int direction) 
   return at;
 }
 
+// In "1 < t < 2" the outcome of the first comparison, 0 or 1, would be compared with 2.
+static bool chains_comparisons(const char *text) {
+  for (const char *at = strpbrk(text, "<>"); at; at = strpbrk(at + 1, "<>")) {
+    const char *last = operand_end(text, at, 1);
+    int depth = 0;
+    for (const char *next = at + 1; next <= last; next++) {
+      depth += (*next == '(') - (*next == ')');
+      if (!depth && strchr("<>", *next)) return true;
+    }
+  }
+  return false;
+}
+
 static Status compile(Arena *arena, const Setting *value, const char *text, Expression *expression) {
   int results = 0;
   expression->parser = parser_create(arena, text, expression->variables);
@@ -263,6 +276,7 @@ static Status compile(Arena *arena, const Setting *value, const char *text, Expr
             (int)(position ? (size_t)(position - message) : strlen(message)), message);
   }
   REQUIRE_AT(results == 1, value, "\"%.60s\" has a comma outside a function; write a decimal point", value->text);
+  REQUIRE_AT(!chains_comparisons(text), value, "comparisons cannot be chained; write a < t && t < b");
   Buffer list = buffer_create(arena);
   int count = 0;
   for (const char *at = strpbrk(text, "<>"); at && expression->varies & VARIES_IN_TIME; at = strpbrk(at + 1, "<>")) {
@@ -285,6 +299,10 @@ static Status evaluate_once(Setting *value, const char *text, Expression *expres
 }
 
 static Status read_quantity(Scope *scope, Setting *value, double number, const char *given, const char *unit) {
+  // Where any dimension will do, nothing else would show that these are the tonne and the atomic mass unit.
+  REQUIRE_AT(unit || !given || strcmp(given, "t") != 0, value, "for a multiple of the time write %g * t", number);
+  REQUIRE_AT(unit || !given || strcmp(given, "u") != 0, value, "the prefix u needs a unit, as in um; or write %ge-6",
+             number);
   if (!units_to_si(scope->arena, number, given, unit, &value->number)) return 0;
   if (find_parameter(scope, given))
     status_record("%s; for a multiple of the parameter write %g * %s", status_message(), number, given);

@@ -52,14 +52,30 @@ static const char *respelled(Arena *arena, const char *unit) {
 
 static void release_unit(void *unit) { ut_free(unit); }
 
+// UDUNITS would read a sum as a product, a second number as a factor or a time origin, "10²" as 10 × 2, and "m2.5" as
+// m² × 5.
+static bool is_only_a_unit(const char *unit) {
+  bool has_letter = !strcmp(unit, "1");
+  if (strlen(unit) > MAX_UNIT_LENGTH || strpbrk(unit, "+@,\n") || strstr(unit, " -")) return false;
+  if (strchr("0123456789 -.", *unit) && strcmp(unit, "1") != 0 && strncmp(unit, "1/", 2) != 0) return false;
+  for (const char *at = unit; *at; at++) {
+    if (strchr(" .", *at) && isdigit((unsigned char)at[1])) return false;
+    has_letter |= isalpha((unsigned char)*at) || *at == '%' || *at & 0x80;
+  }
+  return has_letter;
+}
+
+// "1.5d-3" and "1.5 e-3" would be powers of a day and of the elementary charge.
+static bool is_exponent(const char *unit) {
+  return *unit && strchr("eEdD", *unit) && (isdigit((unsigned char)unit[1]) || unit[1] == '-' || unit[1] == '+');
+}
+
 static Status parse_unit(Arena *arena, const char *text, ut_unit **unit) {
   ut_system *system = NULL;
   TRY(unit_system(&system));
   const char *plain = respelled(arena, text);
-  // UDUNITS would read a sum as a product, and a second number as a factor or a time origin.
-  bool fit = strlen(plain) <= MAX_UNIT_LENGTH && !strpbrk(plain, "+@,\n") && !strstr(plain, " -");
-  for (const char *at = plain + 1; at[-1] && *at; at++) fit &= !(at[-1] == ' ' && isdigit((unsigned char)*at));
-  *unit = fit ? ut_parse(system, plain, UT_UTF8) : NULL;
+  REQUIRE(!is_exponent(plain), BAD_INPUT, "\"%s\" is not a known unit; write a power of ten as in 1.5e-3", text);
+  *unit = is_only_a_unit(plain) ? ut_parse(system, plain, UT_UTF8) : NULL;
   REQUIRE(*unit, BAD_INPUT, "\"%s\" is not a known unit%s", text,
           strpbrk(text, "*+(")
               ? "; an expression cannot hold a unit, so give the value with its unit to a parameter and use that"
@@ -144,10 +160,12 @@ Status units_from_si(Arena *arena, double value, const char *unit, double *numbe
   return 0;
 }
 
-bool units_is_known(Arena *arena, const char *unit) {
+bool units_fit(Arena *arena, const char *unit, const char *expected) {
   double value = 0;
-  return units_to_si(arena, 1, unit, NULL, &value) == 0;
+  return units_to_si(arena, 1, unit, expected, &value) == 0;
 }
+
+bool units_is_known(Arena *arena, const char *unit) { return units_fit(arena, unit, NULL); }
 
 Status units_read(Arena *arena, const char *text, const char *expected, double *value) {
   double number = 0;
@@ -156,14 +174,21 @@ Status units_read(Arena *arena, const char *text, const char *expected, double *
   return units_to_si(arena, number, unit, expected, value);
 }
 
-Status units_read_duration(Arena *arena, const char *text, double *seconds) {
-  double hours = 0, minutes = 0;
-  const char *second = text_number(text, &hours), *third = *second == ':' ? text_number(second + 1, &minutes) : second;
+// Reads hours:minutes:seconds, each a number without a sign.
+static bool read_clock_time(const char *text, double *seconds) {
   *seconds = 0;
-  if (*second == ':' && *third == ':' && !*text_number(third + 1, seconds))
-    *seconds += 3600 * hours + 60 * minutes;
-  else if (units_read(arena, text, "s", seconds))
-    *seconds = 0;
+  for (int part = 0; part < 3; part++) {
+    double number = 0;
+    if (!isdigit((unsigned char)*text)) return false;
+    text = text_number(text, &number);
+    if (*text++ != (part < 2 ? ':' : 0)) return false;
+    *seconds = 60 * *seconds + number;
+  }
+  return true;
+}
+
+Status units_read_duration(Arena *arena, const char *text, double *seconds) {
+  if (!read_clock_time(text, seconds) && units_read(arena, text, "s", seconds)) *seconds = 0;
   REQUIRE(*seconds > 0, BAD_INPUT, "\"%s\" is not a length of time such as 2h, 30min, 45s or 01:30:00", text);
   return 0;
 }

@@ -13,6 +13,7 @@ Status units_to_si(Arena *arena, double number, const char *unit, const char *ex
 Status units_from_si(Arena *arena, double value, const char *unit, double *number);
 const char *units_si_name(Arena *arena, const char *unit); // of the same dimension; "" for a pure number
 bool units_is_known(Arena *arena, const char *unit);
+bool units_fit(Arena *arena, const char *unit, const char *expected); // whether units_to_si() takes it
 
 // A wall-clock time: seconds, a number with a unit such as 2h, or hours:minutes:seconds.
 Status units_read_duration(Arena *arena, const char *text, double *seconds);

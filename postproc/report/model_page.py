@@ -16,9 +16,14 @@ def fill(page: Page, summary: Json) -> None:
         table = read_table(page.folder / "comparison.csv")
         frequency, lines = table["frequency"], dict(zip(names, (table["reference"], table["model"])))
         impedances = {name: 1 / values for name, values in lines.items()}
-        page.figure("impedance", bode(frequency, impedances, "impedance (Ω)"), "The impedance.")
-        if np.abs(table["model"].real).max() > 1e-3 * np.abs(table["model"]).max():
-            page.figure("circles", circles(lines), "The admittance: each resonance draws a circle.")
+        if summary.get("has_phase", True):
+            page.figure("impedance", bode(frequency, impedances, "impedance (Ω)"), "The impedance.")
+            if np.abs(table["model"].real).max() > 1e-3 * np.abs(table["model"]).max():
+                page.figure("circles", circles(lines), "The admittance: each resonance draws a circle.")
+        else:
+            sizes = {name: np.abs(values) for name, values in impedances.items()}
+            figure = levels(frequency, sizes, "impedance (Ω)", logarithmic=True)
+            page.figure("impedance", figure, "The magnitude of the impedance. Its phase was not measured.")
         errors = {"error": 100 * np.abs(table["model"] / table["reference"] - 1)}
         page.figure(
             "error",

@@ -25,10 +25,13 @@ static const OptionFacts options[OPTION_COUNT] = {
     [OPTION_TEMPERATURE] = {"--temperature", "T", "in K, or with a unit; by default 298 K"},
     [OPTION_COLUMNS] = {"--columns", "NAMES",
                         "what the columns hold, such as \"f[kHz],Z,phase[deg]\" or \"-,f,G,B,v[m/s]\""},
+    [OPTION_BLOCK] = {"--block", "N", "the number or title of the curve, if the file has several"},
     [OPTION_PHASE] = {"--phase", "WORD", "takes the phase as-is, shifted by 180 degrees, negated, or both"},
     [OPTION_VOLTAGE] = {"--voltage", "U", "the amplitude at which a velocity was measured"},
     [OPTION_BAND] = {"--band", "FROM,TO", "fits only these frequencies"},
     [OPTION_MODES] = {"--modes", "N", "the number of resonances; by default as many as the curve shows"},
+    [OPTION_LEADS] = {"--leads", "R,L",
+                      "what lies in series, such as \"1 ohm,150 nH\", or none; by default it is fitted"},
     [OPTION_CASE] = {"--case", "CASE", "a harmonic case of the measured device"},
     [OPTION_VARY] = {"--vary", "NAMES", "its constants to fit, such as c33,e33,loss_factor"},
 };

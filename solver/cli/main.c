@@ -76,8 +76,8 @@ static Status command_reduce(Arena *arena, const Arguments *arguments) {
 static Status command_fit(Arena *arena, const Arguments *arguments) {
   const char *const *values = arguments->values;
   const RunOptions options = {output_folder(arena, arguments), .overwrite = values[OPTION_OVERWRITE] != NULL};
-  FitOptions fit = {arguments->operand,     values[OPTION_COLUMNS], values[OPTION_PHASE],
-                    values[OPTION_VOLTAGE], values[OPTION_BAND],    values[OPTION_VARY]};
+  FitOptions fit = {arguments->operand,  values[OPTION_COLUMNS], values[OPTION_PHASE], values[OPTION_VOLTAGE],
+                    values[OPTION_BAND], values[OPTION_VARY],    values[OPTION_BLOCK], values[OPTION_LEADS]};
   TRY(read_count(arguments, OPTION_MODES, &fit.modes));
   REQUIRE(values[OPTION_CASE] || !arguments->override_count, BAD_INPUT, "--set needs a --case");
   if (values[OPTION_CASE])
@@ -171,7 +171,7 @@ enum {
                   1 << OPTION_NO_REPORT,
   MODEL_OPTIONS = 1 << OPTION_OUTPUT | 1 << OPTION_SET | 1 << OPTION_OVERWRITE | 1 << OPTION_NO_REPORT,
   FIT_OPTIONS = MODEL_OPTIONS | 1 << OPTION_COLUMNS | 1 << OPTION_PHASE | 1 << OPTION_VOLTAGE | 1 << OPTION_BAND |
-                1 << OPTION_MODES | 1 << OPTION_CASE | 1 << OPTION_VARY,
+                1 << OPTION_MODES | 1 << OPTION_CASE | 1 << OPTION_VARY | 1 << OPTION_BLOCK | 1 << OPTION_LEADS,
 };
 
 static const Command commands[] = {

@@ -1,202 +1,313 @@
-// Tells from their names and units which columns hold the frequency, the impedance or admittance, and a velocity.
+// Turns the columns of a table into admittances. Two columns give a point, in the first of these forms that is whole:
+//
+//   Z, Y or the reflection S₁₁, as real and imaginary part or as magnitude and phase;
+//   an LCR meter's pair, with B = ωC_p = −1/(ωL_p) or X = ωL_s = −1/(ωC_s), and D = 1/Q = G/|B| = R/|X|;
+//   or else one column gives the magnitude alone.
+#include "solver/fit/column_roles.h"
 #include "solver/fit/curve.h"
-#include "solver/input/units.h"
 #include "support/text.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
-typedef enum { IMPEDANCE, ADMITTANCE, VELOCITY, UNSAID, QUANTITY_COUNT } Quantity;
-typedef enum { SIZE, PHASE, REAL_PART, IMAGINARY_PART, PIECE_COUNT } Piece;
+static const double REFERENCE_IMPEDANCE = 50; // ohm, of a reflection in a table
+static const char advice[] = "name them in order with --columns, such as \"f[kHz],Z,phase[deg]\", \"f,G,B\" or "
+                             "\"f,Cp,D\", and \"-\" for one to skip";
 
-static const char *const units_of[UNSAID] = {"ohm", "S", "m/s"};
-static const char advice[] =
-    "name them in order with --columns, such as \"f[kHz],Z,phase[deg]\" or \"f,G,B\", and \"-\" for one to skip";
+// The roles of the two columns that give a value; the second is NO_ROLE for a magnitude alone.
+typedef struct {
+  ColumnRole first, second;
+} Pair;
 
 typedef struct {
   Table *table;
-  int frequency, of[QUANTITY_COUNT][PIECE_COUNT]; // 1 + the column, or 0
-  bool in_decibels[QUANTITY_COUNT];
+  int of[ROLE_COUNT + 1], repeat[ROLE_COUNT + 1]; // 1 + the first and the last further column of each role, or 0
+  const char *dimensions[ROLE_COUNT];
+  bool in_decibels[ROLE_COUNT];
+  Pair electric, velocity;
+  double loss_signs[2]; // of a passive D or Q, where the meter's C or L is positive and where it is negative
 } Columns;
 
 Status curve_name_columns(Table *table, const char *names) {
-  char *rest = text_plain(table->arena, names), *name = NULL;
-  for (int c = 0; c < table->column_count; c++) {
-    name = strsep(&rest, ",");
-    table->names[c] = name ? name : "-";
-    if (name && strpbrk(name, "[(")) table->units[c] = NULL;
+  char *rest = text_plain(table->arena, names);
+  const LetterCase letter_case = heading_letter_case(names);
+  int count = 0;
+  for (; count < table->column_count && rest; count++) {
+    const Heading own = table->headings[count];
+    Heading *heading = &table->headings[count];
+    *heading = heading_read(table->arena, strsep(&rest, ","), letter_case);
+    if (table->has_stray_names || strpbrk(heading->text, "[(") || heading_has_dimension(table->arena, heading, NULL))
+      continue;
+    // The file's unit stays with a name that brings none.
+    Heading shorter = own;
+    if (own.has_slash || !own.unit) {
+      const bool ends_in_unit = heading_shorten(table->arena, &shorter) &&
+                                heading_has_dimension(table->arena, &shorter, NULL) && strlen(shorter.unit) > 1;
+      if (!ends_in_unit) shorter = own;
+    }
+    if (shorter.unit && !heading->unit) {
+      heading->unit = shorter.unit;
+      heading->letter_case = own.letter_case;
+    }
   }
   REQUIRE(!rest, BAD_INPUT, "--columns names more than the %d columns of %s", table->column_count, table->file);
+  for (; count < table->column_count; count++) table->headings[count] = heading_read(table->arena, "-", CASE_KEPT);
+  table->has_stray_names = false;
   return 0;
 }
 
-// Of the words after the first, one that is a unit of frequency, impedance, admittance or angle.
-static const char *find_unit_word(Arena *arena, const char *words) {
-  static const char *const dimensions[] = {"Hz", "ohm", "S"}, *const plain[] = {"deg", "degrees", "rad",
-                                                                                "dB",  "hz",      "ohms"};
-  char *rest = text_plain(arena, words);
-  strsep(&rest, " ");
-  for (const char *word = NULL; (word = strsep(&rest, " "));) {
-    for (int k = 0; k < COUNT_OF(plain); k++)
-      if (!strcasecmp(word, plain[k])) return word;
-    if (strcasestr(word, "ohm") || strcasestr(word, "hz")) return word; // if it is misspelled, reading says so
-    for (int k = 0; k < COUNT_OF(dimensions) && *word; k++)
-      if (!units_to_si(arena, 1, word, dimensions[k], &(double){0})) return word;
+static bool has(const Columns *columns, Pair pair) { return columns->of[pair.first] && columns->of[pair.second]; }
+
+static Pair find_complex_pair(const Columns *columns, Quantity quantity) {
+  const Pair cartesian = {role_of(quantity, REAL_PART), role_of(quantity, IMAGINARY_PART)};
+  const Pair polar = {role_of(quantity, SIZE), role_of(quantity, PHASE)};
+  if (has(columns, cartesian)) return cartesian;
+  return has(columns, polar) ? polar : (Pair){NO_ROLE, NO_ROLE};
+}
+
+// A plain C or L is in series beside R_s, and in parallel beside G or R_p. Beside D it could be either.
+static Pair find_meter_pair(const Columns *columns) {
+  const ColumnRole series_r = role_of(IMPEDANCE, REAL_PART);
+  const ColumnRole conductance = role_of(ADMITTANCE, REAL_PART);
+  const bool r_is_series = columns->of[series_r] &&
+                           heading_has_word(&columns->table->headings[columns->of[series_r] - 1], "rs|r s|esr|series");
+  const ColumnRole losses[] = {conductance, PARALLEL_R, series_r, DISSIPATION, QUALITY};
+  for (ColumnRole store = PARALLEL_C; store <= PLAIN_L; store++)
+    for (int k = 0; k < COUNT_OF(losses); k++) {
+      const ColumnRole loss = losses[k];
+      const bool is_series = store == SERIES_C || store == SERIES_L;
+      const bool match = loss >= DISSIPATION ? store < PLAIN_C
+                         : loss == series_r  ? is_series || (store >= PLAIN_C && r_is_series)
+                                             : !is_series;
+      if (match && has(columns, (Pair){store, loss})) return (Pair){store, loss};
+    }
+  return (Pair){NO_ROLE, NO_ROLE};
+}
+
+static Pair find_electric_pair(Columns *columns) {
+  int *of = columns->of;
+  const ColumnRole z = role_of(IMPEDANCE, SIZE);
+  const ColumnRole y = role_of(ADMITTANCE, SIZE);
+  const ColumnRole any_phase = role_of(UNSAID, PHASE);
+  // A phase without a name of its own goes with the only magnitude.
+  const ColumnRole phase = role_of(of[z] && of[y] ? UNSAID
+                                   : of[z]        ? IMPEDANCE
+                                   : of[y]        ? ADMITTANCE
+                                                  : REFLECTION,
+                                   PHASE);
+  if (!of[phase]) {
+    of[phase] = of[any_phase];
+    columns->repeat[phase] = columns->repeat[any_phase];
   }
-  return NULL;
+  for (Quantity quantity = IMPEDANCE; quantity <= REFLECTION; quantity++)
+    if (has(columns, find_complex_pair(columns, quantity))) return find_complex_pair(columns, quantity);
+  if (has(columns, find_meter_pair(columns))) return find_meter_pair(columns);
+  const bool has_stray_phase = of[any_phase] || of[role_of(IMPEDANCE, PHASE)] || of[role_of(ADMITTANCE, PHASE)];
+  return (Pair){has_stray_phase ? NO_ROLE : of[z] ? z : of[y] ? y : NO_ROLE, NO_ROLE};
 }
 
-// A unit may stand in brackets anywhere in a name, or be one of its later words. What is left is kept in small letters,
-// with a space around each word.
-static char *split_heading(Table *table, int column) {
-  Arena *arena = table->arena;
-  const char *name = table->names[column] ? table->names[column] : "", **unit = &table->units[column];
-  if (*unit && strlen(*unit) == 1 && strchr("zZyYvV", **unit) && strlen(name) > 1 &&
-      strcasestr(" real imag abs arg mag phase", name))
-    name = arena_format(arena, "%s %s", name, *unit), *unit = NULL; // as in Re(Z)
-  char *words = arena_format(arena, " %s ", name),
-       *open = strrchr(words, '[') ? strrchr(words, '[') : strrchr(words, '('),
-       *close = open ? strpbrk(open, "])") : NULL;
-  if (close && !(*open == '(' && close == open + 2 && strchr("zZyYvV", open[1])))
-    *unit = text_plain(arena, arena_text(arena, open + 1, (size_t)(close - open) - 1)),
-    memset(open, ' ', (size_t)(close - open));
-  for (char *at = words; *at; at++) *at = (char)(isalnum((unsigned char)*at) || *at & 0x80 || *at == '\'' ? *at : ' ');
-  if (!*unit) *unit = find_unit_word(arena, words);
-  for (char *at = words; *at; at++) *at = (char)tolower((unsigned char)*at);
-  if (*unit && (!strcasecmp(*unit, "hz") || !strcasecmp(*unit, "khz"))) *unit = (*unit)[2] ? "kHz" : "Hz";
-  if (*unit && (!strcasecmp(*unit, "ohm") || !strcasecmp(*unit, "ohms"))) *unit = "ohm";
-  if (*unit && !strncasecmp(*unit, "deg", 3)) *unit = "deg";
-  return words;
-}
-
-static bool has_word(const char *words, const char *choices) {
-  for (const char *choice = choices; *choice; choice += strcspn(choice + 1, " ") + 1) {
-    const size_t length = strcspn(choice + 1, " ") + 1;
-    for (const char *at = words; (at = strchr(at, ' ')); at++)
-      if (!strncmp(at, choice, length) && at[length] == ' ') return true;
+static Columns find_columns(Table *table) {
+  Columns columns = {table};
+  for (int c = 0; c < table->column_count; c++) {
+    const ColumnRole role = column_role(table, c);
+    if (role != NO_ROLE) (columns.of[role] ? columns.repeat : columns.of)[role] = c + 1;
   }
-  return false;
+  columns.electric = find_electric_pair(&columns);
+  columns.velocity = find_complex_pair(&columns, VELOCITY);
+  if (columns.velocity.first == NO_ROLE) columns.velocity.first = role_of(VELOCITY, SIZE);
+  return columns;
 }
 
-static bool has_dimension(const Table *table, int column, const char *unit) {
-  return table->units[column] && !units_to_si(table->arena, 1, table->units[column], unit, &(double){0});
+CurveContent curve_content(const Table *table) {
+  Table copy = *table;
+  const Columns columns = find_columns(&copy);
+  if (!columns.of[FREQUENCY_ROLE] || columns.electric.first == NO_ROLE) return HOLDS_NO_CURVE;
+  return columns.electric.second == NO_ROLE ? HOLDS_MAGNITUDE : HOLDS_CURVE;
 }
 
-static Status classify(Columns *columns, int c) {
-  static const char *const quantities[UNSAID] = {
-      " z z' z'' zreal zimag zmod zphz impedance r rs resistance x xs reactance",
-      " y y' y'' yreal yimag ymod admittance g gp conductance b bp susceptance", " v velocity"};
-  static const char *const pieces[PIECE_COUNT] = {
-      "", " phase theta phi angle arg zphz θ φ", " re real z' y' zreal yreal r rs resistance g gp conductance",
-      " im imag imaginary z'' y'' zimag yimag x xs reactance b bp susceptance"};
-  Table *table = columns->table;
-  const char *raw = table->names[c] ? table->names[c] : "", *words = split_heading(table, c);
-  Quantity quantity = IMPEDANCE;
-  Piece piece = IMAGINARY_PART;
-  if (has_word(words, " f freq frequency frequenz") ||
-      (has_dimension(table, c, "Hz") && !has_word(words, " omega w ω")))
-    return columns->frequency = columns->frequency ? columns->frequency : c + 1, 0;
-  while (quantity < UNSAID && !has_word(words, quantities[quantity])) quantity++;
-  while (piece > SIZE && !has_word(words, pieces[piece])) piece--;
-  for (Quantity other = IMPEDANCE; other < UNSAID && quantity == UNSAID; other++)
-    if (has_dimension(table, c, units_of[other])) quantity = other;
-  if (quantity == VELOCITY && !has_word(words, " velocity") && has_dimension(table, c, "V")) return 0; // a voltage
-  if (has_word(words, " mem memory voltage current displacement charge transmit receive friction pressure") ||
-      (quantity == UNSAID && piece == SIZE))
-    return 0;
-  REQUIRE(!has_word(words, " log log10 lg ln logmag"), BAD_INPUT,
-          "%s: column %d, \"%s\", seems to be a logarithm; if it is 20 log10, name it with --columns, as in "
-          "\"f,Z[dB],phase\"",
-          table->file, c + 1, raw);
-  if (piece == SIZE && table->units[c] && !strcasecmp(table->units[c], "dB"))
-    columns->in_decibels[quantity] = true, table->units[c] = NULL;
-  REQUIRE(*raw != '-', BAD_INPUT, "%s: column %d, \"%s\", seems to be negated; %s, and use --phase negated",
-          table->file, c + 1, raw, advice);
-  REQUIRE(!columns->of[quantity][piece] || quantity == VELOCITY, BAD_INPUT,
-          "%s: columns %d and %d seem to hold the same; %s", table->file, columns->of[quantity][piece], c + 1, advice);
-  if (!columns->of[quantity][piece]) columns->of[quantity][piece] = c + 1;
+static bool is_piece(ColumnRole role, Piece piece) { return role < FREQUENCY_ROLE && role % PIECE_COUNT == piece; }
+
+static const char *unit_of(const Columns *columns, ColumnRole role) {
+  static const char *const of_quantities[UNSAID] = {"ohm", "S", "1", "m/s"};
+  static const char *const of_others[] = {"Hz", "F", "H", "F", "H", "F", "H", "ohm", "1", "1"};
+  const Table *table = columns->table;
+  if (role >= FREQUENCY_ROLE) return of_others[role - FREQUENCY_ROLE];
+  if (is_piece(role, PHASE)) return "rad";
+  if (role / PIECE_COUNT != VELOCITY) return of_quantities[role / PIECE_COUNT];
+  const Heading *speed = &table->headings[columns->of[columns->velocity.first] - 1];
+  return heading_has_dimension(table->arena, speed, "m/(s V)") ? "m/(s V)" : "m/s";
+}
+
+static Status read_cell(const Columns *columns, int row, ColumnRole role, double *value) {
+  TRY(table_number(columns->table, row, columns->of[role] - 1, columns->dimensions[role], value));
+  if (columns->in_decibels[role]) *value = pow(10, *value / 20);
   return 0;
 }
 
-static Status settle_phase_unit(Table *table, int column, Buffer *notes) {
-  double largest = 0, value = 0;
-  if (table->units[column]) return 0;
+static void settle_phase_unit(Table *table, int column, Buffer *notes) {
+  double largest = 0;
   for (int r = 0; r < table->row_count; r++) {
-    TRY(table_number(table, r, column, NULL, &value));
-    largest = fmax(largest, fabs(value));
+    double value = 0;
+    if (!table_number(table, r, column, NULL, &value)) largest = fmax(largest, fabs(value)); // reading refuses others
   }
   table->units[column] = largest > 2 * M_PI ? "deg" : "rad";
   buffer_format(notes,
                 "Note: column %d has no unit; it reaches %.3g, so it is taken in %s. --columns settles that, as in "
                 "\"phase[deg]\".\n",
                 column + 1, largest, largest > 2 * M_PI ? "degrees" : "radians");
+}
+
+// An analyser repeats a value in each trace that shows it. Two columns that differ are two measurements.
+static Status require_same_values(const Table *table, int first, int second) {
+  for (const TableRow *row = table->rows; row < table->rows + table->row_count; row++)
+    REQUIRE(second < row->count && !strcmp(row->cells[first], row->cells[second]), BAD_INPUT,
+            "%s: columns %d and %d seem to hold the same quantity, but differ in line %d; %s", table->file, first + 1,
+            second + 1, row->line, advice);
   return 0;
 }
 
-static Status read_value(const Columns *columns, int row, Quantity quantity, const char *unit, double complex *value) {
-  const int *of = columns->of[quantity], cartesian = of[REAL_PART] && of[IMAGINARY_PART];
-  double parts[2] = {0};
-  for (int k = 0; k < 2; k++)
-    if (of[2 * cartesian + k])
-      TRY(table_number(columns->table, row, of[2 * cartesian + k] - 1, k && !cartesian ? "rad" : unit, &parts[k]));
-  if (!cartesian && columns->in_decibels[quantity]) parts[0] = pow(10, parts[0] / 20);
-  REQUIRE(cartesian || parts[0] >= 0, BAD_INPUT, "%s:%d: a magnitude cannot be negative; %s", columns->table->file,
-          columns->table->rows[row].line, advice);
-  *value = cartesian ? parts[0] + I * parts[1] : parts[0] * cexp(I * parts[1]);
+// Checks the heading of a column that is used, and sets its unit.
+static Status prepare_column(Columns *columns, ColumnRole role, Buffer *notes) {
+  Table *table = columns->table;
+  const int column = columns->of[role] - 1;
+  if (column < 0) return 0;
+  const Heading *heading = &table->headings[column];
+  const bool is_velocity = role / PIECE_COUNT == VELOCITY;
+  columns->dimensions[role] = unit_of(columns, role);
+  if (columns->repeat[role] && !is_velocity && role != FREQUENCY_ROLE)
+    TRY(require_same_values(table, column, columns->repeat[role] - 1));
+  REQUIRE(*heading->text != '-', BAD_INPUT, "%s: column %d, \"%s\", seems to be negated; %s, and use --phase negated",
+          table->file, column + 1, heading->text, advice);
+  columns->in_decibels[role] =
+      is_piece(role, SIZE) && (heading->unit ? !strcasecmp(heading->unit, "dB") : heading_has_word(heading, "db"));
+  if (columns->in_decibels[role]) return 0;
+  REQUIRE(!heading_has_word(heading, "log|log10|lg|ln|logmag"), BAD_INPUT,
+          "%s: column %d, \"%s\", seems to be a logarithm; if it is 20 log10, name it with --columns, as in "
+          "\"f,Z[dB],phase\"",
+          table->file, column + 1, heading->text);
+  if (role / PIECE_COUNT == REFLECTION && heading->unit && !strcmp(heading->unit, "U")) return 0; // Keysight's "none"
+  TRY(table_set_unit(table, column, columns->dimensions[role], is_velocity ? "*" : ""));
+  if (role == FREQUENCY_ROLE && !table->units[column])
+    buffer_format(notes,
+                  "Note: the frequency has no unit, so it is taken in Hz. --columns settles that, as in \"f[kHz]\".\n");
+  if (is_piece(role, PHASE) && !table->units[column]) settle_phase_unit(table, column, notes);
   return 0;
 }
 
-static bool is_whole(const int *of) { return (of[SIZE] && of[PHASE]) || (of[REAL_PART] && of[IMAGINARY_PART]); }
+// Past a resonance C or L turns negative. Some meters then turn D and Q too, and others do not, so most points decide.
+static void find_loss_signs(Columns *columns) {
+  int votes[2] = {0};
+  for (int r = 0; r < columns->table->row_count; r++) {
+    double store = 0;
+    double loss = 0;
+    if (!read_cell(columns, r, columns->electric.first, &store) &&
+        !read_cell(columns, r, columns->electric.second, &loss))
+      votes[store < 0] += loss < 0 ? -1 : 1;
+  }
+  for (int k = 0; k < 2; k++) columns->loss_signs[k] = votes[k] < 0 ? -1 : 1;
+}
 
-// A phase without a name of its own goes with the only magnitude.
-static Status choose_quantity(Columns *columns, Quantity *quantity) {
-  const int phase = columns->of[UNSAID][PHASE], *z = columns->of[IMPEDANCE], *y = columns->of[ADMITTANCE];
-  const Quantity owner = z[SIZE] && y[SIZE] ? UNSAID : z[SIZE] ? IMPEDANCE : ADMITTANCE;
-  if (!columns->of[owner][PHASE]) columns->of[owner][PHASE] = phase;
-  *quantity = is_whole(z) ? IMPEDANCE : ADMITTANCE;
-  REQUIRE(columns->frequency && is_whole(columns->of[*quantity]), BAD_INPUT,
-          "%s: it is not clear which columns hold %s; %s", columns->table->file,
-          columns->frequency ? "Z or Y, as magnitude and phase or as real and imaginary part"
-                             : "the frequency and Z or Y",
+static double complex admittance_of_meter(const Columns *columns, double omega, double store, double loss) {
+  const ColumnRole kind = columns->electric.first;
+  const ColumnRole loss_kind = columns->electric.second;
+  const bool is_series = kind == SERIES_C || kind == SERIES_L || loss_kind == role_of(IMPEDANCE, REAL_PART);
+  const bool is_capacitance = kind == PARALLEL_C || kind == SERIES_C || kind == PLAIN_C;
+  const double imaginary = is_series == is_capacitance ? -1 / (omega * store) : omega * store;
+  double real = loss_kind == PARALLEL_R || loss_kind == QUALITY ? 1 / loss : loss;
+  if (loss_kind >= DISSIPATION) real *= columns->loss_signs[store < 0] * fabs(imaginary);
+  return is_series ? 1 / (real + I * imaginary) : real + I * imaginary;
+}
+
+static Status read_pair(const Columns *columns, int row, Pair pair, double omega, double complex *value) {
+  double first = 0;
+  double second = 0;
+  TRY(read_cell(columns, row, pair.first, &first));
+  if (pair.second != NO_ROLE) TRY(read_cell(columns, row, pair.second, &second));
+  if (pair.first > FREQUENCY_ROLE) {
+    *value = admittance_of_meter(columns, omega, first, second);
+    return 0;
+  }
+  REQUIRE(!is_piece(pair.first, SIZE) || first >= 0, BAD_INPUT, "%s:%d: a magnitude cannot be negative; %s",
+          columns->table->file, columns->table->rows[row].line, advice);
+  *value = is_piece(pair.first, SIZE) ? first * cexp(I * second) : first + I * second;
+  if (pair.first / PIECE_COUNT == IMPEDANCE) *value = 1 / *value;
+  if (pair.first / PIECE_COUNT == REFLECTION) *value = (1 - *value) / (1 + *value) / REFERENCE_IMPEDANCE;
+  return 0;
+}
+
+static Status require_curve(const Columns *columns) {
+  const Table *table = columns->table;
+  REQUIRE(!table->has_stray_names, BAD_INPUT, "%s:%d: the header has more words than the table has columns; %s",
+          table->file, table->header_line, advice);
+  REQUIRE(columns->electric.first != NO_ROLE || !(columns->of[PLAIN_C] || columns->of[PLAIN_L]), BAD_INPUT,
+          "%s: it is not clear whether the capacitance or inductance is that in series (Cs, Ls) or in parallel (Cp, "
+          "Lp), or which column holds its loss; %s",
+          table->file, advice);
+  REQUIRE(columns->of[FREQUENCY_ROLE] && columns->electric.first != NO_ROLE, BAD_INPUT,
+          "%s: it is not clear which columns hold %s; %s", table->file,
+          columns->of[FREQUENCY_ROLE]
+              ? "Z or Y, as magnitude and phase, as real and imaginary part, or as an LCR meter's pair"
+              : "the frequency and Z or Y",
           advice);
   return 0;
 }
 
-Status curve_read_columns(Table *table, const CurveOptions *options, Curve *curve) {
-  Columns columns = {table};
-  Quantity quantity = IMPEDANCE;
-  for (int c = 0; c < table->column_count; c++)
-    if (!table->names[c] || strcmp(text_plain(table->arena, table->names[c]), "-") != 0) TRY(classify(&columns, c));
-  TRY(choose_quantity(&columns, &quantity));
-  if (!table->units[columns.frequency - 1])
-    buffer_format(&curve->notes,
-                  "Note: the frequency has no unit, so it is taken in Hz. --columns settles that, as in \"f[kHz]\".\n");
-  const int *velocity = columns.of[VELOCITY], speed = velocity[REAL_PART] ? velocity[REAL_PART] : velocity[SIZE];
-  const bool per_volt = speed && has_dimension(table, speed - 1, "m/(s V)");
-  curve->has_velocity_phase = is_whole(velocity), curve->has_velocity = curve->has_velocity_phase || velocity[SIZE];
-  if (curve->has_velocity && !per_volt && options->voltage == 0) {
+// Sets the voltage that the velocities are to be divided by, or leaves them out.
+static Status prepare_velocity(Columns *columns, const CurveOptions *options, Curve *curve, double *voltage) {
+  const bool has_column = columns->of[columns->velocity.first];
+  const bool per_volt = has_column && !strcmp(unit_of(columns, columns->velocity.first), "m/(s V)");
+  *voltage = per_volt ? 1 : options->voltage;
+  curve->has_velocity = has_column && *voltage != 0;
+  curve->has_velocity_phase = has(columns, columns->velocity);
+  if (has_column && !curve->has_velocity)
     buffer_format(&curve->notes, "Warning: the velocity is left out, since it is not in m/(s V) and --voltage does not "
                                  "say at which voltage it was measured.\n");
-    curve->has_velocity = false;
-  }
-  for (int k = 0; k < 2; k++) {
-    const int *of = columns.of[k ? VELOCITY : quantity];
-    if (of[PHASE] && !(of[REAL_PART] && of[IMAGINARY_PART]))
-      TRY(settle_phase_unit(table, of[PHASE] - 1, &curve->notes));
-  }
+  if (options->voltage != 0 && (!has_column || per_volt))
+    buffer_format(&curve->notes, "Warning: --voltage has no effect, since no column is a velocity in m/s.\n");
+  if (!curve->has_velocity) return 0;
+  TRY(prepare_column(columns, columns->velocity.first, &curve->notes));
+  return prepare_column(columns, columns->velocity.second, &curve->notes);
+}
+
+static void note_form(const Columns *columns, Curve *curve) {
+  const Table *table = columns->table;
+  const int first = columns->of[columns->electric.first] - 1;
+  if (curve->lacks_phase)
+    buffer_format(&curve->notes, "Only the magnitude in column %d is fitted, since no column is known as its phase.\n",
+                  first + 1);
+  if (columns->electric.first / PIECE_COUNT == REFLECTION)
+    buffer_format(&curve->notes, "The reflection is taken against %g ohm.\n", REFERENCE_IMPEDANCE);
+  const char *typed = table->headings[first].unit;
+  if (typed && table->units[first] && *typed == 'M' && *table->units[first] == 'm')
+    buffer_format(&curve->notes, "In this header of capitals, %s is taken as %s.\n", typed, table->units[first]);
+}
+
+Status curve_read_columns(Table *table, const CurveOptions *options, Curve *curve) {
+  Columns columns = find_columns(table);
+  double voltage = 0;
+  TRY(require_curve(&columns));
+  TRY(prepare_column(&columns, FREQUENCY_ROLE, &curve->notes));
+  TRY(prepare_column(&columns, columns.electric.first, &curve->notes));
+  TRY(prepare_column(&columns, columns.electric.second, &curve->notes));
+  TRY(prepare_velocity(&columns, options, curve, &voltage));
+  curve->lacks_phase = columns.electric.second == NO_ROLE;
+  note_form(&columns, curve);
+  if (columns.electric.second == DISSIPATION || columns.electric.second == QUALITY) find_loss_signs(&columns);
   for (int r = 0; r < table->row_count; r++) {
     CurvePoint point = {0};
-    TRY(table_number(table, r, columns.frequency - 1, "Hz", &point.frequency));
-    TRY(read_value(&columns, r, quantity, units_of[quantity], &point.admittance));
-    if (curve->has_velocity) TRY(read_value(&columns, r, VELOCITY, per_volt ? "m/(s V)" : "m/s", &point.velocity));
-    if (curve->has_velocity && !per_volt) point.velocity /= options->voltage;
-    if (quantity == IMPEDANCE) point.admittance = 1 / point.admittance;
-    REQUIRE(point.frequency > 0 && isfinite(log(cabs(point.admittance))) &&
-                (!curve->has_velocity || point.velocity != 0),
-            BAD_INPUT, "%s:%d: the frequency and the values must be finite, and not zero", table->file,
-            table->rows[r].line);
-    APPEND(table->arena, curve->points, curve->count, point);
+    TRY(read_cell(&columns, r, FREQUENCY_ROLE, &point.frequency));
+    if (point.frequency == 0 && (r == 0 || r == table->row_count - 1)) {
+      curve_note_zero_frequency(curve, table->rows[r].line);
+      continue;
+    }
+    TRY(read_pair(&columns, r, columns.electric, 2 * M_PI * point.frequency, &point.admittance));
+    if (curve->has_velocity) {
+      TRY(read_pair(&columns, r, columns.velocity, 0, &point.velocity));
+      point.velocity /= voltage;
+    }
+    if (curve_add_point(table->arena, curve, point))
+      FAIL(BAD_INPUT, "%s:%d: %s", table->file, table->rows[r].line, status_message());
   }
   return 0;
 }

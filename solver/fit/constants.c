@@ -17,6 +17,8 @@ enum { MOST_CONSTANTS = 20, MOST_POINTS = 300 };
 // floor, and a constant counts as determined within the last share.
 static const double PULL = 0.01, ERROR_FLOOR = 1e-3, DETERMINED = 0.1, STEP = 3e-6;
 
+static const double POOR_ERROR = 0.03; // of a case that does not describe the curve
+
 struct ConstantFit {
   Task *task;
   Setting *typed;
@@ -25,6 +27,8 @@ struct ConstantFit {
   double first[MOST_CONSTANTS];
   const Material *material; // the only piezoelectric one, or NULL
   double complex rates[MOST_POINTS], targets[MOST_POINTS];
+  double complex leads[MOST_POINTS]; // the impedance in series with the case
+  bool has_leads, compares_phase;
   bool is_final; // central differences, and no pull
 };
 
@@ -73,8 +77,10 @@ static Status find_errors(Arena *scratch, const ConstantFit *fit, const double *
              "only a voltage may drive the case, or it has no admittance");
   for (int k = 0; k < fit->point_count; k++) {
     TRY(harmonic_solve(harmonic, fit->rates[k]));
-    const double complex error = clog(harmonic_admittance(harmonic) / fit->targets[k]);
-    residuals[k] = creal(error), residuals[fit->point_count + k] = cimag(error);
+    const double complex device = harmonic_admittance(harmonic);
+    const double complex error = clog(device / (1 + fit->leads[k] * device) / fit->targets[k]);
+    residuals[k] = creal(error);
+    residuals[fit->point_count + k] = fit->compares_phase ? cimag(error) : 0;
   }
   for (int k = 0; k < fit->count; k++) residuals[2 * fit->point_count + k] = fit->is_final ? 0 : PULL * parameters[k];
   return 0;
@@ -126,10 +132,12 @@ Status constant_fit_create(Task *task, Setting *typed, const char *names, Consta
 
 static void choose_points(ConstantFit *fit, const BranchFit *branches, double broadening) {
   const Curve *curve = branches->curve;
+  fit->compares_phase = !curve->lacks_phase || broadening > 0;
   fit->point_count = (int)fmin(curve->count, broadening > 0 ? MOST_POINTS / 4.0 : MOST_POINTS);
   for (int k = 0; k < fit->point_count; k++) {
     const CurvePoint *point = &curve->points[lround(k * (curve->count - 1.0) / (fit->point_count - 1))];
     fit->rates[k] = 2 * M_PI * point->frequency * (I + broadening);
+    fit->leads[k] = fit->has_leads ? branches_lead_impedance(branches, fit->rates[k]) : 0;
     fit->targets[k] = broadening > 0 ? branches_admittance(branches, fit->rates[k]) : point->admittance;
   }
 }
@@ -163,21 +171,58 @@ static Status write_results(ConstantFit *fit, const double *parameters, const do
   return fit->material ? task_write_text(task, "material.cfg", text.text) : 0;
 }
 
-Status constant_fit_perform(ConstantFit *fit, const BranchFit *branches) {
+typedef struct {
+  double parameters[MOST_CONSTANTS], covariance[MOST_CONSTANTS * MOST_CONSTANTS], rms;
+} Outcome;
+
+static Status minimize(ConstantFit *fit, const BranchFit *branches, Outcome *outcome) {
   static const double broadenings[] = {0.1, 0.02, 0};
-  double parameters[MOST_CONSTANTS] = {0}, covariance[MOST_CONSTANTS * MOST_CONSTANTS],
-         residuals[2 * MOST_POINTS + MOST_CONSTANTS], sum = 0;
+  double *parameters = outcome->parameters;
+  double residuals[2 * MOST_POINTS + MOST_CONSTANTS];
+  double sum = 0;
   Squares problem = {0, fit->count, evaluate, fit, 1e-3, 40};
+  fit->is_final = false;
   for (int round = 0; round < COUNT_OF(broadenings); round++) {
     choose_points(fit, branches, broadenings[round]);
-    problem.residual_count = 2 * fit->point_count + fit->count,
+    problem.residual_count = 2 * fit->point_count + fit->count;
     problem.tolerance = broadenings[round] > 0 ? 1e-2 : 1e-5;
     if (!round) TRY(errors_at(fit, parameters, residuals));
     progress_show(&fit->task->progress, (double)round / COUNT_OF(broadenings), "fitting the constants");
     TRY(squares_minimize(&problem, parameters, &sum));
   }
   for (int k = 0; k < fit->count; k++) sum -= pow(PULL * parameters[k], 2);
+  outcome->rms = sqrt(fmax(sum, 1e-30) / fit->point_count);
   fit->is_final = true;
-  TRY(squares_covariance(&problem, parameters, covariance));
-  return write_results(fit, parameters, covariance, sqrt(fmax(sum, 1e-30) / fit->point_count));
+  TRY(squares_covariance(&problem, parameters, outcome->covariance));
+  for (int k = 0; k < fit->count * fit->count && !fit->compares_phase; k++)
+    outcome->covariance[k] *= 2; // half of the residuals are empty
+  return 0;
+}
+
+// What the circuit takes for leads may be resonances above the curve, which the case has itself. So the case is fitted
+// alone first, and behind fitted leads only if it falls short of the circuit. Leads that the user gives always count.
+Status constant_fit_perform(ConstantFit *fit, const BranchFit *branches) {
+  const double margin = 1.2;
+  Task *task = fit->task;
+  const bool circuit_has_leads = branches_lead_impedance(branches, I) != 0;
+  const bool are_given = circuit_has_leads && branches->is_held[LEAD_RESISTANCE] && branches->is_held[LEAD_INDUCTANCE];
+  Outcome outcome = {0};
+  fit->has_leads = are_given;
+  TRY(minimize(fit, branches, &outcome));
+  if (circuit_has_leads && !are_given && outcome.rms > margin * branches->rms) {
+    Outcome behind_leads = {0};
+    fit->has_leads = true;
+    TRY(minimize(fit, branches, &behind_leads));
+    fit->has_leads = behind_leads.rms < outcome.rms;
+    if (fit->has_leads) outcome = behind_leads;
+  }
+  if (circuit_has_leads)
+    buffer_format(&task->results, "The case is fitted %s the leads.\n", fit->has_leads ? "behind" : "without");
+  json_object_set_new(task->summary, "case_has_leads", json_boolean(fit->has_leads));
+  if (outcome.rms > fmax(3 * branches->rms, POOR_ERROR))
+    warnings_add(&task->warnings,
+                 "the case does not describe the curve: it is off by %.2g %%, and the circuit by %.2g %%. Check its "
+                 "sizes and first values, or vary more constants.",
+                 100 * outcome.rms, 100 * branches->rms);
+  return write_results(fit, outcome.parameters, outcome.covariance, outcome.rms);
 }

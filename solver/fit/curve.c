@@ -1,128 +1,123 @@
-// Finds the table between an analyser's preamble and its trailer, or its two traces.
+// Chooses the curve among the tables of a file, or joins it from two traces.
 #include "solver/fit/curve.h"
 
 #include "support/text.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-// Lines of numbers, with the header above them. Blank lines and comments may lie between.
-typedef struct {
-  int header, first, end, rows;
-} Run;
+enum { LEAST_ROWS = 3 }; // of a table that is more than a part of the preamble
 
-typedef struct {
-  Arena *arena;
-  const char *file;
-  int count, run_count;
-  char **lines;
-  Run *runs;
-} Lines;
-
-static const char *content_of(const char *line) { return line + strspn(line, " \t,;\""); }
-static bool is_remark(const char *line) { return *content_of(line) && strchr("#!%", *content_of(line)); }
-
-static bool is_numeric(const char *line) {
-  line = content_of(line);
-  line += *line == '-' || *line == '+';
-  if (!isdigit((unsigned char)line[*line == '.'])) return false;
-  const char *gap = line + strcspn(line, " \t,;");
-  return isdigit((unsigned char)gap[strcspn(gap, "0123456789")]) && !strchr(line, ':') &&
-         !(isalpha((unsigned char)gap[-1]) && isalpha((unsigned char)*content_of(gap)));
+Status curve_add_point(Arena *arena, Curve *curve, CurvePoint point) {
+  REQUIRE(point.frequency > 0 && isfinite(point.frequency) && isfinite(log(cabs(point.admittance))) &&
+              (!curve->has_velocity || point.velocity != 0),
+          BAD_INPUT, "the frequency and the values must be finite, and not zero");
+  REQUIRE(curve->count < MAX_CURVE_POINTS, BAD_INPUT, "the curve has more than the limit of %d rows", MAX_CURVE_POINTS);
+  APPEND(arena, curve->points, curve->count, point);
+  return 0;
 }
 
-static void find_runs(Lines *lines) {
-  int header = -1, above = -1;
-  for (int k = 0, open = false; k < lines->count; k++) {
-    const char *line = lines->lines[k];
-    if (!*content_of(line) || (open && is_remark(line))) continue;
-    if (!is_numeric(line)) {
-      if (strncasecmp(content_of(line), "BEGIN", strlen("BEGIN")) != 0) above = header, header = k;
-      open = false;
-      continue;
-    }
-    if (!open)
-      APPEND(lines->arena, lines->runs, lines->run_count,
-             ((Run){above >= 0 && above + 1 == header ? above : header, k}));
-    lines->runs[lines->run_count - 1].end = k + 1, lines->runs[lines->run_count - 1].rows++;
-    open = true, header = above = -1;
-  }
+void curve_note_zero_frequency(Curve *curve, int line) {
+  if (!strstr(curve->notes.text, "at 0 Hz"))
+    buffer_format(&curve->notes, "The row at 0 Hz, in line %d, is left out.\n", line);
 }
 
-// Lines outside the run become empty, which keeps the numbers of those inside.
-static Status read_run(const Lines *lines, const Run *run, Table **table) {
-  Buffer text = buffer_create(lines->arena);
-  for (int k = 0; k < run->end; k++) {
-    const char *line = lines->lines[k];
-    const bool is_header = run->header >= 0 && k >= run->header && k < run->first &&
-                           strncasecmp(content_of(line), "BEGIN", strlen("BEGIN")) != 0;
-    if (is_header && is_remark(line)) line = content_of(line) + 1;
-    buffer_format(&text, "%s\n",
-                  is_header || (k >= run->first && !is_remark(line)) || !strncasecmp(line, "sep=", 4) ? line : "");
-  }
-  return table_parse(lines->arena, lines->file, text.text, MAX_CURVE_POINTS, table);
-}
-
-// The names of two traces, from a line such as MEASURE PARAMETER: IMPEDANCE MAG PHASE (DEG).
-static const char *name_traces(const Lines *lines) {
+// An Agilent 4294A names its two traces only in a line such as MEASURE PARAMETER: IMPEDANCE MAG PHASE (DEG). Returns
+// the names of the frequency and of both, or NULL.
+static const char *name_traces(Arena *arena, const char *text) {
   static const char *const known[][2] = {{"IMPEDANCE MAG PHASE (DEG", "f[Hz],Z,phase[deg]"},
                                          {"IMPEDANCE MAG PHASE (RAD", "f[Hz],Z,phase[rad]"},
                                          {"ADMITTANCE MAG PHASE (DEG", "f[Hz],Y,phase[deg]"},
                                          {"ADMITTANCE MAG PHASE (RAD", "f[Hz],Y,phase[rad]"},
                                          {"R-X", "f[Hz],R,X"},
                                          {"G-B", "f[Hz],G,B"}};
-  for (int k = 0; k < lines->count; k++)
-    for (int n = 0; n < COUNT_OF(known) && strcasestr(lines->lines[k], "MEASURE PARAMETER"); n++)
-      if (strcasestr(lines->lines[k], known[n][0])) return known[n][1];
+  static const char *const stores[] = {"Cp", "Cs", "Lp", "Ls"};
+  static const char *const losses[] = {"Rp", "Rs", "G", "D", "Q"};
+  const char *start = strcasestr(text, "MEASURE PARAMETER");
+  const char *line = start ? arena_text(arena, start, strcspn(start, "\n")) : "";
+  for (int k = 0; k < COUNT_OF(known); k++)
+    if (strcasestr(line, known[k][0])) return known[k][1];
+  for (int s = 0; s < COUNT_OF(stores); s++)
+    for (int l = 0; l < COUNT_OF(losses); l++)
+      if (strcasestr(line, arena_format(arena, "%s-%s", stores[s], losses[l])))
+        return arena_format(arena, "f[Hz],%s,%s", stores[s], losses[l]);
   return NULL;
 }
 
-// Two blocks over the same frequencies become one table of the frequency and the first value of each.
-static Status join_traces(const Lines *lines, const Run *runs, const CurveOptions *options, Table **result) {
-  Table *second = NULL;
-  const char *names = options->columns ? options->columns : name_traces(lines);
-  TRY(read_run(lines, &runs[0], result));
-  TRY(read_run(lines, &runs[1], &second));
-  Table *table = *result;
-  bool alike = table->row_count == second->row_count;
-  for (int r = 0; r < table->row_count && alike; r++) {
-    TableRow *row = &table->rows[r];
-    char **cells = NEW(lines->arena, char *, 3);
-    if (!(alike = row->count > 1 && second->rows[r].count > 1 && !strcmp(row->cells[0], second->rows[r].cells[0])))
-      break;
-    cells[0] = row->cells[0], cells[1] = row->cells[1], cells[2] = second->rows[r].cells[1];
-    row->cells = cells, row->count = 3;
-  }
-  REQUIRE(alike, BAD_INPUT,
-          "%s:%d: a second block of numbers begins, and is no further trace over the same frequencies; keep one curve "
-          "per file",
-          lines->file, runs[1].first + 1);
-  REQUIRE(names, BAD_INPUT, "%s has two traces; say what they are, such as --columns \"f[Hz],Z,phase[deg]\"",
-          lines->file);
-  table->column_count = 3, table->names = NEW(lines->arena, const char *, 3),
-  table->units = NEW(lines->arena, const char *, 3);
-  return curve_name_columns(table, names);
+static bool share_frequencies(const Table *first, const Table *second) {
+  bool alike = first->row_count == second->row_count;
+  for (int r = 0; r < first->row_count && alike; r++)
+    alike = first->rows[r].count > 1 && second->rows[r].count > 1 &&
+            !strcmp(first->rows[r].cells[0], second->rows[r].cells[0]);
+  return alike;
 }
 
-static Status read_tables(Arena *arena, const char *file, char *text, const CurveOptions *options, Curve *curve) {
-  enum { LEAST_ROWS = 3 };
-  Lines lines = {arena, file};
-  Table *table = NULL;
-  Run chosen[2] = {0};
-  int count = 0;
-  text_make_plain(text);
-  for (char *line = NULL; (line = strsep(&text, "\n"));) APPEND(arena, lines.lines, lines.count, line);
-  find_runs(&lines);
-  for (const Run *run = lines.runs; run < lines.runs + lines.run_count; run++) {
-    REQUIRE(count < 2 && (!count || run->rows >= LEAST_ROWS), BAD_INPUT,
-            "%s:%d: numbers follow after the table has ended", file, run->first + 1);
-    if (run->rows >= LEAST_ROWS) chosen[count++] = *run;
+// A trace has one value for each frequency. An analyser may pad it with zeros and with its memory.
+static bool is_trace(const Table *table) {
+  return table->column_count == 2 || (table->column_count > 2 && heading_has_word(&table->headings[1], "data trace"));
+}
+
+// The frequency, and the first value of each trace.
+static Table *join_traces(const Table *first, const Table *second) {
+  Arena *arena = first->arena;
+  Table *table = NEW(arena, Table, 1);
+  *table = *first;
+  table->column_count = 3;
+  table->headings = NEW(arena, Heading, 3);
+  table->units = NEW(arena, const char *, 3);
+  table->rows = NEW(arena, TableRow, table->row_count);
+  memcpy(table->headings, first->headings, 2 * sizeof *table->headings);
+  table->headings[2] = second->headings[1];
+  for (int r = 0; r < table->row_count; r++) {
+    char **cells = memcpy(NEW(arena, char *, 3), first->rows[r].cells, 2 * sizeof *cells);
+    cells[2] = second->rows[r].cells[1];
+    table->rows[r] = (TableRow){cells, 3, first->rows[r].line};
   }
-  REQUIRE(count, BAD_INPUT, "%s has no table of numbers", file);
-  TRY(count == 2 ? join_traces(&lines, chosen, options, &table) : read_run(&lines, chosen, &table));
-  if (count == 1 && options->columns) TRY(curve_name_columns(table, options->columns));
+  return table;
+}
+
+// Sets the table if the file is two traces of one curve.
+static Status find_traces(const TableFile *file, const char *names, Table **table) {
+  const Table *traces[2] = {0};
+  int count = 0;
+  for (const Table *other = file->tables; other < file->tables + file->count; other++)
+    if (other->row_count >= LEAST_ROWS && table_cell_starts_with_number(other->rows->cells[0]) && count++ < 2)
+      traces[count - 1] = other;
+  if (count != 2 || !is_trace(traces[0]) || !is_trace(traces[1])) return 0;
+  const bool is_padded = traces[0]->column_count > 2;
+  REQUIRE(!is_padded || share_frequencies(traces[0], traces[1]), BAD_INPUT,
+          "%s:%d: a second block of numbers begins, and is no further trace over the same frequencies; is the file "
+          "truncated?",
+          traces[1]->file, traces[1]->rows->line);
+  if (!share_frequencies(traces[0], traces[1])) return 0;
+  Table *joined = join_traces(traces[0], traces[1]);
+  if (names) TRY(curve_name_columns(joined, names));
+  const bool are_two_curves = !names && curve_content(traces[0]) && curve_content(traces[1]);
+  REQUIRE(names || are_two_curves || curve_content(joined) == HOLDS_CURVE, BAD_INPUT,
+          "%s has two traces; say what they are, such as --columns \"f[Hz],Z,phase[deg]\"", joined->file);
+  if (!are_two_curves) *table = joined;
+  return 0;
+}
+
+static TableFitness judge_table(const Table *table, const void *columns) {
+  if (table->row_count < LEAST_ROWS || table->column_count < 2) return TABLE_UNFIT;
+  if (columns || !table->header_line)
+    return table_cell_starts_with_number(table->rows->cells[1 % table->rows->count]) ? TABLE_FITS : TABLE_UNFIT;
+  return curve_content(table) ? TABLE_FITS : TABLE_UNFIT;
+}
+
+static Status read_tables(Arena *arena, const char *name, char *text, const CurveOptions *options, Curve *curve) {
+  const TableChoice choice = {judge_table, options->columns, options->block, "--block 2"};
+  const char *names = options->columns ? options->columns : name_traces(arena, text);
+  TableFile file;
+  Table *table = NULL;
+  TRY(table_file_parse(arena, name, text, TABLE_OF_NUMBERS, 2 * MAX_CURVE_POINTS, &file));
+  if (!options->block) TRY(find_traces(&file, names, &table));
+  if (!table) {
+    TRY(table_choose(&file, &choice, &table));
+    if (options->columns) TRY(curve_name_columns(table, options->columns));
+  }
   return curve_read_columns(table, options, curve);
 }
 
@@ -133,8 +128,9 @@ static int lower_first(const void *a, const void *b) {
 
 Status curve_parse(Arena *arena, const char *file, char *text, const CurveOptions *options, Curve *curve) {
   *curve = (Curve){.notes = buffer_create(arena)};
-  const bool touchstone = curve_is_touchstone(file, text);
+  const bool touchstone = curve_is_touchstone(file, text, options);
   REQUIRE(!touchstone || !options->columns, BAD_INPUT, "%s is a Touchstone file, which names its own columns", file);
+  REQUIRE(!touchstone || !options->block, BAD_INPUT, "%s is a Touchstone file, which has no blocks", file);
   TRY(touchstone ? curve_read_touchstone(arena, file, text, curve) : read_tables(arena, file, text, options, curve));
   qsort(curve->points, (size_t)curve->count, sizeof *curve->points, lower_first);
   return 0;

@@ -1,8 +1,10 @@
+// The course of a fit: its options and curve are read, the circuit is found and judged, and the results are written.
 #include "solver/fit/fit.h"
 
 #include "solver/fit/constants.h"
+#include "solver/fit/fitted_model.h"
 #include "solver/fit/passivity.h"
-#include "solver/fit/velocity.h"
+#include "solver/fit/verdict.h"
 #include "solver/input/units.h"
 #include "solver/reduced/export.h"
 #include "support/parallel.h"
@@ -11,153 +13,91 @@
 
 #include <string.h>
 
-enum { LEAST_POINTS = 10, MOST_PARAMETERS = MAX_FIT_PARAMETERS + MAX_FITTED_BRANCHES };
+enum { LEAST_POINTS = 10 };
 
 typedef struct {
   const FitOptions *options;
   Curve curve;
+  CircuitOptions circuit;
   BranchFit branches;
   ConstantFit *constants; // or NULL
 } Fit;
 
-// After the branches' parameters comes 1/A of each, if there is a velocity.
-static Reduced model_of(Arena *arena, const Fit *fit, const double *parameters) {
-  static const char *names[] = {"bottom", "top", "point"};
-  static double direction[3] = {0, 1, 0};
-  Reduced model = {2, fit->curve.has_velocity, 0, names, &direction, NEW(arena, double, 4), NEW(arena, double, 4)};
-  for (int k = 0; k < 4; k++)
-    model.capacitance[k] = (k % 3 ? -1 : 1) * exp(parameters[0]),
-    model.conductance[k] = model.capacitance[k] * fit->branches.omega * parameters[1];
-  for (int b = 0; b < fit->branches.count; b++) {
-    const double *own = parameters + COMMON_PARAMETERS + BRANCH_PARAMETERS * b;
-    ReducedMode *mode = reduced_add_mode(arena, &model);
-    mode->omega = exp(own[0]), mode->damping_ratio = exp(own[2]);
-    mode->ports[1] = mode->omega * exp(own[1] / 2), mode->ports[0] = -mode->ports[1];
-    if (model.point_count)
-      mode->ports[2] = mode->ports[1] * parameters[COMMON_PARAMETERS + BRANCH_PARAMETERS * fit->branches.count + b];
+// The notes open the results. The warnings among them also go to the summary's list, which heads the report.
+static void report_notes(Task *task, const char *notes) {
+  static const char mark[] = "Warning: ";
+  buffer_format(&task->results, "%s", notes);
+  for (const char *line = notes; *line; line += strcspn(line, "\n") + 1)
+    if (!strncmp(line, mark, strlen(mark)))
+      json_array_append_new(task->warnings.texts,
+                            json_stringn(line + strlen(mark), strcspn(line, "\n") - strlen(mark)));
+}
+
+// A curve without a phase is given that of the fit.
+static Status write_comparison(Task *task, const BranchFit *fit) {
+  const Curve *curve = fit->curve;
+  Sheet comparison = {task->arena};
+  for (const CurvePoint *point = curve->points; point < curve->points + curve->count; point++) {
+    const double complex model = branches_admittance(fit, 2 * M_PI * I * point->frequency);
+    comparison_put(&comparison, point->frequency, point->admittance * (curve->lacks_phase ? model / cabs(model) : 1),
+                   model);
   }
-  return model;
+  return task_write_sheet(task, "comparison.csv", &comparison);
 }
 
-static Sheet branches_of(Arena *arena, const Fit *fit, const double *parameters) {
-  Sheet sheet = {arena};
-  reduced_put_branches((Reduced[]){model_of(arena, fit, parameters)}, &sheet);
-  return sheet;
-}
-
-// Each value of the sheet, followed by its standard deviation: the covariance carried through its derivatives.
-static Sheet with_deviations(Arena *arena, const Fit *fit, int count, double *parameters, const double *covariance) {
-  const Sheet values = branches_of(arena, fit, parameters);
-  double *slopes = NEW(arena, double, count *values.filled);
-  Sheet sheet = {arena};
-  for (int p = 0; p < count; p++) {
-    const double kept = parameters[p],
-                 step = 1e-3 * fmin(sqrt(covariance[p * (count + 1)]), 1e-2 * fabs(kept)) + 1e-11 * fabs(kept) + 1e-300;
-    parameters[p] += step;
-    const Sheet moved = branches_of(arena, fit, parameters);
-    for (int k = 0; k < values.filled; k++)
-      slopes[k * count + p] = (moved.values[k] - values.values[k]) / (parameters[p] - kept);
-    parameters[p] = kept;
-  }
-  for (int k = 0; k < values.filled; k++) {
-    const char *name = values.names[k % values.column_count];
-    double variance = 0;
-    for (int pair = 0; pair < count * count; pair++)
-      variance += slopes[k * count + pair / count] * covariance[pair] * slopes[k * count + pair % count];
-    if ((k + 1) % values.column_count)
-      sheet_put(&sheet, values.values[k], "%s", name), sheet_put(&sheet, sqrt(variance), "%s_uncertainty", name);
-    if ((k + 1) % values.column_count == 0) sheet_end_row(&sheet); // a fit has no residual mode
-  }
-  return sheet;
-}
-
-static void print_value(Task *task, const char *label, double value, double deviation, const char *unit) {
-  Arena *arena = task->arena;
-  const char *spread = *unit ? with_prefix(arena, strtod(arena_format(arena, "%.2g", deviation), NULL), unit)
-                             : arena_format(arena, "%.2g", deviation);
-  buffer_format(&task->results, "  %-6s %-16s +- %s\n", label,
-                *unit ? with_prefix(arena, value, unit) : arena_format(arena, "%.5g", value), spread);
-}
-
-static void print_branches(Task *task, const BranchFit *fit, const Sheet *sheet) {
-  static const char *const labels[][2] = {{"f_s", "Hz"}, {"f_p", "Hz"},  {"Q", ""},   {"k_eff", ""},
-                                          {"R", "ohm"},  {"L", "H"},     {"C", "F"},  {"m", "g"},
-                                          {"c", "N/m"},  {"d", "N s/m"}, {"A", "N/V"}};
-  for (int k = 0; k < sheet->filled; k += 2) {
-    const int column = k % sheet->column_count / 2;
-    const double factor = strcmp(labels[column][1], "g") ? 1 : 1000;
-    if (!column)
-      buffer_format(&task->results, "Resonance %d%s:\n", k / sheet->column_count + 1,
-                    branch_is_outside(fit, k / sheet->column_count) ? ", outside the curve and only inferred" : "");
-    print_value(task, labels[column][0], factor * sheet->values[k], factor * sheet->values[k + 1], labels[column][1]);
-  }
-}
-
-static Status write_model(Task *task, Fit *fit) {
-  Arena *arena = task->arena;
-  BranchFit *branches = &fit->branches;
-  const Squares problem = branches_problem(branches);
-  const int own = problem.parameter_count, count = own + fit->curve.has_velocity * branches->count;
-  double parameters[MOST_PARAMETERS], deviations[MAX_FITTED_BRANCHES],
-      *electric = NEW(arena, double, own *own), *covariance = NEW(arena, double, count *count), rms = 0;
-  memcpy(parameters, branches->parameters, sizeof branches->parameters);
-  TRY(squares_covariance(&problem, parameters, electric));
-  for (int k = 0; k < own * own; k++)
-    covariance[k / own * count + k % own] = branches->is_lossless && (k / own == 1 || k % own == 1) ? 0 : electric[k];
-  if (fit->curve.has_velocity) TRY(velocity_fit(branches, parameters + own, deviations, &rms));
-  for (int p = own; p < count; p++)
-    covariance[p * (count + 1)] =
-        pow(deviations[p - own], 2) +
-        pow(parameters[p], 2) * electric[(COMMON_PARAMETERS + BRANCH_PARAMETERS * (p - own) + 1) * (own + 1)];
-  const Reduced model = model_of(arena, fit, parameters);
-  const Sheet sheet = with_deviations(arena, fit, count, parameters, covariance);
-  const double spread = model.capacitance[0] * sqrt(covariance[0]);
-  buffer_format(&task->results, "%d points fit with an rms error of %.3g %%; +- is one standard deviation.\n",
-                fit->curve.count, 100 * branches->rms);
-  if (fit->curve.has_velocity) buffer_format(&task->results, "The velocity fits with %.3g %%.\n", 100 * rms);
-  print_value(task, "C_0", model.capacitance[0], spread, "F");
-  if (!branches->is_lossless)
-    print_value(task, "G_0", model.conductance[0], model.capacitance[0] * branches->omega * sqrt(covariance[count + 1]),
-                "S");
-  print_branches(task, branches, &sheet);
-  json_object_update_new(task->summary, json_pack("{so so}", "rms", json_finite(branches->rms),
-                                                  "parallel_capacitance_uncertainty", json_finite(spread)));
-  return reduced_export(task, &model, &sheet);
+static Status require_resonance(Arena *arena, const Fit *fit) {
+  const BranchFit *branches = &fit->branches;
+  const Leads leads = branches_leads(branches);
+  REQUIRE(
+      branches->count || branches->is_held[LEAD_INDUCTANCE], SOLVER_FAILED,
+      "%s%s shows no resonance but that of a capacitor of %s with leads of %s and %s; --leads none takes it as one of "
+      "the device",
+      fit->curve.notes.text, fit->options->file, with_prefix(arena, exp(branches->parameters[LOG_CAPACITANCE]), "F"),
+      with_prefix(arena, leads.resistance, "ohm"), with_prefix(arena, leads.inductance, "H"));
+  REQUIRE(branches->count, SOLVER_FAILED, "%s%s shows no resonance; --modes 1 asks for one all the same",
+          fit->curve.notes.text, fit->options->file);
+  return 0;
 }
 
 static Status perform(Task *task, void *context) {
   Fit *fit = context;
   Curve *curve = &fit->curve;
-  Sheet comparison = {task->arena};
-  TRY(passivity_fit(curve, fit->options->phase, fit->options->modes, &fit->branches));
-  REQUIRE(fit->branches.count, SOLVER_FAILED, "%s%s shows no resonance; --modes 1 asks for one all the same",
-          curve->notes.text, fit->options->file);
-  if (fit->branches.rms > 0.2)
-    buffer_format(&curve->notes,
-                  "Warning: the fit is poor. Look at the report, and check --columns, --phase, --band and --modes.\n");
-  else if (fit->branches.rms > fmax(2 * fit->branches.noise, 1e-3))
-    buffer_format(&curve->notes,
-                  "Note: the noise is only %.2g %%, so the curve holds something that the circuit lacks, such as leads "
-                  "in series or "
-                  "another kind of loss. The values may be off by more than their deviations.\n",
-                  100 * fit->branches.noise);
-  buffer_format(&task->results, "%s", curve->notes.text);
-  for (const CurvePoint *point = curve->points; point < curve->points + curve->count; point++)
-    comparison_put(&comparison, point->frequency, point->admittance,
-                   branches_admittance(&fit->branches, 2 * M_PI * I * point->frequency));
-  TRY(task_write_sheet(task, "comparison.csv", &comparison));
-  TRY(write_model(task, fit));
-  return fit->constants ? constant_fit_perform(fit->constants, &fit->branches) : 0;
+  BranchFit *branches = &fit->branches;
+  double *covariance = NULL;
+  TRY(passivity_fit(curve, fit->options->phase, &fit->circuit, branches));
+  TRY(require_resonance(task->arena, fit));
+  TRY(branches_covariance(task->arena, branches, &covariance));
+  const bool describes = verdict_write(branches, covariance, &curve->notes);
+  report_notes(task, curve->notes.text);
+  json_object_update_new(task->summary, json_pack("{so so sb sb}", "rms", json_finite(branches->rms), "noise",
+                                                  json_finite(branches->noise), "describes_curve", describes,
+                                                  "has_phase", !curve->lacks_phase));
+  TRY(write_comparison(task, branches));
+  TRY(fitted_model_write(task, branches, covariance));
+  return fit->constants ? constant_fit_perform(fit->constants, branches) : 0;
+}
+
+// Reads the value of an option that is two quantities with a comma between them.
+static Status read_pair(Arena *arena, const char *text, const char *const units[2], const char *form,
+                        double values[2]) {
+  const char *comma = strchr(text, ',');
+  REQUIRE(comma && !strchr(comma + 1, ','), BAD_INPUT, "%s", form);
+  const char *parts[2] = {arena_text(arena, text, (size_t)(comma - text)), comma + 1};
+  for (int k = 0; k < 2; k++)
+    if (units_read(arena, parts[k], units[k], &values[k])) FAIL(BAD_INPUT, "%s; %s", status_message(), form);
+  return 0;
 }
 
 static Status keep_band(Arena *arena, const char *band, Curve *curve) {
+  static const char form[] = "--band takes two frequencies, such as \"20 kHz,90 kHz\"";
   double limits[2];
+  double upper_number = 0;
   int kept = 0;
-  const char *comma = strchr(band, ',');
-  REQUIRE(comma, BAD_INPUT, "--band takes two frequencies, such as \"20 kHz,90 kHz\"");
-  for (int k = 0; k < 2; k++)
-    TRY(units_read(arena, text_plain(arena, k ? comma + 1 : arena_text(arena, band, (size_t)(comma - band))), "Hz",
-                   &limits[k]));
+  TRY(read_pair(arena, band, (const char *[]){"Hz", "Hz"}, form, limits));
+  const char *after_lower = text_number(text_plain(arena, band), &(double){0});
+  text_number(text_plain(arena, strchr(band, ',') + 1), &upper_number);
+  const bool may_share_unit = after_lower[strspn(after_lower, " ")] == ',' && limits[0] > 0 && limits[0] < upper_number;
+  REQUIRE(!may_share_unit || upper_number == limits[1], BAD_INPUT, "give each end of \"%s\" its unit; %s", band, form);
   for (int k = 0; k < curve->count; k++)
     if (curve->points[k].frequency >= limits[0] && curve->points[k].frequency <= limits[1])
       curve->points[kept++] = curve->points[k];
@@ -165,13 +105,25 @@ static Status keep_band(Arena *arena, const char *band, Curve *curve) {
   return 0;
 }
 
+static Status read_leads(Arena *arena, const char *text, CircuitOptions *circuit) {
+  static const char form[] = "--leads takes none, or a resistance and an inductance such as \"1 ohm,150 nH\"";
+  double values[2] = {0};
+  if (strcmp(text, "none") != 0) TRY(read_pair(arena, text, (const char *[]){"ohm", "H"}, form, values));
+  REQUIRE(values[0] >= 0 && values[1] >= 0 && isfinite(values[0] + values[1]), BAD_INPUT, "%s, not negative", form);
+  Leads *leads = NEW(arena, Leads, 1);
+  *leads = (Leads){values[0], values[1]};
+  circuit->leads = leads;
+  return 0;
+}
+
 static Status read_curve(Task *task, Fit *fit) {
   Arena *arena = task->arena;
   const FitOptions *options = fit->options;
-  CurveOptions reading = {options->columns};
+  CurveOptions reading = {.columns = options->columns, .block = options->block};
   char *text = NULL;
   uint64_t digest = 0;
   if (options->voltage) TRY(units_read(arena, options->voltage, "V", &reading.voltage));
+  REQUIRE(!options->voltage || reading.voltage != 0, BAD_INPUT, "--voltage cannot be 0");
   TRY(text_read(arena, options->file, MAX_TEXT_BYTES, &text));
   for (const char *at = text; *at; at++) digest = random_mix(digest, (unsigned char)*at);
   json_object_update_new(task->fingerprint,
@@ -180,6 +132,8 @@ static Status read_curve(Task *task, Fit *fit) {
                                    "--columns", options->columns, "--phase", options->phase, "--voltage",
                                    options->voltage, "--band", options->band, "--vary", options->vary, "--modes",
                                    options->modes ? text_of_number(arena, options->modes) : NULL));
+  json_object_update_new(task->fingerprint,
+                         json_pack("{ss* ss*}", "--block", options->block, "--leads", options->leads));
   TRY(curve_parse(arena, options->file, text, &reading, &fit->curve));
   if (options->band) TRY(keep_band(arena, options->band, &fit->curve));
   const Curve *curve = &fit->curve;
@@ -196,6 +150,8 @@ Status fit_file(Arena *arena, MPI_Comm comm, const FitOptions *options, const Ru
   REQUIRE(!options->typed == !options->vary, BAD_INPUT,
           "--case and --vary go together, as in --case disk.cfg --vary c33,e33,clamped33");
   REQUIRE(options->modes <= MAX_FITTED_BRANCHES, BAD_INPUT, "a fit has at most %d resonances", MAX_FITTED_BRANCHES);
+  fit->circuit.count = options->modes;
+  if (options->leads) TRY(read_leads(arena, options->leads, &fit->circuit));
   TRY_TOGETHER(comm, read_curve(&task, fit));
   if (options->typed) TRY(constant_fit_create(&task, options->typed, options->vary, &fit->constants));
   return task_perform(&task, "fit", perform, fit);

@@ -5,7 +5,7 @@
 
 // The texts of the command's options; NULL for those that are not given.
 typedef struct {
-  const char *file, *columns, *phase, *voltage, *band, *vary;
+  const char *file, *columns, *phase, *voltage, *band, *vary, *block, *leads;
   int modes;      // 0 for as many as the curve shows
   Setting *typed; // the case whose constants vary
 } FitOptions;

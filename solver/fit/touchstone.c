@@ -1,5 +1,6 @@
 // One-port Touchstone files of version 1 or 2. The option line is # unit parameter format R reference, in any order; by
-// default GHz, S, MA and 50 ohm. Version 1 gives Z and Y in units of the reference.
+// default GHz, S, MA and 50 ohm. Version 1 gives Z and Y in units of the reference. A point is three numbers, which
+// begin a line and may wrap. Version 2 adds keywords in brackets, by which a truncated file shows.
 #include "solver/fit/curve.h"
 #include "support/text.h"
 
@@ -33,62 +34,161 @@ static bool read_options(char *line, Options *options) {
   return options->has_options = true;
 }
 
-bool curve_is_touchstone(const char *file, const char *text) {
-  char line[100] = "";
-  if (!fnmatch("*.s[0-9]p", file, FNM_CASEFOLD)) return true;
-  while (*(text += strspn(text, " \t\n")) == '!' || *text == '[') text += strcspn(text, "\n");
-  memcpy(line, text, strcspn(text, "!\n") < sizeof line ? strcspn(text, "!\n") : 0);
-  return *line == '#' && strcasestr(line, "hz") && read_options(line, &(Options){0});
+static bool has_touchstone_name(const char *file) {
+  return !fnmatch("*.[syz][0-9]p", file, FNM_CASEFOLD) || !fnmatch("*.ts", file, FNM_CASEFOLD);
 }
 
-static Status read_point(const Options *options, const char *line, CurvePoint *point) {
-  double numbers[3] = {0};
-  for (int k = 0; k < 3; k++) {
-    const char *end = text_number(line += strspn(line, " \t"), &numbers[k]);
-    REQUIRE(end > line && (!*end || isspace((unsigned char)*end)), BAD_INPUT, "three numbers are expected");
+static const char *skip_comments(const char *text, const char *marks) {
+  while (*(text += strspn(text, " \t\n")) && strchr(marks, *text)) text += strcspn(text, "\n");
+  return text;
+}
+
+// Under another name, an option line without a unit might be the comment of a table. It counts if numbers follow it.
+bool curve_is_touchstone(const char *file, const char *text, const CurveOptions *options) {
+  char line[100] = "";
+  if (has_touchstone_name(file) || !strncasecmp(skip_comments(text, "!"), "[version]", strlen("[version]")))
+    return true;
+  text = skip_comments(text, "![");
+  memcpy(line, text, strcspn(text, "!\n") < sizeof line ? strcspn(text, "!\n") : 0);
+  const bool has_unit = strcasestr(line, "hz");
+  if (*line != '#' || !read_options(line, &(Options){0})) return false;
+  const char *next = skip_comments(text + strcspn(text, "\n"), "!");
+  return has_unit ||
+         (!options->columns && table_cell_starts_with_number(next) && strcspn(next, ",;") >= strcspn(next, "!\n"));
+}
+
+enum { NUMBERS_OF_POINT = 3 };
+
+typedef struct {
+  Arena *arena;
+  Curve *curve;
+  Options options;
+  int line;
+  double numbers[NUMBERS_OF_POINT];
+  int filled, points, declared_points; // the last is 0 if the file does not say
+  bool awaits_reference, is_in_information, has_ended, has_wrapped;
+} Reader;
+
+static Status add_point(Reader *reader) {
+  const Options *options = &reader->options;
+  const double *numbers = reader->numbers;
+  Curve *curve = reader->curve;
+  reader->filled = 0;
+  reader->points++;
+  if (numbers[0] == 0 && !curve->count) {
+    curve_note_zero_frequency(curve, reader->line);
+    return 0;
+  }
+  const double size = options->format == 'd' ? pow(10, numbers[1] / 20) : numbers[1];
+  const double complex value =
+      options->format == 'r' ? numbers[1] + I * numbers[2] : size * cexp(I * numbers[2] * M_PI / 180);
+  const double complex normalised = options->parameter == 's'   ? (1 - value) / (1 + value)
+                                    : options->parameter == 'z' ? 1 / value
+                                                                : value;
+  const double reference = options->is_second && options->parameter != 's' ? 1 : options->reference;
+  const CurvePoint point = {numbers[0] * options->unit, normalised / reference};
+  REQUIRE(
+      !reader->has_wrapped || !curve->count || point.frequency > curve->points[curve->count - 1].frequency, BAD_INPUT,
+      "the frequency does not rise; a number is missing, or there are several ports, and only one port can be read");
+  return curve_add_point(reader->arena, curve, point);
+}
+
+static Status read_numbers(Reader *reader, const char *line) {
+  REQUIRE(reader->options.has_options, BAD_INPUT, "a line such as \"# Hz S RI R 50\" must come before the numbers");
+  reader->has_wrapped |= reader->filled > 0;
+  while (*(line += strspn(line, " \t"))) {
+    REQUIRE(reader->filled < NUMBERS_OF_POINT, BAD_INPUT,
+            "there are more than three numbers to a frequency; only one port can be read");
+    const char *end = text_number(line, &reader->numbers[reader->filled++]);
+    REQUIRE(end > line && (!*end || isspace((unsigned char)*end)), BAD_INPUT, "\"%.*s\" is not a number",
+            (int)strcspn(line, " \t"), line);
     line = end;
   }
-  REQUIRE(!line[strspn(line, " \t")], BAD_INPUT, "there are more than three numbers; only one port can be read");
-  const double complex value =
-      options->format == 'r'
-          ? numbers[1] + I * numbers[2]
-          : (options->format == 'd' ? pow(10, numbers[1] / 20) : numbers[1]) * cexp(I * numbers[2] * M_PI / 180);
-  const double unit = options->is_second && options->parameter != 's' ? 1 : options->reference;
-  *point = (CurvePoint){numbers[0] * options->unit, (options->parameter == 's'   ? (1 - value) / (1 + value)
-                                                     : options->parameter == 'z' ? 1 / value
-                                                                                 : value) /
-                                                        unit};
-  REQUIRE(point->frequency > 0 && isfinite(point->frequency) && isfinite(log(cabs(point->admittance))), BAD_INPUT,
-          "the frequency and the admittance must be finite, and not zero");
+  return reader->filled == NUMBERS_OF_POINT ? add_point(reader) : 0;
+}
+
+static Status read_positive(const char *text, double *number) {
+  REQUIRE(*text && !*text_number(text, number) && *number > 0, BAD_INPUT, "one positive number is expected, not \"%s\"",
+          text);
   return 0;
 }
 
+static Status read_keyword(Reader *reader, char *line) {
+  const char *keyword = text_plain(reader->arena, strsep(&line, "]") + 1);
+  const char *value = text_plain(reader->arena, line ? line : "");
+  double number = 0;
+  if (reader->is_in_information) {
+    reader->is_in_information = strcasecmp(keyword, "end information") != 0;
+  } else if (!strcasecmp(keyword, "version")) {
+    TRY(read_positive(value, &number));
+    reader->options.is_second = number >= 2;
+  } else if (!strcasecmp(keyword, "number of ports")) {
+    TRY(read_positive(value, &number));
+    REQUIRE(number == 1, BAD_INPUT, "there are %g ports; only one port can be read", number);
+  } else if (!strcasecmp(keyword, "number of frequencies")) {
+    TRY(read_positive(value, &number));
+    reader->declared_points = (int)fmin(ceil(number), 1e9);
+  } else if (!strcasecmp(keyword, "reference")) {
+    reader->awaits_reference = !*value;
+    if (*value) TRY(read_positive(value, &reader->options.reference));
+  } else {
+    reader->is_in_information = !strcasecmp(keyword, "begin information");
+    reader->has_ended = !strcasecmp(keyword, "end");
+    REQUIRE(reader->is_in_information || reader->has_ended || !strcasecmp(keyword, "network data") ||
+                !strcasecmp(keyword, "matrix format") || !strcasecmp(keyword, "two-port data order"),
+            BAD_INPUT, "[%s] is no keyword of a file with one port", keyword);
+  }
+  return 0;
+}
+
+// The format passes over every option line but the first. One that differs would be misread, as in joined files.
+static Status read_option_line(Reader *reader, char *line) {
+  Options *options = &reader->options;
+  Options later = *options;
+  REQUIRE(read_options(line, options->has_options ? &later : options), BAD_INPUT,
+          "options such as \"# Hz S RI R 50\" are expected");
+  if (!reader->points) return 0;
+  REQUIRE(later.unit == options->unit && later.parameter == options->parameter && later.format == options->format &&
+              later.reference == options->reference,
+          BAD_INPUT, "the options change amid the numbers; keep one curve per file");
+  return 0;
+}
+
+static Status read_line(Reader *reader, char *line) {
+  REQUIRE(!reader->has_ended, BAD_INPUT, "the file goes on after [End]");
+  if (*line == '[') return read_keyword(reader, line);
+  if (reader->is_in_information) return 0;
+  if (*line == '#' && reader->options.has_options && !read_options(text_plain(reader->arena, line), &(Options){0}))
+    return 0; // a comment
+  if (*line == '#') return read_option_line(reader, line);
+  if (!reader->awaits_reference) return read_numbers(reader, line);
+  reader->awaits_reference = false;
+  return read_positive(line, &reader->options.reference);
+}
+
 Status curve_read_touchstone(Arena *arena, const char *file, char *text, Curve *curve) {
-  Options options = {1e9, 50, 's', 'm'};
-  bool awaits_reference = false;
+  Reader reader = {arena, curve, {1e9, 50, 's', 'm'}};
+  const bool names_unit = strcasestr(text, "hz");
+  REQUIRE(fnmatch("*.[syz][2-9]p", file, FNM_CASEFOLD), BAD_INPUT,
+          "by its name, %s has several ports; only one port can be read", file);
   text_make_plain(text);
   for (int number = 1; text; number++) {
     char *line = strsep(&text, "\n");
-    CurvePoint point;
-    line[strcspn(line, "!")] = 0, line += strspn(line, " \t");
-    options.is_second |= !strncasecmp(line, "[version]", strlen("[version]"));
-    if (!strncasecmp(line, "[reference]", strlen("[reference]")))
-      awaits_reference = true, line += strlen("[reference]");
-    if (!*(line += strspn(line, " \t")) || *line == '[' || (*line == '#' && options.has_options)) continue;
-    if (*line == '#' || awaits_reference) {
-      REQUIRE(awaits_reference ? text_number(line, &options.reference) > line && options.reference > 0
-                               : read_options(line, &options),
-              BAD_INPUT, "%s:%d: options such as \"# Hz S RI R 50\" are expected", file, number);
-      awaits_reference = false;
-      continue;
-    }
-    REQUIRE(options.has_options, BAD_INPUT, "%s:%d: a line such as \"# Hz S RI R 50\" must come before the numbers",
-            file, number);
-    REQUIRE(curve->count < MAX_CURVE_POINTS, BAD_INPUT, "%s has more than the limit of %d rows", file,
-            MAX_CURVE_POINTS);
-    if (read_point(&options, line, &point)) return status_prefix("%s:%d: ", file, number), BAD_INPUT;
-    APPEND(arena, curve->points, curve->count, point);
+    size_t length = strcspn(line, "!");
+    while (length && isspace((unsigned char)line[length - 1])) length--;
+    line[length] = 0;
+    if (!length) continue;
+    reader.line = number;
+    if (read_line(&reader, line + strspn(line, " \t"))) FAIL(BAD_INPUT, "%s:%d: %s", file, number, status_message());
   }
+  REQUIRE(!reader.filled, BAD_INPUT, "%s:%d: three numbers are expected; is the file truncated?", file, reader.line);
+  REQUIRE(!reader.declared_points || reader.declared_points == reader.points, BAD_INPUT,
+          "%s:%d: the file announces %d frequencies and has %d%s", file, reader.line, reader.declared_points,
+          reader.points, reader.points < reader.declared_points ? "; it is truncated" : "");
+  REQUIRE(!reader.options.is_second || reader.has_ended, BAD_INPUT,
+          "%s:%d: a file of version 2 ends with [End]; this one is truncated", file, reader.line);
   REQUIRE(curve->count, BAD_INPUT, "%s has no table of numbers", file);
+  if (!names_unit && !has_touchstone_name(file))
+    buffer_format(&curve->notes, "Its line # makes this a Touchstone file, with the frequencies in GHz.\n");
   return 0;
 }

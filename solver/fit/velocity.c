@@ -3,9 +3,12 @@
 #include <math.h>
 #include <string.h>
 
+// The current of a branch per volt at the terminals, of which the leads take a part.
 static double complex admittance_at(const BranchFit *fit, int branch, int point) {
-  return branch_admittance(fit->parameters + COMMON_PARAMETERS + BRANCH_PARAMETERS * branch,
-                           2 * M_PI * I * fit->curve->points[point].frequency);
+  const double complex rate = I * curve_omega(fit->curve, point);
+  const double complex own = branch_admittance(fit->parameters + branch_offset(branch), rate);
+  const double complex leads = branches_lead_impedance(fit, rate);
+  return leads == 0 ? own : own / (1 + leads * branches_device_admittance(fit, rate));
 }
 
 // Each error counts against the size that the branches have there, which no zero of their sum can make small.

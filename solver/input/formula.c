@@ -1,14 +1,12 @@
 #include "solver/input/formula.h"
 
-#include "solver/input/table.h"
+#include "solver/input/waveform_table.h"
 #include "support/random.h"
 
-#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 Status formula_read(Scope *scope, Setting *value, const char *unit, unsigned freedom) {
   Formula *formula = value->formula = NEW(value->arena, Formula, 1);
@@ -30,35 +28,40 @@ static void append_row(Formula *formula, double time, double value) {
   formula->values[formula->row_count++] = value;
 }
 
+// Before its first row, a waveform keeps the first value.
+static void append_first_row(Formula *formula, double time, double value) {
+  if (time > 0) append_row(formula, 0, value);
+  append_row(formula, time, value);
+}
+
+// Times that count from another origin, such as a clock's, would leave the load constant.
+static Status check_start(const Setting *group, double time) {
+  for (const Setting *owner = group->parent; owner; owner = owner->parent) {
+    const Setting *duration = setting_member(owner, "duration");
+    REQUIRE(!duration || !duration->key || !duration->meaning || time < duration->number, BAD_INPUT,
+            "the first time, %g s, is not before the end of the stage at %g s; the times must count from its start",
+            time, duration->number);
+  }
+  return 0;
+}
+
 static Status read_rows(Arena *scratch, const Setting *group, const char *unit, Formula *formula) {
-  Table *table = NULL;
-  TRY(table_read(scratch, setting_file_path(setting_member(group, "table")), INT_MAX, &table));
-  const char *name = setting_text(group, "column");
-  int time_column = 0;
-  for (int c = table->column_count - 1; c >= 0; c--)
-    if (table->names[c] && (!strcmp(table->names[c], "t") || !strcasecmp(table->names[c], "time"))) time_column = c;
-  int column = 0;
-  REQUIRE(table->column_count >= 2, BAD_INPUT, "%s needs a column of times and one of values", table->file);
-  REQUIRE(name || table->column_count == 2, BAD_INPUT, "%s has %d columns; choose one with column = \"...\"",
-          table->file, table->column_count);
-  if (name) TRY(table_find_column(table, name, &column));
-  if (setting_text(group, "time_column"))
-    TRY(table_find_column(table, setting_text(group, "time_column"), &time_column));
-  if (!name) column = !time_column;
-  REQUIRE(column != time_column, BAD_INPUT,
-          "%s: the column of values is that of the times; name the other with time_column", table->file);
-  formula->times = NEW(group->arena, double, table->row_count);
-  formula->values = NEW(group->arena, double, table->row_count);
+  WaveformTable source;
+  TRY(waveform_table_read(scratch, group, unit, &source));
+  Table *table = source.table;
+  formula->times = NEW(group->arena, double, table->row_count + 1);
+  formula->values = NEW(group->arena, double, table->row_count + 1);
   for (int r = 0; r < table->row_count; r++) {
-    double time = 0, value = 0;
-    TRY(table_number(table, r, time_column, "s", &time));
-    TRY(table_number(table, r, column, unit, &value));
-    REQUIRE(r || time <= 0, BAD_INPUT, "%s:%d: the table must begin at time 0, the start of the stage, not at %g s",
-            table->file, table->rows[r].line, time);
+    double time = 0;
+    double value = 0;
+    TRY(table_number(table, r, source.time_column, "s", &time));
+    TRY(table_number(table, r, source.value_column, unit, &value));
+    if (!r && check_start(group, time)) FAIL(BAD_INPUT, "%s:%d: %s", table->file, table->rows->line, status_message());
     REQUIRE(!r || time >= formula->times[formula->row_count - 1], BAD_INPUT, "%s:%d: the time runs backwards",
             table->file, table->rows[r].line);
-    append_row(formula, time, value);
+    (r ? append_row : append_first_row)(formula, time, value);
   }
+  REQUIRE(table->row_count > 1, BAD_INPUT, "%s:%d: a waveform needs two rows or more", table->file, table->rows->line);
   REQUIRE(formula->times[formula->row_count - 1] > 0, BAD_INPUT, "%s has no time after 0", table->file);
   return 0;
 }
@@ -66,14 +69,15 @@ static Status read_rows(Arena *scratch, const Setting *group, const char *unit, 
 static Status read_points(Scope *scope, Setting *points, const char *unit, Formula *formula) {
   REQUIRE_AT(points->count >= 4 && points->count % 2 == 0, points,
              "pairs of a time and a value are expected, two at least");
-  formula->times = NEW(points->arena, double, points->count / 2);
-  formula->values = NEW(points->arena, double, points->count / 2);
+  formula->times = NEW(points->arena, double, points->count / 2 + 1);
+  formula->values = NEW(points->arena, double, points->count / 2 + 1);
   for (Setting *time = points->first; time; time = time->next->next) {
     TRY(expression_read(scope, time, "s", 0, NULL));
     TRY(expression_read(scope, time->next, unit, 0, NULL));
-    REQUIRE_AT(formula->row_count ? time->number >= formula->times[formula->row_count - 1] : time->number <= 0, time,
-               "the times must begin at 0 and never run backwards");
-    append_row(formula, time->number, time->next->number);
+    if (!formula->row_count) TRY_AT(check_start(points, time->number), time);
+    REQUIRE_AT(!formula->row_count || time->number >= formula->times[formula->row_count - 1], time,
+               "the times must never run backwards");
+    (formula->row_count ? append_row : append_first_row)(formula, time->number, time->next->number);
   }
   REQUIRE_AT(formula->times[formula->row_count - 1] > 0, points, "there is no time after 0");
   return 0;

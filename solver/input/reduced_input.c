@@ -50,9 +50,8 @@ static bool is_derived(const Setting *group, const char *name) {
          !strcasecmp(name, arena_format(group->arena, "charge_%s", names[0]));
 }
 
-static Status find_target(const Setting *group, const Table *table, int column, Target *target) {
+static Status find_key(const Setting *group, const Table *table, int column, const char *name, Target *target) {
   static const char *const keys[] = {"frequency", "damping_ratio", "mode", "charge", "shape", "participation"};
-  const char *name = table->names[column] ? table->names[column] : "";
   if (!strcasecmp(name, "damping ratio")) name = "damping_ratio";
   if (is_derived(group, name) || table_heads_remarks(name)) name = "mode"; // which is skipped
   Suggestion suggestion = suggestion_create(table->arena, name);
@@ -72,12 +71,36 @@ static Status find_target(const Setting *group, const Table *table, int column, 
        name, suggestion_text(&suggestion));
 }
 
+// The longest start of the heading that names a property; the rest is its unit.
+static Status find_target(const Setting *group, const Table *table, int column, Heading *heading, Target *target) {
+  *heading = table->headings[column];
+  do {
+    if (!find_key(group, table, column, heading->name, target)) return 0;
+  } while (heading_shorten(table->arena, heading));
+  return find_key(group, table, column, table->headings[column].name, target);
+}
+
+static TableFitness judge_table(const Table *table, const void *group) {
+  for (int c = 0; c < table->column_count; c++) {
+    Heading heading;
+    Target target;
+    if (!find_target(group, table, c, &heading, &target) && !strcmp(target.key, "frequency"))
+      return table->column_count > 1 ? TABLE_FITS : TABLE_MAY_FIT;
+  }
+  return TABLE_UNFIT;
+}
+
 static Status import_table(Setting *group, Setting *file) {
   Table *table = NULL;
   REQUIRE_AT(!setting_member(group, "modes") || setting_member(group, "modes")->is_imported, file,
              "give either a \"table\" or \"modes\"");
-  TRY_AT(table_read(group->arena, setting_file_path(file), MOST_MODES, &table), file);
-  setting_remove(file), setting_remove(setting_member(group, "modes"));
+  TableFile tables;
+  const TableChoice choice = {judge_table, group, setting_text(group, "block"), "block = 2"};
+  TRY_AT(table_file_read(group->arena, setting_file_path(file), TABLE_OF_NUMBERS, MOST_MODES, &tables), file);
+  TRY_AT(table_choose(&tables, &choice, &table), file);
+  setting_remove(file);
+  setting_remove(setting_member(group, "block"));
+  setting_remove(setting_member(group, "modes"));
   Setting *modes = setting_add(group, SETTING_LIST, "modes", NULL);
   modes->is_imported = true;
   for (int r = 0; r < table->row_count; r++)
@@ -85,7 +108,10 @@ static Status import_table(Setting *group, Setting *file) {
   for (int c = 0; c < table->column_count; c++) {
     Target target;
     int row = 0;
-    TRY(find_target(group, table, c, &target));
+    Heading heading;
+    TRY(find_target(group, table, c, &heading, &target));
+    if (strcmp(target.key, "mode") != 0)
+      TRY(table_set_marked_unit(table, c, &heading, strcmp(target.key, "frequency") ? NULL : "Hz"));
     FOR_EACH_SETTING(mode, strcmp(target.key, "mode") ? modes : NULL) {
       Setting *value = setting_member(mode, target.key);
       REQUIRE(!value || value->count > target.entry + !target.count, BAD_INPUT, "%s has \"%s\" twice", table->file,

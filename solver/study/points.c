@@ -84,18 +84,42 @@ static bool is_for_remarks(const Study *study, const char *heading) {
          !setting_member(case_group(study->base, "parameters"), proper_name(study, heading));
 }
 
+// Shortens a heading to its longest start that names a parameter or a key; the rest is its unit, as in "gap_nm".
+static bool find_name(const Study *study, Heading *heading) {
+  const Setting *nowhere = setting_create(study->arena, SETTING_VALUE, NULL, 0);
+  Heading shorter = *heading;
+  while (!*shorter.name || study_find_variable(study, nowhere, proper_name(study, shorter.name), &(Variable){0}))
+    if (!heading_shorten(study->arena, &shorter)) return false;
+  *heading = shorter;
+  return true;
+}
+
+static TableFitness judge_table(const Table *table, const void *study) {
+  for (int c = 0; c < table->column_count; c++) {
+    Heading heading = table->headings[c];
+    if (!is_for_remarks(study, heading.name) && !find_name(study, &heading)) return TABLE_UNFIT;
+  }
+  return table->header_line ? TABLE_FITS : TABLE_UNFIT;
+}
+
 static Status read_table(Design *design, const Setting *file) {
   Arena *arena = design->study->arena;
+  const TableChoice choice = {judge_table, design->study, setting_text(file->parent, "block"), "block = 2"};
+  TableFile tables;
   Table *table = NULL;
-  TRY_AT(table_read(arena, setting_file_path(file), MAX_SWEEP_POINTS, &table), file);
+  TRY_AT(table_file_read(arena, setting_file_path(file), TABLE_WITH_WORDS, MAX_SWEEP_POINTS, &tables), file);
+  TRY_AT(table_choose(&tables, &choice, &table), file);
   for (int c = 0; c < table->column_count; c++) {
-    if (table->names[c] && is_for_remarks(design->study, table->names[c])) continue;
-    REQUIRE_AT(table->names[c] && *table->names[c], file,
-               "column %d of %s needs a header that names a parameter or a dotted path", c + 1, table->file);
+    Heading heading = table->headings[c];
+    if (is_for_remarks(design->study, heading.name)) continue;
+    REQUIRE_AT(*heading.name, file, "column %d of %s needs a header that names a parameter or a dotted path", c + 1,
+               table->file);
+    find_name(design->study, &heading);
     Setting *place = setting_create(arena, SETTING_VALUE, table->file, table->header_line);
     Column column = {
         .axis = design->axis_count, .count = table->row_count, .texts = NEW(arena, const char *, table->row_count)};
-    TRY(add_column(design, place, proper_name(design->study, table->names[c]), &column));
+    TRY(add_column(design, place, proper_name(design->study, heading.name), &column));
+    TRY(table_set_marked_unit(table, c, &heading, column.variable.unit));
     for (int r = 0; r < table->row_count; r++) TRY(table_value(table, r, c, &column.texts[r]));
     APPEND(arena, design->columns, design->column_count, column);
   }

@@ -60,9 +60,18 @@ static Status read_netlist(Arena *arena, char *text) {
   return network_hold(network, &(double){1}) ? 0 : BAD_INPUT;
 }
 
+static TableFitness judge_table(const Table *table, const void *context) {
+  (void)context;
+  return table->header_line ? TABLE_FITS : TABLE_UNFIT;
+}
+
 static Status read_table(Arena *arena, char *text) {
+  TableFile file;
   Table *table = NULL;
-  TRY(table_parse(arena, "fuzz.csv", text, INT_MAX, &table));
+  TRY(table_file_parse(arena, "fuzz.csv", text, strlen(text) % 2 ? TABLE_OF_NUMBERS : TABLE_WITH_WORDS, INT_MAX,
+                       &file));
+  TRY(table_choose(&file, &(TableChoice){judge_table, NULL, file.count > 2 ? "2" : NULL, ""}, &table));
+  for (int c = 0; c < table->column_count; c++) (void)table_set_unit(table, c, c ? "V" : "s", "top");
   for (int k = 0; k < table->row_count * table->column_count; k++) {
     double value = 0;
     insist(table_number(table, k / table->column_count, k % table->column_count, NULL, &value) || isfinite(value),

@@ -218,10 +218,6 @@ def test_a_resonance_beyond_the_curve_hides_no_other(ferrogen):
     assert "Resonance 3, outside the curve" in found["results"] and "Note" not in found["results"]
 
 
-def test_leads_in_series_are_noticed(ferrogen):
-    assert "that the circuit lacks" in fit_admittance(ferrogen, FREQUENCY, 1 / (Z + 100))["results"]
-
-
 def test_the_many_resonances_of_a_disk_are_found(ferrogen):
     run = ferrogen.run(ROOT / "configs" / "disk_impedance.cfg", to="disk")
     found = fit(ferrogen, (run.folder / "impedance.csv").read_text())

@@ -1,0 +1,77 @@
+// The words of a name decide, and where they do not, its unit. The vocabulary is that of impedance analysers, network
+// analysers and LCR meters.
+#include "solver/fit/column_roles.h"
+
+#include <string.h>
+
+static const char *const quantity_words[UNSAID] = {
+    "z|z'|z''|zreal|zimag|zre|zim|zmod|zphz|rez|imz|impedance|r|rs|esr|resistance|x|xs|reactance",
+    "y|y'|y''|yreal|yimag|ymod|admittance|g|gp|conductance|b|bp|susceptance", "s11|s22|reflection", "v|velocity"};
+
+static const char *const piece_words[PIECE_COUNT] = {
+    "", "phase|theta|phi|angle|ang|arg|zphz|θ|φ|Θ|Φ|θz|θy|θd|θr",
+    "re|real|z'|y'|zreal|zre|rez|yreal|r|rs|esr|resistance|g|gp|conductance",
+    "im|imag|imaginary|z''|y''|zimag|zim|imz|yimag|x|xs|reactance|b|bp|susceptance"};
+
+static const struct {
+  ColumnRole role;
+  const char *words;
+} meter_words[] = {{PARALLEL_C, "cp|c p|parallel capacitance|capacitance parallel"},
+                   {PARALLEL_L, "lp|l p|parallel inductance|inductance parallel"},
+                   {SERIES_C, "cs|c s|series capacitance|capacitance series"},
+                   {SERIES_L, "ls|l s|series inductance|inductance series"},
+                   {PARALLEL_R, "rp|r p|parallel resistance|resistance parallel"},
+                   {PLAIN_C, "capacitance"},
+                   {PLAIN_L, "inductance"},
+                   {DISSIPATION, "dissipation|df|tan|tand|tanδ|tandelta|loss tangent|loss factor"},
+                   {QUALITY, "quality"}};
+
+static const char other_words[] =
+    "mem|memory|time|delay|tg|voltage|current|displacement|charge|transmit|receive|friction|"
+    "pressure|gain|s21|s12";
+
+static bool starts_with(const Heading *heading, const char *word) {
+  return !strncmp(heading->words + 1, word, strlen(word)) && heading->words[strlen(word) + 1] == ' ';
+}
+
+// A single letter counts at the start of a name, or after a colon as in "Trace 2: Impedance: Q".
+static bool is_symbol(const Heading *heading, const char *letter) {
+  const size_t length = strlen(heading->words);
+  return starts_with(heading, letter) ||
+         (strchr(heading->name, ':') && heading->words[length - 3] == ' ' && heading->words[length - 2] == *letter);
+}
+
+static ColumnRole meter_role(const Heading *heading) {
+  for (int k = 0; k < COUNT_OF(meter_words); k++)
+    if (heading_has_word(heading, meter_words[k].words)) return meter_words[k].role;
+  if (is_symbol(heading, "c")) return PLAIN_C;
+  if (is_symbol(heading, "l")) return PLAIN_L;
+  if (is_symbol(heading, "d") && !heading->unit) return DISSIPATION;
+  if (is_symbol(heading, "q") && !heading->unit) return QUALITY;
+  return starts_with(heading, "d") && !strcmp(heading->unit, "%") ? DISSIPATION : NO_ROLE;
+}
+
+ColumnRole column_role(const Table *table, int column) {
+  static const char *const units[UNSAID] = {"ohm", "S", NULL, "m/s"};
+  Arena *arena = table->arena;
+  const Heading *heading = &table->headings[column];
+  if (!heading->words[strspn(heading->words, " ")]) return NO_ROLE;
+  const ColumnRole of_meter = meter_role(heading);
+  if (heading_has_word(heading, of_meter == NO_ROLE ? "f|freq|frequency|frequenz" : "freq|frequency") ||
+      (heading_has_dimension(arena, heading, "Hz") && !heading_has_word(heading, "omega|w|ω")))
+    return FREQUENCY_ROLE;
+  if (heading_has_word(heading, other_words)) return NO_ROLE;
+  if (of_meter != NO_ROLE) return of_meter;
+  Quantity quantity = heading_has_word(heading, "velocity") ? VELOCITY : IMPEDANCE;
+  Piece piece = IMAGINARY_PART;
+  while (quantity < UNSAID && !heading_has_word(heading, quantity_words[quantity])) quantity++;
+  while (piece > SIZE && !heading_has_word(heading, piece_words[piece])) piece--;
+  if (piece == SIZE && heading_has_dimension(arena, heading, "rad") &&
+      (quantity != UNSAID || !heading_quantity(heading)))
+    piece = heading->unit && strchr(heading->unit, '%') ? SIZE : PHASE; // as in S11(DEG)
+  for (Quantity other = IMPEDANCE; other < UNSAID && quantity == UNSAID; other++)
+    if (units[other] && heading_has_dimension(arena, heading, units[other])) quantity = other;
+  if (quantity == VELOCITY && !heading_has_word(heading, "velocity") && heading_has_dimension(arena, heading, "V"))
+    return NO_ROLE; // a voltage
+  return quantity == UNSAID && piece == SIZE ? NO_ROLE : role_of(quantity, piece);
+}

@@ -1,0 +1,9 @@
+// The results of a fit.
+#pragma once
+
+#include "solver/analysis/task.h"
+#include "solver/fit/branches.h"
+
+// Prints each value with its deviation, adds them to the summary, and writes the files of a reduced model, which say
+// what they leave out. `electric` is the covariance of the circuit's parameters.
+Status fitted_model_write(Task *task, const BranchFit *branches, const double *electric);

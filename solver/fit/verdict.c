@@ -1,0 +1,89 @@
+// The misfit is judged against the noise of the curve, and each value against its own standard deviation.
+#include "solver/fit/verdict.h"
+
+#include "solver/analysis/task.h"
+#include "solver/fit/term_search.h"
+
+#include <math.h>
+
+static const double POOR_ERROR = 0.2;        // whatever the noise
+static const double VISIBLE_ERROR = 0.01;    // a misfit that shows in a plot
+static const double NEGLIGIBLE_ERROR = 1e-3; // no instrument is calibrated better
+static const double NOISE_MARGIN = 2;
+static const double LARGEST_CAPACITANCE = 1e-3; // F; the largest stack actuators have a tenth of it
+
+// The largest error that three neighbours share, which a single stray point does not cause.
+static double find_worst_stretch(const BranchFit *fit, int *place) {
+  double worst = 0;
+  for (int k = 1; k + 1 < fit->curve->count; k++) {
+    const double error =
+        fmin(cabs(branches_error(fit, k)), fmin(cabs(branches_error(fit, k - 1)), cabs(branches_error(fit, k + 1))));
+    if (error <= worst) continue;
+    worst = error;
+    *place = k;
+  }
+  return worst;
+}
+
+static bool judge_misfit(const BranchFit *fit, Buffer *notes) {
+  int place = 0;
+  const double worst = find_worst_stretch(fit, &place);
+  const bool exceeds_noise = fit->rms > NOISE_MARGIN * fit->noise;
+  const bool misses_a_part = worst > fmax(10 * VISIBLE_ERROR, 10 * fit->noise);
+  const bool describes = fit->rms <= POOR_ERROR && !(exceeds_noise && fit->rms > VISIBLE_ERROR) && !misses_a_part;
+  if (!describes)
+    buffer_format(
+        notes,
+        "Warning: %sthe circuit does not describe the curve. It is off by %.2g %% in the mean and by %.0f %% "
+        "near %s, while the noise is %.2g %%, so the values may be off by more than their deviations. Look at "
+        "the report, and check --columns, --phase, --band and --modes.\n",
+        fit->rms > POOR_ERROR ? "the fit is poor: " : "", 100 * fit->rms, 100 * worst,
+        with_prefix(notes->arena, fit->curve->points[place].frequency, "Hz"), 100 * fit->noise);
+  else if (exceeds_noise && fit->rms > NEGLIGIBLE_ERROR)
+    buffer_format(notes,
+                  "Note: the noise is only %.2g %%, so the curve holds something that the circuit lacks, such as weak "
+                  "resonances or another kind of loss. The values may be off by more than their deviations.\n",
+                  100 * fit->noise);
+  return describes;
+}
+
+static void judge_branch(const BranchFit *fit, int branch, const double *covariance, Buffer *notes) {
+  const int offset = branch_offset(branch);
+  const double *own = fit->parameters + offset;
+  const double variance = covariance[(offset + LOG_BRANCH_CAPACITANCE) * (branch_offset(fit->count) + 1)];
+  const char *doubt = NULL;
+  if (!(variance < pow(DOUBTFUL_SHARE, 2)) ||
+      own[LOG_BRANCH_CAPACITANCE] < fit->parameters[LOG_CAPACITANCE] + log(1e-9))
+    doubt = "the curve does not determine its strength";
+  else if (exp(own[LOG_DAMPING]) > 0.25)
+    doubt = "its Q is below 2";
+  else if (own[LOG_BRANCH_CAPACITANCE] > fit->parameters[LOG_CAPACITANCE] + log(10))
+    doubt = "it is stronger than a piezoelectric makes one, as that of C_0 with the leads is";
+  if (doubt)
+    buffer_format(notes,
+                  "Warning: resonance %d, at %s, may be none of the device: %s. Check --modes, --band and --leads.\n",
+                  branch + 1, with_prefix(notes->arena, exp(own[LOG_OMEGA]) / (2 * M_PI), "Hz"), doubt);
+}
+
+bool verdict_write(const BranchFit *fit, const double *covariance, Buffer *notes) {
+  const bool describes = judge_misfit(fit, notes);
+  const double capacitance = exp(fit->parameters[LOG_CAPACITANCE]);
+  const double inductance = branches_leads(fit).inductance;
+  if (!branches_determine_capacitance(fit, covariance))
+    buffer_format(notes,
+                  "Warning: the curve does not determine C_0, and so neither f_p nor k_eff. Measure a wider band, "
+                  "up to above the antiresonance, or give the leads with --leads.\n");
+  else if (capacitance > LARGEST_CAPACITANCE)
+    buffer_format(notes, "Warning: C_0 is %s, which no piezoelectric has. Check the units in the header.\n",
+                  with_prefix(notes->arena, capacitance, "F"));
+  if (!fit->is_held[LEAD_INDUCTANCE] && inductance > LARGEST_LEAD_INDUCTANCE)
+    buffer_format(notes,
+                  "Warning: the curve shows %s in series, which is more than leads have. Unless there is a coil, it "
+                  "stands for resonances above the curve; --leads none then leaves it out.\n",
+                  with_prefix(notes->arena, inductance, "H"));
+  else if (!fit->is_held[LEAD_INDUCTANCE] || !fit->is_held[LEAD_RESISTANCE])
+    buffer_format(notes, "The curve shows leads in series. Resonances above it can imitate them; --leads gives known "
+                         "values, or none.\n");
+  for (int b = 0; b < fit->count; b++) judge_branch(fit, b, covariance, notes);
+  return describes;
+}

@@ -1,0 +1,50 @@
+// The heading of a table's column: its name, and a unit that stands in brackets, after a slash, or as a last word.
+#pragma once
+
+#include "support/arena.h"
+
+#include <stdbool.h>
+
+// What the letter case of a header is worth.
+typedef enum {
+  CASE_KEPT,
+  CASE_DOUBTFUL, // it has no small letters, as in "T,U [MV]"
+  CASE_LOST      // it has a word in capitals that is not written so, such as TIME or KHZ
+} LetterCase;
+
+typedef struct {
+  const char *text;       // as typed; "" for a column without a heading
+  const char *name;       // without the marked unit. It may still end in a unit, as "time_ms" does
+  const char *words;      // those of the name in small letters, each between spaces
+  const char *unit;       // the one that brackets, a slash, "in" or a row of units mark, as typed; or NULL
+  const char *other_unit; // a second one in brackets, or NULL
+  bool has_slash;         // before the unit, which may then begin further left, as in "E kV/cm"
+  LetterCase letter_case;
+} Heading;
+
+LetterCase heading_letter_case(const char *header);
+Heading heading_read(Arena *arena, const char *text, LetterCase letter_case);
+
+// Whether the name holds one of the words or phrases, which are in small letters and separated by |.
+bool heading_has_word(const Heading *heading, const char *choices);
+
+// The SI unit of the quantity that the name spells out, such as "V" for "Drive Voltage"; "1" for an index; or NULL.
+const char *heading_quantity(const Heading *heading);
+
+// Whether it names a known quantity or has a unit, which a remark or a damaged row would not.
+bool heading_is_telling(Arena *arena, const Heading *heading);
+
+// Whether it gives a unit of this dimension; for NULL, of any.
+bool heading_has_dimension(Arena *arena, const Heading *heading, const char *expected);
+
+// Finds the unit of a column whose name is free and whose values have the dimension of `expected`; NULL if it gives
+// none. A word in the place of a unit that is none is refused, unless it is among the `labels`, which are separated
+// by |. The label * allows any. A marked unit that does not fit is returned as it is, for the values to refuse.
+Status heading_unit(Arena *arena, const Heading *heading, const char *expected, const char *labels, const char **unit);
+
+// For names from a fixed list: takes the last word off the name, and makes it the start of the marked unit. Returns
+// false if there is only one word, or another unit.
+bool heading_shorten(Arena *arena, Heading *heading);
+
+// The marked unit in its proper letter case, or NULL.
+Status heading_marked_unit(Arena *arena, const Heading *heading, const char *expected, const char **unit);

@@ -96,7 +96,6 @@ static Status configure_snes(Stepper *stepper, const Setting *options, bool mini
   SNES snes = stepper->snes;
   TRY(SNESSetTolerances(snes, 0, 0, 0, (PetscInt)setting_number(options, "max_iterations", minimize ? 20000 : 25),
                         PETSC_MAX_INT));
-  TRY(SNESSetConvergenceTest(snes, test_newton, stepper, NULL));
   TRY(SNESSetType(snes, minimize ? SNESSHELL : SNESNEWTONLS));
   if (!minimize) return 0;
   TRY(minimizer_create(stepper->method_arena, stepper->equations, stepper->tangent, &stepper->minimizer));
@@ -127,6 +126,14 @@ static Status name_fields(Stepper *stepper, KSP ksp) {
   return 0;
 }
 
+// The options may have set a test and tolerances of their own, and the line searches heed those too.
+static Status overrule_tolerances(Stepper *stepper) {
+  PetscInt iterations = 0, evaluations = 0;
+  TRY(SNESGetTolerances(stepper->snes, NULL, NULL, NULL, &iterations, &evaluations));
+  TRY(SNESSetTolerances(stepper->snes, 0, 0, 0, iterations, evaluations));
+  return SNESSetConvergenceTest(stepper->snes, test_newton, stepper, NULL);
+}
+
 static Status create_ts(Stepper *stepper, const Setting *options, bool iterative) {
   const Unknowns *unknowns = stepper->equations->unknowns;
   char snes_type[64] = "";
@@ -151,7 +158,8 @@ static Status create_ts(Stepper *stepper, const Setting *options, bool iterative
   TRY(TSSetErrorIfStepFails(stepper->ts, PETSC_FALSE));
   TRY(TSSetMaxSteps(stepper->ts, MAX_STEPS));
   TRY(TSSetExactFinalTime(stepper->ts, TS_EXACTFINALTIME_STEPOVER));
-  return TSSetFromOptions(stepper->ts);
+  TRY(TSSetFromOptions(stepper->ts));
+  return overrule_tolerances(stepper);
 }
 
 Status stepper_choose(const Device *device, const Stage *stage, const Unknowns *unknowns, Choice *choice) {
@@ -244,7 +252,7 @@ static Status run_method(Stepper *stepper, const Step *step, int *iterations, SN
   return VecCopy(last, stepper->x);
 }
 
-// PETSc's methods need not ask test_newton: ksponly never does, and -snes_convergence_test replaces it. So what they
+// PETSc's methods need not ask test_newton, as ksponly never does, nor show it the true residual. So what they
 // return is judged anew, and one that has stopped short goes on from there.
 static Status run_petsc_method(Stepper *stepper, const Step *step, int *iterations, SNESConvergedReason *reason) {
   Verdict verdict;

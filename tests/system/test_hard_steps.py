@@ -95,7 +95,7 @@ def test_a_circuit_far_stiffer_than_the_device(ferrogen, shunt, ranks):
         ("-snes_type ksponly", 1),
         ("-snes_type ksponly", 2),
         ("-snes_rtol 0.5", 1),
-        ("-snes_type newtonls -snes_atol 1e3", 1),
+        ("-snes_type newtonls -snes_atol 1e3 -snes_stol 1", 1),
         ("-snes_type newtonls -snes_convergence_test default -snes_rtol 0.5", 1),
         ("-snes_type newtonls -snes_convergence_test skip -snes_max_it 15", 1),
         ("-snes_type ksponly -ksp_rtol 0.1 -pc_type jacobi -snes_max_it 200", 1),

@@ -10,7 +10,8 @@
 static const double error_share = 0.05;
 // It enters Π with the small factor κ, so a short line search may leave more.
 static const double near_share = 3;
-// The defect of Gauss's law is to blame for a failed descent if it makes up this share of the slope.
+// The defect of Gauss's law is to blame for a failed descent if the slope is uphill, or if it makes up this share of
+// it.
 static const double harmful_share = 0.01;
 // Its error must then fall by this factor, and its energy by the square, which puts it below that share.
 static const double tightening = 30;
@@ -172,6 +173,10 @@ Status potential_settle(PotentialSolver *solver, Iterate *iterate) {
     demand(solver, error_share * other_errors(solver, &iterate->verdict) / before);
     double defect = 0;
     TRY(find_defect(solver, iterate, &defect));
+    if (!isfinite(defect)) { // the circuit found no solution from here, and has to be put back
+      TRY(iterate_evaluate(solver, iterate));
+      break;
+    }
     TRY(correct(solver, defect, iterate));
     stalled = iterate->verdict.error[POTENTIAL] > 0.9 * before ? stalled + 1 : 0;
     stale = !solver->linear && leakage_time_now(solver) > 0 && iterate->verdict.error[POTENTIAL] > 0.25 * before;
@@ -199,7 +204,8 @@ Status potential_weigh_defect(PotentialSolver *solver, double slope, Iterate *it
   if (!usable) return 0;
   demand(solver, 1 / tightening);
   TRY(find_defect(solver, iterate, &defect));
-  if (!(defect > harmful_share * fabs(slope))) return 0;
+  const bool to_blame = defect > harmful_share * fmax(0, -slope);
+  if (!to_blame) return solver->ports ? iterate_evaluate(solver, iterate) : 0; // the solve has moved the circuit
   potential_tighten(solver, &iterate->verdict);
   TRY(correct(solver, defect, iterate));
   TRY(potential_settle(solver, iterate));

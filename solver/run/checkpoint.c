@@ -226,6 +226,8 @@ static Status read_file(Arena *arena, Arena *scratch, const Device *device, cons
   Status status = field_file_read(file, "coordinates", &part->nodes, 3, (double *)coordinates);
   if (!status) status = read_datasets(file, device, depth_ratio, state);
   if (!status) status = read_motion(file, description, device, state);
+  REQUIRE(device_has_mesh(device) || nodes == 0, BAD_INPUT, "%s is for a mesh of %g nodes, and this model has no mesh",
+          path, nodes);
   // Where the arrays fit, a description that says otherwise is damaged, as the checksum will show.
   REQUIRE(!status || nodes == part->nodes.total, BAD_INPUT, "%s is for a mesh of %g nodes, and this one has %d", path,
           nodes, part->nodes.total);

@@ -135,6 +135,16 @@ def test_a_removed_electrode_leaves_no_leaked_charge_behind(ferrogen):
     assert np.abs(later.field("potential")).max() < 1e-8
 
 
+def test_a_reduced_model_keeps_its_charge_and_takes_no_state_of_a_mesh(ferrogen):
+    model = "reduced = { capacitance = 1e-9; modes = ( { frequency = 1000; charge = [1e-9]; } ); };"
+    ferrogen.run(model + f'analysis = {{ type = "transient"; {CHARGE} }};', to="first")
+    case = model + f'analysis = {{ type = "transient"; {HOLD} }};'
+    later = ferrogen.run(case, "initial.from=first", "reduced.capacitance=2e-9")
+    assert later["voltage_top"][-1] == pytest.approx(0.5, rel=1e-6)
+    ferrogen.run(FAULTS / "charged.cfg", to="meshed")
+    assert "this model has no mesh" in ferrogen.run(case, "initial.from=meshed", to="other", status=2).output
+
+
 def kicks(run):
     """The noise of each step, from the implicit Euler step of the mean P with the rate 1e8 / 8.394115e7 per second."""
     polarization = run["polarization_y"]

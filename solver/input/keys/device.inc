@@ -10,7 +10,8 @@
 {"model.temperature", KEY_QUANTITY, .unit = "K", .range = POSITIVE, .fallback = "298 K",
  .help = "The `T` in materials and conduction laws, unless a stage gives another."},
 {"model.misfit_strain", KEY_QUANTITY, .range = "(-0.5, 0.5)",
- .help = "Holds the mean strain along both axes of the film's plane at this value; in 2D that includes ε_zz."},
+ .help = "The strain along both axes of the film's plane; in 2D that includes ε_zz. It is held between the sides, "
+         "unless the supports of an island impose it."},
 {"model.polarization_components", KEY_INTEGER, .range = "[2, 3]", .help = "3 gives a 2D model P_z too."},
 
 {"materials", KEY_GROUP, .help = "The case's own materials."},
@@ -31,7 +32,8 @@
  .help = "β of the Ginzburg-Landau equation. The default, 8.394115e7 ohm m, is a pseudo-time in which barium "
          "titanate relaxes in about a second."},
 {"regions.*.conductivity", KEY_FIELD, .unit = "S/m", .range = NOT_NEGATIVE,
- .help = "Γ of the Ohmic leakage J = Γ E; 0 by default."},
+ .help = "Γ of the Ohmic leakage J = Γ E; 0 by default. A solid with this and no permittivity is an ideal conductor, "
+         "and 0 makes a metal insulate."},
 {"regions.*.sclc_coefficient", KEY_FIELD, .unit = "m/(V s)", .range = NOT_NEGATIVE,
  .help = "ξ of the space-charge-limited leakage J = ξ ε₀ E²; 0 by default."},
 {"regions.*.poole_frenkel_conductivity", KEY_FIELD, .unit = "S/m", .range = NOT_NEGATIVE,

@@ -28,6 +28,7 @@
  .help = "`grid` takes every combination; `zip` takes the first values together, then the second, and so on."},
 {"sweep.table", KEY_PATH,
  .help = "A CSV file with a column per parameter and a row per point. Each row is combined with all of `vary`."},
+{"sweep.block", KEY_TEXT, .only = "table", .help = "The number or title of the table, if the file has several."},
 {"sweep.each", KEY_CHOICE, .choices = "run, limit",
  .help = "What is done at each point; by default `limit` if the case has a limit group."},
 {"sweep.plot", KEY_TEXT, .list = true, .help = "The columns of sweep.csv that the report draws."},

@@ -21,18 +21,29 @@ static void divide(Setting *setting, double divisor) {
   if (setting) setting->text = text_of_number(setting->arena, setting->number / divisor);
 }
 
+static void multiply_count(Setting *count, double factor) {
+  if (count) count->text = text_of_number(count->arena, ceil(count->number * factor - 1e-9));
+}
+
 static Status refine(const Search *search, Setting *root) {
   const double factor = search->refinement;
   Setting *mesh = setting_member(root, "mesh");
   REQUIRE_AT(setting_member(mesh, "shape") && !setting_member(setting_member(root, "initial"), "from"),
              setting_member(search->group, "refine"),
              "only a built-in mesh can be refined, and not with a start from another run");
+  const bool is_round = setting_member(mesh, "sector") || setting_is(mesh, "shape", "shell");
+  REQUIRE_AT(!setting_member(mesh, "layers") || setting_member(mesh, "element_size"),
+             setting_member(search->group, "refine"), "a layered mesh needs its \"element_size\" to be refined");
+  REQUIRE_AT(!is_round || setting_member(mesh, "around"), setting_member(search->group, "refine"),
+             "a round mesh needs its number of elements \"around\" to be refined");
   divide(setting_member(mesh, "element_size"), factor);
-  FOR_EACH_SETTING(count, setting_member(mesh, "elements"))
-  count->text = text_of_number(root->arena, ceil(count->number * factor - 1e-9));
+  multiply_count(setting_member(mesh, "around"), factor);
+  FOR_EACH_SETTING(count, setting_member(mesh, "elements")) multiply_count(count, factor);
+  FOR_EACH_SETTING(layer, setting_member(mesh, "layers")) multiply_count(setting_member(layer, "elements"), factor);
   divide(setting_member(setting_member(root, "solver"), "step_tolerance"), factor);
-  FOR_EACH_SETTING(stage, setting_member(root, "stages"))
-  divide(setting_member(stage, setting_member(stage, "step") ? "step" : "max_step"), factor);
+  FOR_EACH_SETTING(stage, setting_member(root, "stages")) {
+    divide(setting_member(stage, setting_member(stage, "step") ? "step" : "max_step"), factor);
+  }
   return 0;
 }
 
@@ -135,9 +146,13 @@ Status search_trial_text(Arena *arena, const Search *search, double value, const
   TRY(trial_case(arena, search, value, &input));
   for (int s = 0; s < search->shared_stages; s++) setting_remove(case_group(input, "stages")->first);
   if (search->shared_stages) {
+    const Setting *seed = setting_member(case_group(input, "initial"), "seed");
     setting_remove(case_group(input, "initial"));
-    setting_add(setting_add(input->root, SETTING_GROUP, "initial", NULL), SETTING_VALUE, "from",
-                "../../../first-stages");
+    Setting *initial = setting_add(input->root, SETTING_GROUP, "initial", NULL);
+    setting_add(initial, SETTING_VALUE, "from", "../../../first-stages");
+    bool is_noisy = false;
+    FOR_EACH_SETTING(stage, case_group(input, "stages")) is_noisy |= setting_number(stage, "thermal_noise", 0) != 0;
+    if (is_noisy) setting_add(initial, SETTING_VALUE, "seed", seed->text);
   }
   *text = case_text(input);
   return 0;

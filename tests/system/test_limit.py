@@ -149,3 +149,19 @@ def test_bad_searches_are_refused(ferrogen, override, cause):
 def test_a_dry_run_writes_nothing(ferrogen):
     assert "E = 17 MV/m (missing)" in ferrogen.study("limit", PULSE, words=["--dry-run"]).output
     assert not (ferrogen.folder / "out").exists()
+
+
+def test_a_finer_search_refines_the_layers_too(ferrogen):
+    plate = 'mesh={shape="plate"; length=2e-9; element_size=2e-9; layers={name="film"; thickness=2e-9; elements=1;};}'
+    brief = ("limit.refine=2", "limit.scan=2", "limit.tolerance=99 %", "stages.pulse.cycles=1", plate)
+    found = ferrogen.study("limit", PULSE, *brief)
+    assert Results(next((found.folder / "refined" / "trials").iterdir())).summary["device"]["cells"] == 4
+    refused = ferrogen.study("limit", PULSE, *brief, "mesh.element_size=none", to="other", status=2)
+    assert 'needs its "element_size"' in refused.output
+
+
+def test_the_trials_draw_their_noise_from_the_seed(ferrogen):
+    noisy = ("limit.scan=2", "limit.tolerance=99 %", "stages.pulse.cycles=1", "stages.pulse.thermal_noise=true")
+    found = ferrogen.study("limit", PULSE, *noisy, "initial.seed=7")
+    seeds = {Results(trial).summary["case"].get("initial.seed") for trial in (found.folder / "trials").iterdir()}
+    assert seeds == {"7"}

@@ -1,5 +1,7 @@
 #include "solver/device/device.h"
 
+#include "solver/device/held_loads.h"
+#include "solver/device/initial_voltages.h"
 #include "solver/device/loads.h"
 #include "solver/device/sources.h"
 #include "solver/phase_field/contacts.h"
@@ -110,6 +112,8 @@ static Status build(Arena *scratch, Device *device) {
   TRY(points_read(device));
   TRY(ports_read_circuit(device));
   TRY_TOGETHER(device->comm, stages_read(device, whole, nodes));
+  TRY(device_choose_initial_voltages(device));
+  TRY_ON_ROOT(device->comm, held_loads_refuse(device, whole, nodes));
   bool *electric = NEW(scratch, bool, device->region_count);
   for (int r = 0; r < device->region_count; r++) electric[r] = device->regions[r].law.has[POTENTIAL];
   NodeRecords records = {sizeof *nodes, nodes};

@@ -1,0 +1,58 @@
+#include "solver/device/held_loads.h"
+
+// A facet faces along an axis if its unit normal has at least this component.
+static const double LEAST_NORMAL = 1e-9;
+
+// The axes along which supports hold all nodes of a boundary, as bits.
+static unsigned held_axes(const Boundary *boundary, const NodeFacts *nodes) {
+  unsigned axes = boundary->node_count ? ~0U : 0;
+  for (int k = 0; k < boundary->node_count; k++) axes &= nodes[boundary->nodes[k]].supported;
+  return axes;
+}
+
+// The axes along which a pressure on a boundary pushes anywhere, as bits.
+static unsigned normal_axes(const Mesh *whole, const Boundary *boundary) {
+  unsigned axes = 0;
+  for (const Cell *facet = boundary->facets; facet < boundary->facets + boundary->facet_count; facet++) {
+    const ElementMap map = mesh_map(whole, facet, 0);
+    const double *normal = map.inverse[2];
+    const double length = hypot(hypot(normal[0], normal[1]), normal[2]);
+    for (int i = 0; i < whole->dimension; i++) axes |= (unsigned)(fabs(normal[i]) > LEAST_NORMAL * length) << i;
+  }
+  return axes;
+}
+
+// A load of 0 asks for nothing. One that varies has no number.
+static bool pushes(const Formula *load) { return load && (formula_varies(load) || load->source->number != 0); }
+
+// A `free` boundary holds the fluid's potential, which takes the place of the first component of P.
+static bool is_free_surface(const Device *device, const Boundary *boundary, const NodeFacts *nodes) {
+  for (int k = 0; k < boundary->node_count; k++)
+    if (!(nodes[boundary->nodes[k]].held >> device->layout.polarization & 1)) return false;
+  return boundary->node_count > 0;
+}
+
+static Status refuse_in_stage(const Device *device, const Stage *stage, const Mesh *whole, const NodeFacts *nodes) {
+  for (const Traction *traction = stage->tractions; traction < stage->tractions + stage->traction_count; traction++) {
+    const unsigned held = held_axes(&whole->boundaries[traction->boundary], nodes);
+    for (int i = 0; i < whole->dimension; i++)
+      REQUIRE_AT(!pushes(traction->component[i]) || !(held >> i & 1), traction->component[i]->source,
+                 "this has no effect, since a support or the misfit holds all of \"%s\" along %s", traction->name,
+                 axis_name(i));
+  }
+  for (const Source *source = stage->sources; source < stage->sources + stage->source_count; source++) {
+    if ((source->kind != PRESSURE && source->kind != WALL_VELOCITY) || !pushes(source->formula)) continue;
+    const Boundary *boundary = &whole->boundaries[source->target];
+    REQUIRE_AT(source->kind != WALL_VELOCITY || !is_free_surface(device, boundary, nodes), source->formula->source,
+               "this has no effect, since \"%s\" is a free surface and no wall", boundary->name);
+    const unsigned held = source->kind == PRESSURE ? held_axes(boundary, nodes) : 0;
+    REQUIRE_AT(!held || normal_axes(whole, boundary) & ~held, source->formula->source,
+               "this has no effect, since a support holds all of \"%s\" against it", boundary->name);
+  }
+  return 0;
+}
+
+Status held_loads_refuse(const Device *device, const Mesh *whole, const NodeFacts *nodes) {
+  for (int s = 0; s < device->stage_count; s++) TRY(refuse_in_stage(device, &device->stages[s], whole, nodes));
+  return 0;
+}

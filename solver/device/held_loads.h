@@ -1,0 +1,8 @@
+// Loads that would push against a support, and so do nothing.
+#pragma once
+
+#include "solver/device/device.h"
+
+// Refuses a traction or a pressure of which every node is held along the way that it pushes, and a velocity of a
+// free surface. Only rank 0 has the nodes.
+Status held_loads_refuse(const Device *device, const Mesh *whole, const NodeFacts *nodes);

@@ -14,6 +14,7 @@ static const double WIDE_RANGE = 3;
 Status review_model(const Device *device, const Warnings *warnings) {
   const Mesh *mesh = device->part->mesh;
   for (int w = 0; w < mesh->warning_count; w++) warnings_add(warnings, "%s", mesh->warnings[w]);
+  for (int k = 0; k < device->input->idle_count; k++) warnings_add(warnings, "%s.", device->input->idle_notes[k]);
   bool damped = false;
   FOR_EACH_SETTING(mode, setting_member(case_group(device->input, "reduced"), "modes")) {
     damped |= setting_number(mode, "damping_ratio", 0) > 0;

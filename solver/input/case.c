@@ -1,6 +1,7 @@
 #include "solver/input/case.h"
 
 #include "meshes/gmsh.h"
+#include "solver/input/idle_keys.h"
 #include "solver/input/netlist.h"
 #include "solver/input/reader.h"
 #include "solver/input/reduced_input.h"
@@ -76,11 +77,15 @@ static Status read_materials(Case *input) {
   return 0;
 }
 
-static Status choose_analysis(Case *input) {
+const char *case_analysis_name(const Case *input) {
   static const char *const names[] = {"phase field", "static", "modal", "harmonic", "transient", "effective"};
+  return names[input->analysis];
+}
+
+static Status choose_analysis(Case *input) {
   Setting *analysis = case_group(input, "analysis"), *stages = case_group(input, "stages");
-  while (analysis && !setting_is(analysis, "type", names[input->analysis])) input->analysis++;
-  TRY(schema_check_analysis(input->root, names[input->analysis]));
+  while (analysis && !setting_is(analysis, "type", case_analysis_name(input))) input->analysis++;
+  TRY(schema_check_analysis(input->root, case_analysis_name(input)));
   REQUIRE_AT(stages || analysis, input->root,
              "\"stages\" is missing. They say what happens, in order; or give an \"analysis\"");
   REQUIRE_AT(!stages || stages->count, stages, "the list is empty");
@@ -101,8 +106,8 @@ static Status check_model(const Case *input) {
 Status case_check(Arena *arena, Setting *root, Case **checked) {
   Case *input = *checked = NEW(arena, Case, 1);
   *input = (Case){.arena = arena, .root = root};
-  TRY(netlist_import(root));
   TRY(reduced_import(root));
+  TRY(netlist_import(root));
   TRY(scope_create(arena, setting_member(root, "parameters"), NULL, &input->scope));
   TRY(schema_validate(input->scope, root, ""));
   TRY(check_model(input));
@@ -113,18 +118,19 @@ Status case_check(Arena *arena, Setting *root, Case **checked) {
   FOR_EACH_STAGE(stage, input) {
     if (case_steps_in_time(input)) TRY(check_stage(input, stage, number++));
   }
-  return check_initial(case_group(input, "initial"));
+  TRY(check_initial(case_group(input, "initial")));
+  return idle_keys_check(input);
 }
 
 Status case_read_settings(Arena *arena, const char *path, const char *const *overrides, int override_count,
                           Setting **root) {
   TRY(settings_read(arena, path, root));
-  TRY(netlist_import(*root)); // so that its elements and parameters can be set
   TRY(reduced_import(*root));
+  TRY(netlist_import(*root)); // so that its elements and parameters can be set
   for (int k = 0; k < override_count; k++) {
     TRY(settings_override(*root, overrides[k]));
-    TRY(netlist_import(*root));
     TRY(reduced_import(*root));
+    TRY(netlist_import(*root));
   }
   return 0;
 }
@@ -144,6 +150,16 @@ Status case_find_material(const Case *input, const Setting *region_name, const M
     ++*material;
   }
   FAIL_AT(region_name, "\"regions\" gives \"%s\" no material; %s", region_name->text, suggestion_text(&suggestion));
+}
+
+static bool is_group_of_study(const Setting *group) {
+  return !strcmp(group->name, "limit") || !strcmp(group->name, "sweep") || !strcmp(group->name, "scheduler");
+}
+
+bool case_uses_parameter(const Case *input, const char *name) {
+  bool used = setting_member(case_group(input, "circuit"), "netlist");
+  FOR_EACH_SETTING(group, input->root) used |= !is_group_of_study(group) && setting_mentions(group, name);
+  return used;
 }
 
 const char *case_text(const Case *input) {
@@ -176,14 +192,12 @@ void fingerprint_add(json_t *fingerprint, const Setting *setting) {
 }
 
 json_t *case_fingerprint(const Case *input) {
-  static const char *const left_out[] = {"parameters", "limit", "sweep",
-                                         "scheduler"}; // parameters count where they are used
   json_t *fingerprint = json_in_arena(input->arena, json_object());
   FOR_EACH_SETTING(group, input->root) {
-    bool counts = true;
-    for (int k = 0; k < COUNT_OF(left_out); k++) counts &= strcmp(group->name, left_out[k]) != 0;
-    if (counts) fingerprint_add(fingerprint, group);
+    const bool counts_where_used = !strcmp(group->name, "parameters");
+    if (!counts_where_used && !is_group_of_study(group)) fingerprint_add(fingerprint, group);
   }
+  json_object_del(fingerprint, "mesh.allow_unglued"); // it only silences a check
   return fingerprint;
 }
 
@@ -208,6 +222,7 @@ const char *fingerprint_difference(Arena *arena, const json_t *before, const jso
   int count = 0;
   json_object_foreach(changes, path, unused) {
     const char *old = json_text_at(before, path), *new = json_text_at(now, path);
+    if (!*new &&idle_keys_covers(json_text_at(now, "analysis.type"), path)) continue;
     if (ignored(path, context) || ++count > MOST_NAMED) continue;
     buffer_format(&text, "\n  %s was %.100s and is now %.100s", path, *old ? old : "not set", *new ? new : "not set");
   }

@@ -16,6 +16,8 @@ typedef struct {
   Analysis analysis;
   bool ferroelectric; // any region
   Setting *first_stage;
+  int idle_count;
+  const char **idle_notes; // each names a setting that has no effect here, and says why
 } Case;
 
 // A linear analysis without stages is its own only one.
@@ -25,7 +27,8 @@ typedef struct {
 static inline bool case_steps_in_time(const Case *input) {
   return input->analysis == PHASE_FIELD || input->analysis == TRANSIENT;
 }
-Status case_check_analysis(Case *input); // in analysis_input.c
+const char *case_analysis_name(const Case *input); // "phase field", or the type as it is typed
+Status case_check_analysis(Case *input);           // in analysis_input.c
 
 Status case_check(Arena *arena, Setting *root, Case **checked); // changes the tree
 Status case_read_settings(Arena *arena, const char *path, const char *const *overrides, int override_count,
@@ -35,6 +38,9 @@ Status case_read(Arena *arena, const char *path, const char *const *overrides, i
 static inline Setting *case_group(const Case *input, const char *name) { return setting_member(input->root, name); }
 
 Status case_find_material(const Case *input, const Setting *region_name, const Material **material);
+
+// Whether a setting outside the groups of studies names the parameter, or a netlist may do so.
+bool case_uses_parameter(const Case *input, const char *name);
 
 const char *case_text(const Case *input); // as a case file that runs as it is
 Status case_write(const Case *input, const char *path);

@@ -84,6 +84,17 @@ bool setting_is(const Setting *group, const char *name, const char *word) {
   return text && !strcmp(text, word);
 }
 
+static bool is_name_letter(char letter) { return isalnum((unsigned char)letter) || letter == '_'; }
+
+bool setting_mentions(const Setting *group, const char *name) {
+  for (const char *at = strstr(group->text, name); at; at = strstr(at + 1, name))
+    if ((at == group->text || !is_name_letter(at[-1])) && !is_name_letter(at[strlen(name)])) return true;
+  FOR_EACH_SETTING(member, group) {
+    if (setting_mentions(member, name)) return true;
+  }
+  return false;
+}
+
 const char *setting_path(const Setting *setting) {
   const Setting *parent = setting->parent;
   if (!parent) return "";

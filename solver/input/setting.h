@@ -42,6 +42,7 @@ Setting *setting_entry(const Setting *list, int index);
 double setting_number(const Setting *group, const char *name, double absent);
 const char *setting_text(const Setting *group, const char *name); // NULL if absent
 bool setting_is(const Setting *group, const char *name, const char *word);
+bool setting_mentions(const Setting *group, const char *name); // whether a value below has the name as a whole word
 
 const char *setting_path(const Setting *setting);      // as --set takes it: stages.2.voltage.A
 const char *setting_file_path(const Setting *setting); // a value that names a file, relative to the file it stands in

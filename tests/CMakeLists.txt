@@ -33,3 +33,7 @@ endif()
 # Preloaded into the program to make it fail where it relies on what PETSc does not promise.
 add_library(strict_petsc MODULE faults/strict_petsc.c)
 target_link_libraries(strict_petsc PRIVATE PkgConfig::PETSC MPI::MPI_C ${CMAKE_DL_LIBS})
+
+# Runs the thousands of small cases of system/test_keys.py.
+add_executable(key_runner keys/runner.c)
+target_link_libraries(key_runner PRIVATE solver)

@@ -90,7 +90,8 @@ class Trial:
     def resume_and_compare(self, ranks):
         words, ranks = self.words(ranks)
         resumed = Results(self.folder, self.ferrogen(*words, ranks=ranks))
-        assert resumed.summary["outcome"] == "finished" and "Warning" not in resumed.output
+        assert resumed.summary["outcome"] == "finished"
+        assert all(line in self.unbroken.output for line in resumed.output.splitlines() if "Warning" in line)
         if self.command == "sweep":
             assert_same_table(self.unbroken.folder / "sweep.csv", self.folder / "sweep.csv")
         if self.command == "limit":

@@ -91,7 +91,8 @@ class Trial:
         words, ranks = self.words(ranks)
         resumed = Results(self.folder, self.ferrogen(*words, ranks=ranks))
         assert resumed.summary["outcome"] == "finished"
-        assert all(line in self.unbroken.output for line in resumed.output.splitlines() if "Warning" in line)
+        expected = {f"Warning: {text}" for text in self.unbroken.summary.get("warnings", [])}
+        assert {line for line in resumed.output.splitlines() if "Warning" in line} <= expected
         if self.command == "sweep":
             assert_same_table(self.unbroken.folder / "sweep.csv", self.folder / "sweep.csv")
         if self.command == "limit":

@@ -12,11 +12,13 @@ Status text_decode(Arena *arena, const char *name, const char *bytes, size_t len
 Status text_read(Arena *arena, const char *path, size_t size_limit, char **text);
 bool text_is_utf8(const char *bytes, size_t length);
 
-// The ASCII stand-in for a typographic space, minus, quotation mark or full-width sign at `text`, or 0. Sets its length
-// in bytes.
+// The ASCII stand-in for a typographic space, minus or quotation mark at `text`, or 0; sets its length in bytes.
 char text_plain_symbol(const char *text, int *length);
 char *text_make_plain(char *text);                // puts them in place, and returns the new end
 char *text_plain(Arena *arena, const char *text); // with those stand-ins, and trimmed
+
+// Replaces full-width digits, letters and brackets, as East Asian keyboards type them. Not for names of files.
+void text_make_narrow(char *text);
 
 // Reads a decimal number, not "inf", "nan" or hexadecimal; returns its end, or `text` if there is none.
 const char *text_number(const char *text, double *value);

@@ -12,6 +12,8 @@
 
 static const char WORD_GAPS[] = " _,:";
 
+static const char LONE_PREFIXES[] = "mMkKun"; // that may have been parted from their unit, as in "K Hz"
+
 static const struct {
   const char *words, *unit;
 } quantities[] = {{"index|point|points|sample|no|nr|number|row|cycle|cycles", "1"},
@@ -43,7 +45,7 @@ static const char parts[] = "re|im|real|imag|imaginary|mag|magnitude|abs|mod|mod
 
 // Words that commonly follow the name of a quantity and are no unit.
 static const char qualifiers[] =
-    "in|input|output|top|bottom|left|right|front|back|upper|lower|tip|base|drive|driving|applied|source|src|supply|"
+    "in|input|output|top|bottom|left|right|front|back|upper|lower|tip|base|drive|drv|driving|applied|source|src|supply|"
     "gate|"
     "drain|bias|load|pulse|ramp|wave|waveform|sweep|step|steps|stamp|axis|set|setpoint|target|ref|reference|measured|"
     "meas|"
@@ -169,8 +171,9 @@ static void take_marked_unit(Arena *arena, Heading *heading, char *name) {
 
 Heading heading_read(Arena *arena, const char *text, LetterCase letter_case) {
   enum { LONGEST = 500 }; // longer text is no heading, and the search for its unit would take long
-  Heading heading = {.text = text_plain(arena, text), .letter_case = letter_case};
   char *name = text_plain(arena, text);
+  text_make_narrow(name);
+  Heading heading = {.text = text_plain(arena, name), .letter_case = letter_case};
   if (strlen(name) <= LONGEST) take_marked_unit(arena, &heading, name);
   heading.name = strlen(name) <= LONGEST ? without_end_gaps(arena, name) : "";
   heading.words = words_of(arena, heading.name);
@@ -216,6 +219,8 @@ Status heading_marked_unit(Arena *arena, const Heading *heading, const char *exp
   if (!heading->unit) return 0;
   REQUIRE(!heading->other_unit, BAD_INPUT, "it has two units, %s and %s", heading->unit, heading->other_unit);
   TRY(spell(arena, heading, heading->unit, expected, unit));
+  if (!*unit && heading->unit[1] == ' ' && strchr(LONE_PREFIXES, *heading->unit))
+    TRY(unit_words_restore_case(arena, arena_format(arena, "%c%s", *heading->unit, heading->unit + 2), expected, unit));
   if (!*unit) *unit = heading->unit;
   return 0;
 }
@@ -274,6 +279,13 @@ bool heading_is_telling(Arena *arena, const Heading *heading) {
   return heading->unit || (unit_words_match(word, names_quantity(first)) && (word > heading->name || word[1]));
 }
 
+// The symbol of a voltage, a field or a current takes any subscript, as in "V_app", unless that might be a misspelled
+// unit.
+static bool is_subscript_of_load(const Heading *heading, const char *word, const char *expected) {
+  return word == heading->name + 2 && word[-1] == '_' && strchr("UVEI", toupper((unsigned char)*heading->name)) &&
+         !strchr(word, toupper((unsigned char)*expected)) && !strchr(word, tolower((unsigned char)*expected));
+}
+
 // Whether the last word of a name, which is no unit of the right dimension, was meant as a unit all the same.
 static bool is_in_place_of_unit(Arena *arena, const Heading *heading, const char *expected, const char *labels) {
   const char *word = last_word(heading->name);
@@ -287,6 +299,7 @@ static bool is_in_place_of_unit(Arena *arena, const Heading *heading, const char
   if (unit_words_match(word, false) && word[1]) return strcasecmp(word, "strain") != 0;
   if (is_among("*", labels) || strpbrk(word, "0123456789+|(") || is_among(word, "θ|φ|z'|z''|y'|y''|theta-z|theta-y"))
     return false;
+  if (is_subscript_of_load(heading, word, expected)) return false;
   Heading before = *heading;
   while (heading_shorten(arena, &before)) {
     const char *other = last_word(before.name);
@@ -313,6 +326,10 @@ Status heading_unit(Arena *arena, const Heading *heading, const char *expected, 
   TRY(heading_marked_unit(arena, &whole, expected, unit));
   if (*unit) return require_one_unit(arena, &whole, expected, *unit);
   const char *word = find_unit_word(arena, heading, expected);
+  const size_t rest = word ? strlen(heading->name) - strlen(word) : 0;
+  const char *before = rest > 3 && !strcmp(heading->name + rest, word) ? heading->name + rest - 3 : "";
+  REQUIRE(!*before || !strchr(WORD_GAPS, before[0]) || !strchr(LONE_PREFIXES, before[1]), BAD_INPUT,
+          "is \"%c\" part of the name, or a prefix of %s? Write the whole unit in brackets", before[1], word);
   if (word) return spell(arena, heading, word, expected, unit);
   REQUIRE(!is_in_place_of_unit(arena, heading, expected, labels), BAD_INPUT,
           "\"%s\" is not a known unit that can be converted to %s. Correct it, or if it is part of the name, add the "

@@ -109,6 +109,7 @@ static Status import_table(Setting *group, Setting *file) {
     Target target;
     int row = 0;
     Heading heading;
+    if (table_column_is_blank(table, c)) continue;
     TRY(find_target(group, table, c, &heading, &target));
     if (strcmp(target.key, "mode") != 0)
       TRY(table_set_marked_unit(table, c, &heading, strcmp(target.key, "frequency") ? NULL : "Hz"));

@@ -7,6 +7,7 @@
 
 #include <ctype.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -111,12 +112,14 @@ static bool has_name(Arena *arena, Heading heading, const char *name, bool witho
 Status table_find_column(const Table *table, const char *name_or_number, int *column) {
   Arena *arena = table->arena;
   Suggestion suggestion = suggestion_create(arena, name_or_number);
+  char *wanted = text_plain(arena, name_or_number);
+  text_make_narrow(wanted);
   int matches = 0;
   for (int round = 0; round < 2 && !matches; round++)
     for (int c = 0; c < table->column_count; c++) {
       const char *number = arena_format(arena, "%d", c + 1);
       if (!round) suggestion_offer(&suggestion, *table->headings[c].name ? table->headings[c].name : number);
-      if (strcmp(name_or_number, number) != 0 && !has_name(arena, table->headings[c], name_or_number, round)) continue;
+      if (strcmp(wanted, number) != 0 && !has_name(arena, table->headings[c], wanted, round)) continue;
       *column = c;
       matches++;
     }
@@ -145,6 +148,12 @@ Status table_set_marked_unit(Table *table, int column, const Heading *heading, c
   return locate_heading(table, column, status);
 }
 
+bool table_column_is_blank(const Table *table, int column) {
+  for (const TableRow *row = table->rows; row < table->rows + table->row_count; row++)
+    if (column < row->count && *row->cells[column]) return false;
+  return !*table->headings[column].text;
+}
+
 bool table_heads_remarks(const char *heading) {
   static const char *const words[] = {"remark", "remarks", "comment", "comments", "note", "notes"};
   bool found = false;
@@ -164,11 +173,35 @@ static const char *mark_of(const char *cell, const char **digits) {
   return table_cell_starts_with_number(cell) && (*mark == '.' || *mark == ',') ? mark : NULL;
 }
 
+// Removes the marks between thousands where they can be nothing else: spaces, apostrophes, and commas or points that
+// come twice or before the other of the two. Returns the decimal mark that this shows, or 0.
+static char remove_grouping(char *cell) {
+  char *digits = cell + (*cell == '-' || *cell == '+');
+  const size_t lead = strspn(digits, "0123456789");
+  const char mark = digits[lead];
+  if (lead < 1 || lead > 3 || *digits == '0' || !mark || !strchr(" ',.", mark)) return 0;
+  char *end = digits + lead;
+  while (*end == mark && strspn(end + 1, "0123456789") == 3) end += 4;
+  const bool has_fraction = *end && *end != mark && strchr(",.", *end);
+  const long groups = (end - digits - (long)lead) / 4;
+  if (!groups || (*end && !has_fraction) || (groups == 1 && !has_fraction && strchr(",.", mark))) return 0;
+  char *out = digits;
+  for (const char *at = digits; at < end; at++)
+    if (*at != mark) *out++ = *at;
+  memmove(out, end, strlen(end) + 1);
+  return (char)(mark == ',' ? '.' : mark == '.' ? ',' : 0);
+}
+
 // The mark of the first number that leaves no doubt. Without one, a point is a decimal point.
 static char find_decimal_mark(const Table *table) {
   for (int r = 0; r < table->row_count; r++)
     for (int c = 0; c < table->rows[r].count; c++) {
-      const char *digits = NULL, *mark = mark_of(table->rows[r].cells[c], &digits);
+      char cell[64]; // longer text is no number
+      snprintf(cell, sizeof cell, "%s", table->rows[r].cells[c]);
+      const char shown = remove_grouping(cell);
+      const char *digits = NULL;
+      const char *mark = mark_of(cell, &digits);
+      if (shown) return shown;
       if (mark && !may_group_thousands(digits, mark)) return *mark;
     }
   return '.';
@@ -180,6 +213,7 @@ Status table_value(Table *table, int row, int column, const char **text) {
           source->line, column + 1);
   char *cell = arena_format(table->arena, "%s", source->cells[column]);
   if (!table->decimal_mark) table->decimal_mark = find_decimal_mark(table);
+  (void)remove_grouping(cell);
   const char *digits = NULL, *mark = mark_of(cell, &digits), *unit = NULL;
   REQUIRE(!mark || *mark == table->decimal_mark, BAD_INPUT,
           "%s:%d: is the \"%c\" in %s a decimal mark or does it separate thousands? Use one decimal mark throughout, "

@@ -57,6 +57,7 @@ typedef struct {
 Status table_choose(const TableFile *file, const TableChoice *choice, Table **table);
 
 Status table_find_column(const Table *table, const char *name_or_number, int *column); // numbers count from 1
+bool table_column_is_blank(const Table *table, int column); // without heading and values, as a spreadsheet's spacer
 bool table_heads_remarks(const char *heading);
 
 // Sets the unit of a column from its heading, as heading_unit() finds it.

@@ -53,14 +53,33 @@ static bool is_comment(const char *line) {
   return (*line == '#' && !is_spreadsheet_error(line)) || *line == '!';
 }
 
+// A spreadsheet quotes a cell that holds line breaks. They become spaces, and their number is returned.
+static int join_quoted_lines(char *line) {
+  enum { LONGEST_CELL = 2000 };
+  int breaks = 0;
+  for (char *at = line; *(at += strcspn(at, "\"\n")) == '"'; at++) {
+    if (at > line && !strchr(",;\t", at[-1])) continue;
+    char *close = at + 1;
+    while (*close && close - at < LONGEST_CELL && (*close != '"' || close[1] == '"')) close += 1 + (*close == '"');
+    if (*close != '"' || !strchr(",;\t\n", close[1]) || strchr(",;\t\n", close[-1])) continue;
+    for (; at < close; at++) {
+      breaks += *at == '\n';
+      if (*at == '\n') *at = ' ';
+    }
+  }
+  return breaks;
+}
+
 static Status list_lines(Layout *layout, char *text, int most_rows) {
   enum { MOST_PREAMBLE_LINES = 1000 };
   Line next = {0};
   for (int number = 1; text; number++) {
+    const int breaks = join_quoted_lines(text);
     char *line = strsep(&text, "\n");
     text_make_plain(line);
+    if (layout->kind == TABLE_OF_NUMBERS) text_make_narrow(line);
     char *first = line + strspn(line, " \t");
-    if (!first[strspn(first, " \t,;\"")])
+    if (!first[strspn(first, " \t,;\"")] || !strncmp(first, "```", 3)) // the second fences pasted text
       next.follows_gap = true;
     else if (is_comment(first)) {
       if (!first[strspn(first, "#!%-=* \t,;")]) continue;
@@ -76,6 +95,7 @@ static Status list_lines(Layout *layout, char *text, int most_rows) {
       APPEND(layout->arena, layout->lines, layout->count, next);
       next = (Line){0};
     }
+    number += breaks;
   }
   return 0;
 }
@@ -202,6 +222,16 @@ static RowKind kind_of(const TableRow *row) {
   return numbers || 2 * missing >= row->count ? ROW_WITH_NUMBER : ROW_OF_TEXT;
 }
 
+// Among words, which may name files, only numbers lose their full width.
+static void narrow_numbers(Arena *arena, TableRow *row) {
+  for (int c = 0; c < row->count; c++) {
+    if (!strchr(row->cells[c], '\xef')) continue;
+    char *narrow = arena_format(arena, "%s", row->cells[c]);
+    text_make_narrow(narrow);
+    if (holds_only_numbers(narrow)) row->cells[c] = narrow;
+  }
+}
+
 static Status split_lines(Layout *layout) {
   layout->rows = NEW(layout->arena, TableRow, layout->count);
   int kept = 0;
@@ -210,6 +240,7 @@ static Status split_lines(Layout *layout) {
     char *text = table_cell_starts_with_number(line.text) ? line.text : arena_format(layout->arena, "%s", line.text);
     TRY(split_line(layout, text, line.number, layout->separator, &layout->rows[kept]));
     if (!layout->rows[kept].count) continue;
+    if (layout->kind == TABLE_WITH_WORDS) narrow_numbers(layout->arena, &layout->rows[kept]);
     layout->lines[kept] = line;
     layout->lines[kept].kind = kind_of(&layout->rows[kept]);
     kept++;

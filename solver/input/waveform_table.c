@@ -45,7 +45,8 @@ static Content content_of(const Table *table, int column, const char *unit) {
   const Heading *heading = &table->headings[column];
   const char *quantity = heading_quantity(heading);
   const bool counts = quantity && !strcmp(quantity, "1");
-  if (table_heads_remarks(heading->name) || holds_times(table, column)) return HOLDS_OTHER;
+  if (table_column_is_blank(table, column) || table_heads_remarks(heading->name) || holds_times(table, column))
+    return HOLDS_OTHER;
   if (quantity && !counts && units_fit(arena, quantity, unit)) return HOLDS_WANTED;
   if (heading_has_dimension(arena, heading, unit)) return HOLDS_WANTED;
   if (quantity) return HOLDS_OTHER;
@@ -58,8 +59,13 @@ static Content content_of(const Table *table, int column, const char *unit) {
 static Status find_values(const Table *table, const char *unit, int time_column, int *column) {
   Buffer names = buffer_create(table->arena);
   int count = 0;
-  *column = time_column == 0;
-  if (table->column_count == 2) return 0;
+  int filled = 0;
+  for (int c = 0; c < table->column_count; c++) {
+    if (c == time_column || table_column_is_blank(table, c)) continue;
+    *column = c;
+    filled++;
+  }
+  if (filled == 1) return 0;
   REQUIRE(!table->has_stray_names, BAD_INPUT,
           "%s:%d: the header has more words than the table has columns; separate the columns by tabs or commas",
           table->file, table->header_line);

@@ -97,7 +97,8 @@ static bool find_name(const Study *study, Heading *heading) {
 static TableFitness judge_table(const Table *table, const void *study) {
   for (int c = 0; c < table->column_count; c++) {
     Heading heading = table->headings[c];
-    if (!is_for_remarks(study, heading.name) && !find_name(study, &heading)) return TABLE_UNFIT;
+    if (!table_column_is_blank(table, c) && !is_for_remarks(study, heading.name) && !find_name(study, &heading))
+      return TABLE_UNFIT;
   }
   return table->header_line ? TABLE_FITS : TABLE_UNFIT;
 }
@@ -111,7 +112,7 @@ static Status read_table(Design *design, const Setting *file) {
   TRY_AT(table_choose(&tables, &choice, &table), file);
   for (int c = 0; c < table->column_count; c++) {
     Heading heading = table->headings[c];
-    if (is_for_remarks(design->study, heading.name)) continue;
+    if (table_column_is_blank(table, c) || is_for_remarks(design->study, heading.name)) continue;
     REQUIRE_AT(*heading.name, file, "column %d of %s needs a header that names a parameter or a dotted path", c + 1,
                table->file);
     find_name(design->study, &heading);

@@ -37,8 +37,11 @@ SAME_WAVE = [
     "time ms voltage mV\n" + MS_MV.replace(",", " "),
     "time_µs,V(out)\n0,0\n5000,3\n10000,0\n",
     "time_ms,1\n" + MS_V,
+    "t [ms],,U\n0,,0\n５,,３．０\n10,,0\n",
+    '```csv\nt [us];U [mV];notes\n0;0;"two\nlines"\n5.000,0;3 000\n10\'000;0\n```\n',
     "time,voltage_top\n" + S_V,
     "time,voltage_A\n" + S_V,
+    "t,V_app\n" + S_V,
     "Model,XY\nPoints,3\nRate,200\nDate,2026-01-05\nTime [ms],Applied Voltage\n" + MS_V + "\nPeak:,3\nEnd of data\n",
     "Time [s],I [A]\n0,1\n1,1\n\nSecond part\nTime [ms],U [V]\n" + MS_V,
     "No.  Drive Voltage  Time (ms)\n1 0 0\n2 3 5\n3 0 10\n",
@@ -56,6 +59,7 @@ DOUBTFUL = [
     ("time_blorb,U\n" + MS_V, "", 'wave.csv:1: column 1, "time_blorb": "blorb" is not a known unit'),
     ("t,voltage_top_kVx\n" + S_V, "", '"kVx" is not a known unit'),
     ("t,signal mA\n" + S_V, "", '"mA" is not a known unit that can be converted to V'),
+    ("t,U_m_V\n" + S_V, "", 'is "m" part of the name, or a prefix of V?'),
     ("t,current_A\n" + S_V, "", "can be converted to V"),
     ("time,U\nblorb,V\n" + S_V, "", '"blorb" is not a known unit'),
     ("time_ms (s),U\n" + S_V, "", "two units"),
@@ -89,6 +93,11 @@ def test_what_is_doubtful_is_refused_with_its_cause(ferrogen, text, keys, cause)
 )
 def test_keys_choose_block_and_column(ferrogen, text, keys):
     assert wave(ferrogen, text, keys)["voltage_top"] == pytest.approx(PEAK, abs=1e-9)
+
+
+def test_a_file_name_keeps_its_full_width(ferrogen):
+    ferrogen.case(S_V, "波形（１）.csv")
+    assert ferrogen.run(WAVE, "analysis.voltage.top.table=波形（１）.csv")["voltage_top"] == pytest.approx(PEAK, abs=1e-9)
 
 
 def test_a_late_start_holds_the_first_value(ferrogen):

@@ -41,6 +41,7 @@ typedef struct {
 // In table_layout.c. Parsing uses up the text.
 Status table_file_parse(Arena *arena, const char *name, char *text, TableKind kind, int most_rows, TableFile *file);
 Status table_file_read(Arena *arena, const char *path, TableKind kind, int most_rows, TableFile *file);
+
 bool table_cell_starts_with_number(const char *cell);
 
 typedef enum { TABLE_UNFIT, TABLE_MAY_FIT, TABLE_FITS } TableFitness;

@@ -132,6 +132,7 @@ Status curve_parse(Arena *arena, const char *file, char *text, const CurveOption
   REQUIRE(!touchstone || !options->columns, BAD_INPUT, "%s is a Touchstone file, which names its own columns", file);
   REQUIRE(!touchstone || !options->block, BAD_INPUT, "%s is a Touchstone file, which has no blocks", file);
   TRY(touchstone ? curve_read_touchstone(arena, file, text, curve) : read_tables(arena, file, text, options, curve));
+  REQUIRE(curve->count, BAD_INPUT, "%s has no row above 0 Hz", file);
   qsort(curve->points, (size_t)curve->count, sizeof *curve->points, lower_first);
   return 0;
 }

@@ -187,7 +187,7 @@ Status curve_read_touchstone(Arena *arena, const char *file, char *text, Curve *
           reader.points, reader.points < reader.declared_points ? "; it is truncated" : "");
   REQUIRE(!reader.options.is_second || reader.has_ended, BAD_INPUT,
           "%s:%d: a file of version 2 ends with [End]; this one is truncated", file, reader.line);
-  REQUIRE(curve->count, BAD_INPUT, "%s has no table of numbers", file);
+  REQUIRE(reader.points, BAD_INPUT, "%s has no table of numbers", file);
   if (!names_unit && !has_touchstone_name(file))
     buffer_format(&curve->notes, "Its line # makes this a Touchstone file, with the frequencies in GHz.\n");
   return 0;

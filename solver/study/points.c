@@ -95,12 +95,14 @@ static bool find_name(const Study *study, Heading *heading) {
 }
 
 static TableFitness judge_table(const Table *table, const void *study) {
+  int known = 0;
+  int unknown = 0;
   for (int c = 0; c < table->column_count; c++) {
     Heading heading = table->headings[c];
-    if (!table_column_is_blank(table, c) && !is_for_remarks(study, heading.name) && !find_name(study, &heading))
-      return TABLE_UNFIT;
+    if (table_column_is_blank(table, c) || is_for_remarks(study, heading.name)) continue;
+    *(find_name(study, &heading) ? &known : &unknown) += 1;
   }
-  return table->header_line ? TABLE_FITS : TABLE_UNFIT;
+  return !known ? TABLE_UNFIT : unknown ? TABLE_MAY_FIT : TABLE_FITS;
 }
 
 static Status read_table(Design *design, const Setting *file) {

@@ -107,7 +107,8 @@ def test_a_late_start_holds_the_first_value(ferrogen):
 
 SWEEP = PLATES + (
     'parameters = { U = "1 V"; R = "1 ohm"; E = "1 V/m"; U_mV = 1; };'
-    'stages = { duration = 1; step = 1; voltage = { top = "U"; }; }; sweep = { table = "points.csv"; };'
+    'stages = { duration = 1; step = 1; voltage = { top = "U * R * E * U_mV"; }; };'
+    'sweep = { table = "points.csv"; };'
 )
 
 
@@ -118,8 +119,9 @@ SWEEP = PLATES + (
         ("U_mV\n250\n", [], {"U_mV": 250}),
         ("R [MΩ]\n2\n", [], {"R": 2e6}),
         ("Operator,Kim\nRun,7\nU (mV),R\n250,2\n", [], {"U": 0.25, "R": 2}),
+        ("First\nU,R\n1,2\n\nSecond\nU,R\n3,4\n", ["sweep.block=Second"], {"U": 3, "R": 4}),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_tables_of_sweeps(ferrogen, text, keys, expected):
     ferrogen.case(text, "points.csv")
@@ -139,6 +141,12 @@ def test_tables_of_sweeps(ferrogen, text, keys, expected):
 def test_doubtful_tables_of_sweeps(ferrogen, text, cause):
     ferrogen.case(text, "points.csv")
     assert cause in ferrogen.study("sweep", SWEEP, status=2).output
+
+
+def test_rows_of_words_are_points_too(ferrogen):
+    ferrogen.case("Series 2\nU,stages.1.name\n1,a\nU_mV,b\n3,c\nU_mV / 2,d\n", "points.csv")
+    points = ferrogen.study("sweep", SWEEP).summary["points"]
+    assert [point["values"]["U"] for point in points] == [1, 1, 3, 0.5]
 
 
 def test_a_table_of_modes_with_preamble_blocks_and_units(ferrogen):

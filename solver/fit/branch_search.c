@@ -188,7 +188,7 @@ Status branches_grow(Arena *scratch, int count, BranchFit *fit) {
   TRY(branches_polish(fit, true));
   BranchFit latest = *fit, next;
   while (has_room(&latest) && latest.count < fit->count + MOST_UNPROVEN &&
-         (count ? latest.count < count : fit->rms > 1e-7)) {
+         (count ? latest.count < count : fit->rms > EXACT_ERROR)) {
     TRY(try_more(scratch, &latest, count > 0, &next));
     if (isinf(next.rms) || (!count && latest.count && next.rms > latest.rms * (1 - 10.0 / (fit->curve->count + 100))))
       break;

@@ -195,7 +195,6 @@ double branches_noise(Arena *scratch, const BranchFit *fit) {
 
 // By the Bayesian information criterion, with residuals that run on from one point to the next counted as fewer.
 bool branches_are_better(const BranchFit *fit, double more_parameters, const BranchFit *other) {
-  const double exact = 1e-7;     // an error below this is the rounding of the file
   const double least_count = 30; // of independent residuals
   const double caution = 1.5;    // on the price of a parameter
   const BranchFit *closer = fit->rms < other->rms ? fit : other;
@@ -211,6 +210,6 @@ bool branches_are_better(const BranchFit *fit, double more_parameters, const Bra
   const int count = (closer->curve->lacks_phase ? 1 : 2) * closer->curve->count;
   const double correlation = fmax(0, products / squares);
   const double independent = fmax(least_count, count * (1 - correlation) / (1 + correlation));
-  const double gain = log(fmax(other->rms, exact) / fmax(fit->rms, exact));
+  const double gain = log(fmax(other->rms, EXACT_ERROR) / fmax(fit->rms, EXACT_ERROR));
   return 2 * independent * gain > caution * more_parameters * log(independent);
 }

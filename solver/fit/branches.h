@@ -63,6 +63,9 @@ static const double DOUBTFUL_SHARE = 0.3;
 // Whether C₀ is determined, and has not all but vanished beside the branches.
 bool branches_determine_capacitance(const BranchFit *fit, const double *covariance);
 
+// An rms below this is the rounding of a file's numbers, in which nothing is sought.
+static const double EXACT_ERROR = 1e-5;
+
 // The rms that noise alone would leave.
 double branches_noise(Arena *scratch, const BranchFit *fit);
 

@@ -38,7 +38,7 @@ static bool is_better(const Search *search, const BranchFit *fit, const BranchFi
 }
 
 static bool leaves_only_noise(const Search *search, const BranchFit *fit) {
-  return fit->rms < fmax(2 * branches_noise(search->arena, fit), 1e-6);
+  return fit->rms < fmax(2 * branches_noise(search->arena, fit), EXACT_ERROR);
 }
 
 static bool lacks_capacitance(Arena *arena, BranchFit *fit) {
@@ -207,6 +207,11 @@ static Status seek_strong_leads(Search *search) {
   if (search->options->count && !leaves_only_noise(search, &search->best))
     TRY(fit_plain(search, plain->curve, 0, &unlimited));
   if (unlimited.count) TRY(start_from_leads(search, leads_of_branches(&unlimited)));
+  if (search->best.count && search->best.rms < plain->rms && lacks_capacitance(search->arena, &search->best)) {
+    const Leads rest = leads_of_branches(&search->best); // its branches stand for a part of the leads
+    const Leads found = branches_leads(&search->best);
+    TRY(start_from_leads(search, (Leads){found.resistance + rest.resistance, found.inductance + rest.inductance}));
+  }
   if (plain->curve->lacks_phase || leaves_only_noise(search, &search->best)) return 0;
   const Leads background = leads_of_background(plain->curve, plain->omega);
   TRY(start_from_leads(search, background));

@@ -127,7 +127,7 @@ int conductors_short(const Device *device, int electrode) {
   return NONE;
 }
 
-static bool is_grounded(const Drive *drive) {
+bool conductors_is_grounded(const Drive *drive) {
   return !drive->formula || (!formula_varies(drive->formula) && drive->formula->constant == 0);
 }
 
@@ -144,7 +144,8 @@ static bool mean_the_same(const Setting *first, const Setting *second) {
 }
 
 static bool have_one_voltage(const Drive *first, const Drive *second) {
-  if (is_grounded(first) || is_grounded(second)) return is_grounded(first) && is_grounded(second);
+  if (conductors_is_grounded(first) || conductors_is_grounded(second))
+    return conductors_is_grounded(first) && conductors_is_grounded(second);
   return mean_the_same(first->formula->source, second->formula->source);
 }
 

@@ -17,6 +17,9 @@ void conductors_tie(const Device *device, int *keys);
 // An earlier electrode that a metal joins to this one, or NONE.
 int conductors_short(const Device *device, int electrode);
 
+// Whether the voltage of a driven electrode is 0 throughout its stage.
+bool conductors_is_grounded(const Drive *drive);
+
 // Refuses a stage that treats two such electrodes as if they were apart.
 Status conductors_check_stage(const Device *device, const Stage *stage);
 

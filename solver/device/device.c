@@ -3,6 +3,7 @@
 #include "solver/device/held_loads.h"
 #include "solver/device/initial_voltages.h"
 #include "solver/device/loads.h"
+#include "solver/device/screening.h"
 #include "solver/device/sources.h"
 #include "solver/phase_field/contacts.h"
 #include "solver/phase_field/ports.h"
@@ -114,6 +115,7 @@ static Status build(Arena *scratch, Device *device) {
   TRY_TOGETHER(device->comm, stages_read(device, whole, nodes));
   TRY(device_choose_initial_voltages(device));
   TRY_ON_ROOT(device->comm, held_loads_refuse(device, whole, nodes));
+  TRY_ON_ROOT(device->comm, screening_review(scratch, device, whole, nodes));
   bool *electric = NEW(scratch, bool, device->region_count);
   for (int r = 0; r < device->region_count; r++) electric[r] = device->regions[r].law.has[POTENTIAL];
   NodeRecords records = {sizeof *nodes, nodes};

@@ -257,7 +257,8 @@ Status projection_respond(Projection *projection, double complex rate, double co
   if (!projection->is_complete) TRY(converge(projection, &error));
   REQUIRE(error <= fmax(1e-4, projection->options.tolerance), SOLVER_FAILED,
           "the response at %.9g Hz could not be found: its estimated error is %.2g. Is this an undamped resonance, or "
-          "far too low a frequency for a free body?",
+          "far too low a frequency for a free body? Or does a region conduct far better than its neighbours? Then make "
+          "it a metal, or a resistor of the circuit",
           cimag(rate) / (2 * M_PI), error);
   projection->largest_error = fmax(projection->largest_error, error);
   for (int k = 0; k < projection->inputs * projection->outputs; k++) {

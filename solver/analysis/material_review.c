@@ -1,5 +1,6 @@
 // Warnings of materials that act otherwise than their user will expect: a polar axis that points elsewhere, a coupling
-// that a plane model leaves out, conduction that an analysis leaves out, and electrodes that a metal joins.
+// that a plane model leaves out, conduction that an analysis leaves out, and electrodes that a metal joins or that
+// no dielectric joins.
 #include "solver/analysis/review.h"
 #include "solver/analysis/task.h"
 #include "solver/device/conductors.h"
@@ -127,6 +128,44 @@ static void review_shorts(const Device *device, const Warnings *warnings) {
   }
 }
 
+// The cure for each thing that may lie between two electrodes and pass no field.
+static const char *barrier_advice(const Device *device) {
+  Buffer names = buffer_create(device->arena);
+  Buffer advice = buffer_create(device->arena);
+  for (int k = 0; k < setting_count(case_group(device->input, "regions")); k++) {
+    const Material *material = &device->input->materials[k];
+    if (material->medium.has[POTENTIAL] || material->is_conductor || material_is_fluid(material)) continue;
+    buffer_format(&names, "%s%s", names.length ? ", " : "", material->region->name);
+  }
+  if (names.length)
+    buffer_format(&advice,
+                  "No field enters %s: give a region between the electrodes a \"permittivity\", or a "
+                  "\"conductivity\" if it is a metal. ",
+                  names.text);
+  buffer_format(&advice, "No field crosses a fluid or a gap in the mesh: close a gap, or mesh it as \"air\".");
+  if (setting_member(case_group(device->input, "mesh"), "file"))
+    buffer_format(&advice, " Gmsh leaves out the shapes that are in no physical group.");
+  return advice.text;
+}
+
+// An electrode that is alone on its dielectric has no capacitance to any other.
+static void review_lone_electrodes(const Device *device, const Warnings *warnings) {
+  const bool meant_apart = setting_number(case_group(device->input, "mesh"), "allow_unglued", 0) != 0;
+  if (device->electrode_count < 2 || !device_has_mesh(device) || device->input->analysis == EFFECTIVE || meant_apart)
+    return;
+  for (const Electrode *electrode = device->electrodes; electrode < device->electrodes + device->electrode_count;
+       electrode++) {
+    int on_its_body = 0;
+    for (int e = 0; e < device->electrode_count; e++) on_its_body += device->electrodes[e].body == electrode->body;
+    if (on_its_body > 1) continue;
+    warnings_add(warnings,
+                 "no dielectric joins the electrode \"%s\" to another, so its voltage makes no field and moves no "
+                 "charge. %s",
+                 electrode->name, barrier_advice(device));
+    return;
+  }
+}
+
 Status review_materials(const Device *device, const Warnings *warnings) {
   for (int k = 0; k < setting_count(case_group(device->input, "regions")); k++) {
     const Material *material = &device->input->materials[k];
@@ -137,5 +176,6 @@ Status review_materials(const Device *device, const Warnings *warnings) {
   if (device->input->analysis == STATIC || device->input->analysis == EFFECTIVE)
     review_conduction(device, SHORTEST_MEASUREMENT, warnings);
   review_shorts(device, warnings);
+  review_lone_electrodes(device, warnings);
   return 0;
 }

@@ -1,10 +1,13 @@
-// Warnings of elements that are too coarse for the waves of a frequency.
+// Warnings of elements that are too coarse for the waves of a frequency, and of a reduced model that ends below it.
 #include "solver/analysis/review.h"
 #include "solver/analysis/task.h"
 #include "support/parallel.h"
 
 // With so many, quadratic elements make a wave about 1 % too fast, and linear ones 5 %.
 static const double FEWEST_NODES_PER_WAVE = 6;
+
+// A reduced model's last mode, or the strongest frequency of a load at its limit, is found a little off.
+static const double LIMIT_MARGIN = 1.001;
 
 // The largest distance between a region's nodes along an element's axis, and the reciprocal of the smallest.
 static Status measure_spacing(const Device *device, int region, double extremes[2]) {
@@ -31,7 +34,17 @@ static double lowest_frequency(const Device *device, const Absorber *absorber, d
   return absorber->rate * spacing / (0.4 * distance) / (2 * M_PI);
 }
 
+static void review_reduced_range(const Device *device, double frequency, const Warnings *warnings) {
+  const double limit = setting_number(case_group(device->input, "reduced"), "valid_up_to", INFINITY);
+  if (frequency > LIMIT_MARGIN * limit)
+    warnings_add(warnings,
+                 "the reduced model holds up to %s (reduced.valid_up_to), but this analysis reaches %s. Its modes and "
+                 "its response above that limit are not the device's. Reduce again with a wider reduce.range.",
+                 with_prefix(device->arena, limit, "Hz"), with_prefix(device->arena, frequency, "Hz"));
+}
+
 Status review_wavelengths(const Device *device, double frequency, const Warnings *warnings) {
+  review_reduced_range(device, frequency, warnings);
   for (int r = 0; r < device->region_count; r++) {
     const LinearMedium *medium = &device->regions[r].material->linear;
     const double wavelength = sqrt((medium->bulk_modulus + medium->matrix.m[3][3]) / medium->density) / frequency;

@@ -58,6 +58,7 @@ Status reduced_read(Arena *arena, const Device *device, Reduced *model) {
   const Setting *group = case_group(device->input, "reduced");
   const int count = device->electrode_count;
   *model = reduced_create(arena, device);
+  model->valid_up_to = setting_number(group, "valid_up_to", 0);
   TRY(read_matrix(arena, group, "capacitance", count, model->capacitance));
   TRY(read_matrix(arena, group, "conductance", count, model->conductance));
   REQUIRE_AT(model->capacitance[count + 1] > 0, setting_member(group, "capacitance"), "it must be above 0");
@@ -97,6 +98,8 @@ const char *reduced_text(Arena *arena, const Reduced *model) {
   add_numbers(group, "directions", (const double *)model->directions, 3 * model->point_count);
   add_matrix(group, "capacitance", model->capacitance, count);
   add_matrix(group, "conductance", model->conductance, count);
+  if (model->valid_up_to > 0)
+    setting_add(group, SETTING_VALUE, "valid_up_to", text_of_number(arena, model->valid_up_to));
   Setting *modes = setting_add(group, SETTING_LIST, "modes", NULL);
   for (const ReducedMode *mode = model->modes; mode < model->modes + model->mode_count; mode++) {
     Setting *entry = setting_add(modes, SETTING_GROUP, NULL, NULL);

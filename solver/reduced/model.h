@@ -18,7 +18,8 @@ typedef struct {
   double (*directions)[3];           // per point
   double *capacitance, *conductance; // between all electrodes
   ReducedMode *modes;
-  bool is_shaken[3]; // along each axis, by the case
+  double valid_up_to; // in Hz, or 0 if that is not known
+  bool is_shaken[3];  // along each axis, by the case
   // Of a fit: what lay in series with the second electrode. Only the netlist holds it.
   double lead_resistance, lead_inductance;
   const char *remark; // one line on what the files leave out, or NULL

@@ -154,6 +154,14 @@ static Status find_model(Trial *trial, Reduced *model) {
                                             : find_order(trial, &selection, model);
 }
 
+// In Hz. Above its range and its last true mode, a model has only residual modes, which the device does not have.
+static double highest_valid_frequency(const Trial *trial, const Reduced *model) {
+  double omega = trial->range[1];
+  for (const ReducedMode *mode = model->modes; mode < model->modes + model->mode_count; mode++)
+    if (!mode->is_residual) omega = fmax(omega, mode->omega);
+  return omega / (2 * M_PI);
+}
+
 static Status reduce(Task *task, void *context) {
   (void)context;
   Trial trial = {task, case_group(task->input, "reduce")};
@@ -164,6 +172,7 @@ static Status reduce(Task *task, void *context) {
   TRY(device_has_mesh(task->device) ? find_model(&trial, &model) : reduced_read(arena, task->device, &model));
   for (int m = 0; m < model.mode_count && !trial.full; m++)
     model.modes[m].damping_ratio += modal_damping_ratio(task->input);
+  if (trial.full) model.valid_up_to = highest_valid_frequency(&trial, &model);
   reduced_put_branches(&model, &branches);
   const int e = reduced_main_electrode(&model);
   buffer_format(&task->results, "At the electrode %s: C_p = %s\n", model.names[e],

@@ -63,6 +63,8 @@
 {"reduced.conductance", KEY_QUANTITY, .list = true, .unit = "S", .help = "Beside it."},
 {"reduced.directions", KEY_QUANTITY, .list = true,
  .help = "x, y and z of each point's direction, for the inertia of a mass there; by default y."},
+{"reduced.valid_up_to", KEY_QUANTITY, .unit = "Hz", .range = POSITIVE,
+ .help = "Higher frequencies and modes get a warning. A reduction gives it the top of its range, or its last true mode."},
 {"reduced.table", KEY_PATH,
  .help = "A CSV file with a row per mode and the columns below; `charge_NAME`, `shape_NAME` and `participation_x` "
          "choose an entry."},

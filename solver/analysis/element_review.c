@@ -18,6 +18,9 @@ static const double MOST_ERROR_IF_INCOMPRESSIBLE = 0.002;
 // The estimate cannot tell larger shares of false energy apart.
 static const double MOST_FALSE_SHARE = 0.99;
 
+// Scaled displacements below this share of the whole solution are rounding errors, as under one potential everywhere.
+static const double LEAST_DISPLACEMENT = 1e-10;
+
 // c₁₁/c₄₄ at a Poisson's ratio of 0.48.
 static const double NEARLY_INCOMPRESSIBLE = 26;
 
@@ -90,6 +93,7 @@ static Status weigh_response(Arena *scratch, const Multiport *multiport, Vec x, 
   double *weighing = NEW(scratch, double, device->space.slot_count);
   double size = 0;   // u·u
   double energy = 0; // of w, twice
+  double whole = 0;  // the size of x
   Vec load = NULL;
   Vec answer = NULL;
   StrainError error;
@@ -101,6 +105,8 @@ static Status weigh_response(Arena *scratch, const Multiport *multiport, Vec x, 
   TRY(VecCopy(load, answer));
   TRY(factor_solve(multiport->factor, answer, NULL));
   TRY(VecDot(load, load, &size));
+  TRY(VecNorm(x, NORM_2, &whole));
+  if (sqrt(size) <= LEAST_DISPLACEMENT * whole) return 0;
   TRY(VecDot(load, answer, &energy));
   TRY(system_expand(system, answer, weighing));
   TRY(strain_error_estimate(device, response, weighing, &error));

@@ -148,8 +148,10 @@ Status sources_fix(Device *device) {
   const FreeMode *mode = NULL;
   device->fixed_loads = NEW(device->arena, double, device->space.slot_count);
   TRY_TOGETHER(device->comm, add_fixed_loads(device));
+  const Analysis analysis = device->input->analysis;
+  if (analysis == MODAL || analysis == HARMONIC || analysis == EFFECTIVE) return 0; // these feel no constant load
   TRY(free_modes_check(device, device->fixed_loads, &mode));
-  if (mode && mode->field == DISPLACEMENT && device->input->analysis == TRANSIENT) return 0; // it falls
+  if (mode && mode->field == DISPLACEMENT && analysis == TRANSIENT) return 0; // it falls
   REQUIRE_AT(!mode, case_group(device->input, "regions"), "the fixed %s do not balance, and nothing holds %s",
              mode->field == POTENTIAL ? "charges" : "forces", free_mode_description(device->arena, mode));
   return 0;

@@ -73,6 +73,11 @@ CONDITION(ignores_temperature) {
 // Regions and materials
 
 CONDITION(is_in_dielectric) { return material_around(input, setting)->medium.has[POTENTIAL]; }
+// A dielectric that screens a field at once is taken as a metal, so there the conductivity acts.
+CONDITION(is_in_insulator) {
+  return is_in_dielectric(input, setting) && !material_around(input, setting)->is_conductor;
+}
+
 CONDITION(is_in_fluid) { return material_is_fluid(material_around(input, setting)); }
 
 CONDITION(is_in_meshed_fluid) { return is_in_fluid(input, setting) && case_group(input, "mesh"); }
@@ -205,7 +210,8 @@ static const IdleRule rules[] = {
   {WARN, DAMPING ", regions.*.dielectric_loss, regions.*.dielectric_relaxation, regions.*.inverse_mobility, "
    "points.damper", AT_REST, NULL, "a device at rest has no losses"},
   {REFUSE, "regions.*.loss_factor", NULL, is_in_meshed_fluid, "a fluid on a mesh takes \"stiffness_damping\" instead"},
-  {WARN, "regions.*.conductivity, regions.*.sclc_coefficient, regions.*.poole_frenkel_conductivity, "
+  {WARN, "regions.*.conductivity", AT_REST, is_in_insulator, "this analysis leaves conduction out"},
+  {WARN, "regions.*.sclc_coefficient, regions.*.poole_frenkel_conductivity, "
    "regions.*.optical_permittivity", AT_REST, is_in_dielectric, "this analysis leaves conduction out"},
   {WARN, "contacts.*.conductivity, contacts.*.schottky, contacts.*.fowler_nordheim", AT_REST, NULL,
    "this analysis leaves conduction out"},

@@ -118,7 +118,11 @@ static Status add_cell(Builder *builder, const GmshElement *source, const int *n
   *bucket = mesh->cell_count;
   const double *x = builder->file->nodes[nodes[0]].x;
   const char *fault = mesh_orient_cell(mesh, &mesh->cells[mesh->cell_count - 1]);
-  REQUIRE_ELEMENT(!fault, builder, source, "at (%g, %g, %g) is %s", x[0], x[1], x[2], fault);
+  REQUIRE_ELEMENT(
+      !fault, builder, source, "at (%g, %g, %g) is %s%s", x[0], x[1], x[2], fault,
+      element->order > 1
+          ? ". If a curved face cuts through it, mesh with gmsh -optimize_ho, or with smaller elements there"
+          : "");
   return 0;
 }
 
@@ -164,7 +168,7 @@ static Status place_nodes(const GmshFile *file, double unit, Mesh *mesh) {
   for (int n = 0; n < file->node_count && mesh->dimension == 2; n++)
     REQUIRE(fabs(file->nodes[n].x[2] - file->nodes[0].x[2]) <= 1e-8 * reach, BAD_INPUT,
             "%s has only surface cells, but node %ld is not in the x-y plane; for a 3D mesh, put its volumes in a "
-            "physical group and mesh with gmsh -3",
+            "physical group and mesh with gmsh -3. Draw a 2D model in x and y",
             file->path, file->nodes[n].tag);
   return 0;
 }

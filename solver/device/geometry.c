@@ -76,11 +76,20 @@ Status find_boundary(const Mesh *mesh, const Setting *place, const char *name, i
   FAIL_AT(place, "the mesh has no boundary \"%s\"; %s", name, suggestion_text(&suggestion));
 }
 
+static bool names_mesh_file(const Setting *place) {
+  while (place->parent) place = place->parent;
+  return setting_member(setting_member(place, "mesh"), "file");
+}
+
 Status find_region(const Mesh *mesh, const Setting *place, const char *name, int *region) {
   if ((*region = mesh_find_region(mesh, name)) >= 0) return 0;
   Suggestion suggestion = suggestion_create(place->arena, name);
   for (int r = 0; r < mesh->region_count; r++) suggestion_offer(&suggestion, mesh->region_names[r]);
-  FAIL_AT(place, "the mesh has no region \"%s\"; %s", name, suggestion_text(&suggestion));
+  const bool lacks_groups = mesh->region_count == 1 && !mesh->region_tags[0] && names_mesh_file(place);
+  FAIL_AT(place, "the mesh has no region \"%s\"; %s%s", name, suggestion_text(&suggestion),
+          lacks_groups ? ". No cell of its file is in a physical group. In format 2.2, Gmsh drops the groups under "
+                         "-save_all or Mesh.SaveAll"
+                       : "");
 }
 
 Status find_electrode(const Device *device, const Setting *place, const char *name, int *electrode) {

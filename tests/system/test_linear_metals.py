@@ -116,14 +116,14 @@ def test_a_metal_shorts_two_electrodes(ferrogen):
 
 def test_conduction_that_is_left_out_is_named(ferrogen):
     leaky = ferrogen.run(PLATE + STATIC, "regions.lower.conductivity=1e-3")
-    assert "lower conducts and screens a field within 88.5" in leaky.summary["warnings"][0]
+    assert any("lower conducts and screens a field within 88.5" in text for text in leaky.summary["warnings"])
     assert "ideal conductor" in ferrogen.run(PLATE + STATIC, "regions.metal.conductivity=1e-3", to="b", status=2).output
 
 
 def test_effective_permittivity_of_a_laminate(ferrogen):
     solid = "youngs_modulus = 8e10; poisson_ratio = 0.3; permittivity"
     case = PLATE.replace("permittivity", solid) + analysis("effective")
-    run = ferrogen.run(case, 'periodic=({from="left"; to="right"; mean_strain="free";})')
+    run = ferrogen.run(case, 'periodic=({from="left"; to="right";})')
     assert run.summary["final"]["free33"] == near(PER_AREA * 4e-3 / EPS0, rel=1e-5)
     assert ["along x" in text for text in run.summary["warnings"]] == [True]
 

@@ -121,12 +121,10 @@ static void set_temperatures(const Netlist *netlist, const DiodeCard *diode, Set
 }
 
 // The breakdown current grows with the copies, but not with the area.
-static Status set_junction(const Netlist *netlist, const Card *model, const DiodeCard *diode, const char *size,
-                           Setting *element) {
+static void set_junction(const Netlist *netlist, const Card *model, const DiodeCard *diode, const char *size,
+                         Setting *element) {
   Arena *arena = element->arena;
   const char *warming = netlist_warming(netlist, &diode->temperatures);
-  REQUIRE_CARD(!acts(diode->isr) || diode->nr, model,
-               "%s: ISR needs an NR, whose default is 2 in PSpice and 1 in ngspice 39", model->words[1]);
   element_set(element, "saturation_current", scaled(arena, diode->is, "1e-14", size));
   element_set(element, "ideality", diode->n);
   if (diode->rs) {
@@ -135,7 +133,11 @@ static Status set_junction(const Netlist *netlist, const Card *model, const Diod
   }
   if (acts(diode->isr)) {
     element_set(element, "recombination_current", value_times(arena, diode->isr, size));
-    element_set(element, "recombination_ideality", diode->nr);
+    element_set(element, "recombination_ideality", diode->nr ? diode->nr : "1");
+    if (!diode->nr)
+      netlist_remark(netlist, model,
+                     "ISR comes without NR, so NR is 1, as in ngspice 39. PSpice and LTspice take 2, which gives a "
+                     "higher forward voltage, and a maker's card is likely meant for them. Add NR=2 or NR=1 to the model.");
   }
   if (acts(diode->ikf)) element_set(element, "knee_current", value_times(arena, diode->ikf, size));
   if (acts(diode->tt))
@@ -157,7 +159,6 @@ static Status set_junction(const Netlist *netlist, const Card *model, const Diod
     netlist_remark(
         netlist, model,
         "TBV1, TBV2 and TIKF are left out, as in ngspice 39. Give the drift of the breakdown voltage as TCV.");
-  return 0;
 }
 
 // NAME anode cathode model [area] [options]. OFF is only a first guess for SPICE's operating point.
@@ -186,5 +187,7 @@ Status card_read_diode(Instance *instance, const Card *card, Setting *element) {
   const bool is_ideal = diode.vfwd || diode.vrev || diode.ron || (diode.roff && !diode.is && !diode.n);
   REQUIRE_CARD(is_ideal || (!diode.rrev && !diode.epsilon && !diode.revepsilon), model,
                "%s: RREV and EPSILON belong to an ideal diode, which has RON or VFWD", model->words[1]);
-  return is_ideal ? set_ideal(model, &diode, size, element) : set_junction(netlist, model, &diode, size, element);
+  if (is_ideal) return set_ideal(model, &diode, size, element);
+  set_junction(netlist, model, &diode, size, element);
+  return 0;
 }

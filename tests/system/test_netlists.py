@@ -289,7 +289,6 @@ DOUBLING_FUNCTIONS = "".join(f".func f{k}(x) {{f{k + 1}(x)+f{k + 1}(x)}}\n" for 
         ("V1 top 0 1 2", "dc cannot take 2 values"),
         ("V1 top 0 PWL(0 0 1 1) r=2", "R must lie between"),
         ("D1 top 0 d\n.model d D(cjsw=1p)", 'my.cir:3: d: "cjsw" is not supported'),
-        ("D1 top 0 d\n.model d D(isr=1n)", "ISR needs an NR"),
         ("D1 top 0 d\n.model d D(ron=1 is=1n)", "either ideal"),
         (".include absent.lib", "absent.lib"),
         (".include my.cir", "includes itself"),

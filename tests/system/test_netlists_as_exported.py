@@ -1,0 +1,24 @@
+"""Netlists as schematic editors export them and as makers write their libraries."""
+import json
+
+import pytest
+from spice_rig import last_voltages, run_netlist, spice_voltages
+
+LOAD = "Rdevice top 0 1\n"
+
+
+def warnings_of(run):
+    return json.dumps(run.summary.get("warnings", []))
+
+
+def diode_netlist(card):
+    return f"Diode\nV1 in 0 2\nR1 in a 1k\nD1 a 0 maker\n.model maker D({card})\n" + LOAD
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("ideality", ["", "nr=1", "nr=2"])
+def test_a_recombination_current_without_its_ideality(ferrogen, ideality, ranks):
+    netlist = diode_netlist(f"is=14n n=1.98 rs=34m m=.44 vj=.32 isr=100p {ideality}")
+    run = run_netlist(ferrogen, netlist, ranks=ranks)
+    assert last_voltages(run, "a") == pytest.approx(spice_voltages(ferrogen, netlist, "a"), rel=1e-5)
+    assert ("my.cir:5: ISR comes without NR" in warnings_of(run)) == (not ideality)

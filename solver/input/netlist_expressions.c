@@ -24,6 +24,7 @@ typedef struct {
   Quantity quantity;
   const Binding *arguments;   // of the function whose body this is
   const Definition *defining; // the subcircuit's parameter whose value this is
+  bool has_stray_sign;        // ngspice would move a sign to the next number within these brackets
 } Parser;
 
 static Status read_choice(Parser *parser, const char **value);
@@ -97,6 +98,12 @@ static Status read_number(Parser *parser, const char **value) {
   REQUIRE_SYNTAX(!begins_with(letters, "mil"), parser, "%s",
                  "\"mil\" is ambiguous: ngspice reads it as milli in a parameter or expression; write 25.4u or m");
   REQUIRE_SYNTAX(!isdigit((unsigned char)*parser->at), parser, "%s", "digits follow a suffix; write 4.7k for 4k7");
+  if (parser->has_stray_sign)
+    netlist_remark(parser->instance->netlist, parser->card,
+                   arena_format(arena,
+                                "in \"%.60s\", a minus sign after an operator is taken as it is written, but ngspice 39 "
+                                "moves it to the next number. Put it in brackets, as in 2*(-a), and both agree.",
+                                parser->text));
   *value = parser->at == letters ? arena_text(arena, start, (size_t)(letters - start))
                                  : arena_format(arena, "%.15g", number * suffix_factor(letters, parser->quantity));
   return 0;
@@ -257,15 +264,23 @@ static Status descend(Parser *parser, Status (*read)(Parser *, const char **), c
 
 static Status read_operand(Parser *parser, const char **value) { return descend(parser, read_atom, value); }
 
-static Status read_power(Parser *parser, const char **value) {
+// Whether a minus sign comes next, and then anything but a number.
+static bool is_at_signed_name(const Parser *parser) {
   const char *start = parser->at + strspn(parser->at, " \t");
-  const bool is_signed_name = *start == '-' && !strchr("0123456789.", start[strspn(start, "- \t")]);
+  return *start == '-' && !strchr("0123456789.", start[strspn(start, "- \t")]);
+}
+
+static Status read_power(Parser *parser, const char **value) {
+  const bool is_signed_name = is_at_signed_name(parser);
   TRY(read_operand(parser, value));
+  parser->has_stray_sign |= is_signed_name;
   for (bool first = true; accept(parser, "**") || accept(parser, "^"); first = false) {
     const char *exponent = NULL;
     REQUIRE_SYNTAX(!is_signed_name, parser, "%s",
                    "ngspice misreads a sign between an operator and a power; write (-a**2) or (-a)**2");
+    const bool is_signed_exponent = is_at_signed_name(parser);
     TRY(read_operand(parser, &exponent));
+    parser->has_stray_sign |= is_signed_exponent;
     const bool sign_is_moot = isdigit((unsigned char)**value) || (**value != '-' && !strcmp(exponent, "2"));
     const char *pattern = first && sign_is_moot && *exponent != '-' ? "$1^$2" : "abs($1)^($2)";
     TRY(compose(parser, pattern, (const char *[]){*value, exponent}, value));
@@ -332,7 +347,15 @@ static Status read_conditional(Parser *parser, bool at_start, const char **value
 
 static Status read_alternative(Parser *parser, const char **value) { return read_conditional(parser, false, value); }
 static Status read_from_start(Parser *parser, const char **value) { return read_conditional(parser, true, value); }
-static Status read_choice(Parser *parser, const char **value) { return descend(parser, read_from_start, value); }
+
+// A whole expression, or what stands in brackets.
+static Status read_choice(Parser *parser, const char **value) {
+  const bool outer_has_stray_sign = parser->has_stray_sign;
+  parser->has_stray_sign = false;
+  TRY(descend(parser, read_from_start, value));
+  parser->has_stray_sign = outer_has_stray_sign;
+  return 0;
+}
 
 // Whether all of a word is a number with its suffix.
 static bool read_plain_number(Arena *arena, const char *word, Quantity quantity, const char **value) {

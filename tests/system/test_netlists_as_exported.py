@@ -22,3 +22,15 @@ def test_a_recombination_current_without_its_ideality(ferrogen, ideality, ranks)
     run = run_netlist(ferrogen, netlist, ranks=ranks)
     assert last_voltages(run, "a") == pytest.approx(spice_voltages(ferrogen, netlist, "a"), rel=1e-5)
     assert ("my.cir:5: ISR comes without NR" in warnings_of(run)) == (not ideality)
+
+
+def test_a_sign_that_ngspice_moves_gets_a_warning(ferrogen):
+    values = {"2*-b+10": 4, "10**-b*100": 0.1, "2--(b)+1": 6, "1?-b:10": -3}
+    values |= {"2*(-b)+10": 4, "-b+10": 7, "2*-3+10": 4, "max(1,-b)+10": 11, "2*(-b*2)": -12}
+    netlist = "Signs\n.param b=3\n" + LOAD
+    netlist += "".join(f"V{k} n{k} 0 {{{text}}}\nR{k} n{k} 0 1\n" for k, text in enumerate(values))
+    nodes = [f"n{k}" for k in range(len(values))]
+    run = run_netlist(ferrogen, netlist)
+    assert last_voltages(run, nodes) == pytest.approx(list(values.values()))
+    for text, theirs in zip(values, spice_voltages(ferrogen, netlist, nodes), strict=True):
+        assert (f"{{{text}}}" in warnings_of(run)) == (theirs != pytest.approx(values[text])), text

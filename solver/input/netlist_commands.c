@@ -63,7 +63,13 @@ static Status read_options(Instance *instance, const Card *card) {
 // .tran STEP STOP ... [uic]. The case gives the steps, but sources take their missing times from the first .tran.
 static Status read_transient(Instance *instance, const Card *card) {
   Netlist *netlist = instance->netlist;
-  if (card_word_is(card, card->count - 1, "uic")) set_key(netlist->circuit, card, "start", "rest");
+  for (int at = 2; at < card->count; at++) {
+    if (card_word_is(card, at, "uic")) set_key(netlist->circuit, card, "start", "rest");
+    if (card_word_is(card, at, "startup") && netlist_is_for_transient(netlist))
+      netlist_remark(netlist, card,
+                     "\"startup\" is left out: LTspice would raise the sources from 0 within 20 us. Write \"uic\" in its "
+                     "place to start from rest, and give a source its rise by PWL.");
+  }
   if (netlist->stop_time || !card_has_value_at(instance, card, 1)) return 0;
   if (!card_has_value_at(instance, card, 2)) return card_value(instance, card, 1, NOT_A_CURRENT, &netlist->stop_time);
   TRY(card_value(instance, card, 1, NOT_A_CURRENT, &netlist->print_step));

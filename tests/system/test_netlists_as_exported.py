@@ -34,3 +34,9 @@ def test_a_sign_that_ngspice_moves_gets_a_warning(ferrogen):
     assert last_voltages(run, nodes) == pytest.approx(list(values.values()))
     for text, theirs in zip(values, spice_voltages(ferrogen, netlist, nodes), strict=True):
         assert (f"{{{text}}}" in warnings_of(run)) == (theirs != pytest.approx(values[text])), text
+
+
+def test_the_words_after_the_times_of_a_transient(ferrogen):
+    netlist = "Start\nV1 in 0 1\nR1 in top 1k\n.tran 0 1m 0 1u "
+    assert "LTspice would raise the sources" in warnings_of(run_netlist(ferrogen, netlist + "startup"))
+    assert "Warning" not in run_netlist(ferrogen, netlist + "uic nodiscard", to="cured").output

@@ -13,7 +13,9 @@ static const char IDLE_OPTIONS[] =
     "method maxord xmu lvltim minbreak convstep convabsstep convlimit maxevtiter maxopalter noopalter bypass "
     "trytocompact klu sparse keepopinfo autostop interp savecurrents acct noacct noinit list nomod nopage node opts "
     "post probe warn maxwarns numdgt measdgt limpts limtim cptime width ingold brief nomodcheck norefvalue filetype "
-    "plotwinsize seed seedinfo sqrnoise num_threads defl defw defad defas badmos3";
+    "plotwinsize seed seedinfo sqrnoise num_threads defl defw defad defas badmos3 scale";
+
+enum { MAX_UNKNOWN_OPTIONS = 20 }; // on one card; more than these are no options, and are refused
 
 static Setting *add_imported(Setting *group, const Card *card, SettingKind kind, const char *key, const char *text) {
   Setting *setting = setting_create(group->arena, kind, card->file, card->line);
@@ -47,6 +49,28 @@ void netlist_remark(const Netlist *netlist, const Card *card, const char *text) 
   add_imported(remarks, card, SETTING_VALUE, NULL, remark);
 }
 
+// Each simulator has options of its own, and passes over those of the others. Returns the names of all that are skipped.
+static const char *skip_unknown_options(const Netlist *netlist, const Card *card, const Option *known) {
+  Buffer skipped = buffer_create(netlist->arena);
+  int count = 0;
+  buffer_format(&skipped, "%s", IDLE_OPTIONS);
+  for (int at = 1; at < card->count && count < MAX_UNKNOWN_OPTIONS; at += 1 + card->is_key[at]) {
+    const char *name = card->words[at];
+    if (options_find(known, name))
+      at += !card->is_key[at]; // its value follows without =
+    else if (!word_is_among(name, skipped.text)) {
+      buffer_format(&skipped, " %s", name);
+      count++;
+      netlist_remark(netlist, card,
+                     arena_format(netlist->arena,
+                                  "the option \"%.40s\" is left out; only TEMP, TNOM, GMIN, RSHUNT and CSHUNT act. If it "
+                                  "changes the circuit, write that change as elements. Remove it to end this warning.",
+                                  name));
+    }
+  }
+  return skipped.text;
+}
+
 static Status read_options(Instance *instance, const Card *card) {
   Netlist *netlist = instance->netlist;
   const char *resistance = NULL;
@@ -54,7 +78,7 @@ static Status read_options(Instance *instance, const Card *card) {
   const Option options[] = {{"temp", &netlist->temperature},         {"tnom", &netlist->nominal_temperature},
                             {"gmin", &netlist->least_conductance},   {"rshunt", &resistance},
                             {"cshunt", &capacitance, NOT_A_CURRENT}, {NULL}};
-  TRY(card_read_options(instance, card, 1, options, IDLE_OPTIONS));
+  TRY(card_read_options(instance, card, 1, options, skip_unknown_options(netlist, card, options)));
   if (resistance) set_key(netlist->circuit, card, "shunt_resistance", resistance);
   if (capacitance) set_key(netlist->circuit, card, "shunt_capacitance", capacitance);
   return 0;

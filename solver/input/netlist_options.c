@@ -13,15 +13,20 @@ static Status refuse_option(const Card *card, int index, const Option *options) 
             card->words[index], known.text);
 }
 
+const Option *options_find(const Option *options, const char *name) {
+  for (const Option *option = options; option->names; option++)
+    if (word_is_among(name, option->names)) return option;
+  return NULL;
+}
+
 Status card_read_options(Instance *instance, const Card *card, int first, const Option *options, const char *idle) {
   for (int at = first; at < card->count; at++) {
     if (word_is_among(card->words[at], idle)) {
       at += card->is_key[at];
       continue;
     }
-    const Option *option = options;
-    while (option->names && !word_is_among(card->words[at], option->names)) option++;
-    if (!option->names) return refuse_option(card, at, options);
+    const Option *option = options_find(options, card->words[at]);
+    if (!option) return refuse_option(card, at, options);
     const bool is_pair = card_word_is(card, at, "tc"); // TC=first,second; the next option is the second
     TRY(card_value(instance, card, ++at, option->quantity, option->value));
     if (is_pair && card_has_value_at(instance, card, at + 1))

@@ -127,6 +127,8 @@ typedef struct {
   Quantity quantity;
 } Option;
 
+const Option *options_find(const Option *options, const char *name); // NULL if none has this name
+
 // Reads them from word `first` on. `options` ends with an empty one; the `idle` names have no effect on a result.
 Status card_read_options(Instance *instance, const Card *card, int first, const Option *options, const char *idle);
 // These take NULL for a factor that is 1.

@@ -280,7 +280,6 @@ DOUBLING_FUNCTIONS = "".join(f".func f{k}(x) {{f{k + 1}(x)+f{k + 1}(x)}}\n" for 
         ("R1 top 0 {missing}", '"missing" is not a parameter'),
         ("R1 top 0 1 2", '"2" is not supported here'),
         ("C1 top 0 1n Rser=1", '"Rser" is not supported here'),
-        (".options scale=2", '"scale" is not supported here'),
         (".temp 0 27 85", "one temperature"),
         (".if (1)\n.endif", ".if is not supported"),
         (".control\nalter Rdevice 5\nop\n.endc", "alter changes the circuit"),

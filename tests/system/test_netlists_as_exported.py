@@ -40,3 +40,11 @@ def test_the_words_after_the_times_of_a_transient(ferrogen):
     netlist = "Start\nV1 in 0 1\nR1 in top 1k\n.tran 0 1m 0 1u "
     assert "LTspice would raise the sources" in warnings_of(run_netlist(ferrogen, netlist + "startup"))
     assert "Warning" not in run_netlist(ferrogen, netlist + "uic nodiscard", to="cured").output
+
+
+def test_options_of_other_simulators_are_skipped_with_a_warning(ferrogen):
+    netlist = diode_netlist("is=1p") + ".options scale=1u ngbehavior=ps flagloads temp=60"
+    run = run_netlist(ferrogen, netlist)
+    assert last_voltages(run, "a") == pytest.approx(spice_voltages(ferrogen, netlist, "a"), rel=1e-5)
+    warnings = warnings_of(run)
+    assert "ngbehavior" in warnings and "flagloads" in warnings and warnings.count("is left out") == 2

@@ -45,6 +45,8 @@ static size_t word_length(const char *word, bool is_value) {
   int brackets = 0;
   bool quoted = false;
   const char *at = word;
+  const char *closing_quote = is_value && *word == '"' ? strchr(word + 1, '"') : NULL; // as in mfg="A maker"
+  if (closing_quote) return (size_t)(closing_quote + 1 - word);
   for (; *at; at++) {
     if (!braces && !quoted && !brackets && strchr(is_value ? " \t,)=" : " \t,()=", *at)) break;
     braces += (*at == '{') - (*at == '}' && braces);

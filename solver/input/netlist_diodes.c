@@ -1,8 +1,9 @@
 // The cards of diodes: SPICE's junction, and LTspice's ideal diode, which is piecewise linear.
 #include "solver/input/netlist_reader.h"
 
-// Ratings, makers' notes and the constants of noise.
-static const char ANNOTATIONS[] = "mfg type iave ipk irms vpk diss pwr bv_max fv_max id_max pd_max te_max kf af";
+// Ratings, makers' notes and the constants of noise. Those of the sidewall act only with a perimeter PJ, which is refused.
+static const char IDLE_NAMES[] = "mfg type iave ipk irms vpk diss pwr bv_max fv_max id_max pd_max te_max kf af "
+                                 "jsw isw cjsw cjp php mjsw fcs";
 
 // By SPICE's names. Each is NULL unless the model or the element gives it.
 typedef struct {
@@ -55,7 +56,7 @@ static Status read_model(Instance *instance, const Card *model, DiodeCard *diode
                             {"revepsilon", &diode->revepsilon},
                             {NULL}};
   double level = 1;
-  TRY(model_read_options(instance, model, options, ANNOTATIONS));
+  TRY(model_read_options(instance, model, options, IDLE_NAMES));
   REQUIRE_CARD(!diode->level || (netlist_constant(diode->level, &level) && level == 1), model,
                "%s: only LEVEL=1 is supported", model->words[1]);
   return 0;

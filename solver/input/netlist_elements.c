@@ -56,6 +56,20 @@ Status model_read_options(Instance *user, const Card *model, const Option *optio
   return card_read_options(user, model, 3, options, idle);
 }
 
+// Switches for the noise analysis, and the ratings and notes that LTspice exports with a part from its catalogue.
+static const char PASSIVE_NOTES[] = "noisy noise noiseless tol pwr v irms ipk mfg pn type";
+
+// LTspice gives an element its parasitics as options, and writes 0 for those that it lacks.
+static Status refuse_parasitics(const Card *card, const char *const *values, int count) {
+  for (int k = 0; k < count; k++) {
+    double number = 0;
+    REQUIRE_CARD(!values[k] || (netlist_constant(values[k], &number) && number == 0), card,
+                 "%s: RSER, LSER, RPAR and CPAR are LTspice's own; write each as an element in series or in parallel",
+                 card->words[0]);
+  }
+  return 0;
+}
+
 typedef struct {
   char letter;
   const char *model_types, *value_names;
@@ -68,6 +82,7 @@ static Status read_passive(Instance *instance, const Card *card, const Passive *
     const char *value, *linear, *quadratic, *exponential, *copies, *scale, *initial;
   } given = {NULL};
   Temperatures temperatures = {NULL};
+  const char *parasitics[4] = {NULL}; // a refusal lists each option by its first name, which says that only 0 will do
   const Option of_model[] = {{kind->value_names, &given.value, NOT_A_CURRENT},
                              {"tc1", &given.linear},
                              {"tc2", &given.quadratic},
@@ -83,6 +98,10 @@ static Status read_passive(Instance *instance, const Card *card, const Passive *
                                {"tc2", &given.quadratic},
                                kind->letter == 'R' ? (Option){"tce", &given.exponential}
                                                    : (Option){"ic", &given.initial, A_CURRENT},
+                               {"rser=0 rser", &parasitics[0]},
+                               {"lser=0 lser", &parasitics[1]},
+                               {"rpar=0 rpar", &parasitics[2]},
+                               {"cpar=0 cpar", &parasitics[3]},
                                {NULL}};
   int at = 3;
   int value_index = 0;
@@ -97,7 +116,8 @@ static Status read_passive(Instance *instance, const Card *card, const Passive *
   }
   if (model) TRY(model_read_options(instance, model, of_model, "kf af"));
   if (value_index) TRY(card_value(instance, card, value_index, NOT_A_CURRENT, &given.value));
-  TRY(card_read_options(instance, card, at, of_element, "noisy noise"));
+  TRY(card_read_options(instance, card, at, of_element, PASSIVE_NOTES));
+  TRY(refuse_parasitics(card, parasitics, COUNT_OF(parasitics)));
   REQUIRE_CARD(given.value, card, "%s lacks a value", card->words[0]);
 
   const char *warming = netlist_warming(instance->netlist, &temperatures);

@@ -48,3 +48,25 @@ def test_options_of_other_simulators_are_skipped_with_a_warning(ferrogen):
     assert last_voltages(run, "a") == pytest.approx(spice_voltages(ferrogen, netlist, "a"), rel=1e-5)
     warnings = warnings_of(run)
     assert "ngbehavior" in warnings and "flagloads" in warnings and warnings.count("is left out") == 2
+
+
+@pytest.mark.parametrize(
+    "card, notes",
+    [
+        ("is=1n rs=1", 'mfg="A maker (Europe)" type=Schottky'),
+        ("is=1n jsw=1n cjsw=1p php=.5 mjsw=.3 fcs=.4", ""),
+        ("is=.3n rs=5.6 n=6.8 xti=200 tnom=20", ""),
+    ],
+)
+def test_cards_from_libraries(ferrogen, card, notes):
+    run = run_netlist(ferrogen, diode_netlist(f"{notes} {card}"))
+    current = -run["current_V1"][-1]
+    assert current == pytest.approx((2 - spice_voltages(ferrogen, diode_netlist(card), "a")[0]) / 1e3, rel=1e-3, abs=0)
+    assert "is left out" not in run.output
+
+
+def test_parts_from_a_catalogue(ferrogen):
+    netlist = "Parts\nV1 in 0 1\nR1 in a 1k tol=1 pwr=0.1\n"
+    netlist += 'C1 a 0 1m V=50 Irms=0 Rser=0 Lser=0 mfg="A maker" pn="X 1" type="X7R"\n' + LOAD
+    run = run_netlist(ferrogen, netlist, duration=1, steps=200)
+    assert run["voltage_a"][-1] == pytest.approx(0.6321, rel=5e-3)  # 1 - 1/e

@@ -53,7 +53,7 @@
  .help = "Where the junction's values were measured, if not at T. SPICE's TNOM."},
 {"circuit.elements.band_gap", KEY_QUANTITY, .unit = "V", .range = POSITIVE, .only = "nominal_temperature",
  .help = "Scales I_s from there to T. SPICE's EG; 1.11 V by default."},
-{"circuit.elements.temperature_exponent", KEY_QUANTITY, .range = "[-100, 100]", .only = "nominal_temperature",
+{"circuit.elements.temperature_exponent", KEY_QUANTITY, .range = "[-1000, 1000]", .only = "nominal_temperature",
  .help = "Likewise. SPICE's XTI; 3 by default."},
 {"circuit.elements.junction_capacitance", KEY_QUANTITY, .unit = "F", .range = NOT_NEGATIVE, .only = "type=diode, bridge",
  .help = "C₀ of the depletion layer's C₀ (1 − v/V_j)^−m. SPICE's CJO."},

@@ -44,6 +44,12 @@ Status card_find_model(const Instance *instance, const Card *card, int index, co
   REQUIRE_CARD(index < card->count, card, "%s needs its nodes and a model", card->words[0]);
   *model = block_find_model(instance->block, card->words[index]);
   REQUIRE_CARD(*model, card, "%s: there is no .model %s", card->words[0], card->words[index]);
+  REQUIRE_CARD((*model)->count <= 2 || strncasecmp((*model)->words[2], "ako:", strlen("ako:")) != 0, *model,
+               "%s: AKO is not supported; copy the other model's values into this one", (*model)->words[1]);
+  REQUIRE_CARD(!card_word_is(*model, 2, "vswitch"), *model,
+               "%s: PSpice's gradual VSWITCH is not supported; for an abrupt switch, write SW with VT midway between VON "
+               "and VOFF",
+               (*model)->words[1]);
   REQUIRE_CARD((*model)->count > 2 && word_is_among((*model)->words[2], types), card, "%s needs a model of type %.*s",
                card->words[0], (int)strcspn(types, " "), types);
   return 0;
@@ -143,6 +149,10 @@ static Status read_switch(Instance *instance, const Card *card, Setting *element
   TRY(add_nodes(instance, card, 3, "control", element));
   TRY(card_find_model(instance, card, 5, "SW", &model));
   TRY(model_read_options(instance, model, options, ""));
+  double width = 0;
+  REQUIRE_CARD(!hysteresis || !netlist_constant(hysteresis, &width) || width >= 0, model,
+               "%s: a negative VH makes LTspice's switch gradual, which is not supported; VH=0 switches at once at VT",
+               model->words[1]);
   REQUIRE_CARD(card->count == 6 || (card->count == 7 && word_is_among(card->words[6], "on off")), card,
                "%s takes only ON or OFF after its model", card->words[0]);
   element_set(element, "off_resistance", value_over(card->arena, open, instance->multiplier));

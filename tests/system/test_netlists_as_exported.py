@@ -70,3 +70,15 @@ def test_parts_from_a_catalogue(ferrogen):
     netlist += 'C1 a 0 1m V=50 Irms=0 Rser=0 Lser=0 mfg="A maker" pn="X 1" type="X7R"\n' + LOAD
     run = run_netlist(ferrogen, netlist, duration=1, steps=200)
     assert run["voltage_a"][-1] == pytest.approx(0.6321, rel=5e-3)  # 1 - 1/e
+
+
+@pytest.mark.parametrize(
+    "netlist, cure",
+    [
+        ("S1 top 0 top 0 s\n.model s SW(vt=1 vh=-.5)", "VH=0 switches at once"),
+        ("S1 top 0 top 0 s\n.model s VSWITCH(von=1 voff=0)", "write SW with VT midway"),
+        ("D1 top 0 b\n.model a D\n.model b AKO:a D(rs=1)", "copy the other model's values"),
+    ],
+)
+def test_the_models_of_other_simulators_are_refused_with_a_cure(ferrogen, netlist, cure):
+    assert cure in run_netlist(ferrogen, f"Title\n{netlist}\n{LOAD}", status=2).output

@@ -101,6 +101,11 @@ static Status find_clusters(Arena *arena, Wiring *wiring) {
   return 0;
 }
 
+// LTspice and KiCad give such names to the pins that are left open. Any other lone node is likely misspelt.
+static bool is_named_as_open(const char *node) {
+  return !strncmp(node, "nc_", strlen("nc_")) || !strncmp(node, "unconnected-", strlen("unconnected-"));
+}
+
 static Status check_nodes(Arena *arena, const Wiring *wiring, const Setting *stage, const int *bodies,
                           const bool *grounded) {
   const Circuit *circuit = wiring->circuit;
@@ -125,10 +130,12 @@ static Status check_nodes(Arena *arena, const Wiring *wiring, const Setting *sta
     REQUIRE_AT(!places[n] || set_find(joined, n) == GROUND, places[n], "the node \"%s\" has no path to ground%s%s",
                circuit->node_names[n], stage ? " in " : "", stage ? setting_path(stage) : "");
   for (int n = circuit->electrode_count + 1; n < circuit->node_count; n++) {
+    if (is_named_as_open(circuit->node_names[n])) continue;
     Suggestion suggestion = suggestion_create(arena, circuit->node_names[n]);
     for (int other = 0; other < circuit->node_count && uses[n] < 2; other++)
       if (other != n) suggestion_offer(&suggestion, circuit->node_names[other]);
-    REQUIRE_AT(uses[n] > 1, places[n], "the node \"%s\" is no electrode, and no other element is on it; %s",
+    REQUIRE_AT(uses[n] > 1, places[n], "the node \"%s\" is no electrode, and no other element is on it; %s. If it is meant to be open, begin its "
+               "name with nc_",
                circuit->node_names[n], suggestion_text(&suggestion));
   }
   return 0;

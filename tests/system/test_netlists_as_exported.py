@@ -82,3 +82,12 @@ def test_parts_from_a_catalogue(ferrogen):
 )
 def test_the_models_of_other_simulators_are_refused_with_a_cure(ferrogen, netlist, cure):
     assert cure in run_netlist(ferrogen, f"Title\n{netlist}\n{LOAD}", status=2).output
+
+
+@pytest.mark.parametrize("device", ["linear", "phase field"])
+@pytest.mark.parametrize("start", ["rest", "operating_point"])
+def test_pins_that_are_left_open(ferrogen, device, start):
+    netlist = "Open pins\nV1 in 0 2\nR1 in top 1\nR2 top NC_01 1k\nC1 in unconnected-_C1-Pad2_ 1n\n" + LOAD
+    netlist += "D1 in NC_02 d\n.model d D\nV2 NC_03 0 5"
+    run = run_netlist(ferrogen, netlist, f"circuit.start={start}", device=device, steps=4)
+    assert last_voltages(run, ["top", "nc_01", "nc_03"]) == pytest.approx([1, 1, 5], rel=1e-5)

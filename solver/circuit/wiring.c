@@ -134,9 +134,11 @@ static Status check_nodes(Arena *arena, const Wiring *wiring, const Setting *sta
     Suggestion suggestion = suggestion_create(arena, circuit->node_names[n]);
     for (int other = 0; other < circuit->node_count && uses[n] < 2; other++)
       if (other != n) suggestion_offer(&suggestion, circuit->node_names[other]);
-    REQUIRE_AT(uses[n] > 1, places[n], "the node \"%s\" is no electrode, and no other element is on it; %s. If it is meant to be open, begin its "
-               "name with nc_",
-               circuit->node_names[n], suggestion_text(&suggestion));
+    REQUIRE_AT(
+        uses[n] > 1, places[n],
+        "the node \"%s\" is no electrode, and no other element is on it; %s. If it is meant to be open, begin its "
+        "name with nc_",
+        circuit->node_names[n], suggestion_text(&suggestion));
   }
   return 0;
 }

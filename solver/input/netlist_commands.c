@@ -49,7 +49,8 @@ void netlist_remark(const Netlist *netlist, const Card *card, const char *text) 
   add_imported(remarks, card, SETTING_VALUE, NULL, remark);
 }
 
-// Each simulator has options of its own, and passes over those of the others. Returns the names of all that are skipped.
+// Each simulator has options of its own, and passes over those of the others. Returns the names of all that are
+// skipped.
 static const char *skip_unknown_options(const Netlist *netlist, const Card *card, const Option *known) {
   Buffer skipped = buffer_create(netlist->arena);
   int count = 0;
@@ -61,11 +62,12 @@ static const char *skip_unknown_options(const Netlist *netlist, const Card *card
     else if (!word_is_among(name, skipped.text)) {
       buffer_format(&skipped, " %s", name);
       count++;
-      netlist_remark(netlist, card,
-                     arena_format(netlist->arena,
-                                  "the option \"%.40s\" is left out; only TEMP, TNOM, GMIN, RSHUNT and CSHUNT act. If it "
-                                  "changes the circuit, write that change as elements. Remove it to end this warning.",
-                                  name));
+      netlist_remark(
+          netlist, card,
+          arena_format(netlist->arena,
+                       "the option \"%.40s\" is left out; only TEMP, TNOM, GMIN, RSHUNT and CSHUNT act. If it "
+                       "changes the circuit, write that change as elements. Remove it to end this warning.",
+                       name));
     }
   }
   return skipped.text;
@@ -90,9 +92,10 @@ static Status read_transient(Instance *instance, const Card *card) {
   for (int at = 2; at < card->count; at++) {
     if (card_word_is(card, at, "uic")) set_key(netlist->circuit, card, "start", "rest");
     if (card_word_is(card, at, "startup") && netlist_is_for_transient(netlist))
-      netlist_remark(netlist, card,
-                     "\"startup\" is left out: LTspice would raise the sources from 0 within 20 us. Write \"uic\" in its "
-                     "place to start from rest, and give a source its rise by PWL.");
+      netlist_remark(
+          netlist, card,
+          "\"startup\" is left out: LTspice would raise the sources from 0 within 20 us. Write \"uic\" in its "
+          "place to start from rest, and give a source its rise by PWL.");
   }
   if (netlist->stop_time || !card_has_value_at(instance, card, 1)) return 0;
   if (!card_has_value_at(instance, card, 2)) return card_value(instance, card, 1, NOT_A_CURRENT, &netlist->stop_time);

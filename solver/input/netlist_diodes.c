@@ -1,7 +1,8 @@
 // The cards of diodes: SPICE's junction, and LTspice's ideal diode, which is piecewise linear.
 #include "solver/input/netlist_reader.h"
 
-// Ratings, makers' notes and the constants of noise. Those of the sidewall act only with a perimeter PJ, which is refused.
+// Ratings, makers' notes and the constants of noise. Those of the sidewall act only with a perimeter PJ, which is
+// refused.
 static const char IDLE_NAMES[] = "mfg type iave ipk irms vpk diss pwr bv_max fv_max id_max pd_max te_max kf af "
                                  "jsw isw cjsw cjp php mjsw fcs";
 
@@ -136,9 +137,10 @@ static void set_junction(const Netlist *netlist, const Card *model, const DiodeC
     element_set(element, "recombination_current", value_times(arena, diode->isr, size));
     element_set(element, "recombination_ideality", diode->nr ? diode->nr : "1");
     if (!diode->nr)
-      netlist_remark(netlist, model,
-                     "ISR comes without NR, so NR is 1, as in ngspice 39. PSpice and LTspice take 2, which gives a "
-                     "higher forward voltage, and a maker's card is likely meant for them. Add NR=2 or NR=1 to the model.");
+      netlist_remark(
+          netlist, model,
+          "ISR comes without NR, so NR is 1, as in ngspice 39. PSpice and LTspice take 2, which gives a "
+          "higher forward voltage, and a maker's card is likely meant for them. Add NR=2 or NR=1 to the model.");
   }
   if (acts(diode->ikf)) element_set(element, "knee_current", value_times(arena, diode->ikf, size));
   if (acts(diode->tt))

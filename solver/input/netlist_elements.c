@@ -46,10 +46,11 @@ Status card_find_model(const Instance *instance, const Card *card, int index, co
   REQUIRE_CARD(*model, card, "%s: there is no .model %s", card->words[0], card->words[index]);
   REQUIRE_CARD((*model)->count <= 2 || strncasecmp((*model)->words[2], "ako:", strlen("ako:")) != 0, *model,
                "%s: AKO is not supported; copy the other model's values into this one", (*model)->words[1]);
-  REQUIRE_CARD(!card_word_is(*model, 2, "vswitch"), *model,
-               "%s: PSpice's gradual VSWITCH is not supported; for an abrupt switch, write SW with VT midway between VON "
-               "and VOFF",
-               (*model)->words[1]);
+  REQUIRE_CARD(
+      !card_word_is(*model, 2, "vswitch"), *model,
+      "%s: PSpice's gradual VSWITCH is not supported; for an abrupt switch, write SW with VT midway between VON "
+      "and VOFF",
+      (*model)->words[1]);
   REQUIRE_CARD((*model)->count > 2 && word_is_among((*model)->words[2], types), card, "%s needs a model of type %.*s",
                card->words[0], (int)strcspn(types, " "), types);
   return 0;

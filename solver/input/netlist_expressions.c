@@ -99,11 +99,12 @@ static Status read_number(Parser *parser, const char **value) {
                  "\"mil\" is ambiguous: ngspice reads it as milli in a parameter or expression; write 25.4u or m");
   REQUIRE_SYNTAX(!isdigit((unsigned char)*parser->at), parser, "%s", "digits follow a suffix; write 4.7k for 4k7");
   if (parser->has_stray_sign)
-    netlist_remark(parser->instance->netlist, parser->card,
-                   arena_format(arena,
-                                "in \"%.60s\", a minus sign after an operator is taken as it is written, but ngspice 39 "
-                                "moves it to the next number. Put it in brackets, as in 2*(-a), and both agree.",
-                                parser->text));
+    netlist_remark(
+        parser->instance->netlist, parser->card,
+        arena_format(arena,
+                     "in \"%.60s\", a minus sign after an operator is taken as it is written, but ngspice 39 "
+                     "moves it to the next number. Put it in brackets, as in 2*(-a), and both agree.",
+                     parser->text));
   *value = parser->at == letters ? arena_text(arena, start, (size_t)(letters - start))
                                  : arena_format(arena, "%.15g", number * suffix_factor(letters, parser->quantity));
   return 0;

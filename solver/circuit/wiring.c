@@ -5,6 +5,7 @@
 #include "support/text.h"
 
 #include <string.h>
+#include <strings.h>
 
 static int *separate_sets(Arena *arena, int count) {
   int *sets = NEW(arena, int, count);
@@ -103,7 +104,9 @@ static Status find_clusters(Arena *arena, Wiring *wiring) {
 
 // LTspice and KiCad give such names to the pins that are left open. Any other lone node is likely misspelt.
 static bool is_named_as_open(const char *node) {
-  return !strncmp(node, "nc_", strlen("nc_")) || !strncmp(node, "unconnected-", strlen("unconnected-"));
+  const bool is_within_subcircuit = strstr(node, ".nc_") || strstr(node, ".unconnected-");
+  return is_within_subcircuit || !strncasecmp(node, "nc_", strlen("nc_")) ||
+         !strncasecmp(node, "unconnected-", strlen("unconnected-"));
 }
 
 static Status check_nodes(Arena *arena, const Wiring *wiring, const Setting *stage, const int *bodies,

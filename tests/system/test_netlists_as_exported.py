@@ -88,6 +88,6 @@ def test_the_models_of_other_simulators_are_refused_with_a_cure(ferrogen, netlis
 @pytest.mark.parametrize("start", ["rest", "operating_point"])
 def test_pins_that_are_left_open(ferrogen, device, start):
     netlist = "Open pins\nV1 in 0 2\nR1 in top 1\nR2 top NC_01 1k\nC1 in unconnected-_C1-Pad2_ 1n\n" + LOAD
-    netlist += "D1 in NC_02 d\n.model d D\nV2 NC_03 0 5"
+    netlist += "D1 in NC_02 d\n.model d D\nV2 NC_03 0 5\nX1 in part\n.subckt part p\nR1 p NC_01 1k\n.ends"
     run = run_netlist(ferrogen, netlist, f"circuit.start={start}", device=device, steps=4)
     assert last_voltages(run, ["top", "nc_01", "nc_03"]) == pytest.approx([1, 1, 5], rel=1e-5)

@@ -324,8 +324,11 @@ static Status read_level(Parser *parser, Level level, bool at_start, const char 
   const bool negated = level == SUM && at_start && accept(parser, "-");
   TRY(read_level(parser, level + 1, at_start, value));
   if (negated) TRY(compose(parser, **value == '-' ? "-($1)" : "-$1", value, value));
+  bool is_chained = false; // a case takes 3>2>1 only as (3>2)>1
   for (const char *pattern = NULL; (pattern = accept_operator(parser, level));) {
     const char *right = NULL;
+    if (is_chained) TRY(compose(parser, "($1)", value, value));
+    is_chained = level == COMPARISON;
     TRY(read_level(parser, level + 1, false, &right));
     TRY(compose(parser, pattern, (const char *[]){*value, right}, value));
   }

@@ -123,6 +123,7 @@ static Status build(Arena *scratch, Device *device) {
   device->nodes = records.part;
   TRY(points_place(device, whole));
   create_slots(device);
+  TRY(held_forces_refuse(device));
   contacts_link(device);
   TRY(ports_join_slots(device));
   TRY(regions_evaluate_constants(device));

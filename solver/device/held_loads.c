@@ -1,7 +1,12 @@
 #include "solver/device/held_loads.h"
 
+#include "solver/device/sources.h"
+#include "support/parallel.h"
+
 // A facet faces along an axis if its unit normal has at least this component.
 static const double LEAST_NORMAL = 1e-9;
+// The weights of a working point add up to about 1. Below this, those on free nodes are rounding errors.
+static const double LEAST_FREE_WEIGHT = 1e-9;
 
 // The axes along which supports hold all nodes of a boundary, as bits.
 static unsigned held_axes(const Boundary *boundary, const NodeFacts *nodes) {
@@ -55,4 +60,29 @@ static Status refuse_in_stage(const Device *device, const Stage *stage, const Me
 Status held_loads_refuse(const Device *device, const Mesh *whole, const NodeFacts *nodes) {
   for (int s = 0; s < device->stage_count; s++) TRY(refuse_in_stage(device, &device->stages[s], whole, nodes));
   return 0;
+}
+
+static Status refuse_force(Arena *scratch, const Device *device, const Source *force) {
+  double *weights = NEW(scratch, double, device->space.slot_count);
+  TRY(sources_weigh_point(device, &device->points[force->target], weights));
+  double free_weight = 0;
+  for (int n = 0; n < device->part->mesh->node_count; n++)
+    for (int i = 0; i < device->layout.dimension; i++)
+      if (!(device->nodes[n].supported >> i & 1)) free_weight += fabs(weights[device_slot(device, n, i)]);
+  TRY(parallel_reduce(device->comm, MPI_SUM, &free_weight, 1));
+  REQUIRE_AT(free_weight > LEAST_FREE_WEIGHT, force->formula->source,
+             "this has no effect, since a support holds the point along its direction");
+  return 0;
+}
+
+static Status refuse_forces(Arena *scratch, const Device *device) {
+  for (const Stage *stage = device->stages; stage < device->stages + device->stage_count; stage++)
+    for (const Source *source = stage->sources; source < stage->sources + stage->source_count; source++)
+      if (source->kind == POINT_FORCE && pushes(source->formula)) TRY(refuse_force(scratch, device, source));
+  return 0;
+}
+
+Status held_forces_refuse(const Device *device) {
+  if (!device_has_mesh(device)) return 0;
+  WITH_SCRATCH(refuse_forces(scratch, device));
 }

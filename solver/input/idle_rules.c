@@ -122,11 +122,6 @@ CONDITION(is_set_but_unused) { return !setting->file && !case_uses_parameter(inp
 // The circuit
 
 CONDITION(circuit_is_empty) { return !setting_count(setting_member(case_group(input, "circuit"), "elements")); }
-CONDITION(diode_is_straight) { return setting_member(setting->parent, "forward_voltage"); }
-
-CONDITION(bridge_has_no_capacitor) {
-  return setting_is(setting->parent, "type", "bridge") && !setting_member(setting->parent, "capacitance");
-}
 
 CONDITION(is_value_of_source) {
   return strstr(setting_text(setting->parent, "type"), "_source") && is_not_zero(input, setting) &&
@@ -239,8 +234,6 @@ static const IdleRule rules[] = {
 
   {REFUSE, "circuit.cells", "phase field, static, modal", circuit_is_empty, "the circuit has no elements"},
   {WARN, "circuit.load", "static, modal", NULL, "this analysis finds no power"},
-  {REFUSE, "circuit.elements.temperature", NULL, diode_is_straight, "this diode is piecewise linear"},
-  {REFUSE, "circuit.elements.initial", NULL, bridge_has_no_capacitor, "this bridge has no \"capacitance\""},
   {WARN, "circuit.elements.initial", "modal, harmonic", is_typed, "a steady vibration has no start"},
   {WARN, "circuit.elements.value", "modal", is_value_of_source, "a mode has no sources"},
   {WARN, "circuit.elements.value", "harmonic", is_value_of_source, "a harmonic analysis takes a source's \"ac\""},

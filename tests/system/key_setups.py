@@ -45,6 +45,7 @@ class Setup:
 
     def words(self):
         """What stands for <NAME> in a trial."""
+        up = "z" if self.dimension == 3 and self.has_mesh else "y"
         stage = "stages.1" if self.in_time else "analysis"
         point = "front" if self.body == "stack" else "tip"
         wave = "sin(2 * pi * t / T)" if self.in_time else "1"
@@ -57,12 +58,13 @@ class Setup:
             "source": 'ac = "U";' if self.analysis == "harmonic" else f'value = "U * {wave}";',
             "pushed": f"{stage}.force.{point}=U * sqrt(K * C) * {wave}" * self.takes_force,
             "pulled": f"{stage}.traction.top.y=1e8 * {wave}" * (self.analysis not in ("modal", "effective")),
-            "shaken": "analysis.base_acceleration.y=1e11" * (self.analysis == "static" and self.body != "fluid"),
+            "shaken": f"analysis.base_acceleration.{up}=1e11" * (self.analysis == "static" and self.body != "fluid"),
             "last": str(self.dimension),
             "lifted": f"{stage}.voltage.bottom=U * {wave}" * (self.analysis not in ("modal", "effective")),
             "thin": "model.depth=L" * (self.analysis == "phase field" and self.dimension == 2),
             "up_too": "z = 0;" * (self.dimension == 3),
-            "up": "z" if self.dimension == 3 else "y",
+            "up": up,
+            "damped": "analysis.damping_ratio=1" * (self.analysis == "transient" and self.body != "fluid"),
             "wide": 'width = "L";' if self.dimension == 3 else "",
             "long": 'length = "L";' if self.dimension == 3 else "",
             "turned": 'sector = "90 deg"; around = 2;' if self.dimension == 3 else "",
@@ -83,6 +85,7 @@ class Setup:
         time = 4 if self.analysis == "phase field" else 4e-12
         frequency = 1e-2 if (self.body, self.analysis) == ("state", "harmonic") else 2e11
         depth = 1 if self.geometry.startswith("plane") and self.has_mesh else 2e-9
+        depth *= 6 if self.geometry == "axisymmetric" else 1
         permittivity = 1e-8 if self.body != "rigid ferroelectric" else 1e-9
         values = dict(L=2e-9, T=time, F=frequency, U=0.01, C=permittivity * depth, K=1e11 * depth, A=4e-9 * depth)
         values["W"] = 6 / time if self.in_time else 6 * frequency
@@ -136,7 +139,7 @@ class Setup:
             return stages + ' analysis = { type = "transient"; };' * (self.analysis == "transient")
         keys = {
             "static": voltage,
-            "modal": "modes = 2;",
+            "modal": f"modes = {5 if self.dimension == 3 else 2};",
             "harmonic": f'range = ("F", "2 * F"); count = 3; refine = false; {voltage}',
             "effective": "",
         }

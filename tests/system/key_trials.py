@@ -16,7 +16,7 @@ class Trial:
     command: str = "run"
     shapes_work: bool = False  # it steers the solver, so another count of iterations is effect enough
     is_material: bool = False  # a constant of a material, which an analysis need not use
-    forbids: bool = False  # to be refused somewhere is its whole effect
+    at_best: str = "acts"  # what must become of it in some setup; "refused" for a key that only forbids
     idle_in: str = "^$"  # matches the setups in which the change is obeyed and yet alters nothing; say why beside it
 
 
@@ -106,13 +106,13 @@ members(
         "mass_damping=W",
         "stiffness_damping=0.1 / W",
         "loss_factor=0.1",
-        "dielectric_loss=0.1",
-        "dielectric_relaxation=1 / W",
         "domains=rhombohedral",
         "youngs_modulus=1e11",
         "sound_speed=1000",
     ],
 )
+NO_INNER_FIELD = "modal, 3D"  # one linear element lies between the grounded electrodes
+members(REGION, "<region>", ["dielectric_loss=0.1", "dielectric_relaxation=1 / W"], idle_in=NO_INNER_FIELD)
 trial("regions.*.built_in_field", "<region>.built_in_field.2=1e7", "<region>.built_in_field=<upright>")
 trial("regions.*.body_force", "<region>.body_force.2=1e16", "<region>.body_force=<upright>")
 trial("regions.*.density", "<region>.density=3000", "<shaken>", idle_in="state, harmonic")  # far too slow
@@ -267,7 +267,7 @@ trial("stages.max_step", "<stage>.max_step=T / 200", *ADAPTIVE)
 trial("stages.temperature", "<stage>.temperature=350", "regions.film.material=PbTiO3-Haun")
 trial("stages.thermal_noise", "<stage>.thermal_noise=true", "<thin>")
 trial("stages.leakage", "<stage>.leakage=false", LEAKY)
-LOSING = ("<stage>.voltage.<live>=-U * 100 * exp(-t / T) * <wave>", "output.return_measure=charge_drop")
+LOSING = ("<stage>.voltage.<live>=-U * 100 * exp(-t / T) * <wave>", "output.return_measure=charge_drop", "<damped>")
 trial("stages.until_lost", "<stage>.until_lost=true", CYCLES, *LOSING)
 trial("stages.until_periodic", "<stage>.until_periodic=0.9", CYCLES)
 trial("stages.voltage.*", "<stage>.voltage.<live>=2 * U * <wave>")
@@ -283,6 +283,7 @@ for axis in "xyz":
 trial("stages.pressure.*", "<stage>.pressure.<live>=1e8 * <wave>")
 trial("stages.pressure.*", "<stage>.pressure.bottom=1e8 * <wave>")
 trial("stages.force.*", "<stage>.force.<point>=U * sqrt(K * C) * <wave>")
+trial("stages.force.*", "<stage>.force.tip=U * sqrt(K * C) * <wave>", "points.1.at.<last>=0")
 trial("stages.velocity.*", "<stage>.velocity.top=10 * <wave>")
 trial("stages.velocity.*", "<stage>.velocity.top=10 * <wave>", "acoustics.top.type=free")
 PROBE = 'output.probes={ name = "probe"; at = <probed>; }'
@@ -336,17 +337,20 @@ trial("reduced.points", "reduced.points=end", "points=none")
 members("reduced", "reduced", ["conductance=W * C"])
 SHAKEN = ("points.1.mass=K / W^2", "<stage>.base_acceleration.y=1e11 * <wave>")
 trial("reduced.directions", "reduced.directions=(1, 0, 0)", *SHAKEN)
+trial("reduced.valid_up_to", "reduced.valid_up_to=F / 1000", idle_in="static|transient")  # it judges frequencies
 trial("reduced.from", "reduced.from=other_model.cfg", 'reduced={ from = "model.cfg"; }')
-trial("reduced.block", "reduced.block=2", "reduced.modes=none", "reduced.block=1", "reduced.table=both_modes.csv")
+TWO_TABLES = 'reduced={ points = "tip"; capacitance = "C"; table = "both_modes.csv"; block = 1; }'
+trial("reduced.block", TWO_TABLES.replace("block = 1", "block = 2"), TWO_TABLES)
 trial("reduced.table", "reduced.table=other_modes.csv", "reduced.modes=none", "reduced.table=modes.csv")
 members("reduced.modes", "reduced.modes.1", ["frequency=F * 1.2", "damping_ratio=0.1", "charge=F * sqrt(C)"])
 trial("reduced.modes.shape", "reduced.modes.1.shape=F / sqrt(K)")
 trial("reduced.modes.participation", "reduced.modes.1.participation=0", SHAKEN[1])
 
 BEYOND = 'regions.beyond={ material = "water"; }'
-members("stack", "stack", ["area=2 * A", "back=fixed", "layers.1.thickness=2 * L", "layers.1.elements=2"])
+members("stack", "stack", ["area=2 * A", "back=fixed"])
+members("mesh.layers", "stack.layers.1", ["thickness=2 * L", "elements=2"])
 trial("stack.front", "stack.front=beyond", BEYOND, "stack.front=fixed")
-trial("stack.model", "stack.model=klm", idle_in="stack")  # three circuits for one exact solution
+trial("stack.model", "stack.model=klm", idle_in="stack", at_best="idle")  # three circuits, one exact solution
 
 # The solver and the output
 SOLVER_KEYS = ["method=newton", "linear_solver=iterative", "tolerance=0.1"]
@@ -482,7 +486,7 @@ trial(
     *(f"{OWN}.coefficients.{name}=none" for name in ("e31", "e33", "e15")),
 )
 trial("<material>.conductivity", f"{OWN}.conductivity=W * 1e-8", *CERAMIC, idle_in="static|effective|modal, 3D")
-trial("<material>.plane_strain_only", f"{OWN}.plane_strain_only=true", *CERAMIC, is_material=True, forbids=True)
+trial("<material>.plane_strain_only", f"{OWN}.plane_strain_only=true", *CERAMIC, is_material=True, at_best="refused")
 # The constants of one kind of material in another kind.
 members("<material>", OWN, ["gradient=5e-10", "cubic_gradient=(5e-10, 0, 2e-10, 1e-10)"], *CERAMIC)
 members("<material>", OWN, ["order=abaqus", "polar_axis=y"], *METAL)

@@ -228,9 +228,5 @@ def test_no_key_is_ignored(verdicts):
 
 def test_every_key_acts_somewhere(verdicts):
     """A trial that is refused everywhere would prove nothing."""
-    acting = {
-        trial.key
-        for (trial, _), (verdict, _) in verdicts.items()
-        if verdict == ("refused" if trial.forbids else "acts")
-    }
-    assert not {trial.key for trial in TRIALS} - acting
+    acting = {trial.key for (trial, _), (verdict, _) in verdicts.items() if verdict == trial.at_best}
+    assert sorted({trial.key for trial in TRIALS} - acting) == []

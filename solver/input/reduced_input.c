@@ -125,9 +125,16 @@ static Status import_table(Setting *group, Setting *file) {
   return 0;
 }
 
-Status reduced_import(Setting *root) {
-  Setting *group = setting_member(root, "reduced"), *from = setting_member(group, "from"),
-          *table = setting_member(group, "table");
+static Status import_files(Setting *root, bool with_table) {
+  Setting *group = setting_member(root, "reduced");
+  Setting *from = setting_member(group, "from");
+  Setting *table = setting_member(group, "table");
   if (from && from->kind == SETTING_VALUE) TRY(import_model(group, from));
-  return table && table->kind == SETTING_VALUE ? import_table(group, table) : 0;
+  return with_table && table && table->kind == SETTING_VALUE ? import_table(group, table) : 0;
+}
+
+Status reduced_import(Setting *root) { return import_files(root, true); }
+
+Status reduced_import_before(Setting *root, const char *assignment) {
+  return import_files(root, strstr(assignment, "reduced.modes") != NULL);
 }

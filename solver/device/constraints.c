@@ -122,7 +122,8 @@ static Status apply_electrode(Device *device, const Mesh *whole, const Setting *
     }
     found++;
   }
-  REQUIRE_AT(found || conductors_border(device, whole, boundary), entry, "\"%s\" touches no ferroelectric or dielectric region", entry->text);
+  REQUIRE_AT(found || conductors_border(device, whole, boundary), entry,
+             "\"%s\" touches no ferroelectric or dielectric region", entry->text);
   APPEND(device->arena, device->electrodes, device->electrode_count, electrode);
   return 0;
 }

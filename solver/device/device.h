@@ -29,7 +29,7 @@ typedef struct {
   const ContactLaw *contact; // NULL if it is ideal
   int slot;                  // its potential
   int body;
-  int metal; // electrodes that a metal joins have the same number here; 0 in a device without metal
+  int metal;                 // electrodes that a metal joins have the same number here; 0 in a device without metal
   double lower[3], upper[3]; // its bounding box
 } Electrode;
 

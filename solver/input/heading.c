@@ -39,19 +39,31 @@ static const struct {
 // Names of quantities that do not tell the dimension.
 static const char symbols[] = "t|f|u|v|e|i|p|q|z|y|r|x|g|b|c|l|d|cp|cs|lp|ls|rp|rs|phi|strain|value|signal|amplitude";
 
+// Those that have one dimension when a unit follows them without a gap, as in "tms".
+static const struct {
+  char symbol;
+  const char *unit;
+} glued_symbols[] = {{'t', "s"}, {'f', "Hz"}, {'U', "V"}, {'V', "V"}, {'I', "A"}, {'Z', "ohm"}, {'Y', "S"}};
+
 // Words that tell which part of a quantity a column holds. In brackets they are no unit either.
 static const char parts[] = "re|im|real|imag|imaginary|mag|magnitude|abs|mod|modulus|arg|phase|lin|linear|data|mem|"
                             "memory|out|z|y|cp|cs|lp|ls|rp|rs|d|q|tg";
 
 // Words that commonly follow the name of a quantity and are no unit.
 static const char qualifiers[] =
-    "in|input|output|top|bottom|left|right|front|back|upper|lower|tip|base|drive|drv|driving|applied|source|src|supply|"
-    "gate|"
-    "drain|bias|load|pulse|ramp|wave|waveform|sweep|step|steps|stamp|axis|set|setpoint|target|ref|reference|measured|"
-    "meas|"
-    "monitor|sense|probe|raw|filtered|smooth|smoothed|corrected|fit|sim|mean|avg|average|min|max|peak|pp|rms|ac|dc|rel|"
-    "relative|elapsed|total|values|level|offset|part|series|parallel|s|p|pos|neg|plus|minus|high|low|ext|external|"
-    "dut|device|film|piezo|electrode|cap|ch|channel|trace|amp|gen|generator|scope|xx|yy|zz|xy|xz|yz";
+    "in|input|output|top|bottom|left|right|front|back|upper|lower|tip|base|drive|drv|driving|applied|source|src|"
+    "supply|gate|drain|bias|load|pulse|ramp|wave|waveform|sweep|step|steps|stamp|axis|set|setpoint|target|ref|"
+    "reference|measured|meas|monitor|sense|probe|raw|filtered|smooth|smoothed|corrected|fit|sim|mean|avg|average|"
+    "min|max|peak|pp|rms|ac|dc|rel|relative|elapsed|total|values|level|offset|part|series|parallel|s|p|pos|neg|plus|"
+    "minus|high|low|ext|external|dut|device|film|piezo|electrode|cap|ch|channel|trace|amp|gen|generator|scope|xx|yy|"
+    "zz|xy|xz|yz|anode|cathode|emitter|collector|plate|pad|contact|terminal|node|ground|gnd|sample|specimen|"
+    "capacitor|actuator|sensor|stack|substrate|layer|cell|ferro|fe|pzt|inner|outer|center|centre|middle|side|across|"
+    "app|appl|command|cmd|control|ctrl|demand|desired|nominal|actual|ideal|programmed|requested|excitation|stimulus|"
+    "forcing|profile|shape|pattern|sequence|program|protocol|history|curve|list|array|vector|column|col|table|"
+    "poling|write|read|preset|reset|switching|hold|test|pund|sine|sinus|triangle|triangular|square|sawtooth|train|"
+    "up|down|forward|reverse|positive|negative|first|last|start|end|initial|final|new|old|original|measurement|"
+    "experiment|experimental|exp|simulated|simulation|model|calculated|calc|computed|recorded|interpolated|interp|"
+    "scaled|normalized|normalised|norm|shifted|averaged|clean|absolute|drop|difference|diff|awg|smu|daq|amplifier";
 
 static bool is_among(const char *word, const char *choices) {
   const size_t length = strlen(word);
@@ -114,8 +126,20 @@ static char *closing_bracket(char *open) {
 static void mark_unit(Arena *arena, Heading *heading, const char *typed) {
   char *unit = text_plain(arena, typed);
   if (!strncasecmp(unit, "in ", 3) && unit_words_match(unit + 3, true)) unit += 3;
+  const size_t length = strlen(unit);
+  if (length > 1 && strchr(unit, '.') == unit + length - 1) unit[length - 1] = 0; // as in "sec."
   if (!*unit || !strcmp(unit, "-") || !strcmp(unit, "1")) return;
   *(heading->unit ? &heading->other_unit : &heading->unit) = unit;
+}
+
+// Whether brackets hold a remark as in "voltage (measured)", or an argument as in "U(t)" and in SPICE's "V(n001)".
+static bool is_part_of_name(const char *before, const char *open, const char *content) {
+  const bool is_call = *open == '(' && strlen(before) == 1 && open[-1] == *before;
+  const bool is_node =
+      tolower((unsigned char)*content) == 'n' && content[1] && !content[1 + strspn(content + 1, "0123456789")];
+  if (is_call && !strcmp(content, "t")) return true;
+  if (is_call && strchr("VvIi", *before) && (is_node || is_among(content, "in|vin|vout"))) return true;
+  return strlen(content) > 2 && is_among(content, qualifiers) && !unit_words_match(content, true);
 }
 
 // Takes the units in brackets out of the name. What tells a part stays in it, as in "Re(Z)" and "Impedance (Real)".
@@ -126,7 +150,7 @@ static void take_brackets(Arena *arena, Heading *heading, char *name) {
     const char *content = text_plain(arena, arena_text(arena, open + 1, (size_t)(close - open) - 1));
     const char *before = text_plain(arena, arena_text(arena, name, (size_t)(open - name)));
     const bool is_argument = !strcasecmp(content, "v") && is_among(before, parts) && *open == '(';
-    if (is_argument || is_among(content, parts)) continue;
+    if (is_argument || is_among(content, parts) || is_part_of_name(before, open, content)) continue;
     mark_unit(arena, heading, content);
     memset(open, ' ', (size_t)(close - open) + 1);
   }
@@ -139,7 +163,7 @@ static char *without_end_gaps(Arena *arena, const char *name) {
   return trimmed;
 }
 
-static const char *words_of(Arena *arena, const char *name) {
+const char *heading_words(Arena *arena, const char *name) {
   Buffer words = buffer_create(arena);
   buffer_append(&words, " ", 1);
   for (const char *at = name; *at; at++) {
@@ -176,7 +200,7 @@ Heading heading_read(Arena *arena, const char *text, LetterCase letter_case) {
   Heading heading = {.text = text_plain(arena, name), .letter_case = letter_case};
   if (strlen(name) <= LONGEST) take_marked_unit(arena, &heading, name);
   heading.name = strlen(name) <= LONGEST ? without_end_gaps(arena, name) : "";
-  heading.words = words_of(arena, heading.name);
+  heading.words = heading_words(arena, heading.name);
   return heading;
 }
 
@@ -194,7 +218,7 @@ bool heading_shorten(Arena *arena, Heading *heading) {
                                 : arena_format(arena, "%s", word);
   heading->has_slash = false;
   heading->name = without_end_gaps(arena, arena_text(arena, heading->name, (size_t)(word - heading->name)));
-  heading->words = words_of(arena, heading->name);
+  heading->words = heading_words(arena, heading->name);
   return true;
 }
 
@@ -237,11 +261,18 @@ static Heading with_whole_unit(Arena *arena, const Heading *heading, const char 
   return fits || (strlen(word) > 1 && unit_words_match(word, false)) ? wider : *heading;
 }
 
+// An oscilloscope's CH1 and C2 are no powers of centihenry and coulomb.
+static bool names_channel(const char *word) {
+  const size_t letters = strcspn(word, "0123456789");
+  return word[letters] && (letters == 1 || letters == 2) && !strncasecmp(word, "ch", letters);
+}
+
 // Whether a word stands for a unit of the dimension. It does so too if only its letter case is unclear.
 static bool is_unit_word(Arena *arena, const Heading *heading, const char *word, const char *expected) {
   const char *unit = NULL;
   const bool is_subscript = strlen(word) == 1 && !unit_words_match(word, false);
-  return !is_subscript && unit_words_match(word, true) && (spell(arena, heading, word, expected, &unit) || unit);
+  return !is_subscript && !names_channel(word) && unit_words_match(word, true) &&
+         (spell(arena, heading, word, expected, &unit) || unit);
 }
 
 // The longest end of the name that is a unit of the dimension, or else any later word that is one; or NULL. A name of
@@ -260,11 +291,57 @@ static const char *find_unit_word(Arena *arena, const Heading *heading, const ch
   return NULL;
 }
 
+// The unit that the text spells, if it has the dimension of a quantity and the expected one; or NULL.
+static const char *read_glued_unit(Arena *arena, const char *text, const char *dimension, const char *expected) {
+  text += strspn(text, ".");
+  const char *typed = arena_text(arena, text, strcspn(text, "."));
+  const char *unit = NULL;
+  if (strlen(typed) < 2 || !units_fit(arena, dimension, expected)) return NULL;
+  return unit_words_restore_case(arena, typed, dimension, &unit) ? typed : unit;
+}
+
+// Programs join a quantity and its unit without a gap, as in "timeMs" and "fkHz", or by points as R does in
+// "Time..ms.".
+static const char *find_glued_unit(Arena *arena, const Heading *heading, const char *expected) {
+  const char *unit = NULL;
+  for (int k = 1; k < COUNT_OF(quantities) && !unit; k++) {
+    for (const char *choice = quantities[k].words; *choice && !unit; choice += *choice == '|') {
+      const char *word = arena_text(arena, choice, strcspn(choice, "|"));
+      const char *found = strcasestr(last_word(heading->name), word);
+      if (found) unit = read_glued_unit(arena, found + strlen(word), quantities[k].unit, expected);
+      choice += strlen(word);
+    }
+  }
+  // After a symbol, only the letter case tells the unit of "VmV" from the subscript of "Vpv".
+  for (int k = 0; k < COUNT_OF(glued_symbols) && !unit; k++) {
+    if (*heading->name != glued_symbols[k].symbol) continue;
+    const char *rest = heading->name + 1;
+    if (*rest == '.' || unit_words_match(rest, false))
+      unit = read_glued_unit(arena, rest, glued_symbols[k].unit, expected);
+  }
+  return unit;
+}
+
+// Whether the name holds a power of ten, as in "time x1e-3". People mean by it both what the numbers have been
+// multiplied by and what they are to be multiplied by.
+static bool has_factor(const char *name) {
+  for (const char *one = strchr(name, '1'); one; one = strchr(one + 1, '1')) {
+    const char *before = one;
+    while (before > name && before[-1] == ' ') before--;
+    const bool follows_times = before > name && strchr("xX*\x97", before[-1]); // the last byte of ×
+    const bool starts_word = one == name || strchr(WORD_GAPS, one[-1]);
+    const bool has_exponent = tolower((unsigned char)one[1]) == 'e' && one[2] && strchr("+-0123456789", one[2]);
+    if ((starts_word || follows_times) && (has_exponent || !strncmp(one, "10^", 3))) return true;
+    if (follows_times && (!strncmp(one, "1000", 4) || !strncmp(one, "10-", 3))) return true;
+  }
+  return false;
+}
+
 bool heading_has_dimension(Arena *arena, const Heading *heading, const char *expected) {
   const Heading whole = with_whole_unit(arena, heading, expected);
   const char *typed = whole.unit ? whole.unit : find_unit_word(arena, &whole, expected);
   const char *unit = NULL;
-  if (!typed) return false;
+  if (!typed) return find_glued_unit(arena, &whole, expected) != NULL;
   if (heading->letter_case == CASE_KEPT && unit_words_match(typed, false) && units_is_known(arena, typed))
     return units_fit(arena, typed, expected); // seconds are not siemens
   return spell(arena, heading, typed, expected, &unit) || unit;
@@ -323,8 +400,13 @@ static Status require_one_unit(Arena *arena, const Heading *heading, const char 
 
 Status heading_unit(Arena *arena, const Heading *heading, const char *expected, const char *labels, const char **unit) {
   const Heading whole = with_whole_unit(arena, heading, expected);
+  REQUIRE(is_among("*", labels) || !has_factor(heading->name), BAD_INPUT,
+          "it is not clear which way the factor in this name goes. Take it out, and give the unit with its prefix, as "
+          "in \"time [ms]\"");
   TRY(heading_marked_unit(arena, &whole, expected, unit));
   if (*unit) return require_one_unit(arena, &whole, expected, *unit);
+  const char *glued = find_glued_unit(arena, heading, expected);
+  if (glued) return spell(arena, heading, glued, expected, unit);
   const char *word = find_unit_word(arena, heading, expected);
   const size_t rest = word ? strlen(heading->name) - strlen(word) : 0;
   const char *before = rest > 3 && !strcmp(heading->name + rest, word) ? heading->name + rest - 3 : "";

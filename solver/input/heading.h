@@ -24,6 +24,7 @@ typedef struct {
 
 LetterCase heading_letter_case(const char *header);
 Heading heading_read(Arena *arena, const char *text, LetterCase letter_case);
+const char *heading_words(Arena *arena, const char *name); // in the form of a heading's `words`
 
 // Whether the name holds one of the words or phrases, which are in small letters and separated by |.
 bool heading_has_word(const Heading *heading, const char *choices);

@@ -1,6 +1,7 @@
 // Chooses one of a file's tables, and reads its columns and values.
 #include "solver/input/table.h"
 
+#include "solver/input/preamble.h"
 #include "solver/input/unit_words.h"
 #include "solver/input/units.h"
 #include "support/text.h"
@@ -136,9 +137,19 @@ static Status locate_heading(const Table *table, int column, Status status) {
   return status;
 }
 
+static bool has_units_in_cells(const Table *table, int column) {
+  const TableRow *last = &table->rows[table->row_count - 1];
+  const char *unit = NULL;
+  return column < last->count && units_split(last->cells[column], &(double){0}, &unit) && unit && *unit != ',';
+}
+
 Status table_set_unit(Table *table, int column, const char *expected, const char *labels) {
-  return locate_heading(table, column,
-                        heading_unit(table->arena, &table->headings[column], expected, labels, &table->units[column]));
+  const char **unit = &table->units[column];
+  Status status = heading_unit(table->arena, &table->headings[column], expected, labels, unit);
+  const bool is_angle = !strcmp(expected, "rad"); // whose size tells its unit
+  if (!status && !*unit && !is_angle && !has_units_in_cells(table, column))
+    status = preamble_require_no_unit(table, expected);
+  return locate_heading(table, column, status);
 }
 
 Status table_set_marked_unit(Table *table, int column, const Heading *heading, const char *expected) {
@@ -207,6 +218,9 @@ static char find_decimal_mark(const Table *table) {
   return '.';
 }
 
+// Instruments that follow SCPI write ±9.9e37 for infinity, and 9.91e37 for what is not a number.
+static bool marks_overload(double number) { return fabs(number) > 9.89e37 && fabs(number) < 9.92e37; }
+
 Status table_value(Table *table, int row, int column, const char **text) {
   const TableRow *source = &table->rows[row];
   REQUIRE(column < source->count && *source->cells[column], BAD_INPUT, "%s:%d: column %d is empty", table->file,
@@ -228,6 +242,9 @@ Status table_value(Table *table, int row, int column, const char **text) {
   REQUIRE(is_quantity || !table->units[column] || !table_cell_starts_with_number(cell), BAD_INPUT,
           "%s:%d: column %d: \"%s\" is not a number, so it cannot take the column's unit %s", table->file, source->line,
           column + 1, cell, table->units[column]);
+  REQUIRE(!is_quantity || !marks_overload(number), BAD_INPUT,
+          "%s:%d: column %d: %s is what an instrument writes for an overload or a missing value; remove this row",
+          table->file, source->line, column + 1, cell);
   const bool bare = is_quantity && !unit;
   *text = bare && table->units[column] ? arena_format(table->arena, "%s %s", cell, table->units[column]) : cell;
   return 0;

@@ -17,6 +17,7 @@ typedef struct {
   Arena *arena;
   const char *file;
   const char *title;                        // the line that opens its preamble, or ""
+  const char *preamble;                     // the start of the file, for preamble.h; or NULL
   int column_count, row_count, header_line; // the line is 0 without a header
   Heading *headings;
   const char **units; // that the values are taken in; NULL for SI

@@ -2,6 +2,7 @@
 // of them is wanted, the caller says.
 #include "solver/input/table_layout.h"
 
+#include "solver/input/preamble.h"
 #include "support/text.h"
 
 #include <string.h>
@@ -38,6 +39,7 @@ static Status add_table(const Layout *layout, int top, int first, int end, Table
   Table table = {.arena = arena,
                  .file = layout->file,
                  .title = find_title(layout, top, &header),
+                 .preamble = layout->preamble,
                  .rows = layout->rows + first,
                  .row_count = end - first,
                  .comma_separated = layout->separator == ','};
@@ -122,7 +124,7 @@ static Status find_tables(const Layout *layout, TableFile *file) {
 }
 
 Status table_file_parse(Arena *arena, const char *name, char *text, TableKind kind, int most_rows, TableFile *file) {
-  Layout layout = {.arena = arena, .file = name, .kind = kind};
+  Layout layout = {.arena = arena, .file = name, .kind = kind, .preamble = preamble_copy(arena, text)};
   TRY(layout_read(&layout, text, most_rows));
   int end = layout.count;
   while (end && row_is_setting(&layout.rows[end - 1])) end--;

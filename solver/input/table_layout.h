@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
   Arena *arena;
   const char *file;
+  const char *preamble;
   TableKind kind;
   char separator;
   int count;

@@ -3,6 +3,7 @@
 #include "solver/input/waveform_table.h"
 
 #include "solver/input/units.h"
+#include "support/text.h"
 
 #include <limits.h>
 #include <string.h>
@@ -49,6 +50,9 @@ static Content content_of(const Table *table, int column, const char *unit) {
     return HOLDS_OTHER;
   if (quantity && !counts && units_fit(arena, quantity, unit)) return HOLDS_WANTED;
   if (heading_has_dimension(arena, heading, unit)) return HOLDS_WANTED;
+  const bool is_voltage_symbol = !heading->unit && (!strcmp(heading->name, "U") || !strcmp(heading->name, "V"));
+  if (is_voltage_symbol && !strcmp(unit, "V")) return HOLDS_WANTED;
+  if (!column && table->header_line && !*heading->text) return HOLDS_OTHER; // pandas and R number the rows so
   if (quantity) return HOLDS_OTHER;
   const bool has_unit = (heading->unit || strlen(heading->name) > 2) && heading_has_dimension(arena, heading, NULL);
   const bool ends_in_letter =
@@ -80,6 +84,13 @@ static Status find_values(const Table *table, const char *unit, int time_column,
   return 0;
 }
 
+// The keywords of a preamble, as in "Record Length,500", are a column without any.
+static bool has_numbers(const Table *table, int column) {
+  for (const TableRow *row = table->rows; row < table->rows + table->row_count; row++)
+    if (column < row->count && table_cell_starts_with_number(row->cells[column])) return true;
+  return false;
+}
+
 static TableFitness judge_table(const Table *table, const void *context) {
   const Wanted *wanted = context;
   const char *name = setting_text(wanted->group, "column");
@@ -91,7 +102,7 @@ static TableFitness judge_table(const Table *table, const void *context) {
   const int first = time_column < 0 ? 0 : time_column;
   if (first >= table->rows->count || !table_cell_starts_with_number(table->rows->cells[first])) return TABLE_UNFIT;
   for (int c = 0; c < table->column_count; c++)
-    values += c != first && content_of(table, c, wanted->unit) != HOLDS_OTHER;
+    values += c != first && content_of(table, c, wanted->unit) != HOLDS_OTHER && has_numbers(table, c);
   if (!values && !name) return TABLE_UNFIT;
   // A tester's summary has columns such as "Pulse Rise Time" far to the right.
   const Heading *times = &table->headings[first];
@@ -121,6 +132,28 @@ static Status set_unit(const Setting *group, const char *key, Table *table, int 
                         arena_format(table->arena, "%s%s", list_labels(table->arena, group), is_named ? "*" : ""));
 }
 
+// A Rigol oscilloscope numbers its samples, and ends its header with the time of the first and that between two:
+//
+//   X,CH1,Start,Increment
+//   Sequence,Volt,-3e-3,5e-6
+static void turn_sequence_into_times(Table *table) {
+  Arena *arena = table->arena;
+  const int count = table->column_count - 2;
+  double start = 0;
+  double increment = 0;
+  if (count < 2 || strcasecmp(table->headings[0].text, "Sequence") != 0 ||
+      *text_number(table->headings[count].text, &start) || *text_number(table->headings[count + 1].text, &increment) ||
+      !(increment > 0))
+    return;
+  table->column_count = count;
+  table->headings[0] = heading_read(arena, "time [s]", CASE_KEPT);
+  for (TableRow *row = table->rows; row < table->rows + table->row_count; row++) {
+    double sample = 0;
+    if (*row->cells[0] && !*text_number(row->cells[0], &sample))
+      row->cells[0] = arena_format(arena, "%.15e", start + sample * increment);
+  }
+}
+
 Status waveform_table_read(Arena *arena, const Setting *group, const char *unit, WaveformTable *waveform) {
   const TableChoice choice = {judge_table, &(Wanted){group, unit}, setting_text(group, "block"), "block = 2"};
   const char *name = setting_text(group, "column");
@@ -129,6 +162,7 @@ Status waveform_table_read(Arena *arena, const Setting *group, const char *unit,
   Table *table = NULL;
   TRY(table_file_read(arena, setting_file_path(setting_member(group, "table")), TABLE_OF_NUMBERS, INT_MAX, &file));
   TRY(table_choose(&file, &choice, &table));
+  turn_sequence_into_times(table);
   REQUIRE(table->column_count >= 2, BAD_INPUT, "%s needs a column of times and one of values", table->file);
   int values = -1;
   if (name) TRY(table_find_column(table, name, &values));

@@ -46,6 +46,20 @@ SAME_WAVE = [
     "Time [s],I [A]\n0,1\n1,1\n\nSecond part\nTime [ms],U [V]\n" + MS_V,
     "No.  Drive Voltage  Time (ms)\n1 0 0\n2 3 5\n3 0 10\n",
     "current_mA,time_ms,U_V\n7,0,0\n7,5,3\n7,10,0\n",
+    "elapsedTimeMs,voltageMv\n" + MS_MV,
+    "Time..ms.,Drive.Voltage..mV.\n" + MS_MV,
+    "tms,UmV\n" + MS_MV,
+    "Time [mSec.],Voltage (measured)\n" + MS_V,
+    "time,voltage_anode\n" + S_V,
+    "time,Vpv\n" + S_V,
+    "t,U(t)\n" + S_V,
+    "time\tV(n001)\n" + S_V.replace(",", "\t"),
+    ",t,V\n0,0,0\n1,0.005,3\n2,0.01,0\n",
+    "Model,XY\n\nType,ANALOG\nHorizontal Units,s\nSample Interval,5e-3\nRecord Length,3\nVertical Units,V\n\nTIME,CH1\n"
+    + S_V,
+    "X,CH1,Start,Increment,\nSequence,Volt,-5.0e-03,5.0e-03\n0,0,\n1,0,\n2,3,\n3,0,\n",
+    "# Unit 2, delay 5 ms\ntime,CH1 x10\n" + S_V,
+    "# units: ms\ntime,U\n0 ms,0\n5 ms,3\n10 ms,0\n",
 ]
 
 
@@ -67,6 +81,11 @@ DOUBTFUL = [
     ("t,U [mV]\n0,0\n1,1/2\n", "", "wave.csv:3: column 2"),
     ("t,V+ [V],V- [V]\n0,0,0\n1,1,1\n", "", 'choose one with column = "...", by its name or number: 2 "V+", 3 "V-"'),
     (LOOPS, "", 'as with block = 2: 1 at line 3 ("Table 1"), 2 at line 10 ("Table 3")'),
+    ("time [s] x 1e-3,U\n" + MS_V, "", "which way the factor in this name goes"),
+    ("t,U*1000\n" + S_V, "", "which way the factor in this name goes"),
+    ("Model,XY\nHorizontal Units,ms\n\nTIME,CH1\n" + MS_V, "", "it has no unit, but line 2 speaks of ms"),
+    ("# units: s, mV\ntime,voltage\n" + S_V, "", "it has no unit, but line 1 speaks of mV"),
+    ("t,U\n0,0\n0.005,+9.90000E+37\n0.01,0\n", "", "wave.csv:3: column 2: +9.90000E+37 is what an instrument writes"),
     (LOOPS, "block = 4;", 'no block "4"'),
     ("t,U\n0,0\n1,1\noverload\n2,1\n", "", "wave.csv:5: a second block"),
     ("t,U\n0,0\n1,1\nerror,error\n2,1\n3,1\n", "", "wave.csv:4: a second block"),

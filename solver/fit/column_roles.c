@@ -51,6 +51,11 @@ static ColumnRole meter_role(const Heading *heading) {
   return starts_with(heading, "d") && !strcmp(heading->unit, "%") ? DISSIPATION : NO_ROLE;
 }
 
+bool column_is_angular_frequency(const Heading *heading) {
+  return starts_with(heading, "omega") || starts_with(heading, "ω") ||
+         heading_has_word(heading, "angular frequency|angular freq|kreisfrequenz");
+}
+
 ColumnRole column_role(const Table *table, int column) {
   static const char *const units[UNSAID] = {"ohm", "S", NULL, "m/s"};
   Arena *arena = table->arena;

@@ -27,3 +27,4 @@ static inline ColumnRole role_of(Quantity quantity, Piece piece) {
 }
 
 ColumnRole column_role(const Table *table, int column);
+bool column_is_angular_frequency(const Heading *heading); // it stands in where no column has the role of the frequency

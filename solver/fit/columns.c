@@ -5,13 +5,14 @@
 //   or else one column gives the magnitude alone.
 #include "solver/fit/column_roles.h"
 #include "solver/fit/curve.h"
+#include "solver/input/preamble.h"
 #include "support/text.h"
 
 #include <math.h>
 #include <string.h>
 #include <strings.h>
 
-static const double REFERENCE_IMPEDANCE = 50; // ohm, of a reflection in a table
+static const double REFERENCE_IMPEDANCE = 50; // ohm, of a reflection unless the preamble gives another
 static const char advice[] = "name them in order with --columns, such as \"f[kHz],Z,phase[deg]\", \"f,G,B\" or "
                              "\"f,Cp,D\", and \"-\" for one to skip";
 
@@ -26,6 +27,8 @@ typedef struct {
   const char *dimensions[ROLE_COUNT];
   bool in_decibels[ROLE_COUNT];
   Pair electric, velocity;
+  bool is_angular; // the frequency is ω
+  double reference_impedance;
   double loss_signs[2]; // of a passive D or Q, where the meter's C or L is positive and where it is negative
 } Columns;
 
@@ -113,6 +116,8 @@ static Columns find_columns(Table *table) {
     const ColumnRole role = column_role(table, c);
     if (role != NO_ROLE) (columns.of[role] ? columns.repeat : columns.of)[role] = c + 1;
   }
+  for (int c = 0; c < table->column_count && !columns.of[FREQUENCY_ROLE]; c++)
+    if (column_is_angular_frequency(&table->headings[c])) columns.of[FREQUENCY_ROLE] = c + 1;
   columns.electric = find_electric_pair(&columns);
   columns.velocity = find_complex_pair(&columns, VELOCITY);
   if (columns.velocity.first == NO_ROLE) columns.velocity.first = role_of(VELOCITY, SIZE);
@@ -142,6 +147,7 @@ static const char *unit_of(const Columns *columns, ColumnRole role) {
 static Status read_cell(const Columns *columns, int row, ColumnRole role, double *value) {
   TRY(table_number(columns->table, row, columns->of[role] - 1, columns->dimensions[role], value));
   if (columns->in_decibels[role]) *value = pow(10, *value / 20);
+  if (role == FREQUENCY_ROLE && columns->is_angular) *value /= 2 * M_PI;
   return 0;
 }
 
@@ -167,6 +173,31 @@ static Status require_same_values(const Table *table, int first, int second) {
   return 0;
 }
 
+// Against the SI unit, which may follow as in dBΩ.
+static bool is_in_decibels(const Heading *heading, const char *dimension) {
+  if (!heading->unit) return heading_has_word(heading, "db");
+  if (strncasecmp(heading->unit, "dB", 2) != 0) return false;
+  const char *base = heading->unit + 2 + strspn(heading->unit + 2, " ");
+  const bool is_omega = !strcmp(base, "\u03a9") || !strcmp(base, "\u2126");
+  return !*base || !strcasecmp(is_omega ? "ohm" : base, dimension);
+}
+
+// An angular frequency is in rad/s or 1/s. One in Hz contradicts itself.
+static Status prepare_angular_frequency(Columns *columns, int column, Buffer *notes) {
+  Table *table = columns->table;
+  const Heading *heading = &table->headings[column];
+  REQUIRE(!strcasestr(heading->text, "hz"), BAD_INPUT,
+          "%s: column %d, \"%s\", is named as an angular frequency, but has the unit of a frequency; say which it is "
+          "with --columns, as \"f[Hz]\" or \"omega[rad/s]\"",
+          table->file, column + 1, heading->text);
+  columns->is_angular = true;
+  columns->dimensions[FREQUENCY_ROLE] = strcasestr(heading->text, "rad") ? "rad/s" : "1/s";
+  TRY(table_set_unit(table, column, columns->dimensions[FREQUENCY_ROLE], ""));
+  if (!table->units[column])
+    buffer_format(notes, "Note: the angular frequency has no unit, so it is taken in rad/s.\n");
+  return 0;
+}
+
 // Checks the heading of a column that is used, and sets its unit.
 static Status prepare_column(Columns *columns, ColumnRole role, Buffer *notes) {
   Table *table = columns->table;
@@ -179,14 +210,15 @@ static Status prepare_column(Columns *columns, ColumnRole role, Buffer *notes) {
     TRY(require_same_values(table, column, columns->repeat[role] - 1));
   REQUIRE(*heading->text != '-', BAD_INPUT, "%s: column %d, \"%s\", seems to be negated; %s, and use --phase negated",
           table->file, column + 1, heading->text, advice);
-  columns->in_decibels[role] =
-      is_piece(role, SIZE) && (heading->unit ? !strcasecmp(heading->unit, "dB") : heading_has_word(heading, "db"));
+  columns->in_decibels[role] = is_piece(role, SIZE) && is_in_decibels(heading, columns->dimensions[role]);
   if (columns->in_decibels[role]) return 0;
   REQUIRE(!heading_has_word(heading, "log|log10|lg|ln|logmag"), BAD_INPUT,
           "%s: column %d, \"%s\", seems to be a logarithm; if it is 20 log10, name it with --columns, as in "
           "\"f,Z[dB],phase\"",
           table->file, column + 1, heading->text);
   if (role / PIECE_COUNT == REFLECTION && heading->unit && !strcmp(heading->unit, "U")) return 0; // Keysight's "none"
+  if (role == FREQUENCY_ROLE && column_is_angular_frequency(heading))
+    return prepare_angular_frequency(columns, column, notes);
   TRY(table_set_unit(table, column, columns->dimensions[role], is_velocity ? "*" : ""));
   if (role == FREQUENCY_ROLE && !table->units[column])
     buffer_format(notes,
@@ -232,7 +264,7 @@ static Status read_pair(const Columns *columns, int row, Pair pair, double omega
           columns->table->file, columns->table->rows[row].line, advice);
   *value = is_piece(pair.first, SIZE) ? first * cexp(I * second) : first + I * second;
   if (pair.first / PIECE_COUNT == IMPEDANCE) *value = 1 / *value;
-  if (pair.first / PIECE_COUNT == REFLECTION) *value = (1 - *value) / (1 + *value) / REFERENCE_IMPEDANCE;
+  if (pair.first / PIECE_COUNT == REFLECTION) *value = (1 - *value) / (1 + *value) / columns->reference_impedance;
   return 0;
 }
 
@@ -274,10 +306,13 @@ static void note_form(const Columns *columns, Curve *curve) {
   const Table *table = columns->table;
   const int first = columns->of[columns->electric.first] - 1;
   if (curve->lacks_phase)
-    buffer_format(&curve->notes, "Only the magnitude in column %d is fitted, since no column is known as its phase.\n",
+    buffer_format(&curve->notes,
+                  "Only the magnitude in column %d is fitted, since no column is known as its phase. "
+                  "A magnitude hardly tells a resistance in series from that of a resonance, so R and Q may include "
+                  "it, whatever their deviations; --leads gives a known one.\n",
                   first + 1);
   if (columns->electric.first / PIECE_COUNT == REFLECTION)
-    buffer_format(&curve->notes, "The reflection is taken against %g ohm.\n", REFERENCE_IMPEDANCE);
+    buffer_format(&curve->notes, "The reflection is taken against %g ohm.\n", columns->reference_impedance);
   const char *typed = table->headings[first].unit;
   if (typed && table->units[first] && *typed == 'M' && *table->units[first] == 'm')
     buffer_format(&curve->notes, "In this header of capitals, %s is taken as %s.\n", typed, table->units[first]);
@@ -287,6 +322,8 @@ Status curve_read_columns(Table *table, const CurveOptions *options, Curve *curv
   Columns columns = find_columns(table);
   double voltage = 0;
   TRY(require_curve(&columns));
+  const double stated_impedance = preamble_reference_impedance(table);
+  columns.reference_impedance = stated_impedance > 0 ? stated_impedance : REFERENCE_IMPEDANCE;
   TRY(prepare_column(&columns, FREQUENCY_ROLE, &curve->notes));
   TRY(prepare_column(&columns, columns.electric.first, &curve->notes));
   TRY(prepare_column(&columns, columns.electric.second, &curve->notes));

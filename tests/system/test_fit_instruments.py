@@ -59,6 +59,12 @@ FORMS = {
     + "".join(TRACE + rows(FREQUENCY, values, 0 * KHZ, separator="\t") for values in (CP, D)),
     "named traces": "f [Hz],|Z| [ohm]\n" + rows(FREQUENCY, abs(Z)) + "\nf [Hz],θ [°]\n" + rows(FREQUENCY, DEGREES),
     "table from 0 Hz": "f [Hz],R,X\n0,inf,-inf\n" + rows(FREQUENCY, Z.real, Z.imag),
+    "angular frequency": "omega (rad/s),R,X\n" + rows(OMEGA, Z.real, Z.imag),
+    "angular frequency in words": "Angular frequency [1/ms],R,X\n" + rows(OMEGA / 1e3, Z.real, Z.imag),
+    "units without a gap": "freqKHz,Zkohm,phaseDeg\n" + rows(KHZ, np.abs(Z) / 1e3, DEGREES),
+    "dB of an ohm": "f [Hz],Z (dBΩ),phase (°)\n" + rows(FREQUENCY, 20 * np.log10(np.abs(Z)), DEGREES),
+    "75 ohm": "! Reference impedance: 75 Ohm\nFreq(Hz),S11(REAL),S11(IMAG)\n"
+    + rows(FREQUENCY, ((Z - 75) / (Z + 75)).real, ((Z - 75) / (Z + 75)).imag),
     "wrapped": "# Hz S RI R 50\n" + touchstone("\n  "),
     "from 0 Hz": "# Hz S RI R 50\n0 1 0\n" + touchstone(),
     "bare #": "#\n" + rows(FREQUENCY / 1e9, np.abs(S), np.angle(S, deg=True), separator=" "),
@@ -79,6 +85,16 @@ def test_a_flag_chooses_one_of_two_curves(ferrogen):
     assert_is_the_one(fit(ferrogen, TWO, "--block", "2"))
 
 
+def test_an_angular_frequency_without_a_unit(ferrogen):
+    assert_is_the_one(fit(ferrogen, "Phase unit: deg\nangular frequency,Z,phase\n" + rows(OMEGA, np.abs(Z), DEGREES)))
+
+
+def test_a_magnitude_says_that_its_q_may_include_the_leads(ferrogen):
+    text = "f [Hz],Z [ohm]\n" + rows(FREQUENCY, np.abs(Z + 20))
+    assert "R and Q may include it" in fit(ferrogen, text)["results"]
+    assert_is_the_one(fit(ferrogen, text, "--leads", "20 ohm,0"))
+
+
 def test_named_columns_keep_the_units_of_the_file(ferrogen):
     text = "a_kHz,b [kohm],c (deg)\n" + rows(KHZ, np.abs(Z) / 1e3, DEGREES)
     assert_is_the_one(fit(ferrogen, text, "--columns", "f,Z,phase"))
@@ -90,6 +106,8 @@ REFUSED = [
     ("F(KHZ),Z(MOHM),PHASE(DEG)\n" + POLAR, [], "may mean mohm or Mohm"),
     ("f [Hz],C [F],D\n" + rows(FREQUENCY, CP, D), [], "in series (Cs, Ls) or in parallel"),
     ("f [Hz],R,X,R\n" + rows(FREQUENCY, Z.real, Z.imag, KHZ), [], "columns 2 and 4 seem to hold the same"),
+    ("angular frequency [Hz],R,X\n" + rows(OMEGA, Z.real, Z.imag), [], "has the unit of a frequency"),
+    ("Frequency unit: kHz\nf,Z,phase\n" + POLAR, [], "line 1 speaks of kHz"),
     (TWO, [], '--block 2: 1 at line 2 ("Disk 3"), 2 at line 225 ("Disk 1")'),
     (VERSION_2 + touchstone().split("\n", 21)[-1], [], "announces 221 frequencies and has 200; it is truncated"),
     (VERSION_2 + touchstone()[:-4], [], "ends with [End]"),

@@ -63,7 +63,8 @@ static const char qualifiers[] =
     "poling|write|read|preset|reset|switching|hold|test|pund|sine|sinus|triangle|triangular|square|sawtooth|train|"
     "up|down|forward|reverse|positive|negative|first|last|start|end|initial|final|new|old|original|measurement|"
     "experiment|experimental|exp|simulated|simulation|model|calculated|calc|computed|recorded|interpolated|interp|"
-    "scaled|normalized|normalised|norm|shifted|averaged|clean|absolute|drop|difference|diff|awg|smu|daq|amplifier";
+    "scaled|normalized|normalised|norm|shifted|averaged|clean|absolute|drop|difference|diff|awg|smu|daq|amplifier|"
+    "prog|filt|vec|arr|val|vals|hv|lv|tot|sum|net|eff|stim|exc|trig|mon|bot|sig|run|oben|unten|soll|ist";
 
 static bool is_among(const char *word, const char *choices) {
   const size_t length = strlen(word);
@@ -363,6 +364,19 @@ static bool is_subscript_of_load(const Heading *heading, const char *word, const
          !strchr(word, toupper((unsigned char)*expected)) && !strchr(word, tolower((unsigned char)*expected));
 }
 
+// A voltage has only one unit, so a long word that shares nothing with volt or a prefix is a name, as in "Voltage
+// Reading". Other quantities have units in many languages and trades.
+static bool is_name_of_voltage(const char *word, const char *expected) {
+  enum { LEAST_LETTERS = 6 }; // shorter words may be abbreviations
+  static const char *const stems[] = {"v",    "olt", "mil",   "mic",   "mik",    "nano",
+                                      "kilo", "meg", "count", "digit", "percent"};
+  for (int k = 0; k < COUNT_OF(stems); k++)
+    if (strcasestr(word, stems[k])) return false;
+  int letters = 0;
+  while (isalpha((unsigned char)word[letters])) letters++;
+  return !strcmp(expected, "V") && letters >= LEAST_LETTERS && !word[letters];
+}
+
 // Whether the last word of a name, which is no unit of the right dimension, was meant as a unit all the same.
 static bool is_in_place_of_unit(Arena *arena, const Heading *heading, const char *expected, const char *labels) {
   const char *word = last_word(heading->name);
@@ -376,7 +390,7 @@ static bool is_in_place_of_unit(Arena *arena, const Heading *heading, const char
   if (unit_words_match(word, false) && word[1]) return strcasecmp(word, "strain") != 0;
   if (is_among("*", labels) || strpbrk(word, "0123456789+|(") || is_among(word, "θ|φ|z'|z''|y'|y''|theta-z|theta-y"))
     return false;
-  if (is_subscript_of_load(heading, word, expected)) return false;
+  if (is_subscript_of_load(heading, word, expected) || is_name_of_voltage(word, expected)) return false;
   Heading before = *heading;
   while (heading_shorten(arena, &before)) {
     const char *other = last_word(before.name);
@@ -412,6 +426,7 @@ Status heading_unit(Arena *arena, const Heading *heading, const char *expected, 
   const char *before = rest > 3 && !strcmp(heading->name + rest, word) ? heading->name + rest - 3 : "";
   REQUIRE(!*before || !strchr(WORD_GAPS, before[0]) || !strchr(LONE_PREFIXES, before[1]), BAD_INPUT,
           "is \"%c\" part of the name, or a prefix of %s? Write the whole unit in brackets", before[1], word);
+  if (word && !strcmp(word, "Ms")) word = "ms"; // "Time Ms" has a capital on each word, and is not in megaseconds
   if (word) return spell(arena, heading, word, expected, unit);
   REQUIRE(!is_in_place_of_unit(arena, heading, expected, labels), BAD_INPUT,
           "\"%s\" is not a known unit that can be converted to %s. Correct it, or if it is part of the name, add the "

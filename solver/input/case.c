@@ -125,14 +125,13 @@ Status case_check(Arena *arena, Setting *root, Case **checked) {
 Status case_read_settings(Arena *arena, const char *path, const char *const *overrides, int override_count,
                           Setting **root) {
   TRY(settings_read(arena, path, root));
-  TRY(reduced_import(*root));
   TRY(netlist_import(*root)); // so that its elements and parameters can be set
   for (int k = 0; k < override_count; k++) {
+    TRY(reduced_import_before(*root, overrides[k]));
     TRY(settings_override(*root, overrides[k]));
-    TRY(reduced_import(*root));
     TRY(netlist_import(*root));
   }
-  return 0;
+  return reduced_import(*root);
 }
 
 Status case_read(Arena *arena, const char *path, const char *const *overrides, int override_count, Case **checked) {

@@ -180,6 +180,22 @@ def test_a_table_of_modes_with_preamble_blocks_and_units(ferrogen):
 
 
 @pytest.mark.parametrize(
+    "keys, overrides, frequency",
+    [
+        ("", ["reduced.block=2"], 40e3),
+        ("block = 1;", ["reduced.block=2"], 40e3),
+        ("block = 1;", ["reduced.table=modes.csv", "reduced.block=2"], 40e3),
+        ("", ["reduced.block=2", "reduced.modes.1.frequency=50 kHz"], 50e3),
+    ],
+)
+def test_the_block_of_modes_can_be_set_from_the_command_line(ferrogen, keys, overrides, frequency):
+    ferrogen.case("".join(f"frequency_kHz,charge_top\n{khz},1e-3\n\n" for khz in (30, 40)), "modes.csv")
+    case = f'reduced = {{ table = "modes.csv"; {keys} capacitance = "1 nF"; }}; analysis = {{ type = "modal"; }};'
+    (mode,) = read_table(ferrogen.run(case, *overrides).folder / "modes.csv")
+    assert float(mode["frequency"]) == pytest.approx(frequency)
+
+
+@pytest.mark.parametrize(
     "value, cause",
     [
         ("10²", "not a known unit"),

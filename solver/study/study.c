@@ -68,8 +68,6 @@ Status study_find_variable(const Study *study, const Setting *place, const char 
   const Key *key = key_of(target);
   REQUIRE_AT(key, place, "the case has no key %s; see \"ferrogen keys\"", name);
   const bool is_parameter = !strcmp(key->path, "parameters.*");
-  REQUIRE_AT(!is_parameter || case_uses_parameter(study->base, target->name), place,
-             "nothing in the case depends on %s", name);
   *variable = (Variable){name, is_parameter ? scope_unit_of(study->base->scope, target->name) : key->unit, "",
                          key->type == KEY_INTEGER};
   if (variable->unit) variable->si_unit = units_si_name(study->arena, variable->unit);

@@ -160,12 +160,24 @@ static Status conclude(Study *study, json_t *summary, const char *stopped) {
   return 0;
 }
 
+// Such a parameter may be meant as a label, but more often the case lacks it where it should act.
+static void warn_of_unused_parameters(Study *study, const json_t *summary) {
+  const json_t *varied = json_object_get(summary, "parameters");
+  for (size_t k = 0; k < json_array_size(varied); k++) {
+    const char *name = json_text_at(json_array_get(varied, k), "name");
+    if (setting_member(case_group(study->base, "parameters"), name) && !case_uses_parameter(study->base, name))
+      progress_say(&study->progress, "Warning: nothing in the case depends on %s, so varying it changes no result.",
+                   name);
+  }
+}
+
 Status sweep_run(Study *study) {
   Arena *arena = study->arena;
   const char *folder = study->options.folder, *stopped = NULL;
   json_t *summary = NULL, *earlier = NULL;
   Sweep sweep;
   TRY(describe_sweep(study, &summary));
+  warn_of_unused_parameters(study, summary);
   const Claim claim = {folder, "sweep", json_object_get(summary, "case"), study->options.overwrite,
                        .takes_more_stages = !json_object_get(summary, "searched")};
   if (study->options.dry_run) {

@@ -56,6 +56,6 @@ def test_a_stored_run_goes_on_without_a_setting_that_it_never_felt(ferrogen):
     assert resumed["charge_top"] == pytest.approx(charge, abs=1e-9 * max(charge))
 
 
-def test_a_sweep_needs_a_parameter_that_the_case_uses(ferrogen):
+def test_a_sweep_warns_of_a_parameter_that_the_case_does_not_use(ferrogen):
     case = RESTING + 'parameters = { U = 1; }; sweep = { vary = { parameter = "U"; values = (1, 2); }; };'
-    assert "nothing in the case depends on U" in ferrogen.study("sweep", case, status=2).output
+    assert "nothing in the case depends on U" in ferrogen.study("sweep", case, words=["--dry-run"]).output

@@ -266,7 +266,7 @@ static const IdleRule rules[] = {
   {WARN, "output.return_electrode", NULL, judges_by_domains, "only the measure \"charge_drop\" looks at an electrode"},
   {WARN, "output.return_threshold", NULL, judges_by_absent_domains,
    "no region has domains; choose the measure \"charge_drop\""},
-  {REFUSE, "output.probes", "modal, effective", NULL, "this analysis reads no probes; a mode's shape is read at \"points\""},
+  {WARN, "output.probes", "modal, effective", NULL, "this analysis reads no probes; a mode's shape is read at \"points\""},
 };
 // clang-format on
 

@@ -1,7 +1,7 @@
 #include "solver/dynamics/volume_terms.h"
 
+#include "solver/algebra/sparse_matrix.h"
 #include "solver/dynamics/laws.h"
-#include "solver/linear/sparse_matrix.h"
 #include "solver/phase_field/contacts.h"
 #include "support/parallel.h"
 

@@ -1,7 +1,7 @@
 // The equations of a step: Π's derivative by the unknowns of one stage, and the judgement of when they are solved.
 #pragma once
 
-#include "solver/linear/tangent.h"
+#include "solver/algebra/tangent.h"
 #include "solver/phase_field/functional.h"
 
 // Each residual is divided by its node's share of volume or area and by the stiffness or permittivity there. That

@@ -3,7 +3,7 @@
 // come from BFGS on an old factorisation of the coupled tangent, made convex where it has to be.
 #pragma once
 
-#include "solver/linear/quasi_newton.h"
+#include "solver/algebra/quasi_newton.h"
 #include "solver/phase_field/equations.h"
 
 #include <petscsnes.h>

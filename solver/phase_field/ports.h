@@ -2,8 +2,8 @@
 // concave function of the electrodes' potentials, like a conduction law.
 #pragma once
 
+#include "solver/algebra/tangent.h"
 #include "solver/device/loads.h"
-#include "solver/linear/tangent.h"
 
 // Of building the device.
 Status ports_read_circuit(Device *device);

@@ -1,7 +1,7 @@
 // Takes implicit Euler steps with PETSc's TS and SNES.
 #pragma once
 
-#include "solver/linear/choice.h"
+#include "solver/algebra/choice.h"
 #include "solver/phase_field/equations.h"
 
 typedef struct {

@@ -1,10 +1,10 @@
 // `ferrogen check`: what a case would be like to run.
 #include "physics/crystal.h"
+#include "solver/algebra/substructuring.h"
 #include "solver/analysis/analysis.h"
 #include "solver/analysis/review.h"
 #include "solver/device/free_modes.h"
 #include "solver/device/loads.h"
-#include "solver/linear/substructuring.h"
 #include "solver/phase_field/stepper.h"
 #include "solver/run/progress.h"
 #include "solver/run/run.h"

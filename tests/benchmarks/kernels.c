@@ -1,7 +1,7 @@
 // Times the kernels on each case that is named, against what one core of this machine can compute and read.
+#include "solver/algebra/substructuring.h"
 #include "solver/cli/runtime.h"
 #include "solver/discrete/tangent_block.h"
-#include "solver/linear/substructuring.h"
 #include "solver/phase_field/equations.h"
 #include "solver/run/stop.h"
 

@@ -1,9 +1,9 @@
 // The assembled derivatives against central differences, and the parts of the linear solvers against the assembled
 // matrix and MUMPS.
+#include "solver/algebra/corner_space.h"
+#include "solver/algebra/sparse_matrix.h"
 #include "solver/cli/runtime.h"
 #include "solver/discrete/tangent_block.h"
-#include "solver/linear/corner_space.h"
-#include "solver/linear/sparse_matrix.h"
 #include "solver/phase_field/equations.h"
 #include "solver/phase_field/predictor.h"
 #include "support/random.h"

@@ -1,6 +1,6 @@
-#include "solver/linear/dense_interface.h"
+#include "solver/algebra/dense_interface.h"
 
-#include "solver/linear/panel.h"
+#include "solver/algebra/panel.h"
 #include "support/parallel.h"
 
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "solver/linear/quasi_newton.h"
+#include "solver/algebra/quasi_newton.h"
 
 #include "support/parallel.h"
 

@@ -2,7 +2,7 @@
 // blocks of columns whose sums fit in the vector registers. Most fronts are too small for BLAS to reach its speed.
 #pragma once
 
-#include "solver/linear/panel.h"
+#include "solver/algebra/panel.h"
 
 enum { BLOCK = LANES < 4 ? 4 : LANES };
 

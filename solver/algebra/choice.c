@@ -1,4 +1,4 @@
-#include "solver/linear/choice.h"
+#include "solver/algebra/choice.h"
 
 #include "support/parallel.h"
 

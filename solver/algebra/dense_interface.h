@@ -2,7 +2,7 @@
 // more front: that takes one collective per factorisation or solve, and no rank waits for another.
 #pragma once
 
-#include "solver/linear/frontal.h"
+#include "solver/algebra/frontal.h"
 
 typedef struct DenseInterface DenseInterface;
 

@@ -1,5 +1,5 @@
 // The two sweeps of a solve, through one panel.
-#include "solver/linear/panel_blocks.h"
+#include "solver/algebra/panel_blocks.h"
 
 enum { AHEAD = 4096 }; // bytes that are fetched before they are needed
 

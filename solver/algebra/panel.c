@@ -1,4 +1,4 @@
-#include "solver/linear/panel_blocks.h"
+#include "solver/algebra/panel_blocks.h"
 
 typedef union {
   Lanes half[2];

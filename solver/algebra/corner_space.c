@@ -1,6 +1,6 @@
-#include "solver/linear/corner_space.h"
+#include "solver/algebra/corner_space.h"
 
-#include "solver/linear/sparse_matrix.h"
+#include "solver/algebra/sparse_matrix.h"
 
 enum { MAX_CORNERS = 8, MAX_COARSE_ROWS = 3 * MAX_CORNERS + MAX_CELL_EXTRAS };
 

@@ -1,7 +1,7 @@
-#include "solver/linear/field_split.h"
+#include "solver/algebra/field_split.h"
 
-#include "solver/linear/multigrid.h"
-#include "solver/linear/susceptibility.h"
+#include "solver/algebra/multigrid.h"
+#include "solver/algebra/susceptibility.h"
 
 // Of the energy that a solution gains, the defect of Gauss's law may cost this share.
 static const double defect_share = 5e-3;

@@ -1,6 +1,6 @@
 // Compact panels. The rows after the pivots are most of a large front's work. Single precision halves that, and a
 // compact panel has fewer digits anyway.
-#include "solver/linear/panel_blocks.h"
+#include "solver/algebra/panel_blocks.h"
 
 void chunks_compact(const Chunk *chunks, int stride, int count, CompactChunk *restrict out) {
   for (int j = 0; j < count; j++) {

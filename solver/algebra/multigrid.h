@@ -2,8 +2,8 @@
 // algebraic multigrid on the linear elements of their corners.
 #pragma once
 
+#include "solver/algebra/corner_space.h"
 #include "solver/discrete/tangent_block.h"
-#include "solver/linear/corner_space.h"
 
 #include <petscksp.h>
 

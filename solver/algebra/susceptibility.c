@@ -1,4 +1,4 @@
-#include "solver/linear/susceptibility.h"
+#include "solver/algebra/susceptibility.h"
 
 #include "support/parallel.h"
 

@@ -1,5 +1,5 @@
 // Assembles and eliminates the fronts.
-#include "solver/linear/fronts.h"
+#include "solver/algebra/fronts.h"
 
 #include <string.h>
 

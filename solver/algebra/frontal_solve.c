@@ -1,4 +1,4 @@
-#include "solver/linear/fronts.h"
+#include "solver/algebra/fronts.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "solver/linear/multigrid.h"
+#include "solver/algebra/multigrid.h"
 
 static PetscErrorCode multiply(Mat shell, Vec x, Vec product) {
   Multigrid *multigrid = NULL;

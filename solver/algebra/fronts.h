@@ -1,8 +1,8 @@
 // The tree of fronts, shared by the analysis, the factorisation and the solves.
 #pragma once
 
-#include "solver/linear/frontal.h"
-#include "solver/linear/panel.h"
+#include "solver/algebra/frontal.h"
+#include "solver/algebra/panel.h"
 
 typedef struct {
   int first, length;

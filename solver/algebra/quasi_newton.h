@@ -2,7 +2,7 @@
 // last steps s and the changes y of the residual over them.
 #pragma once
 
-#include "solver/linear/tangent.h"
+#include "solver/algebra/tangent.h"
 
 enum { MEMORY = 8 };
 

@@ -2,7 +2,7 @@
 // those on the interfaces between them, unless they are few enough for one dense front.
 #pragma once
 
-#include "solver/linear/frontal.h"
+#include "solver/algebra/frontal.h"
 
 #include <petscksp.h>
 

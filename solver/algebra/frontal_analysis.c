@@ -1,5 +1,5 @@
 // Finds the order of elimination, and the rows and the cost of each front.
-#include "solver/linear/fronts.h"
+#include "solver/algebra/fronts.h"
 
 #include <stdlib.h>
 #include <string.h>

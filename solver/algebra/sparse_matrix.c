@@ -1,4 +1,4 @@
-#include "solver/linear/sparse_matrix.h"
+#include "solver/algebra/sparse_matrix.h"
 
 // Counts, for each unknown, the others that it shares a cell of this rank with, and how many of those are owned here.
 static void count_neighbours(Arena *scratch, const Unknowns *unknowns, double *all, double *owned) {

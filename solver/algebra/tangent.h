@@ -2,8 +2,8 @@
 // single precision or the field split, applied once, or inside GMRES where the solve must be exact.
 #pragma once
 
-#include "solver/linear/field_split.h"
-#include "solver/linear/substructuring.h"
+#include "solver/algebra/field_split.h"
+#include "solver/algebra/substructuring.h"
 
 enum { INERTIA_UNKNOWN = -2 };
 

@@ -1,7 +1,7 @@
-#include "solver/linear/tangent.h"
+#include "solver/algebra/tangent.h"
 
-#include "solver/linear/choice.h"
-#include "solver/linear/sparse_matrix.h"
+#include "solver/algebra/choice.h"
+#include "solver/algebra/sparse_matrix.h"
 #include "support/parallel.h"
 
 static PetscErrorCode apply_own(PC pc, Vec right_side, Vec solution) {

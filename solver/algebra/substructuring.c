@@ -1,6 +1,6 @@
-#include "solver/linear/substructuring.h"
+#include "solver/algebra/substructuring.h"
 
-#include "solver/linear/dense_interface.h"
+#include "solver/algebra/dense_interface.h"
 #include "support/parallel.h"
 
 struct Substructuring {

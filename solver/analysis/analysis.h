@@ -1,8 +1,11 @@
 // The linear analyses that do not step in time.
 #pragma once
 
-#include "solver/run/progress.h"
-#include "solver/run/run.h"
+#include "solver/input/case.h"
+#include "solver/store/progress.h"
+#include "solver/store/run_options.h"
+
+#include <mpi.h>
 
 Status analysis_run(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options);
 Status analysis_check(Arena *arena, MPI_Comm comm, const Case *input,

@@ -3,7 +3,7 @@
 
 #include "solver/analysis/review.h"
 #include "solver/dynamics/modes.h"
-#include "solver/run/stop.h"
+#include "solver/store/stop.h"
 #include "support/files.h"
 #include "support/parallel.h"
 

@@ -4,7 +4,7 @@
 
 #include "solver/analysis/spectrum.h"
 #include "solver/dynamics/modes.h"
-#include "solver/run/warnings.h"
+#include "solver/store/warnings.h"
 
 // All that can be told before the analysis itself, for the phase field too. `system` is that of a linear device, with
 // its modal damping; without it, the reviews that take a solve are left out.

@@ -2,6 +2,6 @@
 #pragma once
 
 #include "solver/device/device.h"
-#include "solver/run/warnings.h"
+#include "solver/store/warnings.h"
 
 void review_circuit(const Device *device, const Warnings *warnings);

@@ -4,7 +4,7 @@
 #include "solver/analysis/task.h"
 #include "solver/analysis/trial_load.h"
 #include "solver/reduced/reduction.h"
-#include "solver/run/start.h"
+#include "solver/store/start.h"
 
 // The shift of frequency that gets a warning, which 18 steps per period have; the advised ones have 0.1 %.
 static const double MOST_SHIFT = 0.01, ADVISED_STEPS = 60;

@@ -4,7 +4,7 @@
 #include "solver/dynamics/drive.h"
 #include "solver/dynamics/factor.h"
 #include "solver/dynamics/terminals.h"
-#include "solver/run/checkpoint.h"
+#include "solver/store/checkpoint.h"
 #include "support/files.h"
 #include "support/parallel.h"
 

@@ -4,8 +4,9 @@
 #include "postproc/frames.h"
 #include "postproc/sheet.h"
 #include "solver/dynamics/system.h"
-#include "solver/run/run.h"
-#include "solver/run/warnings.h"
+#include "solver/input/case.h"
+#include "solver/store/run_options.h"
+#include "solver/store/warnings.h"
 
 typedef struct {
   Arena *arena;

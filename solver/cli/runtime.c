@@ -1,6 +1,6 @@
 #include "solver/cli/runtime.h"
 
-#include "solver/run/stop.h"
+#include "solver/store/stop.h"
 #include "support/parallel.h"
 #include "support/process.h"
 

@@ -4,7 +4,7 @@
 #include "solver/dynamics/modes.h"
 
 #include "solver/device/free_modes.h"
-#include "solver/run/stop.h"
+#include "solver/store/stop.h"
 #include "support/dense.h"
 #include "support/parallel.h"
 

@@ -6,7 +6,7 @@
 #include "solver/analysis/harmonic.h"
 #include "solver/dynamics/modes.h"
 #include "solver/input/reader.h"
-#include "solver/run/stop.h"
+#include "solver/store/stop.h"
 #include "support/text.h"
 
 #include <string.h>

@@ -1,7 +1,10 @@
 // `ferrogen fit`: an equivalent circuit of a measured curve, and material constants from it.
 #pragma once
 
-#include "solver/run/run.h"
+#include "solver/input/case.h"
+#include "solver/store/run_options.h"
+
+#include <mpi.h>
 
 // The texts of the command's options; NULL for those that are not given.
 typedef struct {

@@ -6,9 +6,9 @@
 #include "solver/device/free_modes.h"
 #include "solver/device/loads.h"
 #include "solver/phase_field/stepper.h"
-#include "solver/run/progress.h"
 #include "solver/run/run.h"
-#include "solver/run/start.h"
+#include "solver/store/progress.h"
+#include "solver/store/start.h"
 #include "support/parallel.h"
 
 // Per process, and per unknown beside the factor; measured on quadratic bricks in 2D and 3D.

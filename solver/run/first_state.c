@@ -1,6 +1,6 @@
 // Puts the state of a new phase-field run in equilibrium, by static solves at fixed P.
-#include "solver/run/carry_over.h"
 #include "solver/run/run_state.h"
+#include "solver/store/carry_over.h"
 
 // The solution stays in the stepper.
 static Status solve_statically(Arena *scratch, Run *run, const Step *step, unsigned components, StepResult *result,

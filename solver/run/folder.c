@@ -1,9 +1,9 @@
 // A run's folder: whose it is, where to go on from, and its checkpoints.
-#include "solver/run/checkpoint.h"
-#include "solver/run/claim.h"
-#include "solver/run/lineage.h"
 #include "solver/run/run_state.h"
-#include "solver/run/stop.h"
+#include "solver/store/checkpoint.h"
+#include "solver/store/claim.h"
+#include "solver/store/lineage.h"
+#include "solver/store/stop.h"
 #include "support/files.h"
 #include "support/parallel.h"
 

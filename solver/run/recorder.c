@@ -2,7 +2,7 @@
 #include "solver/dynamics/fields.h"
 #include "solver/phase_field/energy_flow.h"
 #include "solver/run/run_state.h"
-#include "solver/run/stop.h"
+#include "solver/store/stop.h"
 #include "support/files.h"
 #include "support/parallel.h"
 

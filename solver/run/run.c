@@ -1,10 +1,10 @@
 #include "solver/analysis/review.h"
 #include "solver/phase_field/petsc_options.h"
-#include "solver/run/carry_over.h"
-#include "solver/run/checkpoint.h"
 #include "solver/run/run_state.h"
-#include "solver/run/start.h"
-#include "solver/run/stop.h"
+#include "solver/store/carry_over.h"
+#include "solver/store/checkpoint.h"
+#include "solver/store/start.h"
+#include "solver/store/stop.h"
 #include "support/parallel.h"
 
 #include <string.h>

@@ -2,14 +2,9 @@
 #pragma once
 
 #include "solver/input/case.h"
+#include "solver/store/run_options.h"
 
 #include <mpi.h>
-
-typedef struct {
-  const char *folder;
-  double walltime; // 0 for none
-  bool overwrite;
-} RunOptions;
 
 Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options);
 // Checks all that can be without a solve; unless `silent`, prints size, time scales and warnings.

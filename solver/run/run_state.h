@@ -4,10 +4,10 @@
 #include "postproc/history.h"
 #include "solver/dynamics/motion.h"
 #include "solver/phase_field/frame_fields.h"
-#include "solver/run/description.h"
 #include "solver/run/run.h"
 #include "solver/run/schedule.h"
-#include "solver/run/warnings.h"
+#include "solver/store/description.h"
+#include "solver/store/warnings.h"
 
 // How far the run has come. Beside the State, this is all that a checkpoint holds.
 typedef struct {

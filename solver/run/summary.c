@@ -1,7 +1,7 @@
 // summary.json, and the lines that end a run.
-#include "solver/run/claim.h"
 #include "solver/run/run_state.h"
-#include "solver/run/stop.h"
+#include "solver/store/claim.h"
+#include "solver/store/stop.h"
 #include "support/files.h"
 #include "support/parallel.h"
 #include "support/text.h"

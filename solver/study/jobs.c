@@ -1,6 +1,6 @@
 #include "solver/study/jobs.h"
 
-#include "solver/run/stop.h"
+#include "solver/store/stop.h"
 #include "support/files.h"
 #include "support/installation.h"
 #include "support/text.h"

@@ -1,7 +1,7 @@
 // What a limit search has found: as JSON, as a table, and in words.
 #include "solver/input/units.h"
-#include "solver/run/stop.h"
-#include "solver/run/warnings.h"
+#include "solver/store/stop.h"
+#include "solver/store/warnings.h"
 #include "solver/study/limit.h"
 #include "solver/study/verdicts.h"
 #include "support/files.h"

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "solver/input/case.h"
-#include "solver/run/claim.h"
-#include "solver/run/progress.h"
+#include "solver/store/claim.h"
+#include "solver/store/progress.h"
 #include "solver/study/jobs.h"
 
 typedef struct {

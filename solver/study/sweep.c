@@ -1,7 +1,7 @@
 #include "solver/study/sweep.h"
 
-#include "solver/run/stop.h"
-#include "solver/run/warnings.h"
+#include "solver/store/stop.h"
+#include "solver/store/warnings.h"
 #include "solver/study/limit.h"
 #include "solver/study/verdicts.h"
 #include "support/files.h"

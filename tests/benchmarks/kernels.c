@@ -3,7 +3,7 @@
 #include "solver/cli/runtime.h"
 #include "solver/discrete/tangent_block.h"
 #include "solver/phase_field/equations.h"
-#include "solver/run/stop.h"
+#include "solver/store/stop.h"
 
 #include <stdio.h>
 

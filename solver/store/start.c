@@ -1,7 +1,7 @@
-#include "solver/run/start.h"
+#include "solver/store/start.h"
 
-#include "solver/run/checkpoint.h"
-#include "solver/run/lineage.h"
+#include "solver/store/checkpoint.h"
+#include "solver/store/lineage.h"
 #include "support/files.h"
 #include "support/parallel.h"
 

@@ -1,4 +1,4 @@
-#include "solver/run/checkpoint.h"
+#include "solver/store/checkpoint.h"
 
 #include "postproc/field_file.h"
 #include "support/files.h"

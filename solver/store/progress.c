@@ -1,6 +1,6 @@
-#include "solver/run/progress.h"
+#include "solver/store/progress.h"
 
-#include "solver/run/stop.h"
+#include "solver/store/stop.h"
 
 #include <stdarg.h>
 #include <stdio.h>

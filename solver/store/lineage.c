@@ -1,5 +1,5 @@
 // Compares a checkpoint's record with the folder that it lies in: by digests of fingerprints, or else by its last row.
-#include "solver/run/lineage.h"
+#include "solver/store/lineage.h"
 
 #include "solver/input/case.h"
 #include "support/random.h"

@@ -1,4 +1,4 @@
-#include "solver/run/stop.h"
+#include "solver/store/stop.h"
 
 #include "support/parallel.h"
 

@@ -1,4 +1,4 @@
-#include "solver/run/description.h"
+#include "solver/store/description.h"
 
 #include "support/parallel.h"
 

@@ -1,7 +1,7 @@
 // What a run inherits through initial.from. A checkpoint has the fields in SI, and electrodes and circuit elements by
 // their names. Charge needs more care: what has leaked through an ideal electrode is booked on that electrode's nodes,
 // and would turn into a real surface charge if those nodes got a contact, or lost their electrode.
-#include "solver/run/carry_over.h"
+#include "solver/store/carry_over.h"
 
 #include "support/parallel.h"
 #include "support/random.h"

@@ -1,4 +1,4 @@
-#include "solver/run/claim.h"
+#include "solver/store/claim.h"
 
 #include "solver/input/case.h"
 #include "support/files.h"

@@ -1,4 +1,4 @@
-#include "solver/run/report.h"
+#include "solver/store/report.h"
 
 #include "support/files.h"
 #include "support/installation.h"

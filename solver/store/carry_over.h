@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/device/state.h"
-#include "solver/run/warnings.h"
+#include "solver/store/warnings.h"
 
 // For a state that has just been read from the checkpoint with this description. Warns of what cannot carry over.
 Status carry_over(const Device *device, const json_t *description, const Warnings *warnings, State *state);

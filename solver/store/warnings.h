@@ -2,7 +2,7 @@
 // which the report and a sweep show.
 #pragma once
 
-#include "solver/run/progress.h"
+#include "solver/store/progress.h"
 #include "support/arena.h"
 
 #include <jansson.h>

@@ -1,5 +1,5 @@
 // Prints warnings, and keeps their texts.
-#include "solver/run/warnings.h"
+#include "solver/store/warnings.h"
 
 #include "support/json.h"
 

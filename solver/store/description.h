@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/device/device.h"
-#include "solver/run/progress.h"
+#include "solver/store/progress.h"
 
 json_t *describe_stages(const Device *device);
 json_t *describe_device(const Device *device);

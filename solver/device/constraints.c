@@ -1,8 +1,8 @@
 // Periodic sides, supports and electrodes, as facts about the nodes of the whole mesh.
 #include "solver/device/conductors.h"
+#include "solver/device/contacts.h"
 #include "solver/device/free_modes.h"
 #include "solver/device/misfit.h"
-#include "solver/phase_field/contacts.h"
 #include "support/parallel.h"
 
 #include <string.h>

@@ -1,11 +1,11 @@
 #include "solver/device/device.h"
 
+#include "solver/device/contacts.h"
 #include "solver/device/held_loads.h"
 #include "solver/device/initial_voltages.h"
 #include "solver/device/loads.h"
 #include "solver/device/screening.h"
 #include "solver/device/sources.h"
-#include "solver/phase_field/contacts.h"
 #include "solver/phase_field/ports.h"
 #include "support/parallel.h"
 

@@ -1,8 +1,8 @@
 #include "solver/dynamics/volume_terms.h"
 
 #include "solver/algebra/sparse_matrix.h"
+#include "solver/device/contacts.h"
 #include "solver/dynamics/laws.h"
-#include "solver/phase_field/contacts.h"
 #include "support/parallel.h"
 
 #include <string.h>

@@ -3,7 +3,7 @@
 // is static, so its work is taken by the trapezoidal rule, and the difference comes off that loss.
 #include "solver/phase_field/energy_flow.h"
 
-#include "solver/phase_field/contacts.h"
+#include "solver/device/contacts.h"
 #include "support/parallel.h"
 
 #include <string.h>

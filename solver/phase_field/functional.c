@@ -1,6 +1,6 @@
 #include "solver/phase_field/functional.h"
 
-#include "solver/phase_field/contacts.h"
+#include "solver/device/contacts.h"
 #include "solver/phase_field/ports.h"
 #include "support/parallel.h"
 

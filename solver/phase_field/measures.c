@@ -1,7 +1,7 @@
 #include "solver/phase_field/measures.h"
 
 #include "postproc/walls.h"
-#include "solver/phase_field/contacts.h"
+#include "solver/device/contacts.h"
 #include "support/parallel.h"
 
 #include <string.h>

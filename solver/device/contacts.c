@@ -1,4 +1,4 @@
-#include "solver/phase_field/contacts.h"
+#include "solver/device/contacts.h"
 
 Status contacts_read(Device *device) {
   const Scales *scales = &device->scales;

@@ -4,9 +4,9 @@
 #include "solver/device/held_loads.h"
 #include "solver/device/initial_voltages.h"
 #include "solver/device/loads.h"
+#include "solver/device/port_setup.h"
 #include "solver/device/screening.h"
 #include "solver/device/sources.h"
-#include "solver/phase_field/ports.h"
 #include "support/parallel.h"
 
 static Status read_geometry(Device *device, Mesh *whole) {

@@ -1,6 +1,6 @@
 // From the stages of a case to loads on the parts of the device.
 #include "solver/device/conductors.h"
-#include "solver/phase_field/ports.h"
+#include "solver/device/port_setup.h"
 
 #include <string.h>
 

@@ -5,11 +5,6 @@
 #include "solver/algebra/tangent.h"
 #include "solver/device/loads.h"
 
-// Of building the device.
-Status ports_read_circuit(Device *device);
-Status ports_wire_stage(Device *device, Stage *stage);
-Status ports_join_slots(Device *device);
-
 // Adds `sign` × the voltage by which sources lift each electrode above the one that it follows.
 void ports_add_offsets(const Device *device, const Loads *loads, double sign, double *values);
 

@@ -3,9 +3,9 @@
 #pragma once
 
 #include "solver/circuit/balance.h"
+#include "solver/device/measures.h"
+#include "solver/device/step.h"
 #include "solver/dynamics/system.h"
-#include "solver/phase_field/measures.h"
-#include "solver/phase_field/stepper.h"
 
 typedef struct Motion Motion;
 

@@ -1,16 +1,8 @@
-// The numbers of one row of the history that follow from a state, in SI.
+// Finds the measures of a phase field's state.
 #pragma once
 
 #include "solver/device/loads.h"
-
-typedef struct {
-  double free_energy;
-  double polarization[3], field[3], strain[VOIGT_SIZE]; // means over the film
-  double share[MAX_DOMAIN_TYPES], changed_share, wall;
-  double *charge, *leaked; // per electrode
-  double *probes;          // per probe and component
-  double *points;          // of a linear device: the displacement of each working point, then the velocity of each
-} Measures;
+#include "solver/device/measures.h"
 
 typedef struct Measurer Measurer;
 

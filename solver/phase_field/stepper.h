@@ -2,21 +2,8 @@
 #pragma once
 
 #include "solver/algebra/choice.h"
+#include "solver/device/step.h"
 #include "solver/phase_field/equations.h"
-
-typedef struct {
-  double iterations, evaluations, factorizations, solves, inner_iterations;
-} SolverCounts;
-
-typedef enum { STEP_SOLVED, STEP_FAILED, STEP_INTERRUPTED } StepOutcome;
-
-typedef struct {
-  StepOutcome outcome;
-  int iterations;
-  char failure[320];         // what went wrong, and where
-  double polarization_error; // estimates of the step's local error, in units of the polarization scale
-  double charge_error;       // and of the moved charge, weighted to compare with it
-} StepResult;
 
 typedef struct Stepper Stepper;
 
@@ -29,14 +16,6 @@ Status stepper_create(Arena *arena, const Device *device, const Stage *stage, un
 Status stepper_adopt(Stepper *stepper, const Stage *stage, bool *suits); // if not, the stage needs a new stepper
 Status stepper_choose(const Device *device, const Stage *stage, const Unknowns *unknowns, Choice *choice);
 const Equations *stepper_equations(const Stepper *stepper);
-
-typedef struct {
-  const Stage *stage;
-  double end, length;     // the end is the time since the stage began; a length of 0 is a static solve
-  double previous_length; // 0 at the start of a stage
-  bool smooth;            // no corner of the loads lies between the last step and this one
-  long number;
-} Step;
 
 // Leaves the state as it is; stepper_accept then moves a solved step into it.
 Status stepper_solve(Stepper *stepper, const Step *step, const State *state, StepResult *result, SolverCounts *counts);

@@ -1,5 +1,7 @@
 #include "solver/run/schedule.h"
 
+#include "solver/device/loads.h"
+
 #include "meshes/built_in.h"
 
 int schedule_cycles_done(const Schedule *schedule, const Stage *stage) {

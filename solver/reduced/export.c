@@ -1,6 +1,7 @@
 #include "solver/reduced/export.h"
 
 #include "solver/dynamics/pairing.h"
+#include "solver/reduced/formats.h"
 #include "support/dense.h"
 #include "support/files.h"
 #include "support/parallel.h"

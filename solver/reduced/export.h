@@ -12,6 +12,3 @@ void reduced_put_branches(const Reduced *model, Sheet *sheet);
 Status reduced_export(Task *task, const Reduced *model, const Sheet *branches);
 
 void comparison_put(Sheet *sheet, double frequency, double complex reference, double complex model); // of admittances
-
-const char *reduced_netlist(Arena *arena, const Reduced *model); // spice.c
-Buffer reduced_state_space(Arena *arena, const Reduced *model);  // state_space.c

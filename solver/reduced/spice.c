@@ -1,6 +1,6 @@
 // Subcircuits for SPICE. A mechanical pin has the force in N as its voltage against node 0, and the velocity in m/s as
 // the current into it: grounded it is free, and open it is held.
-#include "solver/reduced/export.h"
+#include "solver/reduced/formats.h"
 #include "solver/reduced/stack.h"
 
 #include <ctype.h>

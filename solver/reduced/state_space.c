@@ -1,7 +1,7 @@
 // ẋ = A x + B u and y = C x + D u, with x = (ω q, q̇), in a MAT file of level 4, which MATLAB, Octave and SciPy all
 // read. The inputs are the voltages against the first electrode, the forces, and the base acceleration; the outputs are
 // the charges and the displacements. An electrode's current is the rate of its charge + G V.
-#include "solver/reduced/export.h"
+#include "solver/reduced/formats.h"
 
 #include <string.h>
 

@@ -1,5 +1,4 @@
 // The commands of `ferrogen`.
-#include "solver/analysis/analysis.h"
 #include "solver/cli/arguments.h"
 #include "solver/cli/examples.h"
 #include "solver/cli/materials.h"
@@ -8,8 +7,9 @@
 #include "solver/fit/fit.h"
 #include "solver/input/schema.h"
 #include "solver/input/units.h"
-#include "solver/reduced/reduce.h"
 #include "solver/run/run.h"
+#include "solver/small_signal/analysis/analysis.h"
+#include "solver/small_signal/analysis/reduce.h"
 #include "solver/store/report.h"
 #include "solver/store/stop.h"
 #include "solver/study/limit.h"

@@ -3,9 +3,9 @@
 // are broadened alike.
 #include "solver/fit/constants.h"
 
-#include "solver/analysis/harmonic.h"
-#include "solver/dynamics/modes.h"
 #include "solver/input/reader.h"
+#include "solver/small_signal/analysis/harmonic.h"
+#include "solver/small_signal/dynamics/modes.h"
 #include "solver/store/stop.h"
 #include "support/text.h"
 

@@ -1,8 +1,8 @@
 // Fits chosen constants of a harmonic case to a curve.
 #pragma once
 
-#include "solver/analysis/task.h"
 #include "solver/fit/branches.h"
+#include "solver/small_signal/analysis/task.h"
 
 typedef struct ConstantFit ConstantFit;
 

@@ -6,7 +6,7 @@
 #include "solver/fit/passivity.h"
 #include "solver/fit/verdict.h"
 #include "solver/input/units.h"
-#include "solver/reduced/export.h"
+#include "solver/small_signal/analysis/export.h"
 #include "support/parallel.h"
 #include "support/random.h"
 #include "support/text.h"

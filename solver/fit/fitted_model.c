@@ -2,7 +2,7 @@
 #include "solver/fit/fitted_model.h"
 
 #include "solver/fit/velocity.h"
-#include "solver/reduced/export.h"
+#include "solver/small_signal/analysis/export.h"
 
 #include <string.h>
 

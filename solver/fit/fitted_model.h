@@ -1,8 +1,8 @@
 // The results of a fit.
 #pragma once
 
-#include "solver/analysis/task.h"
 #include "solver/fit/branches.h"
+#include "solver/small_signal/analysis/task.h"
 
 // Prints each value with its deviation, adds them to the summary, and writes the files of a reduced model, which say
 // what they leave out. `electric` is the covariance of the circuit's parameters.

@@ -1,8 +1,8 @@
 // The misfit is judged against the noise of the curve, and each value against its own standard deviation.
 #include "solver/fit/verdict.h"
 
-#include "solver/analysis/task.h"
 #include "solver/fit/term_search.h"
+#include "solver/small_signal/analysis/task.h"
 
 #include <math.h>
 

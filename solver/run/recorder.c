@@ -1,7 +1,7 @@
 // Writes the rows of the history and the frames.
-#include "solver/dynamics/fields.h"
 #include "solver/phase_field/energy_flow.h"
 #include "solver/run/run_state.h"
+#include "solver/small_signal/dynamics/fields.h"
 #include "solver/store/stop.h"
 #include "support/files.h"
 #include "support/parallel.h"

@@ -1,6 +1,6 @@
-#include "solver/analysis/review.h"
 #include "solver/phase_field/petsc_options.h"
 #include "solver/run/run_state.h"
+#include "solver/small_signal/analysis/review.h"
 #include "solver/store/carry_over.h"
 #include "solver/store/checkpoint.h"
 #include "solver/store/start.h"

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "postproc/history.h"
-#include "solver/dynamics/motion.h"
 #include "solver/phase_field/frame_fields.h"
 #include "solver/phase_field/measures.h"
 #include "solver/phase_field/stepper.h"
 #include "solver/run/run.h"
 #include "solver/run/schedule.h"
+#include "solver/small_signal/dynamics/motion.h"
 #include "solver/store/description.h"
 #include "solver/store/warnings.h"
 

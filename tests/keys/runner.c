@@ -2,10 +2,10 @@
 //
 // Each line of the standard input is a request with tabs between its words: "run" or "reduce", the folder of results,
 // the case file, and overrides as for --set. The answer is what the program would print, then the line "status N".
-#include "solver/analysis/analysis.h"
 #include "solver/cli/runtime.h"
-#include "solver/reduced/reduce.h"
 #include "solver/run/run.h"
+#include "solver/small_signal/analysis/analysis.h"
+#include "solver/small_signal/analysis/reduce.h"
 #include "support/files.h"
 
 #include <stdlib.h>

@@ -1,0 +1,39 @@
+// The phase field steps its circuit by implicit Euler, which damps a resonance. At a frequency ω, steps of length h put
+// the resistance ω²Lh/2 in series with an inductor, and as much with a capacitance that it resonates with. That of a
+// ferroelectric is not known beforehand, so the sum is held against the circuit's smallest resistor.
+#include "solver/small_signal/analysis/review.h"
+#include "solver/small_signal/analysis/task.h"
+#include "support/parallel.h"
+
+// Of the false resistance over the true one: the share that gets a warning, and that of the step which is advised.
+static const double MOST_SHARE = 0.1, ADVISED_SHARE = 0.01;
+
+static const Branch *find_extreme(const Circuit *circuit, BranchType type, double sign) {
+  const Branch *found = NULL;
+  for (const Branch *branch = circuit->branches; branch < circuit->branches + circuit->branch_count; branch++)
+    if (branch->law.type == type && (!found || sign * branch->law.value > sign * found->law.value)) found = branch;
+  return found;
+}
+
+Status review_inductors(const Device *device, const Stage *stage, const Warnings *warnings) {
+  const Branch *inductor = find_extreme(device->circuit, INDUCTOR, 1);
+  const Branch *resistor = find_extreme(device->circuit, RESISTOR, -1);
+  for (int w = 0; w < stage->waveform_count && inductor; w++) {
+    Spectrum spectrum;
+    TRY_TOGETHER(device->comm, spectrum_find(device, stage, stage->waveforms[w], &spectrum));
+    if (!spectrum.tone_count) continue;
+    const double omega = spectrum.tones[0].omega;
+    const double added = omega * omega * inductor->law.value * stage->step;
+    // A load that lasts for a time T limits the amplitude as the resistance 2L/T does.
+    const double own = (resistor ? resistor->law.value : 0) + 2 * inductor->law.value / spectrum.span;
+    if (added <= MOST_SHARE * own) continue;
+    warnings_add(warnings,
+                 "the step of \"%s\" is too coarse for a resonance of the inductor %s: at %s it damps like a series "
+                 "resistance of up to %s. If the circuit resonates there, take %s = \"%g s\".",
+                 stage->name, inductor->name, with_prefix(device->arena, omega / (2 * M_PI), "Hz"),
+                 with_prefix(device->arena, added, "ohm"), stage->adaptive ? "max_step" : "step",
+                 review_round_step(stage->step * ADVISED_SHARE * own / added));
+    break;
+  }
+  return 0;
+}

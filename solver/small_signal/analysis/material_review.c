@@ -1,0 +1,181 @@
+// Warnings of materials that act otherwise than their user will expect: a polar axis that points elsewhere, a coupling
+// that a plane model leaves out, conduction that an analysis leaves out, and electrodes that a metal joins or that
+// no dielectric joins.
+#include "solver/device/conductors.h"
+#include "solver/small_signal/analysis/review.h"
+#include "solver/small_signal/analysis/task.h"
+#include "solver/small_signal/dynamics/laws.h"
+#include "support/parallel.h"
+
+// Of the sum of the squared piezoelectric constants. A ceramic loses this much at a tilt of about 10°.
+static const double MOST_LOST_COUPLING = 0.02;
+
+// The sine of the tilt at which a polarization that is kept in the plane has lost as much.
+static const double MOST_TILT = 0.17;
+
+// No static measurement is faster than this, in s.
+static const double SHORTEST_MEASUREMENT = 1e-3;
+
+static const Region *region_of(const Device *device, const Material *material) {
+  for (const Region *region = device->regions; region < device->regions + device->region_count; region++)
+    if (region->material == material) return region;
+  return NULL;
+}
+
+// Whether the first electrode is flat and lies across a crystal axis, as it would for a body that is poled along it.
+static bool electrode_faces_axis(const Device *device, const Region *region, int axis) {
+  Rotation rotation;
+  const int r = (int)(region - device->regions);
+  if (!device->electrode_count || law_varies(device, r) || law_rotation(device, r, (double[3]){0}, &rotation))
+    return false;
+  const Electrode *electrode = device->electrodes;
+  for (int i = 0; i < device->layout.dimension; i++)
+    if (fabs(rotation.m[i][axis]) > 1 - 1e-6)
+      return electrode->upper[i] - electrode->lower[i] < 1e-6 * mesh_diameter(device->part->mesh);
+  return false;
+}
+
+// Returns whether it has warned. A case that names the axis or turns the crystal knows where it points.
+static bool review_polar_axis(const Device *device, const Material *material, const Warnings *warnings) {
+  const int axis = linear_polar_axis(&material->linear.matrix);
+  const Region *region = region_of(device, material);
+  if ((axis != 0 && axis != 1) || setting_member(material->definition, "polar_axis") ||
+      setting_member(material->region, "orientation") || (region && electrode_faces_axis(device, region, axis)))
+    return false;
+  warnings_add(warnings,
+               "the constants of %s have their polar axis along %s, but \"poling\" and its default, up, give the "
+               "direction of axis 3. So the coupling is lost or is a shear. Add polar_axis = \"%s\"; to the material, "
+               "or polar_axis = \"z\"; if the constants are meant as they stand.",
+               material->region->name, axis_name(axis), axis_name(axis));
+  return true;
+}
+
+// The share of the coupling of a field in the plane that goes to the shears yz and xz; 1 if it has no coupling at all.
+static double lost_coupling(const LinearMatrix *turned) {
+  double lost = 0;
+  double in_plane = 0;
+  double all = 0;
+  for (int i = 0; i < 3; i++)
+    for (int v = 0; v < VOIGT_SIZE; v++) {
+      const double square = pow(turned->m[VOIGT_SIZE + i][v], 2);
+      all += square;
+      if (i < 2) in_plane += square;
+      if (i < 2 && (v == voigt_index(1, 2) || v == voigt_index(0, 2))) lost += square;
+    }
+  return all == 0 ? 0 : in_plane < 1e-6 * all ? 1 : lost / in_plane;
+}
+
+static Status find_lost_coupling(const Device *device, int r, double *lost) {
+  const Mesh *mesh = device->part->mesh;
+  for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+    if (cell->region != r) continue;
+    Rotation rotation;
+    const ElementMap map = mesh_map(mesh, cell, 0);
+    TRY(law_rotation(device, r, map.position, &rotation));
+    const LinearMatrix turned = linear_rotated(&device->regions[r].material->linear.matrix, &rotation);
+    *lost = fmax(*lost, lost_coupling(&turned));
+    if (!law_varies(device, r)) break;
+  }
+  return 0;
+}
+
+static Status review_plane(const Device *device, const Region *region, const Warnings *warnings) {
+  const Material *material = region->material;
+  const double tilt = fabs(region->orientation.m[2][1]); // of a uniaxial crystal, whose axis is y before it is turned
+  if (material->uniaxial && device->layout.polar_count == 2 && !region->grain && tilt > MOST_TILT)
+    warnings_add(warnings,
+                 "the orientation of %s turns its polar axis %.0f degrees out of the plane, where P has no component. "
+                 "Turn it about z alone, or set model.polarization_components = 3.",
+                 material->region->name, asin(fmin(tilt, 1)) * 180 / M_PI);
+  if (!material->linear.piezoelectric) return 0;
+  double lost = 0;
+  TRY_TOGETHER(device->comm, find_lost_coupling(device, (int)(region - device->regions), &lost));
+  TRY(parallel_reduce(device->comm, MPI_MAX, &lost, 1));
+  if (lost > MOST_LOST_COUPLING)
+    warnings_add(warnings,
+                 "%.0f %% of the piezoelectric coupling of %s acts out of the plane, where a 2D model has no motion "
+                 "and no field, and is left out. Turn its polar axis into the plane (an \"orientation\" of one angle "
+                 "keeps it there), or use a 3D mesh.",
+                 100 * lost, material->region->name);
+  return 0;
+}
+
+void review_conduction(const Device *device, double time_scale, const Warnings *warnings) {
+  for (int k = 0; k < setting_count(case_group(device->input, "regions")); k++) {
+    const Material *material = &device->input->materials[k];
+    const double *constant = material->medium.constant;
+    const double time = VACUUM_PERMITTIVITY * constant[PERMITTIVITY] / constant[STRENGTH + OHMIC];
+    if (time > 0 && time < time_scale)
+      warnings_add(warnings,
+                   "%s conducts and screens a field within %s, but this analysis takes it as an insulator. Use a "
+                   "harmonic analysis, or make it a metal: a solid with a \"conductivity\" and no \"permittivity\".",
+                   material->region->name, with_prefix(device->arena, time, "s"));
+  }
+}
+
+// A stage has held the two at one voltage, or it would have been refused. A circuit or a modal analysis may not.
+static void review_shorts(const Device *device, const Warnings *warnings) {
+  for (int e = 0; e < device->electrode_count; e++) {
+    const int other = conductors_short(device, e);
+    bool may_differ = device->input->analysis == MODAL || case_group(device->input, "reduce");
+    for (int s = 0; s < device->stage_count; s++) may_differ |= device->stages[s].drives[e].terminal == WIRED;
+    if (other != NONE && may_differ)
+      warnings_add(warnings,
+                   "a metal shorts the electrodes \"%s\" and \"%s\", but a circuit, open-circuit modes and a reduced "
+                   "model take them as apart. Make them one electrode; or, if a coating insulates the metal, give its "
+                   "region conductivity = 0.",
+                   device->electrodes[other].name, device->electrodes[e].name);
+  }
+}
+
+// The cure for each thing that may lie between two electrodes and pass no field.
+static const char *barrier_advice(const Device *device) {
+  Buffer names = buffer_create(device->arena);
+  Buffer advice = buffer_create(device->arena);
+  for (int k = 0; k < setting_count(case_group(device->input, "regions")); k++) {
+    const Material *material = &device->input->materials[k];
+    if (material->medium.has[POTENTIAL] || material->is_conductor || material_is_fluid(material)) continue;
+    buffer_format(&names, "%s%s", names.length ? ", " : "", material->region->name);
+  }
+  if (names.length)
+    buffer_format(&advice,
+                  "No field enters %s: give a region between the electrodes a \"permittivity\", or a "
+                  "\"conductivity\" if it is a metal. ",
+                  names.text);
+  buffer_format(&advice, "No field crosses a fluid or a gap in the mesh: close a gap, or mesh it as \"air\".");
+  if (setting_member(case_group(device->input, "mesh"), "file"))
+    buffer_format(&advice, " Gmsh leaves out the shapes that are in no physical group.");
+  return advice.text;
+}
+
+// An electrode that is alone on its dielectric has no capacitance to any other.
+static void review_lone_electrodes(const Device *device, const Warnings *warnings) {
+  const bool meant_apart = setting_number(case_group(device->input, "mesh"), "allow_unglued", 0) != 0;
+  if (device->electrode_count < 2 || !device_has_mesh(device) || device->input->analysis == EFFECTIVE || meant_apart)
+    return;
+  for (const Electrode *electrode = device->electrodes; electrode < device->electrodes + device->electrode_count;
+       electrode++) {
+    int on_its_body = 0;
+    for (int e = 0; e < device->electrode_count; e++) on_its_body += device->electrodes[e].body == electrode->body;
+    if (on_its_body > 1) continue;
+    warnings_add(warnings,
+                 "no dielectric joins the electrode \"%s\" to another, so its voltage makes no field and moves no "
+                 "charge. %s",
+                 electrode->name, barrier_advice(device));
+    return;
+  }
+}
+
+Status review_materials(const Device *device, const Warnings *warnings) {
+  for (int k = 0; k < setting_count(case_group(device->input, "regions")); k++) {
+    const Material *material = &device->input->materials[k];
+    const Region *region = region_of(device, material);
+    const bool is_astray = review_polar_axis(device, material, warnings);
+    if (!is_astray && region && device->layout.dimension == 2) TRY(review_plane(device, region, warnings));
+  }
+  if (device->input->analysis == STATIC || device->input->analysis == EFFECTIVE)
+    review_conduction(device, SHORTEST_MEASUREMENT, warnings);
+  review_shorts(device, warnings);
+  review_lone_electrodes(device, warnings);
+  return 0;
+}

@@ -1,0 +1,90 @@
+// A run starts from rest, and SPICE from the operating point. Whoever compares the two is told where they differ.
+#include "solver/small_signal/analysis/review_circuit.h"
+
+#include "solver/circuit/circuit_start.h"
+#include "solver/device/initial_voltages.h"
+
+#include <math.h>
+
+// Differences below these are rounding, such as that of a sine at half its period.
+static const double LEAST_VOLTAGE = 1e-9;  // V
+static const double LEAST_CURRENT = 1e-15; // A
+
+// Whether anything that SPICE would know sets its start apart from rest. A stage's own voltages do not.
+static bool is_biased(const Wiring *wiring) {
+  const Circuit *circuit = wiring->circuit;
+  bool biased = circuit->preset_count > 0;
+  for (int b = 0; b < circuit->branch_count; b++) {
+    const Branch *branch = &circuit->branches[b];
+    const BranchType type = branch->law.type;
+    double value = 0;
+    if ((type == VOLTAGE_SOURCE || type == CURRENT_SOURCE) && !circuit_first_value(wiring->drives[b], &value))
+      biased |= fabs(value) > (type == VOLTAGE_SOURCE ? LEAST_VOLTAGE : LEAST_CURRENT);
+    biased |= branch->source->is_imported && branch->initial != 0;
+  }
+  return biased;
+}
+
+// Names the first electrode, capacitor or inductor that starts elsewhere, or gives NULL.
+static const char *describe_difference(Arena *arena, const Device *device, const CircuitState *operating) {
+  const Circuit *circuit = device->circuit;
+  const CircuitState rest = circuit_at_rest(arena, circuit);
+  const double tolerance = fmax(LEAST_VOLTAGE, 1e-4 * operating->peak_voltage);
+  for (int e = 0; e < device->electrode_count; e++) {
+    const Formula *given = device->at_rest.drives[e].formula;
+    const double ours = given ? given->constant : 0;
+    const double theirs = operating->voltages[electrode_node(e)];
+    if (device->stages->drives[e].terminal == WIRED && fabs(theirs - ours) > tolerance)
+      return arena_format(arena, "\"%s\" is at %.4g V, not %.4g V", device->electrodes[e].name, theirs, ours);
+  }
+  for (int b = 0; b < circuit->branch_count; b++) {
+    const Branch *branch = &circuit->branches[b];
+    const BranchState *ours = &rest.branches[b];
+    const BranchState *theirs = &operating->branches[b];
+    const bool holds_charge = branch->law.type == CAPACITOR || diode_stores_charge(&branch->law.diode);
+    if (holds_charge && fabs(theirs->voltage - ours->voltage) > tolerance)
+      return arena_format(arena, "\"%s\" has %.4g V, not %.4g V", branch->name, theirs->voltage, ours->voltage);
+    if (branch->law.type == INDUCTOR &&
+        fabs(theirs->current - ours->current) > fmax(LEAST_CURRENT, 1e-4 * fabs(ours->current)))
+      return arena_format(arena, "\"%s\" carries %.4g A, not %.4g A", branch->name, theirs->current, ours->current);
+  }
+  return NULL;
+}
+
+// A circuit without an operating point has only our start, so there is nothing to tell.
+static void review_rest(const Device *device, const Warnings *warnings) {
+  Arena *scratch = arena_create();
+  CircuitState operating;
+  const char *difference =
+      device_operating_point(scratch, device, &operating) ? NULL : describe_difference(scratch, device, &operating);
+  if (difference)
+    warnings_add(warnings,
+                 "the circuit starts from rest, but SPICE would start at its operating point, where %s. Set "
+                 "circuit.start = \"operating_point\" for that start, or \"rest\" to keep this one without a warning.",
+                 difference);
+  arena_destroy(scratch);
+}
+
+static void review_operating_point(const Device *device, const Warnings *warnings) {
+  const Circuit *circuit = device->circuit;
+  for (const Branch *branch = circuit->branches; branch < circuit->branches + circuit->branch_count; branch++)
+    if (branch->initial != 0)
+      warnings_add(warnings,
+                   "the operating point takes the place of the initial value of \"%s\", as in SPICE. To hold a node at "
+                   "the start, use circuit.initial_voltages or .ic.",
+                   branch->name);
+  for (const Region *region = device->regions; region < device->regions + device->region_count; region++)
+    if (region->medium.constant[STRENGTH + OHMIC] > 0)
+      warnings_add(warnings,
+                   "the operating point takes the device for an insulator, though it conducts. If its leakage "
+                   "loads the circuit, let a first stage settle it.");
+}
+
+void review_circuit(const Device *device, const Warnings *warnings) {
+  const Setting *group = device->circuit->source;
+  FOR_EACH_SETTING(remark, setting_member(group, "remarks")) warnings_add(warnings, "%s", remark->text);
+  if (!case_steps_in_time(device->input) || !device->stages->wiring) return;
+  if (device->circuit->start) review_operating_point(device, warnings);
+  if (setting_member(group, "start") || setting_member(case_group(device->input, "initial"), "from")) return;
+  if (is_biased(device->stages->wiring)) review_rest(device, warnings);
+}

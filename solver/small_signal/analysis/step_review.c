@@ -1,0 +1,220 @@
+// Warns of a step that is too coarse for the resonances that a transient drives.
+//
+// Steps of length h answer a load of frequency ω as the true device answers a slightly higher one: for Newmark's
+// method and the trapezoidal rule, (2/h) tan(ωh/2). So the error of the amplitude is known beforehand, from the
+// harmonic response of device and circuit at the two frequencies. A load that lasts for a time T cannot tell
+// frequencies apart that are closer than 1/T, which both rates get as their real part.
+#include "solver/small_signal/analysis/review.h"
+#include "solver/small_signal/analysis/task.h"
+#include "solver/small_signal/analysis/trial_load.h"
+#include "solver/small_signal/dynamics/projection.h"
+#include "solver/small_signal/dynamics/terminals.h"
+
+// Of an amplitude: the error that gets a warning, and that of the step which is advised.
+static const double MOST_ERROR = 0.05, ADVISED_ERROR = 0.002;
+
+// In Ω, of diodes and switches, which are tried all blocking and all conducting.
+static const double BLOCKING = 1e12, CONDUCTING = 1;
+
+enum { MOTION, CHARGE, VOLTAGE, MEASURE_COUNT };
+
+typedef struct {
+  System *system;
+  const Spectrum *spectrum;
+  double decay; // 1/T
+  TrialLoad load;
+  bool is_electric; // a voltage or a charge drives the device; else its charges may be mere rounding
+  Projection *projection;
+  Terminals terminals;
+  int circuit_count;
+  Phasors *circuits[2];
+  double complex *matrix, *port_matrix, *inputs;
+  Vec fields[2];
+  double exact[2][MOST_TONES][MEASURE_COUNT]; // per circuit
+} Responder;
+
+// The rate √(acceleration/displacement) of the generalised-α method for a motion exp(iωt).
+static double complex stepped_rate(const Case *input, double omega, double step) {
+  const double radius = setting_number(case_group(input, "analysis"), "spectral_radius", 1); // 1 is Newmark's method
+  const double alpha_m = (2 * radius - 1) / (radius + 1);
+  const double alpha_f = radius / (radius + 1);
+  const double gamma = 0.5 + alpha_f - alpha_m;
+  const double beta = pow(gamma + 0.5, 2) / 4;
+  const double complex z = cexp(I * omega * step);
+  const double complex velocity = step * (1 - gamma + gamma * z) / (z - 1);
+  const double complex displacement = (step * velocity + step * step * (0.5 - beta + beta * z)) / (z - 1);
+  const double complex acceleration = (alpha_m + (1 - alpha_m) * z) / (alpha_f + (1 - alpha_f) * z);
+  return I * csqrt(-acceleration / displacement);
+}
+
+static Status add_circuit(Arena *arena, Responder *responder, double resistance, bool *has_switches) {
+  const Wiring *own = responder->load.stage->wiring;
+  Circuit *circuit = NEW(arena, Circuit, 1);
+  Wiring *wiring = NEW(arena, Wiring, 1);
+  Phasors **phasors = &responder->circuits[responder->circuit_count++];
+  *circuit = *own->circuit;
+  *wiring = *own;
+  wiring->circuit = circuit;
+  circuit->branches = NEW(arena, Branch, circuit->branch_count);
+  for (int b = 0; b < circuit->branch_count; b++) {
+    Branch *branch = &circuit->branches[b];
+    *branch = own->circuit->branches[b];
+    if (branch->law.type != DIODE && branch->law.type != SWITCH) continue;
+    branch->law = (BranchLaw){.type = RESISTOR, .value = fmax(resistance, branch->law.value)};
+    branch->is_controlled = false;
+    *has_switches = true;
+  }
+  TRY(phasors_create(arena, wiring, phasors));
+  for (int b = 0; b < circuit->branch_count; b++) (*phasors)->sources[b] = responder->load.sources[b];
+  return 0;
+}
+
+static Status prepare(Arena *arena, Responder *responder) {
+  System *system = responder->system;
+  const Device *device = system->device;
+  const Stage *stage = responder->load.stage;
+  const int inputs = response_inputs(device);
+  bool *active = NEW(arena, bool, system->port_count);
+  bool has_switches = false;
+  responder->matrix = NEW(arena, double complex, inputs *response_outputs(device));
+  responder->port_matrix = NEW(arena, double complex, inputs *inputs);
+  responder->inputs = NEW(arena, double complex, inputs);
+  responder->terminals = terminals_create(arena, device);
+  responder->terminals.stage = stage;
+  responder->terminals.matrix = responder->port_matrix;
+  responder->terminals.wanted = responder->load.ports;
+  for (int p = 0; p < system->port_count; p++) {
+    const bool is_electrode = p < device->electrode_count;
+    active[p] = responder->load.ports[p] != 0 || (is_electrode && stage->drives[p].terminal != DRIVEN);
+    responder->is_electric |= is_electrode && responder->load.ports[p] != 0;
+  }
+  for (int b = 0; b < device->circuit->branch_count; b++) responder->is_electric |= responder->load.sources[b] != 0;
+  for (int k = 0; k < 2; k++) TRY(system_create_vector(arena, system, &responder->fields[k]));
+  if (stage->wiring) TRY(add_circuit(arena, responder, BLOCKING, &has_switches));
+  if (has_switches) TRY(add_circuit(arena, responder, CONDUCTING, &has_switches));
+  if (!stage->wiring) responder->circuit_count = 1;
+  const ProjectionOptions options = {active, .tolerance = 1e-4, .centre = responder->spectrum->tones[0].omega,
+                                     .load = responder->load.load};
+  return projection_create(arena, system, &options, &responder->projection);
+}
+
+// The amplitudes of the motion as a whole, of the largest charge and of the largest voltage in the circuit.
+static Status measure(Responder *responder, int circuit, double complex rate, double sizes[MEASURE_COUNT]) {
+  const System *system = responder->system;
+  const Device *device = system->device;
+  const int ports = system->port_count;
+  const int outputs = response_outputs(device);
+  Terminals *terminals = &responder->terminals;
+  terminals->rate = rate + responder->decay;
+  terminals->phasors = responder->circuits[circuit];
+  TRY(projection_respond(responder->projection, terminals->rate, responder->matrix));
+  for (int p = 0; p < ports; p++) {
+    terminals->base[p] = responder->matrix[ports * outputs + p];
+    terminals->inputs[p] = terminals->wanted[p];
+    for (int q = 0; q < ports; q++) responder->port_matrix[p * ports + q] = responder->matrix[q * outputs + p];
+  }
+  TRY(terminals_solve(terminals));
+  for (int p = 0; p <= ports; p++) responder->inputs[p] = p < ports ? terminals->inputs[p] : 1;
+  TRY(projection_combine(responder->projection, responder->inputs, responder->fields[0], responder->fields[1]));
+  for (int m = 0; m < MEASURE_COUNT; m++) sizes[m] = 0;
+  for (int k = 0; k < 2; k++) {
+    double length = 0;
+    TRY(VecPointwiseMult(responder->fields[k], responder->fields[k], system->mechanical));
+    TRY(VecNorm(responder->fields[k], NORM_2, &length));
+    sizes[MOTION] = hypot(sizes[MOTION], length);
+  }
+  for (int e = 0; e < device->electrode_count && responder->is_electric; e++)
+    sizes[CHARGE] = fmax(sizes[CHARGE], cabs(terminals->outputs[e]));
+  for (int n = 0; n < device->circuit->node_count && terminals->phasors; n++)
+    sizes[VOLTAGE] = fmax(sizes[VOLTAGE], cabs(terminals->phasors->voltages[n]));
+  return 0;
+}
+
+typedef struct {
+  double share; // of the largest amplitude of its kind
+  double omega; // of the tone that has it
+} Error;
+
+static Status add_errors(Responder *responder, int circuit, double step, Error *error) {
+  const Spectrum *spectrum = responder->spectrum;
+  double(*exact)[MEASURE_COUNT] = responder->exact[circuit];
+  double largest[MEASURE_COUNT] = {0};
+  for (int t = 0; t < spectrum->tone_count; t++)
+    for (int m = 0; m < MEASURE_COUNT; m++) largest[m] = fmax(largest[m], spectrum->tones[t].weight * exact[t][m]);
+  for (int t = 0; t < spectrum->tone_count; t++) {
+    const Tone *tone = &spectrum->tones[t];
+    double sizes[MEASURE_COUNT];
+    TRY(measure(responder, circuit, stepped_rate(responder->system->device->input, tone->omega, step), sizes));
+    for (int m = 0; m < MEASURE_COUNT; m++) {
+      const double share = largest[m] > 0 ? tone->weight * fabs(sizes[m] - exact[t][m]) / largest[m] : 0;
+      if (share > error->share) *error = (Error){share, tone->omega};
+    }
+  }
+  return 0;
+}
+
+// Half the shift is tried too: the whole may reach across a peak to the same amplitude on its other side.
+static Status find_error(Responder *responder, double step, Error *error) {
+  *error = (Error){0};
+  for (int c = 0; c < responder->circuit_count; c++) {
+    TRY(add_errors(responder, c, step, error));
+    TRY(add_errors(responder, c, step / M_SQRT2, error));
+  }
+  return 0;
+}
+
+double review_round_step(double step) {
+  static const double choices[] = {8, 6, 5, 4, 3, 2.5, 2, 1.5, 1.25, 1};
+  const double decade = pow(10, floor(log10(step)));
+  int k = 0;
+  while (k + 1 < COUNT_OF(choices) && choices[k] * decade > step) k++;
+  return choices[k] * decade;
+}
+
+static Status try_steps(Arena *scratch, Responder *responder, const Stage *stage, const Warnings *warnings,
+                        bool *warned) {
+  enum { MOST_TRIALS = 40 };
+  const Spectrum *spectrum = responder->spectrum;
+  Error error;
+  TRY(trial_load_create(scratch, responder->system, (Instant){stage, spectrum->low_time},
+                        (Instant){stage, spectrum->high_time}, &responder->load));
+  TRY(prepare(scratch, responder));
+  for (int c = 0; c < responder->circuit_count; c++)
+    for (int t = 0; t < spectrum->tone_count; t++)
+      TRY(measure(responder, c, I * spectrum->tones[t].omega, responder->exact[c][t]));
+  TRY(find_error(responder, stage->step, &error));
+  if (error.share <= MOST_ERROR) return 0;
+  double step = stage->step;
+  Error left = error;
+  for (int trial = 0; trial < MOST_TRIALS && left.share > ADVISED_ERROR; trial++) {
+    step = review_round_step(0.99 * step);
+    TRY(find_error(responder, step, &left));
+  }
+  *warned = true;
+  warnings_add(warnings,
+               "the step of \"%s\" is too coarse for the resonance or load at %s: with %.3g steps per period, "
+               "the amplitude may be off by about %.0f %%. Take step = \"%g s\", which is %.0f per period.",
+               stage->name, with_prefix(scratch, error.omega / (2 * M_PI), "Hz"),
+               2 * M_PI / (error.omega * stage->step), 100 * error.share, step, 2 * M_PI / (error.omega * step));
+  return 0;
+}
+
+// A resonance goes on building up through the stages that drive it.
+static double driven_time(const Device *device, const Stage *stage, const Spectrum *spectrum) {
+  double time = spectrum->span;
+  for (const Stage *other = device->stages; other < device->stages + device->stage_count && spectrum->lasts; other++)
+    if (other != stage && other->waveform_count) time += stage_duration(other);
+  return time;
+}
+
+Status review_driven_step(System *system, const Stage *stage, const Spectrum *spectrum, const Warnings *warnings,
+                          bool *warned) {
+  const Device *device = system->device;
+  Responder responder = {system, spectrum, 1 / driven_time(device, stage, spectrum)};
+  double drift = 0; // of the phase over that time, which bounds the error
+  for (const Tone *tone = spectrum->tones; tone < spectrum->tones + spectrum->tone_count; tone++)
+    drift =
+        fmax(drift, cabs(stepped_rate(device->input, tone->omega, stage->step) - I * tone->omega) / responder.decay);
+  if (drift < MOST_ERROR) return 0;
+  WITH_SCRATCH(try_steps(scratch, &responder, stage, warnings, warned));
+}

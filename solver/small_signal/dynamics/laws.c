@@ -1,0 +1,75 @@
+#include "solver/small_signal/dynamics/laws.h"
+
+#include <string.h>
+
+static const Setting *poling_of(const Device *device, int region) {
+  return setting_member(device->regions[region].material->region, "poling");
+}
+
+bool law_varies(const Device *device, int region) {
+  bool varies = false;
+  FOR_EACH_SETTING(entry, poling_of(device, region))
+  varies |= entry->formula ? formula_varies(entry->formula) != 0
+                           : !strcmp(entry->text, "radial") || !strcmp(entry->text, "inward");
+  return varies;
+}
+
+static Status find_poling(const Device *device, const Setting *given, const double x[3], double direction[3]) {
+  const int dimension = device->layout.dimension;
+  const char *word = !setting_count(given)                         ? "up"
+                     : given->count == 1 && !given->first->formula ? given->first->text
+                                                                   : NULL;
+  const double sign = word && (!strcmp(word, "down") || !strcmp(word, "inward")) ? -1 : 1;
+  if (word && (!strcmp(word, "up") || !strcmp(word, "down"))) return direction[dimension - 1] = sign, 0;
+  if (word) {
+    const bool from_axis =
+        device->geometry == AXISYMMETRIC && !setting_is(case_group(device->input, "mesh"), "shape", "shell");
+    return direction[0] = sign * x[0], direction[1] = from_axis ? 0 : sign * x[1], 0;
+  }
+  REQUIRE_AT(given->count == dimension, given, "one word or %d components are expected", dimension);
+  int i = 0;
+  FOR_EACH_SETTING(entry, given) {
+    REQUIRE_AT(entry->formula, given, "one word or %d components are expected", dimension);
+    TRY(formula_value(entry->formula, x, 0, &direction[i++]));
+  }
+  REQUIRE_AT(direction[0] != 0 || direction[1] != 0 || direction[2] != 0, given,
+             "the direction is zero at (%g, %g, %g) m", x[0], x[1], x[2]);
+  return 0;
+}
+
+Status law_rotation(const Device *device, int region, const double position[3], Rotation *rotation) {
+  double direction[3] = {0};
+  TRY(find_poling(device, poling_of(device, region), position, direction));
+  const Rotation poled = rotation_of_poling(device->layout.dimension, direction);
+  *rotation = rotation_product(&device->regions[region].orientation, &poled);
+  return 0;
+}
+
+Status law_matrix(const Device *device, int region, const double position[3], LinearMatrix *matrix) {
+  const Scales *scales = &device->scales;
+  Rotation rotation;
+  TRY(law_rotation(device, region, position, &rotation));
+  *matrix = linear_rotated(&device->regions[region].material->linear.matrix, &rotation);
+  for (int i = 0; i < LINEAR_SIZE; i++)
+    for (int j = 0; j < LINEAR_SIZE; j++)
+      matrix->m[i][j] *= (i < VOIGT_SIZE ? scales->strain : scales->field) *
+                         (j < VOIGT_SIZE ? scales->strain : scales->field) / scale_energy_density(scales);
+  if (device->geometry == PLANE_STRESS) *matrix = linear_plane_stress(matrix);
+  return 0;
+}
+
+// Where a radius is stretched from R on, the circles about it grow by σ (r − R)/r.
+Stretch law_stretch(const Device *device, const Absorber *absorber, const double x[3]) {
+  Stretch stretch = {.direction = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+  if (absorber->is_sphere) {
+    const double share = 1 - absorber->radius / hypot(hypot(x[0], x[1]), x[2]);
+    const Rotation axes = rotation_of_poling(3, x);
+    for (int k = 0; k < 9; k++) stretch.direction[k / 3][k % 3] = axes.m[k % 3][k / 3];
+    stretch.rate[0] = stretch.rate[1] = absorber->rate * fmax(share, 1e-9), stretch.rate[2] = absorber->rate;
+    return stretch;
+  }
+  for (int i = 0; i < device->layout.dimension; i++)
+    stretch.rate[i] = x[i] < absorber->lower[i] || x[i] > absorber->upper[i] ? absorber->rate : 0;
+  if (device->geometry == AXISYMMETRIC) stretch.rate[2] = stretch.rate[0] * fmax(0, 1 - absorber->upper[0] / x[0]);
+  return stretch;
+}

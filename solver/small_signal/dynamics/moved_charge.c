@@ -1,0 +1,60 @@
+// Converts between the moved charge of a State, which lies on nodes and electrodes, and the rows of a linear system.
+// Both have the sign and the unit of a residual of Gauss's law.
+#include "solver/small_signal/dynamics/moved_charge.h"
+
+#include <string.h>
+
+static Status add_conducted(const System *system, const Vec *forces, double factor, Vec sum) {
+  for (int k = 0; k < system->part_count; k++)
+    if (system->parts[k].role == LEAKAGE) TRY(VecAXPY(sum, factor, forces[k]));
+  return 0;
+}
+
+Status moved_charge_inherit(const System *system, const Vec *forces, const State *state, MovedCharge *moved) {
+  const Device *device = system->device;
+  *moved = (MovedCharge){system};
+  TRY(system_create_vector(system->arena, system, &moved->inherited));
+  TRY(system_create_vector(system->arena, system, &moved->total));
+  memset(system->slots, 0, (size_t)device->space.slot_count * sizeof *system->slots);
+  for (int n = 0; n < device->part->mesh->node_count; n++)
+    system->slots[device_slot(device, n, device->layout.potential)] = state->moved[n];
+  for (int e = 0; e < device->electrode_count && device->part->rank == 0; e++)
+    system->slots[device->electrodes[e].slot] = state->injected[e];
+  TRY(unknowns_restrict(system->unknowns, system->slots, moved->inherited));
+  TRY(add_conducted(system, forces, -1, moved->inherited));
+  if (!state->lacks_moved_charge) return 0;
+  // Only the electrodes' rows are known. In the others, G ∫φ dt has to stand.
+  TRY(VecPointwiseMult(moved->total, moved->inherited, system->free));
+  return VecAXPY(moved->inherited, -1, moved->total);
+}
+
+Status moved_charge_leaked(const MovedCharge *moved, const Vec *forces, double *leaked) {
+  const System *system = moved->system;
+  const int count = system->device->electrode_count;
+  TRY(VecCopy(moved->inherited, moved->total));
+  TRY(add_conducted(system, forces, 1, moved->total));
+  TRY(VecMDot(moved->total, count, system->ports, leaked));
+  for (int e = 0; e < count; e++) leaked[e] *= -system->energy;
+  return 0;
+}
+
+Status moved_charge_store(const MovedCharge *moved, const Vec *forces, State *state) {
+  const Unknowns *unknowns = moved->system->unknowns;
+  const Device *device = moved->system->device;
+  const int nodes = device->part->mesh->node_count, width = device->layout.count;
+  const double *total = NULL;
+  TRY(moved_charge_leaked(moved, forces, state->injected));
+  for (int e = 0; e < device->electrode_count; e++) state->injected[e] /= -scale_charge(&device->scales);
+  memset(state->moved, 0, (size_t)nodes * sizeof *state->moved);
+  TRY(VecGetArrayRead(moved->total, &total));
+  for (int k = 0; k < unknowns->owned && device_has_mesh(device); k++) {
+    const int node = unknowns->first_slot[k] / width, component = unknowns->first_slot[k] % width;
+    if (node >= nodes || component != device->layout.potential) continue;
+    bool on_electrode = false;
+    for (int e = 0; e < device->electrode_count; e++)
+      on_electrode |= unknowns->of_slot[device->electrodes[e].slot] == k;
+    if (!on_electrode) state->moved[node] = total[k];
+  }
+  state->lacks_moved_charge = false;
+  return VecRestoreArrayRead(moved->total, &total);
+}

@@ -196,7 +196,6 @@ const char *probe_quantity(const Device *device, int component,
 Status find_boundary(const Mesh *mesh, const Setting *place, const char *name, int *boundary);
 Status find_region(const Mesh *mesh, const Setting *place, const char *name, int *region);
 Status find_electrode(const Device *device, const Setting *place, const char *name, int *electrode);
-const char *stack_face_name(const Setting *layer, int end); // given by the layer or its neighbour, or NULL
 Status find_point(const Device *device, const Setting *place, const char *name, int *point);
 Status read_direction(const Mesh *mesh, const Setting *list, double direction[3]); // of length 1
 Status read_point(const Mesh *mesh, const Setting *list, double point[3]);

@@ -44,15 +44,6 @@ static Status read_reduced(Device *device, const Setting *group) {
   return 0;
 }
 
-const char *stack_face_name(const Setting *layer, int end) {
-  const Setting *neighbour = end ? layer->next : NULL;
-  FOR_EACH_SETTING(other, end ? NULL : layer->parent) {
-    if (other->next == layer) neighbour = other;
-  }
-  const char *own = setting_text(layer, end ? "top" : "bottom");
-  return own ? own : setting_text(neighbour, end ? "bottom" : "top");
-}
-
 // Marks the electrodes that lie on one run of metal layers.
 static Status join_through_metals(Device *device, const Setting *layers) {
   int *groups = NEW(device->arena, int, device->electrode_count);

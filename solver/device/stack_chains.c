@@ -1,6 +1,15 @@
 // Walks up the layers of a stack from each named face to the next.
 #include "solver/device/stack_chains.h"
 
+const char *stack_face_name(const Setting *layer, int end) {
+  const Setting *neighbour = end ? layer->next : NULL;
+  FOR_EACH_SETTING(other, end ? NULL : layer->parent) {
+    if (other->next == layer) neighbour = other;
+  }
+  const char *own = setting_text(layer, end ? "top" : "bottom");
+  return own ? own : setting_text(neighbour, end ? "bottom" : "top");
+}
+
 typedef struct {
   int count;
   const Setting **groups;

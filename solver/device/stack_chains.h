@@ -9,5 +9,8 @@ typedef struct {
   int first, next;     // the chain's lowest layer; the one above this layer, or NONE
 } ChainLink;
 
+// Of the lower face for `end` 0, else of the upper: as the layer or its neighbour gives it, or NULL.
+const char *stack_face_name(const Setting *layer, int end);
+
 // One per layer of the case's stack.
 Status stack_chains_find(Arena *arena, const Case *input, ChainLink **links);

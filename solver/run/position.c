@@ -63,3 +63,16 @@ void position_from_json(const json_t *record, Position *position) {
     if (json_object_get(record, trees[k].name))
       *(json_t **)(base + trees[k].offset) = json_object_get(record, trees[k].name);
 }
+
+// Stages weigh by their least number of steps.
+double run_share_done(const Run *run) {
+  double done = 0, all = 0;
+  for (int s = 0; s < run->device->stage_count; s++) {
+    const Stage *stage = &run->device->stages[s];
+    const double extra = stage->adaptive && !s ? 30 : 0, steps = stage_duration(stage) / stage->step + extra;
+    all += steps;
+    if (s <= run->position.stage)
+      done += s < run->position.stage ? steps : steps * run->position.schedule.time / stage_duration(stage);
+  }
+  return done / all;
+}

@@ -18,25 +18,6 @@ static Status poll_stop(void *context, bool *stop) {
   return 0;
 }
 
-Status run_fail(const Run *run, const Step *step, const StepResult *result) {
-  const Stage *stage = step->stage;
-  const bool newton = strstr(result->failure, "Newton");
-  const char *advice =
-      !step->length
-          ? "Check that the initial polarization is near the material's, and the PETSc options if you gave any"
-      : stage->adaptive ? "Check the size of the loads, or try a finer mesh or a smaller solver.min_step"
-                        : "Try adaptive steps (max_step in place of step) or a smaller step";
-  status_record("the step from t = %.9g s to %.9g s in stage \"%s\" failed: %s.\n%s%s; a larger solver.max_iterations "
-                "helps if the residual was still falling.",
-                run_time(run), run->position.stage_start + step->end, stage->name, result->failure, advice,
-                newton ? ", or solver.method = \"minimize\"" : "");
-  if (step->length > 0)
-    status_record("%s\nThe state at t = %.9g s is kept: with other steps or solver settings, the same command goes on "
-                  "from there.",
-                  status_message(), run_time(run));
-  return SOLVER_FAILED;
-}
-
 static void begin_stage(Run *run) {
   state_begin_stage(run->device, &run->state);
   CircuitState *circuit = &run->state.circuit;
@@ -108,19 +89,6 @@ static Status write_outputs(Run *run, const Step *step, const StepResult *result
   if (due == 0) return 0;
   TRY(run_checkpoint(run));
   return run_write_summary(run, "running", NULL);
-}
-
-// Stages weigh by their least number of steps.
-double run_share_done(const Run *run) {
-  double done = 0, all = 0;
-  for (int s = 0; s < run->device->stage_count; s++) {
-    const Stage *stage = &run->device->stages[s];
-    const double extra = stage->adaptive && !s ? 30 : 0, steps = stage_duration(stage) / stage->step + extra;
-    all += steps;
-    if (s <= run->position.stage)
-      done += s < run->position.stage ? steps : steps * run->position.schedule.time / stage_duration(stage);
-  }
-  return done / all;
 }
 
 static Status warn_of_unused_options(Run *run) {

@@ -63,8 +63,7 @@ typedef struct {
 static inline const Stage *run_stage(const Run *run) { return &run->device->stages[(int)run->position.stage]; }
 static inline double run_time(const Run *run) { return run->position.stage_start + run->position.schedule.time; }
 
-double run_share_done(const Run *run);
-
+// failure.c
 // Records why a step has failed, and what to try.
 Status run_fail(const Run *run, const Step *step, const StepResult *result);
 
@@ -75,6 +74,7 @@ const Stage *first_state_stage(const Run *run);
 Status first_state_solve(Arena *scratch, Run *run, const Step *step, StepResult *result); // for u and φ, or φ alone
 
 // position.c
+double run_share_done(const Run *run);
 Position position_create(Arena *arena);
 json_t *position_to_json(Arena *arena, const Position *position);
 void position_from_json(const json_t *record, Position *position);

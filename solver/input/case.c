@@ -77,11 +77,6 @@ static Status read_materials(Case *input) {
   return 0;
 }
 
-const char *case_analysis_name(const Case *input) {
-  static const char *const names[] = {"phase field", "static", "modal", "harmonic", "transient", "effective"};
-  return names[input->analysis];
-}
-
 static Status choose_analysis(Case *input) {
   Setting *analysis = case_group(input, "analysis"), *stages = case_group(input, "stages");
   while (analysis && !setting_is(analysis, "type", case_analysis_name(input))) input->analysis++;
@@ -140,27 +135,6 @@ Status case_read(Arena *arena, const char *path, const char *const *overrides, i
   return case_check(arena, root, checked);
 }
 
-Status case_find_material(const Case *input, const Setting *region_name, const Material **material) {
-  Suggestion suggestion = suggestion_create(input->arena, region_name->text);
-  *material = input->materials;
-  FOR_EACH_SETTING(region, case_group(input, "regions")) {
-    if (!strcmp(region->name, region_name->text)) return 0;
-    suggestion_offer(&suggestion, region->name);
-    ++*material;
-  }
-  FAIL_AT(region_name, "\"regions\" gives \"%s\" no material; %s", region_name->text, suggestion_text(&suggestion));
-}
-
-static bool is_group_of_study(const Setting *group) {
-  return !strcmp(group->name, "limit") || !strcmp(group->name, "sweep") || !strcmp(group->name, "scheduler");
-}
-
-bool case_uses_parameter(const Case *input, const char *name) {
-  bool used = setting_member(case_group(input, "circuit"), "netlist");
-  FOR_EACH_SETTING(group, input->root) used |= !is_group_of_study(group) && setting_mentions(group, name);
-  return used;
-}
-
 const char *case_text(const Case *input) {
   Buffer text = buffer_create(input->arena);
   buffer_format(&text, "# The case as it was run, with all defaults and overrides filled in.\n");
@@ -171,60 +145,4 @@ const char *case_text(const Case *input) {
 Status case_write(const Case *input, const char *path) {
   const char *text = case_text(input);
   return file_write(path, text, strlen(text));
-}
-
-static void add_meanings(const Setting *setting, const char *path, json_t *fingerprint) {
-  if (setting->kind == SETTING_VALUE && !setting->is_default)
-    json_object_set_new(fingerprint, path, json_string(setting->meaning ? setting->meaning : setting->text));
-  int number = 1;
-  FOR_EACH_SETTING(child, setting) {
-    Arena *arena = setting->arena;
-    add_meanings(child,
-                 child->name ? arena_format(arena, "%s.%s", path, child->name)
-                             : arena_format(arena, "%s.%d", path, number++),
-                 fingerprint);
-  }
-}
-
-void fingerprint_add(json_t *fingerprint, const Setting *setting) {
-  add_meanings(setting, setting_path(setting), fingerprint);
-}
-
-json_t *case_fingerprint(const Case *input) {
-  json_t *fingerprint = json_in_arena(input->arena, json_object());
-  FOR_EACH_SETTING(group, input->root) {
-    const bool counts_where_used = !strcmp(group->name, "parameters");
-    if (!counts_where_used && !is_group_of_study(group)) fingerprint_add(fingerprint, group);
-  }
-  json_object_del(fingerprint, "mesh.allow_unglued"); // it only silences a check
-  return fingerprint;
-}
-
-json_t *fingerprint_changes(Arena *arena, const json_t *before, const json_t *now) {
-  json_t *changes = json_in_arena(arena, json_deep_copy(now)), *meaning = NULL;
-  const char *path = NULL;
-  json_object_foreach((json_t *)before, path, meaning) {
-    if (json_equal(meaning, json_object_get(now, path)))
-      json_object_del(changes, path);
-    else
-      json_object_set(changes, path, meaning);
-  }
-  return changes;
-}
-
-const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now,
-                                   bool (*ignored)(const char *path, const void *context), const void *context) {
-  enum { MOST_NAMED = 8 };
-  json_t *changes = fingerprint_changes(arena, before, now), *unused = NULL;
-  Buffer text = buffer_create(arena);
-  const char *path = NULL;
-  int count = 0;
-  json_object_foreach(changes, path, unused) {
-    const char *old = json_text_at(before, path), *new = json_text_at(now, path);
-    if (!*new &&idle_keys_covers(json_text_at(now, "analysis.type"), path)) continue;
-    if (ignored(path, context) || ++count > MOST_NAMED) continue;
-    buffer_format(&text, "\n  %s was %.100s and is now %.100s", path, *old ? old : "not set", *new ? new : "not set");
-  }
-  if (count > MOST_NAMED) buffer_format(&text, "\n  and %d more", count - MOST_NAMED);
-  return count ? text.text : NULL;
 }

@@ -39,6 +39,8 @@ static inline Setting *case_group(const Case *input, const char *name) { return 
 
 Status case_find_material(const Case *input, const Setting *region_name, const Material **material);
 
+bool is_group_of_study(const Setting *group); // limit, sweep or scheduler, which no single run reads
+
 // Whether a setting outside the groups of studies names the parameter, or a netlist may do so.
 bool case_uses_parameter(const Case *input, const char *name);
 

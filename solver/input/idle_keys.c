@@ -5,25 +5,13 @@
 #include "solver/input/idle_keys.h"
 
 #include "solver/input/idle_rules.h"
-#include "solver/input/schema.h"
 #include "support/files.h"
-
-#include <string.h>
 
 typedef struct {
   Case *input;
-  const char *analysis;
   bool is_about_state;
   const json_t *state_case; // the fingerprint of the run that made the state, if that is still there
 } Search;
-
-// Of a list with ", " between its words.
-static bool lists(const char *list, const char *word) {
-  const size_t length = strlen(word);
-  for (const char *at = strstr(list, word); at && length; at = strstr(at + 1, word))
-    if ((at == list || at[-1] == ' ') && (at[length] == ',' || !at[length])) return true;
-  return false;
-}
 
 static const json_t *read_state_case(const Case *input) {
   Arena *arena = input->arena;
@@ -46,21 +34,11 @@ static bool made_the_state(const Search *search, const Setting *setting) {
   return same;
 }
 
-static const IdleRule *find_rule(const Search *search, const Setting *setting) {
-  int count = 0;
-  const IdleRule *rules = idle_rules(&count);
-  for (const IdleRule *rule = rules; rule < rules + count; rule++) {
-    if (!lists(rule->keys, setting->key->path) || (rule->in && !lists(rule->in, search->analysis))) continue;
-    if (!rule->when || rule->when(search->input, setting)) return rule;
-  }
-  return NULL;
-}
-
 static Status search_below(const Search *search, const Setting *group) {
   Case *input = search->input;
   FOR_EACH_SETTING(setting, group) {
     if (!setting->key || setting->is_default) continue;
-    const IdleRule *rule = setting->name ? find_rule(search, setting) : NULL; // a list is judged as a whole
+    const IdleRule *rule = setting->name ? idle_rules_find(input, setting) : NULL; // a list is judged as a whole
     if (!rule) TRY(search_below(search, setting));
     if (!rule || made_the_state(search, setting)) continue;
     status_record("this has no effect, since %s", rule->reason);
@@ -73,15 +51,7 @@ static Status search_below(const Search *search, const Setting *group) {
 }
 
 Status idle_keys_check(Case *input) {
-  Search search = {input, case_analysis_name(input), input->analysis && input->ferroelectric};
+  Search search = {input, input->analysis && input->ferroelectric};
   if (search.is_about_state) search.state_case = read_state_case(input);
   return search_below(&search, input->root);
-}
-
-bool idle_keys_covers(const char *analysis, const char *path) {
-  int count = 0;
-  const IdleRule *rules = idle_rules(&count);
-  for (const IdleRule *rule = rules; rule < rules + count; rule++)
-    if (rule->in && !rule->when && lists(rule->in, analysis) && lists(rule->keys, path)) return true;
-  return false;
 }

@@ -6,7 +6,3 @@
 // Refuses those that ask for something which the run would not do. Those that only describe what this analysis has no
 // use for go into the case's `idle_notes`, for a warning. The case must have its materials.
 Status idle_keys_check(Case *input);
-
-// Whether an analysis of this type, such as "transient", can never feel the setting at a dotted path. Stored runs may
-// have such settings, and go on without them.
-bool idle_keys_covers(const char *analysis, const char *path);

@@ -3,6 +3,8 @@
 // A key that no analysis of some type knows at all has its `in` in the table of keys instead.
 #include "solver/input/idle_rules.h"
 
+#include "solver/input/schema.h"
+
 #include <string.h>
 
 static bool any_region_has(const Case *input, Field field) {
@@ -270,7 +272,24 @@ static const IdleRule rules[] = {
 };
 // clang-format on
 
-const IdleRule *idle_rules(int *count) {
-  *count = COUNT_OF(rules);
-  return rules;
+// Of a list with ", " between its words.
+static bool lists(const char *list, const char *word) {
+  const size_t length = strlen(word);
+  for (const char *at = strstr(list, word); at && length; at = strstr(at + 1, word))
+    if ((at == list || at[-1] == ' ') && (at[length] == ',' || !at[length])) return true;
+  return false;
+}
+
+const IdleRule *idle_rules_find(const Case *input, const Setting *setting) {
+  for (const IdleRule *rule = rules; rule < rules + COUNT_OF(rules); rule++) {
+    if (!lists(rule->keys, setting->key->path) || (rule->in && !lists(rule->in, case_analysis_name(input)))) continue;
+    if (!rule->when || rule->when(input, setting)) return rule;
+  }
+  return NULL;
+}
+
+bool idle_rules_cover(const char *analysis, const char *path) {
+  for (const IdleRule *rule = rules; rule < rules + COUNT_OF(rules); rule++)
+    if (rule->in && !rule->when && lists(rule->in, analysis) && lists(rule->keys, path)) return true;
+  return false;
 }

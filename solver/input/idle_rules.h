@@ -16,5 +16,9 @@ typedef struct {
   const char *reason;                                      // follows "this has no effect, since"
 } IdleRule;
 
-// The first rule that holds for a setting decides.
-const IdleRule *idle_rules(int *count);
+// The first rule that holds for a validated setting, or NULL.
+const IdleRule *idle_rules_find(const Case *input, const Setting *setting);
+
+// Whether an analysis of this type, such as "transient", can never feel the setting at a dotted path. Stored runs may
+// have such settings, and go on without them.
+bool idle_rules_cover(const char *analysis, const char *path);

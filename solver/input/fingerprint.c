@@ -1,0 +1,61 @@
+// The fingerprint of a case: what each of its settings means, by which a folder of results is known to be its own.
+#include "solver/input/case.h"
+#include "solver/input/idle_rules.h"
+
+#include <string.h>
+
+static void add_meanings(const Setting *setting, const char *path, json_t *fingerprint) {
+  if (setting->kind == SETTING_VALUE && !setting->is_default)
+    json_object_set_new(fingerprint, path, json_string(setting->meaning ? setting->meaning : setting->text));
+  int number = 1;
+  FOR_EACH_SETTING(child, setting) {
+    Arena *arena = setting->arena;
+    add_meanings(child,
+                 child->name ? arena_format(arena, "%s.%s", path, child->name)
+                             : arena_format(arena, "%s.%d", path, number++),
+                 fingerprint);
+  }
+}
+
+void fingerprint_add(json_t *fingerprint, const Setting *setting) {
+  add_meanings(setting, setting_path(setting), fingerprint);
+}
+
+json_t *case_fingerprint(const Case *input) {
+  json_t *fingerprint = json_in_arena(input->arena, json_object());
+  FOR_EACH_SETTING(group, input->root) {
+    const bool counts_where_used = !strcmp(group->name, "parameters");
+    if (!counts_where_used && !is_group_of_study(group)) fingerprint_add(fingerprint, group);
+  }
+  json_object_del(fingerprint, "mesh.allow_unglued"); // it only silences a check
+  return fingerprint;
+}
+
+json_t *fingerprint_changes(Arena *arena, const json_t *before, const json_t *now) {
+  json_t *changes = json_in_arena(arena, json_deep_copy(now)), *meaning = NULL;
+  const char *path = NULL;
+  json_object_foreach((json_t *)before, path, meaning) {
+    if (json_equal(meaning, json_object_get(now, path)))
+      json_object_del(changes, path);
+    else
+      json_object_set(changes, path, meaning);
+  }
+  return changes;
+}
+
+const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now,
+                                   bool (*ignored)(const char *path, const void *context), const void *context) {
+  enum { MOST_NAMED = 8 };
+  json_t *changes = fingerprint_changes(arena, before, now), *unused = NULL;
+  Buffer text = buffer_create(arena);
+  const char *path = NULL;
+  int count = 0;
+  json_object_foreach(changes, path, unused) {
+    const char *old = json_text_at(before, path), *new = json_text_at(now, path);
+    if (!*new &&idle_rules_cover(json_text_at(now, "analysis.type"), path)) continue;
+    if (ignored(path, context) || ++count > MOST_NAMED) continue;
+    buffer_format(&text, "\n  %s was %.100s and is now %.100s", path, *old ? old : "not set", *new ? new : "not set");
+  }
+  if (count > MOST_NAMED) buffer_format(&text, "\n  and %d more", count - MOST_NAMED);
+  return count ? text.text : NULL;
+}

@@ -6,7 +6,6 @@
 // They span all polynomials up to the order, and on each face exactly what that face's own element spans.
 #include "meshes/element.h"
 
-#include "meshes/quadrature.h"
 #include "meshes/vector.h"
 
 #include <math.h>
@@ -204,6 +203,13 @@ static ElementFacet describe_facet(const Element *element, const char *lattice) 
   return facet;
 }
 
+static void place_quadrature_points(Element *element) {
+  const Quadrature rule = quadrature_of_figure(element->figure, element->order);
+  element->point_count = rule.count;
+  memcpy(element->point, rule.point, sizeof element->point);
+  memcpy(element->weight, rule.weight, sizeof element->weight);
+}
+
 const Element *element_of_kind(ElementKind kind) {
   static Element library[ELEMENT_KIND_COUNT];
   Element *element = &library[kind];
@@ -226,7 +232,7 @@ const Element *element_of_kind(ElementKind kind) {
   for (int f = 0; f < MAX_FACETS && figures[figure].facets[f]; f++)
     element->facets[element->facet_count++] = describe_facet(element, figures[figure].facets[f]);
   solve_for_shape_functions(element);
-  quadrature_place_points(element);
+  place_quadrature_points(element);
   tile_with_simplices(element);
   for (int q = 0; q < element->point_count; q++) element_shape(element, element->point[q], element->shape[q]);
   for (int a = 0; a < element->node_count; a++) element_shape(element, element->node[a], element->shape_at_node[a]);

@@ -1,9 +1,12 @@
 // The element library: isoparametric Lagrange elements with their quadrature, in VTK's node order.
 #pragma once
 
+#include "meshes/figure.h"
+#include "meshes/quadrature.h"
+
 #include <stdbool.h>
 
-enum { MAX_NODES = 27, MAX_POINTS = 27, MAX_SIMPLICES = 48, MAX_FACETS = 6, MAX_FACET_NODES = 9 };
+enum { MAX_NODES = 27, MAX_SIMPLICES = 48, MAX_FACETS = 6, MAX_FACET_NODES = 9 };
 
 typedef enum {
   LINE_2,
@@ -26,10 +29,6 @@ typedef enum {
   PYRAMID_14,
   ELEMENT_KIND_COUNT
 } ElementKind;
-
-// The reference cells lie in the unit cube. A prism is the unit triangle times 0 ≤ z ≤ 1. A pyramid stands on the unit
-// square and has its apex at (0, 0, 1).
-typedef enum { LINE, TRIANGLE, QUADRILATERAL, TETRAHEDRON, HEXAHEDRON, PRISM, PYRAMID } Figure;
 
 typedef double ShapeValues[4][MAX_NODES]; // [0][a] is N_a, [1 + i][a] its derivative along reference axis i
 

@@ -1,8 +1,14 @@
-// Gauss points: order + 1 per axis in a brick; in a simplex, exact to degree 2 if it is linear and 5 if it is
-// quadratic. A prism has the product of a triangle's and a line's, and a pyramid those of a brick that is drawn to a
-// point.
+// Quadrature rules on the reference cells: ∫ f dξ ≈ Σ_q weight_q f(point_q).
 #pragma once
 
-#include "meshes/element.h"
+#include "meshes/figure.h"
 
-void quadrature_place_points(Element *element);
+enum { MAX_POINTS = 27 };
+
+typedef struct {
+  int count;
+  double point[MAX_POINTS][3], weight[MAX_POINTS];
+} Quadrature;
+
+// The rule for elements of order 1 or 2. Its weights are positive, and add up to the figure's volume.
+Quadrature quadrature_of_figure(Figure figure, int order);

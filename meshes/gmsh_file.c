@@ -1,6 +1,9 @@
-#include "meshes/gmsh.h"
+// Reads the sections of a Gmsh file one by one, and passes over those that a mesh does not need.
+#include "meshes/gmsh_file.h"
 
 #include "meshes/foreign.h"
+#include "meshes/gmsh_types.h"
+#include "meshes/mesh.h"
 #include "support/text.h"
 
 #include <ctype.h>

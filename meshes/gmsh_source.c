@@ -1,6 +1,8 @@
 #include "meshes/gmsh.h"
 
 #include "meshes/foreign.h"
+#include "meshes/gmsh_file.h"
+#include "meshes/gmsh_mesh.h"
 #include "support/files.h"
 #include "support/random.h"
 #include "support/text.h"

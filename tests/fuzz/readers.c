@@ -1,6 +1,6 @@
 // libFuzzer's way into each reader of files that users save or type. FUZZ_READER names the one to take.
 #include "meshes/body.h"
-#include "meshes/gmsh.h"
+#include "meshes/gmsh_mesh.h"
 #include "solver/circuit/network.h"
 #include "solver/fit/curve.h"
 #include "solver/input/formula.h"

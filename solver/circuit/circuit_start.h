@@ -1,10 +1,7 @@
-// The two states that a circuit can start from: rest, and SPICE's operating point.
+// SPICE's operating point, from which a circuit can start instead of from rest.
 #pragma once
 
 #include "solver/circuit/network.h"
-
-// No charge and no current, apart from the initial values that the case gives.
-CircuitState circuit_at_rest(Arena *arena, const Circuit *circuit);
 
 // The steady state under the sources' values just before t = 0, with the nodes of circuit.initial_voltages held and the
 // device as an insulator. `imposed` has the voltages of the electrodes that the stage drives. Fails with the cause if

@@ -1,5 +1,59 @@
 // A circuit's state at the start, and in a checkpoint.
-#include "solver/circuit/circuit_start.h"
+#include "solver/circuit/circuit_state.h"
+
+// The nodes' voltages that the capacitors' give. Each group of them counts from the ground, from the nodes that have an
+// initial voltage, or else from its first node.
+static void spread_initial_voltages(Arena *arena, const Circuit *circuit, double *voltages) {
+  bool *known = NEW(arena, bool, circuit->node_count);
+  int *queue = NEW(arena, int, circuit->node_count);
+  int count = 0;
+  for (int k = 0; k < circuit->preset_count; k++) {
+    const int node = circuit->presets[k].node;
+    voltages[node] = circuit->presets[k].voltage;
+    known[node] = true;
+    queue[count++] = node;
+  }
+  for (int seed = 0, next = 0; seed < circuit->node_count; seed++) {
+    if (!known[seed]) queue[count++] = seed;
+    known[seed] = true;
+    for (; next < count; next++)
+      for (int end = 0; end < 2 * circuit->branch_count; end++) {
+        const Branch *branch = &circuit->branches[end / 2];
+        const int far = branch->ends[end % 2];
+        if (branch->law.type != CAPACITOR || branch->ends[!(end % 2)] != queue[next] || known[far]) continue;
+        if (circuit->preset_count && !setting_member(branch->source, "initial")) continue;
+        voltages[far] = voltages[queue[next]] + (end % 2 ? -branch->initial : branch->initial);
+        known[far] = true;
+        queue[count++] = far;
+      }
+  }
+}
+
+CircuitState circuit_state_empty(Arena *arena, const Circuit *circuit) {
+  CircuitState state = {NEW(arena, double, circuit->node_count), NEW(arena, double, circuit->node_count),
+                        NEW(arena, BranchState, circuit->branch_count)};
+  for (int b = 0; b < circuit->branch_count; b++) state.branches[b].closed = circuit->branches[b].starts_closed;
+  return state;
+}
+
+// As in SPICE, a capacitor without an initial voltage of its own takes that of its nodes, if the case gives any.
+CircuitState circuit_at_rest(Arena *arena, const Circuit *circuit) {
+  CircuitState state = circuit_state_empty(arena, circuit);
+  spread_initial_voltages(arena, circuit, state.voltages);
+  double *given = NEW(arena, double, circuit->node_count);
+  for (int k = 0; k < circuit->preset_count; k++) given[circuit->presets[k].node] = circuit->presets[k].voltage;
+  for (int b = 0; b < circuit->branch_count; b++) {
+    const Branch *branch = &circuit->branches[b];
+    BranchState *start = &state.branches[b];
+    const bool is_capacitor = branch->law.type == CAPACITOR;
+    const double *voltages = is_capacitor || diode_stores_charge(&branch->law.diode) ? given : state.voltages;
+    start->voltage = voltages[branch->ends[0]] - voltages[branch->ends[1]];
+    if (is_capacitor && setting_member(branch->source, "initial")) start->voltage = branch->initial;
+    start->current = is_capacitor ? 0 : branch->initial;
+    start->junction = start->voltage;
+  }
+  return state;
+}
 
 CircuitState circuit_state_create(Arena *arena, const Circuit *circuit) {
   CircuitState state = circuit_at_rest(arena, circuit);
@@ -44,8 +98,4 @@ void circuit_state_from_json(const Circuit *circuit, const json_t *stored, Circu
   }
   state->peak_voltage = json_number_at(stored, "peak_voltage");
   state->peak_current = json_number_at(stored, "peak_current");
-}
-
-CircuitFlow circuit_flow_create(Arena *arena, const Circuit *circuit) {
-  return (CircuitFlow){NEW(arena, double, circuit->branch_count), NEW(arena, double, circuit->branch_count)};
 }

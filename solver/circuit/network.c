@@ -332,6 +332,10 @@ static void pass_through_ties(Network *network, const double *charges, CircuitFl
   }
 }
 
+CircuitFlow circuit_flow_create(Arena *arena, const Circuit *circuit) {
+  return (CircuitFlow){NEW(arena, double, circuit->branch_count), NEW(arena, double, circuit->branch_count)};
+}
+
 void network_accept(Network *network, const double *charges, CircuitState *state, CircuitFlow *flow) {
   const Circuit *circuit = network->circuit;
   flow->imposed_work = flow->step_loss = 0;

@@ -3,18 +3,7 @@
 // solves them alike. Charges and energies are those of all cells together.
 #pragma once
 
-#include "solver/circuit/circuit.h"
-
-// What one step hands to the next.
-typedef struct CircuitState {
-  double *voltages, *rates; // per node
-  BranchState *branches;
-  double peak_voltage, peak_current; // so far; the scales of the step's error
-} CircuitState;
-
-CircuitState circuit_state_create(Arena *arena, const Circuit *circuit); // as the case begins
-json_t *circuit_state_to_json(const Circuit *circuit, const CircuitState *state);
-void circuit_state_from_json(const Circuit *circuit, const json_t *stored, CircuitState *state); // what it has, by name
+#include "solver/circuit/circuit_state.h"
 
 // A linear device: in the step, one cell's electrodes take the charges + capacitances × (V − voltages).
 typedef struct {

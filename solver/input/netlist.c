@@ -137,7 +137,7 @@ Status netlist_parse(Setting *root, const char *file, char *text) {
   Netlist netlist = {root->arena, root, circuit, list_of_elements(circuit), main_block};
   Instance main_instance = {&netlist, main_block, .element_prefix = "", .node_prefix = ""};
   const int before = netlist.elements->count;
-  TRY(netlist_add_parameters(&main_instance));
+  TRY(netlist_read_parameters(&main_instance));
   TRY(expand(&main_instance));
   REQUIRE(netlist.elements->count > before, BAD_INPUT, "%s has no elements", file);
   if (deck.after_end)

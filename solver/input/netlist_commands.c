@@ -17,7 +17,7 @@ static const char IDLE_OPTIONS[] =
 
 enum { MAX_UNKNOWN_OPTIONS = 20 }; // on one card; more than these are no options, and are refused
 
-static Setting *add_imported(Setting *group, const Card *card, SettingKind kind, const char *key, const char *text) {
+Setting *card_add_setting(Setting *group, const Card *card, SettingKind kind, const char *key, const char *text) {
   Setting *setting = setting_create(group->arena, kind, card->file, card->line);
   setting->text = text;
   setting->is_imported = true;
@@ -26,11 +26,11 @@ static Setting *add_imported(Setting *group, const Card *card, SettingKind kind,
 }
 
 // What the case gives itself comes first. Of the netlist's, the last counts.
-static void set_key(Setting *group, const Card *card, const char *key, const char *value) {
+void card_set_key(Setting *group, const Card *card, const char *key, const char *value) {
   Setting *existing = setting_member(group, key);
   if (existing && !existing->is_imported) return;
   setting_remove(existing);
-  add_imported(group, card, SETTING_VALUE, key, value);
+  card_add_setting(group, card, SETTING_VALUE, key, value);
 }
 
 void netlist_remark(const Netlist *netlist, const Card *card, const char *text) {
@@ -41,12 +41,12 @@ void netlist_remark(const Netlist *netlist, const Card *card, const char *text) 
     remarks = setting_add(netlist->circuit, SETTING_LIST, "remarks", NULL);
     setting_attach(remarks, NULL, single);
   }
-  if (!remarks) remarks = add_imported(netlist->circuit, card, SETTING_LIST, "remarks", "");
+  if (!remarks) remarks = card_add_setting(netlist->circuit, card, SETTING_LIST, "remarks", "");
   const char *remark = arena_format(netlist->arena, "%s:%d: %s", card->file, card->line, text);
   FOR_EACH_SETTING(earlier, remarks) {
     if (!strcmp(earlier->text, remark)) return;
   }
-  add_imported(remarks, card, SETTING_VALUE, NULL, remark);
+  card_add_setting(remarks, card, SETTING_VALUE, NULL, remark);
 }
 
 // Each simulator has options of its own, and passes over those of the others. Returns the names of all that are
@@ -81,8 +81,8 @@ static Status read_options(Instance *instance, const Card *card) {
                             {"gmin", &netlist->least_conductance},   {"rshunt", &resistance},
                             {"cshunt", &capacitance, NOT_A_CURRENT}, {NULL}};
   TRY(card_read_options(instance, card, 1, options, skip_unknown_options(netlist, card, options)));
-  if (resistance) set_key(netlist->circuit, card, "shunt_resistance", resistance);
-  if (capacitance) set_key(netlist->circuit, card, "shunt_capacitance", capacitance);
+  if (resistance) card_set_key(netlist->circuit, card, "shunt_resistance", resistance);
+  if (capacitance) card_set_key(netlist->circuit, card, "shunt_capacitance", capacitance);
   return 0;
 }
 
@@ -90,7 +90,7 @@ static Status read_options(Instance *instance, const Card *card) {
 static Status read_transient(Instance *instance, const Card *card) {
   Netlist *netlist = instance->netlist;
   for (int at = 2; at < card->count; at++) {
-    if (card_word_is(card, at, "uic")) set_key(netlist->circuit, card, "start", "rest");
+    if (card_word_is(card, at, "uic")) card_set_key(netlist->circuit, card, "start", "rest");
     if (card_word_is(card, at, "startup") && netlist_is_for_transient(netlist))
       netlist_remark(
           netlist, card,
@@ -119,9 +119,9 @@ static Status read_initial_voltages(Instance *instance, const Card *card) {
                  ".ic takes V(node)=value, not \"%s\"; give an inductor its current by IC=", card->words[at]);
     TRY(netlist_translate(instance, card, card->words[at + 2], NOT_A_CURRENT, &value));
     Setting *voltages = setting_member(circuit, "initial_voltages");
-    if (!voltages) voltages = add_imported(circuit, card, SETTING_GROUP, "initial_voltages", "");
+    if (!voltages) voltages = card_add_setting(circuit, card, SETTING_GROUP, "initial_voltages", "");
     REQUIRE_AT(voltages->kind == SETTING_GROUP, voltages, "a group in { } is expected");
-    set_key(voltages, card, netlist_node(instance, card->words[at + 1]), value);
+    card_set_key(voltages, card, netlist_node(instance, card->words[at + 1]), value);
   }
   return 0;
 }
@@ -152,6 +152,21 @@ Status netlist_read_commands(Instance *instance) {
     if (!card_word_is(card, 0, ".temp")) continue;
     REQUIRE_CARD(card->count == 2, card, "%s", ".temp takes one temperature; for several, sweep a parameter");
     TRY(card_value(instance, card, 1, NOT_A_CURRENT, &instance->netlist->temperature));
+  }
+  return 0;
+}
+
+Status netlist_read_parameters(Instance *main_instance) {
+  const Netlist *netlist = main_instance->netlist;
+  const Definitions *all = &netlist->main_block->definitions;
+  for (const Definition *definition = all->entries; definition < all->entries + all->count; definition++) {
+    if (definition != definitions_find(all, definition->name, false)) continue;
+    const char *name = NULL;
+    TRY(netlist_name_new_parameter(netlist, definition, &name));
+    if (!name) continue;
+    const char *value = NULL;
+    TRY(netlist_translate(main_instance, definition->card, definition->text, ANY_QUANTITY, &value));
+    netlist_add_parameter(netlist, definition->card, name, value);
   }
   return 0;
 }

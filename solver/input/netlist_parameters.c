@@ -13,7 +13,7 @@ static Setting *parameters_of(const Netlist *netlist) {
   return parameters ? parameters : setting_add(netlist->root, SETTING_GROUP, "parameters", NULL);
 }
 
-static void add_parameter(const Netlist *netlist, const Card *card, const char *name, const char *value) {
+void netlist_add_parameter(const Netlist *netlist, const Card *card, const char *name, const char *value) {
   Setting *parameter = setting_create(netlist->arena, SETTING_VALUE, card->file, card->line);
   parameter->text = value;
   parameter->is_imported = true;
@@ -43,24 +43,15 @@ const char *netlist_parameter_name(const Netlist *netlist, const char *name) {
   return NULL;
 }
 
-// The last definition counts everywhere, and the case's own parameter of that name comes before it.
-Status netlist_add_parameters(Instance *main_instance) {
-  const Netlist *netlist = main_instance->netlist;
-  const Definitions *all = &netlist->main_block->definitions;
-  for (const Definition *definition = all->entries; definition < all->entries + all->count; definition++) {
-    if (definition != definitions_find(all, definition->name, false)) continue;
-    const Setting *parameters = parameters_of(netlist);
-    REQUIRE_AT(parameters->kind == SETTING_GROUP, parameters, "a group in { } is expected");
-    const char *name = allowed_name(netlist->arena, definition->name);
-    const Setting *existing = setting_member(parameters, name);
-    REQUIRE_CARD(!existing || !existing->is_imported, definition->card, "two parameters would be named %s", name);
-    if (existing) continue;
-    REQUIRE_CARD(parameters->count < MAX_GROUP_SIZE, definition->card, "there are more than %d parameters",
-                 MAX_GROUP_SIZE);
-    const char *value = NULL;
-    TRY(netlist_translate(main_instance, definition->card, definition->text, ANY_QUANTITY, &value));
-    add_parameter(netlist, definition->card, name, value);
-  }
+Status netlist_name_new_parameter(const Netlist *netlist, const Definition *definition, const char **name) {
+  const Setting *parameters = parameters_of(netlist);
+  REQUIRE_AT(parameters->kind == SETTING_GROUP, parameters, "a group in { } is expected");
+  *name = allowed_name(netlist->arena, definition->name);
+  const Setting *existing = setting_member(parameters, *name);
+  REQUIRE_CARD(!existing || !existing->is_imported, definition->card, "two parameters would be named %s", *name);
+  REQUIRE_CARD(existing || parameters->count < MAX_GROUP_SIZE, definition->card, "there are more than %d parameters",
+               MAX_GROUP_SIZE);
+  if (existing) *name = NULL;
   return 0;
 }
 
@@ -89,5 +80,5 @@ void netlist_require_nonzero(const Netlist *netlist, const Card *card, const cha
   for (char *letter = name; *letter; letter++)
     if (!isalnum((unsigned char)*letter)) *letter = '_';
   if (parameters_of(netlist)->kind == SETTING_GROUP && !setting_member(parameters_of(netlist), name))
-    add_parameter(netlist, card, name, arena_format(netlist->arena, "1 / (%s)", value));
+    netlist_add_parameter(netlist, card, name, arena_format(netlist->arena, "1 / (%s)", value));
 }

@@ -113,7 +113,8 @@ Status card_value(Instance *instance, const Card *card, int index, Quantity quan
 bool card_has_value_at(Instance *instance, const Card *card, int index); // a number, an expression or a parameter
 
 // netlist_parameters.c
-Status netlist_add_parameters(Instance *main_instance);
+Status netlist_name_new_parameter(const Netlist *netlist, const Definition *definition, const char **name);
+void netlist_add_parameter(const Netlist *netlist, const Card *card, const char *name, const char *value);
 const char *netlist_parameter_name(const Netlist *netlist, const char *name); // in the case; NULL if it has none such
 bool netlist_constant(const char *value, double *number);                     // false if it uses a parameter
 bool netlist_present_value(const Netlist *netlist, const char *value,
@@ -148,6 +149,7 @@ const char *temperature_factor(Arena *arena, const char *warming, const char *li
 void element_set(Setting *element, const char *key, const char *value); // unless that is NULL
 
 // netlist_commands.c
+Status netlist_read_parameters(Instance *main_instance);
 Status netlist_read_commands(Instance *instance);
 bool netlist_is_for_transient(const Netlist *netlist);                           // or for the phase field
 void netlist_remark(const Netlist *netlist, const Card *card, const char *text); // a warning of every run
@@ -161,3 +163,6 @@ Status card_find_model(const Instance *instance, const Card *card, int index, co
 Status model_read_options(Instance *user, const Card *model, const Option *options, const char *idle);
 Status card_read_diode(Instance *instance, const Card *card, Setting *element);
 Status card_read_source(Instance *instance, const Card *card, Setting *element);
+
+Setting *card_add_setting(Setting *group, const Card *card, SettingKind kind, const char *key, const char *text);
+void card_set_key(Setting *group, const Card *card, const char *key, const char *value);

@@ -17,38 +17,6 @@ static const char IDLE_OPTIONS[] =
 
 enum { MAX_UNKNOWN_OPTIONS = 20 }; // on one card; more than these are no options, and are refused
 
-Setting *card_add_setting(Setting *group, const Card *card, SettingKind kind, const char *key, const char *text) {
-  Setting *setting = setting_create(group->arena, kind, card->file, card->line);
-  setting->text = text;
-  setting->is_imported = true;
-  setting_attach(group, key, setting);
-  return setting;
-}
-
-// What the case gives itself comes first. Of the netlist's, the last counts.
-void card_set_key(Setting *group, const Card *card, const char *key, const char *value) {
-  Setting *existing = setting_member(group, key);
-  if (existing && !existing->is_imported) return;
-  setting_remove(existing);
-  card_add_setting(group, card, SETTING_VALUE, key, value);
-}
-
-void netlist_remark(const Netlist *netlist, const Card *card, const char *text) {
-  Setting *remarks = setting_member(netlist->circuit, "remarks");
-  if (remarks && remarks->kind != SETTING_LIST) {
-    Setting *single = remarks;
-    setting_remove(single);
-    remarks = setting_add(netlist->circuit, SETTING_LIST, "remarks", NULL);
-    setting_attach(remarks, NULL, single);
-  }
-  if (!remarks) remarks = card_add_setting(netlist->circuit, card, SETTING_LIST, "remarks", "");
-  const char *remark = arena_format(netlist->arena, "%s:%d: %s", card->file, card->line, text);
-  FOR_EACH_SETTING(earlier, remarks) {
-    if (!strcmp(earlier->text, remark)) return;
-  }
-  card_add_setting(remarks, card, SETTING_VALUE, NULL, remark);
-}
-
 // Each simulator has options of its own, and passes over those of the others. Returns the names of all that are
 // skipped.
 static const char *skip_unknown_options(const Netlist *netlist, const Card *card, const Option *known) {
@@ -102,11 +70,6 @@ static Status read_transient(Instance *instance, const Card *card) {
   TRY(card_value(instance, card, 1, NOT_A_CURRENT, &netlist->print_step));
   if (!strcmp(netlist->print_step, "0")) netlist->print_step = NULL; // as LTspice writes it
   return card_value(instance, card, 2, NOT_A_CURRENT, &netlist->stop_time);
-}
-
-bool netlist_is_for_transient(const Netlist *netlist) {
-  const char *analysis = setting_text(setting_member(netlist->root, "analysis"), "type");
-  return !analysis || !strcasecmp(analysis, "transient");
 }
 
 // .ic V(node)=value ... It concerns only the analyses in time.

@@ -1,36 +1,8 @@
-// The nodes of an element, and the cards of resistors, capacitors, inductors and switches.
+// Tells an element by its first letter, and reads the cards of resistors, capacitors, inductors and switches.
 #include "solver/input/netlist_reader.h"
 
 #include <ctype.h>
 #include <string.h>
-
-static const char *find_electrode(const Netlist *netlist, const char *word) {
-  const Setting *owners[] = {netlist->root, setting_member(netlist->root, "reduced")};
-  for (int k = 0; k < COUNT_OF(owners); k++) {
-    const Setting *electrodes = setting_member(owners[k], "electrodes");
-    if (electrodes && !strcasecmp(electrodes->text, word)) return electrodes->text;
-    FOR_EACH_SETTING(electrode, electrodes) {
-      if (!strcasecmp(electrode->text, word)) return electrode->text;
-    }
-  }
-  return NULL;
-}
-
-bool netlist_is_electrode(const Netlist *netlist, const char *word) {
-  return find_electrode(netlist, word) || word_is_among(word, "top bottom"); // those of a model that names none
-}
-
-// SPICE knows no letter case. An electrode keeps its own spelling, and other nodes get small letters.
-const char *netlist_node(const Instance *instance, const char *word) {
-  const Netlist *netlist = instance->netlist;
-  bool is_global = !instance->caller || word_is_among(word, "0 gnd");
-  for (int k = 0; k < netlist->global_count; k++) is_global |= !strcasecmp(netlist->global_nodes[k], word);
-  if (is_global && find_electrode(netlist, word)) return find_electrode(netlist, word);
-  for (int k = 0; k < instance->block->port_count && !is_global; k++)
-    if (card_word_is(instance->block->header, 2 + k, word)) return instance->port_nodes[k];
-  const char *prefix = is_global ? "" : instance->node_prefix;
-  return word_in_small_letters(netlist->arena, arena_format(netlist->arena, "%s%s", prefix, word));
-}
 
 static Status add_nodes(const Instance *instance, const Card *card, int first, const char *key, Setting *element) {
   REQUIRE_CARD(first + 1 < card_count_plain_words(card), card, "%s lacks a node", card->words[0]);
@@ -38,29 +10,6 @@ static Status add_nodes(const Instance *instance, const Card *card, int first, c
   for (int k = first; k < first + 2; k++)
     setting_add(list, SETTING_VALUE, NULL, netlist_node(instance, card->words[k]));
   return 0;
-}
-
-Status card_find_model(const Instance *instance, const Card *card, int index, const char *types, const Card **model) {
-  REQUIRE_CARD(index < card->count, card, "%s needs its nodes and a model", card->words[0]);
-  *model = block_find_model(instance->block, card->words[index]);
-  REQUIRE_CARD(*model, card, "%s: there is no .model %s", card->words[0], card->words[index]);
-  REQUIRE_CARD((*model)->count <= 2 || strncasecmp((*model)->words[2], "ako:", strlen("ako:")) != 0, *model,
-               "%s: AKO is not supported; copy the other model's values into this one", (*model)->words[1]);
-  REQUIRE_CARD(
-      !card_word_is(*model, 2, "vswitch"), *model,
-      "%s: PSpice's gradual VSWITCH is not supported; for an abrupt switch, write SW with VT midway between VON "
-      "and VOFF",
-      (*model)->words[1]);
-  REQUIRE_CARD((*model)->count > 2 && word_is_among((*model)->words[2], types), card, "%s needs a model of type %.*s",
-               card->words[0], (int)strcspn(types, " "), types);
-  return 0;
-}
-
-Status model_read_options(Instance *user, const Card *model, const Option *options, const char *idle) {
-  for (Instance *owner = user; owner; owner = owner->caller)
-    for (int k = 0; k < owner->block->model_count; k++)
-      if (owner->block->models[k] == model) return card_read_options(owner, model, 3, options, idle);
-  return card_read_options(user, model, 3, options, idle);
 }
 
 // Switches for the noise analysis, and the ratings and notes that LTspice exports with a part from its catalogue.

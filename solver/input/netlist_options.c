@@ -67,9 +67,3 @@ const char *temperature_factor(Arena *arena, const char *warming, const char *li
   return arena_format(arena, "1 + (%s) * %s + (%s) * %s^2", linear ? linear : "0", warming, quadratic ? quadratic : "0",
                       warming);
 }
-
-void element_set(Setting *element, const char *key, const char *value) {
-  if (!value) return;
-  setting_remove(setting_member(element, key));
-  setting_add(element, SETTING_VALUE, key, value);
-}

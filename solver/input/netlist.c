@@ -1,6 +1,28 @@
-// Walks through the main circuit and every use of a subcircuit, and adds their elements to the case.
-#include "solver/input/netlist_reader.h"
+// Walks through the main circuit and every use of a subcircuit, and adds their elements to the case:
+//
+//   text → cards → blocks → instances → settings
+//
+// No value is worked out here. Each becomes an expression of the case, so a parameter can still be set or swept.
+//
+// The reader's files, netlist_*.c, form layers. Each uses only those that are listed before it:
+//
+//   cards                      lines and words
+//   files, blocks              .include and .lib; subcircuits and their definitions
+//   instance                   one use of a subcircuit, and the names of its nodes
+//   settings, parameters       what is written into the case
+//   expressions                SPICE's values in the language of the case
+//   options, models            NAME=VALUE, on a card or in its .model
+//   diodes, sources, elements  the cards of elements
+//   commands                   the cards that begin with a dot
+#include "solver/input/netlist.h"
 
+#include "solver/input/netlist_commands.h"
+#include "solver/input/netlist_elements.h"
+#include "solver/input/netlist_expressions.h"
+#include "solver/input/netlist_files.h"
+#include "solver/input/netlist_instance.h"
+#include "solver/input/netlist_options.h"
+#include "solver/input/netlist_settings.h"
 #include "solver/input/reader.h"
 #include "support/text.h"
 

@@ -1,5 +1,5 @@
 // Sorts the cards into the main circuit and the subcircuits, each with its own models, parameters and functions.
-#include "solver/input/netlist_reader.h"
+#include "solver/input/netlist_blocks.h"
 
 #include "solver/input/reader.h"
 

@@ -1,5 +1,5 @@
 // Splits the text of one netlist into cards, and each card into words.
-#include "solver/input/netlist_reader.h"
+#include "solver/input/netlist_cards.h"
 
 #include "support/text.h"
 

@@ -1,5 +1,10 @@
 // The commands of a netlist. Each acts, or cannot change the circuit's answer, or is refused.
-#include "solver/input/netlist_reader.h"
+#include "solver/input/netlist_commands.h"
+
+#include "solver/input/netlist_expressions.h"
+#include "solver/input/netlist_options.h"
+#include "solver/input/netlist_parameters.h"
+#include "solver/input/netlist_settings.h"
 
 #include <string.h>
 

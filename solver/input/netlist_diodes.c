@@ -1,5 +1,11 @@
 // The cards of diodes: SPICE's junction, and LTspice's ideal diode, which is piecewise linear.
-#include "solver/input/netlist_reader.h"
+#include "solver/input/netlist_diodes.h"
+
+#include "solver/input/netlist_expressions.h"
+#include "solver/input/netlist_models.h"
+#include "solver/input/netlist_options.h"
+#include "solver/input/netlist_parameters.h"
+#include "solver/input/netlist_settings.h"
 
 // Ratings, makers' notes and the constants of noise. Those of the sidewall act only with a perimeter PJ, which is
 // refused.

@@ -1,5 +1,13 @@
 // Tells an element by its first letter, and reads the cards of resistors, capacitors, inductors and switches.
-#include "solver/input/netlist_reader.h"
+#include "solver/input/netlist_elements.h"
+
+#include "solver/input/netlist_diodes.h"
+#include "solver/input/netlist_expressions.h"
+#include "solver/input/netlist_models.h"
+#include "solver/input/netlist_options.h"
+#include "solver/input/netlist_parameters.h"
+#include "solver/input/netlist_settings.h"
+#include "solver/input/netlist_sources.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -6,8 +6,10 @@
 // belongs to the sum, so -2**2 is -4; one after an operator belongs to its operand, so 1*-2**2 is 4.
 //
 // What both languages read alike is copied as it stands, since a run's fingerprint holds the text of its waveforms.
-#include "solver/input/netlist_reader.h"
+#include "solver/input/netlist_expressions.h"
 
+#include "solver/input/netlist_parameters.h"
+#include "solver/input/netlist_settings.h"
 #include "support/text.h"
 
 #include <ctype.h>

@@ -1,8 +1,9 @@
 // Puts the cards of the files that .include and .lib name in their places. A library holds sections, each between
 // ".lib NAME" and ".endl", and ".lib FILE NAME" takes one of them.
-#include "solver/input/netlist_reader.h"
+#include "solver/input/netlist_files.h"
 
 #include "solver/input/reader.h"
+#include "solver/input/setting.h"
 #include "support/files.h"
 #include "support/text.h"
 

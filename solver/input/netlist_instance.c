@@ -1,5 +1,5 @@
 // What a netlist's cards need to know of the case around them: its electrodes, and its analysis.
-#include "solver/input/netlist_reader.h"
+#include "solver/input/netlist_instance.h"
 
 static const char *find_electrode(const Netlist *netlist, const char *word) {
   const Setting *owners[] = {netlist->root, setting_member(netlist->root, "reduced")};

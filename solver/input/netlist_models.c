@@ -1,5 +1,5 @@
 // Finds the .model that an element names, and reads its options.
-#include "solver/input/netlist_reader.h"
+#include "solver/input/netlist_models.h"
 
 #include <string.h>
 

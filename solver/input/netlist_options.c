@@ -1,5 +1,5 @@
 // The NAME=VALUE of elements and models, and the arithmetic of their multipliers and temperatures.
-#include "solver/input/netlist_reader.h"
+#include "solver/input/netlist_options.h"
 
 #include <ctype.h>
 #include <string.h>

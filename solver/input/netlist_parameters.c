@@ -1,5 +1,5 @@
 // The .param of the main circuit, as parameters of the case.
-#include "solver/input/netlist_reader.h"
+#include "solver/input/netlist_parameters.h"
 
 #include "solver/input/expression.h"
 #include "solver/input/reader.h"
@@ -74,7 +74,6 @@ bool netlist_present_value(const Netlist *netlist, const char *value, double *nu
   return evaluate(setting_member(netlist->root, "parameters"), value, number);
 }
 
-// Adds a parameter that has no value, and a name that says why, should --set or a sweep make this one 0.
 void netlist_require_nonzero(const Netlist *netlist, const Card *card, const char *what, const char *value) {
   char *name = arena_format(netlist->arena, "%s_must_not_be_set_to_0", what);
   for (char *letter = name; *letter; letter++)

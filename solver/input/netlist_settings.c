@@ -1,5 +1,5 @@
 // Settings that come from a netlist are marked as imported, so that a later netlist can replace them.
-#include "solver/input/netlist_reader.h"
+#include "solver/input/netlist_settings.h"
 
 #include <string.h>
 
@@ -11,7 +11,6 @@ Setting *card_add_setting(Setting *group, const Card *card, SettingKind kind, co
   return setting;
 }
 
-// What the case gives itself comes first. Of the netlist's, the last counts.
 void card_set_key(Setting *group, const Card *card, const char *key, const char *value) {
   Setting *existing = setting_member(group, key);
   if (existing && !existing->is_imported) return;

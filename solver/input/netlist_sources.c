@@ -2,7 +2,12 @@
 //
 // SPICE replaces a time that is 0 or missing by the step or the stop time of .tran. Without a .tran, we take the limit
 // of a fine step and a long run where there is one: an edge is a jump, and a pulse neither ends nor repeats.
-#include "solver/input/netlist_reader.h"
+#include "solver/input/netlist_sources.h"
+
+#include "solver/input/netlist_expressions.h"
+#include "solver/input/netlist_options.h"
+#include "solver/input/netlist_parameters.h"
+#include "solver/input/netlist_settings.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -6,38 +6,6 @@
 #include <stdio.h>
 #include <string.h>
 
-static const OptionFacts options[OPTION_COUNT] = {
-    [OPTION_OUTPUT] = {"-o", "DIR",
-                       "the folder for the results; by default the file's name with the command's, such as .run, here"},
-    [OPTION_SET] = {"--set", "NAME=VALUE",
-                    "changes a parameter, or a key by its dotted path such as mesh.gap; may be repeated"},
-    [OPTION_WALLTIME] = {"--walltime", "TIME",
-                         "stops with a checkpoint after this long, such as 2h, 30min or 01:30:00"},
-    [OPTION_OVERWRITE] = {"--overwrite", NULL, "replaces the results in the folder and starts again"},
-    [OPTION_JOBS] = {"--jobs", "N", "runs at a time; by default as many as the cores allow"},
-    [OPTION_RANKS] = {"--ranks", "N", "MPI ranks per run"},
-    [OPTION_LAUNCHER] = {"--launcher", "WORDS", "starts a run on several ranks, such as \"srun -n {ranks}\""},
-    [OPTION_SCHEDULER] = {"--scheduler", "NAME", "submits an array job to slurm, pbs or lsf"},
-    [OPTION_TEMPLATE] = {"--template", "FILE", "the site's own job script"},
-    [OPTION_DRY_RUN] = {"--dry-run", NULL, "shows what would run, and writes nothing"},
-    [OPTION_NO_REPORT] = {"--no-report", NULL, "leaves report.html to a later \"ferrogen report\""},
-    [OPTION_INDEX] = {"--index", "N", "the number of the task, from 1"},
-    [OPTION_TEMPERATURE] = {"--temperature", "T", "in K, or with a unit; by default 298 K"},
-    [OPTION_COLUMNS] = {"--columns", "NAMES",
-                        "what the columns hold, such as \"f[kHz],Z,phase[deg]\" or \"-,f,G,B,v[m/s]\""},
-    [OPTION_BLOCK] = {"--block", "N", "the number or title of the curve, if the file has several"},
-    [OPTION_PHASE] = {"--phase", "WORD", "takes the phase as-is, shifted by 180 degrees, negated, or both"},
-    [OPTION_VOLTAGE] = {"--voltage", "U", "the amplitude at which a velocity was measured"},
-    [OPTION_BAND] = {"--band", "FROM,TO", "fits only these frequencies"},
-    [OPTION_MODES] = {"--modes", "N", "the number of resonances; by default as many as the curve shows"},
-    [OPTION_LEADS] = {"--leads", "R,L",
-                      "what lies in series, such as \"1 ohm,150 nH\", or none; by default it is fitted"},
-    [OPTION_CASE] = {"--case", "CASE", "a harmonic case of the measured device"},
-    [OPTION_VARY] = {"--vary", "NAMES", "its constants to fit, such as c33,e33,loss_factor"},
-};
-
-const OptionFacts *option_facts(Option option) { return &options[option]; }
-
 static bool is_help(const char *word) { return !strcmp(word, "--help") || !strcmp(word, "-h"); }
 
 // Takes the option at words[*at], as "--name value" or "--name=value".
@@ -47,12 +15,13 @@ static Status take_option(Arena *arena, int count, char **words, int *at, Argume
   if (!strcmp(name, "--output")) name = "-o";
   for (int o = 0; o < OPTION_COUNT; o++) {
     if (!(arguments->command->options >> o & 1)) continue;
-    suggestion_offer(&suggestion, options[o].name);
-    if (strcmp(name, options[o].name) != 0) continue;
-    REQUIRE(options[o].value || !value, BAD_INPUT, "%s takes no value", name);
-    REQUIRE(!options[o].value || (value ? value[1] : *at + 1 < count && *words[*at + 1]), BAD_INPUT,
-            "%s needs a value: %s %s", name, name, options[o].value);
-    arguments->values[o] = !options[o].value ? "" : value ? value + 1 : words[++*at];
+    const OptionFacts *option = option_facts(o);
+    suggestion_offer(&suggestion, option->name);
+    if (strcmp(name, option->name) != 0) continue;
+    REQUIRE(option->value || !value, BAD_INPUT, "%s takes no value", name);
+    REQUIRE(!option->value || (value ? value[1] : *at + 1 < count && *words[*at + 1]), BAD_INPUT,
+            "%s needs a value: %s %s", name, name, option->value);
+    arguments->values[o] = !option->value ? "" : value ? value + 1 : words[++*at];
     if (o == OPTION_SET) APPEND(arena, arguments->overrides, arguments->override_count, arguments->values[o]);
     return 0;
   }

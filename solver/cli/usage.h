@@ -1,7 +1,7 @@
 // The table of commands and options, told three ways.
 #pragma once
 
-#include "solver/cli/arguments.h"
+#include "solver/cli/command.h"
 
 void usage_print_help(const Command *commands, int count);
 void usage_print_manual(const Command *commands, int count);     // in roff, for man

@@ -1,0 +1,48 @@
+// What a command is, and the options that it can take. The parser and the help both go by these.
+#pragma once
+
+#include "support/arena.h"
+
+#include <stdbool.h>
+
+typedef enum {
+  OPTION_OUTPUT,
+  OPTION_SET,
+  OPTION_WALLTIME,
+  OPTION_OVERWRITE,
+  OPTION_JOBS,
+  OPTION_RANKS,
+  OPTION_LAUNCHER,
+  OPTION_SCHEDULER,
+  OPTION_TEMPLATE,
+  OPTION_DRY_RUN,
+  OPTION_NO_REPORT,
+  OPTION_INDEX,
+  OPTION_TEMPERATURE,
+  OPTION_COLUMNS,
+  OPTION_BLOCK,
+  OPTION_PHASE,
+  OPTION_VOLTAGE,
+  OPTION_BAND,
+  OPTION_MODES,
+  OPTION_LEADS,
+  OPTION_CASE,
+  OPTION_VARY,
+  OPTION_COUNT
+} Option;
+
+typedef struct {
+  const char *name, *value, *help; // the value is NULL for a flag
+} OptionFacts;
+
+const OptionFacts *option_facts(Option option);
+
+typedef struct Arguments Arguments; // what the user has given; see arguments.h
+
+typedef struct {
+  const char *name, *operand; // the operand is NULL if there is none
+  unsigned options;           // a mask of Option
+  bool parallel;              // it needs MPI and PETSc
+  Status (*perform)(Arena *arena, const Arguments *arguments);
+  const char *help;
+} Command;

@@ -3,8 +3,8 @@
 //   Z, Y or the reflection S₁₁, as real and imaginary part or as magnitude and phase;
 //   an LCR meter's pair, with B = ωC_p = −1/(ωL_p) or X = ωL_s = −1/(ωC_s), and D = 1/Q = G/|B| = R/|X|;
 //   or else one column gives the magnitude alone.
+#include "solver/fit/columns.h"
 #include "solver/fit/column_roles.h"
-#include "solver/fit/curve.h"
 #include "solver/input/preamble.h"
 #include "support/text.h"
 

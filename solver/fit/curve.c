@@ -1,6 +1,8 @@
 // Chooses the curve among the tables of a file, or joins it from two traces.
 #include "solver/fit/curve.h"
 
+#include "solver/fit/columns.h"
+#include "solver/fit/touchstone.h"
 #include "support/text.h"
 
 #include <math.h>
@@ -8,20 +10,6 @@
 #include <string.h>
 
 enum { LEAST_ROWS = 3 }; // of a table that is more than a part of the preamble
-
-Status curve_add_point(Arena *arena, Curve *curve, CurvePoint point) {
-  REQUIRE(point.frequency > 0 && isfinite(point.frequency) && isfinite(log(cabs(point.admittance))) &&
-              (!curve->has_velocity || point.velocity != 0),
-          BAD_INPUT, "the frequency and the values must be finite, and not zero");
-  REQUIRE(curve->count < MAX_CURVE_POINTS, BAD_INPUT, "the curve has more than the limit of %d rows", MAX_CURVE_POINTS);
-  APPEND(arena, curve->points, curve->count, point);
-  return 0;
-}
-
-void curve_note_zero_frequency(Curve *curve, int line) {
-  if (!strstr(curve->notes.text, "at 0 Hz"))
-    buffer_format(&curve->notes, "The row at 0 Hz, in line %d, is left out.\n", line);
-}
 
 // An Agilent 4294A names its two traces only in a line such as MEASURE PARAMETER: IMPEDANCE MAG PHASE (DEG). Returns
 // the names of the frequency and of both, or NULL.

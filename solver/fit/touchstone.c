@@ -1,7 +1,7 @@
 // One-port Touchstone files of version 1 or 2. The option line is # unit parameter format R reference, in any order; by
 // default GHz, S, MA and 50 ohm. Version 1 gives Z and Y in units of the reference. A point is three numbers, which
 // begin a line and may wrap. Version 2 adds keywords in brackets, by which a truncated file shows.
-#include "solver/fit/curve.h"
+#include "solver/fit/touchstone.h"
 #include "support/text.h"
 
 #include <ctype.h>

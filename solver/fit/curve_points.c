@@ -1,0 +1,18 @@
+// Which rows of a file can be points of a curve.
+#include "solver/fit/curve_points.h"
+
+#include <string.h>
+
+Status curve_add_point(Arena *arena, Curve *curve, CurvePoint point) {
+  REQUIRE(point.frequency > 0 && isfinite(point.frequency) && isfinite(log(cabs(point.admittance))) &&
+              (!curve->has_velocity || point.velocity != 0),
+          BAD_INPUT, "the frequency and the values must be finite, and not zero");
+  REQUIRE(curve->count < MAX_CURVE_POINTS, BAD_INPUT, "the curve has more than the limit of %d rows", MAX_CURVE_POINTS);
+  APPEND(arena, curve->points, curve->count, point);
+  return 0;
+}
+
+void curve_note_zero_frequency(Curve *curve, int line) {
+  if (!strstr(curve->notes.text, "at 0 Hz"))
+    buffer_format(&curve->notes, "The row at 0 Hz, in line %d, is left out.\n", line);
+}

@@ -53,25 +53,47 @@ file(RELATIVE_PATH data_from_program "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INS
 add_compile_definitions(_GNU_SOURCE FERROGEN_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(support/installation.c PROPERTIES COMPILE_DEFINITIONS
   "FERROGEN_SOURCE_FOLDER=\"${PROJECT_SOURCE_DIR}\";FERROGEN_DATA_FROM_PROGRAM=\"${data_from_program}\"")
-include_directories(${PROJECT_SOURCE_DIR})
 
-# One library per folder; what each links is all that it may use.
-function(add_folder name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.c)
+# Each folder is a library, named by the last part of its path. It sees its own headers and those of what it USES, and no
+# others: the root of the project is on no include path, and each library offers a tree with a link to its folder alone.
+function(add_folder folder)
+  cmake_parse_arguments(PARSE_ARGV 1 given "" "" USES)
+  get_filename_component(name ${folder} NAME)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
   list(FILTER sources EXCLUDE REGEX "/main\\.c$")
   add_library(${name} STATIC ${sources})
-  target_link_libraries(${name} PUBLIC ${ARGN})
+  target_link_libraries(${name} PUBLIC ${given_USES})
+
+  set(view ${PROJECT_BINARY_DIR}/headers/${name})
+  get_filename_component(parent ${view}/${folder} DIRECTORY)
+  file(MAKE_DIRECTORY ${parent})
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${view}/${folder} SYMBOLIC)
+  target_include_directories(${name} PUBLIC ${view})
 endfunction()
 
-add_folder(physics m)
-add_folder(support MPI::MPI_C Threads::Threads PkgConfig::INPUT PkgConfig::LAPACKE PkgConfig::MINPACK m)
-add_folder(meshes support PkgConfig::PETSC)
-add_folder(postproc physics meshes PkgConfig::HDF5)
-add_folder(solver postproc PkgConfig::SLEPC ${UDUNITS_LIBRARY})
-target_include_directories(solver SYSTEM PRIVATE ${UDUNITS_INCLUDE})
+# The layers, from the bottom up. docs/architecture.md says what each holds.
+add_folder(physics USES m)
+add_folder(support USES MPI::MPI_C Threads::Threads PkgConfig::INPUT PkgConfig::LAPACKE PkgConfig::MINPACK m)
+add_folder(meshes USES support PkgConfig::PETSC)
+add_folder(postproc USES physics meshes PkgConfig::HDF5)
+add_folder(solver/input USES physics meshes ${UDUNITS_LIBRARY})
+add_folder(solver/circuit USES input)
+add_folder(solver/discrete USES physics meshes)
+add_folder(solver/algebra USES discrete)
+add_folder(solver/device USES circuit discrete)
+add_folder(solver/store USES device postproc)
+add_folder(solver/phase_field USES device algebra postproc)
+add_folder(solver/small_signal/dynamics USES store algebra PkgConfig::SLEPC)
+add_folder(solver/small_signal/reduced USES dynamics)
+add_folder(solver/small_signal/analysis USES reduced)
+add_folder(solver/run USES phase_field analysis)
+add_folder(solver/study USES run)
+add_folder(solver/fit USES analysis)
+add_folder(solver/cli USES study fit)
+target_include_directories(input SYSTEM PRIVATE ${UDUNITS_INCLUDE})
 
 add_executable(ferrogen solver/cli/main.c)
-target_link_libraries(ferrogen PRIVATE solver)
+target_link_libraries(ferrogen PRIVATE cli)
 
 include(packaging/install.cmake)
 

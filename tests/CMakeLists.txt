@@ -1,11 +1,16 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 find_program(FERROGEN_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
 
+# Tests may use every layer.
+add_library(whole_program INTERFACE)
+target_link_libraries(whole_program INTERFACE cli)
+target_include_directories(whole_program INTERFACE ${PROJECT_SOURCE_DIR})
+
 file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c)
 foreach(source ${unit_tests})
   get_filename_component(name ${source} NAME_WE)
   add_executable(${name} ${source})
-  target_link_libraries(${name} PRIVATE solver PkgConfig::CMOCKA)
+  target_link_libraries(${name} PRIVATE whole_program PkgConfig::CMOCKA)
   add_test(NAME unit.${name} COMMAND ${name})
 endforeach()
 
@@ -17,14 +22,14 @@ foreach(source ${system_tests})
 endforeach()
 
 add_executable(kernels benchmarks/kernels.c)
-target_link_libraries(kernels PRIVATE solver)
+target_link_libraries(kernels PRIVATE whole_program)
 
 # Preloaded into the program to make its writes fail, or to halt it in one.
 add_library(faults MODULE faults/faults.c)
 
 # Without the sanitizers it is compiled only, for the linters.
 add_library(fuzz_readers OBJECT fuzz/readers.c)
-target_link_libraries(fuzz_readers PUBLIC solver)
+target_link_libraries(fuzz_readers PUBLIC whole_program)
 if(FERROGEN_SANITIZE)
   add_executable(fuzz)
   target_link_libraries(fuzz PRIVATE fuzz_readers -fsanitize=fuzzer)
@@ -36,4 +41,4 @@ target_link_libraries(strict_petsc PRIVATE PkgConfig::PETSC MPI::MPI_C ${CMAKE_D
 
 # Runs the thousands of small cases of system/test_keys.py.
 add_executable(key_runner keys/runner.c)
-target_link_libraries(key_runner PRIVATE solver)
+target_link_libraries(key_runner PRIVATE whole_program)

@@ -5,6 +5,7 @@
 // polarization's place, and its equation ψ̈/K = ∇·(∇ψ/ρ) is negated, which keeps the coupling to a solid symmetric.
 #pragma once
 
+#include "physics/layout.h"
 #include "physics/linear_constants.h"
 
 #include <complex.h>

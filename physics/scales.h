@@ -2,6 +2,7 @@
 #pragma once
 
 #include "physics/jet.h"
+#include "physics/layout.h"
 
 static const double VACUUM_PERMITTIVITY = 8.8541878128e-12; // F/m
 static const double ELEMENTARY_CHARGE = 1.602176634e-19;    // C

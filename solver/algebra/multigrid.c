@@ -100,7 +100,7 @@ static Status find_diagonal(Arena *scratch, Multigrid *multigrid, const TangentF
   const Unknowns *unknowns = multigrid->unknowns;
   const SlotSpace *space = unknowns->space;
   const Assembly *assembly = space->assembly;
-  PointTangent *tangents = NEW(scratch, PointTangent, MAX_POINTS);
+  PointTangent *tangents = assembly->tangents;
   double *per_slot = NEW(scratch, double, space->slot_count), *sums = NEW(scratch, double, unknowns->count + 2) + 1;
   for (const Batch *batch = assembly->batches; batch < assembly->batches + assembly->batch_count; batch++) {
     assembly_batch_tangents(assembly, form, batch, tangents);

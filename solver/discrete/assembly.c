@@ -74,7 +74,12 @@ Assembly *assembly_create(Arena *arena, const MeshPart *part, double length, int
     assembly->place_of_cell[c] = (*open - 1) * LANES + batch->cell_count;
     batch->cell[batch->cell_count++] = c;
   }
-  for (int b = 0; b < assembly->batch_count; b++) measure_batch(arena, assembly, &assembly->batches[b]);
+  int most_points = 0;
+  for (Batch *batch = assembly->batches; batch < assembly->batches + assembly->batch_count; batch++) {
+    measure_batch(arena, assembly, batch);
+    if (batch->element->point_count > most_points) most_points = batch->element->point_count;
+  }
+  assembly->tangents = NEW(arena, PointTangent, most_points);
   return assembly;
 }
 

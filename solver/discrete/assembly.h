@@ -30,8 +30,14 @@ typedef struct {
   unsigned valued; // the components whose values a law uses, besides their slopes
   int batch_count, point_count;
   Batch *batches;
-  int *place_of_cell; // batch × LANES + lane
+  int *place_of_cell;     // batch × LANES + lane
+  PointTangent *tangents; // room for those of one batch, which any loop over the batches may overwrite
 } Assembly;
+
+// The components between the displacement, which comes first, and the potential, which is the last.
+static inline unsigned assembly_inner_components(const Assembly *assembly) {
+  return ((1U << (assembly->components - 1)) - 1) & ~((1U << assembly->dimension) - 1);
+}
 
 Assembly *assembly_create(Arena *arena, const MeshPart *part, double length, int components,
                           const unsigned *region_components, unsigned valued);
@@ -67,8 +73,12 @@ void assembly_batch_diagonal(const Assembly *assembly, const Batch *batch, unsig
                              const PointTangent *tangents, double *per_slot);
 
 // The matrices of a batch's cells, whose rows run over the nodes of one component after another. Only the blocks on
-// and below the diagonal are set. `work` holds one PointTangent per Gauss point.
-void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, const Batch *batch, PointTangent *work,
-                           Lanes *matrix);
+// and below the diagonal are set.
+void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, const Batch *batch, Lanes *matrix);
 
 static inline int count_bits(unsigned mask) { return __builtin_popcount(mask); }
+
+// How many components of a set come before the given one.
+static inline int component_index(unsigned components, int component) {
+  return count_bits(components & ((1U << component) - 1));
+}

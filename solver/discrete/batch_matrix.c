@@ -51,10 +51,13 @@ ALWAYS_INLINE void fill_matrix(Sizes n, const Batch *batch, unsigned components,
   PointShapes shapes[MAX_POINTS];
   find_shapes(n, batch, shapes);
   const int size = count_bits(components) * n.nodes;
-  for (int c = 0, row = 0; c < MAX_COMPONENTS; row += components >> c++ & 1 ? n.nodes : 0)
-    for (int d = 0, column = 0; d <= c; column += components >> d++ & 1 ? n.nodes : 0)
-      if (components >> c & components >> d & 1)
-        add_block(n, batch, shapes, tangents, c, d, matrix + row * size + column, size);
+  for (int c = 0; components >> c; c++)
+    for (int d = 0; d <= c; d++) {
+      if (!(components >> c & components >> d & 1)) continue;
+      const int row = component_index(components, c) * n.nodes;
+      const int column = component_index(components, d) * n.nodes;
+      add_block(n, batch, shapes, tangents, c, d, matrix + row * size + column, size);
+    }
 }
 
 void assembly_batch_tangents(const Assembly *assembly, const TangentForm *form, const Batch *batch,
@@ -67,16 +70,16 @@ void assembly_batch_tangents(const Assembly *assembly, const TangentForm *form, 
   }
 }
 
-void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, const Batch *batch, PointTangent *work,
-                           Lanes *matrix) {
-  assembly_batch_tangents(assembly, form, batch, work);
+void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, const Batch *batch, Lanes *matrix) {
+  PointTangent *tangents = assembly->tangents;
+  assembly_batch_tangents(assembly, form, batch, tangents);
   const unsigned components = form->components & assembly->region_components[batch->region];
   if (batch->element->kind == QUADRILATERAL_9)
-    fill_matrix(quadrilateral_9, batch, components, work, matrix);
+    fill_matrix(quadrilateral_9, batch, components, tangents, matrix);
   else if (batch->element->kind == HEXAHEDRON_27)
-    fill_matrix(hexahedron_27, batch, components, work, matrix);
+    fill_matrix(hexahedron_27, batch, components, tangents, matrix);
   else
-    fill_matrix(sizes_of(batch->element), batch, components, work, matrix);
+    fill_matrix(sizes_of(batch->element), batch, components, tangents, matrix);
 }
 
 void assembly_batch_diagonal(const Assembly *assembly, const Batch *batch, unsigned components,

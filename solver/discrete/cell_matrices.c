@@ -12,22 +12,17 @@ typedef struct {
 struct CellMatrices {
   const Unknowns *unknowns;
   const TangentForm *form;
-  PointTangent *work;
   CacheEntry cache[CACHED_BATCHES];
   double *matrix;
 };
 
 CellMatrices *cell_matrices_create(Arena *arena, const Unknowns *unknowns) {
   const Assembly *assembly = unknowns->space->assembly;
-  int nodes = 0, points = 0;
-  for (int b = 0; b < assembly->batch_count; b++) {
-    nodes = PetscMax(nodes, assembly->batches[b].element->node_count);
-    points = PetscMax(points, assembly->batches[b].element->point_count);
-  }
+  int nodes = 0;
+  for (int b = 0; b < assembly->batch_count; b++) nodes = PetscMax(nodes, assembly->batches[b].element->node_count);
   const int size = nodes * count_bits(unknowns->components) + MAX_CELL_EXTRAS;
   CellMatrices *matrices = NEW(arena, CellMatrices, 1);
-  *matrices =
-      (CellMatrices){unknowns, .work = NEW(arena, PointTangent, points), .matrix = NEW(arena, double, size *size)};
+  *matrices = (CellMatrices){unknowns, .matrix = NEW(arena, double, size *size)};
   for (int k = 0; k < CACHED_BATCHES; k++) matrices->cache[k].matrices = NEW(arena, Lanes, size * size);
   return matrices;
 }
@@ -43,7 +38,7 @@ static const Lanes *batch_matrices(CellMatrices *matrices, int batch) {
   for (CacheEntry *other = entry; other < matrices->cache + CACHED_BATCHES && entry->batch != batch; other++)
     if (other->batch == batch || other->cells_left < entry->cells_left) entry = other;
   if (entry->batch != batch) {
-    assembly_batch_matrix(assembly, matrices->form, &assembly->batches[batch], matrices->work, entry->matrices);
+    assembly_batch_matrix(assembly, matrices->form, &assembly->batches[batch], entry->matrices);
     entry->batch = batch;
     entry->cells_left = assembly->batches[batch].cell_count;
   }

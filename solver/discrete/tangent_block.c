@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct {
   int (*row_places)[LANES], (*column_places)[LANES]; // the unknowns, by component and node
-  uint32_t rows, columns;                            // masks of the places in a jet that the entries use
+  JetMask rows, columns;                             // masks of the places in a jet that the entries use
   int entry_count;
   Entry *entries;
   Stored *values;
@@ -87,13 +87,14 @@ static void store_batch(TangentBlock *block, const Batch *batch, const PointTang
   Entry entries[JET_SIZE * JET_SIZE];
   int count = 0, used = 0;
   part->rows = part->columns = 0;
-  for (int row = 0; row < JET_SIZE; row++)
-    for (int column = 0; column < JET_SIZE && (block->rows->components & present) >> row / JET_WIDTH & 1; column++) {
+  const int places = assembly->components * JET_WIDTH;
+  for (int row = 0; row < places; row++)
+    for (int column = 0; column < places && (block->rows->components & present) >> row / JET_WIDTH & 1; column++) {
       if (!((block->columns->components & present) >> column / JET_WIDTH & 1)) continue;
       const int needed = read_entry(tangents, batch->element->point_count, row, column, values + used);
       if (!needed) continue;
       entries[count++] = (Entry){(short)row, (short)column, !(part->rows >> row & 1), needed == 1, used};
-      used += needed, part->rows |= 1U << row, part->columns |= 1U << column;
+      used += needed, part->rows |= jet_bit(row), part->columns |= jet_bit(column);
     }
   part->entry_count = count;
   part->entries = memcpy(NEW(block->contents, Entry, count), entries, (size_t)count * sizeof *entries);
@@ -125,10 +126,12 @@ void tangent_blocks_update(TangentBlock *const *blocks, int count, const Tangent
     blocks[k]->contents = arena_create();
     store_links(blocks[k], form);
   }
+  if (!assembly) return;
   Arena *scratch = arena_create();
-  PointTangent *tangents = NEW(scratch, PointTangent, MAX_POINTS);
-  Stored *values = NEW(scratch, Stored, JET_SIZE * JET_SIZE * MAX_POINTS);
-  for (int b = 0; assembly && b < assembly->batch_count; b++) {
+  PointTangent *tangents = assembly->tangents;
+  const int places = assembly->components * JET_WIDTH;
+  Stored *values = NEW(scratch, Stored, places * places * MAX_POINTS);
+  for (int b = 0; b < assembly->batch_count; b++) {
     assembly_batch_tangents(assembly, form, &assembly->batches[b], tangents);
     for (int k = 0; k < count; k++)
       if (blocks[k]) store_batch(blocks[k], &assembly->batches[b], tangents, values);
@@ -136,8 +139,8 @@ void tangent_blocks_update(TangentBlock *const *blocks, int count, const Tangent
   arena_destroy(scratch);
 }
 
-static unsigned parts_in(uint32_t mask, int component) {
-  const uint32_t own = mask >> JET_WIDTH * component;
+static unsigned parts_in(JetMask mask, int component) {
+  const JetMask own = mask >> JET_WIDTH * component;
   return (own & 1 ? VALUE : 0) | (own & ((1U << JET_WIDTH) - 2) ? SLOPES : 0);
 }
 
@@ -166,7 +169,7 @@ static void spread_mean_strains(const Unknowns *columns, int points, Jet *jets) 
     }
 }
 
-static void collect_mean_strains(TangentBlock *block, const Batch *batch, uint32_t rows, const Jet *fluxes) {
+static void collect_mean_strains(TangentBlock *block, const Batch *batch, JetMask rows, const Jet *fluxes) {
   const SlotSpace *space = block->rows->space;
   for (const MeanStrain *mean = space->mean_strains; mean < space->mean_strains + space->mean_strain_count; mean++) {
     const int unknown = block->rows->of_slot[mean->slot];

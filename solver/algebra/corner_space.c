@@ -2,7 +2,7 @@
 
 #include "solver/algebra/sparse_matrix.h"
 
-enum { MAX_CORNERS = 8, MAX_COARSE_ROWS = 3 * MAX_CORNERS + MAX_CELL_EXTRAS };
+enum { MAX_CORNERS = 8, MAX_COARSE_ROWS = MAX_COMPONENTS * MAX_CORNERS + MAX_CELL_EXTRAS };
 
 // One row of a cell's prolongation.
 typedef struct {
@@ -14,7 +14,7 @@ typedef struct {
   int size, coarse_size;
   int rows[MAX_CELL_UNKNOWNS];
   PetscInt coarse_rows[MAX_COARSE_ROWS];
-  Parents parents[3 * MAX_NODES + MAX_CELL_EXTRAS];
+  Parents parents[MAX_CELL_UNKNOWNS];
 } CellTransfer;
 
 static const Parents *parents_of_nodes(const Element *element) {
@@ -76,7 +76,7 @@ static int *corner_keys(Arena *arena, const Unknowns *fine) {
   for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
     for (int a = 0; a < element_of_corners(cell->element)->node_count; a++)
       for (int c = 0, node = cell->nodes[a]; c < width; c++)
-        if ((fine->components & assembly->region_components[cell->region]) >> c & 1)
+        if (fine->components >> c & 1 && fine->components & assembly->region_components[cell->region])
           keys[node * width + c] = blocked ? mesh->partner[node] * width + c : fine->keys[node * width + c];
   return keys;
 }
@@ -149,7 +149,7 @@ Status corner_space_create(Arena *arena, const Unknowns *fine, CornerSpace *spac
 
 static void project(const CellTransfer *transfer, const double *matrix, double sign, double *projected) {
   const int size = transfer->size, coarse_size = transfer->coarse_size;
-  double half[MAX_COARSE_ROWS][3 * MAX_NODES + MAX_CELL_EXTRAS]; // Pᵀ K
+  double half[coarse_size + 1][size]; // Pᵀ K
   for (int i = 0; i < coarse_size; i++)
     for (int j = 0; j < size; j++) half[i][j] = 0;
   for (int row = 0; row < size; row++)

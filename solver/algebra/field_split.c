@@ -119,7 +119,7 @@ Status field_split_create(Arena *arena, const Unknowns *unknowns, const char *pr
   Part *u = &split->u, *p = &split->p, *phi = &split->phi;
   split->reduction = USUAL_REDUCTION;
   TRY(select_part(arena, unknowns, (1U << assembly->dimension) - 1, u));
-  TRY(select_part(arena, unknowns, assembly->valued, p));
+  TRY(select_part(arena, unknowns, assembly_inner_components(assembly), p));
   TRY(select_part(arena, unknowns, 1U << (assembly->components - 1), phi));
   const Part *const sides[BLOCK_COUNT][2] = {{u, u}, {u, p}, {p, u}, {p, phi}, {phi, p}, {phi, phi}};
   for (int k = 0; k < BLOCK_COUNT; k++) split->blocks[k] = block_between(arena, sides[k][0], sides[k][1]);
@@ -145,8 +145,9 @@ Status field_split_update(FieldSplit *split, const TangentForm *form) {
   const TangentForm u = form_of(form, &split->u), p = form_of(form, &split->p);
   tangent_blocks_update(split->blocks, BLOCK_COUNT, form);
   TRY(susceptibility_update(&split->susceptibility, form));
-  const bool resolved = split->susceptibility.roughness > rough_enough;
-  split->contrast = split->susceptibility.contrast * (resolved ? split->susceptibility.roughness / 4 : 1);
+  const Susceptibility *chi = &split->susceptibility;
+  const bool resolved = fmax(chi->roughness, chi->other_roughness) > rough_enough;
+  split->contrast = chi->contrast * (resolved ? fmax(1, chi->roughness / 4) : 1);
   const TangentForm rough = susceptibility_form(&split->susceptibility, false),
                     smooth = susceptibility_form(&split->susceptibility, resolved);
   if (split->u.unknowns) TRY(multigrid_update(split->u.multigrid, &u, &u));

@@ -4,7 +4,8 @@
 //   | Cᵀ A   Bᵀ | P     Gauss's law is not approximated: conjugate gradients solve with S = L + B A⁻¹ Bᵀ, for that A⁻¹.
 //   | 0  B  −L  | φ     So L may be a thousandth of the rest of S.
 //
-// Any of the fields may be absent.
+// P stands for all components between the displacement and the potential, coupled to them or not. Any of the three may
+// be absent, and each component may be confined to some regions.
 #pragma once
 
 #include "solver/discrete/unknowns.h"

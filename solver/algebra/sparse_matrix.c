@@ -33,6 +33,7 @@ Status sparse_matrix_create(const Unknowns *unknowns, int block_size, Mat *matri
   PetscInt *inside = NEW(scratch, PetscInt, owned), *outside = NEW(scratch, PetscInt, owned);
   for (int k = 0; k < owned; k++) { // what other ranks add may fall on either side
     inside[k] = PetscMin((PetscInt)(everywhere[k] - here[k] + owned_here[k]), owned);
+    inside[k] = PetscMax(inside[k], 1); // an unknown that no cell has may still get a diagonal entry
     outside[k] = PetscMin((PetscInt)(everywhere[k] - owned_here[k]), unknowns->total - owned);
   }
   TRY(MatCreate(unknowns->comm, matrix));

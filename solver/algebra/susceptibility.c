@@ -1,23 +1,45 @@
+// Estimates χ cell by cell from the tangent at the Gauss points, without knowing what the components mean.
+//
+// An inner component p, one between the displacement and the potential, polarizes along axis i if the tangent has an
+// entry b = ∂²w/∂p ∂(∂φ/∂x_i). For P_i that is 1. With the entries between inner components left out,
+//
+//   χ_i = Σ_p b² / c_p  for smooth fields,   χ_i = Σ_p b² / (c_p + G_p k²)  for rough ones,
+//
+// where c_p = ∂²w/∂p², G_p = ∂²w/∂(∇p)², and k² = Σ_a ∫ (∇N_a)² / Σ_a ∫ N_a² belongs to a single shape function.
+// Components without such an entry, as tilts and concentrations, add nothing to χ.
 #include "solver/algebra/susceptibility.h"
 
 #include "support/parallel.h"
 
+// The convexified curvature is zero inside a wall. This share of the rough one keeps χ finite there; a choice.
+static const double LEAST_CURVATURE_SHARE = 1e-4;
+// A cell counts with no more roughness than this, so that a few such cells do not decide the mean; a choice.
+static const double MOST_ROUGHNESS = 100;
+
+// Over cells: for the components that polarize together, and for each other one.
+typedef struct {
+  double count, log_contrast, roughness;
+  double other_count[MAX_COMPONENTS], other_roughness[MAX_COMPONENTS];
+} Sums;
+
+typedef struct {
+  Lanes smooth, rough; // the means over a cell of c and of c + G k²
+} Curvatures;
+
 Susceptibility susceptibility_create(Arena *arena, const Assembly *assembly) {
   const size_t count = (size_t)assembly->batch_count;
-  return (Susceptibility){assembly, .smooth = arena_allocate(arena, count, sizeof(Lanes[3])),
+  return (Susceptibility){.assembly = assembly,
+                          .smooth = arena_allocate(arena, count, sizeof(Lanes[3])),
                           .rough = arena_allocate(arena, count, sizeof(Lanes[3]))};
 }
 
-static Lanes diagonal_entry(const PointTangent *tangent, int place) {
-  return tangent->used[place] >> place & 1 ? tangent->entry[place][place] : (Lanes){0};
-}
+static Lanes diagonal_entry(const PointTangent *tangent, int place) { return tangent_get(tangent, place, place); }
 
-// The means over a cell of c and of c + G k² for one component, where k² = Σ_a (∇N_a)² / Σ_a N_a².
-static void mean_curvatures(const Batch *batch, const PointTangent *tangents, int component, Lanes *smooth,
-                            Lanes *rough) {
+static Curvatures mean_curvatures(const Batch *batch, const PointTangent *tangents, int component) {
   const Element *element = batch->element;
   const int dimension = element->dimension;
-  Lanes curvature = {0}, gradient = {0};
+  Lanes curvature = {0};
+  Lanes gradient = {0};
   double mass = 0;
   for (int q = 0; q < element->point_count; q++) {
     curvature += element->weight[q] * diagonal_entry(&tangents[q], jet_value(component));
@@ -31,39 +53,85 @@ static void mean_curvatures(const Batch *batch, const PointTangent *tangents, in
       }
     }
   }
-  *smooth = curvature * element->per_brick;
-  *rough = *smooth + gradient / mass;
+  const Lanes smooth = curvature * element->per_brick;
+  const Lanes rough = smooth + gradient / mass;
+  return (Curvatures){lanes_max(smooth, LEAST_CURVATURE_SHARE * rough), rough};
+}
+
+static double cell_roughness(const Curvatures *curvatures, int lane) {
+  return fmin(MOST_ROUGHNESS, curvatures->rough[lane] / curvatures->smooth[lane]);
+}
+
+// Sets χ of one batch along one axis, and returns the components that have a part in it.
+static unsigned measure_axis(Susceptibility *susceptibility, int b, const PointTangent *tangents, unsigned inner,
+                             int axis, Sums *sums) {
+  const Assembly *assembly = susceptibility->assembly;
+  const Batch *batch = &assembly->batches[b];
+  const int field = jet_slope(assembly->components - 1, axis);
+  const Lanes permittivity = -diagonal_entry(tangents, field);
+  Lanes smooth = {0};
+  Lanes rough = {0};
+  unsigned polarizing = 0;
+  for (int c = 0; c < assembly->components; c++) {
+    if (!(inner >> c & 1) || !tangent_has(tangents, field, jet_value(c))) continue;
+    const Lanes coupling = tangents->entry[field][jet_value(c)];
+    const Lanes square = coupling * coupling;
+    const Curvatures curvatures = mean_curvatures(batch, tangents, c);
+    polarizing |= 1U << c;
+    smooth += square / curvatures.smooth;
+    rough += square / curvatures.rough;
+    for (int lane = 0; lane < batch->cell_count; lane++) {
+      sums->count++;
+      sums->log_contrast += log1p(square[lane] / (curvatures.rough[lane] * permittivity[lane]));
+      sums->roughness += cell_roughness(&curvatures, lane);
+    }
+  }
+  susceptibility->smooth[b][axis] = smooth;
+  susceptibility->rough[b][axis] = rough;
+  return polarizing;
+}
+
+// A plane model may give P a third component, which no field drives. It is known by its place and by its entry with
+// the first, and is as rough as the other two.
+static unsigned out_of_plane_component(const Assembly *assembly, const PointTangent *tangent, unsigned polarizing) {
+  enum { FIRST = 2, THIRD = 4 };
+  const bool present =
+      assembly->dimension == 2 && polarizing >> FIRST & 1 && tangent_has(tangent, jet_value(THIRD), jet_value(FIRST));
+  return present ? 1U << THIRD : 0;
+}
+
+static void measure_batch(Susceptibility *susceptibility, int b, Sums *sums) {
+  const Assembly *assembly = susceptibility->assembly;
+  const Batch *batch = &assembly->batches[b];
+  const unsigned inner = assembly_inner_components(assembly) & assembly->region_components[batch->region] &
+                         susceptibility->coupled.components;
+  if (!inner) return;
+  PointTangent *tangents = assembly->tangents;
+  assembly_batch_tangents(assembly, &susceptibility->coupled, batch, tangents);
+  unsigned polarizing = 0;
+  for (int axis = 0; axis < assembly->dimension; axis++)
+    polarizing |= measure_axis(susceptibility, b, tangents, inner, axis, sums);
+  const unsigned others = inner & ~polarizing & ~out_of_plane_component(assembly, tangents, polarizing);
+  for (int c = 0; c < assembly->components; c++) {
+    if (!(others >> c & 1)) continue;
+    const Curvatures curvatures = mean_curvatures(batch, tangents, c);
+    sums->other_count[c] += batch->cell_count;
+    for (int lane = 0; lane < batch->cell_count; lane++) sums->other_roughness[c] += cell_roughness(&curvatures, lane);
+  }
 }
 
 Status susceptibility_update(Susceptibility *susceptibility, const TangentForm *coupled) {
   const Assembly *assembly = susceptibility->assembly;
-  const int dimension = assembly->dimension, potential = assembly->components - 1;
-  enum { COUNT, CONTRAST, ROUGHNESS, SUMS };
-  double sums[SUMS] = {0};
-  Arena *scratch = arena_create();
-  PointTangent *tangents = NEW(scratch, PointTangent, MAX_POINTS);
+  Sums sums = {0};
   susceptibility->coupled = *coupled;
-  for (int b = 0; b < assembly->batch_count; b++) {
-    const Batch *batch = &assembly->batches[b];
-    if (!(assembly->region_components[batch->region] & coupled->components & assembly->valued)) continue;
-    assembly_batch_tangents(assembly, coupled, batch, tangents);
-    for (int i = 0; i < dimension; i++) {
-      Lanes smooth, rough;
-      mean_curvatures(batch, tangents, dimension + i, &smooth, &rough);
-      smooth = lanes_max(smooth, 1e-4 * rough);
-      susceptibility->smooth[b][i] = 1 / smooth, susceptibility->rough[b][i] = 1 / rough;
-      const Lanes permittivity = -diagonal_entry(tangents, jet_slope(potential, i));
-      for (int lane = 0; lane < batch->cell_count; lane++) {
-        sums[COUNT]++;
-        sums[CONTRAST] += log1p(1 / (rough[lane] * permittivity[lane]));
-        sums[ROUGHNESS] += fmin(100, rough[lane] / smooth[lane]);
-      }
-    }
-  }
-  arena_destroy(scratch);
-  TRY(parallel_reduce(assembly->part->comm, MPI_SUM, sums, SUMS));
-  susceptibility->contrast = exp(sums[CONTRAST] / fmax(1, sums[COUNT]));
-  susceptibility->roughness = sums[ROUGHNESS] / fmax(1, sums[COUNT]);
+  for (int b = 0; b < assembly->batch_count; b++) measure_batch(susceptibility, b, &sums);
+  TRY(parallel_reduce(assembly->part->comm, MPI_SUM, (double *)&sums, sizeof sums / sizeof(double)));
+  susceptibility->contrast = exp(sums.log_contrast / fmax(1, sums.count));
+  susceptibility->roughness = sums.roughness / fmax(1, sums.count);
+  susceptibility->other_roughness = 0;
+  for (int c = 0; c < assembly->components; c++)
+    susceptibility->other_roughness =
+        fmax(susceptibility->other_roughness, sums.other_roughness[c] / fmax(1, sums.other_count[c]));
   return 0;
 }
 
@@ -94,7 +162,10 @@ static double link_stiffness(void *context, const struct SurfaceLink *link, doub
 }
 
 TangentForm susceptibility_form(Susceptibility *susceptibility, bool smooth) {
-  return (TangentForm){
-      smooth ? smooth_tangent : rough_tangent,          susceptibility, susceptibility->coupled.values,
-      1U << (susceptibility->assembly->components - 1), link_stiffness, susceptibility->coupled.joined};
+  return (TangentForm){.tangent = smooth ? smooth_tangent : rough_tangent,
+                       .context = susceptibility,
+                       .values = susceptibility->coupled.values,
+                       .components = 1U << (susceptibility->assembly->components - 1),
+                       .link_stiffness = link_stiffness,
+                       .joined = susceptibility->coupled.joined};
 }

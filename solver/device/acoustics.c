@@ -1,12 +1,13 @@
-// Fluid regions: where they meet solids, what their absorbers lie around, and their free and open boundaries.
-#include "solver/device/device.h"
+// Fluid regions: where they meet solids, and what their absorbers lie around.
+#include "solver/device/acoustics.h"
+
 #include "support/parallel.h"
 
 // A wave that crosses the layer twice falls by exp(−2σL/c), to 1e-4.
 static const double ABSORPTION = 4.6;
 
-static Status measure_absorber(const Device *device, const Mesh *whole, int region, Absorber *absorber) {
-  const Material *material = device->regions[region].material;
+static Status measure_absorber(const Problem *problem, const Mesh *whole, int region, Absorber *absorber) {
+  const Material *material = problem->regions[region].material;
   double lower[3] = {INFINITY, INFINITY, INFINITY}, upper[3] = {-INFINITY, -INFINITY, -INFINITY}, farthest = 0,
          inner_reach = 0;
   *absorber = (Absorber){setting_is(material->region, "absorber", "sphere"),
@@ -14,7 +15,7 @@ static Status measure_absorber(const Device *device, const Mesh *whole, int regi
                          {-INFINITY, -INFINITY, -INFINITY},
                          INFINITY};
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++) {
-    const Material *other = device->regions[cell->region].material;
+    const Material *other = problem->regions[cell->region].material;
     const bool own = cell->region == region,
                inner = material_is_fluid(other) && !setting_member(other->region, "absorber");
     for (int a = 0; a < cell->element->node_count && (own || inner); a++) {
@@ -32,7 +33,7 @@ static Status measure_absorber(const Device *device, const Mesh *whole, int regi
     if (beyond > slack) thickness = fmin(thickness, beyond);
   }
   const Setting *place = setting_member(material->region, "absorber");
-  REQUIRE_AT(!absorber->is_sphere || whole->dimension == 3 || device->geometry == AXISYMMETRIC, place,
+  REQUIRE_AT(!absorber->is_sphere || whole->dimension == 3 || problem->geometry == AXISYMMETRIC, place,
              "a plane model's absorber is a box");
   REQUIRE_AT(inner_reach > 0 && isfinite(thickness) && (!absorber->is_sphere || inner_reach < absorber->radius * 1.001),
              place, "the absorber must lie outside the %s of a fluid that is none",
@@ -41,39 +42,28 @@ static Status measure_absorber(const Device *device, const Mesh *whole, int regi
   return 0;
 }
 
-Status acoustics_prepare(Device *device, Mesh *whole) {
-  bool *fluid = NEW(whole->arena, bool, device->region_count), *solid = NEW(whole->arena, bool, device->region_count);
-  for (int r = device->region_count - 1; r >= 0; r--) {
-    Region *region = &device->regions[r];
+Status acoustics_prepare(Problem *problem, const Mesh *whole) {
+  for (int r = problem->region_count - 1; r >= 0; r--) {
+    Region *region = &problem->regions[r];
     const LinearMedium *medium = &region->material->linear;
-    solid[r] = region->law.has[DISPLACEMENT], fluid[r] = material_is_fluid(region->material);
-    if (!fluid[r]) continue;
-    region->law.components = 1U << device->layout.polarization;
+    if (!material_is_fluid(region->material)) continue;
+    region->law.components = 1U << problem->layout.polarization;
     // ψ then has the size of the displacement in a wave.
-    device->fluid_unit = sqrt(medium->bulk_modulus * medium->density) * scale_of_field(&device->scales, DISPLACEMENT);
+    problem->fluid_unit = sqrt(medium->bulk_modulus * medium->density) * scale_of_field(&problem->scales, DISPLACEMENT);
     if (!setting_member(region->material->region, "absorber")) continue;
-    TRY_ON_ROOT(device->comm, measure_absorber(device, whole, r, &region->absorber));
-    TRY(parallel_share(device->comm, &region->absorber, sizeof region->absorber));
+    TRY_ON_ROOT(problem->comm, measure_absorber(problem, whole, r, &region->absorber));
+    TRY(parallel_share(problem->comm, &region->absorber, sizeof region->absorber));
   }
-  device->wetted = device->fluid_unit > 0 ? mesh_add_border(whole, "wetted", fluid, solid) : NONE;
   return 0;
 }
 
-Status acoustics_constrain(const Device *device, const Mesh *whole, NodeFacts *nodes) {
-  const unsigned fluid = device->fluid_unit > 0 ? 1U << device->layout.polarization : 0;
-  for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++)
-    for (int a = 0; a < cell->element->node_count && device->regions[cell->region].absorber.rate > 0; a++)
-      nodes[whole->partner[cell->nodes[a]]].outside = true;
-  FOR_EACH_SETTING(entry, case_group(device->input, "acoustics")) {
-    int index = 0, found = 0;
-    TRY(find_boundary(whole, entry, entry->name, &index));
-    for (int k = 0; k < whole->boundaries[index].node_count; k++) {
-      NodeFacts *facts = &nodes[whole->partner[whole->boundaries[index].nodes[k]]];
-      found += (facts->components & fluid) != 0;
-      if (setting_is(entry, "type", "free")) facts->held |= facts->components & fluid;
-      facts->outside |= setting_is(entry, "type", "absorbing") || setting_is(entry, "type", "spherical");
-    }
-    REQUIRE_AT(found || device->input->analysis == STATIC, entry, "this boundary touches no fluid");
+int acoustics_add_wetted_boundary(const Problem *problem, Mesh *whole) {
+  if (problem->fluid_unit == 0) return NONE;
+  bool *fluid = NEW(whole->arena, bool, problem->region_count);
+  bool *solid = NEW(whole->arena, bool, problem->region_count);
+  for (int r = 0; r < problem->region_count; r++) {
+    fluid[r] = material_is_fluid(problem->regions[r].material);
+    solid[r] = problem->regions[r].law.has[DISPLACEMENT];
   }
-  return 0;
+  return mesh_add_border(whole, "wetted", fluid, solid);
 }

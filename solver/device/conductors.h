@@ -2,30 +2,20 @@
 // electrode which the piece touches, or else one that floats with no net charge.
 #pragma once
 
-#include "solver/device/device.h"
-
-// Whether a metal has a node of the boundary, which can then be an electrode without touching a dielectric.
-bool conductors_border(const Device *device, const Mesh *whole, const Boundary *boundary);
-
-// Once the electrodes and their contacts are known: sets `conductor` at every node, gives the electrodes the nodes of
-// the metals that they touch, and marks those electrodes that a metal joins.
-Status conductors_join(Arena *scratch, Device *device, const Mesh *whole, NodeFacts *nodes);
-
-// Gives the potentials on each floating metal one key, as far as they have any.
-void conductors_tie(const Device *device, int *keys);
+#include "solver/device/problem.h"
 
 // An earlier electrode that a metal joins to this one, or NONE.
-int conductors_short(const Device *device, int electrode);
+int conductors_short(const Problem *problem, int electrode);
 
 // Whether the voltage of a driven electrode is 0 throughout its stage.
 bool conductors_is_grounded(const Drive *drive);
 
 // Refuses a stage that treats two such electrodes as if they were apart.
-Status conductors_check_stage(const Device *device, const Stage *stage);
+Status conductors_check_stage(const Problem *problem, const Stage *stage);
 
 // The largest relative permittivity of the case's insulators, or 0.
 double conductors_largest_permittivity(const Case *input);
 
 // An effective analysis puts a uniform field on the whole body, so there a metal is not tied, but is a dielectric
 // that lets next to no field in. Returns that stand-in, or the material itself.
-const Material *conductors_stand_in(const Device *device, const Material *material);
+const Material *conductors_stand_in(const Problem *problem, const Material *material);

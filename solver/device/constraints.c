@@ -1,50 +1,17 @@
-// Periodic sides, supports and electrodes, as facts about the nodes of the whole mesh.
-#include "solver/device/conductors.h"
-#include "solver/device/contacts.h"
+// Supports, electrodes and the boundaries of fluids, as facts about the nodes of the whole mesh.
+#include "solver/device/constraints.h"
+
+#include "solver/device/electrodes.h"
 #include "solver/device/free_modes.h"
 #include "solver/device/misfit.h"
+#include "solver/device/names.h"
 #include "support/parallel.h"
 
-#include <string.h>
-
-Status constraints_pair_sides(Device *device, Mesh *whole, unsigned *periodic_axes) {
-  const Setting *misfit = setting_member(case_group(device->input, "model"), "misfit_strain");
-  const Setting *pair_of_axis[3] = {NULL};
-  FOR_EACH_SETTING(pair, case_group(device->input, "periodic")) {
-    int from = 0, to = 0, axis = 0;
-    TRY(find_boundary(whole, setting_member(pair, "from"), setting_text(pair, "from"), &from));
-    TRY(find_boundary(whole, setting_member(pair, "to"), setting_text(pair, "to"), &to));
-    TRY_AT(parallel_agree(device->comm, parallel_rank(device->comm) ? 0 : mesh_make_periodic(whole, from, to, &axis)),
-           pair);
-    TRY(parallel_share(device->comm, &axis, sizeof axis));
-    const Setting *earlier = pair_of_axis[axis];
-    REQUIRE_AT(!earlier || !strcmp(setting_member(earlier, "mean_strain")->meaning,
-                                   setting_member(pair, "mean_strain")->meaning),
-               pair, "another pair along %s has another mean strain", axis_name(axis));
-    REQUIRE_AT(!misfit || axis == whole->dimension - 1 || setting_member(pair, "mean_strain")->is_default, pair,
-               "model.misfit_strain sets this mean strain already");
-    pair_of_axis[axis] = pair;
-    *periodic_axes |= 1U << axis;
-  }
-  SlotSpace *space = &device->space;
-  for (int i = 0; i < whole->dimension && device->has[DISPLACEMENT]; i++)
-    for (int j = 0; j <= i; j++) {
-      const bool misfits = misfit && i == j && i < whole->dimension - 1;
-      if (!misfits && !(pair_of_axis[i] && pair_of_axis[j])) continue;
-      const double first = misfits ? misfit->number : setting_number(pair_of_axis[i], "mean_strain", 0),
-                   second = setting_number(pair_of_axis[j], "mean_strain", 0);
-      device->mean_strains[space->mean_strain_count] = i == j || (isnan(first) && isnan(second)) ? first : 0;
-      space->mean_strains[space->mean_strain_count++] = (MeanStrain){i, j, NONE};
-    }
-  return 0;
-}
-
-static NodeFacts *find_components(Arena *scratch, const Device *device, const Mesh *whole) {
+static NodeFacts *find_components(Arena *scratch, const Problem *problem, const Mesh *whole) {
   NodeFacts *nodes = NEW(scratch, NodeFacts, whole->node_count);
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++)
     for (int a = 0; a < cell->element->node_count; a++)
-      nodes[whole->partner[cell->nodes[a]]].components |= device->regions[cell->region].law.components;
-  for (int n = 0; n < whole->node_count; n++) nodes[n].electrode = nodes[n].touching = NONE;
+      nodes[whole->partner[cell->nodes[a]]].components |= problem->regions[cell->region].law.components;
   return nodes;
 }
 
@@ -100,70 +67,80 @@ static Status apply_support(const Mesh *whole, const Setting *support, NodeFacts
   return 0;
 }
 
-static Status apply_electrode(Device *device, const Mesh *whole, const Setting *entry, NodeFacts *nodes) {
-  int index = 0, found = 0;
-  TRY(find_boundary(whole, entry, entry->text, &index));
-  const Boundary *boundary = &whole->boundaries[index];
-  const int number = device->electrode_count;
-  for (int e = 0; e < number; e++)
-    REQUIRE_AT(strcmp(device->electrodes[e].name, entry->text) != 0, entry, "\"%s\" is listed twice", entry->text);
-  Electrode electrode = {entry->text, index, .lower = {INFINITY, INFINITY, INFINITY},
-                         .upper = {-INFINITY, -INFINITY, -INFINITY}};
-  for (int k = 0; k < boundary->node_count; k++) {
-    NodeFacts *facts = &nodes[whole->partner[boundary->nodes[k]]];
-    if (!(facts->components >> device->layout.potential & 1)) continue;
-    REQUIRE_AT(facts->touching == NONE || facts->touching == number, entry,
-               "the electrodes \"%s\" and \"%s\" touch, so they cannot have potentials of their own", entry->text,
-               device->electrodes[facts->touching].name);
-    facts->touching = number;
-    for (int i = 0; i < 3; i++) {
-      electrode.lower[i] = fmin(electrode.lower[i], whole->coordinates[boundary->nodes[k]][i]);
-      electrode.upper[i] = fmax(electrode.upper[i], whole->coordinates[boundary->nodes[k]][i]);
-    }
-    found++;
-  }
-  REQUIRE_AT(found || conductors_border(device, whole, boundary), entry,
-             "\"%s\" touches no ferroelectric or dielectric region", entry->text);
-  APPEND(device->arena, device->electrodes, device->electrode_count, electrode);
-  return 0;
-}
-
 static void hold_axis(const Mesh *whole, NodeFacts *nodes) {
   for (int n = 0; n < whole->node_count && whole->turning_radius > 0; n++)
     if (whole->coordinates[n][0] < 1e-9 * whole->turning_radius) nodes[n].held |= 1;
 }
 
+static Status constrain_fluids(const Problem *problem, const Mesh *whole, NodeFacts *nodes) {
+  const unsigned fluid = problem->fluid_unit > 0 ? 1U << problem->layout.polarization : 0;
+  for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++)
+    for (int a = 0; a < cell->element->node_count && problem->regions[cell->region].absorber.rate > 0; a++)
+      nodes[whole->partner[cell->nodes[a]]].outside = true;
+  FOR_EACH_SETTING(entry, case_group(problem->input, "acoustics")) {
+    int index = 0, found = 0;
+    TRY(find_boundary(whole, entry, entry->name, &index));
+    for (int k = 0; k < whole->boundaries[index].node_count; k++) {
+      NodeFacts *facts = &nodes[whole->partner[whole->boundaries[index].nodes[k]]];
+      found += (facts->components & fluid) != 0;
+      if (setting_is(entry, "type", "free")) facts->held |= facts->components & fluid;
+      facts->outside |= setting_is(entry, "type", "absorbing") || setting_is(entry, "type", "spherical");
+    }
+    REQUIRE_AT(found || problem->input->analysis == STATIC, entry, "this boundary touches no fluid");
+  }
+  return 0;
+}
+
+static Status apply_electrodes(Arena *scratch, const Problem *problem, const Mesh *whole, NodeFacts *nodes) {
+  ElectricSurvey survey;
+  TRY(electrodes_survey(scratch, problem, whole, &survey));
+  for (int n = 0; n < whole->node_count; n++) {
+    nodes[n].touching = survey.nodes[n].touching;
+    nodes[n].electrode = survey.nodes[n].electrode;
+    nodes[n].conductor = survey.nodes[n].conductor;
+    nodes[n].body[POTENTIAL] = survey.nodes[n].body;
+  }
+  return 0;
+}
+
 // The facts are gathered at the nodes that stand for their periodic images, then copied to those.
-static Status find_facts(Arena *scratch, Device *device, Mesh *whole, NodeFacts **result) {
-  NodeFacts *nodes = *result = find_components(scratch, device, whole);
-  FOR_EACH_SETTING(support, case_group(device->input, "supports")) TRY(apply_support(whole, support, nodes));
-  FOR_EACH_SETTING(entry, case_group(device->input, "electrodes")) TRY(apply_electrode(device, whole, entry, nodes));
-  TRY(contacts_read(device));
-  TRY(conductors_join(scratch, device, whole, nodes));
-  TRY(acoustics_constrain(device, whole, nodes));
+static Status find_facts(Arena *scratch, Discretization *discretization, const Mesh *whole, NodeFacts **result) {
+  const Problem *problem = discretization->problem;
+  NodeFacts *nodes = find_components(scratch, problem, whole);
+  *result = nodes;
+  FOR_EACH_SETTING(support, case_group(problem->input, "supports")) TRY(apply_support(whole, support, nodes));
+  TRY(apply_electrodes(scratch, problem, whole, nodes));
+  TRY(constrain_fluids(problem, whole, nodes));
   hold_axis(whole, nodes);
-  for (int n = 0; n < whole->node_count; n++)
-    if (nodes[n].touching != NONE && !device->electrodes[nodes[n].touching].contact)
-      nodes[n].electrode = nodes[n].touching;
-  bodies_find(scratch, device, whole, nodes);
-  TRY(misfit_hold_sides(device, whole, nodes));
-  free_modes_find(device, whole, nodes);
+  bodies_find(scratch, problem, whole, DISPLACEMENT, nodes);
+  TRY(misfit_hold_sides(problem, whole, nodes));
+  free_modes_find(discretization, whole, nodes);
   for (int n = 0; n < whole->node_count; n++) nodes[n] = nodes[whole->partner[n]];
   return 0;
 }
 
-Status constraints_apply(Arena *scratch, Device *device, Mesh *whole, NodeFacts **nodes) {
-  const bool root = parallel_rank(device->comm) == 0;
-  TRY_ON_ROOT(device->comm, find_facts(scratch, device, whole, nodes));
-  TRY(parallel_share(device->comm, &device->free_mode_count, sizeof device->free_mode_count));
-  if (!root) device->free_modes = NEW(device->arena, FreeMode, device->free_mode_count);
-  TRY(parallel_share(device->comm, device->free_modes, (size_t)device->free_mode_count * sizeof *device->free_modes));
-  int e = 0;
-  FOR_EACH_SETTING(entry, case_group(device->input, "electrodes")) {
-    Electrode electrode = root ? device->electrodes[e++] : (Electrode){0};
-    TRY(parallel_share(device->comm, &electrode, sizeof electrode));
-    electrode.name = entry->text, electrode.contact = NULL; // pointers do not travel
-    if (!root) APPEND(device->arena, device->electrodes, device->electrode_count, electrode);
+Status constraints_apply(Arena *scratch, Discretization *discretization, const Mesh *whole, NodeFacts **nodes) {
+  MPI_Comm comm = discretization->comm;
+  TRY_ON_ROOT(comm, find_facts(scratch, discretization, whole, nodes));
+  TRY(parallel_share(comm, &discretization->free_mode_count, sizeof discretization->free_mode_count));
+  const int count = discretization->free_mode_count;
+  if (parallel_rank(comm)) discretization->free_modes = NEW(discretization->arena, FreeMode, count);
+  return parallel_share(comm, discretization->free_modes, (size_t)count * sizeof(FreeMode));
+}
+
+void constraints_key_nodes(const Discretization *discretization, unsigned components, bool include_held, int *keys) {
+  const Layout *layout = &discretization->problem->layout;
+  const Mesh *mesh = discretization->part->mesh;
+  for (int n = 0; n < mesh->node_count; n++) {
+    const NodeFacts *node = &discretization->nodes[n];
+    const unsigned unknown = components & node->components & ~(include_held ? 0U : node->held);
+    for (int c = 0; c < layout->count; c++)
+      keys[node_slot(discretization, n, c)] =
+          unknown >> c & 1 ? node_slot(discretization, mesh->partner[n], c) : NO_UNKNOWN;
+    int *potential_key = &keys[node_slot(discretization, n, layout->potential)];
+    if (node->electrode != NONE)
+      *potential_key = keys[electrode_slot(discretization, node->electrode)];
+    else if (node->conductor != NONE && *potential_key != NO_UNKNOWN)
+      *potential_key = node_slot(discretization, node->conductor, layout->potential);
   }
-  return root ? 0 : contacts_read(device);
 }

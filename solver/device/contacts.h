@@ -1,10 +1,9 @@
 // Electrodes with a layer before them. Their surface keeps a potential of its own, linked to the electrode's slot.
 #pragma once
 
-#include "solver/device/device.h"
+#include "solver/device/discretization.h"
 
-Status contacts_read(Device *device); // once the electrodes are known
-void contacts_link(Device *device);   // once the slots are
+void contacts_link(Discretization *discretization); // once the slots are numbered
 
 typedef enum { CONTACT_RESIDUAL, CONTACT_DISPLACEMENT, CONTACT_MOVED_CHARGE } ContactFlux;
 
@@ -14,6 +13,6 @@ typedef struct {
 } ContactSums;
 
 // Adds ∫ flux N dA to the surface's slots and takes as much from the electrode's.
-ContactSums contacts_add(const Device *device, const StepConditions *conditions, const double *values, ContactFlux flux,
-                         double *residual);
-double contact_stiffness(const Device *device, const StepConditions *conditions, const SurfaceLink *link, double gap);
+ContactSums contacts_add(const Discretization *discretization, const StepConditions *conditions, const double *values,
+                         ContactFlux flux, double *residual);
+double contact_stiffness(const Problem *problem, const StepConditions *conditions, const SurfaceLink *link, double gap);

@@ -1,6 +1,7 @@
 #include "solver/device/free_modes.h"
 
 #include "physics/symmetric_eigen.h"
+#include "solver/device/regions.h"
 #include "support/parallel.h"
 
 #include <string.h>
@@ -19,26 +20,6 @@ static double mode_value(const FreeMode *mode, const double x[3], int i) {
   double sum = 0;
   for (int k = 0; k < RIGID_MOTIONS; k++) sum += mode->amplitude[k] * rigid_motion(mode, k, x, i);
   return sum;
-}
-
-// Labels each node that has the field with the smallest node of its connected piece.
-static void label_bodies(Arena *scratch, Device *device, const Mesh *whole, Field field, NodeFacts *nodes) {
-  int *parent = NEW(scratch, int, whole->node_count), *electrode_node = NEW(scratch, int, device->electrode_count);
-  memcpy(parent, whole->partner, (size_t)whole->node_count * sizeof *parent);
-  for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++)
-    for (int a = 1; a < cell->element->node_count && device->regions[cell->region].law.has[field]; a++)
-      set_unite(parent, cell->nodes[0], cell->nodes[a]);
-  for (int n = 0; n < whole->node_count && field == POTENTIAL; n++)
-    if (nodes[n].touching != NONE) electrode_node[nodes[n].touching] = n;
-  for (int n = 0; n < whole->node_count && field == POTENTIAL; n++)
-    if (nodes[n].touching != NONE) set_unite(parent, n, electrode_node[nodes[n].touching]);
-  for (int n = 0; n < whole->node_count && field == POTENTIAL; n++)
-    if (nodes[n].conductor != NONE) set_unite(parent, n, nodes[n].conductor);
-  const unsigned components = layout_components(&device->layout, field);
-  for (int n = 0; n < whole->node_count; n++)
-    nodes[n].body[field] = nodes[whole->partner[n]].components & components ? set_find(parent, n) : NONE;
-  for (int e = 0; e < device->electrode_count && field == POTENTIAL; e++)
-    device->electrodes[e].body = nodes[electrode_node[e]].body[field];
 }
 
 static void add_outer_product(SmallMatrix sum, const double row[RIGID_MOTIONS]) {
@@ -93,7 +74,7 @@ static void pin_modes(const Mesh *whole, FreeMode *modes, int count, NodeFacts *
   }
 }
 
-static void find_rigid_modes(Device *device, const Mesh *whole, int body, NodeFacts *nodes) {
+static void find_rigid_modes(Discretization *discretization, const Mesh *whole, int body, NodeFacts *nodes) {
   FreeMode frame = {DISPLACEMENT, body, .radius = mesh_diameter(whole)}, modes[RIGID_MOTIONS];
   for (int i = 0; i < 3; i++) frame.centre[i] = (whole->lower[i] + whole->upper[i]) / 2;
   SmallMatrix restraint = {{0}}, overlap = {{0}}, vectors;
@@ -109,84 +90,90 @@ static void find_rigid_modes(Device *device, const Mesh *whole, int body, NodeFa
     memcpy(mode->amplitude, vectors[k], sizeof mode->amplitude);
     for (int m = 0; m < count; m++) subtract_mode(mode, product_in(overlap, mode, &modes[m]), &modes[m]);
     subtract_mode(mode, 1 - 1 / sqrt(product_in(overlap, mode, mode)), mode);
-    APPEND(device->arena, device->free_modes, device->free_mode_count, modes[count++]);
+    APPEND(discretization->arena, discretization->free_modes, discretization->free_mode_count, modes[count++]);
   }
   pin_modes(whole, modes, count, nodes);
 }
 
 // With electrodes, whether a body floats depends on the stage, which then holds one of them.
-static void find_potential_mode(Device *device, const Mesh *whole, int body, NodeFacts *nodes) {
-  for (int e = 0; e < device->electrode_count; e++)
-    if (device->electrodes[e].body == body) return;
+static void find_potential_mode(Discretization *discretization, const Mesh *whole, int body, NodeFacts *nodes) {
+  const Problem *problem = discretization->problem;
+  for (int n = 0; n < whole->node_count; n++)
+    if (nodes[n].body[POTENTIAL] == body && nodes[n].touching != NONE) return;
   double count = 0;
   for (int n = 0; n < whole->node_count; n++) count += nodes[n].body[POTENTIAL] == body;
   for (int n = 0; n < whole->node_count; n++)
-    if (n == body || nodes[n].conductor == body) nodes[n].held |= 1U << device->layout.potential;
-  APPEND(device->arena, device->free_modes, device->free_mode_count,
+    if (n == body || nodes[n].conductor == body) nodes[n].held |= 1U << problem->layout.potential;
+  APPEND(discretization->arena, discretization->free_modes, discretization->free_mode_count,
          ((FreeMode){POTENTIAL, body, .radius = 1, .amplitude = {1 / sqrt(count)}}));
 }
 
-void bodies_find(Arena *scratch, Device *device, const Mesh *whole, NodeFacts *nodes) {
-  label_bodies(scratch, device, whole, DISPLACEMENT, nodes);
-  label_bodies(scratch, device, whole, POTENTIAL, nodes);
+void bodies_find(Arena *scratch, const Problem *problem, const Mesh *whole, Field field, NodeFacts *nodes) {
+  int *parents = regions_connect(scratch, problem, whole, field);
+  const unsigned components = layout_components(&problem->layout, field);
+  for (int n = 0; n < whole->node_count; n++)
+    nodes[n].body[field] = nodes[whole->partner[n]].components & components ? set_find(parents, n) : NONE;
 }
 
-void free_modes_find(Device *device, const Mesh *whole, NodeFacts *nodes) {
+void free_modes_find(Discretization *discretization, const Mesh *whole, NodeFacts *nodes) {
   for (int n = 0; n < whole->node_count; n++) {
-    if (nodes[n].body[DISPLACEMENT] == n) find_rigid_modes(device, whole, n, nodes);
-    if (nodes[n].body[POTENTIAL] == n) find_potential_mode(device, whole, n, nodes);
+    if (nodes[n].body[DISPLACEMENT] == n) find_rigid_modes(discretization, whole, n, nodes);
+    if (nodes[n].body[POTENTIAL] == n) find_potential_mode(discretization, whole, n, nodes);
   }
 }
 
-static int first_component(const Device *device, const FreeMode *mode) {
-  return mode->field == POTENTIAL ? device->layout.potential : 0;
+static int first_component(const Problem *problem, const FreeMode *mode) {
+  return mode->field == POTENTIAL ? problem->layout.potential : 0;
 }
-static int component_count(const Device *device, const FreeMode *mode) {
-  return mode->field == POTENTIAL ? 1 : device->layout.dimension;
+static int component_count(const Problem *problem, const FreeMode *mode) {
+  return mode->field == POTENTIAL ? 1 : problem->layout.dimension;
 }
 
 // sums[0] is the product of the mode with a nodal array, sums[1] that of the absolute values.
-static Status project(const Device *device, const FreeMode *mode, const double *array, bool owned_only,
+static Status project(const Discretization *discretization, const FreeMode *mode, const double *array, bool owned_only,
                       double sums[2]) {
-  const MeshPart *part = device->part;
+  const Problem *problem = discretization->problem;
+  const MeshPart *part = discretization->part;
   sums[0] = sums[1] = 0;
   for (int n = 0; n < part->mesh->node_count; n++) {
-    if (device->nodes[n].body[mode->field] != mode->body || (owned_only && !part->owns_node[n])) continue;
-    const double *entries = array + device_slot(device, n, first_component(device, mode));
+    if (discretization->nodes[n].body[mode->field] != mode->body || (owned_only && !part->owns_node[n])) continue;
+    const double *entries = array + node_slot(discretization, n, first_component(problem, mode));
     double size = 0, length = 0;
-    for (int i = 0; i < component_count(device, mode); i++) {
+    for (int i = 0; i < component_count(problem, mode); i++) {
       const double value = mode_value(mode, part->mesh->coordinates[n], i);
       sums[0] += value * entries[i];
       size += fabs(entries[i]), length += fabs(value);
     }
     sums[1] += size * length;
   }
-  return parallel_reduce(device->comm, MPI_SUM, sums, 2);
+  return parallel_reduce(discretization->comm, MPI_SUM, sums, 2);
 }
 
-void free_mode_add(const Device *device, const FreeMode *mode, double factor, double *values) {
-  const Mesh *mesh = device->part->mesh;
+void free_mode_add(const Discretization *discretization, const FreeMode *mode, double factor, double *values) {
+  const Problem *problem = discretization->problem;
+  const Mesh *mesh = discretization->part->mesh;
   for (int n = 0; n < mesh->node_count; n++)
-    for (int i = 0; i < component_count(device, mode) && device->nodes[n].body[mode->field] == mode->body; i++)
-      values[device_slot(device, n, first_component(device, mode) + i)] +=
+    for (int i = 0; i < component_count(problem, mode) && discretization->nodes[n].body[mode->field] == mode->body; i++)
+      values[node_slot(discretization, n, first_component(problem, mode) + i)] +=
           factor * mode_value(mode, mesh->coordinates[n], i);
 }
 
-Status free_modes_remove(const Device *device, double *values) {
-  for (const FreeMode *mode = device->free_modes; mode < device->free_modes + device->free_mode_count; mode++) {
+Status free_modes_remove(const Discretization *discretization, double *values) {
+  for (const FreeMode *mode = discretization->free_modes;
+       mode < discretization->free_modes + discretization->free_mode_count; mode++) {
     double sums[2];
-    TRY(project(device, mode, values, true, sums));
-    free_mode_add(device, mode, -sums[0], values);
+    TRY(project(discretization, mode, values, true, sums));
+    free_mode_add(discretization, mode, -sums[0], values);
   }
   return 0;
 }
 
-Status free_modes_check(const Device *device, const double *loads, const FreeMode **unbalanced) {
+Status free_modes_check(const Discretization *discretization, const double *loads, const FreeMode **unbalanced) {
   *unbalanced = NULL;
-  for (const FreeMode *mode = device->free_modes; mode < device->free_modes + device->free_mode_count && !*unbalanced;
-       mode++) {
+  for (const FreeMode *mode = discretization->free_modes;
+       mode < discretization->free_modes + discretization->free_mode_count && !*unbalanced; mode++) {
     double sums[2];
-    TRY(project(device, mode, loads, false, sums));
+    TRY(project(discretization, mode, loads, false, sums));
     if (fabs(sums[0]) > 1e-6 * sums[1]) *unbalanced = mode;
   }
   return 0;

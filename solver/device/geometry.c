@@ -1,8 +1,11 @@
 // From the mesh group of a case to a mesh.
+#include "solver/device/geometry.h"
+
 #include "meshes/body.h"
 #include "meshes/built_in.h"
 #include "meshes/gmsh.h"
-#include "solver/device/device.h"
+#include "solver/device/layers.h"
+#include "solver/device/names.h"
 #include "solver/input/units.h"
 #include "support/text.h"
 

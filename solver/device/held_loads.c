@@ -31,15 +31,19 @@ static unsigned normal_axes(const Mesh *whole, const Boundary *boundary) {
 static bool pushes(const Formula *load) { return load && (formula_varies(load) || load->source->number != 0); }
 
 // A `free` boundary holds the fluid's potential, which takes the place of the first component of P.
-static bool is_free_surface(const Device *device, const Boundary *boundary, const NodeFacts *nodes) {
+static bool is_free_surface(const Problem *problem, const Boundary *boundary, const NodeFacts *nodes) {
   for (int k = 0; k < boundary->node_count; k++)
-    if (!(nodes[boundary->nodes[k]].held >> device->layout.polarization & 1)) return false;
+    if (!(nodes[boundary->nodes[k]].held >> problem->layout.polarization & 1)) return false;
   return boundary->node_count > 0;
 }
 
-static Status refuse_in_stage(const Device *device, const Stage *stage, const Mesh *whole, const NodeFacts *nodes) {
+static Status refuse_in_stage(const Problem *problem, const Stage *stage, const Mesh *whole, const NodeFacts *nodes) {
   for (const Traction *traction = stage->tractions; traction < stage->tractions + stage->traction_count; traction++) {
-    const unsigned held = held_axes(&whole->boundaries[traction->boundary], nodes);
+    const Boundary *boundary = &whole->boundaries[traction->boundary];
+    for (int k = 0; k < boundary->node_count; k++)
+      REQUIRE_AT(nodes[boundary->nodes[k]].components & 1, traction->source,
+                 "this boundary lies on a region without elastic constants");
+    const unsigned held = held_axes(boundary, nodes);
     for (int i = 0; i < whole->dimension; i++)
       REQUIRE_AT(!pushes(traction->component[i]) || !(held >> i & 1), traction->component[i]->source,
                  "this has no effect, since a support or the misfit holds all of \"%s\" along %s", traction->name,
@@ -48,7 +52,7 @@ static Status refuse_in_stage(const Device *device, const Stage *stage, const Me
   for (const Source *source = stage->sources; source < stage->sources + stage->source_count; source++) {
     if ((source->kind != PRESSURE && source->kind != WALL_VELOCITY) || !pushes(source->formula)) continue;
     const Boundary *boundary = &whole->boundaries[source->target];
-    REQUIRE_AT(source->kind != WALL_VELOCITY || !is_free_surface(device, boundary, nodes), source->formula->source,
+    REQUIRE_AT(source->kind != WALL_VELOCITY || !is_free_surface(problem, boundary, nodes), source->formula->source,
                "this has no effect, since \"%s\" is a free surface and no wall", boundary->name);
     const unsigned held = source->kind == PRESSURE ? held_axes(boundary, nodes) : 0;
     REQUIRE_AT(!held || normal_axes(whole, boundary) & ~held, source->formula->source,
@@ -57,32 +61,34 @@ static Status refuse_in_stage(const Device *device, const Stage *stage, const Me
   return 0;
 }
 
-Status held_loads_refuse(const Device *device, const Mesh *whole, const NodeFacts *nodes) {
-  for (int s = 0; s < device->stage_count; s++) TRY(refuse_in_stage(device, &device->stages[s], whole, nodes));
+Status held_loads_refuse(const Problem *problem, const Mesh *whole, const NodeFacts *nodes) {
+  for (int s = 0; s < problem->stage_count; s++) TRY(refuse_in_stage(problem, &problem->stages[s], whole, nodes));
   return 0;
 }
 
-static Status refuse_force(Arena *scratch, const Device *device, const Source *force) {
-  double *weights = NEW(scratch, double, device->space.slot_count);
-  TRY(sources_weigh_point(device, &device->points[force->target], weights));
+static Status refuse_force(Arena *scratch, const Discretization *discretization, const Source *force) {
+  const Problem *problem = discretization->problem;
+  double *weights = NEW(scratch, double, discretization->space.slot_count);
+  TRY(sources_weigh_point(discretization, force->target, weights));
   double free_weight = 0;
-  for (int n = 0; n < device->part->mesh->node_count; n++)
-    for (int i = 0; i < device->layout.dimension; i++)
-      if (!(device->nodes[n].supported >> i & 1)) free_weight += fabs(weights[device_slot(device, n, i)]);
-  TRY(parallel_reduce(device->comm, MPI_SUM, &free_weight, 1));
+  for (int n = 0; n < discretization->part->mesh->node_count; n++)
+    for (int i = 0; i < problem->layout.dimension; i++)
+      if (!(discretization->nodes[n].supported >> i & 1)) free_weight += fabs(weights[node_slot(discretization, n, i)]);
+  TRY(parallel_reduce(discretization->comm, MPI_SUM, &free_weight, 1));
   REQUIRE_AT(free_weight > LEAST_FREE_WEIGHT, force->formula->source,
              "this has no effect, since a support holds the point along its direction");
   return 0;
 }
 
-static Status refuse_forces(Arena *scratch, const Device *device) {
-  for (const Stage *stage = device->stages; stage < device->stages + device->stage_count; stage++)
+static Status refuse_forces(Arena *scratch, const Discretization *discretization) {
+  const Problem *problem = discretization->problem;
+  for (const Stage *stage = problem->stages; stage < problem->stages + problem->stage_count; stage++)
     for (const Source *source = stage->sources; source < stage->sources + stage->source_count; source++)
-      if (source->kind == POINT_FORCE && pushes(source->formula)) TRY(refuse_force(scratch, device, source));
+      if (source->kind == POINT_FORCE && pushes(source->formula)) TRY(refuse_force(scratch, discretization, source));
   return 0;
 }
 
-Status held_forces_refuse(const Device *device) {
-  if (!device_has_mesh(device)) return 0;
-  WITH_SCRATCH(refuse_forces(scratch, device));
+Status held_forces_refuse(const Discretization *discretization) {
+  if (!problem_has_mesh(discretization->problem)) return 0;
+  WITH_SCRATCH(refuse_forces(scratch, discretization));
 }

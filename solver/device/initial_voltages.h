@@ -2,11 +2,11 @@
 #pragma once
 
 #include "solver/circuit/network.h"
-#include "solver/device/device.h"
+#include "solver/device/problem.h"
 
 // Follows circuit.start and circuit.initial_voltages, once the stages are read. Sets the state that the circuit starts
 // from, and gives the electrodes their voltages in the stage `at_rest`.
-Status device_choose_initial_voltages(Device *device);
+Status initial_voltages_choose(Problem *problem);
 
 // The operating point under the loads of the first stage.
-Status device_operating_point(Arena *arena, const Device *device, CircuitState *state);
+Status problem_operating_point(Arena *arena, const Problem *problem, CircuitState *state);

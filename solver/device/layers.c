@@ -1,6 +1,7 @@
 // From the layers and parts of a case to the boxes of a layered mesh.
+#include "solver/device/layers.h"
 #include "meshes/layered.h"
-#include "solver/device/device.h"
+#include "solver/device/names.h"
 
 typedef struct {
   Layering layering;

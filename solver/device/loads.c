@@ -1,6 +1,6 @@
 #include "solver/device/loads.h"
 
-#include "solver/device/conductors.h"
+#include "solver/device/constraints.h"
 #include "solver/device/free_modes.h"
 #include "solver/device/sources.h"
 #include "solver/input/schema.h"
@@ -9,65 +9,58 @@
 
 #include <string.h>
 
-Loads loads_create(Arena *arena, const Device *device) {
-  return (Loads){NEW(arena, StepConditions, device->region_count + 1),
-                 NEW(arena, double, device->space.slot_count),
-                 NEW(arena, double, device->space.slot_count),
+Loads loads_create(Arena *arena, const Discretization *discretization) {
+  const Problem *problem = discretization->problem;
+  return (Loads){NEW(arena, StepConditions, problem->region_count + 1),
+                 NEW(arena, double, discretization->space.slot_count),
+                 NEW(arena, double, discretization->space.slot_count),
                  NULL,
-                 network_create(arena, device->circuit),
-                 NEW(arena, double, device->electrode_count)};
+                 network_create(arena, problem->circuit),
+                 NEW(arena, double, problem->electrode_count)};
 }
 
-bool electrode_is_held(const Device *device, const Stage *stage, int electrode) {
+bool electrode_is_held(const Problem *problem, const Stage *stage, int electrode) {
   if (stage->drives[electrode].terminal == DRIVEN) return true;
   if (stage->drives[electrode].terminal == WIRED) return wiring_leader(stage->wiring, electrode) == NONE;
-  for (int e = 0; e < device->electrode_count; e++)
-    if (device->electrodes[e].body == device->electrodes[electrode].body &&
+  for (int e = 0; e < problem->electrode_count; e++)
+    if (problem->electrodes[e].body == problem->electrodes[electrode].body &&
         (e < electrode || stage->drives[e].terminal == DRIVEN || stage->drives[e].terminal == WIRED))
       return false;
   return true;
 }
 
-int *loads_unknown_keys(Arena *arena, const Device *device, const Stage *stage, unsigned components) {
-  const SlotSpace *space = &device->space;
-  const Mesh *mesh = device->part->mesh;
-  const Layout *layout = &device->layout;
+int *loads_unknown_keys(Arena *arena, const Discretization *discretization, const Stage *stage, unsigned components) {
+  const Problem *problem = discretization->problem;
+  const SlotSpace *space = &discretization->space;
+  const Layout *layout = &problem->layout;
   int *keys = NEW(arena, int, space->slot_count);
   const int to_key = space->key_count - space->slot_count; // for an extra slot
-  for (int e = 0; e < device->electrode_count; e++) {
-    const int slot = device->electrodes[e].slot;
+  for (int e = 0; e < problem->electrode_count; e++) {
+    const int slot = electrode_slot(discretization, e);
     const int followed = stage->drives[e].terminal == WIRED ? wiring_leader(stage->wiring, e) : e;
-    keys[slot] = components >> layout->potential & 1 && !electrode_is_held(device, stage, e)
-                     ? device->electrodes[followed].slot + to_key
+    keys[slot] = components >> layout->potential & 1 && !electrode_is_held(problem, stage, e)
+                     ? electrode_slot(discretization, followed) + to_key
                      : NO_UNKNOWN;
   }
   for (int m = 0; m < space->mean_strain_count; m++) {
     const int slot = space->mean_strains[m].slot;
-    keys[slot] = components & 1 && isnan(device->mean_strains[m]) ? slot + to_key : NO_UNKNOWN;
+    keys[slot] = components & 1 && isnan(problem->mean_strains[m].value) ? slot + to_key : NO_UNKNOWN;
   }
-  for (int n = 0; n < mesh->node_count; n++) {
-    const NodeFacts *node = &device->nodes[n];
-    const unsigned unknown = components & node->components & ~(unsigned)node->held;
-    for (int c = 0; c < layout->count; c++)
-      keys[device_slot(device, n, c)] = unknown >> c & 1 ? device_slot(device, mesh->partner[n], c) : NO_UNKNOWN;
-    if (node->electrode != NONE)
-      keys[device_slot(device, n, layout->potential)] = keys[device->electrodes[node->electrode].slot];
-  }
-  conductors_tie(device, keys);
+  constraints_key_nodes(discretization, components, false, keys);
   return keys;
 }
 
-static Status set_conditions(const Device *device, const Stage *stage, double time, double step,
+static Status set_conditions(const Problem *problem, const Stage *stage, double time, double step,
                              StepConditions *conditions) {
-  double temperature = device->temperature;
+  double temperature = problem->temperature;
   if (stage->temperature) TRY(formula_load(stage->temperature, NULL, time, &temperature));
   REQUIRE_AT(!stage->temperature || temperature > 0, stage->temperature->source,
              "%g K at t = %g s is out of range: it must be above 0", temperature, time);
-  for (int r = 0; r < device->region_count; r++) {
+  for (int r = 0; r < problem->region_count; r++) {
     conditions[r] = (StepConditions){.inverse_step = step > 0 ? 1 / step : 0,
                                      .leakage_time = stage->leakage ? step : 0,
                                      .temperature = temperature,
-                                     .out_of_plane_strain = device->out_of_plane_strain / device->scales.strain};
+                                     .out_of_plane_strain = problem->out_of_plane_strain / problem->scales.strain};
     for (int v = 0; v < VOIGT_SIZE; v++) {
       const Formula *formula = stage->eigenstrain[r][v];
       double strain = 0;
@@ -75,123 +68,126 @@ static Status set_conditions(const Device *device, const Stage *stage, double ti
       TRY(formula_load(formula, NULL, time, &strain));
       REQUIRE_AT(fabs(strain) < 0.5, formula->source,
                  "a strain of %g is far beyond the small-strain model; 1 %% is 0.01", strain);
-      conditions[r].eigenstrain[v] = strain / device->scales.strain;
+      conditions[r].eigenstrain[v] = strain / problem->scales.strain;
     }
   }
   return 0;
 }
 
-static Status set_forces(const Device *device, const Stage *stage, double time, double *external) {
-  memcpy(external, device->fixed_loads, (size_t)device->space.slot_count * sizeof *external);
+static Status set_forces(const Discretization *discretization, const Stage *stage, double time, double *external) {
+  memcpy(external, discretization->fixed_loads, (size_t)discretization->space.slot_count * sizeof *external);
   Status status = 0;
   for (int k = 0; k < stage->traction_count && !status; k++)
-    status = sources_add_traction(device, &stage->tractions[k], time, 1, external);
+    status = sources_add_traction(discretization, &stage->tractions[k], time, 1, external);
   if (!stage->traction_count) return 0;
-  TRY_TOGETHER(device->comm, status);
+  TRY_TOGETHER(discretization->comm, status);
   const FreeMode *mode = NULL;
-  TRY(free_modes_check(device, external, &mode));
+  TRY(free_modes_check(discretization, external, &mode));
   REQUIRE_AT(!mode, setting_member(stage->source, "traction"),
              "at t = %g s the forces do not balance, and no support prevents %s", time,
-             free_mode_description(device->arena, mode));
+             free_mode_description(discretization->arena, mode));
   return 0;
 }
 
 // What an electrode's terminal has delivered by a time, if the stage prescribes that.
-static Status terminal_charge(const Device *device, const Drive *drive, double before, double time, double *charge) {
+static Status terminal_charge(const Problem *problem, const Drive *drive, double before, double time, double *charge) {
   *charge = before;
   if (drive->terminal != CHARGED) return 0;
   TRY(formula_load(drive->formula, NULL, time, charge));
-  *charge /= scale_charge(&device->scales);
+  *charge /= scale_charge(&problem->scales);
   return 0;
 }
 
 // A body with no driven electrode cannot gain charge.
-static Status check_neutral(const Device *device, const Stage *stage, const State *state, int first, double time) {
+static Status check_neutral(const Problem *problem, const Stage *stage, const State *state, int first, double time) {
   double gained = 0, size = 0;
-  for (int e = first; e < device->electrode_count; e++) {
+  for (int e = first; e < problem->electrode_count; e++) {
     double charge = 0;
-    if (device->electrodes[e].body != device->electrodes[first].body) continue;
-    TRY(terminal_charge(device, &stage->drives[e], state->delivered[e], time, &charge));
+    if (problem->electrodes[e].body != problem->electrodes[first].body) continue;
+    TRY(terminal_charge(problem, &stage->drives[e], state->delivered[e], time, &charge));
     gained += charge - state->delivered[e];
     size += fabs(charge) + fabs(state->delivered[e]);
   }
-  REQUIRE_AT(fabs(gained) <= 1e-6 * size + (device->has[POLARIZATION] ? 1e-5 : 1e-18), stage->source,
+  REQUIRE_AT(fabs(gained) <= 1e-6 * size + (problem->has[POLARIZATION] ? 1e-5 : 1e-18), stage->source,
              "at t = %g s the electrodes' charges add up to %g C, and none is grounded or driven to take the rest",
-             time, gained * scale_charge(&device->scales));
+             time, gained * scale_charge(&problem->scales));
   return 0;
 }
 
-static Status set_electrodes(const Device *device, const Stage *stage, const State *state, double time, double step,
-                             Loads *loads) {
-  for (int e = 0; e < device->electrode_count; e++) {
+static Status set_electrodes(const Discretization *discretization, const Stage *stage, const State *state, double time,
+                             double step, Loads *loads) {
+  const Problem *problem = discretization->problem;
+  for (int e = 0; e < problem->electrode_count; e++) {
     const Drive *drive = &stage->drives[e];
-    const int slot = device->electrodes[e].slot;
+    const int slot = electrode_slot(discretization, e);
     double value = 0;
     if (drive->terminal == DRIVEN) {
-      if (step == 0) value = state->values[slot] * scale_potential(&device->scales);
+      if (step == 0) value = state->values[slot] * scale_potential(&problem->scales);
       if (drive->formula) TRY(formula_load(drive->formula, NULL, time, &value));
-      loads->periodic[slot] = value / scale_potential(&device->scales);
+      loads->periodic[slot] = value / scale_potential(&problem->scales);
       loads->voltages[e] = value;
       continue;
     }
-    if (drive->terminal != WIRED && electrode_is_held(device, stage, e))
-      TRY(check_neutral(device, stage, state, e, time));
-    TRY(terminal_charge(device, drive, state->delivered[e], time, &value));
-    if (device->part->rank == 0) loads->external[slot] = value + state->injected[e];
+    if (drive->terminal != WIRED && electrode_is_held(problem, stage, e))
+      TRY(check_neutral(problem, stage, state, e, time));
+    TRY(terminal_charge(problem, drive, state->delivered[e], time, &value));
+    if (discretization->part->rank == 0) loads->external[slot] = value + state->injected[e];
   }
   return 0;
 }
 
-static Status set_circuit(const Device *device, const Stage *stage, const State *state, double time, double step,
-                          Loads *loads) {
+static Status set_circuit(const Discretization *discretization, const Stage *stage, const State *state, double time,
+                          double step, Loads *loads) {
+  const Problem *problem = discretization->problem;
   loads->network = stage->wiring ? loads->spare_network : NULL;
   if (!loads->network) return 0;
   TRY(network_begin_step(loads->network, stage->wiring, &state->circuit, time, step, 1, loads->voltages));
-  for (int e = 0; e < device->electrode_count; e++)
-    if (stage->drives[e].terminal == WIRED && electrode_is_held(device, stage, e))
-      loads->periodic[device->electrodes[e].slot] =
-          network_voltage(loads->network, electrode_node(e)) / scale_potential(&device->scales);
+  for (int e = 0; e < problem->electrode_count; e++)
+    if (stage->drives[e].terminal == WIRED && electrode_is_held(problem, stage, e))
+      loads->periodic[electrode_slot(discretization, e)] =
+          network_voltage(loads->network, electrode_node(e)) / scale_potential(&problem->scales);
   return 0;
 }
 
-Status loads_evaluate(const Device *device, const Stage *stage, const State *state, double time, double step,
-                      Loads *loads) {
-  const SlotSpace *space = &device->space;
+Status loads_evaluate(const Discretization *discretization, const Stage *stage, const State *state, double time,
+                      double step, Loads *loads) {
+  const Problem *problem = discretization->problem;
+  const SlotSpace *space = &discretization->space;
   double *periodic = loads->periodic;
   memcpy(periodic, state->values, (size_t)space->slot_count * sizeof *periodic);
   slots_add_mean_strain(space, -1, periodic);
-  TRY(set_conditions(device, stage, time, step, loads->conditions));
-  TRY(set_forces(device, stage, time, loads->external));
+  TRY(set_conditions(problem, stage, time, step, loads->conditions));
+  TRY(set_forces(discretization, stage, time, loads->external));
   if (stage->thermal_noise) {
-    const uint64_t seed = random_mix((uint64_t)setting_number(case_group(device->input, "initial"), "seed", 0),
-                                     (uint64_t)state->noise_offset + (uint64_t)(stage - device->stages));
-    sources_add_thermal_noise(device, random_mix(seed, (uint64_t)llround(1e6 * time / stage->step)),
+    const uint64_t seed = random_mix((uint64_t)setting_number(case_group(problem->input, "initial"), "seed", 0),
+                                     (uint64_t)state->noise_offset + (uint64_t)(stage - problem->stages));
+    sources_add_thermal_noise(discretization, random_mix(seed, (uint64_t)llround(1e6 * time / stage->step)),
                               loads->conditions->temperature, step, loads->external);
   }
-  TRY(set_electrodes(device, stage, state, time, step, loads));
-  TRY(set_circuit(device, stage, state, time, step, loads));
+  TRY(set_electrodes(discretization, stage, state, time, step, loads));
+  TRY(set_circuit(discretization, stage, state, time, step, loads));
   for (int m = 0; m < space->mean_strain_count; m++)
-    if (!isnan(device->mean_strains[m]))
-      periodic[space->mean_strains[m].slot] = device->mean_strains[m] / device->scales.strain;
-  for (int n = 0; n < device->part->mesh->node_count; n++) {
-    const NodeFacts *node = &device->nodes[n];
-    const int potential = device_slot(device, n, device->layout.potential);
-    for (int i = 0; i < device->layout.dimension; i++)
+    if (!isnan(problem->mean_strains[m].value))
+      periodic[space->mean_strains[m].slot] = problem->mean_strains[m].value / problem->scales.strain;
+  for (int n = 0; n < discretization->part->mesh->node_count; n++) {
+    const NodeFacts *node = &discretization->nodes[n];
+    const int potential = node_slot(discretization, n, problem->layout.potential);
+    for (int i = 0; i < problem->layout.dimension; i++)
       if (node->supported >> i & 1)
-        periodic[device_slot(device, n, i)] = node->support[i] / scale_of_field(&device->scales, DISPLACEMENT);
-    if (node->electrode != NONE) periodic[potential] = periodic[device->electrodes[node->electrode].slot];
+        periodic[node_slot(discretization, n, i)] = node->support[i] / scale_of_field(&problem->scales, DISPLACEMENT);
+    if (node->electrode != NONE) periodic[potential] = periodic[electrode_slot(discretization, node->electrode)];
     loads->external[potential] += state->moved[n];
   }
   return 0;
 }
 
 // The charge that an open electrode brings from an earlier stage is not known yet: assume that it balances at first.
-static Status assume_balance(const Device *device, const Stage *stage, double time, State *state) {
-  memset(state->delivered, 0, (size_t)device->electrode_count * sizeof *state->delivered);
-  for (int open = 0; open < device->electrode_count; open++)
-    for (int e = 0; e < device->electrode_count && stage->drives[open].terminal == OPEN; e++)
-      if (device->electrodes[e].body == device->electrodes[open].body)
-        TRY(terminal_charge(device, &stage->drives[e], 0, time, &state->delivered[e]));
+static Status assume_balance(const Problem *problem, const Stage *stage, double time, State *state) {
+  memset(state->delivered, 0, (size_t)problem->electrode_count * sizeof *state->delivered);
+  for (int open = 0; open < problem->electrode_count; open++)
+    for (int e = 0; e < problem->electrode_count && stage->drives[open].terminal == OPEN; e++)
+      if (problem->electrodes[e].body == problem->electrodes[open].body)
+        TRY(terminal_charge(problem, &stage->drives[e], 0, time, &state->delivered[e]));
   return 0;
 }
 
@@ -202,8 +198,8 @@ static double sample_time(const Stage *stage, int k) {
   return (k < SAMPLES ? fmod(k * 0.6180339887, 1) : 1) * stage_duration(stage);
 }
 
-double stage_typical_voltage(const Device *device, const Stage *stage) {
-  double largest = device->has[POLARIZATION] ? scale_potential(&device->scales) : 0, value = 0;
+double stage_typical_voltage(const Problem *problem, const Stage *stage) {
+  double largest = problem->has[POLARIZATION] ? scale_potential(&problem->scales) : 0, value = 0;
   for (int w = 0; w < stage->waveform_count; w++) {
     const char *unit = stage->waveforms[w]->source->key->unit;
     for (int k = 1; k <= SAMPLES && unit && !strcmp(unit, "V"); k++)
@@ -212,26 +208,27 @@ double stage_typical_voltage(const Device *device, const Stage *stage) {
   return largest;
 }
 
-static Status sample_stage(const Device *device, const Stage *stage, State *state, Loads *loads) {
-  TRY(assume_balance(device, stage, stage_duration(stage), state));
+static Status sample_stage(const Discretization *discretization, const Stage *stage, State *state, Loads *loads) {
+  TRY(assume_balance(discretization->problem, stage, stage_duration(stage), state));
   for (int k = stage->waveform_count ? 1 : SAMPLES; k <= SAMPLES; k++)
-    TRY(loads_evaluate(device, stage, state, sample_time(stage, k), stage->step, loads));
+    TRY(loads_evaluate(discretization, stage, state, sample_time(stage, k), stage->step, loads));
   return 0;
 }
 
-Status loads_check(const Device *device) {
+Status loads_check(const Discretization *discretization) {
+  const Problem *problem = discretization->problem;
   Arena *scratch = arena_create();
-  State state = state_create(scratch, device);
-  Loads loads = loads_create(scratch, device);
+  State state = state_create(scratch, discretization);
+  Loads loads = loads_create(scratch, discretization);
   Status status = 0;
-  for (int s = 0; s < device->stage_count && !status; s++)
-    status = sample_stage(device, &device->stages[s], &state, &loads);
+  for (int s = 0; s < problem->stage_count && !status; s++)
+    status = sample_stage(discretization, &problem->stages[s], &state, &loads);
   arena_destroy(scratch);
   return status;
 }
 
-double stage_next_corner(const Device *device, const Stage *stage, double from, double until) {
-  const Mesh *mesh = device->part->mesh;
+double stage_next_corner(const Problem *problem, const Stage *stage, double from, double until) {
+  const Mesh *mesh = problem->outline;
   const double centre[3] = {(mesh->lower[0] + mesh->upper[0]) / 2, (mesh->lower[1] + mesh->upper[1]) / 2,
                             (mesh->lower[2] + mesh->upper[2]) / 2};
   const double end = until;

@@ -12,23 +12,23 @@ typedef struct {
   double *voltages; // per electrode, in V
 } Loads;
 
-Loads loads_create(Arena *arena, const Device *device);
+Loads loads_create(Arena *arena, const Discretization *discretization);
 
 // For the step of length `step` that ends `time` after the stage began; a step of 0 is static, and leaves the driven
 // electrodes at their voltages.
-Status loads_evaluate(const Device *device, const Stage *stage, const State *state, double time, double step,
-                      Loads *loads);
+Status loads_evaluate(const Discretization *discretization, const Stage *stage, const State *state, double time,
+                      double step, Loads *loads);
 
 // Evaluates each stage at some times, so that a load that is no number or does not balance is refused before any solve.
-Status loads_check(const Device *device);
+Status loads_check(const Discretization *discretization);
 
 // Whether a stage holds an electrode's potential: by driving it, or because nothing else would fix its body's.
-bool electrode_is_held(const Device *device, const Stage *stage, int electrode);
+bool electrode_is_held(const Problem *problem, const Stage *stage, int electrode);
 
 // The keys of the slots that are unknown in a stage, among a mask of components.
-int *loads_unknown_keys(Arena *arena, const Device *device, const Stage *stage, unsigned components);
+int *loads_unknown_keys(Arena *arena, const Discretization *discretization, const Stage *stage, unsigned components);
 
 // The largest that its sources are seen to give, or what a ferroelectric would: the scale of the circuit's errors.
-double stage_typical_voltage(const Device *device, const Stage *stage);
+double stage_typical_voltage(const Problem *problem, const Stage *stage);
 
-double stage_next_corner(const Device *device, const Stage *stage, double from, double until);
+double stage_next_corner(const Problem *problem, const Stage *stage, double from, double until);

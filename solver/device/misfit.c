@@ -45,9 +45,9 @@ static Span measure_span(const Mesh *whole, const NodeFacts *nodes, int body, in
 }
 
 // Supports at single nodes do not count: they would only dent the solid.
-static bool supports_stretch(const Device *device, const Mesh *whole, const NodeFacts *nodes, const Span *span) {
+static bool supports_stretch(const Problem *problem, const Mesh *whole, const NodeFacts *nodes, const Span *span) {
   Interval held = EMPTY;
-  FOR_EACH_SETTING(support, case_group(device->input, "supports")) {
+  FOR_EACH_SETTING(support, case_group(problem->input, "supports")) {
     if (!setting_member(support, "on") || !setting_member(support, axis_name(span->axis))) continue;
     const Boundary *boundary = &whole->boundaries[mesh_find_boundary(whole, setting_text(support, "on"))];
     for (const int *node = boundary->nodes; node < boundary->nodes + boundary->node_count; node++)
@@ -63,10 +63,10 @@ static int side_of(const Mesh *whole, const Span *span, int node) {
 }
 
 // By Gauss's theorem ∫ ∂N/∂x dV = ∮ N n_x dA, so its sum over the nodes of a side is the area of that side.
-static bool has_two_cuts(const Mesh *whole, const NodeFacts *nodes, const Device *device, const Span *span) {
+static bool has_two_cuts(const Mesh *whole, const NodeFacts *nodes, const Problem *problem, const Span *span) {
   double volume = 0, areas[2] = {0};
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++) {
-    if (!device->regions[cell->region].law.has[DISPLACEMENT]) continue;
+    if (!problem->regions[cell->region].law.has[DISPLACEMENT]) continue;
     if (nodes[cell->nodes[0]].body[DISPLACEMENT] != span->body) continue;
     const Element *element = cell->element;
     for (int q = 0; q < element->point_count; q++) {
@@ -84,11 +84,11 @@ static bool has_two_cuts(const Mesh *whole, const NodeFacts *nodes, const Device
   return fmin(areas[0], areas[1]) >= LEAST_CUT_SHARE * cross_section;
 }
 
-static Status hold_cuts(const Device *device, const Mesh *whole, const Setting *misfit, const Span *span,
+static Status hold_cuts(const Problem *problem, const Mesh *whole, const Setting *misfit, const Span *span,
                         NodeFacts *nodes) {
   const char *axis = axis_name(span->axis);
   const bool has_support = span->held_values.lower <= span->held_values.upper;
-  REQUIRE_AT(has_two_cuts(whole, nodes, device, span), misfit,
+  REQUIRE_AT(has_two_cuts(whole, nodes, problem, span), misfit,
              "nothing imposes this strain along %s, since the solid has no flat sides across that axis. Hold its base "
              "or its rim by a support with %s = 0, which then follows the misfit",
              axis, axis);
@@ -104,14 +104,14 @@ static Status hold_cuts(const Device *device, const Mesh *whole, const Setting *
   return 0;
 }
 
-Status misfit_hold_sides(const Device *device, const Mesh *whole, NodeFacts *nodes) {
-  const Setting *misfit = setting_member(case_group(device->input, "model"), "misfit_strain");
+Status misfit_hold_sides(const Problem *problem, const Mesh *whole, NodeFacts *nodes) {
+  const Setting *misfit = setting_member(case_group(problem->input, "model"), "misfit_strain");
   for (int body = 0; misfit && body < whole->node_count; body++) {
     if (nodes[body].body[DISPLACEMENT] != body) continue; // a body goes by the number of its first node
     for (int axis = 0; axis < whole->dimension - 1; axis++) {
       const Span span = measure_span(whole, nodes, body, axis);
-      if (span.is_periodic || supports_stretch(device, whole, nodes, &span)) continue;
-      TRY(hold_cuts(device, whole, misfit, &span, nodes));
+      if (span.is_periodic || supports_stretch(problem, whole, nodes, &span)) continue;
+      TRY(hold_cuts(problem, whole, misfit, &span, nodes));
     }
   }
   return 0;

@@ -1,5 +1,6 @@
 // From the names and coordinates in a case to elements and to the parts of a mesh, with a message where there is none.
-#include "solver/device/device.h"
+#include "solver/device/names.h"
+
 #include "support/text.h"
 
 #include <string.h>
@@ -35,11 +36,11 @@ Status find_region(const Mesh *mesh, const Setting *place, const char *name, int
                        : "");
 }
 
-Status find_electrode(const Device *device, const Setting *place, const char *name, int *electrode) {
+Status find_electrode(const Problem *problem, const Setting *place, const char *name, int *electrode) {
   Suggestion suggestion = suggestion_create(place->arena, name);
-  for (*electrode = 0; *electrode < device->electrode_count; ++*electrode) {
-    if (!strcmp(device->electrodes[*electrode].name, name)) return 0;
-    suggestion_offer(&suggestion, device->electrodes[*electrode].name);
+  for (*electrode = 0; *electrode < problem->electrode_count; ++*electrode) {
+    if (!strcmp(problem->electrodes[*electrode].name, name)) return 0;
+    suggestion_offer(&suggestion, problem->electrodes[*electrode].name);
   }
   FAIL_AT(place, "\"%s\" is not in the list of electrodes; %s", name, suggestion_text(&suggestion));
 }

@@ -1,83 +1,79 @@
 // Probes and working points.
-#include "solver/device/device.h"
-#include "support/parallel.h"
+#include "solver/device/points.h"
+
+#include "solver/device/names.h"
 #include "support/text.h"
 
 #include <string.h>
 
-Status find_point(const Device *device, const Setting *place, const char *name, int *point) {
+enum { MAX_PROBES = 5000, MAX_WORKING_POINTS = 100 };
+
+Status find_point(const Problem *problem, const Setting *place, const char *name, int *point) {
   Suggestion suggestion = suggestion_create(place->arena, name);
-  for (*point = 0; *point < device->point_count; ++*point) {
-    if (!strcmp(device->points[*point].name, name)) return 0;
-    suggestion_offer(&suggestion, device->points[*point].name);
+  for (*point = 0; *point < problem->point_count; ++*point) {
+    if (!strcmp(problem->points[*point].name, name)) return 0;
+    suggestion_offer(&suggestion, problem->points[*point].name);
   }
   FAIL_AT(place, "there is no working point \"%s\"; %s", name, suggestion_text(&suggestion));
 }
 
-Status points_read(Device *device) {
-  const Setting *list = setting_member(case_group(device->input, "output"), "probes");
+static Status read_names(Problem *problem) {
+  const Setting *list = setting_member(case_group(problem->input, "output"), "probes");
   REQUIRE_AT(setting_count(list) <= MAX_PROBES, list, "there are more than the limit of %d probes", MAX_PROBES);
-  device->probes = NEW(device->arena, Probe, setting_count(list));
+  problem->probes = NEW(problem->arena, Probe, setting_count(list));
   FOR_EACH_SETTING(entry, list) {
-    const char *name = device->probes[device->probe_count++].name = setting_text(entry, "name");
-    for (int p = 0; p + 1 < device->probe_count; p++)
-      REQUIRE_AT(strcmp(device->probes[p].name, name) != 0, entry, "another probe has this name");
+    const char *name = problem->probes[problem->probe_count++].name = setting_text(entry, "name");
+    for (int p = 0; p + 1 < problem->probe_count; p++)
+      REQUIRE_AT(strcmp(problem->probes[p].name, name) != 0, entry, "another probe has this name");
   }
-  FOR_EACH_SETTING(entry, case_group(device->input, "points")) {
+  FOR_EACH_SETTING(entry, case_group(problem->input, "points")) {
     const char *name = setting_text(entry, "name");
     const int places = (setting_member(entry, "at") != NULL) + (setting_member(entry, "on") != NULL);
     int w = 0;
-    REQUIRE_AT(places == device_has_mesh(device), entry, "%s",
-               device_has_mesh(device) ? "a working point is either \"on\" a boundary or \"at\" a place"
-                                       : "a model without a mesh knows its points by name alone");
-    if (device_has_mesh(device)) APPEND(device->arena, device->points, device->point_count, ((WorkingPoint){name}));
-    REQUIRE_AT(device->point_count <= MAX_WORKING_POINTS, entry, "there are more than the limit of %d points",
+    REQUIRE_AT(places == problem_has_mesh(problem), entry, "%s",
+               problem_has_mesh(problem) ? "a working point is either \"on\" a boundary or \"at\" a place"
+                                         : "a model without a mesh knows its points by name alone");
+    if (problem_has_mesh(problem))
+      APPEND(problem->arena, problem->points, problem->point_count, ((WorkingPoint){name}));
+    REQUIRE_AT(problem->point_count <= MAX_WORKING_POINTS, entry, "there are more than the limit of %d points",
                MAX_WORKING_POINTS);
-    TRY(find_point(device, entry, name, &w));
-    REQUIRE_AT(!device->points[w].source, entry, "another point has this name");
-    for (int p = 0; p < device->probe_count; p++)
-      REQUIRE_AT(strcmp(device->probes[p].name, name) != 0, entry, "a probe has this name");
-    device->points[w].source = entry;
+    TRY(find_point(problem, entry, name, &w));
+    REQUIRE_AT(!problem->points[w].source, entry, "another point has this name");
+    for (int p = 0; p < problem->probe_count; p++)
+      REQUIRE_AT(strcmp(problem->probes[p].name, name) != 0, entry, "a probe has this name");
+    problem->points[w].source = entry;
   }
   return 0;
 }
 
-static Status locate(const Device *device, const Mesh *whole, const Setting *at, Probe *probe) {
-  const MeshPart *part = device->part;
-  double point[3];
-  TRY(read_point(whole, at, point));
-  int cell = mesh_locate(whole, point, probe->shape);
-  TRY(parallel_share(device->comm, &cell, sizeof cell));
-  TRY(parallel_share(device->comm, probe->shape, sizeof probe->shape));
-  REQUIRE_AT(cell >= 0, at, "(%g, %g, %g) m lies outside the mesh", point[0], point[1], point[2]);
-  probe->cell = NONE;
-  for (int c = 0; c < part->mesh->cell_count; c++)
-    if (part->cell_number[c] == cell) probe->cell = c;
-  return 0;
+static Status read_position(const Mesh *whole, const Setting *at, Probe *probe) {
+  probe->at = at;
+  return read_point(whole, at, probe->position);
 }
 
-Status points_place(Device *device, const Mesh *whole) {
-  Probe *probe = device->probes;
-  FOR_EACH_SETTING(entry, setting_member(case_group(device->input, "output"), "probes"))
-  TRY(locate(device, whole, setting_member(entry, "at"), probe++));
-  for (int w = 0; w < device->point_count && device_has_mesh(device); w++) {
-    WorkingPoint *point = &device->points[w];
+Status points_read(Problem *problem, const Mesh *whole) {
+  TRY(read_names(problem));
+  Probe *probe = problem->probes;
+  FOR_EACH_SETTING(entry, setting_member(case_group(problem->input, "output"), "probes"))
+  TRY(read_position(whole, setting_member(entry, "at"), probe++));
+  for (int w = 0; w < problem->point_count && problem_has_mesh(problem); w++) {
+    WorkingPoint *point = &problem->points[w];
     const Setting *on = setting_member(point->source, "on"), *direction = setting_member(point->source, "direction");
-    point->boundary = point->place.cell = NONE;
+    point->boundary = NONE;
     point->direction[whole->dimension - 1] = !on;
     if (direction) TRY(read_direction(whole, direction, point->direction));
     TRY(on ? find_boundary(whole, on, on->text, &point->boundary)
-           : locate(device, whole, setting_member(point->source, "at"), &point->place));
+           : read_position(whole, setting_member(point->source, "at"), &point->place));
   }
   return 0;
 }
 
-const char *probe_quantity(const Device *device, int component, const char **axis) {
+const char *probe_quantity(const Problem *problem, int component, const char **axis) {
   static const char *const quantities[] = {"displacement_at", "polarization_at", "potential_at"};
-  const Layout *layout = &device->layout;
+  const Layout *layout = &problem->layout;
   const Field field = layout_field(layout, component);
-  const bool fluid = device->fluid_unit > 0 && component == layout->polarization;
+  const bool fluid = problem->fluid_unit > 0 && component == layout->polarization;
   *axis = field == POTENTIAL || fluid ? ""
                                       : axis_name(field == POLARIZATION ? component - layout->polarization : component);
-  return fluid ? "pressure_at" : device->has[field] ? quantities[field] : NULL;
+  return fluid ? "pressure_at" : problem->has[field] ? quantities[field] : NULL;
 }

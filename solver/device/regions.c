@@ -1,7 +1,10 @@
 // From the regions of a case to laws on the mesh: materials, grains, orientations, and constants that vary in space.
+#include "solver/device/regions.h"
+
 #include "meshes/voronoi.h"
 #include "physics/crystal.h"
 #include "solver/device/conductors.h"
+#include "solver/device/names.h"
 #include "support/parallel.h"
 #include "support/random.h"
 
@@ -30,28 +33,29 @@ static Status find_typical_constants(const Mesh *whole, int region, Region *targ
   return 0;
 }
 
-Status regions_assign(Device *device, Mesh *whole) {
-  const Setting *group = case_group(device->input, "regions");
-  if (setting_member(case_group(device->input, "mesh"), "file") && whole->region_count == 1 && !whole->region_tags[0] &&
-      group->count == 1)
+Status regions_assign(Problem *problem, Mesh *whole) {
+  const Setting *group = case_group(problem->input, "regions");
+  if (setting_member(case_group(problem->input, "mesh"), "file") && whole->region_count == 1 &&
+      !whole->region_tags[0] && group->count == 1)
     whole->region_names[0] = group->first->name; // a mesh without groups is whatever the case calls it
   for (int r = 0; r < whole->region_count; r++)
-    APPEND(device->arena, device->regions, device->region_count, (Region){.parent = r});
-  const Material *material = device->input->materials;
+    APPEND(problem->arena, problem->regions, problem->region_count, (Region){.parent = r});
+  const Material *material = problem->input->materials;
   FOR_EACH_SETTING(entry, group) {
     int r = 0;
     TRY(find_region(whole, entry, entry->name, &r));
-    REQUIRE_AT(!device->regions[r].material, entry, "this region has a material already, by its other name");
-    device->regions[r].material = conductors_stand_in(device, material++);
-    device->regions[r].medium = device->regions[r].material->medium;
-    for (Field field = 0; field < FIELD_COUNT; field++) device->has[field] |= device->regions[r].medium.has[field];
-    TRY_ON_ROOT(device->comm, find_typical_constants(whole, r, &device->regions[r]));
-    TRY(parallel_share(device->comm, device->regions[r].medium.constant, sizeof material->medium.constant));
+    REQUIRE_AT(!problem->regions[r].material, entry, "this region has a material already, by its other name");
+    problem->regions[r].material = conductors_stand_in(problem, material++);
+    problem->regions[r].medium = problem->regions[r].material->medium;
+    for (Field field = 0; field < FIELD_COUNT; field++) problem->has[field] |= problem->regions[r].medium.has[field];
+    TRY_ON_ROOT(problem->comm, find_typical_constants(whole, r, &problem->regions[r]));
+    TRY(parallel_share(problem->comm, problem->regions[r].medium.constant, sizeof material->medium.constant));
   }
-  const Field film = device->has[POLARIZATION] ? POLARIZATION : device->has[POTENTIAL] ? POTENTIAL : DISPLACEMENT;
+  const Field film = problem->has[POLARIZATION] ? POLARIZATION : problem->has[POTENTIAL] ? POTENTIAL : DISPLACEMENT;
   for (int r = 0; r < whole->region_count; r++) {
-    REQUIRE_AT(device->regions[r].material, group, "the mesh's region \"%s\" needs a material", whole->region_names[r]);
-    device->regions[r].is_film = device->regions[r].medium.has[film] || !device->has[film];
+    REQUIRE_AT(problem->regions[r].material, group, "the mesh's region \"%s\" needs a material",
+               whole->region_names[r]);
+    problem->regions[r].is_film = problem->regions[r].medium.has[film] || !problem->has[film];
   }
   return 0;
 }
@@ -80,22 +84,21 @@ static Rotation orient_grain(const Layout *layout, const Setting *grains, int gr
   return rotation_product(&tilted, &rotation);
 }
 
-static Status split_into_grains(Device *device, Mesh *whole, int region, unsigned periodic) {
-  const Setting *source = device->regions[region].material->region, *grains = setting_member(source, "grains");
+static Status add_grains(Problem *problem, int region) {
+  const Setting *source = problem->regions[region].material->region, *grains = setting_member(source, "grains");
   Rotation rotation;
   TRY(read_orientation(source, &rotation));
-  device->regions[region].orientation = rotation;
+  problem->regions[region].orientation = rotation;
   if (!grains) return 0;
   const int count = (int)setting_number(grains, "count", 0);
-  mesh_split_into_grains(whole, region, count, (uint64_t)setting_number(grains, "seed", 0), periodic);
   for (int g = 0; g < count; g++) {
-    Region grain = device->regions[region];
+    Region grain = problem->regions[region];
     grain.grain = g + 1;
-    grain.orientation = orient_grain(&device->layout, grains, g, rotation);
+    grain.orientation = orient_grain(&problem->layout, grains, g, rotation);
     if (g)
-      APPEND(device->arena, device->regions, device->region_count, grain);
+      APPEND(problem->arena, problem->regions, problem->region_count, grain);
     else
-      device->regions[region] = grain;
+      problem->regions[region] = grain;
   }
   return 0;
 }
@@ -114,7 +117,7 @@ static Status phases_in_stage(const Crystal *crystal, const Setting *stage, doub
   return 0;
 }
 
-static Status find_phases(const Device *device, const Region *region, unsigned *phases) {
+static Status find_phases(const Problem *problem, const Region *region, unsigned *phases) {
   *phases = 0;
   FOR_EACH_SETTING(entry, setting_member(region->material->region, "domains"))
   for (Phase phase = TETRAGONAL; phase < PHASE_COUNT; phase++)
@@ -122,10 +125,10 @@ static Status find_phases(const Device *device, const Region *region, unsigned *
   if (*phases) return 0;
   Crystal *crystal = crystal_create(&region->medium, &region->material->scales);
   Status status = 0;
-  *phases = 1U << crystal_phase(crystal, device->temperature);
-  FOR_EACH_SETTING(stage, case_group(device->input, "stages")) {
+  *phases = 1U << crystal_phase(crystal, problem->temperature);
+  FOR_EACH_SETTING(stage, case_group(problem->input, "stages")) {
     if (!status && setting_member(stage, "temperature"))
-      status = phases_in_stage(crystal, stage, device->temperature, phases);
+      status = phases_in_stage(crystal, stage, problem->temperature, phases);
   }
   crystal_destroy(crystal);
   if (*phases == 1U << PARAELECTRIC) *phases = 1U << TETRAGONAL;
@@ -133,9 +136,9 @@ static Status find_phases(const Device *device, const Region *region, unsigned *
 }
 
 // The strains of a region that are no unknowns, but that the case makes differ from zero.
-static unsigned prescribed_strains(const Device *device, const Mesh *whole, const Region *region) {
-  unsigned mask = device->out_of_plane_strain != 0 ? 1U << voigt_index(2, 2) : 0;
-  FOR_EACH_SETTING(stage, case_group(device->input, "stages"))
+static unsigned prescribed_strains(const Problem *problem, const Mesh *whole, const Region *region) {
+  unsigned mask = problem->out_of_plane_strain != 0 ? 1U << voigt_index(2, 2) : 0;
+  FOR_EACH_SETTING(stage, case_group(problem->input, "stages"))
   FOR_EACH_SETTING(entry, setting_member(stage, "eigenstrain"))
   for (int v = 0; v < VOIGT_SIZE && mesh_find_region(whole, entry->name) == region->parent; v++)
     mask |= (unsigned)(setting_member(entry, voigt_name(v)) != NULL) << v;
@@ -144,66 +147,58 @@ static unsigned prescribed_strains(const Device *device, const Mesh *whole, cons
 
 static void release_law(void *law) { phase_field_law_release(law); }
 
-static Status create_law(Device *device, const Mesh *whole, Region *region, unsigned phases) {
+static Status create_law(Problem *problem, const Mesh *whole, Region *region, unsigned phases) {
   const Material *material = region->material;
   const bool polar_axis = material->uniaxial || (material->definition && !material->medium.has[POLARIZATION]);
-  const bool lying = polar_axis && device->layout.dimension == 2; // its z axis must point up, along y
+  const bool lying = polar_axis && problem->layout.dimension == 2; // its z axis must point up, along y
   REQUIRE_AT(setting_number(material->definition, "plane_strain_only", 0) == 0 ||
-                 (lying && device->geometry == PLANE_STRAIN),
+                 (lying && problem->geometry == PLANE_STRAIN),
              material->region, "this material's constants are known for plane strain only");
   const Rotation upright = rotation_about((double[3]){1, 0, 0}, lying ? -M_PI / 2 : 0),
                  rotation = rotation_product(&region->orientation, &upright);
   Medium turned = region->medium;
-  turned.energy = polynomial_in_arena(device->arena, rotation_of_energy(&rotation, &region->medium.energy));
+  turned.energy = polynomial_in_arena(problem->arena, rotation_of_energy(&rotation, &region->medium.energy));
   rotation_of_gradient(&rotation, region->medium.gradient_shape, turned.gradient_shape);
-  arena_defer(device->arena, release_law, &region->law);
-  REQUIRE_AT(phase_field_law_create(&turned, &device->layout, &device->scales,
-                                    prescribed_strains(device, whole, region), &region->law),
+  arena_defer(problem->arena, release_law, &region->law);
+  REQUIRE_AT(phase_field_law_create(&turned, &problem->layout, &problem->scales,
+                                    prescribed_strains(problem, whole, region), &region->law),
              region->material->region, "the energy has too many terms");
   if (!turned.has[POLARIZATION]) return 0;
-  region->domains = domain_types_create(phases, region->material->uniaxial ? 1U << (device->layout.dimension - 1) : 7,
-                                        &region->orientation, device->layout.polar_count);
+  region->domains = domain_types_create(phases, region->material->uniaxial ? 1U << (problem->layout.dimension - 1) : 7,
+                                        &region->orientation, problem->layout.polar_count);
   const double time = region->medium.constant[INVERSE_MOBILITY] * region->material->scales.polarization /
                       region->material->scales.field;
-  if (device->relaxation_time == 0 || time < device->relaxation_time) device->relaxation_time = time;
+  if (problem->relaxation_time == 0 || time < problem->relaxation_time) problem->relaxation_time = time;
   return 0;
 }
 
-Status regions_create_laws(Device *device, Mesh *whole, unsigned periodic) {
-  const int named = device->region_count;
-  unsigned *phases = NEW(device->arena, unsigned, named);
+Status regions_create_laws(Problem *problem, const Mesh *whole) {
+  const int named = problem->region_count;
+  unsigned *phases = NEW(problem->arena, unsigned, named);
   for (int r = 0; r < named; r++) {
-    if (device->regions[r].medium.has[POLARIZATION]) TRY(find_phases(device, &device->regions[r], &phases[r]));
-    TRY(split_into_grains(device, whole, r, periodic));
+    if (problem->regions[r].medium.has[POLARIZATION]) TRY(find_phases(problem, &problem->regions[r], &phases[r]));
+    TRY(add_grains(problem, r));
   }
-  for (int r = 0; r < device->region_count; r++)
-    TRY(create_law(device, whole, &device->regions[r], phases[device->regions[r].parent]));
+  for (int r = 0; r < problem->region_count; r++)
+    TRY(create_law(problem, whole, &problem->regions[r], phases[problem->regions[r].parent]));
   return 0;
 }
 
-Status regions_evaluate_constants(Device *device) {
-  const Assembly *assembly = device->space.assembly;
-  const Mesh *mesh = device->part->mesh;
-  device->constants = NEW(device->arena, Lanes *, assembly->batch_count);
-  for (int b = 0; b < assembly->batch_count; b++) {
-    const Batch *batch = &assembly->batches[b];
-    const Region *region = &device->regions[batch->region];
-    const int points = batch->element->point_count;
-    for (int k = 0; k < CONSTANT_COUNT; k++) {
-      if (!region->material->varying[k]) continue;
-      if (!device->constants[b]) {
-        device->constants[b] = NEW(device->arena, Lanes, points * CONSTANT_COUNT);
-        for (int q = 0; q < points; q++)
-          memcpy(device->constants[b] + q * CONSTANT_COUNT, region->law.constant, sizeof region->law.constant);
-      }
-      for (int place = 0; place < points * LANES; place++) {
-        double value = 0;
-        TRY(formula_value(region->material->varying[k],
-                          mesh_map(mesh, &mesh->cells[batch->cell[place % LANES]], place / LANES).position, 0, &value));
-        device->constants[b][place / LANES * CONSTANT_COUNT + k][place % LANES] =
-            value / constant_unit(&device->scales, k);
-      }
-    }
+void regions_cut_grains(const Problem *problem, Mesh *whole) {
+  for (int r = 0; r < problem->outline->region_count; r++) {
+    const Setting *grains = setting_member(problem->regions[r].material->region, "grains");
+    if (!grains) continue;
+    mesh_split_into_grains(whole, r, (int)setting_number(grains, "count", 0),
+                           (uint64_t)setting_number(grains, "seed", 0), problem->periodic_axes);
   }
-  return 0;
+}
+
+int *regions_connect(Arena *arena, const Problem *problem, const Mesh *whole, Field field) {
+  int *parents = NEW(arena, int, whole->node_count);
+  memcpy(parents, whole->partner, (size_t)whole->node_count * sizeof *parents);
+  for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++) {
+    if (!problem->regions[cell->region].law.has[field]) continue;
+    for (int a = 1; a < cell->element->node_count; a++) set_unite(parents, cell->nodes[0], cell->nodes[a]);
+  }
+  return parents;
 }

@@ -11,15 +11,15 @@ static const double MOST_CONTRAST = 1e12;
 static const double INSULATING_SHARE = 1e-6;
 
 // The whole run, or the inverse of the lowest ω; 0 in an analysis without conduction.
-static double longest_time(const Device *device) {
-  const Analysis type = device->input->analysis;
-  const Setting *analysis = case_group(device->input, "analysis");
+static double longest_time(const Problem *problem) {
+  const Analysis type = problem->input->analysis;
+  const Setting *analysis = case_group(problem->input, "analysis");
   const Setting *range = setting_member(analysis, "range");
   double time = 0;
   FOR_EACH_SETTING(frequency, range ? range : setting_member(analysis, "frequencies")) {
     time = fmax(time, 1 / (2 * M_PI * frequency->number));
   }
-  for (const Stage *stage = device->stages; stage < device->stages + device->stage_count; stage++)
+  for (const Stage *stage = problem->stages; stage < problem->stages + problem->stage_count; stage++)
     if (type == TRANSIENT || (!type && stage->leakage)) time += stage_duration(stage);
   return time;
 }
@@ -41,9 +41,9 @@ static double shape_factor(const Mesh *whole, const Cell *cell) {
   return sum * mesh_cell_volume(whole, cell);
 }
 
-static bool stays_grounded(const Device *device, int electrode) {
-  for (int s = 0; s < device->stage_count; s++) {
-    const Drive *drive = &device->stages[s].drives[electrode];
+static bool stays_grounded(const Problem *problem, int electrode) {
+  for (int s = 0; s < problem->stage_count; s++) {
+    const Drive *drive = &problem->stages[s].drives[electrode];
     if (drive->terminal != DRIVEN || !conductors_is_grounded(drive)) return false;
   }
   return true;
@@ -51,7 +51,7 @@ static bool stays_grounded(const Device *device, int electrode) {
 
 // Marks the pieces whose rounding errors do not matter. One on the ground has only small potentials, and one between
 // two electrodes is a resistor, whose current outweighs all others.
-static bool *find_harmless(Arena *scratch, const Device *device, const Mesh *whole, const NodeFacts *nodes,
+static bool *find_harmless(Arena *scratch, const Problem *problem, const Mesh *whole, const NodeFacts *nodes,
                            int *pieces) {
   bool *harmless = NEW(scratch, bool, whole->node_count);
   int *touched = NEW(scratch, int, whole->node_count); // the first electrode, counted from 1
@@ -60,42 +60,42 @@ static bool *find_harmless(Arena *scratch, const Device *device, const Mesh *who
     const int piece = set_find(pieces, n);
     if (electrode == NONE) continue;
     if (!touched[piece]) touched[piece] = 1 + electrode;
-    harmless[piece] |= touched[piece] != 1 + electrode || stays_grounded(device, electrode);
+    harmless[piece] |= touched[piece] != 1 + electrode || stays_grounded(problem, electrode);
   }
   return harmless;
 }
 
-static bool drowns_insulators(Arena *scratch, const Device *device, const Mesh *whole, const NodeFacts *nodes,
+static bool drowns_insulators(Arena *scratch, const Problem *problem, const Mesh *whole, const NodeFacts *nodes,
                               int region, double time) {
-  const double own = effective_permittivity(&device->regions[region], time);
+  const double own = effective_permittivity(&problem->regions[region], time);
   int *pieces = NEW(scratch, int, whole->node_count);
   double insulators = 0;
   double conductor = 0;
   for (int n = 0; n < whole->node_count; n++) pieces[n] = whole->partner[n];
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++) {
-    const Region *other = &device->regions[cell->region];
+    const Region *other = &problem->regions[cell->region];
     const double permittivity = effective_permittivity(other, time);
     if (permittivity < INSULATING_SHARE * own && !other->material->is_conductor)
       insulators += permittivity * shape_factor(whole, cell);
     else
       for (int a = 1; a < cell->element->node_count; a++) set_unite(pieces, cell->nodes[0], cell->nodes[a]);
   }
-  const bool *harmless = find_harmless(scratch, device, whole, nodes, pieces);
+  const bool *harmless = find_harmless(scratch, problem, whole, nodes, pieces);
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++)
     if (cell->region == region && !harmless[set_find(pieces, cell->nodes[0])])
       conductor += own * shape_factor(whole, cell);
   return insulators > 0 && conductor > MOST_CONTRAST * insulators;
 }
 
-Status screening_review(Arena *scratch, const Device *device, Mesh *whole, const NodeFacts *nodes) {
-  const double time = longest_time(device);
+Status screening_review(Arena *scratch, const Problem *problem, Mesh *whole, const NodeFacts *nodes) {
+  const double time = longest_time(problem);
   double least = INFINITY;
-  for (const Region *region = device->regions; region < device->regions + device->region_count; region++)
+  for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++)
     if (region->medium.has[POTENTIAL]) least = fmin(least, effective_permittivity(region, time));
-  for (int r = 0; r < device->region_count; r++) {
-    const Region *region = &device->regions[r];
+  for (int r = 0; r < problem->region_count; r++) {
+    const Region *region = &problem->regions[r];
     if (region->grain || !(region->medium.constant[STRENGTH + OHMIC] * time * INSULATING_SHARE > least)) continue;
-    if (!drowns_insulators(scratch, device, whole, nodes, r, time)) continue;
+    if (!drowns_insulators(scratch, problem, whole, nodes, r, time)) continue;
     APPEND(whole->arena, whole->warnings, whole->warning_count,
            arena_format(whole->arena,
                         "%s conducts so much better than the insulators beside it that rounding errors may spoil the "

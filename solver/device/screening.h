@@ -2,8 +2,8 @@
 // equal potentials, and their rounding errors can outweigh the charges of the insulators around it.
 #pragma once
 
-#include "solver/device/device.h"
+#include "solver/device/discretization.h"
 
 // Adds a warning to those of the whole mesh for each region where that may happen. For rank 0, once the stages are
 // read.
-Status screening_review(Arena *scratch, const Device *device, Mesh *whole, const NodeFacts *nodes);
+Status screening_review(Arena *scratch, const Problem *problem, Mesh *whole, const NodeFacts *nodes);

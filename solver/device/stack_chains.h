@@ -2,7 +2,7 @@
 // faces within it have no name and float, with or without a metal on them; a metal's two faces are one.
 #pragma once
 
-#include "solver/device/device.h"
+#include "solver/device/problem.h"
 
 typedef struct {
   const char *ends[2]; // the electrodes of the layer's chain; NULL if it is in none

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/circuit/network.h"
-#include "solver/device/device.h"
+#include "solver/device/discretization.h"
 
 typedef struct {
   double *values;     // per slot
@@ -22,8 +22,8 @@ typedef struct {
 // AUXILIARY is the method's own acceleration. After these comes a track for each region whose law lags.
 enum { VELOCITY, AUXILIARY, ACCELERATION, INTEGRAL, SECOND_INTEGRAL, PLAIN_TRACKS };
 
-State state_create(Arena *arena, const Device *device);
-void state_begin_stage(const Device *device, State *state);
+State state_create(Arena *arena, const Discretization *discretization);
+void state_begin_stage(const Discretization *discretization, State *state);
 
 // P as the case gives it, with u and φ at zero.
-Status state_set_initial_polarization(const Device *device, State *state);
+Status state_set_initial_polarization(const Discretization *discretization, State *state);

@@ -1,7 +1,7 @@
 // One step in time and what became of it, alike for the phase field and a linear transient.
 #pragma once
 
-#include "solver/device/device.h"
+#include "solver/device/problem.h"
 
 typedef struct {
   const Stage *stage;

@@ -72,13 +72,13 @@ static Status find_errors(Arena *scratch, const ConstantFit *fit, const double *
   TRY(build_case(scratch, fit, parameters, &input));
   TRY(task_build(&task, input));
   if (task.system) TRY(modal_damping_find(task.system, highest));
-  TRY(harmonic_create(scratch, task.device, task.system, (cimag(fit->rates[0]) + highest) / 2, &harmonic));
+  TRY(harmonic_create(scratch, task.discretization, task.system, (cimag(fit->rates[0]) + highest) / 2, &harmonic));
   REQUIRE_AT(harmonic->is_electric, case_group(input, "analysis"),
              "only a voltage may drive the case, or it has no admittance");
   for (int k = 0; k < fit->point_count; k++) {
     TRY(harmonic_solve(harmonic, fit->rates[k]));
-    const double complex device = harmonic_admittance(harmonic);
-    const double complex error = clog(device / (1 + fit->leads[k] * device) / fit->targets[k]);
+    const double complex discretization = harmonic_admittance(harmonic);
+    const double complex error = clog(discretization / (1 + fit->leads[k] * discretization) / fit->targets[k]);
     residuals[k] = creal(error);
     residuals[fit->point_count + k] = fit->compares_phase ? cimag(error) : 0;
   }

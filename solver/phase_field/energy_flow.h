@@ -9,5 +9,5 @@ static const unsigned PHASE_FIELD_TERMS = 1U << WORK_SUBSTRATE | 1U << WORK_TRAC
                                           1U << LOSS_TIME_STEP;
 
 // `state` has taken the step, under `loads`. `earlier` are the conditions of the step before, per region.
-Status energy_flow_measure(const Device *device, const State *state, const Loads *loads, const StepConditions *earlier,
-                           StepEnergy *energy);
+Status energy_flow_measure(const Discretization *discretization, const State *state, const Loads *loads,
+                           const StepConditions *earlier, StepEnergy *energy);

@@ -15,13 +15,14 @@ static const FrameField layout[FRAME_FIELD_COUNT] = {
 
 enum { NOT_FERROELECTRIC = -1 };
 
-Frames frame_fields_create(Arena *arena, const Device *device, const char *folder) {
-  const Mesh *mesh = device->part->mesh;
-  int *region_of = NEW(arena, int, device->region_count), *grain_of = NEW(arena, int, device->region_count);
-  for (int r = 0; r < device->region_count; r++)
-    region_of[r] = device->regions[r].parent, grain_of[r] = device->regions[r].grain;
+Frames frame_fields_create(Arena *arena, const Discretization *discretization, const char *folder) {
+  const Problem *problem = discretization->problem;
+  const Mesh *mesh = discretization->part->mesh;
+  int *region_of = NEW(arena, int, problem->region_count), *grain_of = NEW(arena, int, problem->region_count);
+  for (int r = 0; r < problem->region_count; r++)
+    region_of[r] = problem->regions[r].parent, grain_of[r] = problem->regions[r].grain;
   Frames frames = {
-      device->part, folder, region_of, grain_of, FRAME_FIELD_COUNT, NEW(arena, FrameField, FRAME_FIELD_COUNT)};
+      discretization->part, folder, region_of, grain_of, FRAME_FIELD_COUNT, NEW(arena, FrameField, FRAME_FIELD_COUNT)};
   for (int f = 0; f < FRAME_FIELD_COUNT; f++) {
     frames.fields[f] = layout[f];
     frames.fields[f].values =
@@ -31,7 +32,7 @@ Frames frame_fields_create(Arena *arena, const Device *device, const char *folde
 }
 
 typedef struct {
-  const Device *device;
+  const Discretization *discretization;
   const StepConditions *conditions;
   FrameField *fields;
   double *volumes; // per cell
@@ -43,7 +44,7 @@ static PointState mean_state(const CellMeans *work, const Batch *batch, const Je
   for (int q = 0; q < batch->element->point_count; q++) *volume += batch->weight[q];
   for (int q = 0; q < batch->element->point_count; q++) {
     PointState point;
-    const Point here = device_point(work->device, work->conditions, batch, q);
+    const Point here = law_point_at(work->discretization, work->conditions, batch, q);
     phase_field_state(&here, &jets[q], true, &point);
     const Lanes share = batch->weight[q] / (*volume + 1e-300);
     for (int v = 0; v < VOIGT_SIZE; v++)
@@ -55,10 +56,10 @@ static PointState mean_state(const CellMeans *work, const Batch *batch, const Je
 
 // A cell has the domain type that fills most of it.
 static void store_domain_types(const CellMeans *work, const Batch *batch, const Jet *jets) {
-  const bool polar = work->device->regions[batch->region].law.has[POLARIZATION];
+  const bool polar = work->discretization->problem->regions[batch->region].law.has[POLARIZATION];
   double filled[LANES][MAX_DOMAIN_TYPES] = {{0}};
   for (int q = 0, types[LANES]; q < batch->element->point_count && polar; q++) {
-    domain_types_at(work->device, batch->region, &jets[q], types);
+    domain_types_at(work->discretization->problem, batch->region, &jets[q], types);
     for (int lane = 0; lane < LANES; lane++) filled[lane][types[lane]] += batch->weight[q][lane];
   }
   for (int lane = 0; lane < batch->cell_count; lane++) {
@@ -72,7 +73,7 @@ static void store_domain_types(const CellMeans *work, const Batch *batch, const 
 static void store_cell_means(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
   (void)fluxes;
   const CellMeans *work = context;
-  const Scales *scales = &work->device->scales;
+  const Scales *scales = &work->discretization->problem->scales;
   Lanes volume;
   const PointState mean = mean_state(work, batch, jets, &volume);
   for (int lane = 0; lane < batch->cell_count; lane++) {
@@ -93,46 +94,50 @@ static void store_cell_means(void *context, const Batch *batch, const Jet *jets,
 // A node's moved and fixed charge is ∫ ρ N dV. It is dealt to the cells around it by their volumes, which conserves it.
 // On an electrode it has gone to the terminal.
 static Status store_free_charge(Arena *scratch, const CellMeans *work, const State *state) {
-  const Device *device = work->device;
-  const Mesh *mesh = device->part->mesh;
+  const Discretization *discretization = work->discretization;
+  const Problem *problem = discretization->problem;
+  const Mesh *mesh = discretization->part->mesh;
   double *charge = NEW(scratch, double, mesh->node_count), *around = NEW(scratch, double, mesh->node_count);
   for (int n = 0; n < mesh->node_count; n++)
-    charge[n] = device->nodes[n].electrode == NONE
-                    ? state->moved[n] + device->fixed_loads[device_slot(device, n, device->layout.potential)]
-                    : 0;
+    charge[n] =
+        discretization->nodes[n].electrode == NONE
+            ? state->moved[n] + discretization->fixed_loads[node_slot(discretization, n, problem->layout.potential)]
+            : 0;
   for (int c = 0; c < mesh->cell_count; c++)
-    for (int a = 0; a < mesh->cells[c].element->node_count && device->regions[mesh->cells[c].region].law.has[POTENTIAL];
-         a++)
+    for (int a = 0;
+         a < mesh->cells[c].element->node_count && problem->regions[mesh->cells[c].region].law.has[POTENTIAL]; a++)
       around[mesh->cells[c].nodes[a]] += work->volumes[c];
-  TRY(numbering_join(&device->part->partners, MPI_SUM, charge));
-  TRY(numbering_join(&device->part->partners, MPI_SUM, around));
+  TRY(numbering_join(&discretization->part->partners, MPI_SUM, charge));
+  TRY(numbering_join(&discretization->part->partners, MPI_SUM, around));
   for (int c = 0; c < mesh->cell_count; c++) {
     const Cell *cell = &mesh->cells[c];
     double density = 0;
-    for (int a = 0; a < cell->element->node_count && device->regions[cell->region].law.has[POTENTIAL]; a++)
+    for (int a = 0; a < cell->element->node_count && problem->regions[cell->region].law.has[POTENTIAL]; a++)
       density += charge[cell->nodes[a]] / around[cell->nodes[a]];
-    work->fields[FREE_CHARGE].values[c] = density * device->scales.polarization / device->scales.length;
+    work->fields[FREE_CHARGE].values[c] = density * problem->scales.polarization / problem->scales.length;
   }
   return 0;
 }
 
-static Status fill(Arena *scratch, const Device *device, const State *state, const StepConditions *conditions,
-                   Frames *frames) {
-  const Mesh *mesh = device->part->mesh;
-  const int first[FIELD_COUNT] = {0, device->layout.polarization, device->layout.potential};
-  for (int c = 0; c < device->layout.count; c++) {
-    const Field field = layout_field(&device->layout, c);
+static Status fill(Arena *scratch, const Discretization *discretization, const State *state,
+                   const StepConditions *conditions, Frames *frames) {
+  const Problem *problem = discretization->problem;
+  const Mesh *mesh = discretization->part->mesh;
+  const int first[FIELD_COUNT] = {0, problem->layout.polarization, problem->layout.potential};
+  for (int c = 0; c < problem->layout.count; c++) {
+    const Field field = layout_field(&problem->layout, c);
     for (int n = 0; n < mesh->node_count; n++)
       frames->fields[field].values[n * layout[field].width + c - first[field]] =
-          device->nodes[n].components >> c & 1
-              ? state->values[device_slot(device, n, c)] * scale_of_field(&device->scales, field)
+          discretization->nodes[n].components >> c & 1
+              ? state->values[node_slot(discretization, n, c)] * scale_of_field(&problem->scales, field)
               : 0;
   }
-  CellMeans work = {device, conditions, frames->fields, NEW(scratch, double, mesh->cell_count)};
-  assembly_sweep(device->space.assembly, &(Sweep){store_cell_means, &work, ~0U, 0}, state->values, NULL);
+  CellMeans work = {discretization, conditions, frames->fields, NEW(scratch, double, mesh->cell_count)};
+  assembly_sweep(discretization->space.assembly, &(Sweep){store_cell_means, &work, ~0U, 0}, state->values, NULL);
   return store_free_charge(scratch, &work, state);
 }
 
-Status frame_fields_fill(const Device *device, const State *state, const StepConditions *conditions, Frames *frames) {
-  WITH_SCRATCH(fill(scratch, device, state, conditions, frames));
+Status frame_fields_fill(const Discretization *discretization, const State *state, const StepConditions *conditions,
+                         Frames *frames) {
+  WITH_SCRATCH(fill(scratch, discretization, state, conditions, frames));
 }

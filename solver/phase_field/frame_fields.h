@@ -4,5 +4,6 @@
 #include "postproc/frames.h"
 #include "solver/phase_field/measures.h"
 
-Frames frame_fields_create(Arena *arena, const Device *device, const char *folder);
-Status frame_fields_fill(const Device *device, const State *state, const StepConditions *conditions, Frames *frames);
+Frames frame_fields_create(Arena *arena, const Discretization *discretization, const char *folder);
+Status frame_fields_fill(const Discretization *discretization, const State *state, const StepConditions *conditions,
+                         Frames *frames);

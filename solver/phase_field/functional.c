@@ -6,111 +6,118 @@
 
 #include <string.h>
 
-Functional *functional_create(Arena *arena, const Device *device) {
-  const int slots = device->space.slot_count;
+Functional *functional_create(Arena *arena, const Discretization *discretization) {
+  const int slots = discretization->space.slot_count;
   Functional *functional = NEW(arena, Functional, 1);
-  *functional = (Functional){device, loads_create(arena, device),
-                             NEW(arena, Lanes, device->space.assembly->point_count * device->layout.polar_count),
-                             .values = NEW(arena, double, slots), .residual = NEW(arena, double, slots)};
+  *functional = (Functional){
+      discretization->problem,
+      discretization,
+      loads_create(arena, discretization),
+      NEW(arena, Lanes, discretization->space.assembly->point_count * discretization->problem->layout.polar_count),
+      .values = NEW(arena, double, slots),
+      .residual = NEW(arena, double, slots)};
   return functional;
 }
 
 static Lanes *previous_at(const Functional *functional, const Batch *batch, int point) {
-  return functional->previous + (batch->first_point + point) * functional->device->layout.polar_count;
+  return functional->previous + (batch->first_point + point) * functional->problem->layout.polar_count;
 }
 
 static void store_previous(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
   (void)fluxes;
   const Functional *functional = context;
-  const Layout *layout = &functional->device->layout;
+  const Layout *layout = &functional->problem->layout;
   for (int q = 0; q < batch->element->point_count; q++)
     for (int i = 0; i < layout->polar_count; i++)
       previous_at(functional, batch, q)[i] = jets[q].at[layout->polarization + i][0];
 }
 
 Status functional_begin_step(Functional *functional, const Stage *stage, const State *state, double time, double step) {
-  const Device *device = functional->device;
-  const Sweep sweep = {store_previous, functional, layout_components(&device->layout, POLARIZATION), 0};
-  assembly_sweep(device->space.assembly, &sweep, state->values, NULL);
-  return loads_evaluate(device, stage, state, time, step, &functional->loads);
+  const Discretization *discretization = functional->discretization;
+  const Problem *problem = discretization->problem;
+  const Sweep sweep = {store_previous, functional, layout_components(&problem->layout, POLARIZATION), 0};
+  assembly_sweep(discretization->space.assembly, &sweep, state->values, NULL);
+  return loads_evaluate(discretization, stage, state, time, step, &functional->loads);
 }
 
 static void add_fluxes(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
   Functional *functional = context;
-  const Point first = device_point(functional->device, functional->loads.conditions, batch, 0);
+  const Point first = law_point_at(functional->discretization, functional->loads.conditions, batch, 0);
   const PointList points = {batch->element->point_count,
-                            (int)(device_constants(functional->device, batch, 1) - first.constant), jets, batch->weight,
-                            previous_at(functional, batch, 0)};
+                            (int)(constants_at(functional->discretization, batch, 1) - first.constant), jets,
+                            batch->weight, previous_at(functional, batch, 0)};
   functional->energy += phase_field_fluxes(&first, &points, fluxes, &functional->response);
 }
 
 static Status expand(Functional *functional, const Unknowns *unknowns, Vec x) {
   TRY(unknowns_expand(unknowns, x, functional->loads.periodic, functional->values));
-  ports_add_offsets(functional->device, &functional->loads, 1, functional->values);
+  ports_add_offsets(functional->discretization, &functional->loads, 1, functional->values);
   return 0;
 }
 
 Status functional_place(Functional *functional, const Unknowns *unknowns, Vec x) {
   TRY(expand(functional, unknowns, x));
-  REQUIRE(isfinite(ports_add(functional->device, &functional->loads, functional->values, NULL)), SOLVER_FAILED,
+  REQUIRE(isfinite(ports_add(functional->discretization, &functional->loads, functional->values, NULL)), SOLVER_FAILED,
           "the circuit's equations could not be solved");
   return 0;
 }
 
 Status functional_evaluate(Functional *functional, const Unknowns *unknowns, Vec x, Vec residual, double *energy) {
-  const SlotSpace *space = &functional->device->space;
+  const SlotSpace *space = &functional->discretization->space;
   const double *external = functional->loads.external, *values = functional->values;
   TRY(expand(functional, unknowns, x));
   memcpy(functional->residual, external, (size_t)space->slot_count * sizeof *external);
   functional->energy = functional->response = (Lanes){0};
   assembly_sweep(space->assembly, &(Sweep){add_fluxes, functional, ~0U, ~0U}, values, functional->residual);
-  const ContactSums contacts =
-      contacts_add(functional->device, functional->loads.conditions, values, CONTACT_RESIDUAL, functional->residual);
+  const ContactSums contacts = contacts_add(functional->discretization, functional->loads.conditions, values,
+                                            CONTACT_RESIDUAL, functional->residual);
   functional->response = lanes_max(functional->response, lanes_fill(contacts.response));
-  double work = contacts.density + ports_add(functional->device, &functional->loads, values, functional->residual);
+  double work =
+      contacts.density + ports_add(functional->discretization, &functional->loads, values, functional->residual);
 #pragma omp simd reduction(+ : work)
   for (int s = 0; s < space->slot_count; s++) work += external[s] * values[s];
   if (energy) *energy = lanes_sum(functional->energy) + work;
   TRY(unknowns_restrict(unknowns, functional->residual, residual));
-  return ports_absorb_rounding(functional->device, &functional->loads, unknowns, residual);
+  return ports_absorb_rounding(functional->discretization, &functional->loads, unknowns, residual);
 }
 
 static void point_tangent(void *context, const Batch *batch, int q, const Jet *jet, unsigned components,
                           PointTangent *tangent) {
   const Functional *functional = context;
-  const Point point = device_point(functional->device, functional->loads.conditions, batch, q);
+  const Point point = law_point_at(functional->discretization, functional->loads.conditions, batch, q);
   phase_field_tangent(&point, jet, components, functional->convexify, tangent);
 }
 
 static double link_stiffness(void *context, const SurfaceLink *link, double gap) {
   const Functional *functional = context;
-  return contact_stiffness(functional->device, functional->loads.conditions, link, gap);
+  return contact_stiffness(functional->problem, functional->loads.conditions, link, gap);
 }
 
 TangentForm functional_tangent(Functional *functional, unsigned components) {
-  ports_tangent(functional->device, &functional->loads, false, functional->joined);
+  ports_tangent(functional->discretization, &functional->loads, false, functional->joined);
   return (TangentForm){point_tangent, functional, functional->values, components, link_stiffness, functional->joined};
 }
 
 static void add_currents(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
   const Functional *functional = context;
   for (int q = 0; q < batch->element->point_count; q++) {
-    const Point point = device_point(functional->device, functional->loads.conditions, batch, q);
+    const Point point = law_point_at(functional->discretization, functional->loads.conditions, batch, q);
     phase_field_moved_charge(&point, &jets[q], &fluxes[q]);
   }
 }
 
 Status functional_moved_charge(Functional *functional, double *work, double *moved) {
-  const Device *device = functional->device;
-  const int potential = device->layout.potential, nodes = device->part->mesh->node_count;
-  memset(work, 0, (size_t)device->space.slot_count * sizeof *work);
-  assembly_sweep(device->space.assembly, &(Sweep){add_currents, functional, 1U << potential, 1U << potential},
+  const Discretization *discretization = functional->discretization;
+  const Problem *problem = discretization->problem;
+  const int potential = problem->layout.potential, nodes = discretization->part->mesh->node_count;
+  memset(work, 0, (size_t)discretization->space.slot_count * sizeof *work);
+  assembly_sweep(discretization->space.assembly, &(Sweep){add_currents, functional, 1U << potential, 1U << potential},
                  functional->values, work);
-  contacts_add(device, functional->loads.conditions, functional->values, CONTACT_MOVED_CHARGE, work);
-  for (int e = 0; e < device->electrode_count; e++) moved[nodes + e] = work[device->electrodes[e].slot];
-  TRY(parallel_reduce(device->comm, MPI_SUM, moved + nodes, device->electrode_count));
-  for (int n = 0; n < nodes; n++) moved[n] = work[device_slot(device, n, potential)];
-  TRY(numbering_join(&device->part->partners, MPI_SUM, moved));
-  for (int n = 0; n < nodes; n++) moved[n] = part_is_primary(device->part, n) ? moved[n] : 0;
+  contacts_add(discretization, functional->loads.conditions, functional->values, CONTACT_MOVED_CHARGE, work);
+  for (int e = 0; e < problem->electrode_count; e++) moved[nodes + e] = work[electrode_slot(discretization, e)];
+  TRY(parallel_reduce(discretization->comm, MPI_SUM, moved + nodes, problem->electrode_count));
+  for (int n = 0; n < nodes; n++) moved[n] = work[node_slot(discretization, n, potential)];
+  TRY(numbering_join(&discretization->part->partners, MPI_SUM, moved));
+  for (int n = 0; n < nodes; n++) moved[n] = part_is_primary(discretization->part, n) ? moved[n] : 0;
   return 0;
 }

@@ -4,7 +4,8 @@
 #include "solver/device/loads.h"
 
 typedef struct {
-  const Device *device;
+  const Problem *problem;
+  const Discretization *discretization;
   Loads loads;
   Lanes *previous;  // Pₙ at the Gauss points
   double *values;   // per slot: where Π was last evaluated
@@ -15,7 +16,7 @@ typedef struct {
   double joined[MAX_JOINED * MAX_JOINED]; // the circuit's part of the tangent
 } Functional;
 
-Functional *functional_create(Arena *arena, const Device *device);
+Functional *functional_create(Arena *arena, const Discretization *discretization);
 Status functional_begin_step(Functional *functional, const Stage *stage, const State *state, double time, double step);
 
 // Sets the values, and the circuit, to `x`.

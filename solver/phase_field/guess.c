@@ -23,10 +23,11 @@ static void slope_along_shift(void *context, const Batch *batch, const Jet *jets
 }
 
 static Status add_shift(const Equations *equations, const State *state, double *work, Vec x, Vec spare) {
-  const Device *device = equations->functional->device;
-  const unsigned polar = layout_components(&device->layout, POLARIZATION);
-  memset(work, 0, (size_t)device->space.slot_count * sizeof *work);
-  assembly_sweep(device->space.assembly, &(Sweep){slope_along_shift, (void *)&device->layout, polar, polar},
+  const Discretization *discretization = equations->functional->discretization;
+  const Problem *problem = discretization->problem;
+  const unsigned polar = layout_components(&problem->layout, POLARIZATION);
+  memset(work, 0, (size_t)discretization->space.slot_count * sizeof *work);
+  assembly_sweep(discretization->space.assembly, &(Sweep){slope_along_shift, (void *)&problem->layout, polar, polar},
                  state->values, work);
   TRY(unknowns_restrict(equations->unknowns, work, spare));
   double *change = NULL;
@@ -38,34 +39,35 @@ static Status add_shift(const Equations *equations, const State *state, double *
 
 Status guess_solution(const Equations *equations, const Step *step, const State *state, const Predictor *predictor,
                       double *work, Vec x, Vec spare, double *expected_change) {
-  const Device *device = equations->functional->device;
-  const Layout *layout = &device->layout;
-  const Mesh *mesh = device->part->mesh;
-  const bool polar = predictor && device->has[POLARIZATION], large = step->length > device->relaxation_time;
-  const bool nudged = polar && !step_is_short(device, step->length);
+  const Discretization *discretization = equations->functional->discretization;
+  const Problem *problem = discretization->problem;
+  const Layout *layout = &problem->layout;
+  const Mesh *mesh = discretization->part->mesh;
+  const bool polar = predictor && problem->has[POLARIZATION], large = step->length > problem->relaxation_time;
+  const bool nudged = polar && !step_is_short(problem, step->length);
   const uint64_t seed =
       (uint64_t)llround(1e3 * step->end / step->stage->step); // the same if a new run starts with this stage
   double change = 0;
   for (int n = 0; n < mesh->node_count; n++)
     for (int c = layout->polarization; c < layout->potential; c++)
-      change = fmax(change, fabs(step->length * state->rate[device_slot(device, n, c)]));
-  TRY(parallel_reduce(device->comm, MPI_MAX, &change, 1));
+      change = fmax(change, fabs(step->length * state->rate[node_slot(discretization, n, c)]));
+  TRY(parallel_reduce(discretization->comm, MPI_MAX, &change, 1));
   const bool safe = change < (large ? 0.05 : 0.3); // more might throw P over a barrier
   const double reach = polar && step->smooth && safe ? step->length : 0;
   *expected_change = reach > 0 ? change : 0;
-  for (int s = 0; s < device->space.slot_count; s++) work[s] = state->values[s] + reach * state->rate[s];
-  slots_add_mean_strain(&device->space, -1, work);
-  ports_add_offsets(device, &equations->functional->loads, -1, work);
+  for (int s = 0; s < discretization->space.slot_count; s++) work[s] = state->values[s] + reach * state->rate[s];
+  slots_add_mean_strain(&discretization->space, -1, work);
+  ports_add_offsets(discretization, &equations->functional->loads, -1, work);
   for (int n = 0; n < mesh->node_count && nudged; n++)
     for (int c = layout->polarization; c < layout->potential; c++)
-      work[device_slot(device, n, c)] += noise * random_signed(seed, (uint64_t)mesh->partner[n], (uint64_t)c);
+      work[node_slot(discretization, n, c)] += noise * random_signed(seed, (uint64_t)mesh->partner[n], (uint64_t)c);
   TRY(unknowns_pick(equations->unknowns, work, x));
   if (nudged) return add_shift(equations, state, work, x, spare);
   return reach > 0 ? predictor_refine(predictor, step->length, x) : 0;
 }
 
-Status guess_learn(const Device *device, const Step *step, Vec solution, Predictor *predictor) {
-  const bool predictable = step->length > 0 && step_is_short(device, step->length);
+Status guess_learn(const Problem *problem, const Step *step, Vec solution, Predictor *predictor) {
+  const bool predictable = step->length > 0 && step_is_short(problem, step->length);
   if (!step->smooth || !predictable) predictor_forget(predictor);
   return predictable ? predictor_remember(predictor, step->length, solution) : 0;
 }

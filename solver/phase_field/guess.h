@@ -9,4 +9,4 @@
 Status guess_solution(const Equations *equations, const Step *step, const State *state, const Predictor *predictor,
                       double *work, Vec x, Vec spare, double *expected_change);
 
-Status guess_learn(const Device *device, const Step *step, Vec solution, Predictor *predictor);
+Status guess_learn(const Problem *problem, const Step *step, Vec solution, Predictor *predictor);

@@ -17,7 +17,7 @@ typedef struct {
 // slope alone decides (Hager and Zhang 2005).
 static Status judge_length(const Descent *descent, bool weary, LineSearch *line) {
   const Iterate *current = &descent->current, *trial = &descent->trial;
-  const double noise = 1e-11 * (fabs(current->energy) + descent->equations->functional->device->film_volume);
+  const double noise = 1e-11 * (fabs(current->energy) + descent->equations->functional->problem->film_volume);
   TRY(VecDot(trial->residual, descent->direction, &line->slope));
   const bool flat = fabs(line->slope) <= -0.7 * line->first_slope;
   line->fallen = line->trusted && trial->energy <= current->energy + 1e-4 * line->length * line->first_slope + noise;

@@ -6,10 +6,10 @@
 
 typedef struct Measurer Measurer;
 
-Measurer *measurer_create(Arena *arena, const Device *device);
+Measurer *measurer_create(Arena *arena, const Discretization *discretization);
 void measurer_begin_stage(Measurer *measurer, const State *state); // takes the domain types of state->reference
 Status measurer_measure(Measurer *measurer, const State *state, const StepConditions *conditions,
                         const Measures **measures);
 
 // The domain type at each lane of a Gauss point.
-void domain_types_at(const Device *device, int region, const Jet *jet, int types[LANES]);
+void domain_types_at(const Problem *problem, int region, const Jet *jet, int types[LANES]);

@@ -64,8 +64,8 @@ static Status factorize(Minimizer *minimizer, int least_level) {
 static bool conditions_changed(const Minimizer *minimizer) {
   const Functional *functional = minimizer->descent.equations->functional;
   const StepConditions *old = &minimizer->factored_for, *now = &functional->loads.conditions[0];
-  for (int r = 0; r < functional->device->region_count; r++) {
-    const PhaseFieldLaw *law = &functional->device->regions[r].law;
+  for (int r = 0; r < functional->problem->region_count; r++) {
+    const PhaseFieldLaw *law = &functional->problem->regions[r].law;
     const double conductance =
         conduction_leakage(&law->conduction, law->constant + STRENGTH, now->temperature, lanes_fill(0.01))
             .conductance[0];
@@ -107,7 +107,7 @@ static Status descend(Minimizer *minimizer, bool *moved) {
 static bool is_jumping(const Minimizer *minimizer) {
   const Functional *functional = minimizer->descent.equations->functional;
   return worst_error(&minimizer->descent.current.verdict) > 0.01 &&
-         functional->device->relaxation_time * functional->loads.conditions[0].inverse_step < 1;
+         functional->problem->relaxation_time * functional->loads.conditions[0].inverse_step < 1;
 }
 
 // A factorisation from a rough start is not worth keeping once the error has come down: at its pace, the rest of this
@@ -152,7 +152,7 @@ Status minimizer_solve(Minimizer *minimizer, Vec x, Vec residual, IterationTest 
   const double inverse_step = minimizer->descent.equations->functional->loads.conditions[0].inverse_step;
   if (fabs(inverse_step - minimizer->inverse_step) > 1e-9 * inverse_step) quasi_newton_forget(&minimizer->method);
   minimizer->inverse_step = inverse_step;
-  minimizer->descent.convex = step_is_short(minimizer->descent.equations->functional->device, 1 / inverse_step);
+  minimizer->descent.convex = step_is_short(minimizer->descent.equations->functional->problem, 1 / inverse_step);
   minimizer->method.depth =
       minimizer->descent.convex && minimizer->tangent->direct ? 3 : MEMORY; // more gains nothing there
   *reason = SNES_CONVERGED_ITERATING;

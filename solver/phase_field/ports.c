@@ -6,98 +6,102 @@
 #include <float.h>
 #include <string.h>
 
-static double capacitance_unit(const Device *device) {
-  return scale_charge(&device->scales) / scale_potential(&device->scales) * device->circuit->cells;
+static double capacitance_unit(const Problem *problem) {
+  return scale_charge(&problem->scales) / scale_potential(&problem->scales) * problem->circuit->cells;
 }
 
 // That of the background between plates as far apart as the film is long, scaled.
-static double own_capacitance(const Device *device) {
-  return device->circuit->capacitance * device->circuit->cells / capacitance_unit(device);
+static double own_capacitance(const Problem *problem) {
+  return problem->circuit->capacitance * problem->circuit->cells / capacitance_unit(problem);
 }
 
 static int port_count(const Loads *loads) { return loads->network ? loads->network->wiring->port_end - 1 : 0; }
 static int port_electrode(const Loads *loads, int port) { return loads->network->wiring->root[port + 1] - 1; }
-static int port_slot(const Device *device, const Loads *loads, int port) {
-  return device->electrodes[port_electrode(loads, port)].slot;
+static int port_slot(const Discretization *discretization, const Loads *loads, int port) {
+  return electrode_slot(discretization, port_electrode(loads, port));
 }
 
 // Of an electrode that follows another.
-static double offset_of(const Device *device, const Network *network, int electrode) {
+static double offset_of(const Problem *problem, const Network *network, int electrode) {
   return network->wiring->attachments[electrode] == ATTACHED && wiring_leader(network->wiring, electrode) >= 0
-             ? network->offsets[electrode_node(electrode)] / scale_potential(&device->scales)
+             ? network->offsets[electrode_node(electrode)] / scale_potential(&problem->scales)
              : 0;
 }
 
-void ports_add_offsets(const Device *device, const Loads *loads, double sign, double *values) {
-  for (int e = 0; e < device->electrode_count && loads->network; e++) {
-    const double offset = sign * offset_of(device, loads->network, e);
-    values[device->electrodes[e].slot] += offset;
-    for (int n = 0; n < device->part->mesh->node_count && offset != 0; n++)
-      if (device->nodes[n].electrode == e) values[device_slot(device, n, device->layout.potential)] += offset;
+void ports_add_offsets(const Discretization *discretization, const Loads *loads, double sign, double *values) {
+  const Problem *problem = discretization->problem;
+  for (int e = 0; e < problem->electrode_count && loads->network; e++) {
+    const double offset = sign * offset_of(problem, loads->network, e);
+    values[electrode_slot(discretization, e)] += offset;
+    for (int n = 0; n < discretization->part->mesh->node_count && offset != 0; n++)
+      if (discretization->nodes[n].electrode == e)
+        values[node_slot(discretization, n, problem->layout.potential)] += offset;
   }
 }
 
-double ports_add(const Device *device, const Loads *loads, const double *values, double *residual) {
+double ports_add(const Discretization *discretization, const Loads *loads, const double *values, double *residual) {
+  const Problem *problem = discretization->problem;
   Network *network = loads->network;
   if (!network) return 0;
-  for (int e = 0; e < device->electrode_count; e++)
-    loads->voltages[e] = values[device->electrodes[e].slot] * scale_potential(&device->scales);
-  const double share = (network_hold(network, loads->voltages) ? 1.0 : NAN) * (device->part->rank == 0) /
-                       device->circuit->cells / scale_charge(&device->scales);
+  for (int e = 0; e < problem->electrode_count; e++)
+    loads->voltages[e] = values[electrode_slot(discretization, e)] * scale_potential(&problem->scales);
+  const double share = (network_hold(network, loads->voltages) ? 1.0 : NAN) * (discretization->part->rank == 0) /
+                       problem->circuit->cells / scale_charge(&problem->scales);
   for (int p = 0; p < port_count(loads) && residual; p++)
-    residual[port_slot(device, loads, p)] -= share * network->drawn[p + 1];
-  return -share * network->potential / scale_potential(&device->scales);
+    residual[port_slot(discretization, loads, p)] -= share * network->drawn[p + 1];
+  return -share * network->potential / scale_potential(&problem->scales);
 }
 
-static int joined_row(const Device *device, const Loads *loads, int port) {
+static int joined_row(const Discretization *discretization, const Loads *loads, int port) {
   int row = 0;
-  while (device->space.joined_slots[row] != port_slot(device, loads, port)) row++;
+  while (discretization->space.joined_slots[row] != port_slot(discretization, loads, port)) row++;
   return row;
 }
 
 // Beside a coupling of more than ten digits, elimination would lose the device's own capacitance.
-void ports_tangent(const Device *device, const Loads *loads, bool fixed, double *matrix) {
-  const int size = device->space.joined_count;
-  const double own = size ? own_capacitance(device) : 0;
+void ports_tangent(const Discretization *discretization, const Loads *loads, bool fixed, double *matrix) {
+  const Problem *problem = discretization->problem;
+  const int size = discretization->space.joined_count;
+  const double own = size ? own_capacitance(problem) : 0;
   memset(matrix, 0, (size_t)size * (size_t)size * sizeof *matrix);
   for (int p = 0; p < port_count(loads); p++) {
     const Network *network = loads->network;
-    const int row = joined_row(device, loads, p);
-    matrix[row * size + row] = fixed ? -own : -1e-6 * own - network->couplings[p + 1] / capacitance_unit(device);
+    const int row = joined_row(discretization, loads, p);
+    matrix[row * size + row] = fixed ? -own : -1e-6 * own - network->couplings[p + 1] / capacitance_unit(problem);
     for (int other = 0; other < port_count(loads) && !fixed; other++) {
       const double coupling =
-          other == p ? 0 : fmin(1e10 * own, -network_stiffness(network, p + 1, other + 1) / capacitance_unit(device));
-      matrix[row * size + joined_row(device, loads, other)] += coupling;
+          other == p ? 0 : fmin(1e10 * own, -network_stiffness(network, p + 1, other + 1) / capacitance_unit(problem));
+      matrix[row * size + joined_row(discretization, loads, other)] += coupling;
       matrix[row * size + row] -= coupling;
     }
   }
 }
 
 // The row of a port in a vector, or NONE if another rank owns it.
-static int owned_row(const Device *device, const Loads *loads, const Unknowns *unknowns, int port) {
-  const int row = unknowns->of_slot[port_slot(device, loads, port)];
+static int owned_row(const Discretization *discretization, const Loads *loads, const Unknowns *unknowns, int port) {
+  const int row = unknowns->of_slot[port_slot(discretization, loads, port)];
   return row < unknowns->owned ? row : NONE;
 }
 
-static Status read_ports(const Device *device, const Loads *loads, const Unknowns *unknowns, Vec vector,
+static Status read_ports(const Discretization *discretization, const Loads *loads, const Unknowns *unknowns, Vec vector,
                          double *entries) {
   const double *values = NULL;
   TRY(VecGetArrayRead(vector, &values));
   for (int p = 0; p < port_count(loads); p++) {
-    const int row = owned_row(device, loads, unknowns, p);
+    const int row = owned_row(discretization, loads, unknowns, p);
     entries[p] = row == NONE ? 0 : values[row];
   }
   TRY(VecRestoreArrayRead(vector, &values));
-  return parallel_reduce(device->comm, MPI_SUM, entries, port_count(loads));
+  return parallel_reduce(discretization->comm, MPI_SUM, entries, port_count(loads));
 }
 
 // Each port's entry becomes `kept` × itself + the given one.
-static Status change_ports(const Device *device, const Loads *loads, const Unknowns *unknowns, double kept,
-                           const double *entries, Vec vector) {
+static Status change_ports(const Discretization *discretization, const Loads *loads, const Unknowns *unknowns,
+                           double kept, const double *entries, Vec vector) {
   double *values = NULL;
   TRY(VecGetArray(vector, &values));
   for (int p = 0; p < port_count(loads); p++) {
-    const int row = owned_row(device, loads, unknowns, p);
+    const int row = owned_row(discretization, loads, unknowns, p);
     if (row != NONE) values[row] = kept * values[row] + entries[p];
   }
   return VecRestoreArray(vector, &values);
@@ -115,15 +119,17 @@ static void pass_on(int port, double total, double absorbed, double couplings[][
 
 // Each port in turn shifts, with the later ones following it. That changes what the circuit draws from the earlier
 // ones, so a charge that floats on several ports together stays in the residual.
-Status ports_absorb_rounding(const Device *device, const Loads *loads, const Unknowns *unknowns, Vec residual) {
+Status ports_absorb_rounding(const Discretization *discretization, const Loads *loads, const Unknowns *unknowns,
+                             Vec residual) {
+  const Problem *problem = discretization->problem;
   Network *network = loads->network;
   const int count = port_count(loads);
   if (!count) return 0;
-  const double unit = device->circuit->cells * scale_charge(&device->scales), rounding = 16 * DBL_EPSILON;
+  const double unit = problem->circuit->cells * scale_charge(&problem->scales), rounding = 16 * DBL_EPSILON;
   double entries[MAX_JOINED], charges[MAX_JOINED + 1], couplings[MAX_JOINED + 1][MAX_JOINED + 1];
   double largest_voltage = 0, largest_charge = 0;
-  TRY(read_ports(device, loads, unknowns, residual, entries));
-  for (int n = 0; n < device->circuit->node_count; n++)
+  TRY(read_ports(discretization, loads, unknowns, residual, entries));
+  for (int n = 0; n < problem->circuit->node_count; n++)
     largest_voltage = fmax(largest_voltage, fabs(network_voltage(network, n)));
   for (int port = 1; port <= count; port++) {
     charges[port] = entries[port - 1] * unit;
@@ -140,52 +146,53 @@ Status ports_absorb_rounding(const Device *device, const Loads *loads, const Unk
     network->drawn[port] += entries[port - 1] * unit - charges[port];
     entries[port - 1] = charges[port] / unit;
   }
-  return change_ports(device, loads, unknowns, 0, entries, residual);
+  return change_ports(discretization, loads, unknowns, 0, entries, residual);
 }
 
 struct PortSolver {
-  const Device *device;
+  const Discretization *discretization;
   Tangent *tangent;
   Vec responses[MAX_JOINED], unit;
   double inverse[MAX_JOINED * MAX_JOINED]; // Z⁻¹, where Z holds the ports' entries of the responses
   double *charges, *capacitances;
 };
 
-Status port_solver_create(Arena *arena, const Device *device, Tangent *tangent, PortSolver **result) {
-  const int count = device->electrode_count;
+Status port_solver_create(Arena *arena, const Discretization *discretization, Tangent *tangent, PortSolver **result) {
+  const int count = discretization->problem->electrode_count;
   PortSolver *solver = *result = NEW(arena, PortSolver, 1);
-  *solver = (PortSolver){device, tangent, .charges = NEW(arena, double, count),
+  *solver = (PortSolver){discretization, tangent, .charges = NEW(arena, double, count),
                          .capacitances = NEW(arena, double, count *count)};
-  for (int p = 0; p < device->space.joined_count; p++)
+  for (int p = 0; p < discretization->space.joined_count; p++)
     TRY(unknowns_create_vector(arena, tangent->unknowns, &solver->responses[p]));
   return unknowns_create_vector(arena, tangent->unknowns, &solver->unit);
 }
 
 Status port_solver_update(PortSolver *solver, const Loads *loads) {
-  const Device *device = solver->device;
+  const Discretization *discretization = solver->discretization;
+  const Problem *problem = discretization->problem;
   const Unknowns *unknowns = solver->tangent->unknowns;
-  const int count = port_count(loads), electrodes = device->electrode_count;
+  const int count = port_count(loads), electrodes = problem->electrode_count;
   double compliance[MAX_JOINED * MAX_JOINED] = {0};
   for (int p = 0; p < count; p++) {
     double unit[MAX_JOINED] = {0};
     unit[p] = -1;
     TRY(VecZeroEntries(solver->unit));
-    TRY(change_ports(device, loads, unknowns, 0, unit, solver->unit));
+    TRY(change_ports(discretization, loads, unknowns, 0, unit, solver->unit));
     TRY(tangent_solve(solver->tangent, solver->unit, solver->responses[p]));
-    TRY(read_ports(device, loads, unknowns, solver->responses[p], compliance + p * count));
+    TRY(read_ports(discretization, loads, unknowns, solver->responses[p], compliance + p * count));
   }
   REQUIRE(dense_invert(count, compliance, solver->inverse), SOLVER_FAILED,
           "the electrodes' capacitance matrix is singular");
   for (int p = 0; p < count; p++) {
-    double *row = solver->capacitances + port_electrode(loads, p) * electrodes, to_ground = -own_capacitance(device),
+    double *row = solver->capacitances + port_electrode(loads, p) * electrodes, to_ground = -own_capacitance(problem),
            mutual = 0;
     for (int other = 0; other < count; other++) {
       const double entry = (solver->inverse[p * count + other] + solver->inverse[other * count + p]) / 2;
-      row[port_electrode(loads, other)] = entry * capacitance_unit(device) / device->circuit->cells;
+      row[port_electrode(loads, other)] = entry * capacitance_unit(problem) / problem->circuit->cells;
       to_ground += entry, mutual += other == p ? 0 : entry;
     }
-    row[port_electrode(loads, p)] =
-        (fmax(to_ground, 1e-8 * own_capacitance(device)) - mutual) * capacitance_unit(device) / device->circuit->cells;
+    row[port_electrode(loads, p)] = (fmax(to_ground, 1e-8 * own_capacitance(problem)) - mutual) *
+                                    capacitance_unit(problem) / problem->circuit->cells;
   }
   return 0;
 }
@@ -193,23 +200,24 @@ Status port_solver_update(PortSolver *solver, const Loads *loads) {
 // The fixed tangent gives a step δ₀; with the ports' change δV it is δ₀ + responses × Z⁻¹ (δV − δV₀). The solves are
 // inexact, so δ₀ must be small: a charge of the circuit that exceeds the device's by far is left out of it.
 Status port_solver_correct(PortSolver *solver, const Loads *loads, Vec right_side, Vec correction) {
-  const Device *device = solver->device;
+  const Discretization *discretization = solver->discretization;
+  const Problem *problem = discretization->problem;
   const Unknowns *unknowns = solver->tangent->unknowns;
   Network *network = loads->network;
   const int count = port_count(loads);
-  const double charge_unit = scale_charge(&device->scales);
+  const double charge_unit = scale_charge(&problem->scales);
   double entries[MAX_JOINED], unloaded[MAX_JOINED], weights[MAX_JOINED] = {0};
-  TRY(read_ports(device, loads, unknowns, right_side, entries));
+  TRY(read_ports(discretization, loads, unknowns, right_side, entries));
   for (int p = 0; p < count; p++) {
-    const double drawn = network->drawn[p + 1] / device->circuit->cells / charge_unit;
+    const double drawn = network->drawn[p + 1] / problem->circuit->cells / charge_unit;
     const bool excessive = fabs(entries[p] - drawn) < fabs(entries[p]);
     entries[p] = excessive ? -drawn : 0;
     solver->charges[port_electrode(loads, p)] = excessive ? 0 : -drawn * charge_unit;
   }
   TRY(VecCopy(right_side, solver->unit));
-  TRY(change_ports(device, loads, unknowns, 1, entries, solver->unit));
+  TRY(change_ports(discretization, loads, unknowns, 1, entries, solver->unit));
   TRY(tangent_solve(solver->tangent, solver->unit, correction));
-  TRY(read_ports(device, loads, unknowns, correction, unloaded));
+  TRY(read_ports(discretization, loads, unknowns, correction, unloaded));
   for (int p = 0; p < count; p++) {
     for (int other = 0; other < count; other++) weights[p] -= solver->inverse[p * count + other] * unloaded[other];
     solver->charges[port_electrode(loads, p)] += weights[p] * charge_unit;
@@ -217,9 +225,9 @@ Status port_solver_correct(PortSolver *solver, const Loads *loads, Vec right_sid
   const bool solved = network_solve(network, &(LinearDevice){solver->charges, solver->capacitances, loads->voltages});
   for (int p = 0; p < count; p++)
     entries[p] =
-        solved ? (network->roots[p + 1] - loads->voltages[port_electrode(loads, p)]) / scale_potential(&device->scales)
+        solved ? (network->roots[p + 1] - loads->voltages[port_electrode(loads, p)]) / scale_potential(&problem->scales)
                : NAN;
   for (int k = 0; k < count * count; k++) weights[k / count] += solver->inverse[k] * entries[k % count];
   TRY(VecMAXPY(correction, count, weights, solver->responses));
-  return change_ports(device, loads, unknowns, 0, entries, correction);
+  return change_ports(discretization, loads, unknowns, 0, entries, correction);
 }

@@ -6,22 +6,23 @@
 #include "solver/device/loads.h"
 
 // Adds `sign` × the voltage by which sources lift each electrode above the one that it follows.
-void ports_add_offsets(const Device *device, const Loads *loads, double sign, double *values);
+void ports_add_offsets(const Discretization *discretization, const Loads *loads, double sign, double *values);
 
 // Solves the circuit at these values, adds its charges to the residual, and returns its share of Π on this rank.
-double ports_add(const Device *device, const Loads *loads, const double *values, double *residual);
+double ports_add(const Discretization *discretization, const Loads *loads, const double *values, double *residual);
 
 // The second derivative at the last values, between the joined slots. A `fixed` one is the device's own size instead.
-void ports_tangent(const Device *device, const Loads *loads, bool fixed, double *matrix);
+void ports_tangent(const Discretization *discretization, const Loads *loads, bool fixed, double *matrix);
 
 // Through a stiff circuit, the last digit of a port's voltage passes more charge than the device holds. No step can
 // remove that residual, and it would swamp the slope of Π. This takes the circuit at the voltages, within their
 // rounding, that fit the residual best.
-Status ports_absorb_rounding(const Device *device, const Loads *loads, const Unknowns *unknowns, Vec residual);
+Status ports_absorb_rounding(const Discretization *discretization, const Loads *loads, const Unknowns *unknowns,
+                             Vec residual);
 
 // Newton's step for the potential with the circuit solved exactly, not linearised: the fixed tangent gives the device's
 // response to a charge on each electrode, and so the linear device that the circuit sees.
 typedef struct PortSolver PortSolver;
-Status port_solver_create(Arena *arena, const Device *device, Tangent *tangent, PortSolver **solver);
+Status port_solver_create(Arena *arena, const Discretization *discretization, Tangent *tangent, PortSolver **solver);
 Status port_solver_update(PortSolver *solver, const Loads *loads); // after the tangent
 Status port_solver_correct(PortSolver *solver, const Loads *loads, Vec right_side, Vec correction);

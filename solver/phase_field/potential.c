@@ -51,28 +51,30 @@ Status iterate_evaluate(const PotentialSolver *solver, Iterate *iterate) {
 static void release_ksp(void *solver) { (void)KSPDestroy(&((PotentialSolver *)solver)->ksp); }
 
 Status potential_solver_create(Arena *arena, Equations *equations, bool iterative, PotentialSolver **result) {
-  const Device *device = equations->functional->device;
-  const unsigned component = 1U << device->layout.potential;
+  const Discretization *discretization = equations->functional->discretization;
+  const Problem *problem = discretization->problem;
+  const unsigned component = 1U << problem->layout.potential;
   PotentialSolver *solver = *result = NEW(arena, PotentialSolver, 1);
   *solver = (PotentialSolver){.equations = equations, .leakage_time = -1, .leniency = 1, .linear = true};
-  for (int r = 0; r < device->region_count; r++) {
-    solver->conducts |= device->regions[r].law.conduction.laws != 0;
-    solver->linear &= conduction_is_linear(&device->regions[r].law.conduction);
-    solver->steep |= device->regions[r].law.conduction.lowering > 0;
+  for (int r = 0; r < problem->region_count; r++) {
+    solver->conducts |= problem->regions[r].law.conduction.laws != 0;
+    solver->linear &= conduction_is_linear(&problem->regions[r].law.conduction);
+    solver->steep |= problem->regions[r].law.conduction.lowering > 0;
   }
-  for (int e = 0; e < device->electrode_count; e++) {
-    const ContactLaw *contact = device->electrodes[e].contact;
+  for (int e = 0; e < problem->electrode_count; e++) {
+    const ContactLaw *contact = problem->electrodes[e].contact;
     solver->conducts |= contact && contact->conduction.laws;
     solver->steep |= contact && contact->conduction.lowering > 0;
     solver->linear &= !contact || conduction_is_linear(&contact->conduction);
   }
   TRY(unknowns_select(arena, equations->unknowns, component, &solver->unknowns));
-  TRY(KSPCreate(device->comm, &solver->ksp));
+  TRY(KSPCreate(discretization->comm, &solver->ksp));
   arena_defer(arena, release_ksp, solver);
   TRY(KSPSetOptionsPrefix(solver->ksp, "potential_"));
   // An exponential law can spread the conductances over more digits than conjugate gradients bear.
   TRY(tangent_create(arena, solver->unknowns, solver->ksp, false, iterative && !solver->steep, &solver->tangent));
-  if (device->space.joined_count) TRY(port_solver_create(arena, device, solver->tangent, &solver->ports));
+  if (discretization->space.joined_count)
+    TRY(port_solver_create(arena, discretization, solver->tangent, &solver->ports));
   TRY(unknowns_create_vector(arena, solver->unknowns, &solver->right_side));
   return unknowns_create_vector(arena, solver->unknowns, &solver->correction);
 }
@@ -121,7 +123,7 @@ static Status correct(PotentialSolver *solver, double first_slope, Iterate *iter
 
 bool potential_is_near(const PotentialSolver *solver, const Verdict *verdict) {
   const Functional *functional = solver->equations->functional;
-  const bool dragged = step_is_short(functional->device, 1 / functional->loads.conditions[0].inverse_step);
+  const bool dragged = step_is_short(functional->problem, 1 / functional->loads.conditions[0].inverse_step);
   const double share = dragged ? 10 * near_share : near_share; // where no line search has much to decide
   return verdict->finite && verdict->error[POTENTIAL] <= share * other_errors(solver, verdict);
 }
@@ -137,7 +139,7 @@ static Status prepare_tangent(PotentialSolver *solver, bool stale, bool *usable)
   if (stale || solver->leakage_time < 0 || fabs(time - solver->leakage_time) > 1e-3 * time) {
     Functional *functional = solver->equations->functional;
     const TangentForm form = functional_tangent(functional, solver->unknowns->components);
-    ports_tangent(functional->device, &functional->loads, true, functional->joined);
+    ports_tangent(functional->discretization, &functional->loads, true, functional->joined);
     TRY(tangent_update(solver->tangent, &form, &negative));
     solver->leakage_time = negative == SINGULAR ? -1 : time;
     if (solver->tangent->split) field_split_demand(solver->tangent->split, 1e-6);
@@ -215,7 +217,7 @@ Status potential_weigh_defect(PotentialSolver *solver, double slope, Iterate *it
 
 static Status settle_softened(PotentialSolver *solver, double softening, Iterate *iterate) {
   Equations *equations = solver->equations;
-  for (int r = 0; r < equations->functional->device->region_count; r++)
+  for (int r = 0; r < equations->functional->problem->region_count; r++)
     equations->functional->loads.conditions[r].softening = softening;
   TRY(iterate_evaluate(solver, iterate));
   return potential_settle(solver, iterate);

@@ -162,12 +162,12 @@ static Status create_ts(Stepper *stepper, const Setting *options, bool iterative
   return overrule_tolerances(stepper);
 }
 
-Status stepper_choose(const Device *device, const Stage *stage, const Unknowns *unknowns, Choice *choice) {
-  const Setting *options = case_group(device->input, "solver"), *chosen = setting_member(options, "linear_solver");
+Status stepper_choose(const Problem *problem, const Stage *stage, const Unknowns *unknowns, Choice *choice) {
+  const Setting *options = case_group(problem->input, "solver"), *chosen = setting_member(options, "linear_solver");
   *choice = (Choice){chosen && !strcmp(chosen->text, "iterative"), INFINITY};
   if ((chosen && strcmp(chosen->text, "auto") != 0) || setting_is(options, "method", "newton")) return 0;
-  const bool polar = device->has[POLARIZATION] && unknowns->components >> device->layout.polarization & 1;
-  const StepKind kind = !polar ? LINEAR_STEPS : step_is_short(device, stage->step) ? SHORT_STEPS : LONG_STEPS;
+  const bool polar = problem->has[POLARIZATION] && unknowns->components >> problem->layout.polarization & 1;
+  const StepKind kind = !polar ? LINEAR_STEPS : step_is_short(problem, stage->step) ? SHORT_STEPS : LONG_STEPS;
   return choice_make(unknowns, kind, stage->step > 0 ? fmax(1, stage_duration(stage) / stage->step) : 1, choice);
 }
 
@@ -176,33 +176,34 @@ static void release_method(void *stepper) { arena_destroy(((Stepper *)stepper)->
 static Status set_method(Stepper *stepper, bool iterative) {
   arena_destroy(stepper->method_arena);
   stepper->method_arena = arena_create();
-  return create_ts(stepper, case_group(stepper->equations->functional->device->input, "solver"), iterative);
+  return create_ts(stepper, case_group(stepper->equations->functional->problem->input, "solver"), iterative);
 }
 
-Status stepper_create(Arena *arena, const Device *device, const Stage *stage, unsigned components,
+Status stepper_create(Arena *arena, const Discretization *discretization, const Stage *stage, unsigned components,
                       InterruptTest interrupt, void *context, Stepper **result) {
+  const Problem *problem = discretization->problem;
   Stepper *stepper = *result = NEW(arena, Stepper, 1);
   *stepper = (Stepper){.arena = arena,
                        .stage = stage,
                        .interrupt = interrupt,
                        .interrupt_context = context,
-                       .work = NEW(arena, double, device->space.slot_count),
-                       .moved = NEW(arena, double, device->part->mesh->node_count + device->electrode_count)};
-  TRY(equations_create(arena, functional_create(arena, device), stage, components, &stepper->equations));
+                       .work = NEW(arena, double, discretization->space.slot_count),
+                       .moved = NEW(arena, double, discretization->part->mesh->node_count + problem->electrode_count)};
+  TRY(equations_create(arena, functional_create(arena, discretization), stage, components, &stepper->equations));
   TRY(unknowns_create_vector(arena, stepper->equations->unknowns, &stepper->x));
   TRY(unknowns_create_vector(arena, stepper->equations->unknowns, &stepper->residual));
-  TRY(stepper_choose(device, stage, stepper->equations->unknowns, &stepper->choice));
+  TRY(stepper_choose(problem, stage, stepper->equations->unknowns, &stepper->choice));
   arena_defer(arena, release_method, stepper);
   return set_method(stepper, stepper->choice.iterative);
 }
 
 Status stepper_adopt(Stepper *stepper, const Stage *stage, bool *suits) {
-  const Device *device = stepper->equations->functional->device;
+  const Problem *problem = stepper->equations->functional->problem;
   Choice choice = stepper->choice;
-  if (stage != stepper->stage) TRY(stepper_choose(device, stage, stepper->equations->unknowns, &choice));
+  if (stage != stepper->stage) TRY(stepper_choose(problem, stage, stepper->equations->unknowns, &choice));
   *suits = choice.iterative == stepper->choice.iterative && stage->wiring == stepper->stage->wiring;
-  for (int e = 0; e < device->electrode_count; e++)
-    *suits &= electrode_is_held(device, stage, e) == electrode_is_held(device, stepper->stage, e);
+  for (int e = 0; e < problem->electrode_count; e++)
+    *suits &= electrode_is_held(problem, stage, e) == electrode_is_held(problem, stepper->stage, e);
   if (*suits) stepper->stage = stage, stepper->choice = choice;
   return 0;
 }
@@ -211,10 +212,10 @@ const Equations *stepper_equations(const Stepper *stepper) { return stepper->equ
 
 // Short steps follow the dynamics, along which an unstable pattern multiplies every error. A long step ends near a
 // minimum, which forgets it.
-static double step_tolerance(const Device *device, const Step *step) {
-  const double relaxation_times = device->relaxation_time > 0 ? step->length / device->relaxation_time : 0;
+static double step_tolerance(const Problem *problem, const Step *step) {
+  const double relaxation_times = problem->relaxation_time > 0 ? step->length / problem->relaxation_time : 0;
   const double least = step->stage->adaptive ? 1e-7 : 1e-10;
-  return setting_number(case_group(device->input, "solver"), "tolerance",
+  return setting_number(case_group(problem->input, "solver"), "tolerance",
                         fmin(1e-5, least * fmax(1, pow(relaxation_times, 5))));
 }
 
@@ -281,7 +282,7 @@ static Status solve_step(Stepper *stepper, const Step *step, const State *state,
   double expected_change = 0;
   TRY(guess_solution(equations, step, state, stepper->minimizer ? &stepper->predictor : NULL, stepper->work, stepper->x,
                      stepper->residual, &expected_change));
-  equations_begin_step(equations, step_tolerance(functional->device, step), expected_change);
+  equations_begin_step(equations, step_tolerance(functional->problem, step), expected_change);
   TRY((stepper->minimizer ? run_method : run_petsc_method)(stepper, step, &iterations, &reason));
   counts->iterations += (double)iterations;
   counts->evaluations += (double)equations->evaluations;
@@ -309,19 +310,20 @@ Status stepper_solve(Stepper *stepper, const Step *step, const State *state, Ste
 
 Status stepper_accept(Stepper *stepper, const Step *step, State *state) {
   const Functional *functional = stepper->equations->functional;
-  const Device *device = functional->device;
+  const Discretization *discretization = functional->discretization;
+  const Problem *problem = discretization->problem;
   const double inverse_step = step->length > 0 ? 1 / step->length : 0;
-  for (int s = 0; s < device->space.slot_count; s++) {
+  for (int s = 0; s < discretization->space.slot_count; s++) {
     state->rate[s] = (functional->values[s] - state->values[s]) * inverse_step;
     state->values[s] = functional->values[s];
   }
-  for (int n = 0; n < device->part->mesh->node_count; n++) {
+  for (int n = 0; n < discretization->part->mesh->node_count; n++) {
     state->moved[n] += stepper->moved[n];
     state->moved_rate[n] = stepper->moved[n] * inverse_step;
   }
-  for (int e = 0; e < device->electrode_count; e++)
-    state->injected[e] += stepper->moved[device->part->mesh->node_count + e];
-  if (stepper->minimizer) TRY(guess_learn(device, step, stepper->x, &stepper->predictor));
+  for (int e = 0; e < problem->electrode_count; e++)
+    state->injected[e] += stepper->moved[discretization->part->mesh->node_count + e];
+  if (stepper->minimizer) TRY(guess_learn(problem, step, stepper->x, &stepper->predictor));
   if (step->length > 0) TRY(TSMonitor(stepper->ts, (PetscInt)step->number, step->end, stepper->x));
-  return free_modes_remove(device, state->values);
+  return free_modes_remove(discretization, state->values);
 }

@@ -11,10 +11,10 @@ typedef struct Stepper Stepper;
 typedef Status (*InterruptTest)(void *context, bool *interrupt);
 
 // Solves for a mask of components, in stages that hold the same electrodes and want the same solver as `stage`.
-Status stepper_create(Arena *arena, const Device *device, const Stage *stage, unsigned components,
+Status stepper_create(Arena *arena, const Discretization *discretization, const Stage *stage, unsigned components,
                       InterruptTest interrupt, void *context, Stepper **stepper);
 Status stepper_adopt(Stepper *stepper, const Stage *stage, bool *suits); // if not, the stage needs a new stepper
-Status stepper_choose(const Device *device, const Stage *stage, const Unknowns *unknowns, Choice *choice);
+Status stepper_choose(const Problem *problem, const Stage *stage, const Unknowns *unknowns, Choice *choice);
 const Equations *stepper_equations(const Stepper *stepper);
 
 // Leaves the state as it is; stepper_accept then moves a solved step into it.

@@ -3,14 +3,14 @@
 #include "solver/run/run_state.h"
 
 static double delivered(const Run *run, int electrode) {
-  return run->state.delivered[electrode] * scale_charge(&run->device->scales);
+  return run->state.delivered[electrode] * scale_charge(&run->problem->scales);
 }
 
 void cycle_begin(Run *run) {
   json_t *electrodes = json_object();
-  for (int e = 0; e < run->device->electrode_count; e++) {
+  for (int e = 0; e < run->problem->electrode_count; e++) {
     const double charge = delivered(run, e);
-    json_object_set_new(electrodes, run->device->electrodes[e].name,
+    json_object_set_new(electrodes, run->problem->electrodes[e].name,
                         json_pack("{sf sf sf}", "first", charge, "least", charge, "most", charge));
   }
   json_object_clear(run->position.cycle);
@@ -26,8 +26,8 @@ void cycle_note(Run *run, const Measures *measures) {
   json_t *cycle = run->position.cycle;
   keep_extreme(cycle, "peak_changed_share", fmax, measures->changed_share);
   json_object_set_new(cycle, "changed_share", json_finite(measures->changed_share));
-  for (int e = 0; e < run->device->electrode_count; e++) {
-    json_t *extremes = json_object_get(json_object_get(cycle, "electrodes"), run->device->electrodes[e].name);
+  for (int e = 0; e < run->problem->electrode_count; e++) {
+    json_t *extremes = json_object_get(json_object_get(cycle, "electrodes"), run->problem->electrodes[e].name);
     keep_extreme(extremes, "least", fmin, delivered(run, e));
     keep_extreme(extremes, "most", fmax, delivered(run, e));
   }
@@ -46,7 +46,7 @@ static const char *busiest_electrode(json_t *moved) {
 static double loss_of(const Run *run, const json_t *cycle) {
   const Setting *output = case_group(run->input, "output");
   if (setting_is(output, "return_measure", "changed_share"))
-    return run->device->has[POLARIZATION] ? json_number_at(cycle, "changed_share") : NAN;
+    return run->problem->has[POLARIZATION] ? json_number_at(cycle, "changed_share") : NAN;
   const json_t *cycles = run->position.cycles,
                *first = json_array_get(cycles, json_array_size(cycles) - (size_t)json_number_at(cycle, "cycle"));
   json_t *moved = json_object_get(first, "charge_moved");
@@ -61,8 +61,8 @@ static double loss_of(const Run *run, const json_t *cycle) {
 void cycle_end(Run *run) {
   const Position *position = &run->position;
   json_t *moved = json_object(), *net = json_object();
-  for (int e = 0; e < run->device->electrode_count; e++) {
-    const char *name = run->device->electrodes[e].name;
+  for (int e = 0; e < run->problem->electrode_count; e++) {
+    const char *name = run->problem->electrodes[e].name;
     const json_t *extremes = json_object_get(json_object_get(position->cycle, "electrodes"), name);
     json_object_set_new(moved, name, json_finite(json_number_at(extremes, "most") - json_number_at(extremes, "least")));
     json_object_set_new(net, name, json_finite(delivered(run, e) - json_number_at(extremes, "first")));
@@ -70,7 +70,7 @@ void cycle_end(Run *run) {
   json_t *cycle = json_pack("{si si sf so so}", "stage", (int)position->stage + 1, "cycle",
                             schedule_cycles_done(&position->schedule, run_stage(run)), "time", run_time(run),
                             "charge_moved", moved, "net_charge", net);
-  if (run->device->has[POLARIZATION])
+  if (run->problem->has[POLARIZATION])
     json_object_update_new(cycle,
                            json_pack("{sf sf}", "changed_share", json_number_at(position->cycle, "changed_share"),
                                      "peak_changed_share", json_number_at(position->cycle, "peak_changed_share")));

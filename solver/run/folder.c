@@ -80,7 +80,7 @@ static Status resume(Run *run, bool *resumed) {
   TRY_TOGETHER(run->comm, checkpoint_list(run->arena, run->options->folder, &paths, &count));
   for (int k = count - 1; k >= 0 && !*resumed; k--) {
     json_t *description = NULL;
-    Status status = checkpoint_read(run->arena, run->device, paths[k], &run->state, &description);
+    Status status = checkpoint_read(run->arena, run->discretization, paths[k], &run->state, &description);
     if (status && status != IO_FAILED) return status;
     const json_t *record = json_object_get(description, "run");
     if (!status) status = parallel_agree(run->comm, run->root ? check_belongs(run, paths[k], record) : 0);
@@ -139,7 +139,7 @@ static Status write_state(Arena *scratch, Run *run, const char *path) {
   json_t *record = position_to_json(scratch, &run->position);
   json_object_set(record, "case", run->fingerprint);
   if (run->motion) TRY(motion_store_moved_charge(run->motion, &run->state));
-  TRY(checkpoint_write(run->device, &run->state, record, path));
+  TRY(checkpoint_write(run->discretization, &run->state, record, path));
   run->checkpoint_seconds = seconds_running() - started;
   run->position.saving_seconds += run->checkpoint_seconds;
   return 0;

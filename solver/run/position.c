@@ -67,8 +67,8 @@ void position_from_json(const json_t *record, Position *position) {
 // Stages weigh by their least number of steps.
 double run_share_done(const Run *run) {
   double done = 0, all = 0;
-  for (int s = 0; s < run->device->stage_count; s++) {
-    const Stage *stage = &run->device->stages[s];
+  for (int s = 0; s < run->problem->stage_count; s++) {
+    const Stage *stage = &run->problem->stages[s];
     const double extra = stage->adaptive && !s ? 30 : 0, steps = stage_duration(stage) / stage->step + extra;
     all += steps;
     if (s <= run->position.stage)

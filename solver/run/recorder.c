@@ -1,4 +1,5 @@
 // Writes the rows of the history and the frames.
+#include "solver/device/points.h"
 #include "solver/phase_field/energy_flow.h"
 #include "solver/run/run_state.h"
 #include "solver/small_signal/dynamics/fields.h"
@@ -26,21 +27,21 @@ static void put(Row *row, double value, const char *quantity, const char *part, 
 
 static void put_film(Row *row, const Measures *measures) {
   static const int order[VOIGT_SIZE] = {0, 1, 2, 5, 3, 4};
-  const Device *device = row->run->device;
-  if (device->input->analysis) return;
+  const Problem *problem = row->run->problem;
+  if (problem->input->analysis) return;
   put(row, measures->free_energy, "free_energy", "", "");
-  for (int i = 0; i < device->layout.polar_count; i++)
+  for (int i = 0; i < problem->layout.polar_count; i++)
     put(row, measures->polarization[i], "polarization", axis_name(i), "");
-  for (int k = 0; k < (device->layout.dimension == 2 ? 4 : 6); k++)
+  for (int k = 0; k < (problem->layout.dimension == 2 ? 4 : 6); k++)
     put(row, measures->strain[order[k]], "strain", voigt_name(order[k]), "");
 }
 
 static void put_electrodes(Row *row, const Measures *measures, double duration) {
-  const Device *device = row->run->device;
-  for (int e = 0; e < device->electrode_count; e++) {
-    const Electrode *electrode = &device->electrodes[e];
-    put(row, row->run->state.values[electrode->slot] * scale_potential(&device->scales), "voltage", electrode->name,
-        "");
+  const Problem *problem = row->run->problem;
+  for (int e = 0; e < problem->electrode_count; e++) {
+    const Electrode *electrode = &problem->electrodes[e];
+    put(row, row->run->state.values[electrode_slot(row->run->discretization, e)] * scale_potential(&problem->scales),
+        "voltage", electrode->name, "");
     put(row, measures->charge[e], "charge", electrode->name, "");
     put(row, measures->leaked[e], "leaked", electrode->name, "");
     put(row, duration > 0 ? row->run->charges[e] / duration : 0, "current", electrode->name, "");
@@ -48,60 +49,61 @@ static void put_electrodes(Row *row, const Measures *measures, double duration) 
 }
 
 static void put_domains(Row *row, const Measures *measures) {
-  const Device *device = row->run->device;
-  if (!device->has[POLARIZATION]) return;
+  const Problem *problem = row->run->problem;
+  if (!problem->has[POLARIZATION]) return;
   bool occurs[MAX_DOMAIN_TYPES] = {false};
-  for (int r = 0; r < device->region_count; r++)
-    for (int k = 0; k < device->regions[r].domains.count; k++) occurs[device->regions[r].domains.type[k]] = true;
+  for (int r = 0; r < problem->region_count; r++)
+    for (int k = 0; k < problem->regions[r].domains.count; k++) occurs[problem->regions[r].domains.type[k]] = true;
   for (int type = 1; type <= MAX_DOMAIN_TYPES; type++)
     if (occurs[type % MAX_DOMAIN_TYPES])
       put(row, measures->share[type % MAX_DOMAIN_TYPES], "share",
           domain_type_name(type % MAX_DOMAIN_TYPES, (char[32]){0}), "");
-  put(row, measures->wall, device->layout.dimension == 2 ? "wall_length" : "wall_area", "", "");
+  put(row, measures->wall, problem->layout.dimension == 2 ? "wall_length" : "wall_area", "", "");
   put(row, measures->changed_share, "changed_share", "", "");
 }
 
 static void put_eigenstrains(Row *row, const StepConditions *conditions) {
-  const Device *device = row->run->device;
-  for (int r = 0; r < device->region_count; r++)
+  const Discretization *discretization = row->run->discretization;
+  const Problem *problem = discretization->problem;
+  for (int r = 0; r < problem->region_count; r++)
     for (int v = 0; v < VOIGT_SIZE; v++) {
       bool used = false;
-      for (int s = 0; s < device->stage_count && device->regions[r].parent == r; s++)
-        used |= device->stages[s].eigenstrain[r][v] != NULL;
+      for (int s = 0; s < problem->stage_count && problem->regions[r].parent == r; s++)
+        used |= problem->stages[s].eigenstrain[r][v] != NULL;
       if (used)
-        put(row, conditions[r].eigenstrain[v] * device->scales.strain, "eigenstrain",
-            device->part->mesh->region_names[r], voigt_name(v));
+        put(row, conditions[r].eigenstrain[v] * problem->scales.strain, "eigenstrain",
+            discretization->part->mesh->region_names[r], voigt_name(v));
     }
 }
 
 static void put_temperature(Row *row, const StepConditions *conditions) {
-  const Device *device = row->run->device;
+  const Problem *problem = row->run->problem;
   bool used = false;
-  for (int s = 0; s < device->stage_count; s++) used |= device->stages[s].temperature != NULL;
+  for (int s = 0; s < problem->stage_count; s++) used |= problem->stages[s].temperature != NULL;
   if (used) put(row, conditions->temperature, "temperature", "", "");
 }
 
 static void put_probes(Row *row, const Measures *measures) {
-  const Device *device = row->run->device;
-  for (int k = 0; k < device->probe_count * device->layout.count; k++) {
-    const char *axis = NULL, *quantity = probe_quantity(device, k % device->layout.count, &axis);
-    if (quantity) put(row, measures->probes[k], quantity, device->probes[k / device->layout.count].name, axis);
+  const Problem *problem = row->run->problem;
+  for (int k = 0; k < problem->probe_count * problem->layout.count; k++) {
+    const char *axis = NULL, *quantity = probe_quantity(problem, k % problem->layout.count, &axis);
+    if (quantity) put(row, measures->probes[k], quantity, problem->probes[k / problem->layout.count].name, axis);
   }
 }
 
 static void put_points(Row *row, const Measures *measures) {
-  const Device *device = row->run->device;
-  for (int w = 0; w < device->point_count; w++) {
-    const WorkingPoint *point = &device->points[w];
+  const Problem *problem = row->run->problem;
+  for (int w = 0; w < problem->point_count; w++) {
+    const WorkingPoint *point = &problem->points[w];
     put(row, measures->points[w], "displacement", point->name, "");
-    put(row, measures->points[device->point_count + w], "velocity", point->name, "");
+    put(row, measures->points[problem->point_count + w], "velocity", point->name, "");
     if (setting_member(point->source, "friction"))
-      put(row, row->run->state.values[point->slot], "friction", point->name, "");
+      put(row, row->run->state.values[point_slot(row->run->discretization, w)], "friction", point->name, "");
   }
 }
 
 static void put_circuit(Row *row) {
-  const Circuit *circuit = row->run->device->circuit;
+  const Circuit *circuit = row->run->problem->circuit;
   const CircuitState *state = &row->run->state.circuit;
   for (int n = electrode_node(circuit->electrode_count); n < circuit->node_count; n++)
     put(row, state->voltages[n], "voltage", circuit->node_names[n], "");
@@ -116,19 +118,19 @@ static void put_circuit(Row *row) {
 }
 
 // Whether a dielectric or a contact takes a part of the electrodes' voltage.
-static bool film_shares_voltage(const Device *device) {
+static bool film_shares_voltage(const Problem *problem) {
   bool shares = false;
-  for (const Region *region = device->regions; region < device->regions + device->region_count; region++)
+  for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++)
     shares |= region->law.has[POTENTIAL] && !region->is_film;
-  for (int e = 0; e < device->electrode_count; e++) shares |= device->electrodes[e].contact != NULL;
-  return shares && device->has[POLARIZATION] && !device->input->analysis;
+  for (int e = 0; e < problem->electrode_count; e++) shares |= problem->electrodes[e].contact != NULL;
+  return shares && problem->has[POLARIZATION] && !problem->input->analysis;
 }
 
 // In the rows of a release that had no such columns, the field is unknown rather than zero.
 static void put_film_field(Row *row, const Measures *measures) {
-  const Device *device = row->run->device;
-  if (!film_shares_voltage(device)) return;
-  for (int i = 0; i < device->layout.dimension; i++)
+  const Problem *problem = row->run->problem;
+  if (!film_shares_voltage(problem)) return;
+  for (int i = 0; i < problem->layout.dimension; i++)
     put(row, row->naming ? NAN : measures->field[i], "field", axis_name(i), "");
 }
 
@@ -160,13 +162,14 @@ static void put_row(Row *row, const Step *step, const StepResult *result, const 
 }
 
 void run_name_columns(Run *run) {
-  const Device *device = run->device;
-  double *zeros = NEW(run->arena, double,
-                      device->electrode_count + 2 * device->point_count + device->probe_count * device->layout.count);
-  StepConditions *conditions = NEW(run->arena, StepConditions, device->region_count + 1);
-  conditions->temperature = device->temperature;
+  const Problem *problem = run->problem;
+  double *zeros =
+      NEW(run->arena, double,
+          problem->electrode_count + 2 * problem->point_count + problem->probe_count * problem->layout.count);
+  StepConditions *conditions = NEW(run->arena, StepConditions, problem->region_count + 1);
+  conditions->temperature = problem->temperature;
   if (harvest_is_kept(run))
-    balance_open(run->arena, device->circuit, run->motion ? motion_energy_terms(device) : PHASE_FIELD_TERMS,
+    balance_open(run->arena, problem->circuit, run->motion ? motion_energy_terms(problem) : PHASE_FIELD_TERMS,
                  run->position.balance);
   put_row(&(Row){run, true, 0}, &(Step){0}, &(StepResult){0}, conditions,
           &(Measures){.charge = zeros, .leaked = zeros, .probes = zeros, .points = zeros});
@@ -174,21 +177,22 @@ void run_name_columns(Run *run) {
 
 Status run_open_outputs(Run *run, bool resumed) {
   Arena *arena = run->arena;
-  const Device *device = run->device;
+  const Discretization *discretization = run->discretization;
+  const Problem *problem = discretization->problem;
   run->row = NEW(arena, double, run->columns.count);
-  run->charges = NEW(arena, double, device->electrode_count);
-  run->flow = circuit_flow_create(arena, device->circuit);
-  run->measurer = measurer_create(arena, device);
-  run->frames = run->motion ? linear_fields_create(arena, device, run->options->folder, false)
-                            : frame_fields_create(arena, device, run->options->folder);
+  run->charges = NEW(arena, double, problem->electrode_count);
+  run->flow = circuit_flow_create(arena, problem->circuit);
+  run->measurer = measurer_create(arena, discretization);
+  run->frames = run->motion ? linear_fields_create(arena, discretization, run->options->folder, false)
+                            : frame_fields_create(arena, discretization, run->options->folder);
   const char *path = path_join(arena, run->options->folder, "history.csv");
   TRY_ON_ROOT(run->comm,
               history_open(arena, path, &run->columns, resumed ? (long)run->position.step + 1 : 0, &run->history));
   const double started = seconds_running();
-  if (!device_has_mesh(device)) return 0;
+  if (!problem_has_mesh(problem)) return 0;
   // An earlier release has listed the cells of a mixed mesh in another way, which would not fit the new index.
   const bool has_frames = json_array_size(run->position.frame_times) > 0;
-  const bool is_mixed = device->part->kinds & (device->part->kinds - 1);
+  const bool is_mixed = discretization->part->kinds & (discretization->part->kinds - 1);
   if (!has_frames || is_mixed) TRY(frames_write_mesh(&run->frames));
   if (has_frames) TRY(frames_write_index(&run->frames, run->position.frame_times));
   run->position.saving_seconds += seconds_running() - started;
@@ -197,13 +201,13 @@ Status run_open_outputs(Run *run, bool resumed) {
 }
 
 Status run_record_step(Run *run, const Step *step, const StepResult *result, const Loads *loads) {
-  const Device *device = run->device;
+  const Problem *problem = run->problem;
   const StepConditions *conditions = loads->conditions;
   const Measures *measures = NULL;
   TRY(run->motion ? motion_measure(run->motion, &run->state, &measures)
                   : measurer_measure(run->measurer, &run->state, conditions, &measures));
-  for (int e = 0; e < device->electrode_count; e++) {
-    const double before = run->state.delivered[e], unit = scale_charge(&device->scales);
+  for (int e = 0; e < problem->electrode_count; e++) {
+    const double before = run->state.delivered[e], unit = scale_charge(&problem->scales);
     if (step->stage->drives[e].terminal != OPEN)
       run->state.delivered[e] = (measures->charge[e] + measures->leaked[e]) / unit;
     run->charges[e] = (run->state.delivered[e] - before) * unit;
@@ -214,9 +218,9 @@ Status run_record_step(Run *run, const Step *step, const StepResult *result, con
   for (int c = 0; c < run->columns.count; c++)
     json_object_set_new(run->position.last_row, run->columns.names[c], json_finite(run->row[c]));
   json_array_clear(run->position.eigenstrains);
-  for (int k = 0; k < VOIGT_SIZE * device->region_count; k++)
+  for (int k = 0; k < VOIGT_SIZE * problem->region_count; k++)
     json_array_append_new(run->position.eigenstrains,
-                          json_real(conditions[k / VOIGT_SIZE].eigenstrain[k % VOIGT_SIZE] * device->scales.strain));
+                          json_real(conditions[k / VOIGT_SIZE].eigenstrain[k % VOIGT_SIZE] * problem->scales.strain));
   cycle_note(run, measures);
   TRY_ON_ROOT(run->comm, history_append(&run->history, run->row, run->columns.count));
   return 0;
@@ -225,10 +229,10 @@ Status run_record_step(Run *run, const Step *step, const StepResult *result, con
 static Status record_frame(Run *run, const StepConditions *conditions) {
   json_t *times = run->position.frame_times;
   const size_t count = json_array_size(times);
-  if (!device_has_mesh(run->device)) return 0;
-  TRY(run->motion
-          ? linear_fields_fill(run->device, run->state.values, run->state.tracks[VELOCITY], -1, false, &run->frames)
-          : frame_fields_fill(run->device, &run->state, conditions, &run->frames));
+  if (!problem_has_mesh(run->problem)) return 0;
+  TRY(run->motion ? linear_fields_fill(run->discretization, run->state.values, run->state.tracks[VELOCITY], -1, false,
+                                       &run->frames)
+                  : frame_fields_fill(run->discretization, &run->state, conditions, &run->frames));
   TRY(frames_write(&run->frames, (int)count, run_time(run)));
   json_array_append_new(times, json_real(run_time(run)));
   // The index grows with the frames, so it is rewritten less often as they add up.

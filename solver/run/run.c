@@ -19,9 +19,9 @@ static Status poll_stop(void *context, bool *stop) {
 }
 
 static void begin_stage(Run *run) {
-  state_begin_stage(run->device, &run->state);
+  state_begin_stage(run->discretization, &run->state);
   CircuitState *circuit = &run->state.circuit;
-  circuit->peak_voltage = fmax(circuit->peak_voltage, stage_typical_voltage(run->device, run_stage(run)));
+  circuit->peak_voltage = fmax(circuit->peak_voltage, stage_typical_voltage(run->problem, run_stage(run)));
   measurer_begin_stage(run->measurer, &run->state);
   cycle_begin(run);
 }
@@ -29,10 +29,10 @@ static void begin_stage(Run *run) {
 static Status record_start(Arena *scratch, Run *run) {
   const Step step = {.stage = first_state_stage(run)};
   StepResult result = {0};
-  Loads loads = loads_create(scratch, run->device);
+  Loads loads = loads_create(scratch, run->discretization);
   if (!run->motion) TRY(first_state_solve(scratch, run, &step, &result));
-  if (!run->motion) TRY(loads_evaluate(run->device, step.stage, &run->state, 0, 0, &loads));
-  start_set_eigenstrains(run->device, json_object_get(run->start_description, "run"), loads.conditions);
+  if (!run->motion) TRY(loads_evaluate(run->discretization, step.stage, &run->state, 0, 0, &loads));
+  start_set_eigenstrains(run->problem, json_object_get(run->start_description, "run"), loads.conditions);
   begin_stage(run);
   TRY(run_record_step(run, &step, &result, &loads));
   cycle_begin(run);
@@ -109,7 +109,7 @@ static Status warn_of_unused_options(Run *run) {
 
 static Status take_step(Run *run, Stepper *stepper) {
   Position *position = &run->position;
-  const Step step = schedule_propose(&position->schedule, run->device, run_stage(run), (long)position->step + 1);
+  const Step step = schedule_propose(&position->schedule, run->problem, run_stage(run), (long)position->step + 1);
   StepResult result = {STEP_SOLVED};
   const double started = seconds_running();
   TRY(stepper ? stepper_solve(stepper, &step, &run->state, &result, &position->counts)
@@ -117,7 +117,7 @@ static Status take_step(Run *run, Stepper *stepper) {
   const double solved = seconds_running();
   position->solving_seconds += solved - started;
   if (result.outcome == STEP_INTERRUPTED) return 0;
-  const Decision decision = schedule_judge(&position->schedule, run->device, &step, &result);
+  const Decision decision = schedule_judge(&position->schedule, run->problem, &step, &result);
   if (decision == GIVE_UP) return run_fail(run, &step, &result);
   position->rejected_steps += decision == RETRY;
   if (decision == RETRY) return 0;
@@ -138,7 +138,7 @@ static Status take_step(Run *run, Stepper *stepper) {
 static bool find_work(Run *run) {
   Position *position = &run->position;
   if (position->stage_over == 0) return true;
-  if (position->stage + 1 == run->device->stage_count) return false;
+  if (position->stage + 1 == run->problem->stage_count) return false;
   position->stage_start += position->schedule.time;
   position->stage++;
   position->stage_over = 0;
@@ -159,8 +159,8 @@ static Status advance(Run *run) {
     if (!suits && !run->motion) {
       arena_destroy(stepper_arena);
       stepper_arena = arena_create();
-      status = stepper_create(stepper_arena, run->device, run_stage(run), (1U << run->device->layout.count) - 1,
-                              poll_stop, run, &stepper);
+      status = stepper_create(stepper_arena, run->discretization, run_stage(run),
+                              (1U << run->problem->layout.count) - 1, poll_stop, run, &stepper);
     }
     if (!status) status = take_step(run, stepper);
   }
@@ -187,35 +187,36 @@ static Status wind_up(Run *run, Status status) {
 
 // The start is read before the folder is touched. A run that resumes can do without the run that it started from.
 Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options) {
-  Device *device = NULL;
+  Discretization *discretization = NULL;
   TRY(petsc_options_check());
-  TRY(device_create(arena, comm, input, &device));
+  TRY(discretization_of_case(arena, comm, input, &discretization));
   Run *run = NEW(arena, Run, 1);
   *run = (Run){arena,
                comm,
                parallel_rank(comm) == 0,
                options,
                input,
-               device,
+               discretization->problem,
+               discretization,
                case_fingerprint(input),
-               state_create(arena, device),
+               state_create(arena, discretization),
                position_create(arena),
                .progress = progress_create(parallel_rank(comm) != 0, 0)};
   run->warnings = warnings_create(arena, &run->progress);
-  const Status start_status = start_load(arena, device, &run->state, &run->start_description, run->fingerprint);
+  const Status start_status = start_load(arena, discretization, &run->state, &run->start_description, run->fingerprint);
   const char **checkpoints = NULL;
   int count = 0;
   if (start_status && (options->overwrite || !setting_member(case_group(input, "initial"), "from") ||
                        checkpoint_list(arena, options->folder, &checkpoints, &count) || !count))
     return start_status;
   FolderState folder = FOLDER_FRESH;
-  if (input->analysis) TRY(motion_create(arena, device, &run->motion));
+  if (input->analysis) TRY(motion_create(arena, discretization, &run->motion));
   run_name_columns(run);
   TRY(run_open_folder(run, &folder));
   if (folder == FOLDER_FINISHED) return 0;
   TRY(run_open_outputs(run, folder == FOLDER_RESUMED));
   if (folder == FOLDER_FRESH && run->start_description)
-    TRY(carry_over(device, run->start_description, &run->warnings, &run->state));
+    TRY(carry_over(discretization, run->start_description, &run->warnings, &run->state));
   measurer_begin_stage(run->measurer, &run->state);
   if (input->analysis && folder == FOLDER_FRESH) TRY(motion_charge_electrodes(run->motion, &run->state));
   if (input->analysis) TRY(motion_begin(run->motion, &run->state));
@@ -223,8 +224,8 @@ Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions
     progress_say(&run->progress, "Resuming %s at t = %g s, step %.0f.", options->folder, run_time(run),
                  run->position.step);
   else
-    run_announce(&run->progress, device, options->folder);
-  TRY(review_case(device, run->motion ? motion_system(run->motion) : NULL, &run->warnings));
+    run_announce(&run->progress, discretization, options->folder);
+  TRY(review_case(discretization, run->motion ? motion_system(run->motion) : NULL, &run->warnings));
   run->progress = progress_create(!run->root, run_share_done(run));
   const Status status = folder == FOLDER_FRESH ? start(run) : 0;
   return wind_up(run, status ? status : advance(run));

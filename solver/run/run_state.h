@@ -35,7 +35,8 @@ typedef struct {
   bool root;
   const RunOptions *options;
   const Case *input;
-  const Device *device;
+  const Problem *problem;
+  const Discretization *discretization;
   json_t *fingerprint;
   State state;
   Position position;
@@ -60,7 +61,7 @@ typedef struct {
   double checkpoint_step;
 } Run;
 
-static inline const Stage *run_stage(const Run *run) { return &run->device->stages[(int)run->position.stage]; }
+static inline const Stage *run_stage(const Run *run) { return &run->problem->stages[(int)run->position.stage]; }
 static inline double run_time(const Run *run) { return run->position.stage_start + run->position.schedule.time; }
 
 // failure.c

@@ -12,21 +12,21 @@ bool schedule_at_cycle_end(const Schedule *schedule, const Stage *stage) {
   return schedule->time > 0 && schedule->time == schedule_cycles_done(schedule, stage) * stage->period;
 }
 
-static double first_step(const Device *device, const Stage *stage) {
+static double first_step(const Problem *problem, const Stage *stage) {
   return fmin(stage->step,
-              device->relaxation_time > 0 ? fmax(device->relaxation_time / 4, 1e-4 * stage->step) : stage->step / 16);
+              problem->relaxation_time > 0 ? fmax(problem->relaxation_time / 4, 1e-4 * stage->step) : stage->step / 16);
 }
 
-Step schedule_propose(Schedule *schedule, const Device *device, const Stage *stage, long number) {
+Step schedule_propose(Schedule *schedule, const Problem *problem, const Stage *stage, long number) {
   if (schedule->time >= schedule->segment_end) {
     schedule->segment_start = schedule->time;
     schedule->segment_end =
-        stage_next_corner(device, stage, schedule->time, (schedule_cycles_done(schedule, stage) + 1) * stage->period);
+        stage_next_corner(problem, stage, schedule->time, (schedule_cycles_done(schedule, stage) + 1) * stage->period);
   }
   const double time = schedule->time, start = schedule->segment_start, end = schedule->segment_end;
   Step step = {stage, end, .previous_length = schedule->last_step, .smooth = time > start, .number = number};
   if (stage->adaptive) {
-    if (schedule->next_step == 0) schedule->next_step = first_step(device, stage);
+    if (schedule->next_step == 0) schedule->next_step = first_step(problem, stage);
     const double length = fmin(schedule->next_step, stage->step), pieces = count_pieces(end - time, length);
     if (pieces > 1) step.end = time + (pieces > 4 ? length : (end - time) / pieces); // no sliver before the end
     step.length = step.end - time;
@@ -41,8 +41,8 @@ Step schedule_propose(Schedule *schedule, const Device *device, const Stage *sta
   return step;
 }
 
-Decision schedule_judge(Schedule *schedule, const Device *device, const Step *step, const StepResult *result) {
-  const Setting *options = case_group(device->input, "solver");
+Decision schedule_judge(Schedule *schedule, const Problem *problem, const Step *step, const StepResult *result) {
+  const Setting *options = case_group(problem->input, "solver");
   const double least =
       fmax(setting_number(options, "min_step", 1e-9 * step->stage->step), 100 * TIME_RESOLUTION * step->end);
   const bool can_shrink = step->stage->adaptive && step->length > least * (1 + 1e-6);

@@ -10,12 +10,12 @@ typedef struct {
   double last_step, next_step;       // 0 at the start of the stage
 } Schedule;
 
-Step schedule_propose(Schedule *schedule, const Device *device, const Stage *stage, long number);
+Step schedule_propose(Schedule *schedule, const Problem *problem, const Stage *stage, long number);
 
 typedef enum { ACCEPT, RETRY, GIVE_UP } Decision;
 
 // Moves on after a step that it accepts.
-Decision schedule_judge(Schedule *schedule, const Device *device, const Step *step, const StepResult *result);
+Decision schedule_judge(Schedule *schedule, const Problem *problem, const Step *step, const StepResult *result);
 
 int schedule_cycles_done(const Schedule *schedule, const Stage *stage); // a stage without cycles counts as one
 bool schedule_at_cycle_end(const Schedule *schedule, const Stage *stage);

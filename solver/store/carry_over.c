@@ -9,74 +9,78 @@
 #include <fnmatch.h>
 #include <string.h>
 
-static int electrode_named(const Device *device, const char *name) {
-  for (int e = 0; e < device->electrode_count; e++)
-    if (!strcmp(device->electrodes[e].name, name)) return e;
+static int electrode_named(const Problem *problem, const char *name) {
+  for (int e = 0; e < problem->electrode_count; e++)
+    if (!strcmp(problem->electrodes[e].name, name)) return e;
   return NONE;
 }
 
 // Sets 1 at every copy of the nodes of the boundary that an electrode is named after, and 0 elsewhere.
-static Status mark_boundary(const Device *device, const char *name, double *marks) {
-  const Mesh *mesh = device->part->mesh;
+static Status mark_boundary(const Discretization *discretization, const char *name, double *marks) {
+  const Mesh *mesh = discretization->part->mesh;
   const int index = mesh_find_boundary(mesh, name);
   memset(marks, 0, (size_t)mesh->node_count * sizeof *marks);
   if (index < 0) return 0; // this mesh has other names
   const Boundary *boundary = &mesh->boundaries[index];
   for (const Cell *facet = boundary->facets; facet < boundary->facets + boundary->facet_count; facet++)
     for (int a = 0; a < facet->element->node_count; a++) marks[facet->nodes[a]] = 1;
-  return numbering_join(&device->part->partners, MPI_MAX, marks);
+  return numbering_join(&discretization->part->partners, MPI_MAX, marks);
 }
 
 // Takes the leaked charge off the nodes that were part of a stored electrode and are no longer. They are known by their
 // potential, which was the electrode's own.
-static Status collect_leaked(Arena *scratch, const Device *device, const char *name, const json_t *stored,
-                             State *state) {
-  const int nodes = device->part->mesh->node_count, electrode = electrode_named(device, name);
-  const double voltage = json_number_at(stored, "voltage") / scale_potential(&device->scales), rounding = 1e-13;
+static Status collect_leaked(Arena *scratch, const Discretization *discretization, const char *name,
+                             const json_t *stored, State *state) {
+  const Problem *problem = discretization->problem;
+  const int nodes = discretization->part->mesh->node_count, electrode = electrode_named(problem, name);
+  const double voltage = json_number_at(stored, "voltage") / scale_potential(&problem->scales), rounding = 1e-13;
   double *on_boundary = NEW(scratch, double, nodes), collected = 0;
-  TRY(mark_boundary(device, name, on_boundary));
+  TRY(mark_boundary(discretization, name, on_boundary));
   for (int n = 0; n < nodes; n++) {
-    const double gap = state->values[device_slot(device, n, device->layout.potential)] - voltage;
+    const double gap = state->values[node_slot(discretization, n, problem->layout.potential)] - voltage;
     const bool belonged = on_boundary[n] != 0 && fabs(gap) <= rounding * fabs(voltage);
-    const bool belongs = electrode != NONE && device->nodes[n].electrode == electrode;
+    const bool belongs = electrode != NONE && discretization->nodes[n].electrode == electrode;
     if (!belonged || belongs) continue;
     collected += state->moved[n];
     state->moved[n] = 0;
   }
-  TRY(parallel_reduce(device->comm, MPI_SUM, &collected, 1));
+  TRY(parallel_reduce(discretization->comm, MPI_SUM, &collected, 1));
   if (electrode != NONE) state->injected[electrode] += collected;
   return 0;
 }
 
-static Status carry_electrodes(Arena *scratch, const Device *device, const json_t *description,
+static Status carry_electrodes(Arena *scratch, const Discretization *discretization, const json_t *description,
                                const Warnings *warnings, State *state) {
+  const Problem *problem = discretization->problem;
   json_t *electrodes = json_object_get(description, "electrodes"), *stored = NULL;
   const char *name = NULL;
   json_object_foreach(electrodes, name, stored) {
-    if (device_has_mesh(device)) TRY(collect_leaked(scratch, device, name, stored, state));
-    if (electrode_named(device, name) == NONE)
+    if (problem_has_mesh(problem)) TRY(collect_leaked(scratch, discretization, name, stored, state));
+    if (electrode_named(problem, name) == NONE)
       warnings_add(warnings,
                    "The earlier run has the electrode \"%s\" and this case does not, so its charge is gone with it. To "
                    "keep that charge, list the electrode and leave it open.",
                    name);
   }
-  for (int e = 0; e < device->electrode_count; e++)
-    if (!json_object_get(electrodes, device->electrodes[e].name) && device->stages->drives[e].terminal == OPEN)
+  for (int e = 0; e < problem->electrode_count; e++)
+    if (!json_object_get(electrodes, problem->electrodes[e].name) && problem->stages->drives[e].terminal == OPEN)
       warnings_add(warnings, "The earlier run has no electrode \"%s\", so it starts without charge.",
-                   device->electrodes[e].name);
+                   problem->electrodes[e].name);
   return 0;
 }
 
 // In the values or in a track: a field that this case lacks is zero, and an ideal electrode has one potential. A linear
 // transient also keeps its supports at zero, and finds only changes, so it would never mend a start that broke either.
-static void impose_constraints(const Device *device, double *array) {
-  for (int n = 0; n < device->part->mesh->node_count; n++) {
-    const NodeFacts *node = &device->nodes[n];
-    const unsigned kept = node->components & ~(device->input->analysis ? (unsigned)node->supported : 0U);
-    for (int c = 0; c < device->layout.count; c++)
-      if (!(kept >> c & 1)) array[device_slot(device, n, c)] = 0;
+static void impose_constraints(const Discretization *discretization, double *array) {
+  const Problem *problem = discretization->problem;
+  for (int n = 0; n < discretization->part->mesh->node_count; n++) {
+    const NodeFacts *node = &discretization->nodes[n];
+    const unsigned kept = node->components & ~(problem->input->analysis ? (unsigned)node->supported : 0U);
+    for (int c = 0; c < problem->layout.count; c++)
+      if (!(kept >> c & 1)) array[node_slot(discretization, n, c)] = 0;
     if (node->electrode != NONE)
-      array[device_slot(device, n, device->layout.potential)] = array[device->electrodes[node->electrode].slot];
+      array[node_slot(discretization, n, problem->layout.potential)] =
+          array[electrode_slot(discretization, node->electrode)];
   }
 }
 
@@ -89,30 +93,31 @@ static const json_t *stored_case(const json_t *description) {
   return json_object_get(json_object_get(description, "run"), "case");
 }
 
-static Status carry_film_charge(Arena *scratch, const Device *device, const json_t *description,
+static Status carry_film_charge(Arena *scratch, const Discretization *discretization, const json_t *description,
                                 const Warnings *warnings, State *state) {
+  const Problem *problem = discretization->problem;
   enum { LOST, IN_FILM, ALL, SUMS };
   const double negligible = 1e-6; // of all moved charge; a uniform film keeps rounding errors only
   double sums[SUMS] = {0};
-  for (int n = 0; n < device->part->mesh->node_count; n++) {
+  for (int n = 0; n < discretization->part->mesh->node_count; n++) {
     const double size = fabs(state->moved[n]);
     sums[ALL] += size;
-    if (device->nodes[n].electrode == NONE) sums[IN_FILM] += size;
-    if (device->nodes[n].components >> device->layout.potential & 1) continue;
+    if (discretization->nodes[n].electrode == NONE) sums[IN_FILM] += size;
+    if (discretization->nodes[n].components >> problem->layout.potential & 1) continue;
     sums[LOST] += size;
     state->moved[n] = 0;
   }
-  TRY(parallel_reduce(device->comm, MPI_SUM, sums, SUMS));
-  for (int e = 0; e < device->electrode_count; e++) sums[ALL] += fabs(state->injected[e]);
+  TRY(parallel_reduce(discretization->comm, MPI_SUM, sums, SUMS));
+  for (int e = 0; e < problem->electrode_count; e++) sums[ALL] += fabs(state->injected[e]);
   if (sums[LOST] > negligible * sums[ALL])
     warnings_add(
         warnings,
         "Leakage had moved %.3g C to places where this case has no potential, and that charge is gone. To keep "
         "it, let the region stay a dielectric.",
-        sums[LOST] * scale_charge(&device->scales));
+        sums[LOST] * scale_charge(&problem->scales));
   const json_t *before = stored_case(description);
   if (sums[IN_FILM] > negligible * sums[ALL] && before &&
-      fingerprint_difference(scratch, before, case_fingerprint(device->input), is_no_periodic_side, before))
+      fingerprint_difference(scratch, before, case_fingerprint(problem->input), is_no_periodic_side, before))
     warnings_add(warnings, "The earlier run had other periodic sides. The moved charge that two of them shared lies on "
                            "one alone, unless this case joins them too.");
   if (state->lacks_moved_charge && sums[ALL] > 0)
@@ -124,19 +129,20 @@ static Status carry_film_charge(Arena *scratch, const Device *device, const json
 }
 
 // These are stored by their position only.
-static void check_motion(const Device *device, const json_t *description, const Warnings *warnings,
+static void check_motion(const Discretization *discretization, const json_t *description, const Warnings *warnings,
                          const State *state) {
+  const Problem *problem = discretization->problem;
   const json_t *arrays = json_object_get(description, "motion");
   if (!arrays) return;
   const int tracks = (int)json_array_size(arrays) - 1;
   const int stored_rest = (int)json_array_size(json_array_get(arrays, 0)) -
                           (int)json_object_size(json_object_get(description, "electrodes"));
-  const int rest = device->space.mean_strain_count + device->point_count + device->mode_count;
+  const int rest = discretization->space.mean_strain_count + problem->point_count + problem->mode_count;
   if (state->track_count && tracks > PLAIN_TRACKS && tracks != state->track_count)
     warnings_add(warnings,
                  "The earlier run has another number of absorbers and relaxing dielectrics. Their memory goes "
                  "to this case's in the order of the regions, which may disturb the start.");
-  if (!device_has_mesh(device) && stored_rest != rest)
+  if (!problem_has_mesh(problem) && stored_rest != rest)
     warnings_add(warnings, "The earlier run has another number of working points and modes. Their motion goes to this "
                            "case's in their order, so it is right only if modes were added or dropped at the end.");
 }
@@ -144,28 +150,29 @@ static void check_motion(const Device *device, const json_t *description, const 
 // Stage k of a run draws the stream noise_offset + k of its seed. After the end of a stage and with the same seed, a
 // continued run counts on, as a further stage would. Any other one jumps to a far place that depends on where it comes
 // from, so that runs which differ in their past share no noise.
-static double next_noise_offset(const Device *device, const json_t *description) {
+static double next_noise_offset(const Problem *problem, const json_t *description) {
   const json_t *record = json_object_get(description, "run"), *seed = json_object_get(description, "seed");
   const double next = json_number_at(description, "noise_offset") + json_number_at(record, "stage") + 1;
-  const double own_seed = setting_number(case_group(device->input, "initial"), "seed", 0);
+  const double own_seed = setting_number(case_group(problem->input, "initial"), "seed", 0);
   if (seed && json_number_value(seed) == own_seed && json_number_at(record, "stage_over") != 0) return next;
   const uint64_t past = random_mix((uint64_t)json_number_value(seed), (uint64_t)json_number_at(record, "step"));
   return (double)(random_mix(past, (uint64_t)next) >> 12); // 52 bits, which a number in JSON holds exactly
 }
 
-static Status carry(Arena *scratch, const Device *device, const json_t *description, const Warnings *warnings,
-                    State *state) {
-  TRY(carry_electrodes(scratch, device, description, warnings, state));
-  TRY(carry_film_charge(scratch, device, description, warnings, state));
-  check_motion(device, description, warnings, state);
-  impose_constraints(device, state->values);
-  for (int k = 0; k < state->track_count; k++) impose_constraints(device, state->tracks[k]);
-  state->noise_offset = next_noise_offset(device, description);
+static Status carry(Arena *scratch, const Discretization *discretization, const json_t *description,
+                    const Warnings *warnings, State *state) {
+  TRY(carry_electrodes(scratch, discretization, description, warnings, state));
+  TRY(carry_film_charge(scratch, discretization, description, warnings, state));
+  check_motion(discretization, description, warnings, state);
+  impose_constraints(discretization, state->values);
+  for (int k = 0; k < state->track_count; k++) impose_constraints(discretization, state->tracks[k]);
+  state->noise_offset = next_noise_offset(discretization->problem, description);
   return 0;
 }
 
-Status carry_over(const Device *device, const json_t *description, const Warnings *warnings, State *state) {
-  WITH_SCRATCH(carry(scratch, device, description, warnings, state));
+Status carry_over(const Discretization *discretization, const json_t *description, const Warnings *warnings,
+                  State *state) {
+  WITH_SCRATCH(carry(scratch, discretization, description, warnings, state));
 }
 
 static bool leaves_gauss_law(const char *path, const void *context) {

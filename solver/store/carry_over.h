@@ -5,7 +5,8 @@
 #include "solver/store/warnings.h"
 
 // For a state that has just been read from the checkpoint with this description. Warns of what cannot carry over.
-Status carry_over(const Device *device, const json_t *description, const Warnings *warnings, State *state);
+Status carry_over(const Discretization *discretization, const json_t *description, const Warnings *warnings,
+                  State *state);
 
 // Whether the stored potential is sure to keep Gauss's law in the case of this fingerprint.
 bool carry_over_keeps_potential(Arena *arena, const json_t *description, const json_t *fingerprint);

@@ -18,84 +18,88 @@ typedef struct {
 
 enum { DATASET_COUNT = 9 };
 
-static void list_datasets(const Device *device, const State *state, Dataset datasets[DATASET_COUNT]) {
+static void list_datasets(const Problem *problem, const State *state, Dataset datasets[DATASET_COUNT]) {
   static const char *const names[][2] = {
       {"displacement", "displacement_rate"}, {"polarization", "polarization_rate"}, {"potential", "potential_rate"}};
-  const Layout *layout = &device->layout;
+  const Layout *layout = &problem->layout;
   const int first[] = {0, layout->polarization, layout->potential, layout->count};
   for (Field f = 0; f < FIELD_COUNT; f++)
     for (int k = 0; k < 2; k++)
       *datasets++ = (Dataset){names[f][k], k ? state->rate : state->values, layout->count,
-                              first[f],    first[f + 1] - first[f],         scale_of_field(&device->scales, f),
+                              first[f],    first[f + 1] - first[f],         scale_of_field(&problem->scales, f),
                               false};
   *datasets++ = (Dataset){"stage_start_polarization",
                           state->reference,
                           layout->count,
                           layout->polarization,
                           layout->polar_count,
-                          device->scales.polarization,
+                          problem->scales.polarization,
                           false};
-  *datasets++ = (Dataset){"moved_charge", state->moved, 1, 0, 1, scale_charge(&device->scales), true};
-  *datasets = (Dataset){"moved_charge_rate", state->moved_rate, 1, 0, 1, scale_charge(&device->scales), true};
+  *datasets++ = (Dataset){"moved_charge", state->moved, 1, 0, 1, scale_charge(&problem->scales), true};
+  *datasets = (Dataset){"moved_charge_rate", state->moved_rate, 1, 0, 1, scale_charge(&problem->scales), true};
 }
 
 // A linear transient also has the fluid's potential in its values, and its tracks. All have every component of a node.
 static double *motion_array(const State *state, int k) { return k ? state->tracks[k - 1] : state->values; }
 
-static Status write_motion(Arena *scratch, FieldFile *file, const Device *device, const State *state) {
-  const int width = device->layout.count, count = device->part->mesh->node_count * width;
+static Status write_motion(Arena *scratch, FieldFile *file, const Discretization *discretization, const State *state) {
+  const Problem *problem = discretization->problem;
+  const int width = problem->layout.count, count = discretization->part->mesh->node_count * width;
   double *items = NEW(scratch, double, count);
   for (int k = 0; k <= state->track_count && state->track_count; k++) {
-    for (int s = 0; s < count; s++) items[s] = motion_array(state, k)[s] * device_unit(device, s % width);
-    TRY(field_file_write(file, arena_format(scratch, "motion_%d", k), &device->part->nodes, MPI_REPLACE, width,
+    for (int s = 0; s < count; s++) items[s] = motion_array(state, k)[s] * component_unit(problem, s % width);
+    TRY(field_file_write(file, arena_format(scratch, "motion_%d", k), &discretization->part->nodes, MPI_REPLACE, width,
                          STORE_DOUBLE, items));
   }
   return 0;
 }
 
-static double extra_unit(const Device *device, int extra) {
-  return extra < device->electrode_count ? scale_potential(&device->scales) : 1;
+static double extra_unit(const Problem *problem, int extra) {
+  return extra < problem->electrode_count ? scale_potential(&problem->scales) : 1;
 }
 
-static json_t *describe_motion(const Device *device, const State *state) {
-  const int nodal = device->part->mesh->node_count * device->layout.count;
+static json_t *describe_motion(const Discretization *discretization, const State *state) {
+  const Problem *problem = discretization->problem;
+  const int nodal = discretization->part->mesh->node_count * problem->layout.count;
   json_t *arrays = state->track_count ? json_array() : NULL;
   for (int k = 0; k <= state->track_count && arrays; k++) {
     json_t *extras = json_array();
-    for (int s = nodal; s < device->space.slot_count; s++)
-      json_array_append_new(extras, json_finite(motion_array(state, k)[s] * extra_unit(device, s - nodal)));
+    for (int s = nodal; s < discretization->space.slot_count; s++)
+      json_array_append_new(extras, json_finite(motion_array(state, k)[s] * extra_unit(problem, s - nodal)));
     json_array_append_new(arrays, extras);
   }
   return arrays;
 }
 
 // Where an extra slot lies among the stored ones: an electrode's by its name, and the others after those.
-static int stored_extra(const json_t *description, const Device *device, int extra) {
+static int stored_extra(const json_t *description, const Problem *problem, int extra) {
   json_t *electrodes = json_object_get(description, "electrodes"), *unused = NULL;
   const char *name = NULL;
   int place = 0;
-  if (extra >= device->electrode_count) return (int)json_object_size(electrodes) + extra - device->electrode_count;
+  if (extra >= problem->electrode_count) return (int)json_object_size(electrodes) + extra - problem->electrode_count;
   json_object_foreach(electrodes, name, unused) {
-    if (!strcmp(name, device->electrodes[extra].name)) return place;
+    if (!strcmp(name, problem->electrodes[extra].name)) return place;
     place++;
   }
   return NONE;
 }
 
-static Status read_motion(FieldFile *file, const json_t *description, const Device *device, State *state) {
+static Status read_motion(FieldFile *file, const json_t *description, const Discretization *discretization,
+                          State *state) {
+  const Problem *problem = discretization->problem;
   const json_t *arrays = json_object_get(description, "motion");
-  const int width = device->layout.count, nodal = device->part->mesh->node_count * width;
+  const int width = problem->layout.count, nodal = discretization->part->mesh->node_count * width;
   double *items = NEW(file->arena, double, nodal);
   for (int k = 0; k < (int)json_array_size(arrays); k++) {
     const json_t *extras = json_array_get(arrays, (size_t)k);
-    TRY(field_file_read(file, arena_format(file->arena, "motion_%d", k), &device->part->nodes, width, items));
+    TRY(field_file_read(file, arena_format(file->arena, "motion_%d", k), &discretization->part->nodes, width, items));
     if (!state->track_count || k > state->track_count) continue;
     double *array = motion_array(state, k);
-    for (int s = 0; s < nodal; s++) array[s] = items[s] / device_unit(device, s % width);
-    for (int extra = 0; nodal + extra < device->space.slot_count; extra++) {
-      const int place = stored_extra(description, device, extra);
+    for (int s = 0; s < nodal; s++) array[s] = items[s] / component_unit(problem, s % width);
+    for (int extra = 0; nodal + extra < discretization->space.slot_count; extra++) {
+      const int place = stored_extra(description, problem, extra);
       const double value = place == NONE ? 0 : json_number_value(json_array_get(extras, (size_t)place));
-      array[nodal + extra] = value / extra_unit(device, extra);
+      array[nodal + extra] = value / extra_unit(problem, extra);
     }
   }
   return 0;
@@ -103,47 +107,50 @@ static Status read_motion(FieldFile *file, const json_t *description, const Devi
 
 static const char *mean_strain_name(const MeanStrain *mean) { return voigt_name(voigt_index(mean->i, mean->j)); }
 
-static json_t *describe(Arena *arena, const Device *device, const State *state, const json_t *record) {
-  const Scales *scales = &device->scales;
+static json_t *describe(Arena *arena, const Discretization *discretization, const State *state, const json_t *record) {
+  const Problem *problem = discretization->problem;
+  const Scales *scales = &problem->scales;
   json_t *electrodes = json_object(), *strains = json_object();
-  for (int e = 0; e < device->electrode_count; e++) {
-    const int slot = device->electrodes[e].slot;
-    json_object_set_new(electrodes, device->electrodes[e].name,
+  for (int e = 0; e < problem->electrode_count; e++) {
+    const int slot = electrode_slot(discretization, e);
+    json_object_set_new(electrodes, problem->electrodes[e].name,
                         json_pack("{sf sf sf sf}", "injected", state->injected[e] * scale_charge(scales), "voltage",
                                   state->values[slot] * scale_potential(scales), "voltage_rate",
                                   state->rate[slot] * scale_potential(scales), "delivered",
                                   state->delivered[e] * scale_charge(scales)));
   }
-  for (const MeanStrain *mean = device->space.mean_strains;
-       mean < device->space.mean_strains + device->space.mean_strain_count; mean++)
+  for (const MeanStrain *mean = discretization->space.mean_strains;
+       mean < discretization->space.mean_strains + discretization->space.mean_strain_count; mean++)
     json_object_set_new(strains, mean_strain_name(mean),
                         json_pack("{sf sf}", "value", state->values[mean->slot] * scales->strain, "rate",
                                   state->rate[mean->slot] * scales->strain));
   json_t *description = json_in_arena(
-      arena, json_pack("{si ss si si sf so so sO so* so*}", "format", CHECKPOINT_FORMAT, "version", FERROGEN_VERSION,
-                       "nodes", device->part->nodes.total, "polarization_components", device->layout.polar_count,
-                       "depth", scales->volume / pow(scales->length, device->layout.dimension), "electrodes",
-                       electrodes, "mean_strain", strains, "run", record, "circuit",
-                       device->circuit->branch_count ? circuit_state_to_json(device->circuit, &state->circuit) : NULL,
-                       "motion", describe_motion(device, state)));
+      arena,
+      json_pack("{si ss si si sf so so sO so* so*}", "format", CHECKPOINT_FORMAT, "version", FERROGEN_VERSION, "nodes",
+                discretization->part->nodes.total, "polarization_components", problem->layout.polar_count, "depth",
+                scales->volume / pow(scales->length, problem->layout.dimension), "electrodes", electrodes,
+                "mean_strain", strains, "run", record, "circuit",
+                problem->circuit->branch_count ? circuit_state_to_json(problem->circuit, &state->circuit) : NULL,
+                "motion", describe_motion(discretization, state)));
   json_object_update_new(description, json_pack("{sf sf sb sb}", "seed",
-                                                setting_number(case_group(device->input, "initial"), "seed", 0),
+                                                setting_number(case_group(problem->input, "initial"), "seed", 0),
                                                 "noise_offset", state->noise_offset, "has_moved_charge", true,
-                                                "axisymmetric", device->geometry == AXISYMMETRIC));
+                                                "axisymmetric", problem->geometry == AXISYMMETRIC));
   return description;
 }
 
-static Status write_file(Arena *scratch, const Device *device, const State *state, const json_t *record,
+static Status write_file(Arena *scratch, const Discretization *discretization, const State *state, const json_t *record,
                          const char *path) {
-  const MeshPart *part = device->part;
-  const char *description = json_text(scratch, describe(scratch, device, state, record)), *checksum = NULL;
+  const Problem *problem = discretization->problem;
+  const MeshPart *part = discretization->part;
+  const char *description = json_text(scratch, describe(scratch, discretization, state, record)), *checksum = NULL;
   FieldFile *file = NULL;
-  TRY(field_file_create(scratch, device->comm, path, &file));
+  TRY(field_file_create(scratch, discretization->comm, path, &file));
   TRY(field_file_write_text(file, "description", description));
   TRY(field_file_write(file, "coordinates", &part->nodes, MPI_REPLACE, 3, STORE_DOUBLE,
                        (const double *)part->mesh->coordinates));
   Dataset datasets[DATASET_COUNT];
-  list_datasets(device, state, datasets);
+  list_datasets(problem, state, datasets);
   double *items = NEW(scratch, double, 3 * part->mesh->node_count);
   for (const Dataset *set = datasets; set < datasets + DATASET_COUNT; set++) {
     for (int n = 0; n < part->mesh->node_count; n++)
@@ -152,21 +159,23 @@ static Status write_file(Arena *scratch, const Device *device, const State *stat
     TRY(field_file_write(file, set->name, &part->nodes, set->additive ? MPI_SUM : MPI_REPLACE, set->width, STORE_DOUBLE,
                          items));
   }
-  TRY(write_motion(scratch, file, device, state));
+  TRY(write_motion(scratch, file, discretization, state));
   TRY(field_file_checksum(file, &checksum));
   TRY(field_file_write_text(file, "checksum", checksum));
   return field_file_publish(file, false);
 }
 
-Status checkpoint_write(const Device *device, const State *state, const json_t *record, const char *path) {
-  WITH_SCRATCH(write_file(scratch, device, state, record, path));
+Status checkpoint_write(const Discretization *discretization, const State *state, const json_t *record,
+                        const char *path) {
+  WITH_SCRATCH(write_file(scratch, discretization, state, record, path));
 }
 
 // `depth_ratio` carries the charges of a 2D model over to another depth.
-static Status read_datasets(FieldFile *file, const Device *device, double depth_ratio, State *state) {
-  const MeshPart *part = device->part;
+static Status read_datasets(FieldFile *file, const Discretization *discretization, double depth_ratio, State *state) {
+  const Problem *problem = discretization->problem;
+  const MeshPart *part = discretization->part;
   Dataset datasets[DATASET_COUNT];
-  list_datasets(device, state, datasets);
+  list_datasets(problem, state, datasets);
   double *items = NEW(file->arena, double, 3 * part->mesh->node_count);
   for (const Dataset *set = datasets; set < datasets + DATASET_COUNT; set++) {
     TRY(field_file_read(file, set->name, &part->nodes, set->width, items));
@@ -180,39 +189,41 @@ static Status read_datasets(FieldFile *file, const Device *device, double depth_
   return 0;
 }
 
-static void read_extra_slots(Arena *arena, const json_t *description, const Device *device, double depth_ratio,
-                             State *state) {
-  const Scales *scales = &device->scales;
+static void read_extra_slots(Arena *arena, const json_t *description, const Discretization *discretization,
+                             double depth_ratio, State *state) {
+  const Problem *problem = discretization->problem;
+  const Scales *scales = &problem->scales;
   const json_t *last_row = json_object_get(json_object_get(description, "run"), "last_row");
   state->noise_offset = json_number_at(description, "noise_offset");
   state->lacks_moved_charge =
       json_object_get(description, "motion") && !json_object_get(description, "has_moved_charge");
-  circuit_state_from_json(device->circuit, json_object_get(description, "circuit"), &state->circuit);
-  for (int e = 0; e < device->electrode_count; e++) {
-    const json_t *stored = json_object_get(json_object_get(description, "electrodes"), device->electrodes[e].name);
-    state->values[device->electrodes[e].slot] = json_number_at(stored, "voltage") / scale_potential(scales);
-    state->rate[device->electrodes[e].slot] = json_number_at(stored, "voltage_rate") / scale_potential(scales);
+  circuit_state_from_json(problem->circuit, json_object_get(description, "circuit"), &state->circuit);
+  for (int e = 0; e < problem->electrode_count; e++) {
+    const json_t *stored = json_object_get(json_object_get(description, "electrodes"), problem->electrodes[e].name);
+    state->values[electrode_slot(discretization, e)] = json_number_at(stored, "voltage") / scale_potential(scales);
+    state->rate[electrode_slot(discretization, e)] = json_number_at(stored, "voltage_rate") / scale_potential(scales);
     const double injected =
         state->lacks_moved_charge
-            ? -json_number_at(last_row, arena_format(arena, "leaked_%s", device->electrodes[e].name))
+            ? -json_number_at(last_row, arena_format(arena, "leaked_%s", problem->electrodes[e].name))
             : json_number_at(stored, "injected");
     state->injected[e] = injected / scale_charge(scales) * depth_ratio;
     state->delivered[e] = json_number_at(stored, "delivered") / scale_charge(scales) * depth_ratio;
   }
-  for (const MeanStrain *mean = device->space.mean_strains;
-       mean < device->space.mean_strains + device->space.mean_strain_count; mean++) {
+  for (const MeanStrain *mean = discretization->space.mean_strains;
+       mean < discretization->space.mean_strains + discretization->space.mean_strain_count; mean++) {
     const json_t *stored = json_object_get(json_object_get(description, "mean_strain"), mean_strain_name(mean));
     state->values[mean->slot] = json_number_at(stored, "value") / scales->strain;
     state->rate[mean->slot] = json_number_at(stored, "rate") / scales->strain;
   }
 }
 
-static Status read_file(Arena *arena, Arena *scratch, const Device *device, const char *path, State *state,
-                        json_t **result) {
-  const MeshPart *part = device->part;
+static Status read_file(Arena *arena, Arena *scratch, const Discretization *discretization, const char *path,
+                        State *state, json_t **result) {
+  const Problem *problem = discretization->problem;
+  const MeshPart *part = discretization->part;
   FieldFile *file = NULL;
   const char *text = NULL, *checksum = NULL;
-  TRY(field_file_open(scratch, device->comm, path, &file));
+  TRY(field_file_open(scratch, discretization->comm, path, &file));
   TRY(field_file_read_text(file, "description", &text));
   json_t *description = *result = json_in_arena(arena, json_loads(text, 0, NULL));
   const double format = json_number_at(description, "format"), nodes = json_number_at(description, "nodes");
@@ -221,17 +232,17 @@ static Status read_file(Arena *arena, Arena *scratch, const Device *device, cons
           "%s has format %g from Ferrogen %s; this is Ferrogen " FERROGEN_VERSION ", which reads up to format %d", path,
           format, json_text_at(description, "version"), CHECKPOINT_FORMAT);
   double(*coordinates)[3] = arena_allocate(scratch, (size_t)part->mesh->node_count, sizeof *coordinates), apart = 0;
-  const double depth_ratio = device->scales.volume / pow(device->scales.length, device->layout.dimension) /
+  const double depth_ratio = problem->scales.volume / pow(problem->scales.length, problem->layout.dimension) /
                              json_number_at(description, "depth");
   Status status = field_file_read(file, "coordinates", &part->nodes, 3, (double *)coordinates);
-  if (!status) status = read_datasets(file, device, depth_ratio, state);
-  if (!status) status = read_motion(file, description, device, state);
-  REQUIRE(device_has_mesh(device) || nodes == 0, BAD_INPUT, "%s is for a mesh of %g nodes, and this model has no mesh",
-          path, nodes);
+  if (!status) status = read_datasets(file, discretization, depth_ratio, state);
+  if (!status) status = read_motion(file, description, discretization, state);
+  REQUIRE(problem_has_mesh(problem) || nodes == 0, BAD_INPUT,
+          "%s is for a mesh of %g nodes, and this model has no mesh", path, nodes);
   // Where the arrays fit, a description that says otherwise is damaged, as the checksum will show.
   REQUIRE(!status || nodes == part->nodes.total, BAD_INPUT, "%s is for a mesh of %g nodes, and this one has %d", path,
           nodes, part->nodes.total);
-  REQUIRE(!status || json_number_at(description, "polarization_components") == device->layout.polar_count, BAD_INPUT,
+  REQUIRE(!status || json_number_at(description, "polarization_components") == problem->layout.polar_count, BAD_INPUT,
           "%s has another number of polarization components", path);
   TRY(status);
   TRY(field_file_checksum(file, &checksum));
@@ -239,18 +250,19 @@ static Status read_file(Arena *arena, Arena *scratch, const Device *device, cons
   REQUIRE(!strcmp(text, checksum), IO_FAILED, "%s is damaged: its checksum does not match", path);
   for (int n = 0; n < part->mesh->node_count; n++)
     for (int i = 0; i < 3; i++) apart = fmax(apart, fabs(coordinates[n][i] - part->mesh->coordinates[n][i]));
-  TRY(parallel_reduce(device->comm, MPI_MAX, &apart, 1));
+  TRY(parallel_reduce(discretization->comm, MPI_MAX, &apart, 1));
   REQUIRE(apart <= 1e-9 * mesh_diameter(part->mesh), BAD_INPUT,
           "%s is for another mesh: its nodes lie up to %g m from this one's", path, apart);
   const json_t *turns = json_object_get(description, "axisymmetric");
-  REQUIRE(!turns || json_is_true(turns) == (device->geometry == AXISYMMETRIC), BAD_INPUT,
+  REQUIRE(!turns || json_is_true(turns) == (problem->geometry == AXISYMMETRIC), BAD_INPUT,
           "%s is for another body: only one of the two cases is axisymmetric", path);
-  read_extra_slots(scratch, description, device, depth_ratio, state);
+  read_extra_slots(scratch, description, discretization, depth_ratio, state);
   return 0;
 }
 
-Status checkpoint_read(Arena *arena, const Device *device, const char *path, State *state, json_t **description) {
-  WITH_SCRATCH(read_file(arena, scratch, device, path, state, description));
+Status checkpoint_read(Arena *arena, const Discretization *discretization, const char *path, State *state,
+                       json_t **description) {
+  WITH_SCRATCH(read_file(arena, scratch, discretization, path, state, description));
 }
 
 const char *checkpoint_identity(Arena *arena, MPI_Comm comm, const char *path) {

@@ -6,11 +6,13 @@
 
 enum { CHECKPOINT_FORMAT = 1 };
 
-Status checkpoint_write(const Device *device, const State *state, const json_t *record, const char *path);
+Status checkpoint_write(const Discretization *discretization, const State *state, const json_t *record,
+                        const char *path);
 
 // Fails with IO_FAILED if the file is damaged, and with BAD_INPUT if it is from a newer version or another mesh.
 // The description holds the record as "run".
-Status checkpoint_read(Arena *arena, const Device *device, const char *path, State *state, json_t **description);
+Status checkpoint_read(Arena *arena, const Discretization *discretization, const char *path, State *state,
+                       json_t **description);
 
 // The checksum that a file states, which identifies its content; NULL if it cannot be read.
 const char *checkpoint_identity(Arena *arena, MPI_Comm comm, const char *path);

@@ -5,10 +5,10 @@
 #include <hdf5.h>
 #include <sys/resource.h>
 
-json_t *describe_stages(const Device *device) {
+json_t *describe_stages(const Problem *problem) {
   json_t *stages = json_array();
   double start = 0;
-  for (const Stage *stage = device->stages; stage < device->stages + device->stage_count; stage++) {
+  for (const Stage *stage = problem->stages; stage < problem->stages + problem->stage_count; stage++) {
     json_array_append_new(stages, json_pack("{ss sf sf si}", "name", stage->name, "start", start, "duration",
                                             stage_duration(stage), "cycles", stage->cycles));
     start += stage_duration(stage);
@@ -27,33 +27,34 @@ static json_t *describe_circuit(const Circuit *circuit) {
   return json_pack("{sf so}", "cells", circuit->cells, "elements", elements);
 }
 
-json_t *describe_device(const Device *device) {
-  const MeshPart *part = device->part;
-  const Scales *scales = &device->scales;
+json_t *describe_device(const Discretization *discretization) {
+  const Problem *problem = discretization->problem;
+  const MeshPart *part = discretization->part;
+  const Scales *scales = &problem->scales;
   json_t *electrodes = json_array();
-  for (const Electrode *electrode = device->electrodes; electrode < device->electrodes + device->electrode_count;
+  for (const Electrode *electrode = problem->electrodes; electrode < problem->electrodes + problem->electrode_count;
        electrode++)
     json_array_append_new(electrodes, json_pack("{ss so so}", "name", electrode->name, "lower",
                                                 pack_point(electrode->lower), "upper", pack_point(electrode->upper)));
-  json_t *description = json_pack("{si si si sb sf s{so so sf} so}", "dimension", device->layout.dimension, "nodes",
+  json_t *description = json_pack("{si si si sb sf s{so so sf} so}", "dimension", problem->layout.dimension, "nodes",
                                   part->nodes.total, "cells", part->cells.total, "ferroelectric",
-                                  device->has[POLARIZATION], "polarization_scale", scales->polarization, "film",
-                                  "lower", pack_point(device->film_lower), "upper", pack_point(device->film_upper),
-                                  "volume", device->film_volume * scales->volume, "electrodes", electrodes);
-  bool along_axes = device->layout.polar_count == 2; // whether four colours tell the whole pattern
-  for (const Region *region = device->regions; region < device->regions + device->region_count; region++)
+                                  problem->has[POLARIZATION], "polarization_scale", scales->polarization, "film",
+                                  "lower", pack_point(problem->film_lower), "upper", pack_point(problem->film_upper),
+                                  "volume", problem->film_volume * scales->volume, "electrodes", electrodes);
+  bool along_axes = problem->layout.polar_count == 2; // whether four colours tell the whole pattern
+  for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++)
     for (int k = 1; k < region->domains.count; k++)
       along_axes &= fabs(region->domains.direction[region->domains.type[k]][0] *
                          region->domains.direction[region->domains.type[k]][1]) < 1e-9;
-  json_object_set_new(description, "polarization_components", json_integer(device->layout.polar_count));
+  json_object_set_new(description, "polarization_components", json_integer(problem->layout.polar_count));
   json_object_set_new(description, "domains_along_axes", json_boolean(along_axes));
-  if (device->circuit->branch_count) json_object_set_new(description, "circuit", describe_circuit(device->circuit));
-  if (device->input->analysis)
+  if (problem->circuit->branch_count) json_object_set_new(description, "circuit", describe_circuit(problem->circuit));
+  if (problem->input->analysis)
     json_object_update_new(description,
-                           json_pack("{sb sb}", "linear", true, "axisymmetric", device->geometry == AXISYMMETRIC));
-  if (device->layout.dimension == 2 && device->geometry != AXISYMMETRIC)
+                           json_pack("{sb sb}", "linear", true, "axisymmetric", problem->geometry == AXISYMMETRIC));
+  if (problem->layout.dimension == 2 && problem->geometry != AXISYMMETRIC)
     json_object_set_new(description, "depth",
-                        json_real(setting_number(case_group(device->input, "model"), "depth", 1)));
+                        json_real(setting_number(case_group(problem->input, "model"), "depth", 1)));
   return description;
 }
 
@@ -70,10 +71,11 @@ Status measure_peak_memory(MPI_Comm comm, double *bytes) {
   return parallel_reduce(comm, MPI_SUM, bytes, 1);
 }
 
-void run_announce(Progress *progress, const Device *device, const char *folder) {
-  const int ranks = device->part->rank_count;
+void run_announce(Progress *progress, const Discretization *discretization, const char *folder) {
+  const int ranks = discretization->part->rank_count;
   progress_say(progress, "Running %s on %d rank%s into %s.",
-               device_has_mesh(device) ? arena_format(device->arena, "%d cells", device->part->cells.total)
-                                       : "a model without a mesh",
+               problem_has_mesh(discretization->problem)
+                   ? arena_format(discretization->arena, "%d cells", discretization->part->cells.total)
+                   : "a model without a mesh",
                ranks, ranks > 1 ? "s" : "", folder);
 }

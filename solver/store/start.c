@@ -18,31 +18,36 @@ static Status refuse_foreign_state(Arena *arena, const char *folder, const char 
   return 0;
 }
 
-Status start_load(Arena *arena, const Device *device, State *state, json_t **description, json_t *fingerprint) {
-  const Setting *initial = case_group(device->input, "initial"), *from = setting_member(initial, "from");
-  if (!from) return state_set_initial_polarization(device, state);
+Status start_load(Arena *arena, const Discretization *discretization, State *state, json_t **description,
+                  json_t *fingerprint) {
+  const Problem *problem = discretization->problem;
+  const Setting *initial = case_group(problem->input, "initial"), *from = setting_member(initial, "from");
+  if (!from) return state_set_initial_polarization(discretization, state);
   const char *path = NULL;
   json_object_del(fingerprint, "initial.from");
   json_object_del(fingerprint, "initial.stage");
   json_object_del(fingerprint, "initial.cycle");
-  TRY_TOGETHER(device->comm, checkpoint_find_start(arena, initial, &path));
-  TRY_AT(checkpoint_read(arena, device, path, state, description), from);
-  TRY_AT(parallel_agree(device->comm, refuse_foreign_state(arena, setting_file_path(from), path, *description)), from);
+  TRY_TOGETHER(discretization->comm, checkpoint_find_start(arena, initial, &path));
+  TRY_AT(checkpoint_read(arena, discretization, path, state, description), from);
+  TRY_AT(parallel_agree(discretization->comm, refuse_foreign_state(arena, setting_file_path(from), path, *description)),
+         from);
   if (fingerprint)
-    json_object_set_new(fingerprint, "initial.from", json_string(checkpoint_identity(arena, device->comm, path)));
+    json_object_set_new(fingerprint, "initial.from",
+                        json_string(checkpoint_identity(arena, discretization->comm, path)));
   return 0;
 }
 
-Status start_read(Arena *arena, const Device *device, State *state, json_t **record, json_t *fingerprint) {
+Status start_read(Arena *arena, const Discretization *discretization, State *state, json_t **record,
+                  json_t *fingerprint) {
   json_t *description = NULL;
-  TRY(start_load(arena, device, state, &description, fingerprint));
+  TRY(start_load(arena, discretization, state, &description, fingerprint));
   *record = json_object_get(description, "run");
   return 0;
 }
 
-void start_set_eigenstrains(const Device *device, const json_t *record, StepConditions *conditions) {
+void start_set_eigenstrains(const Problem *problem, const json_t *record, StepConditions *conditions) {
   const json_t *eigenstrains = json_object_get(record, "eigenstrains");
-  for (int k = 0; k < VOIGT_SIZE * device->region_count; k++)
+  for (int k = 0; k < VOIGT_SIZE * problem->region_count; k++)
     conditions[k / VOIGT_SIZE].eigenstrain[k % VOIGT_SIZE] =
-        json_number_value(json_array_get(eigenstrains, (size_t)k)) / device->scales.strain;
+        json_number_value(json_array_get(eigenstrains, (size_t)k)) / problem->scales.strain;
 }

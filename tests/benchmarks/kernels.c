@@ -68,11 +68,12 @@ static double basis_flops(const Assembly *assembly, int components) {
   return 47.0 / 3 * assembly->dimension * components * assembly->point_count * LANES;
 }
 
-static Work residual_work(const Device *device) {
-  const Assembly *assembly = device->space.assembly;
-  const PolynomialProgram *program = &device->regions->law.first;
+static Work residual_work(const Discretization *discretization) {
+  const Problem *problem = discretization->problem;
+  const Assembly *assembly = discretization->space.assembly;
+  const PolynomialProgram *program = &problem->regions->law.first;
   const double law = program->monomial_count + 2.0 * program->term_end[program->output_count - 1];
-  return (Work){basis_flops(assembly, device->layout.count) + law * assembly->point_count * LANES, 0};
+  return (Work){basis_flops(assembly, problem->layout.count) + law * assembly->point_count * LANES, 0};
 }
 
 static Status time_stiffness(Arena *scratch, const Equations *equations, Work limit) {
@@ -101,7 +102,7 @@ static Status factor(Substructuring *solver, CellMatrices *cells, const TangentF
 }
 
 static Status time_direct_solver(Arena *scratch, const Equations *equations, Vec residual, Vec solution, Work limit) {
-  const int dimension = equations->functional->device->layout.dimension;
+  const int dimension = equations->functional->problem->layout.dimension;
   const TangentForm form = functional_tangent(equations->functional, equations->unknowns->components);
   CellMatrices *cells = cell_matrices_create(scratch, equations->unknowns);
   Substructuring *solver = NULL;
@@ -117,22 +118,23 @@ static Status time_direct_solver(Arena *scratch, const Equations *equations, Vec
 
 static Status time_case(Arena *scratch, const char *path, Work limit) {
   Case *input = NULL;
-  Device *device = NULL;
+  Discretization *discretization = NULL;
   Equations *equations = NULL;
   Vec x = NULL, residual = NULL;
   double seconds = 0;
   TRY(case_read(scratch, path, NULL, 0, &input));
-  TRY(device_create(scratch, MPI_COMM_WORLD, input, &device));
-  State state = state_create(scratch, device);
-  Functional *functional = functional_create(scratch, device);
-  TRY(state_set_initial_polarization(device, &state));
-  TRY(equations_create(scratch, functional, device->stages, (1U << device->layout.count) - 1, &equations));
-  TRY(functional_begin_step(functional, device->stages, &state, device->stages->step, device->stages->step));
+  TRY(discretization_of_case(scratch, MPI_COMM_WORLD, input, &discretization));
+  const Problem *problem = discretization->problem;
+  State state = state_create(scratch, discretization);
+  Functional *functional = functional_create(scratch, discretization);
+  TRY(state_set_initial_polarization(discretization, &state));
+  TRY(equations_create(scratch, functional, problem->stages, (1U << problem->layout.count) - 1, &equations));
+  TRY(functional_begin_step(functional, problem->stages, &state, problem->stages->step, problem->stages->step));
   TRY(unknowns_create_vector(scratch, equations->unknowns, &x));
   TRY(unknowns_create_vector(scratch, equations->unknowns, &residual));
   TRY(unknowns_pick(equations->unknowns, state.values, x));
   TIME(seconds, equations_evaluate(equations, x, residual, NULL));
-  print_row("residual", device->layout.dimension, seconds, residual_work(device), limit);
+  print_row("residual", problem->layout.dimension, seconds, residual_work(discretization), limit);
   TRY(time_stiffness(scratch, equations, limit));
   return time_direct_solver(scratch, equations, residual, x, limit);
 }

@@ -44,13 +44,14 @@ static void fill_randomly(Vec vector, uint64_t seed, double size) {
 
 static Fixture fixture_create(const char *text, double step) {
   Fixture f = {arena_create()};
-  Device *device = NULL;
-  succeeds(device_create(f.arena, MPI_COMM_WORLD, case_from_text(f.arena, text), &device));
-  const unsigned all = (1U << device->layout.count) - 1;
-  Functional *functional = functional_create(f.arena, device);
-  const State state = state_create(f.arena, device);
-  succeeds(equations_create(f.arena, functional, device->stages, all, &f.equations));
-  succeeds(functional_begin_step(functional, device->stages, &state, step, step));
+  Discretization *discretization = NULL;
+  succeeds(discretization_of_case(f.arena, MPI_COMM_WORLD, case_from_text(f.arena, text), &discretization));
+  const Problem *problem = discretization->problem;
+  const unsigned all = (1U << problem->layout.count) - 1;
+  Functional *functional = functional_create(f.arena, discretization);
+  const State state = state_create(f.arena, discretization);
+  succeeds(equations_create(f.arena, functional, problem->stages, all, &f.equations));
+  succeeds(functional_begin_step(functional, problem->stages, &state, step, step));
   Vec *vectors[] = {&f.x, &f.direction, &f.residual, &f.other, &f.product};
   for (int k = 0; k < COUNT_OF(vectors); k++)
     succeeds(unknowns_create_vector(f.arena, f.equations->unknowns, vectors[k]));
@@ -126,7 +127,7 @@ static void coarse_matrix_is_a_projection(void **unused) {
     Unknowns *part = NULL;
     CornerSpace *space = NEW(f.arena, CornerSpace, 1);
     Vec x = NULL, fine = NULL, projected = NULL, product = NULL;
-    f.form.components = layout_components(&f.equations->functional->device->layout, field);
+    f.form.components = layout_components(&f.equations->functional->problem->layout, field);
     succeeds(unknowns_select(f.arena, f.equations->unknowns, f.form.components, &part));
     succeeds(corner_space_create(f.arena, part, space));
     succeeds(corner_space_fill(space, cell_matrices_create(f.arena, part), &f.form, 1));

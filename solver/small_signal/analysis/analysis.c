@@ -6,14 +6,14 @@
 #include "solver/small_signal/analysis/task.h"
 
 // The uniform loads would also act on the faces of a region that lacks a field.
-static Status check_composite(const Device *device) {
-  REQUIRE_AT(device->geometry != PLANE_STRESS, setting_member(case_group(device->input, "model"), "geometry"),
+static Status check_composite(const Problem *problem) {
+  REQUIRE_AT(problem->geometry != PLANE_STRESS, setting_member(case_group(problem->input, "model"), "geometry"),
              "effective constants come from plane strain or 3D");
-  for (const Region *region = device->regions; region < device->regions + device->region_count; region++) {
-    if (device->input->ferroelectric || material_is_fluid(region->material)) continue;
-    REQUIRE_AT(region->law.has[POTENTIAL] == device->has[POTENTIAL], region->material->region,
+  for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++) {
+    if (problem->input->ferroelectric || material_is_fluid(region->material)) continue;
+    REQUIRE_AT(region->law.has[POTENTIAL] == problem->has[POTENTIAL], region->material->region,
                "for effective constants, each solid but a metal needs a \"permittivity\"");
-    REQUIRE_AT(region->law.has[DISPLACEMENT] == device->has[DISPLACEMENT], region->material->region,
+    REQUIRE_AT(region->law.has[DISPLACEMENT] == problem->has[DISPLACEMENT], region->material->region,
                "for effective constants, each region needs elastic constants; give a pore a small modulus");
   }
   return 0;
@@ -21,24 +21,26 @@ static Status check_composite(const Device *device) {
 
 // Without inertia, the solver pins some nodes of a free body, and a way from those means nothing.
 static Status check_points(const System *system) {
-  const Device *device = system->device;
-  for (int m = 0; m < device->free_mode_count && system->pinned && device->point_count; m++)
-    REQUIRE_AT(device->free_modes[m].field != DISPLACEMENT, device->points->source,
+  const Discretization *discretization = system->discretization;
+  const Problem *problem = discretization->problem;
+  for (int m = 0; m < discretization->free_mode_count && system->pinned && problem->point_count; m++)
+    REQUIRE_AT(discretization->free_modes[m].field != DISPLACEMENT, problem->points->source,
                "a working point on a free body needs a \"density\" or supports");
   return 0;
 }
 
 // What needs no solve to be refused.
 static Status check_task(const Task *task) {
-  const Device *device = task->device;
+  const Discretization *discretization = task->discretization;
+  const Problem *problem = discretization->problem;
   const Analysis analysis = task->input->analysis;
-  if (analysis == EFFECTIVE) return check_composite(device);
+  if (analysis == EFFECTIVE) return check_composite(problem);
   if (analysis != STATIC && task->system) TRY(check_points(task->system));
-  if (analysis == HARMONIC) return harmonic_create(task->arena, device, task->system, 1, &(Harmonic *){NULL});
-  if (analysis != MODAL || !device->stages->wiring) return 0;
-  REQUIRE_AT(device->fluid_unit == 0 && !setting_member(device->stages->source, "near"), device->circuit->source,
+  if (analysis == HARMONIC) return harmonic_create(task->arena, discretization, task->system, 1, &(Harmonic *){NULL});
+  if (analysis != MODAL || !problem->stages->wiring) return 0;
+  REQUIRE_AT(problem->fluid_unit == 0 && !setting_member(problem->stages->source, "near"), problem->circuit->source,
              "the modes with a circuit come from the lowest modes of a solid; use a harmonic analysis");
-  return phasors_create(task->arena, device->stages->wiring, &(Phasors *){NULL});
+  return phasors_create(task->arena, problem->stages->wiring, &(Phasors *){NULL});
 }
 
 Status analysis_run(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options) {
@@ -56,7 +58,7 @@ static Status review_in_check(const Task *task, Progress *out) {
   const Warnings warnings = warnings_create(task->arena, out);
   const bool is_small = task->system && task->system->unknowns->total <= FEW_UNKNOWNS;
   if (is_small && task->input->analysis == TRANSIENT) TRY(modal_damping_find(task->system, 0));
-  return review_case(task->device, is_small ? task->system : NULL, &warnings);
+  return review_case(task->discretization, is_small ? task->system : NULL, &warnings);
 }
 
 Status analysis_check(Arena *arena, MPI_Comm comm, const Case *input, Progress *out) {
@@ -64,14 +66,15 @@ Status analysis_check(Arena *arena, MPI_Comm comm, const Case *input, Progress *
   TRY(task_build(&task, input));
   TRY(check_task(&task));
   if (!out) return 0;
-  const Device *device = task.device;
-  if (device_has_mesh(device))
-    progress_say(out, "Mesh: %d cells of about %s, %d nodes", device->part->cells.total,
-                 with_prefix(arena, device->scales.length, "m"), device->part->nodes.total);
+  const Discretization *discretization = task.discretization;
+  const Problem *problem = discretization->problem;
+  if (problem_has_mesh(problem))
+    progress_say(out, "Mesh: %d cells of about %s, %d nodes", discretization->part->cells.total,
+                 with_prefix(arena, problem->scales.length, "m"), discretization->part->nodes.total);
   if (task.system) progress_say(out, "Size: %lld unknowns", (long long)task.system->unknowns->total);
   if (case_group(input, "stack")) progress_say(out, "Size: a stack in closed form, without unknowns");
-  for (int m = 0; m < device->free_mode_count; m++)
-    progress_say(out, "Note: nothing holds %s.", free_mode_description(arena, &device->free_modes[m]));
+  for (int m = 0; m < discretization->free_mode_count; m++)
+    progress_say(out, "Note: nothing holds %s.", free_mode_description(arena, &discretization->free_modes[m]));
   TRY(review_in_check(&task, out));
   progress_say(out, "The case is valid.");
   return 0;

@@ -13,7 +13,7 @@
 static const double SLACK = 1e-10;
 
 typedef struct {
-  const Device *device;
+  const Discretization *discretization;
   const bool *regions;
   TangentForm form;
   PointTangent *tangents;
@@ -25,16 +25,17 @@ typedef struct {
 static void add_fluxes(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
   (void)jets;
   Loading *loading = context;
-  const Device *device = loading->device;
-  const int dimension = device->layout.dimension, phi = device->layout.potential,
+  const Discretization *discretization = loading->discretization;
+  const Problem *problem = discretization->problem;
+  const int dimension = problem->layout.dimension, phi = problem->layout.potential,
             row = jet_slope(phi, loading->load - VOIGT_SIZE);
   memset(fluxes, 0, (size_t)batch->element->point_count * sizeof *fluxes);
   if (!loading->regions[batch->region]) return;
   if (loading->load >= VOIGT_SIZE)
-    assembly_batch_tangents(device->space.assembly, &loading->form, batch, loading->tangents);
+    assembly_batch_tangents(discretization->space.assembly, &loading->form, batch, loading->tangents);
   for (int q = 0; q < batch->element->point_count; q++) {
     loading->sums[3] += lanes_sum(batch->weight[q]);
-    loading->sums[4] += lanes_sum(batch->weight[q]) * device->regions[batch->region].material->linear.density;
+    loading->sums[4] += lanes_sum(batch->weight[q]) * problem->regions[batch->region].material->linear.density;
     for (int k = 0; k < dimension * dimension; k++)
       if (voigt_index(k / dimension, k % dimension) == loading->load)
         fluxes[q].at[k / dimension][1 + k % dimension] = lanes_fill(1);
@@ -52,16 +53,17 @@ static void add_fluxes(void *context, const Batch *batch, const Jet *jets, Jet *
 static Status find_load(const System *system, Loading *loading, int load, bool is_uniform, Vec vector) {
   loading->load = load, loading->is_uniform = is_uniform;
   memset(loading->sums, 0, sizeof loading->sums);
-  memset(system->slots, 0, (size_t)system->device->space.slot_count * sizeof *system->slots);
-  assembly_sweep(system->device->space.assembly, &(Sweep){add_fluxes, loading, ~0U, ~0U}, system->zeros, system->slots);
-  TRY(parallel_reduce(system->device->comm, MPI_SUM, loading->sums, COUNT_OF(loading->sums)));
+  memset(system->slots, 0, (size_t)system->discretization->space.slot_count * sizeof *system->slots);
+  assembly_sweep(system->discretization->space.assembly, &(Sweep){add_fluxes, loading, ~0U, ~0U}, system->zeros,
+                 system->slots);
+  TRY(parallel_reduce(system->discretization->comm, MPI_SUM, loading->sums, COUNT_OF(loading->sums)));
   return unknowns_restrict(system->unknowns, system->slots, vector);
 }
 
 // Frees all rows of the film but the potentials on its skin and on electrodes.
 static Status prepare_system(Task *task, Loading *loading, Vec spare) {
   System *system = task->system;
-  const Device *device = task->device;
+  const Problem *problem = task->problem;
   Mat matrix = NULL;
   double *free = NULL;
   const double *marks = NULL;
@@ -69,14 +71,14 @@ static Status prepare_system(Task *task, Loading *loading, Vec spare) {
   TRY(system_add_matrix(system, &system->parts[STIFFNESS], matrix));
   system->parts[STIFFNESS].rank = 0;
   TRY(VecSet(system->free, 1));
-  for (int k = -1; k < device->layout.dimension + device->electrode_count; k++) {
-    TRY(k < 0                          ? MatGetDiagonal(matrix, spare)
-        : k < device->layout.dimension ? find_load(system, loading, VOIGT_SIZE + k, true, spare)
-                                       : VecCopy(system->ports[k - device->layout.dimension], spare));
+  for (int k = -1; k < problem->layout.dimension + problem->electrode_count; k++) {
+    TRY(k < 0                           ? MatGetDiagonal(matrix, spare)
+        : k < problem->layout.dimension ? find_load(system, loading, VOIGT_SIZE + k, true, spare)
+                                        : VecCopy(system->ports[k - problem->layout.dimension], spare));
     TRY(VecGetArray(system->free, &free));
     TRY(VecGetArrayRead(spare, &marks));
     for (int row = 0; row < system->unknowns->owned; row++)
-      if (k < 0 ? marks[row] == 0 : fabs(marks[row]) > (k < device->layout.dimension ? 1e-9 : 0)) free[row] = 0;
+      if (k < 0 ? marks[row] == 0 : fabs(marks[row]) > (k < problem->layout.dimension ? 1e-9 : 0)) free[row] = 0;
     TRY(VecRestoreArrayRead(spare, &marks));
     TRY(VecRestoreArray(system->free, &free));
   }
@@ -85,20 +87,20 @@ static Status prepare_system(Task *task, Loading *loading, Vec spare) {
   return MatDiagonalSet(matrix, spare, ADD_VALUES);
 }
 
-static unsigned rows_of(const Device *device, const bool *regions) {
+static unsigned rows_of(const Problem *problem, const bool *regions) {
   unsigned rows = 0;
-  for (int r = 0; r < device->region_count; r++)
+  for (int r = 0; r < problem->region_count; r++)
     if (regions[r])
-      rows |= (device->regions[r].law.has[DISPLACEMENT] ? STRAIN_ROWS : 0) |
-              (device->regions[r].law.has[POTENTIAL] ? FIELD_ROWS : 0);
-  return rows & (device->layout.dimension == 2 ? 0xe3 : ~0U); // xx, yy, xy and the fields along x and y
+      rows |= (problem->regions[r].law.has[DISPLACEMENT] ? STRAIN_ROWS : 0) |
+              (problem->regions[r].law.has[POTENTIAL] ? FIELD_ROWS : 0);
+  return rows & (problem->layout.dimension == 2 ? 0xe3 : ~0U); // xx, yy, xy and the fields along x and y
 }
 
 static Status find_datasheet(Task *task, const bool *regions, LinearMatrix *sheet, double *density) {
   System *system = task->system;
-  const Scales *scales = &task->device->scales;
-  const unsigned rows = rows_of(task->device, regions);
-  Loading loading = {task->device, regions, volume_stiffness_form(task->arena, system, regions),
+  const Scales *scales = &task->problem->scales;
+  const unsigned rows = rows_of(task->problem, regions);
+  Loading loading = {task->discretization, regions, volume_stiffness_form(task->arena, system, regions),
                      NEW(task->arena, PointTangent, MAX_POINTS)};
   Vec loads[LINEAR_SIZE], x = NULL;
   Factor *factor = NULL;
@@ -125,14 +127,14 @@ static Status find_datasheet(Task *task, const bool *regions, LinearMatrix *shee
 }
 
 // A plane model gets stand-ins across its plane, and axis 3 is its y.
-static Status make_medium(const Device *device, unsigned rows, LinearMatrix sheet, LinearMedium *medium) {
+static Status make_medium(const Problem *problem, unsigned rows, LinearMatrix sheet, LinearMedium *medium) {
   LinearMatrix trial = sheet;
   REQUIRE(linear_exchange(&trial, rows, 1) < 0, SOLVER_FAILED,
           "the effective constants are not positive: the state is not stable once it is free of its supports");
   for (int k = 0; k < LINEAR_SIZE; k++)
     if (!(rows >> k & 1)) sheet.m[k][k] = sheet.m[k < VOIGT_SIZE ? 0 : VOIGT_SIZE][k < VOIGT_SIZE ? 0 : VOIGT_SIZE];
   const LinearMatrix in_mesh = linear_from_datasheet(&sheet);
-  const Rotation to_material = rotation_about((double[3]){1, 0, 0}, device->layout.dimension == 2 ? M_PI / 2 : 0);
+  const Rotation to_material = rotation_about((double[3]){1, 0, 0}, problem->layout.dimension == 2 ? M_PI / 2 : 0);
   medium->matrix = linear_rotated(&in_mesh, &to_material);
   medium->elastic = rows & STRAIN_ROWS, medium->dielectric = rows & FIELD_ROWS,
   medium->piezoelectric = medium->elastic && medium->dielectric;
@@ -152,7 +154,7 @@ static void add_results(Task *task, const LinearMedium *medium) {
   const bool has[] = {medium->elastic, medium->piezoelectric, medium->dielectric};
   for (int l = 0; l < COUNT_OF(lines); l++) {
     double value = 0;
-    for (int k = 0; k < (task->device->layout.dimension == 2 ? 4 : 7) && has[l / 2]; k++) {
+    for (int k = 0; k < (task->problem->layout.dimension == 2 ? 4 : 7) && has[l / 2]; k++) {
       if (!lines[l].names[k] || !linear_medium_coefficient(medium, lines[l].names[k], &value)) continue;
       json_object_set_new(task->final, lines[l].names[k], json_finite(value));
       buffer_format(&task->results, "%s%s = %.5g", k ? ", " : "", lines[l].names[k], value / lines[l].size);
@@ -160,7 +162,7 @@ static void add_results(Task *task, const LinearMedium *medium) {
     if (has[l / 2]) buffer_format(&task->results, "%s\n", lines[l].unit);
   }
   buffer_format(&task->results, "Axis 3 is up%s. All constants are in material.cfg.\n",
-                task->device->layout.dimension == 2 ? ", and the strain is plane" : "");
+                task->problem->layout.dimension == 2 ? ", and the strain is plane" : "");
 }
 
 // Between the permittivities of real composites and that of a metal's stand-in, as a factor on the insulators'.
@@ -168,7 +170,7 @@ static const double METALLIC_CONTRAST = 1000;
 
 static void warn_of_metal_paths(const Task *task, const LinearMatrix *sheet) {
   const double most = METALLIC_CONTRAST * VACUUM_PERMITTIVITY * conductors_largest_permittivity(task->input);
-  for (int i = 0; i < task->device->layout.dimension && !task->input->ferroelectric; i++)
+  for (int i = 0; i < task->problem->layout.dimension && !task->input->ferroelectric; i++)
     if (sheet->m[VOIGT_SIZE + i][VOIGT_SIZE + i] > most)
       warnings_add(&task->warnings,
                    "a metal shorts a field along %s, so the constants for that field stand for those of a conductor. "
@@ -178,21 +180,22 @@ static void warn_of_metal_paths(const Task *task, const LinearMatrix *sheet) {
 
 Status effective_work(Task *task, void *context) {
   (void)context;
-  const Device *device = task->device;
-  bool *regions = NEW(task->arena, bool, device->region_count);
-  for (int r = 0; r < device->region_count; r++)
+  const Discretization *discretization = task->discretization;
+  const Problem *problem = discretization->problem;
+  bool *regions = NEW(task->arena, bool, problem->region_count);
+  for (int r = 0; r < problem->region_count; r++)
     regions[r] =
-        device->input->ferroelectric ? device->regions[r].is_film : !material_is_fluid(device->regions[r].material);
+        problem->input->ferroelectric ? problem->regions[r].is_film : !material_is_fluid(problem->regions[r].material);
   LinearMatrix sheet = {{{0}}};
   LinearMedium medium = {0};
   Buffer text = buffer_create(task->arena);
-  TRY(review_model(device, &task->warnings));
+  TRY(review_model(discretization, &task->warnings));
   TRY(find_datasheet(task, regions, &sheet, &medium.density));
-  TRY(make_medium(device, rows_of(device, regions), sheet, &medium));
+  TRY(make_medium(problem, rows_of(problem, regions), sheet, &medium));
   warn_of_metal_paths(task, &sheet);
   add_results(task, &medium);
   buffer_format(&text, "description = \"effective constants\";\nsource = \"Ferrogen " FERROGEN_VERSION "\";\n%s",
-                device->layout.dimension == 2 ? "plane_strain_only = true;\n" : "");
+                problem->layout.dimension == 2 ? "plane_strain_only = true;\n" : "");
   linear_medium_write(&medium, &text);
   return task_write_text(task, "material.cfg", text.text);
 }

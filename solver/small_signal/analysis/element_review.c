@@ -24,73 +24,77 @@ static const double LEAST_DISPLACEMENT = 1e-10;
 // c₁₁/c₄₄ at a Poisson's ratio of 0.48.
 static const double NEARLY_INCOMPRESSIBLE = 26;
 
-static bool is_nearly_incompressible(const Device *device, int region) {
-  const LinearMatrix *matrix = &device->regions[region].material->linear.matrix;
-  return device->geometry != PLANE_STRESS && matrix->m[0][1] > (NEARLY_INCOMPRESSIBLE - 2) * matrix->m[3][3];
+static bool is_nearly_incompressible(const Problem *problem, int region) {
+  const LinearMatrix *matrix = &problem->regions[region].material->linear.matrix;
+  return problem->geometry != PLANE_STRESS && matrix->m[0][1] > (NEARLY_INCOMPRESSIBLE - 2) * matrix->m[3][3];
 }
 
-static Status has_linear_cells(const Device *device, int region, bool *found) {
-  const Mesh *mesh = device->part->mesh;
+static Status has_linear_cells(const Discretization *discretization, int region, bool *found) {
+  const Mesh *mesh = discretization->part->mesh;
   double count = 0;
   for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
     count += cell->region == region && cell->element->order == 1;
-  TRY(parallel_reduce(device->comm, MPI_SUM, &count, 1));
+  TRY(parallel_reduce(discretization->comm, MPI_SUM, &count, 1));
   *found = count > 0;
   return 0;
 }
 
-Status review_may_lock(const Device *device, bool *may_lock) {
+Status review_may_lock(const Discretization *discretization, bool *may_lock) {
+  const Problem *problem = discretization->problem;
   *may_lock = false;
-  for (int r = 0; r < device->region_count; r++) {
+  for (int r = 0; r < problem->region_count; r++) {
     bool linear = false;
-    if (!device->regions[r].material->linear.elastic) continue;
-    TRY(has_linear_cells(device, r, &linear));
-    *may_lock |= linear || is_nearly_incompressible(device, r);
+    if (!problem->regions[r].material->linear.elastic) continue;
+    TRY(has_linear_cells(discretization, r, &linear));
+    *may_lock |= linear || is_nearly_incompressible(problem, r);
   }
   return 0;
 }
 
-static Status is_too_stiff(const Device *device, int region, double error, bool *too_stiff) {
+static Status is_too_stiff(const Discretization *discretization, int region, double error, bool *too_stiff) {
   *too_stiff = region != NONE && error > MOST_ERROR;
   if (*too_stiff || region == NONE || !(error > MOST_ERROR_IF_INCOMPRESSIBLE) ||
-      !is_nearly_incompressible(device, region))
+      !is_nearly_incompressible(discretization->problem, region))
     return 0;
-  return has_linear_cells(device, region, too_stiff);
+  return has_linear_cells(discretization, region, too_stiff);
 }
 
-static const char *quadratic_cure(const Device *device) {
-  if (setting_member(case_group(device->input, "mesh"), "file"))
+static const char *quadratic_cure(const Problem *problem) {
+  if (setting_member(case_group(problem->input, "mesh"), "file"))
     return "Use quadratic elements: mesh with \"gmsh -order 2\", or with Mesh.ElementOrder = 2 in the .geo file";
-  return device->layout.dimension == 2 ? "Use quadratic elements: mesh.element = \"quad9\""
-                                       : "Use quadratic elements: mesh.element = \"hex27\"";
+  return problem->layout.dimension == 2 ? "Use quadratic elements: mesh.element = \"quad9\""
+                                        : "Use quadratic elements: mesh.element = \"hex27\"";
 }
 
-static Status warn_of_region(const Device *device, int region, const char *effect, const Warnings *warnings) {
-  const char *name = device->part->mesh->region_names[region];
-  const bool incompressible = is_nearly_incompressible(device, region);
+static Status warn_of_region(const Discretization *discretization, int region, const char *effect,
+                             const Warnings *warnings) {
+  const Problem *problem = discretization->problem;
+  const char *name = discretization->part->mesh->region_names[region];
+  const bool incompressible = is_nearly_incompressible(problem, region);
   bool linear = false;
-  TRY(has_linear_cells(device, region, &linear));
+  TRY(has_linear_cells(discretization, region, &linear));
   if (linear)
     warnings_add(warnings, "the linear elements of %s lock%s: they are too stiff, and %s. %s.", name,
                  incompressible ? " in this nearly incompressible solid" : " or are too coarse", effect,
-                 quadratic_cure(device));
+                 quadratic_cure(problem));
   else
     warnings_add(warnings, "the elements of %s %s: they are too stiff, and %s. Use smaller ones.", name,
                  incompressible ? "lock in this nearly incompressible solid" : "are too coarse", effect);
   return 0;
 }
 
-static bool has_linear_solid(const Device *device) {
-  return device_has_mesh(device) && device->has[DISPLACEMENT] && !device->input->ferroelectric;
+static bool has_linear_solid(const Problem *problem) {
+  return problem_has_mesh(problem) && problem->has[DISPLACEMENT] && !problem->input->ferroelectric;
 }
 
 static Status weigh_response(Arena *scratch, const Multiport *multiport, Vec x, const Warnings *warnings,
                              bool *warned) {
   const System *system = multiport->system;
-  const Device *device = system->device;
-  const int nodal = device->part->mesh->node_count * device->layout.count;
-  double *response = NEW(scratch, double, device->space.slot_count);
-  double *weighing = NEW(scratch, double, device->space.slot_count);
+  const Discretization *discretization = system->discretization;
+  const Problem *problem = discretization->problem;
+  const int nodal = discretization->part->mesh->node_count * problem->layout.count;
+  double *response = NEW(scratch, double, discretization->space.slot_count);
+  double *weighing = NEW(scratch, double, discretization->space.slot_count);
   double size = 0;   // u·u
   double energy = 0; // of w, twice
   double whole = 0;  // the size of x
@@ -100,7 +104,7 @@ static Status weigh_response(Arena *scratch, const Multiport *multiport, Vec x, 
   TRY(system_create_vector(scratch, system, &load));
   TRY(system_create_vector(scratch, system, &answer));
   TRY(system_expand(system, x, response));
-  for (int s = 0; s < nodal; s++) weighing[s] = s % device->layout.count < device->layout.dimension ? response[s] : 0;
+  for (int s = 0; s < nodal; s++) weighing[s] = s % problem->layout.count < problem->layout.dimension ? response[s] : 0;
   TRY(unknowns_pick(system->unknowns, weighing, load));
   TRY(VecCopy(load, answer));
   TRY(factor_solve(multiport->factor, answer, NULL));
@@ -109,39 +113,39 @@ static Status weigh_response(Arena *scratch, const Multiport *multiport, Vec x, 
   if (sqrt(size) <= LEAST_DISPLACEMENT * whole) return 0;
   TRY(VecDot(load, answer, &energy));
   TRY(system_expand(system, answer, weighing));
-  TRY(strain_error_estimate(device, response, weighing, &error));
+  TRY(strain_error_estimate(discretization, response, weighing, &error));
   if (!(energy > 0) || error.region == NONE) return 0;
   // Locking has shrunk both u and w by the true share of w's energy; u·u has that factor once.
   const double shortfall = fabs(error.mixed) / size / (1 - fmin(error.own / energy, MOST_FALSE_SHARE));
   const double share = shortfall / (1 + shortfall);
   bool too_stiff = false;
-  TRY(is_too_stiff(device, error.region, share, &too_stiff));
+  TRY(is_too_stiff(discretization, error.region, share, &too_stiff));
   if (!too_stiff) return 0;
   *warned = true;
   return warn_of_region(
-      device, error.region,
+      discretization, error.region,
       arena_format(scratch, "displacements may be off by %.0f %% or more", 100 * fmax(share, MOST_ERROR)), warnings);
 }
 
 Status review_response(const Multiport *multiport, Vec x, const Warnings *warnings, bool *warned) {
-  if (!has_linear_solid(multiport->system->device)) return 0;
+  if (!has_linear_solid(multiport->system->problem)) return 0;
   WITH_SCRATCH(weigh_response(scratch, multiport, x, warnings, warned));
 }
 
 static Status weigh_modes(Arena *scratch, const System *system, const Mode *modes, int count,
                           const Warnings *warnings) {
-  const Device *device = system->device;
-  double *values = NEW(scratch, double, device->space.slot_count);
+  const Discretization *discretization = system->discretization;
+  double *values = NEW(scratch, double, discretization->space.slot_count);
   for (const Mode *mode = modes; mode < modes + count; mode++) {
     StrainError error;
     if (mode->omega == 0) continue;
     TRY(system_expand(system, mode->shape, values));
-    TRY(strain_error_estimate(device, values, values, &error));
+    TRY(strain_error_estimate(discretization, values, values, &error));
     const double share = fmin(system->energy * error.own / pow(mode->omega, 2), MOST_FALSE_SHARE);
     bool too_stiff = false;
-    TRY(is_too_stiff(device, error.region, share, &too_stiff));
+    TRY(is_too_stiff(discretization, error.region, share, &too_stiff));
     if (!too_stiff) continue;
-    return warn_of_region(device, error.region,
+    return warn_of_region(discretization, error.region,
                           arena_format(scratch, "the mode at %s may be too high by %.0f %% or more",
                                        with_prefix(scratch, mode->omega / (2 * M_PI), "Hz"),
                                        100 / sqrt(1 - fmax(share, MOST_ERROR)) - 100),
@@ -152,7 +156,7 @@ static Status weigh_modes(Arena *scratch, const System *system, const Mode *mode
 
 Status review_modes(const System *system, const Mode *modes, int count, const Warnings *warnings) {
   if (count && modes[count - 1].omega > 0)
-    TRY(review_wavelengths(system->device, modes[count - 1].omega / (2 * M_PI), warnings));
-  if (!has_linear_solid(system->device)) return 0;
+    TRY(review_wavelengths(system->discretization, modes[count - 1].omega / (2 * M_PI), warnings));
+  if (!has_linear_solid(system->problem)) return 0;
   WITH_SCRATCH(weigh_modes(scratch, system, modes, count, warnings));
 }

@@ -78,8 +78,8 @@ static Status write_progress(Arena *scratch, const Course *course) {
 }
 
 static Status save(const Course *course) {
-  WITH_SCRATCH(
-      parallel_agree(course->task->comm, course->task->device->part->rank ? 0 : write_progress(scratch, course)));
+  WITH_SCRATCH(parallel_agree(course->task->comm,
+                              course->task->discretization->part->rank ? 0 : write_progress(scratch, course)));
 }
 
 static bool may_change(const char *path, const void *context) {
@@ -103,7 +103,7 @@ static Status resume(Course *course) {
   Task *task = course->task;
   const char *text = NULL;
   json_t *saved = NULL;
-  if (!task->device->part->rank && path_exists(progress_path(course)) &&
+  if (!task->discretization->part->rank && path_exists(progress_path(course)) &&
       !json_file_read(task->arena, progress_path(course), &saved))
     text = json_text(task->arena, saved);
   TRY(parallel_share_text(task->arena, task->comm, &text));
@@ -148,15 +148,15 @@ static Status pause_if_asked(Course *course, double *saved_at) {
 
 Status sweep_frequencies(Task *task, void *context) {
   (void)context;
-  const Setting *analysis = task->device->stages->source;
+  const Setting *analysis = task->problem->stages->source;
   Course course = {task, NULL, {task->arena}, {task->arena}};
   Sample lower, upper;
   double saved_at = seconds_running();
   plan(&course, analysis);
   const double lowest = course.planned[0], highest = course.planned[course.count - 1];
   if (task->system) TRY(modal_damping_find(task->system, 2 * M_PI * highest));
-  TRY(review_case(task->device, task->system, &task->warnings));
-  TRY(harmonic_create(task->arena, task->device, task->system,
+  TRY(review_case(task->discretization, task->system, &task->warnings));
+  TRY(harmonic_create(task->arena, task->discretization, task->system,
                       2 * M_PI * (task->input->ferroelectric ? sqrt(lowest * highest) : (lowest + highest) / 2),
                       &course.harmonic));
   TRY(take_sample(&course, lowest, &lower));

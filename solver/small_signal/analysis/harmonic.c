@@ -2,19 +2,20 @@
 
 #include "solver/small_signal/dynamics/drive.h"
 
-static double friction_of(const Device *device, int port) {
-  return setting_number(device->points[port - device->electrode_count].source, "friction", 0);
+static double friction_of(const Problem *problem, int port) {
+  return setting_number(problem->points[port - problem->electrode_count].source, "friction", 0);
 }
 
 static Status create_model(Arena *arena, Harmonic *harmonic, System *system, double centre) {
-  const Device *device = harmonic->device;
-  const Stage *stage = device->stages;
+  const Discretization *discretization = harmonic->discretization;
+  const Problem *problem = discretization->problem;
+  const Stage *stage = problem->stages;
   const Terminals *terminals = &harmonic->terminals;
   bool *active = NEW(arena, bool, terminals->count);
-  if (!system) return stack_create(arena, device, &harmonic->stack);
+  if (!system) return stack_create(arena, problem, &harmonic->stack);
   for (int p = 0; p < terminals->count; p++)
     active[p] = terminals->wanted[p] != 0 ||
-                (p < device->electrode_count ? stage->drives[p].terminal != DRIVEN : friction_of(device, p) > 0);
+                (p < problem->electrode_count ? stage->drives[p].terminal != DRIVEN : friction_of(problem, p) > 0);
   TRY(projection_create(arena, system,
                         &(ProjectionOptions){active, stage, setting_number(stage->source, "tolerance", 1e-5), centre,
                                              setting_is(stage->source, "method", "direct")},
@@ -23,29 +24,31 @@ static Status create_model(Arena *arena, Harmonic *harmonic, System *system, dou
   return setting_member(stage->source, "far_field") ? far_field_create(arena, system, &harmonic->far) : 0;
 }
 
-Status harmonic_create(Arena *arena, const Device *device, System *system, double centre, Harmonic **result) {
-  const Stage *stage = device->stages;
-  const int inputs = response_inputs(device), outputs = response_outputs(device);
+Status harmonic_create(Arena *arena, const Discretization *discretization, System *system, double centre,
+                       Harmonic **result) {
+  const Problem *problem = discretization->problem;
+  const Stage *stage = problem->stages;
+  const int inputs = response_inputs(problem), outputs = response_outputs(problem);
   Harmonic *harmonic = *result = NEW(arena, Harmonic, 1);
-  *harmonic = (Harmonic){device,
-                         .terminals = terminals_create(arena, device),
+  *harmonic = (Harmonic){discretization,
+                         .terminals = terminals_create(arena, discretization),
                          .matrix = NEW(arena, double complex, inputs *outputs),
                          .port_matrix = NEW(arena, double complex, inputs *inputs),
                          .inputs = NEW(arena, double complex, inputs),
                          .outputs = NEW(arena, double complex, outputs),
-                         .echo = NEW(arena, double complex, 2 * device->electrode_count)};
+                         .echo = NEW(arena, double complex, 2 * problem->electrode_count)};
   Terminals *terminals = &harmonic->terminals;
   terminals->matrix = harmonic->port_matrix;
-  TRY(drive_ports(device, stage, 0, terminals->wanted));
+  TRY(drive_ports(problem, stage, 0, terminals->wanted));
   if (stage->wiring) TRY(phasors_create(arena, stage->wiring, &terminals->phasors));
   TRY(create_model(arena, harmonic, system, centre));
   bool driven[2] = {false, system && projection_is_loaded(harmonic->projection)}; // electrically, and otherwise
   for (int p = 0; p < terminals->count; p++) {
-    driven[p >= device->electrode_count] |= terminals->wanted[p] != 0;
-    REQUIRE_AT(p < device->electrode_count || friction_of(device, p) == 0 || !setting_member(stage->source, "pulse"),
+    driven[p >= problem->electrode_count] |= terminals->wanted[p] != 0;
+    REQUIRE_AT(p < problem->electrode_count || friction_of(problem, p) == 0 || !setting_member(stage->source, "pulse"),
                setting_member(stage->source, "pulse"), "friction is not linear, so a pulse needs a transient");
   }
-  for (int b = 0; b < device->circuit->branch_count; b++) driven[0] |= terminals->phasors->sources[b] != 0;
+  for (int b = 0; b < problem->circuit->branch_count; b++) driven[0] |= terminals->phasors->sources[b] != 0;
   REQUIRE_AT(driven[0] || driven[1], stage->source,
              "nothing drives the device; give a load such as voltage = { top = 1; }, or a source an \"ac\" amplitude");
   harmonic->is_electric = !driven[1];
@@ -62,11 +65,11 @@ static double complex friction_force(double limit, double complex compliance, do
 }
 
 static Status balance_friction(Terminals *terminals) {
-  const Device *device = terminals->device;
+  const Problem *problem = terminals->discretization->problem;
   for (int round = 0; round < 2000; round++) {
     bool settled = true;
-    for (int p = device->electrode_count; p < terminals->count; p++) {
-      const double limit = friction_of(device, p);
+    for (int p = problem->electrode_count; p < terminals->count; p++) {
+      const double limit = friction_of(problem, p);
       if (limit == 0) continue;
       const double complex earlier = terminals->inputs[p] - terminals->wanted[p];
       double complex ways[2];
@@ -88,7 +91,7 @@ static Status balance_friction(Terminals *terminals) {
 // A rigid wall sends the wave back to the front face, which it pushes with twice its pressure.
 static Status find_echo(Harmonic *harmonic) {
   Terminals *terminals = &harmonic->terminals;
-  const int electrodes = harmonic->device->electrode_count, front = terminals->count - 1;
+  const int electrodes = harmonic->discretization->problem->electrode_count, front = terminals->count - 1;
   const double complex force = terminals->inputs[front];
   terminals->inputs[front] -= 2 * stack_load(harmonic->stack, FRONT) * harmonic->rate * terminals->outputs[front];
   for (int k = 0; k < 2; k++) {
@@ -104,7 +107,7 @@ static Status find_echo(Harmonic *harmonic) {
 
 Status harmonic_solve(Harmonic *harmonic, double complex rate) {
   Terminals *terminals = &harmonic->terminals;
-  const int ports = terminals->count, outputs = response_outputs(harmonic->device);
+  const int ports = terminals->count, outputs = response_outputs(harmonic->discretization->problem);
   harmonic->rate = terminals->rate = rate;
   TRY(harmonic->stack ? stack_respond(harmonic->stack, rate, harmonic->matrix)
                       : projection_respond(harmonic->projection, rate, harmonic->matrix));
@@ -130,23 +133,23 @@ Status harmonic_find_fields(Harmonic *harmonic) {
 
 // Source k is an electrode, or after them a branch. False if it is none.
 static bool read_source(const Harmonic *harmonic, int k, double complex *voltage, double complex *charge) {
-  const Device *device = harmonic->device;
+  const Problem *problem = harmonic->discretization->problem;
   const Phasors *phasors = harmonic->terminals.phasors;
-  const int b = k - device->electrode_count;
+  const int b = k - problem->electrode_count;
   if (b < 0) {
     *voltage = harmonic->inputs[k],
-    *charge = device->circuit->cells * harmonic->outputs[k] + (phasors ? phasors->imposed[k] : 0);
-    return device->stages->drives[k].terminal != WIRED && device->stages->drives[k].terminal != OPEN;
+    *charge = problem->circuit->cells * harmonic->outputs[k] + (phasors ? phasors->imposed[k] : 0);
+    return problem->stages->drives[k].terminal != WIRED && problem->stages->drives[k].terminal != OPEN;
   }
-  const int *ends = device->circuit->branches[b].ends;
+  const int *ends = problem->circuit->branches[b].ends;
   *voltage = phasors->voltages[ends[0]] - phasors->voltages[ends[1]], *charge = -phasors->charges[b];
   return phasors->sources[b] != 0;
 }
 
 // With several sources, that which takes their power at the largest voltage between them.
 double complex harmonic_admittance(const Harmonic *harmonic) {
-  const int electrodes = harmonic->device->electrode_count,
-            count = electrodes + harmonic->device->circuit->branch_count;
+  const int electrodes = harmonic->discretization->problem->electrode_count,
+            count = electrodes + harmonic->discretization->problem->circuit->branch_count;
   double complex sum = 0, voltage = 0, charge = 0, other = 0;
   double largest = 0;
   for (int k = 0; k < count; k++) {
@@ -161,19 +164,21 @@ double complex harmonic_admittance(const Harmonic *harmonic) {
 }
 
 double complex harmonic_driving_point(const Harmonic *harmonic) {
-  const Device *device = harmonic->device;
+  const Problem *problem = harmonic->discretization->problem;
   const Terminals *terminals = &harmonic->terminals;
   double complex sum = harmonic->outputs[terminals->count], voltage = 0, charge = 0;
-  for (int k = 0; k < device->electrode_count + device->circuit->branch_count; k++)
+  for (int k = 0; k < problem->electrode_count + problem->circuit->branch_count; k++)
     if (read_source(harmonic, k, &voltage, &charge)) sum += voltage * charge;
-  for (int p = device->electrode_count; p < terminals->count; p++) sum += terminals->wanted[p] * harmonic->outputs[p];
+  for (int p = problem->electrode_count; p < terminals->count; p++) sum += terminals->wanted[p] * harmonic->outputs[p];
   return sum;
 }
 
 double harmonic_source_power(const Harmonic *harmonic) {
   double complex voltage = 0, charge = 0;
   double power = 0;
-  for (int k = 0; k < harmonic->device->electrode_count + harmonic->device->circuit->branch_count; k++)
+  for (int k = 0; k < harmonic->discretization->problem->electrode_count +
+                          harmonic->discretization->problem->circuit->branch_count;
+       k++)
     if (read_source(harmonic, k, &voltage, &charge)) power += creal(conj(voltage) * harmonic->rate * charge) / 2;
   return power;
 }

@@ -8,7 +8,7 @@
 #include "solver/small_signal/reduced/stack.h"
 
 typedef struct {
-  const Device *device;
+  const Discretization *discretization;
   Projection *projection; // one of these two
   Stack *stack;
   FarField *far; // or NULL
@@ -20,7 +20,8 @@ typedef struct {
 } Harmonic;
 
 // `centre` is a typical ω. `system` is NULL for a stack.
-Status harmonic_create(Arena *arena, const Device *device, System *system, double centre, Harmonic **harmonic);
+Status harmonic_create(Arena *arena, const Discretization *discretization, System *system, double centre,
+                       Harmonic **harmonic);
 Status harmonic_solve(Harmonic *harmonic, double complex rate);
 Status harmonic_find_fields(Harmonic *harmonic); // and the far field
 

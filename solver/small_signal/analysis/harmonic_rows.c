@@ -1,4 +1,5 @@
 // The columns of response.csv. Amplitudes are peak values of exp(iωt), and powers are means.
+#include "solver/device/points.h"
 #include "solver/small_signal/analysis/harmonic.h"
 
 static void put(Sheet *sheet, double complex value, const char *quantity, const char *name, const char *axis) {
@@ -8,15 +9,15 @@ static void put(Sheet *sheet, double complex value, const char *quantity, const 
 }
 
 static double complex probe_value(const Harmonic *harmonic, int k) {
-  const Device *device = harmonic->device;
-  const bool fluid = device->fluid_unit > 0 && k % device->layout.count == device->layout.polarization;
-  return harmonic->outputs[response_inputs(device) + k] * (fluid ? -harmonic->rate : 1);
+  const Problem *problem = harmonic->discretization->problem;
+  const bool fluid = problem->fluid_unit > 0 && k % problem->layout.count == problem->layout.polarization;
+  return harmonic->outputs[response_inputs(problem) + k] * (fluid ? -harmonic->rate : 1);
 }
 
 // The electrode with the largest current, of those at the largest voltage.
 static int live_electrode(const Harmonic *harmonic) {
   int live = 0;
-  for (int e = 1; e < harmonic->device->electrode_count; e++)
+  for (int e = 1; e < harmonic->discretization->problem->electrode_count; e++)
     if (cabs(harmonic->inputs[e] * harmonic->outputs[e]) >
         1.001 * cabs(harmonic->inputs[live] * harmonic->outputs[live]))
       live = e;
@@ -26,19 +27,19 @@ static int live_electrode(const Harmonic *harmonic) {
 // Transmitting: the pressure per volt on the live electrode. Receiving: its open-circuit voltage per incident pressure,
 // by reciprocity.
 static Status put_sound(Harmonic *harmonic, Sheet *sheet) {
-  const Device *device = harmonic->device;
+  const Problem *problem = harmonic->discretization->problem;
   double complex pressure = 0, reciprocity = 0;
   if (harmonic->stack) {
     const double complex load = stack_load(harmonic->stack, FRONT),
-                         area = setting_number(case_group(device->input, "stack"), "area", 0);
+                         area = setting_number(case_group(problem->input, "stack"), "area", 0);
     if (load == 0) return 0;
     pressure = load * harmonic->rate * harmonic->outputs[harmonic->terminals.count - 1] / area,
     reciprocity = 2 * area * area / load;
     put(sheet, pressure, "pressure", "front", "");
-    for (int e = 0; e < device->electrode_count; e++) {
-      put(sheet, harmonic->echo[e], "echo_voltage", device->electrodes[e].name, "");
-      put(sheet, harmonic->rate * harmonic->echo[device->electrode_count + e], "echo_current",
-          device->electrodes[e].name, "");
+    for (int e = 0; e < problem->electrode_count; e++) {
+      put(sheet, harmonic->echo[e], "echo_voltage", problem->electrodes[e].name, "");
+      put(sheet, harmonic->rate * harmonic->echo[problem->electrode_count + e], "echo_current",
+          problem->electrodes[e].name, "");
     }
   } else {
     if (!harmonic->far) return 0;
@@ -55,25 +56,25 @@ static Status put_sound(Harmonic *harmonic, Sheet *sheet) {
 }
 
 Status harmonic_put_signals(Harmonic *harmonic, Sheet *sheet) {
-  const Device *device = harmonic->device;
-  const Circuit *circuit = device->circuit;
+  const Problem *problem = harmonic->discretization->problem;
+  const Circuit *circuit = problem->circuit;
   const Terminals *terminals = &harmonic->terminals;
-  const int electrodes = device->electrode_count, width = device->layout.count;
+  const int electrodes = problem->electrode_count, width = problem->layout.count;
   for (int e = 0; e < electrodes; e++) {
-    put(sheet, harmonic->inputs[e], "voltage", device->electrodes[e].name, "");
-    put(sheet, harmonic->outputs[e], "charge", device->electrodes[e].name, "");
-    put(sheet, harmonic->rate * harmonic->outputs[e], "current", device->electrodes[e].name, "");
+    put(sheet, harmonic->inputs[e], "voltage", problem->electrodes[e].name, "");
+    put(sheet, harmonic->outputs[e], "charge", problem->electrodes[e].name, "");
+    put(sheet, harmonic->rate * harmonic->outputs[e], "current", problem->electrodes[e].name, "");
   }
   for (int p = electrodes; p < terminals->count; p++) {
-    const WorkingPoint *point = &device->points[p - electrodes];
+    const WorkingPoint *point = &problem->points[p - electrodes];
     put(sheet, harmonic->outputs[p], "displacement", point->name, "");
     put(sheet, harmonic->rate * harmonic->outputs[p], "velocity", point->name, "");
     if (setting_member(point->source, "friction"))
       put(sheet, harmonic->inputs[p] - terminals->wanted[p], "friction", point->name, "");
   }
-  for (int k = 0; k < device->probe_count * width; k++) {
-    const char *axis = NULL, *quantity = probe_quantity(device, k % width, &axis);
-    if (quantity) put(sheet, probe_value(harmonic, k), quantity, device->probes[k / width].name, axis);
+  for (int k = 0; k < problem->probe_count * width; k++) {
+    const char *axis = NULL, *quantity = probe_quantity(problem, k % width, &axis);
+    if (quantity) put(sheet, probe_value(harmonic, k), quantity, problem->probes[k / width].name, axis);
   }
   for (int n = electrode_node(electrodes); n < circuit->node_count; n++)
     put(sheet, terminals->phasors->voltages[n], "voltage", circuit->node_names[n], "");
@@ -83,8 +84,8 @@ Status harmonic_put_signals(Harmonic *harmonic, Sheet *sheet) {
 }
 
 static void put_powers(const Harmonic *harmonic, Sheet *sheet) {
-  const Device *device = harmonic->device;
-  const Circuit *circuit = device->circuit;
+  const Problem *problem = harmonic->discretization->problem;
+  const Circuit *circuit = problem->circuit;
   const Terminals *terminals = &harmonic->terminals;
   const Projection *projection = harmonic->projection;
   double delivered = 0, friction = 0;
@@ -94,38 +95,38 @@ static void put_powers(const Harmonic *harmonic, Sheet *sheet) {
     delivered +=
         circuit->branches[b].is_load * creal(conj(voltage) * harmonic->rate * terminals->phasors->charges[b]) / 2;
   }
-  for (int p = device->electrode_count; p < terminals->count; p++)
+  for (int p = problem->electrode_count; p < terminals->count; p++)
     friction -= creal(conj(harmonic->inputs[p] - terminals->wanted[p]) * harmonic->rate * harmonic->outputs[p]) / 2;
   sheet_put(sheet, harmonic_source_power(harmonic), "power_sources");
   if (circuit->branch_count) sheet_put(sheet, delivered, "power");
-  if (device->point_count) sheet_put(sheet, circuit->cells * friction, "power_friction");
+  if (problem->point_count) sheet_put(sheet, circuit->cells * friction, "power_friction");
   if (projection)
     sheet_put(sheet,
               circuit->cells * (projection_power(projection, harmonic->inputs, DAMPING) +
                                 projection_power(projection, harmonic->inputs, LEAKAGE)),
               "power_damping");
-  if (device->fluid_unit > 0)
+  if (problem->fluid_unit > 0)
     sheet_put(sheet, circuit->cells * projection_power(projection, harmonic->inputs, RADIATION), "power_radiated");
   for (Face face = BACK; face <= FRONT && harmonic->stack; face++)
     sheet_put(sheet,
               circuit->cells * creal(stack_load(harmonic->stack, face)) *
-                  pow(cabs(harmonic->rate * harmonic->outputs[device->electrode_count + face]), 2) / 2,
+                  pow(cabs(harmonic->rate * harmonic->outputs[problem->electrode_count + face]), 2) / 2,
               face == BACK ? "power_back" : "power_radiated");
 }
 
 Status harmonic_put_row(Harmonic *harmonic, Sheet *sheet) {
-  const Device *device = harmonic->device;
+  const Problem *problem = harmonic->discretization->problem;
   const double reference = 20e-6 * sqrt(2); // Pa, as a peak value
   sheet_put(sheet, cimag(harmonic->rate) / (2 * M_PI), "frequency");
   put(sheet, harmonic->is_electric ? harmonic_admittance(harmonic) : harmonic_driving_point(harmonic),
       harmonic->is_electric ? "admittance" : "driving_point", "", "");
   TRY(harmonic_put_signals(harmonic, sheet));
   put_powers(harmonic, sheet);
-  for (int p = 0; p < device->probe_count && device->fluid_unit > 0; p++)
+  for (int p = 0; p < problem->probe_count && problem->fluid_unit > 0; p++)
     sheet_put(
         sheet,
-        20 * log10(cabs(probe_value(harmonic, p * device->layout.count + device->layout.polarization)) / reference),
-        "level_at_%s", device->probes[p].name);
+        20 * log10(cabs(probe_value(harmonic, p * problem->layout.count + problem->layout.polarization)) / reference),
+        "level_at_%s", problem->probes[p].name);
   sheet_end_row(sheet);
   return 0;
 }

@@ -15,12 +15,13 @@ static const Branch *find_extreme(const Circuit *circuit, BranchType type, doubl
   return found;
 }
 
-Status review_inductors(const Device *device, const Stage *stage, const Warnings *warnings) {
-  const Branch *inductor = find_extreme(device->circuit, INDUCTOR, 1);
-  const Branch *resistor = find_extreme(device->circuit, RESISTOR, -1);
+Status review_inductors(const Discretization *discretization, const Stage *stage, const Warnings *warnings) {
+  const Problem *problem = discretization->problem;
+  const Branch *inductor = find_extreme(problem->circuit, INDUCTOR, 1);
+  const Branch *resistor = find_extreme(problem->circuit, RESISTOR, -1);
   for (int w = 0; w < stage->waveform_count && inductor; w++) {
     Spectrum spectrum;
-    TRY_TOGETHER(device->comm, spectrum_find(device, stage, stage->waveforms[w], &spectrum));
+    TRY_TOGETHER(discretization->comm, spectrum_find(discretization, stage, stage->waveforms[w], &spectrum));
     if (!spectrum.tone_count) continue;
     const double omega = spectrum.tones[0].omega;
     const double added = omega * omega * inductor->law.value * stage->step;
@@ -30,8 +31,8 @@ Status review_inductors(const Device *device, const Stage *stage, const Warnings
     warnings_add(warnings,
                  "the step of \"%s\" is too coarse for a resonance of the inductor %s: at %s it damps like a series "
                  "resistance of up to %s. If the circuit resonates there, take %s = \"%g s\".",
-                 stage->name, inductor->name, with_prefix(device->arena, omega / (2 * M_PI), "Hz"),
-                 with_prefix(device->arena, added, "ohm"), stage->adaptive ? "max_step" : "step",
+                 stage->name, inductor->name, with_prefix(discretization->arena, omega / (2 * M_PI), "Hz"),
+                 with_prefix(discretization->arena, added, "ohm"), stage->adaptive ? "max_step" : "step",
                  review_round_step(stage->step * ADVISED_SHARE * own / added));
     break;
   }

@@ -16,31 +16,33 @@ static const double MOST_TILT = 0.17;
 // No static measurement is faster than this, in s.
 static const double SHORTEST_MEASUREMENT = 1e-3;
 
-static const Region *region_of(const Device *device, const Material *material) {
-  for (const Region *region = device->regions; region < device->regions + device->region_count; region++)
+static const Region *region_of(const Problem *problem, const Material *material) {
+  for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++)
     if (region->material == material) return region;
   return NULL;
 }
 
 // Whether the first electrode is flat and lies across a crystal axis, as it would for a body that is poled along it.
-static bool electrode_faces_axis(const Device *device, const Region *region, int axis) {
+static bool electrode_faces_axis(const Discretization *discretization, const Region *region, int axis) {
+  const Problem *problem = discretization->problem;
   Rotation rotation;
-  const int r = (int)(region - device->regions);
-  if (!device->electrode_count || law_varies(device, r) || law_rotation(device, r, (double[3]){0}, &rotation))
+  const int r = (int)(region - problem->regions);
+  if (!problem->electrode_count || law_varies(problem, r) || law_rotation(problem, r, (double[3]){0}, &rotation))
     return false;
-  const Electrode *electrode = device->electrodes;
-  for (int i = 0; i < device->layout.dimension; i++)
+  const Electrode *electrode = problem->electrodes;
+  for (int i = 0; i < problem->layout.dimension; i++)
     if (fabs(rotation.m[i][axis]) > 1 - 1e-6)
-      return electrode->upper[i] - electrode->lower[i] < 1e-6 * mesh_diameter(device->part->mesh);
+      return electrode->upper[i] - electrode->lower[i] < 1e-6 * mesh_diameter(discretization->part->mesh);
   return false;
 }
 
 // Returns whether it has warned. A case that names the axis or turns the crystal knows where it points.
-static bool review_polar_axis(const Device *device, const Material *material, const Warnings *warnings) {
+static bool review_polar_axis(const Discretization *discretization, const Material *material,
+                              const Warnings *warnings) {
   const int axis = linear_polar_axis(&material->linear.matrix);
-  const Region *region = region_of(device, material);
+  const Region *region = region_of(discretization->problem, material);
   if ((axis != 0 && axis != 1) || setting_member(material->definition, "polar_axis") ||
-      setting_member(material->region, "orientation") || (region && electrode_faces_axis(device, region, axis)))
+      setting_member(material->region, "orientation") || (region && electrode_faces_axis(discretization, region, axis)))
     return false;
   warnings_add(warnings,
                "the constants of %s have their polar axis along %s, but \"poling\" and its default, up, give the "
@@ -65,32 +67,34 @@ static double lost_coupling(const LinearMatrix *turned) {
   return all == 0 ? 0 : in_plane < 1e-6 * all ? 1 : lost / in_plane;
 }
 
-static Status find_lost_coupling(const Device *device, int r, double *lost) {
-  const Mesh *mesh = device->part->mesh;
+static Status find_lost_coupling(const Discretization *discretization, int r, double *lost) {
+  const Problem *problem = discretization->problem;
+  const Mesh *mesh = discretization->part->mesh;
   for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
     if (cell->region != r) continue;
     Rotation rotation;
     const ElementMap map = mesh_map(mesh, cell, 0);
-    TRY(law_rotation(device, r, map.position, &rotation));
-    const LinearMatrix turned = linear_rotated(&device->regions[r].material->linear.matrix, &rotation);
+    TRY(law_rotation(problem, r, map.position, &rotation));
+    const LinearMatrix turned = linear_rotated(&problem->regions[r].material->linear.matrix, &rotation);
     *lost = fmax(*lost, lost_coupling(&turned));
-    if (!law_varies(device, r)) break;
+    if (!law_varies(problem, r)) break;
   }
   return 0;
 }
 
-static Status review_plane(const Device *device, const Region *region, const Warnings *warnings) {
+static Status review_plane(const Discretization *discretization, const Region *region, const Warnings *warnings) {
+  const Problem *problem = discretization->problem;
   const Material *material = region->material;
   const double tilt = fabs(region->orientation.m[2][1]); // of a uniaxial crystal, whose axis is y before it is turned
-  if (material->uniaxial && device->layout.polar_count == 2 && !region->grain && tilt > MOST_TILT)
+  if (material->uniaxial && problem->layout.polar_count == 2 && !region->grain && tilt > MOST_TILT)
     warnings_add(warnings,
                  "the orientation of %s turns its polar axis %.0f degrees out of the plane, where P has no component. "
                  "Turn it about z alone, or set model.polarization_components = 3.",
                  material->region->name, asin(fmin(tilt, 1)) * 180 / M_PI);
   if (!material->linear.piezoelectric) return 0;
   double lost = 0;
-  TRY_TOGETHER(device->comm, find_lost_coupling(device, (int)(region - device->regions), &lost));
-  TRY(parallel_reduce(device->comm, MPI_MAX, &lost, 1));
+  TRY_TOGETHER(discretization->comm, find_lost_coupling(discretization, (int)(region - problem->regions), &lost));
+  TRY(parallel_reduce(discretization->comm, MPI_MAX, &lost, 1));
   if (lost > MOST_LOST_COUPLING)
     warnings_add(warnings,
                  "%.0f %% of the piezoelectric coupling of %s acts out of the plane, where a 2D model has no motion "
@@ -100,40 +104,40 @@ static Status review_plane(const Device *device, const Region *region, const War
   return 0;
 }
 
-void review_conduction(const Device *device, double time_scale, const Warnings *warnings) {
-  for (int k = 0; k < setting_count(case_group(device->input, "regions")); k++) {
-    const Material *material = &device->input->materials[k];
+void review_conduction(const Problem *problem, double time_scale, const Warnings *warnings) {
+  for (int k = 0; k < setting_count(case_group(problem->input, "regions")); k++) {
+    const Material *material = &problem->input->materials[k];
     const double *constant = material->medium.constant;
     const double time = VACUUM_PERMITTIVITY * constant[PERMITTIVITY] / constant[STRENGTH + OHMIC];
     if (time > 0 && time < time_scale)
       warnings_add(warnings,
                    "%s conducts and screens a field within %s, but this analysis takes it as an insulator. Use a "
                    "harmonic analysis, or make it a metal: a solid with a \"conductivity\" and no \"permittivity\".",
-                   material->region->name, with_prefix(device->arena, time, "s"));
+                   material->region->name, with_prefix(problem->arena, time, "s"));
   }
 }
 
 // A stage has held the two at one voltage, or it would have been refused. A circuit or a modal analysis may not.
-static void review_shorts(const Device *device, const Warnings *warnings) {
-  for (int e = 0; e < device->electrode_count; e++) {
-    const int other = conductors_short(device, e);
-    bool may_differ = device->input->analysis == MODAL || case_group(device->input, "reduce");
-    for (int s = 0; s < device->stage_count; s++) may_differ |= device->stages[s].drives[e].terminal == WIRED;
+static void review_shorts(const Problem *problem, const Warnings *warnings) {
+  for (int e = 0; e < problem->electrode_count; e++) {
+    const int other = conductors_short(problem, e);
+    bool may_differ = problem->input->analysis == MODAL || case_group(problem->input, "reduce");
+    for (int s = 0; s < problem->stage_count; s++) may_differ |= problem->stages[s].drives[e].terminal == WIRED;
     if (other != NONE && may_differ)
       warnings_add(warnings,
                    "a metal shorts the electrodes \"%s\" and \"%s\", but a circuit, open-circuit modes and a reduced "
                    "model take them as apart. Make them one electrode; or, if a coating insulates the metal, give its "
                    "region conductivity = 0.",
-                   device->electrodes[other].name, device->electrodes[e].name);
+                   problem->electrodes[other].name, problem->electrodes[e].name);
   }
 }
 
 // The cure for each thing that may lie between two electrodes and pass no field.
-static const char *barrier_advice(const Device *device) {
-  Buffer names = buffer_create(device->arena);
-  Buffer advice = buffer_create(device->arena);
-  for (int k = 0; k < setting_count(case_group(device->input, "regions")); k++) {
-    const Material *material = &device->input->materials[k];
+static const char *barrier_advice(const Problem *problem) {
+  Buffer names = buffer_create(problem->arena);
+  Buffer advice = buffer_create(problem->arena);
+  for (int k = 0; k < setting_count(case_group(problem->input, "regions")); k++) {
+    const Material *material = &problem->input->materials[k];
     if (material->medium.has[POTENTIAL] || material->is_conductor || material_is_fluid(material)) continue;
     buffer_format(&names, "%s%s", names.length ? ", " : "", material->region->name);
   }
@@ -143,39 +147,41 @@ static const char *barrier_advice(const Device *device) {
                   "\"conductivity\" if it is a metal. ",
                   names.text);
   buffer_format(&advice, "No field crosses a fluid or a gap in the mesh: close a gap, or mesh it as \"air\".");
-  if (setting_member(case_group(device->input, "mesh"), "file"))
+  if (setting_member(case_group(problem->input, "mesh"), "file"))
     buffer_format(&advice, " Gmsh leaves out the shapes that are in no physical group.");
   return advice.text;
 }
 
 // An electrode that is alone on its dielectric has no capacitance to any other.
-static void review_lone_electrodes(const Device *device, const Warnings *warnings) {
-  const bool meant_apart = setting_number(case_group(device->input, "mesh"), "allow_unglued", 0) != 0;
-  if (device->electrode_count < 2 || !device_has_mesh(device) || device->input->analysis == EFFECTIVE || meant_apart)
+static void review_lone_electrodes(const Problem *problem, const Warnings *warnings) {
+  const bool meant_apart = setting_number(case_group(problem->input, "mesh"), "allow_unglued", 0) != 0;
+  if (problem->electrode_count < 2 || !problem_has_mesh(problem) || problem->input->analysis == EFFECTIVE ||
+      meant_apart)
     return;
-  for (const Electrode *electrode = device->electrodes; electrode < device->electrodes + device->electrode_count;
+  for (const Electrode *electrode = problem->electrodes; electrode < problem->electrodes + problem->electrode_count;
        electrode++) {
     int on_its_body = 0;
-    for (int e = 0; e < device->electrode_count; e++) on_its_body += device->electrodes[e].body == electrode->body;
+    for (int e = 0; e < problem->electrode_count; e++) on_its_body += problem->electrodes[e].body == electrode->body;
     if (on_its_body > 1) continue;
     warnings_add(warnings,
                  "no dielectric joins the electrode \"%s\" to another, so its voltage makes no field and moves no "
                  "charge. %s",
-                 electrode->name, barrier_advice(device));
+                 electrode->name, barrier_advice(problem));
     return;
   }
 }
 
-Status review_materials(const Device *device, const Warnings *warnings) {
-  for (int k = 0; k < setting_count(case_group(device->input, "regions")); k++) {
-    const Material *material = &device->input->materials[k];
-    const Region *region = region_of(device, material);
-    const bool is_astray = review_polar_axis(device, material, warnings);
-    if (!is_astray && region && device->layout.dimension == 2) TRY(review_plane(device, region, warnings));
+Status review_materials(const Discretization *discretization, const Warnings *warnings) {
+  const Problem *problem = discretization->problem;
+  for (int k = 0; k < setting_count(case_group(problem->input, "regions")); k++) {
+    const Material *material = &problem->input->materials[k];
+    const Region *region = region_of(problem, material);
+    const bool is_astray = review_polar_axis(discretization, material, warnings);
+    if (!is_astray && region && problem->layout.dimension == 2) TRY(review_plane(discretization, region, warnings));
   }
-  if (device->input->analysis == STATIC || device->input->analysis == EFFECTIVE)
-    review_conduction(device, SHORTEST_MEASUREMENT, warnings);
-  review_shorts(device, warnings);
-  review_lone_electrodes(device, warnings);
+  if (problem->input->analysis == STATIC || problem->input->analysis == EFFECTIVE)
+    review_conduction(problem, SHORTEST_MEASUREMENT, warnings);
+  review_shorts(problem, warnings);
+  review_lone_electrodes(problem, warnings);
   return 0;
 }

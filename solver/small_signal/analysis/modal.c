@@ -40,7 +40,7 @@ static Status find_overlaps(const System *system, const Pairs *pairs, const Mode
 
 // A mode that puts no charge on the open electrodes is the same with them open.
 static Status find_open_modes(Task *task, const ModeFinder *shorted, const bool *open, Pairs *pairs) {
-  const Device *device = task->device;
+  const Problem *problem = task->problem;
   Mode *charged = NEW(task->arena, Mode, pairs->count);
   int *places = NEW(task->arena, int, pairs->count);
   int *partners = NEW(task->arena, int, pairs->count);
@@ -50,8 +50,8 @@ static Status find_open_modes(Task *task, const ModeFinder *shorted, const bool 
   for (int k = 0; k < pairs->count; k++) {
     double ports[task->system->port_count], coupling = 0; // about k²
     TRY(mode_read_ports(task->system, pairs->shorted[k].shape, ports));
-    for (int e = 0; e < device->electrode_count; e++)
-      coupling += open[e] * pow(ports[e] / pairs->shorted[k].omega, 2) / device->circuit->capacitance;
+    for (int e = 0; e < problem->electrode_count; e++)
+      coupling += open[e] * pow(ports[e] / pairs->shorted[k].omega, 2) / problem->circuit->capacitance;
     pairs->open_omegas[k] = pairs->shorted[k].omega;
     if (coupling > 1e-10)
       places[changed.count] = k, charged[changed.count++] = pairs->shorted[k];
@@ -73,7 +73,7 @@ static Status find_open_modes(Task *task, const ModeFinder *shorted, const bool 
 
 // Qᵀ C⁻¹ Q/ω², with the static capacitance matrix C of the open electrodes.
 static Status find_shares(Task *task, ModeFinder *finder, const bool *open, Pairs *pairs) {
-  const int count = task->device->electrode_count;
+  const int count = task->problem->electrode_count;
   const int ports = task->system->port_count;
   const Multiport *statics = NULL;
   double *elastance = NEW(task->arena, double, count *count);
@@ -95,7 +95,7 @@ static Status find_shares(Task *task, ModeFinder *finder, const bool *open, Pair
 }
 
 static Status describe_mode(Task *task, const Pairs *pairs, int k, bool has_open, Sheet *sheet) {
-  const Device *device = task->device;
+  const Problem *problem = task->problem;
   const Mode *mode = &pairs->shorted[k];
   const double frequency = mode->omega / (2 * M_PI);
   const double open_frequency = pairs->open_omegas[k] / (2 * M_PI);
@@ -110,9 +110,10 @@ static Status describe_mode(Task *task, const Pairs *pairs, int k, bool has_open
     sheet_put(sheet, coupling.factor, "coupling_factor");
   }
   sheet_put(sheet, damping + modal_damping_ratio(task->input), "damping_ratio");
-  for (int e = 0; e < device->electrode_count; e++) sheet_put(sheet, ports[e], "charge_%s", device->electrodes[e].name);
-  for (int w = 0; w < device->point_count; w++)
-    sheet_put(sheet, ports[device->electrode_count + w], "shape_%s", device->points[w].name);
+  for (int e = 0; e < problem->electrode_count; e++)
+    sheet_put(sheet, ports[e], "charge_%s", problem->electrodes[e].name);
+  for (int w = 0; w < problem->point_count; w++)
+    sheet_put(sheet, ports[problem->electrode_count + w], "shape_%s", problem->points[w].name);
   sheet_end_row(sheet);
   for (int c = 1; c < (has_open ? 4 : 2); c++)
     json_object_set_new(task->final, arena_format(task->arena, "%s_%d", sheet->names[c], k + 1),
@@ -136,7 +137,7 @@ static Status write_poles(Task *task, ModeFinder *finder, const Mode *modes, int
   Reduced model;
   TRY(reduction_create(task->arena, &(Selection){task->system, finder, modes, count, .omega = modes[count - 1].omega},
                        &model));
-  TRY(reduced_find_poles(task->arena, task->device, &model, &sheet));
+  TRY(reduced_find_poles(task->arena, task->problem, &model, &sheet));
   for (int r = 0; r < sheet.row_count; r++) {
     buffer_format(&task->results, "With the circuit: %s, damping ratio %.4g\n",
                   with_prefix(task->arena, sheet_at(&sheet, r, 0), "Hz"), sheet_at(&sheet, r, 1));
@@ -149,28 +150,29 @@ static Status write_poles(Task *task, ModeFinder *finder, const Mode *modes, int
 
 Status modal_work(Task *task, void *context) {
   (void)context;
-  const Device *device = task->device;
-  const Setting *analysis = device->stages->source;
+  const Discretization *discretization = task->discretization;
+  const Problem *problem = discretization->problem;
+  const Setting *analysis = problem->stages->source;
   const int wanted = (int)setting_number(analysis, "modes", 6);
   Mode *chosen = NEW(task->arena, Mode, wanted);
   Pairs pairs = {0, chosen, NEW(task->arena, double, wanted), NEW(task->arena, double, wanted)};
   ModeFinder *finder = NULL;
   const Mode *modes = NULL;
-  bool *open = NEW(task->arena, bool, device->electrode_count), has_open = false;
+  bool *open = NEW(task->arena, bool, problem->electrode_count), has_open = false;
   int found = 0, used = 0;
-  TRY(review_model(device, &task->warnings));
+  TRY(review_model(discretization, &task->warnings));
   TRY(mode_finder_create(task->arena, task->system, 2 * M_PI * setting_number(analysis, "near", 0), &finder));
   TRY(mode_finder_extend(finder, wanted, 0, &modes, &found));
   for (; used < found && pairs.count < wanted; used++)
     if (modes[used].omega > 0) chosen[pairs.count++] = modes[used];
   REQUIRE_AT(pairs.count, analysis, "the model has no mode but rigid motions");
   qsort(chosen, (size_t)pairs.count, sizeof *chosen, lower_first);
-  review_conduction(device, 1 / chosen->omega, &task->warnings);
+  review_conduction(problem, 1 / chosen->omega, &task->warnings);
   TRY(review_modes(task->system, chosen, pairs.count, &task->warnings));
-  for (int e = 0; e < device->electrode_count; e++)
-    has_open |= open[e] = setting_member(analysis, "open") ? device->stages->drives[e].terminal == OPEN &&
-                                                                 !electrode_is_held(device, device->stages, e)
-                                                           : first_of_body(device, e) != e;
+  for (int e = 0; e < problem->electrode_count; e++)
+    has_open |= open[e] = setting_member(analysis, "open") ? problem->stages->drives[e].terminal == OPEN &&
+                                                                 !electrode_is_held(problem, problem->stages, e)
+                                                           : first_of_body(problem, e) != e;
   if (has_open) TRY(find_open_modes(task, finder, open, &pairs));
   if (has_open) TRY(find_shares(task, finder, open, &pairs));
   Sheet sheet = {task->arena};
@@ -181,5 +183,5 @@ Status modal_work(Task *task, void *context) {
   json_object_update_new(task->summary,
                          json_pack("{so si}", "modes", sheet_rows(&sheet), "rigid_modes", used - pairs.count));
   TRY(task_write_sheet(task, "modes.csv", &sheet));
-  return device->stages->wiring ? write_poles(task, finder, modes, used) : 0;
+  return problem->stages->wiring ? write_poles(task, finder, modes, used) : 0;
 }

@@ -29,7 +29,7 @@ static void warn_of_tail(Task *task, const Sheet *sheet) {
 }
 
 Status pulse_write(Task *task, Harmonic *harmonic) {
-  const Setting *analysis = task->device->stages->source, *pulse = setting_member(analysis, "pulse");
+  const Setting *analysis = task->problem->stages->source, *pulse = setting_member(analysis, "pulse");
   const double duration = setting_number(analysis, "pulse_duration", 0),
                wanted = ceil(setting_member(analysis, "range")->last->number * duration);
   REQUIRE_AT(wanted <= MOST_TERMS, pulse, "the duration has more than the limit of %d periods of the highest frequency",

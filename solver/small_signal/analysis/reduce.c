@@ -22,9 +22,9 @@ typedef struct {
 // Of each port's own response. A lossless one has zeros, so there the error counts against a hundredth of its mean
 // size.
 static Status compare_at(Trial *trial, const Reduced *model, double omega, const double *floors) {
-  const Device *device = trial->task->device;
-  const int outputs = response_outputs(device);
-  double complex matrix[response_inputs(device) * outputs];
+  const Problem *problem = trial->task->problem;
+  const int outputs = response_outputs(problem);
+  double complex matrix[response_inputs(problem) * outputs];
   TRY(projection_respond(trial->full, I * omega, matrix));
   for (int p = 1; p < model->electrode_count + model->point_count; p++) {
     const double complex full = matrix[p * (outputs + 1)], reduced = reduced_response(model, p, p, I * omega);
@@ -109,7 +109,7 @@ static Status find_order(Trial *trial, Selection *selection, Reduced *model) {
     selection->order++;
   Buffer advice = buffer_create(trial->task->arena);
   for (int w = 0; w < model->point_count; w++)
-    if (setting_number(trial->task->device->points[w].source, "damper", 0) > 0)
+    if (setting_number(trial->task->problem->points[w].source, "damper", 0) > 0)
       buffer_format(&advice, " Reduce without the damper of %s, and give it to the reduced model.",
                     model->names[model->electrode_count + w]);
   warnings_add(&trial->task->warnings,
@@ -127,15 +127,15 @@ static Status find_model(Trial *trial, Reduced *model) {
   const int count = (int)setting_number(
       group, "modes", band || range ? 0 : setting_number(case_group(task->input, "analysis"), "modes", 6));
   double limits[2] = {0};
-  bool *open = NEW(task->arena, bool, task->device->electrode_count);
+  bool *open = NEW(task->arena, bool, task->problem->electrode_count);
   System undamped;
   ModeFinder *shorted = NULL;
   Selection selection = {&undamped, .least_gain = gain->number,
-                         .gain_to_points = !gain->is_default && task->device->point_count};
+                         .gain_to_points = !gain->is_default && task->problem->point_count};
   if (band) TRY(read_span(band, limits));
   if (range) TRY(read_span(range, trial->range));
   TRY(mode_finder_create(task->arena, task->system, 0, &shorted));
-  for (int e = 0; e < task->device->electrode_count; e++) open[e] = first_of_body(task->device, e) != e;
+  for (int e = 0; e < task->problem->electrode_count; e++) open[e] = first_of_body(task->problem, e) != e;
   selection.finder = shorted, selection.lowest = limits[0],
   selection.open = setting_is(group, "basis", "open") ? open : NULL;
   if (selection.open) TRY(mode_finder_open(task->arena, shorted, open, &selection.finder));
@@ -168,8 +168,8 @@ static Status reduce(Task *task, void *context) {
   Sheet branches = {task->arena};
   Reduced model;
   Arena *arena = task->arena;
-  TRY(review_model(task->device, &task->warnings));
-  TRY(device_has_mesh(task->device) ? find_model(&trial, &model) : reduced_read(arena, task->device, &model));
+  TRY(review_model(task->discretization, &task->warnings));
+  TRY(problem_has_mesh(task->problem) ? find_model(&trial, &model) : reduced_read(arena, task->problem, &model));
   for (int m = 0; m < model.mode_count && !trial.full; m++)
     model.modes[m].damping_ratio += modal_damping_ratio(task->input);
   if (trial.full) model.valid_up_to = highest_valid_frequency(&trial, &model);
@@ -217,8 +217,8 @@ Status reduce_case(Arena *arena, MPI_Comm comm, Setting *typed, const RunOptions
   REQUIRE_AT(!setting_member(group, "modes") || !setting_member(group, "band"), group,
              "give either \"modes\" or a \"band\"");
   TRY(task_build(&task, input));
-  REQUIRE_AT(task.device->fluid_unit == 0, analysis,
+  REQUIRE_AT(task.problem->fluid_unit == 0, analysis,
              "a fluid's radiation has no modes to reduce to; fit the impedance instead, with \"ferrogen fit\"");
-  REQUIRE_AT(task.device->electrode_count > 1, input->root, "a reduced model needs two electrodes");
+  REQUIRE_AT(task.problem->electrode_count > 1, input->root, "a reduced model needs two electrodes");
   return task_perform(&task, "reduce", reduce, NULL);
 }

@@ -26,16 +26,16 @@ static bool is_biased(const Wiring *wiring) {
 }
 
 // Names the first electrode, capacitor or inductor that starts elsewhere, or gives NULL.
-static const char *describe_difference(Arena *arena, const Device *device, const CircuitState *operating) {
-  const Circuit *circuit = device->circuit;
+static const char *describe_difference(Arena *arena, const Problem *problem, const CircuitState *operating) {
+  const Circuit *circuit = problem->circuit;
   const CircuitState rest = circuit_at_rest(arena, circuit);
   const double tolerance = fmax(LEAST_VOLTAGE, 1e-4 * operating->peak_voltage);
-  for (int e = 0; e < device->electrode_count; e++) {
-    const Formula *given = device->at_rest.drives[e].formula;
+  for (int e = 0; e < problem->electrode_count; e++) {
+    const Formula *given = problem->at_rest.drives[e].formula;
     const double ours = given ? given->constant : 0;
     const double theirs = operating->voltages[electrode_node(e)];
-    if (device->stages->drives[e].terminal == WIRED && fabs(theirs - ours) > tolerance)
-      return arena_format(arena, "\"%s\" is at %.4g V, not %.4g V", device->electrodes[e].name, theirs, ours);
+    if (problem->stages->drives[e].terminal == WIRED && fabs(theirs - ours) > tolerance)
+      return arena_format(arena, "\"%s\" is at %.4g V, not %.4g V", problem->electrodes[e].name, theirs, ours);
   }
   for (int b = 0; b < circuit->branch_count; b++) {
     const Branch *branch = &circuit->branches[b];
@@ -52,11 +52,11 @@ static const char *describe_difference(Arena *arena, const Device *device, const
 }
 
 // A circuit without an operating point has only our start, so there is nothing to tell.
-static void review_rest(const Device *device, const Warnings *warnings) {
+static void review_rest(const Problem *problem, const Warnings *warnings) {
   Arena *scratch = arena_create();
   CircuitState operating;
   const char *difference =
-      device_operating_point(scratch, device, &operating) ? NULL : describe_difference(scratch, device, &operating);
+      problem_operating_point(scratch, problem, &operating) ? NULL : describe_difference(scratch, problem, &operating);
   if (difference)
     warnings_add(warnings,
                  "the circuit starts from rest, but SPICE would start at its operating point, where %s. Set "
@@ -65,26 +65,26 @@ static void review_rest(const Device *device, const Warnings *warnings) {
   arena_destroy(scratch);
 }
 
-static void review_operating_point(const Device *device, const Warnings *warnings) {
-  const Circuit *circuit = device->circuit;
+static void review_operating_point(const Problem *problem, const Warnings *warnings) {
+  const Circuit *circuit = problem->circuit;
   for (const Branch *branch = circuit->branches; branch < circuit->branches + circuit->branch_count; branch++)
     if (branch->initial != 0)
       warnings_add(warnings,
                    "the operating point takes the place of the initial value of \"%s\", as in SPICE. To hold a node at "
                    "the start, use circuit.initial_voltages or .ic.",
                    branch->name);
-  for (const Region *region = device->regions; region < device->regions + device->region_count; region++)
+  for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++)
     if (region->medium.constant[STRENGTH + OHMIC] > 0)
       warnings_add(warnings,
                    "the operating point takes the device for an insulator, though it conducts. If its leakage "
                    "loads the circuit, let a first stage settle it.");
 }
 
-void review_circuit(const Device *device, const Warnings *warnings) {
-  const Setting *group = device->circuit->source;
+void review_circuit(const Problem *problem, const Warnings *warnings) {
+  const Setting *group = problem->circuit->source;
   FOR_EACH_SETTING(remark, setting_member(group, "remarks")) warnings_add(warnings, "%s", remark->text);
-  if (!case_steps_in_time(device->input) || !device->stages->wiring) return;
-  if (device->circuit->start) review_operating_point(device, warnings);
-  if (setting_member(group, "start") || setting_member(case_group(device->input, "initial"), "from")) return;
-  if (is_biased(device->stages->wiring)) review_rest(device, warnings);
+  if (!case_steps_in_time(problem->input) || !problem->stages->wiring) return;
+  if (problem->circuit->start) review_operating_point(problem, warnings);
+  if (setting_member(group, "start") || setting_member(case_group(problem->input, "initial"), "from")) return;
+  if (is_biased(problem->stages->wiring)) review_rest(problem, warnings);
 }

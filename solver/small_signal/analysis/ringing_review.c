@@ -26,7 +26,7 @@ static bool warn_of_vibration(const Ringer *ringer, const char *what, double ome
   const double angle = omega * ringer->stage->step;
   const double shift = 1 - 2 * atan(angle / 2) / angle;
   const bool is_removed =
-      angle > M_PI && setting_number(case_group(ringer->system->device->input, "analysis"), "spectral_radius", 1) < 1;
+      angle > M_PI && setting_number(case_group(ringer->system->problem->input, "analysis"), "spectral_radius", 1) < 1;
   if (!(shift > fmax(MOST_SHIFT, damping_ratio)) || is_removed) return false;
   warnings_add(warnings,
                "the step of \"%s\" is too coarse for the ringing of the %s at about %s: with %.3g steps per period, "
@@ -49,13 +49,14 @@ static Status measure_motion(const System *system, Vec x, double *length) {
 
 // The way from the state at the stage's start to the equilibrium under the loads of its first step.
 static Status find_first_jump(const Ringer *ringer, Vec *jump) {
-  const Device *device = ringer->system->device;
+  const Discretization *discretization = ringer->system->discretization;
+  const Problem *problem = discretization->problem;
   const Stage *stage = ringer->stage;
-  const Instant before = stage == device->stages ? (Instant){NULL} : (Instant){stage - 1, stage_duration(stage - 1)};
+  const Instant before = stage == problem->stages ? (Instant){NULL} : (Instant){stage - 1, stage_duration(stage - 1)};
   TRY(respond(ringer, before, (Instant){stage, stage->step}, jump));
-  if (before.stage || !setting_member(case_group(device->input, "initial"), "from")) return 0;
-  State state = state_create(ringer->arena, device);
-  if (start_read(ringer->arena, device, &state, &(json_t *){NULL}, NULL))
+  if (before.stage || !setting_member(case_group(problem->input, "initial"), "from")) return 0;
+  State state = state_create(ringer->arena, discretization);
+  if (start_read(ringer->arena, discretization, &state, &(json_t *){NULL}, NULL))
     return VecZeroEntries(*jump); // a run that resumes may have lost the run that it started from
   TRY(unknowns_pick(ringer->system->unknowns, state.values, ringer->system->work));
   return VecAXPY(*jump, -1, ringer->system->work);
@@ -89,7 +90,7 @@ static Status review_body(const Ringer *ringer, const Spectrum *spectra, const W
   double mass = 0;
   double stiffness = 0;
   double damping_ratio = 0;
-  if (!system->parts[INERTIA].matrix || system->device->fluid_unit > 0) return 0;
+  if (!system->parts[INERTIA].matrix || system->problem->fluid_unit > 0) return 0;
   TRY(find_jump(ringer, spectra, &mode.shape));
   if (!mode.shape) return 0;
   for (int round = 0; round < ITERATIONS; round++) {
@@ -113,8 +114,8 @@ static Status review_body(const Ringer *ringer, const Spectrum *spectra, const W
 // they are sought.
 static Status review_poles(const Ringer *ringer, const Warnings *warnings, bool *warned) {
   const System *system = ringer->system;
-  const int count = system->device->electrode_count;
-  Device in_stage = *system->device;
+  const int count = system->problem->electrode_count;
+  Problem in_stage = *system->problem;
   Reduced model = reduced_create(ringer->arena, &in_stage);
   ReducedMode *mode = reduced_add_mode(ringer->arena, &model);
   Sheet poles = {ringer->arena};

@@ -93,23 +93,24 @@ static void find_tones(Arena *scratch, const double *samples, int count, double 
 }
 
 // Sample k is at the end of step k + 1. A load that varies in space is read at a place on no plane of symmetry.
-static Status take_samples(const Device *device, const Formula *waveform, double step, int count, double *samples) {
-  const Mesh *mesh = device->part->mesh;
+static Status take_samples(const Discretization *discretization, const Formula *waveform, double step, int count,
+                           double *samples) {
+  const Mesh *mesh = discretization->part->mesh;
   double place[3] = {0};
-  for (int i = 0; i < mesh->dimension && device_has_mesh(device); i++)
+  for (int i = 0; i < mesh->dimension && problem_has_mesh(discretization->problem); i++)
     place[i] = mesh->lower[i] + 0.382 * (mesh->upper[i] - mesh->lower[i]);
   for (int k = 0; k < count; k++) TRY(formula_load(waveform, place, (k + 1) * step, &samples[k]));
   return 0;
 }
 
-static Status analyse(Arena *scratch, const Device *device, const Stage *stage, const Formula *waveform,
+static Status analyse(Arena *scratch, const Discretization *discretization, const Stage *stage, const Formula *waveform,
                       Spectrum *spectrum) {
   const double step = fmin(stage->step, stage_duration(stage));
   const int count = (int)fmin(stage_duration(stage) / step + 1e-9, MOST_SAMPLES);
   double *samples = NEW(scratch, double, count);
   int low = 0;
   int high = 0;
-  TRY(take_samples(device, waveform, step, count, samples));
+  TRY(take_samples(discretization, waveform, step, count, samples));
   for (int k = 0; k < count; k++) {
     if (samples[k] < samples[low]) low = k;
     if (samples[k] > samples[high]) high = k;
@@ -127,6 +128,7 @@ static Status analyse(Arena *scratch, const Device *device, const Stage *stage, 
   return 0;
 }
 
-Status spectrum_find(const Device *device, const Stage *stage, const Formula *waveform, Spectrum *spectrum) {
-  WITH_SCRATCH(analyse(scratch, device, stage, waveform, spectrum));
+Status spectrum_find(const Discretization *discretization, const Stage *stage, const Formula *waveform,
+                     Spectrum *spectrum) {
+  WITH_SCRATCH(analyse(scratch, discretization, stage, waveform, spectrum));
 }

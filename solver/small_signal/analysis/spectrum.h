@@ -1,7 +1,7 @@
 // The strongest frequencies of a load, as the steps of its stage sample it.
 #pragma once
 
-#include "solver/device/device.h"
+#include "solver/device/discretization.h"
 
 enum { MOST_TONES = 8 };
 
@@ -19,4 +19,5 @@ typedef struct {
   bool lasts;                 // it does so until the stage ends
 } Spectrum;
 
-Status spectrum_find(const Device *device, const Stage *stage, const Formula *waveform, Spectrum *spectrum);
+Status spectrum_find(const Discretization *discretization, const Stage *stage, const Formula *waveform,
+                     Spectrum *spectrum);

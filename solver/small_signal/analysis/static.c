@@ -1,4 +1,5 @@
 // The equilibrium under constant loads, and the capacitance matrix. A circuit has come to rest.
+#include "solver/device/points.h"
 #include "solver/small_signal/analysis/review.h"
 #include "solver/small_signal/analysis/task.h"
 #include "solver/small_signal/dynamics/drive.h"
@@ -11,11 +12,11 @@
 static const double FOREVER = 1e12; // s
 
 static Status write_capacitances(Task *task, const Multiport *multiport) {
-  const Device *device = task->device;
+  const Problem *problem = task->problem;
   Sheet sheet = {task->arena};
-  for (int e = 0; e < device->electrode_count; e++) {
-    for (int f = 0; f < device->electrode_count; f++) {
-      const char *name = device->electrodes[e].name, *other = device->electrodes[f].name;
+  for (int e = 0; e < problem->electrode_count; e++) {
+    for (int f = 0; f < problem->electrode_count; f++) {
+      const char *name = problem->electrodes[e].name, *other = problem->electrodes[f].name;
       const double capacitance = creal(multiport->matrix[e * task->system->port_count + f]);
       sheet_put(&sheet, capacitance, "%s", other);
       if (f <= e) continue;
@@ -27,7 +28,7 @@ static Status write_capacitances(Task *task, const Multiport *multiport) {
     sheet_end_row(&sheet);
   }
   json_object_set_new(task->summary, "capacitance", sheet_rows(&sheet));
-  return device->electrode_count ? task_write_sheet(task, "capacitance.csv", &sheet) : 0;
+  return problem->electrode_count ? task_write_sheet(task, "capacitance.csv", &sheet) : 0;
 }
 
 static void add_result(Task *task, double value, const char *unit, const char *quantity, const char *name,
@@ -39,59 +40,60 @@ static void add_result(Task *task, double value, const char *unit, const char *q
 
 static Status add_results(Task *task, const Terminals *terminals, const State *state) {
   static const char *const units[] = {"m", "C/m2", "V"};
-  const Device *device = task->device;
-  const int electrodes = device->electrode_count, width = device->layout.count;
-  double *readings = NEW(task->arena, double, device->probe_count *width);
+  const Problem *problem = task->problem;
+  const int electrodes = problem->electrode_count, width = problem->layout.count;
+  double *readings = NEW(task->arena, double, problem->probe_count *width);
   for (int e = 0; e < electrodes; e++) {
-    add_result(task, creal(terminals->inputs[e]), "V", "voltage", device->electrodes[e].name, "");
-    add_result(task, creal(terminals->outputs[e]), "C", "charge", device->electrodes[e].name, "");
+    add_result(task, creal(terminals->inputs[e]), "V", "voltage", problem->electrodes[e].name, "");
+    add_result(task, creal(terminals->outputs[e]), "C", "charge", problem->electrodes[e].name, "");
   }
-  for (int w = 0; w < device->point_count; w++)
-    add_result(task, creal(terminals->outputs[electrodes + w]), "m", "displacement", device->points[w].name, "");
-  for (int n = electrode_node(electrodes); n < device->circuit->node_count; n++)
-    add_result(task, state->circuit.voltages[n], "V", "voltage", device->circuit->node_names[n], "");
+  for (int w = 0; w < problem->point_count; w++)
+    add_result(task, creal(terminals->outputs[electrodes + w]), "m", "displacement", problem->points[w].name, "");
+  for (int n = electrode_node(electrodes); n < problem->circuit->node_count; n++)
+    add_result(task, state->circuit.voltages[n], "V", "voltage", problem->circuit->node_names[n], "");
   TRY(system_read_probes(task->system, state->values, readings));
-  for (int k = 0; k < device->probe_count * width; k++) {
-    const char *axis = NULL, *quantity = probe_quantity(device, k % width, &axis);
-    const Field field = layout_field(&device->layout, k % width);
-    if (quantity && device->has[field])
-      add_result(task, readings[k], units[field], quantity, device->probes[k / width].name, axis);
+  for (int k = 0; k < problem->probe_count * width; k++) {
+    const char *axis = NULL, *quantity = probe_quantity(problem, k % width, &axis);
+    const Field field = layout_field(&problem->layout, k % width);
+    if (quantity && problem->has[field])
+      add_result(task, readings[k], units[field], quantity, problem->probes[k / width].name, axis);
   }
   return 0;
 }
 
 // For a transient to start from.
 static Status keep_state(Task *task, const Terminals *terminals, State *state) {
-  const Device *device = task->device;
-  if (device->input->ferroelectric || !device_has_mesh(device)) return 0;
-  for (int e = 0; e < device->electrode_count; e++)
-    state->delivered[e] = creal(terminals->outputs[e]) / scale_charge(&device->scales);
+  const Discretization *discretization = task->discretization;
+  const Problem *problem = discretization->problem;
+  if (problem->input->ferroelectric || !problem_has_mesh(problem)) return 0;
+  for (int e = 0; e < problem->electrode_count; e++)
+    state->delivered[e] = creal(terminals->outputs[e]) / scale_charge(&problem->scales);
   json_object_set_new(task->summary, "stages", json_pack("[{ss}]", "name", "static"));
   TRY_ON_ROOT(task->comm, folder_create(task_path(task, "checkpoints")));
-  return checkpoint_write(device, state, json_in_arena(task->arena, json_object()),
+  return checkpoint_write(discretization, state, json_in_arena(task->arena, json_object()),
                           checkpoint_of_stage(task->arena, task->options->folder, 1, 0));
 }
 
 static Status settle_terminals(Task *task, Terminals *terminals, State *state) {
-  const Device *device = task->device;
-  const Stage *stage = device->stages;
-  double *values = NEW(task->arena, double, device->electrode_count);
-  TRY(drive_ports(device, stage, 0, terminals->wanted));
+  const Problem *problem = task->problem;
+  const Stage *stage = problem->stages;
+  double *values = NEW(task->arena, double, problem->electrode_count);
+  TRY(drive_ports(problem, stage, 0, terminals->wanted));
   for (int p = 0; p < terminals->count; p++) terminals->inputs[p] = terminals->wanted[p];
-  for (int e = 0; e < device->electrode_count; e++) values[e] = creal(terminals->wanted[e]);
+  for (int e = 0; e < problem->electrode_count; e++) values[e] = creal(terminals->wanted[e]);
   if (!stage->wiring) return terminals_solve(terminals);
-  terminals->network = network_create(task->arena, device->circuit);
+  terminals->network = network_create(task->arena, problem->circuit);
   TRY(terminals_solve_at_rest(terminals, &state->circuit, FOREVER, values));
-  for (int e = 0; e < device->electrode_count; e++) values[e] = creal(terminals->outputs[e]);
+  for (int e = 0; e < problem->electrode_count; e++) values[e] = creal(terminals->outputs[e]);
   network_accept(terminals->network, values, &state->circuit,
-                 (CircuitFlow[]){circuit_flow_create(task->arena, device->circuit)});
+                 (CircuitFlow[]){circuit_flow_create(task->arena, problem->circuit)});
   return 0;
 }
 
 // The solver's ways count from the pinned nodes; the `values` have no rigid motion.
 static Status remove_rigid_ways(const System *system, const double *values, Terminals *terminals) {
   TRY(unknowns_pick(system->unknowns, values, system->work));
-  for (int p = system->device->electrode_count; p < system->port_count; p++) {
+  for (int p = system->problem->electrode_count; p < system->port_count; p++) {
     double product = 0;
     TRY(VecDot(system->work, system->ports[p], &product));
     terminals->outputs[p] = system->energy * product;
@@ -102,31 +104,33 @@ static Status remove_rigid_ways(const System *system, const double *values, Term
 Status static_work(Task *task, void *context) {
   (void)context;
   System *system = task->system;
-  const Device *device = task->device;
+  const Discretization *discretization = task->discretization;
+  const Problem *problem = discretization->problem;
   double *weights = NEW(task->arena, double, system->part_count);
-  Terminals terminals = terminals_create(task->arena, device);
-  State state = state_create(task->arena, device);
+  Terminals terminals = terminals_create(task->arena, discretization);
+  State state = state_create(task->arena, discretization);
   Multiport multiport;
   Vec x = NULL, supports = NULL;
   double *held_ways = NEW(task->arena, double, system->port_count);
   weights[STIFFNESS] = 1;
-  TRY(review_model(device, &task->warnings));
+  TRY(review_model(discretization, &task->warnings));
   TRY(system_create_vector(task->arena, system, &x));
   TRY(system_create_vector(task->arena, system, &supports));
   TRY(multiport_create(task->arena, system, weights, &multiport));
-  TRY(drive_load(system, device->stages, 0, false, x));
+  TRY(drive_load(system, problem->stages, 0, false, x));
   TRY(drive_supports(system, supports));
   TRY(system_subtract(system, weights, supports, x));
   TRY(multiport_outputs(&multiport, x, terminals.base));
   TRY(VecMDot(supports, system->port_count, system->ports, held_ways));
-  for (int p = device->electrode_count; p < system->port_count; p++) terminals.base[p] += system->energy * held_ways[p];
+  for (int p = problem->electrode_count; p < system->port_count; p++)
+    terminals.base[p] += system->energy * held_ways[p];
   terminals.matrix = multiport.matrix;
   TRY(settle_terminals(task, &terminals, &state));
   TRY(multiport_solve(&multiport, terminals.inputs, x));
   TRY(VecAXPY(x, 1, supports));
   TRY(review_response(&multiport, x, &task->warnings, &(bool){false}));
   TRY(system_expand(system, x, state.values));
-  if (device->free_mode_count) TRY(remove_rigid_ways(system, state.values, &terminals));
+  if (discretization->free_mode_count) TRY(remove_rigid_ways(system, state.values, &terminals));
   TRY(write_capacitances(task, &multiport));
   TRY(add_results(task, &terminals, &state));
   TRY(keep_state(task, &terminals, &state));

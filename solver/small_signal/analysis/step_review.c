@@ -71,24 +71,25 @@ static Status add_circuit(Arena *arena, Responder *responder, double resistance,
 
 static Status prepare(Arena *arena, Responder *responder) {
   System *system = responder->system;
-  const Device *device = system->device;
+  const Discretization *discretization = system->discretization;
+  const Problem *problem = discretization->problem;
   const Stage *stage = responder->load.stage;
-  const int inputs = response_inputs(device);
+  const int inputs = response_inputs(problem);
   bool *active = NEW(arena, bool, system->port_count);
   bool has_switches = false;
-  responder->matrix = NEW(arena, double complex, inputs *response_outputs(device));
+  responder->matrix = NEW(arena, double complex, inputs *response_outputs(problem));
   responder->port_matrix = NEW(arena, double complex, inputs *inputs);
   responder->inputs = NEW(arena, double complex, inputs);
-  responder->terminals = terminals_create(arena, device);
+  responder->terminals = terminals_create(arena, discretization);
   responder->terminals.stage = stage;
   responder->terminals.matrix = responder->port_matrix;
   responder->terminals.wanted = responder->load.ports;
   for (int p = 0; p < system->port_count; p++) {
-    const bool is_electrode = p < device->electrode_count;
+    const bool is_electrode = p < problem->electrode_count;
     active[p] = responder->load.ports[p] != 0 || (is_electrode && stage->drives[p].terminal != DRIVEN);
     responder->is_electric |= is_electrode && responder->load.ports[p] != 0;
   }
-  for (int b = 0; b < device->circuit->branch_count; b++) responder->is_electric |= responder->load.sources[b] != 0;
+  for (int b = 0; b < problem->circuit->branch_count; b++) responder->is_electric |= responder->load.sources[b] != 0;
   for (int k = 0; k < 2; k++) TRY(system_create_vector(arena, system, &responder->fields[k]));
   if (stage->wiring) TRY(add_circuit(arena, responder, BLOCKING, &has_switches));
   if (has_switches) TRY(add_circuit(arena, responder, CONDUCTING, &has_switches));
@@ -101,9 +102,9 @@ static Status prepare(Arena *arena, Responder *responder) {
 // The amplitudes of the motion as a whole, of the largest charge and of the largest voltage in the circuit.
 static Status measure(Responder *responder, int circuit, double complex rate, double sizes[MEASURE_COUNT]) {
   const System *system = responder->system;
-  const Device *device = system->device;
+  const Problem *problem = system->problem;
   const int ports = system->port_count;
-  const int outputs = response_outputs(device);
+  const int outputs = response_outputs(problem);
   Terminals *terminals = &responder->terminals;
   terminals->rate = rate + responder->decay;
   terminals->phasors = responder->circuits[circuit];
@@ -123,9 +124,9 @@ static Status measure(Responder *responder, int circuit, double complex rate, do
     TRY(VecNorm(responder->fields[k], NORM_2, &length));
     sizes[MOTION] = hypot(sizes[MOTION], length);
   }
-  for (int e = 0; e < device->electrode_count && responder->is_electric; e++)
+  for (int e = 0; e < problem->electrode_count && responder->is_electric; e++)
     sizes[CHARGE] = fmax(sizes[CHARGE], cabs(terminals->outputs[e]));
-  for (int n = 0; n < device->circuit->node_count && terminals->phasors; n++)
+  for (int n = 0; n < problem->circuit->node_count && terminals->phasors; n++)
     sizes[VOLTAGE] = fmax(sizes[VOLTAGE], cabs(terminals->phasors->voltages[n]));
   return 0;
 }
@@ -144,7 +145,7 @@ static Status add_errors(Responder *responder, int circuit, double step, Error *
   for (int t = 0; t < spectrum->tone_count; t++) {
     const Tone *tone = &spectrum->tones[t];
     double sizes[MEASURE_COUNT];
-    TRY(measure(responder, circuit, stepped_rate(responder->system->device->input, tone->omega, step), sizes));
+    TRY(measure(responder, circuit, stepped_rate(responder->system->problem->input, tone->omega, step), sizes));
     for (int m = 0; m < MEASURE_COUNT; m++) {
       const double share = largest[m] > 0 ? tone->weight * fabs(sizes[m] - exact[t][m]) / largest[m] : 0;
       if (share > error->share) *error = (Error){share, tone->omega};
@@ -200,21 +201,21 @@ static Status try_steps(Arena *scratch, Responder *responder, const Stage *stage
 }
 
 // A resonance goes on building up through the stages that drive it.
-static double driven_time(const Device *device, const Stage *stage, const Spectrum *spectrum) {
+static double driven_time(const Problem *problem, const Stage *stage, const Spectrum *spectrum) {
   double time = spectrum->span;
-  for (const Stage *other = device->stages; other < device->stages + device->stage_count && spectrum->lasts; other++)
+  for (const Stage *other = problem->stages; other < problem->stages + problem->stage_count && spectrum->lasts; other++)
     if (other != stage && other->waveform_count) time += stage_duration(other);
   return time;
 }
 
 Status review_driven_step(System *system, const Stage *stage, const Spectrum *spectrum, const Warnings *warnings,
                           bool *warned) {
-  const Device *device = system->device;
-  Responder responder = {system, spectrum, 1 / driven_time(device, stage, spectrum)};
+  const Problem *problem = system->problem;
+  Responder responder = {system, spectrum, 1 / driven_time(problem, stage, spectrum)};
   double drift = 0; // of the phase over that time, which bounds the error
   for (const Tone *tone = spectrum->tones; tone < spectrum->tones + spectrum->tone_count; tone++)
     drift =
-        fmax(drift, cabs(stepped_rate(device->input, tone->omega, stage->step) - I * tone->omega) / responder.decay);
+        fmax(drift, cabs(stepped_rate(problem->input, tone->omega, stage->step) - I * tone->omega) / responder.decay);
   if (drift < MOST_ERROR) return 0;
   WITH_SCRATCH(try_steps(scratch, &responder, stage, warnings, warned));
 }

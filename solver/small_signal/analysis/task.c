@@ -28,20 +28,22 @@ Status task_build(Task *task, const Case *input) {
   Arena *arena = task->arena;
   task->input = input;
   json_object_update(task->fingerprint, case_fingerprint(input));
-  TRY(device_create(arena, task->comm, input, &task->device));
-  const Device *device = task->device;
-  State state = state_create(arena, device);
-  StepConditions *conditions = NEW(arena, StepConditions, device->region_count);
+  TRY(discretization_of_case(arena, task->comm, input, &task->discretization));
+  const Discretization *discretization = task->discretization;
+  const Problem *problem = discretization->problem;
+  task->problem = problem;
+  State state = state_create(arena, discretization);
+  StepConditions *conditions = NEW(arena, StepConditions, problem->region_count);
   json_t *record = NULL;
-  TRY(start_read(arena, device, &state, &record, task->fingerprint));
-  for (int r = 0; r < device->region_count; r++)
+  TRY(start_read(arena, discretization, &state, &record, task->fingerprint));
+  for (int r = 0; r < problem->region_count; r++)
     conditions[r] = (StepConditions){.temperature = json_number_at(record, "temperature") > 0
                                                         ? json_number_at(record, "temperature")
-                                                        : device->temperature,
-                                     .out_of_plane_strain = device->out_of_plane_strain / device->scales.strain};
-  start_set_eigenstrains(device, record, conditions);
+                                                        : problem->temperature,
+                                     .out_of_plane_strain = problem->out_of_plane_strain / problem->scales.strain};
+  start_set_eigenstrains(problem, record, conditions);
   if (case_group(input, "stack")) return 0;
-  TRY(system_create(arena, device, (Background){state.values, conditions}, &task->system));
+  TRY(system_create(arena, discretization, (Background){state.values, conditions}, &task->system));
   return drive_check(task->system);
 }
 
@@ -80,19 +82,21 @@ Status task_write_text(const Task *task, const char *name, const char *text) {
 }
 
 static Status write_frame(Arena *scratch, Task *task, double omega, Vec real, Vec imaginary) {
-  const Device *device = task->device;
-  double *parts[2] = {NEW(scratch, double, device->space.slot_count), NEW(scratch, double, device->space.slot_count)};
+  const Discretization *discretization = task->discretization;
+  double *parts[2] = {NEW(scratch, double, discretization->space.slot_count),
+                      NEW(scratch, double, discretization->space.slot_count)};
   for (int k = 0; k < (imaginary ? 2 : 1); k++) TRY(system_expand(task->system, k ? imaginary : real, parts[k]));
-  TRY(linear_fields_fill(device, parts[0], parts[imaginary != NULL], imaginary ? omega : -omega, false, &task->frames));
-  if (imaginary) TRY(linear_fields_fill(device, parts[1], parts[0], -omega, true, &task->frames));
+  TRY(linear_fields_fill(discretization, parts[0], parts[imaginary != NULL], imaginary ? omega : -omega, false,
+                         &task->frames));
+  if (imaginary) TRY(linear_fields_fill(discretization, parts[1], parts[0], -omega, true, &task->frames));
   const size_t number = json_array_size(task->frame_times) - 1;
   return frames_write(&task->frames, (int)number, json_number_value(json_array_get(task->frame_times, number)));
 }
 
 Status task_write_frame(Task *task, double label, double omega, Vec real, Vec imaginary) {
-  if (!device_has_mesh(task->device) || setting_number(case_group(task->input, "output"), "frames", 0) == 0) return 0;
+  if (!problem_has_mesh(task->problem) || setting_number(case_group(task->input, "output"), "frames", 0) == 0) return 0;
   if (!json_array_size(task->frame_times)) {
-    task->frames = linear_fields_create(task->arena, task->device, task->options->folder, imaginary != NULL);
+    task->frames = linear_fields_create(task->arena, task->discretization, task->options->folder, imaginary != NULL);
     TRY_ON_ROOT(task->comm, folder_create(task_path(task, "frames")));
     TRY_ON_ROOT(task->comm, frames_remove_from(task->options->folder, 0));
     TRY(frames_write_mesh(&task->frames));
@@ -128,10 +132,10 @@ Status task_perform(Task *task, const char *kind, Status (*work)(Task *task, voi
     return print_results(task, earlier), 0;
   }
   json_object_update_new(task->summary, json_pack("{si ss}", "format", SUMMARY_FORMAT, "kind", kind));
-  if (task->device) json_object_set_new(task->summary, "device", describe_device(task->device));
+  if (task->discretization) json_object_set_new(task->summary, "device", describe_device(task->discretization));
   TRY(task_write_summary(task, "running", NULL));
-  if (task->device) TRY_ON_ROOT(task->comm, case_write(task->input, task_path(task, "case.cfg")));
-  if (task->device) run_announce(&task->progress, task->device, task->options->folder);
+  if (task->discretization) TRY_ON_ROOT(task->comm, case_write(task->input, task_path(task, "case.cfg")));
+  if (task->discretization) run_announce(&task->progress, task->discretization, task->options->folder);
   const Status status = work(task, context);
   progress_clear(&task->progress);
   if (status > SOLVER_FAILED && status != STOPPED_EARLY) return status;

@@ -13,7 +13,8 @@ typedef struct {
   MPI_Comm comm;
   const RunOptions *options;
   const Case *input; // these may be NULL in a fit
-  Device *device;
+  const Problem *problem;
+  Discretization *discretization;
   System *system;
   json_t *fingerprint, *summary;
   json_t *final;  // the numbers that a sweep gathers

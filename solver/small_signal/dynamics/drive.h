@@ -4,7 +4,7 @@
 #include "solver/small_signal/dynamics/system.h"
 
 // Per port, in SI: an electrode's voltage or charge, as its Drive says, and the force at a point.
-Status drive_ports(const Device *device, const Stage *stage, double time, double complex *values);
+Status drive_ports(const Problem *problem, const Stage *stage, double time, double complex *values);
 
 // All other loads: their real or their imaginary part.
 Status drive_load(const System *system, const Stage *stage, double time, bool imaginary, Vec load);

@@ -163,8 +163,9 @@ Status factor_create(Arena *arena, System *system, const double *real, const dou
   TRY(add_up(system, real, 1, &factor->matrix));
   if (imaginary) TRY(join_complex(factor, imaginary));
   TRY(MatCreateVecs(factor->matrix, &factor->solution, &factor->side));
-  TRY(system->device->part->rank_count == 1 && system->unknowns->total <= MOST_DENSE_ROWS ? factor_dense(factor)
-                                                                                          : factor_sparse(factor));
+  TRY(system->discretization->part->rank_count == 1 && system->unknowns->total <= MOST_DENSE_ROWS
+          ? factor_dense(factor)
+          : factor_sparse(factor));
   return imaginary ? 0 : add_low_rank(arena, factor, real);
 }
 
@@ -219,7 +220,7 @@ Status multiport_outputs(const Multiport *multiport, Vec load, double complex *o
 
 static Status respond(Arena *scratch, const double *weights, Multiport *multiport) {
   const System *system = multiport->system;
-  const int count = system->port_count, electrodes = system->device->electrode_count;
+  const int count = system->port_count, electrodes = system->problem->electrode_count;
   Vec *loads = NEW(scratch, Vec, count);
   for (int p = 0; p < count; p++) {
     TRY(system_create_vector(scratch, system, &loads[p]));

@@ -2,20 +2,20 @@
 
 #include <string.h>
 
-static const Setting *poling_of(const Device *device, int region) {
-  return setting_member(device->regions[region].material->region, "poling");
+static const Setting *poling_of(const Problem *problem, int region) {
+  return setting_member(problem->regions[region].material->region, "poling");
 }
 
-bool law_varies(const Device *device, int region) {
+bool law_varies(const Problem *problem, int region) {
   bool varies = false;
-  FOR_EACH_SETTING(entry, poling_of(device, region))
+  FOR_EACH_SETTING(entry, poling_of(problem, region))
   varies |= entry->formula ? formula_varies(entry->formula) != 0
                            : !strcmp(entry->text, "radial") || !strcmp(entry->text, "inward");
   return varies;
 }
 
-static Status find_poling(const Device *device, const Setting *given, const double x[3], double direction[3]) {
-  const int dimension = device->layout.dimension;
+static Status find_poling(const Problem *problem, const Setting *given, const double x[3], double direction[3]) {
+  const int dimension = problem->layout.dimension;
   const char *word = !setting_count(given)                         ? "up"
                      : given->count == 1 && !given->first->formula ? given->first->text
                                                                    : NULL;
@@ -23,7 +23,7 @@ static Status find_poling(const Device *device, const Setting *given, const doub
   if (word && (!strcmp(word, "up") || !strcmp(word, "down"))) return direction[dimension - 1] = sign, 0;
   if (word) {
     const bool from_axis =
-        device->geometry == AXISYMMETRIC && !setting_is(case_group(device->input, "mesh"), "shape", "shell");
+        problem->geometry == AXISYMMETRIC && !setting_is(case_group(problem->input, "mesh"), "shape", "shell");
     return direction[0] = sign * x[0], direction[1] = from_axis ? 0 : sign * x[1], 0;
   }
   REQUIRE_AT(given->count == dimension, given, "one word or %d components are expected", dimension);
@@ -37,29 +37,29 @@ static Status find_poling(const Device *device, const Setting *given, const doub
   return 0;
 }
 
-Status law_rotation(const Device *device, int region, const double position[3], Rotation *rotation) {
+Status law_rotation(const Problem *problem, int region, const double position[3], Rotation *rotation) {
   double direction[3] = {0};
-  TRY(find_poling(device, poling_of(device, region), position, direction));
-  const Rotation poled = rotation_of_poling(device->layout.dimension, direction);
-  *rotation = rotation_product(&device->regions[region].orientation, &poled);
+  TRY(find_poling(problem, poling_of(problem, region), position, direction));
+  const Rotation poled = rotation_of_poling(problem->layout.dimension, direction);
+  *rotation = rotation_product(&problem->regions[region].orientation, &poled);
   return 0;
 }
 
-Status law_matrix(const Device *device, int region, const double position[3], LinearMatrix *matrix) {
-  const Scales *scales = &device->scales;
+Status law_matrix(const Problem *problem, int region, const double position[3], LinearMatrix *matrix) {
+  const Scales *scales = &problem->scales;
   Rotation rotation;
-  TRY(law_rotation(device, region, position, &rotation));
-  *matrix = linear_rotated(&device->regions[region].material->linear.matrix, &rotation);
+  TRY(law_rotation(problem, region, position, &rotation));
+  *matrix = linear_rotated(&problem->regions[region].material->linear.matrix, &rotation);
   for (int i = 0; i < LINEAR_SIZE; i++)
     for (int j = 0; j < LINEAR_SIZE; j++)
       matrix->m[i][j] *= (i < VOIGT_SIZE ? scales->strain : scales->field) *
                          (j < VOIGT_SIZE ? scales->strain : scales->field) / scale_energy_density(scales);
-  if (device->geometry == PLANE_STRESS) *matrix = linear_plane_stress(matrix);
+  if (problem->geometry == PLANE_STRESS) *matrix = linear_plane_stress(matrix);
   return 0;
 }
 
 // Where a radius is stretched from R on, the circles about it grow by σ (r − R)/r.
-Stretch law_stretch(const Device *device, const Absorber *absorber, const double x[3]) {
+Stretch law_stretch(const Problem *problem, const Absorber *absorber, const double x[3]) {
   Stretch stretch = {.direction = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
   if (absorber->is_sphere) {
     const double share = 1 - absorber->radius / hypot(hypot(x[0], x[1]), x[2]);
@@ -68,8 +68,8 @@ Stretch law_stretch(const Device *device, const Absorber *absorber, const double
     stretch.rate[0] = stretch.rate[1] = absorber->rate * fmax(share, 1e-9), stretch.rate[2] = absorber->rate;
     return stretch;
   }
-  for (int i = 0; i < device->layout.dimension; i++)
+  for (int i = 0; i < problem->layout.dimension; i++)
     stretch.rate[i] = x[i] < absorber->lower[i] || x[i] > absorber->upper[i] ? absorber->rate : 0;
-  if (device->geometry == AXISYMMETRIC) stretch.rate[2] = stretch.rate[0] * fmax(0, 1 - absorber->upper[0] / x[0]);
+  if (problem->geometry == AXISYMMETRIC) stretch.rate[2] = stretch.rate[0] * fmax(0, 1 - absorber->upper[0] / x[0]);
   return stretch;
 }

@@ -2,7 +2,7 @@
 #include "solver/small_signal/dynamics/modes.h"
 
 Status mode_read_ports(const System *system, Vec shape, double *values) {
-  const int electrodes = system->device->electrode_count;
+  const int electrodes = system->problem->electrode_count;
   TRY(VecMDot(shape, electrodes, system->reactions, values));
   TRY(VecMDot(shape, system->port_count - electrodes, system->ports + electrodes, values + electrodes));
   for (int p = 0; p < system->port_count; p++) values[p] *= p < electrodes ? -system->energy : system->energy;
@@ -30,7 +30,7 @@ double modal_damping_ratio(const Case *input) {
 
 // C = Σ 2ζω (MΦ) ⊗ (MΦ)
 Status modal_damping_add(System *system, const Mode *modes, int count) {
-  const double ratio = modal_damping_ratio(system->device->input);
+  const double ratio = modal_damping_ratio(system->problem->input);
   for (const Mode *mode = modes; mode < modes + count && ratio > 0; mode++) {
     if (mode->omega == 0) continue;
     TRY(part_apply(&system->parts[INERTIA], mode->shape, system->work));
@@ -41,16 +41,16 @@ Status modal_damping_add(System *system, const Mode *modes, int count) {
 }
 
 static Status find_and_add(Arena *scratch, System *system, double highest_omega) {
-  const Device *device = system->device;
-  const Setting *analysis = case_group(device->input, "analysis");
+  const Problem *problem = system->problem;
+  const Setting *analysis = case_group(problem->input, "analysis");
   const int wanted = (int)setting_number(analysis, "modes",
-                                         !device_has_mesh(device) ? device->mode_count
-                                         : highest_omega > 0      ? 0
-                                                                  : 20);
+                                         !problem_has_mesh(problem) ? problem->mode_count
+                                         : highest_omega > 0        ? 0
+                                                                    : 20);
   ModeFinder *finder = NULL;
   const Mode *modes = NULL;
   int found = 0, count = 0;
-  REQUIRE_AT(device->fluid_unit == 0, analysis, "with a fluid, give damping per region instead of per mode");
+  REQUIRE_AT(problem->fluid_unit == 0, analysis, "with a fluid, give damping per region instead of per mode");
   TRY(mode_finder_create(scratch, system, 0, &finder));
   TRY(mode_finder_extend(finder, wanted, wanted ? 0 : 2 * highest_omega, &modes, &found));
   for (int left = wanted; count < found && (wanted ? left > 0 : modes[count].omega <= 2 * highest_omega);)
@@ -59,6 +59,6 @@ static Status find_and_add(Arena *scratch, System *system, double highest_omega)
 }
 
 Status modal_damping_find(System *system, double highest_omega) {
-  if (modal_damping_ratio(system->device->input) == 0) return 0;
+  if (modal_damping_ratio(system->problem->input) == 0) return 0;
   WITH_SCRATCH(find_and_add(scratch, system, highest_omega));
 }

@@ -3,10 +3,11 @@
 #include "solver/small_signal/dynamics/system.h"
 
 static PetscInt row_of(const System *system, int index) {
-  const Device *device = system->device;
-  const int mode = index - device->electrode_count;
-  return system->unknowns
-      ->global[system->unknowns->of_slot[mode < 0 ? device->electrodes[index].slot : device->first_mode_slot + mode]];
+  const Discretization *discretization = system->discretization;
+  const Problem *problem = discretization->problem;
+  const int mode = index - problem->electrode_count;
+  return system->unknowns->global[system->unknowns->of_slot[mode < 0 ? electrode_slot(discretization, index)
+                                                                     : discretization->first_mode_slot + mode]];
 }
 
 // The indices run over the electrodes and then the modes, with i ≥ j.
@@ -31,9 +32,9 @@ static Status add_term(System *system, const Reduced *model, int power, Role rol
   Mat matrix = NULL;
   TRY(MatCreateAIJ(unknowns->comm, unknowns->owned, unknowns->owned, size, size, unknowns->owned, NULL,
                    size - unknowns->owned, NULL, &matrix));
-  for (int k = 0; k < size * size && system->device->part->rank == 0; k++) {
+  for (int k = 0; k < size * size && system->discretization->part->rank == 0; k++) {
     const int i = k / size, j = k % size;
-    const double unit = pow(scale_potential(&system->device->scales),
+    const double unit = pow(scale_potential(&system->problem->scales),
                             (i < model->electrode_count) + (j < model->electrode_count)),
                  value = unit * (i >= j ? entry_of(model, power, i, j) : entry_of(model, power, j, i));
     if (value != 0 || i == j) TRY(MatSetValue(matrix, row_of(system, i), row_of(system, j), value, INSERT_VALUES));
@@ -45,20 +46,22 @@ static Status add_term(System *system, const Reduced *model, int power, Role rol
 
 Status modal_terms_add(System *system) {
   static const Role roles[] = {LEAKAGE, STIFFNESS, DAMPING, INERTIA};
-  const Device *device = system->device;
+  const Discretization *discretization = system->discretization;
+  const Problem *problem = discretization->problem;
   Reduced model;
-  TRY(reduced_read(system->arena, device, &model));
+  TRY(reduced_read(system->arena, problem, &model));
   for (int k = 0; k < COUNT_OF(roles); k++) TRY(add_term(system, &model, k - 1, roles[k]));
   for (int k = 0; k < model.point_count + 3; k++) {
     const int port = model.electrode_count + k, axis = k - model.point_count;
-    for (int s = 0; s < device->space.slot_count; s++) {
-      const ReducedMode *mode = s < device->first_mode_slot ? NULL : &model.modes[s - device->first_mode_slot];
+    for (int s = 0; s < discretization->space.slot_count; s++) {
+      const ReducedMode *mode =
+          s < discretization->first_mode_slot ? NULL : &model.modes[s - discretization->first_mode_slot];
       system->slots[s] = !mode ? 0 : axis < 0 ? mode->ports[port] : -mode->participation[axis];
     }
     TRY(unknowns_pick(system->unknowns, system->slots, axis < 0 ? system->ports[port] : system->base_loads[axis]));
   }
-  for (int m = 0; m < model.mode_count && device->input->analysis == STATIC; m++)
-    REQUIRE_AT(model.modes[m].omega > 0, case_group(device->input, "reduced"),
+  for (int m = 0; m < model.mode_count && problem->input->analysis == STATIC; m++)
+    REQUIRE_AT(model.modes[m].omega > 0, case_group(problem->input, "reduced"),
                "a model with a rigid mode has no static state");
   return 0;
 }

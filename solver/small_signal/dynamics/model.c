@@ -5,21 +5,21 @@
 
 #include <string.h>
 
-Reduced reduced_create(Arena *arena, const Device *device) {
-  const int count = device->electrode_count;
+Reduced reduced_create(Arena *arena, const Problem *problem) {
+  const int count = problem->electrode_count;
   Reduced model = {count,
-                   device->point_count,
+                   problem->point_count,
                    0,
-                   NEW(arena, const char *, count + device->point_count),
-                   arena_allocate(arena, (size_t)device->point_count, sizeof *model.directions),
+                   NEW(arena, const char *, count + problem->point_count),
+                   arena_allocate(arena, (size_t)problem->point_count, sizeof *model.directions),
                    NEW(arena, double, count *count),
                    NEW(arena, double, count *count)};
-  for (int e = 0; e < count; e++) model.names[e] = device->electrodes[e].name;
-  for (int w = 0; w < device->point_count; w++) {
-    model.names[count + w] = device->points[w].name;
-    memcpy(model.directions[w], device->points[w].direction, sizeof *model.directions);
+  for (int e = 0; e < count; e++) model.names[e] = problem->electrodes[e].name;
+  for (int w = 0; w < problem->point_count; w++) {
+    model.names[count + w] = problem->points[w].name;
+    memcpy(model.directions[w], problem->points[w].direction, sizeof *model.directions);
   }
-  for (const Stage *stage = device->stages; stage < device->stages + device->stage_count; stage++)
+  for (const Stage *stage = problem->stages; stage < problem->stages + problem->stage_count; stage++)
     for (int s = 0; s < stage->source_count; s++)
       if (stage->sources[s].kind == BASE_ACCELERATION) model.is_shaken[stage->sources[s].target] = true;
   return model;
@@ -54,10 +54,10 @@ static Status read_matrix(Arena *arena, const Setting *group, const char *name, 
   return 0;
 }
 
-Status reduced_read(Arena *arena, const Device *device, Reduced *model) {
-  const Setting *group = case_group(device->input, "reduced");
-  const int count = device->electrode_count;
-  *model = reduced_create(arena, device);
+Status reduced_read(Arena *arena, const Problem *problem, Reduced *model) {
+  const Setting *group = case_group(problem->input, "reduced");
+  const int count = problem->electrode_count;
+  *model = reduced_create(arena, problem);
   model->valid_up_to = setting_number(group, "valid_up_to", 0);
   TRY(read_matrix(arena, group, "capacitance", count, model->capacitance));
   TRY(read_matrix(arena, group, "conductance", count, model->conductance));

@@ -3,7 +3,7 @@
 //   q̈ + 2ζω q̇ + ω² q = Σ Q V + Σ Φ F − Γ·a        charge = Σ Q q + C_p V + ∫ G V dt        way = Σ Φ q
 #pragma once
 
-#include "solver/device/device.h"
+#include "solver/device/discretization.h"
 
 typedef struct {
   double omega, damping_ratio;
@@ -25,10 +25,10 @@ typedef struct {
   const char *remark; // one line on what the files leave out, or NULL
 } Reduced;
 
-Reduced reduced_create(Arena *arena, const Device *device); // with its ports and no mode
+Reduced reduced_create(Arena *arena, const Problem *problem); // with its ports and no mode
 ReducedMode *reduced_add_mode(Arena *arena, Reduced *model);
-Status reduced_read(Arena *arena, const Device *device, Reduced *model); // from the case's group
-const char *reduced_text(Arena *arena, const Reduced *model);            // as that group
+Status reduced_read(Arena *arena, const Problem *problem, Reduced *model); // from the case's group
+const char *reduced_text(Arena *arena, const Reduced *model);              // as that group
 
 // The output of one port per input of another.
 double complex reduced_response(const Reduced *model, int output, int input, double complex rate);

@@ -186,7 +186,7 @@ static Status ritz_in(Arena *scratch, ModeFinder *finder) {
                         : dense_symmetric_eigen(size, forms[STIFFNESS], forms[INERTIA], values),
           SOLVER_FAILED, "the modes could not be told apart");
   const bool may_hide_rigid =
-      finder->fluid || finder->system->parts[STIFFNESS].rank || !device_has_mesh(finder->system->device);
+      finder->fluid || finder->system->parts[STIFFNESS].rank || !problem_has_mesh(finder->system->problem);
   const double noise = pow(1e-7 * finder->top, 2);
   finder->modes = NEW(finder->arena, Mode, size);
   for (int k = 0; k < size; k++) {
@@ -265,12 +265,12 @@ Status mode_finder_sample(ModeFinder *finder, int count, const Mode **modes, int
 // A small model gets all its modes at once; a large one begins with its rigid motions.
 static Status begin_basis(ModeFinder *finder) {
   const System *system = finder->system;
-  const Device *device = system->device;
+  const Discretization *discretization = system->discretization;
   TRY(system_create_vector(finder->arena, system, &finder->noise));
-  for (int m = 0; m < device->free_mode_count && !system->parts[STIFFNESS].rank; m++) {
-    if (device->free_modes[m].field != DISPLACEMENT) continue;
-    memset(system->slots, 0, (size_t)device->space.slot_count * sizeof *system->slots);
-    free_mode_add(device, &device->free_modes[m], 1, system->slots);
+  for (int m = 0; m < discretization->free_mode_count && !system->parts[STIFFNESS].rank; m++) {
+    if (discretization->free_modes[m].field != DISPLACEMENT) continue;
+    memset(system->slots, 0, (size_t)discretization->space.slot_count * sizeof *system->slots);
+    free_mode_add(discretization, &discretization->free_modes[m], 1, system->slots);
     TRY(unknowns_pick(system->unknowns, system->slots, finder->spare));
     TRY(add_to_basis(finder, finder->spare));
   }
@@ -303,8 +303,8 @@ static Status measure_masses(ModeFinder *finder) {
   }
   TRY(VecRestoreArrayRead(system->work, &masses));
   TRY(VecRestoreArrayRead(finder->spare, &stiffnesses));
-  TRY(parallel_reduce(system->device->comm, MPI_SUM, &massive, 1));
-  TRY(parallel_reduce(system->device->comm, MPI_MAX, &highest, 1));
+  TRY(parallel_reduce(system->discretization->comm, MPI_SUM, &massive, 1));
+  TRY(parallel_reduce(system->discretization->comm, MPI_MAX, &highest, 1));
   finder->massive = (int)massive;
   finder->top = highest > 0 ? sqrt(highest) : 1;
   return 0;
@@ -331,7 +331,7 @@ static double low_rate(const ModeFinder *finder) { return 1e-5 * finder->top; }
 
 Status mode_finder_create(Arena *arena, System *system, double near, ModeFinder **result) {
   ModeFinder *finder = *result = NEW(arena, ModeFinder, 1);
-  const Setting *analysis = case_group(system->device->input, "analysis");
+  const Setting *analysis = case_group(system->problem->input, "analysis");
   *finder = (ModeFinder){arena, system};
   REQUIRE_AT(system->parts[INERTIA].matrix, analysis, "nothing has a mass, so there are no modes");
   REQUIRE_AT(near == 0 || !wetting(system), setting_member(analysis, "near"),
@@ -350,7 +350,7 @@ Status mode_finder_open(Arena *arena, const ModeFinder *shorted, const bool *ope
   const int ports = shorted->system->port_count;
   *finder = (ModeFinder){arena,          shorted->system,  shorted->multiport,      shorted->top,
                          shorted->shift, shorted->massive, .spare = shorted->spare, .fluid = shorted->fluid};
-  for (int e = 0; e < shorted->system->device->electrode_count; e++)
+  for (int e = 0; e < shorted->system->problem->electrode_count; e++)
     if (open[e]) APPEND(arena, finder->open, finder->open_count, e);
   const int count = finder->open_count;
   finder->elastance = NEW(arena, double, count *count);

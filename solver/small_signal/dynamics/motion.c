@@ -34,11 +34,11 @@ struct Motion {
 
 static Vec solution_of(const Motion *motion) { return motion->tracks[motion->track_count]; }
 
-unsigned motion_energy_terms(const Device *device) {
+unsigned motion_energy_terms(const Problem *problem) {
   unsigned terms =
       1U << WORK_TRACTIONS | 1U << WORK_SOURCES | 1U << LOSS_LEAKAGE | 1U << LOSS_DAMPING | 1U << LOSS_TIME_STEP;
-  return terms | (unsigned)(device->fluid_unit > 0) << LOSS_RADIATION |
-         (unsigned)(device->point_count > 0) << LOSS_FRICTION;
+  return terms | (unsigned)(problem->fluid_unit > 0) << LOSS_RADIATION |
+         (unsigned)(problem->point_count > 0) << LOSS_FRICTION;
 }
 
 static void release_factors(void *motion) {
@@ -63,26 +63,27 @@ static Status create_vectors(Arena *arena, Motion *motion) {
   return 0;
 }
 
-Status motion_create(Arena *arena, const Device *device, Motion **result) {
-  const Setting *radius = setting_member(case_group(device->input, "analysis"), "spectral_radius");
-  const int electrodes = device->electrode_count, points = device->point_count;
+Status motion_create(Arena *arena, const Discretization *discretization, Motion **result) {
+  const Problem *problem = discretization->problem;
+  const Setting *radius = setting_member(case_group(problem->input, "analysis"), "spectral_radius");
+  const int electrodes = problem->electrode_count, points = problem->point_count;
   Motion *motion = *result = NEW(arena, Motion, 1);
   *motion = (Motion){.track_count = PLAIN_TRACKS,
                      .before = NEW(arena, double, electrodes),
                      .friction = NEW(arena, double, points),
                      .speeds = NEW(arena, double, points),
-                     .terminals = terminals_create(arena, device),
-                     .loads = loads_create(arena, device),
+                     .terminals = terminals_create(arena, discretization),
+                     .loads = loads_create(arena, discretization),
                      .measures = {.charge = NEW(arena, double, electrodes),
                                   .leaked = NEW(arena, double, electrodes),
-                                  .probes = NEW(arena, double, 2 * device->probe_count * device->layout.count),
+                                  .probes = NEW(arena, double, 2 * problem->probe_count * problem->layout.count),
                                   .points = NEW(arena, double, 2 * points)}};
   if (radius)
     motion->alpha_m = (2 * radius->number - 1) / (radius->number + 1),
     motion->alpha_f = radius->number / (radius->number + 1);
   motion->gamma = 0.5 + motion->alpha_f - motion->alpha_m, motion->beta = pow(motion->gamma + 0.5, 2) / 4;
   motion->terminals.before = motion->before;
-  TRY(system_create(arena, device, (Background){0}, &motion->system));
+  TRY(system_create(arena, discretization, (Background){0}, &motion->system));
   arena_defer(arena, release_factors, motion);
   return drive_check(motion->system);
 }
@@ -117,7 +118,7 @@ static Status find_stored_energy(Motion *motion) {
 // solution refined: each round shrinks the error of a mode by σ/ω², and leaves rigid motions out.
 static Status solve_at_rest(Arena *scratch, System *system, const double complex *voltages, State *state) {
   enum { ROUNDS = 8 };
-  const double slow_rate = 1e-4 / system->device->stages->step; // √σ, far below the modes that the steps resolve
+  const double slow_rate = 1e-4 / system->problem->stages->step; // √σ, far below the modes that the steps resolve
   double *weights = NEW(scratch, double, system->part_count);
   Multiport multiport;
   Vec x = NULL;
@@ -138,20 +139,20 @@ static Status solve_at_rest(Arena *scratch, System *system, const double complex
   }
   TRY(VecZeroEntries(correction));
   TRY(system_subtract(system, weights, x, correction));
-  for (int e = 0; e < system->device->electrode_count; e++) { // an electrode's row gives its charge
+  for (int e = 0; e < system->problem->electrode_count; e++) { // an electrode's row gives its charge
     double charge = 0;
     TRY(VecDot(correction, system->ports[e], &charge));
-    state->delivered[e] = system->energy * charge / scale_charge(&system->device->scales);
+    state->delivered[e] = system->energy * charge / scale_charge(&system->problem->scales);
   }
   return system_expand(system, x, state->values);
 }
 
 Status motion_charge_electrodes(Motion *motion, State *state) {
-  const Device *device = motion->system->device;
+  const Problem *problem = motion->system->problem;
   double complex *voltages = NEW(motion->system->arena, double complex, motion->system->port_count);
   bool any = false;
-  for (int e = 0; e < device->electrode_count; e++) {
-    const Formula *given = device->at_rest.drives[e].formula;
+  for (int e = 0; e < problem->electrode_count; e++) {
+    const Formula *given = problem->at_rest.drives[e].formula;
     if (given) voltages[e] = given->constant;
     any |= given != NULL;
   }
@@ -162,7 +163,8 @@ Status motion_charge_electrodes(Motion *motion, State *state) {
 // The loads before the first step are those that the state is in balance with.
 Status motion_begin(Motion *motion, const State *state) {
   const System *system = motion->system;
-  const Device *device = system->device;
+  const Discretization *discretization = system->discretization;
+  const Problem *problem = discretization->problem;
   TRY(modal_damping_find(motion->system, 0));
   TRY(create_vectors(system->arena, motion));
   for (int k = 0; k <= motion->track_count; k++)
@@ -173,12 +175,13 @@ Status motion_begin(Motion *motion, const State *state) {
     TRY(VecAXPY(motion->load, 1, motion->forces[k]));
   }
   TRY(moved_charge_inherit(system, motion->forces, state, &motion->moved_charge));
-  for (int e = 0; e < device->electrode_count; e++) {
-    motion->terminals.outputs[e] = state->delivered[e] * scale_charge(&device->scales);
-    TRY(VecAXPY(motion->load, state->delivered[e] * scale_potential(&device->scales), system->ports[e]));
+  for (int e = 0; e < problem->electrode_count; e++) {
+    motion->terminals.outputs[e] = state->delivered[e] * scale_charge(&problem->scales);
+    TRY(VecAXPY(motion->load, state->delivered[e] * scale_potential(&problem->scales), system->ports[e]));
   }
-  for (int w = 0; w < device->point_count; w++)
-    TRY(VecAXPY(motion->load, -state->values[device->points[w].slot], system->ports[device->electrode_count + w]));
+  for (int w = 0; w < problem->point_count; w++)
+    TRY(VecAXPY(motion->load, -state->values[point_slot(discretization, w)],
+                system->ports[problem->electrode_count + w]));
   return find_stored_energy(motion);
 }
 
@@ -242,7 +245,7 @@ static Status begin_circuit(Motion *motion, const Step *step, const State *state
                        &values[k]));
     jumps = fabs(values[1] - values[0]) > 0.1 * fabs(values[2] - values[0]);
   }
-  for (int e = 0; e < motion->system->device->electrode_count; e++)
+  for (int e = 0; e < motion->system->problem->electrode_count; e++)
     motion->loads.voltages[e] = creal(motion->terminals.wanted[e]);
   return network_begin_step(motion->loads.network, stage->wiring, &state->circuit, step->end, step->length,
                             jumps ? 1 : 0.5, motion->loads.voltages);
@@ -251,13 +254,13 @@ static Status begin_circuit(Motion *motion, const Step *step, const State *state
 // Each contact's force is the one that stops it by the end of the step, as far as friction can give that.
 static Status solve_with_friction(Motion *motion) {
   Terminals *terminals = &motion->terminals;
-  const Device *device = terminals->device;
-  const int first = device->electrode_count, count = terminals->count;
+  const Problem *problem = terminals->discretization->problem;
+  const int first = problem->electrode_count, count = terminals->count;
   for (int round = 0; round < 10000; round++) {
     double most = 0;
     TRY(terminals_solve(terminals));
     for (int p = first; p < count; p++) {
-      const double limit = setting_number(device->points[p - first].source, "friction", 0),
+      const double limit = setting_number(problem->points[p - first].source, "friction", 0),
                    force = creal(terminals->inputs[p]);
       const double way = creal(terminals->outputs[p]) + motion->speeds[p - first] / motion->slopes[VELOCITY];
       const double change =
@@ -271,21 +274,22 @@ static Status solve_with_friction(Motion *motion) {
   FAIL(SOLVER_FAILED, "the forces of friction did not converge");
 }
 
-static double voltage_of(const Device *device, const State *state, int electrode) {
-  return state->values[device->electrodes[electrode].slot] * scale_potential(&device->scales);
+static double voltage_of(const Discretization *discretization, const State *state, int electrode) {
+  return state->values[electrode_slot(discretization, electrode)] * scale_potential(&discretization->problem->scales);
 }
 
 // Leaves the change of the solution. The ports' outputs are the charges, and the ways within the step.
 static Status solve(Motion *motion, const Step *step, const State *state, const Multiport *multiport) {
   const System *system = motion->system;
-  const Device *device = system->device;
+  const Discretization *discretization = system->discretization;
+  const Problem *problem = discretization->problem;
   Terminals *terminals = &motion->terminals;
-  const int electrodes = device->electrode_count, count = terminals->count;
+  const int electrodes = problem->electrode_count, count = terminals->count;
   terminals->stage = step->stage, terminals->matrix = multiport->matrix;
   TRY(VecCopy(motion->load, motion->earlier_load));
   TRY(drive_load(system, step->stage, step->end, false, motion->load));
   TRY(VecAXPY(motion->load, -1, motion->moved_charge.inherited));
-  TRY(drive_ports(device, step->stage, step->end, terminals->wanted));
+  TRY(drive_ports(problem, step->stage, step->end, terminals->wanted));
   for (int p = electrodes; p < count; p++) TRY(VecAXPY(motion->load, creal(terminals->wanted[p]), system->ports[p]));
   TRY(VecCopy(motion->load, motion->change));
   for (int k = 0; k < system->part_count; k++) {
@@ -293,20 +297,20 @@ static Status solve(Motion *motion, const Step *step, const State *state, const 
     TRY(VecAXPY(motion->change, -1, k == STIFFNESS ? motion->forces[k] : motion->spare));
   }
   TRY(multiport_outputs(multiport, motion->change, terminals->base));
-  TRY(read_ports(motion, electrodes, device->point_count, motion->tracks[VELOCITY], motion->speeds));
+  TRY(read_ports(motion, electrodes, problem->point_count, motion->tracks[VELOCITY], motion->speeds));
   for (int e = 0; e < electrodes; e++) {
-    motion->before[e] = state->delivered[e] * scale_charge(&device->scales);
+    motion->before[e] = state->delivered[e] * scale_charge(&problem->scales);
     if (step->stage->drives[e].terminal == OPEN) terminals->wanted[e] = motion->before[e];
     for (int p = 0; p < count; p++)
-      terminals->base[p] -= multiport->matrix[p * count + e] * voltage_of(device, state, e);
+      terminals->base[p] -= multiport->matrix[p * count + e] * voltage_of(discretization, state, e);
   }
-  for (int w = 0; w < device->point_count; w++)
-    terminals->inputs[electrodes + w] = motion->friction[w] = state->values[device->points[w].slot];
+  for (int w = 0; w < problem->point_count; w++)
+    terminals->inputs[electrodes + w] = motion->friction[w] = state->values[point_slot(discretization, w)];
   TRY(begin_circuit(motion, step, state));
   TRY(solve_with_friction(motion));
   double complex changes[count + 1];
   for (int p = 0; p < count; p++)
-    changes[p] = terminals->inputs[p] - (p < electrodes ? voltage_of(device, state, p) : 0);
+    changes[p] = terminals->inputs[p] - (p < electrodes ? voltage_of(discretization, state, p) : 0);
   return multiport_solve(multiport, changes, motion->change);
 }
 
@@ -328,7 +332,7 @@ static Status account(Motion *motion, const Step *step, const State *state) {
                                        [RADIATION] = LOSS_RADIATION};
   const System *system = motion->system;
   const Terminals *terminals = &motion->terminals;
-  const int electrodes = system->device->electrode_count;
+  const int electrodes = system->problem->electrode_count;
   motion->energy = (StepEnergy){.terms[LOSS_TIME_STEP] = motion->kinetic};
   double *terms = motion->energy.terms;
   TRY(VecPointwiseMult(motion->moved, motion->change, system->mechanical));
@@ -350,16 +354,18 @@ static Status account(Motion *motion, const Step *step, const State *state) {
     if (p >= electrodes)
       terms[LOSS_FRICTION] -= (input + motion->friction[p - electrodes]) / 2 * output;
     else if (step->stage->drives[p].terminal != WIRED)
-      terms[WORK_SOURCES] += (input + voltage_of(system->device, state, p)) / 2 * (output - motion->before[p]);
+      terms[WORK_SOURCES] += (input + voltage_of(system->discretization, state, p)) / 2 * (output - motion->before[p]);
     else if (motion->loads.network->step.weight == 1) // the circuit has paid at the end's voltage
-      terms[LOSS_TIME_STEP] += (input - voltage_of(system->device, state, p)) / 2 * (output - motion->before[p]);
+      terms[LOSS_TIME_STEP] +=
+          (input - voltage_of(system->discretization, state, p)) / 2 * (output - motion->before[p]);
   }
   return 0;
 }
 
 Status motion_step(Motion *motion, const Step *step, State *state, SolverCounts *counts) {
   System *system = motion->system;
-  const Device *device = system->device;
+  const Discretization *discretization = system->discretization;
+  const Problem *problem = discretization->problem;
   Kept *kept = find_kept(motion, step->length);
   TRY(predict(motion, kept->length));
   TRY(factor_step(motion, kept));
@@ -368,8 +374,8 @@ Status motion_step(Motion *motion, const Step *step, State *state, SolverCounts 
   TRY(account(motion, step, state));
   for (int k = 0; k <= motion->track_count; k++)
     TRY(system_expand(system, motion->tracks[k], k < motion->track_count ? state->tracks[k] : state->values));
-  for (int w = 0; w < device->point_count; w++)
-    state->values[device->points[w].slot] = creal(motion->terminals.inputs[device->electrode_count + w]);
+  for (int w = 0; w < problem->point_count; w++)
+    state->values[point_slot(discretization, w)] = creal(motion->terminals.inputs[problem->electrode_count + w]);
   counts->factorizations += system->factorizations, counts->solves += system->solves;
   system->factorizations = system->solves = 0;
   return 0;
@@ -386,18 +392,18 @@ double motion_unknowns(const Motion *motion) { return (double)motion->system->un
 
 Status motion_measure(Motion *motion, const State *state, const Measures **result) {
   const System *system = motion->system;
-  const Device *device = system->device;
+  const Problem *problem = system->problem;
   Measures *measures = &motion->measures;
-  const int electrodes = device->electrode_count, readings = device->probe_count * device->layout.count;
+  const int electrodes = problem->electrode_count, readings = problem->probe_count * problem->layout.count;
   *result = measures, measures->free_energy = motion->energy.stored;
   TRY(moved_charge_leaked(&motion->moved_charge, motion->forces, measures->leaked));
   for (int e = 0; e < electrodes; e++) measures->charge[e] = creal(motion->terminals.outputs[e]) - measures->leaked[e];
   for (int k = 0; k < 2; k++)
-    TRY(read_ports(motion, electrodes, device->point_count, k ? motion->tracks[VELOCITY] : solution_of(motion),
-                   measures->points + k * device->point_count));
+    TRY(read_ports(motion, electrodes, problem->point_count, k ? motion->tracks[VELOCITY] : solution_of(motion),
+                   measures->points + k * problem->point_count));
   for (int k = 0; k < 2 && readings; k++)
     TRY(system_read_probes(system, k ? state->tracks[VELOCITY] : state->values, measures->probes + k * readings));
-  for (int k = device->layout.polarization; k < readings; k += device->layout.count)
+  for (int k = problem->layout.polarization; k < readings; k += problem->layout.count)
     measures->probes[k] = -measures->probes[readings + k];
   return 0;
 }

@@ -9,8 +9,8 @@
 
 typedef struct Motion Motion;
 
-Status motion_create(Arena *arena, const Device *device, Motion **motion);
-unsigned motion_energy_terms(const Device *device); // a mask of EnergyTerm
+Status motion_create(Arena *arena, const Discretization *discretization, Motion **motion);
+unsigned motion_energy_terms(const Problem *problem); // a mask of EnergyTerm
 
 // Before a new run begins: brings the device to rest under the voltages that its electrodes start with, if any has one.
 Status motion_charge_electrodes(Motion *motion, State *state);

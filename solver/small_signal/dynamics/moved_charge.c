@@ -11,15 +11,16 @@ static Status add_conducted(const System *system, const Vec *forces, double fact
 }
 
 Status moved_charge_inherit(const System *system, const Vec *forces, const State *state, MovedCharge *moved) {
-  const Device *device = system->device;
+  const Discretization *discretization = system->discretization;
+  const Problem *problem = discretization->problem;
   *moved = (MovedCharge){system};
   TRY(system_create_vector(system->arena, system, &moved->inherited));
   TRY(system_create_vector(system->arena, system, &moved->total));
-  memset(system->slots, 0, (size_t)device->space.slot_count * sizeof *system->slots);
-  for (int n = 0; n < device->part->mesh->node_count; n++)
-    system->slots[device_slot(device, n, device->layout.potential)] = state->moved[n];
-  for (int e = 0; e < device->electrode_count && device->part->rank == 0; e++)
-    system->slots[device->electrodes[e].slot] = state->injected[e];
+  memset(system->slots, 0, (size_t)discretization->space.slot_count * sizeof *system->slots);
+  for (int n = 0; n < discretization->part->mesh->node_count; n++)
+    system->slots[node_slot(discretization, n, problem->layout.potential)] = state->moved[n];
+  for (int e = 0; e < problem->electrode_count && discretization->part->rank == 0; e++)
+    system->slots[electrode_slot(discretization, e)] = state->injected[e];
   TRY(unknowns_restrict(system->unknowns, system->slots, moved->inherited));
   TRY(add_conducted(system, forces, -1, moved->inherited));
   if (!state->lacks_moved_charge) return 0;
@@ -30,7 +31,7 @@ Status moved_charge_inherit(const System *system, const Vec *forces, const State
 
 Status moved_charge_leaked(const MovedCharge *moved, const Vec *forces, double *leaked) {
   const System *system = moved->system;
-  const int count = system->device->electrode_count;
+  const int count = system->problem->electrode_count;
   TRY(VecCopy(moved->inherited, moved->total));
   TRY(add_conducted(system, forces, 1, moved->total));
   TRY(VecMDot(moved->total, count, system->ports, leaked));
@@ -40,19 +41,20 @@ Status moved_charge_leaked(const MovedCharge *moved, const Vec *forces, double *
 
 Status moved_charge_store(const MovedCharge *moved, const Vec *forces, State *state) {
   const Unknowns *unknowns = moved->system->unknowns;
-  const Device *device = moved->system->device;
-  const int nodes = device->part->mesh->node_count, width = device->layout.count;
+  const Discretization *discretization = moved->system->discretization;
+  const Problem *problem = discretization->problem;
+  const int nodes = discretization->part->mesh->node_count, width = problem->layout.count;
   const double *total = NULL;
   TRY(moved_charge_leaked(moved, forces, state->injected));
-  for (int e = 0; e < device->electrode_count; e++) state->injected[e] /= -scale_charge(&device->scales);
+  for (int e = 0; e < problem->electrode_count; e++) state->injected[e] /= -scale_charge(&problem->scales);
   memset(state->moved, 0, (size_t)nodes * sizeof *state->moved);
   TRY(VecGetArrayRead(moved->total, &total));
-  for (int k = 0; k < unknowns->owned && device_has_mesh(device); k++) {
+  for (int k = 0; k < unknowns->owned && problem_has_mesh(problem); k++) {
     const int node = unknowns->first_slot[k] / width, component = unknowns->first_slot[k] % width;
-    if (node >= nodes || component != device->layout.potential) continue;
+    if (node >= nodes || component != problem->layout.potential) continue;
     bool on_electrode = false;
-    for (int e = 0; e < device->electrode_count; e++)
-      on_electrode |= unknowns->of_slot[device->electrodes[e].slot] == k;
+    for (int e = 0; e < problem->electrode_count; e++)
+      on_electrode |= unknowns->of_slot[electrode_slot(discretization, e)] == k;
     if (!on_electrode) state->moved[node] = total[k];
   }
   state->lacks_moved_charge = false;

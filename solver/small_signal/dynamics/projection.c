@@ -46,7 +46,7 @@ static Status project(Projection *projection, int index) {
   TRY(VecMDot(vector, system->port_count, system->ports, readings));
   TRY(VecMDot(vector, 2, projection->loads, products));
   readings[system->port_count] = products[0], readings[projection->outputs] = products[1];
-  if (!system->device->probe_count) return 0;
+  if (!system->problem->probe_count) return 0;
   TRY(system_expand(system, vector, system->slots));
   return system_read_probes(system, system->slots, readings + projection->inputs);
 }
@@ -93,7 +93,7 @@ static Status refactor(Projection *projection, double complex rate) {
 // The load of an input, tested with a vector.
 static double complex load_of(const Projection *projection, int input, int vector) {
   const double *readings = readings_of(projection, vector);
-  if (input < projection->system->device->electrode_count) return 0;
+  if (input < projection->system->problem->electrode_count) return 0;
   return readings[input] + (input == projection->inputs - 1 ? I * readings[projection->outputs] : 0);
 }
 
@@ -107,9 +107,9 @@ static double complex residual_of(const Projection *projection, int input, int r
 
 // The vector that holds an input's fixed values, or NONE.
 static int fixed_vector(const Projection *projection, int input) {
-  return input < projection->system->device->electrode_count ? SKETCH + input
-         : input == projection->inputs - 1                   ? projection->fixed - 1
-                                                             : NONE;
+  return input < projection->system->problem->electrode_count ? SKETCH + input
+         : input == projection->inputs - 1                    ? projection->fixed - 1
+                                                              : NONE;
 }
 
 static double estimate_error(const Projection *projection, int input) {
@@ -184,9 +184,9 @@ static Status find_residual(Projection *projection, int input) {
   for (int c = 0; c < projection->inputs; c++) unit[c] = c == input;
   TRY(projection_combine(projection, unit, fields[0], fields[1]));
   for (int half = 0; half < 2; half++)
-    TRY(input == system->port_count                         ? VecCopy(projection->loads[half], residuals[half])
-        : input >= system->device->electrode_count && !half ? VecCopy(system->ports[input], residuals[0])
-                                                            : VecZeroEntries(residuals[half]));
+    TRY(input == system->port_count                          ? VecCopy(projection->loads[half], residuals[half])
+        : input >= system->problem->electrode_count && !half ? VecCopy(system->ports[input], residuals[0])
+                                                             : VecZeroEntries(residuals[half]));
   double sizes[2];
   for (int half = 0; half < 2; half++) TRY(VecNorm(fields[half], NORM_INFINITY, &sizes[half]));
   for (int k = 0; k < 2 * system->part_count; k++) {
@@ -247,7 +247,7 @@ static Status converge(Projection *projection, double *error) {
 
 Status projection_respond(Projection *projection, double complex rate, double complex *matrix) {
   const System *system = projection->system;
-  const int electrodes = system->device->electrode_count;
+  const int electrodes = system->problem->electrode_count;
   double error = 0;
   projection->rate = rate;
   if (projection->options.direct && !projection->is_complete) projection->size = projection->fixed;
@@ -303,7 +303,7 @@ static Status begin_basis(Projection *projection) {
     TRY(system_create_vector(projection->arena, system, &pairs[k / 2][k % 2]));
   for (int k = 0; k < projection->fixed; k++)
     TRY(system_create_vector(projection->arena, system, &projection->basis[k]));
-  for (int e = 0; e < system->device->electrode_count; e++)
+  for (int e = 0; e < system->problem->electrode_count; e++)
     TRY(VecCopy(system->ports[e], projection->basis[SKETCH + e]));
   for (int k = 0; k < 3 && stage; k++) {
     double length = 0;
@@ -316,9 +316,9 @@ static Status begin_basis(Projection *projection) {
     projection->active[system->port_count] = true;
   }
   for (int k = SKETCH; k < projection->fixed; k++) TRY(project(projection, k));
-  for (int m = 0; m < system->device->mode_count; m++) {
-    memset(system->slots, 0, (size_t)system->device->space.slot_count * sizeof *system->slots);
-    system->slots[system->device->first_mode_slot + m] = 1;
+  for (int m = 0; m < system->problem->mode_count; m++) {
+    memset(system->slots, 0, (size_t)system->discretization->space.slot_count * sizeof *system->slots);
+    system->slots[system->discretization->first_mode_slot + m] = 1;
     TRY(unknowns_pick(system->unknowns, system->slots, projection->fields[0]));
     TRY(add_vector(projection, projection->fields[0], 0, &(double){0}));
   }
@@ -328,10 +328,10 @@ static Status begin_basis(Projection *projection) {
 static void release_factor(void *projection) { arena_destroy(((Projection *)projection)->factor_arena); }
 
 Status projection_create(Arena *arena, System *system, const ProjectionOptions *options, Projection **result) {
-  const Device *device = system->device;
-  const int inputs = response_inputs(device), outputs = response_outputs(device),
-            fixed = SKETCH + device->electrode_count + 1;
-  const int capacity = fixed + (device_has_mesh(device) ? 160 + 6 * inputs : device->mode_count),
+  const Problem *problem = system->problem;
+  const int inputs = response_inputs(problem), outputs = response_outputs(problem),
+            fixed = SKETCH + problem->electrode_count + 1;
+  const int capacity = fixed + (problem_has_mesh(problem) ? 160 + 6 * inputs : problem->mode_count),
             square = capacity * capacity;
   Projection *projection = *result = NEW(arena, Projection, 1);
   *projection = (Projection){arena,
@@ -344,7 +344,7 @@ Status projection_create(Arena *arena, System *system, const ProjectionOptions *
                              fixed,
                              capacity,
                              NEW(arena, bool, inputs),
-                             !device_has_mesh(device),
+                             !problem_has_mesh(problem),
                              NEW(arena, Vec, capacity),
                              .forms = NEW(arena, double, (size_t)system->part_count *(size_t)square),
                              .readings = NEW(arena, double, capacity *(outputs + 1)),
@@ -352,7 +352,7 @@ Status projection_create(Arena *arena, System *system, const ProjectionOptions *
                              .inner = NEW(arena, double complex, square),
                              .sides = NEW(arena, double complex, capacity *inputs),
                              .solutions = NEW(arena, double complex, capacity *inputs),
-                             .is_complex = device->fluid_unit > 0 || device->input->ferroelectric,
+                             .is_complex = problem->fluid_unit > 0 || problem->input->ferroelectric,
                              .errors = NEW(arena, double, inputs)};
   arena_defer(arena, release_factor, projection);
   for (int p = 0; p < system->port_count; p++) projection->active[p] = options->active[p];

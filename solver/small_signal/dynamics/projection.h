@@ -6,9 +6,11 @@
 
 // The inputs are the ports, then the stage's other loads. The outputs are the ports, the product of those loads with
 // the solution, and the probes by component.
-static inline int response_inputs(const Device *device) { return device->electrode_count + device->point_count + 1; }
-static inline int response_outputs(const Device *device) {
-  return response_inputs(device) + device->probe_count * device->layout.count;
+static inline int response_inputs(const Problem *problem) {
+  return problem->electrode_count + problem->point_count + 1;
+}
+static inline int response_outputs(const Problem *problem) {
+  return response_inputs(problem) + problem->probe_count * problem->layout.count;
 }
 
 typedef struct {

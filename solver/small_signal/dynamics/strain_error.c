@@ -26,7 +26,7 @@ typedef struct {
 } CornerFit;
 
 typedef struct {
-  const Device *device;
+  const Discretization *discretization;
   CornerFit fits[ELEMENT_KIND_COUNT];
   const Cell *cell; // the rest is of this one
   ElementMap maps[MAX_POINTS];
@@ -60,16 +60,17 @@ static const CornerFit *corner_fit(Estimator *estimator, const Element *element)
 }
 
 static Status visit_cell(Estimator *estimator, const Cell *cell) {
-  const Device *device = estimator->device;
-  const double unit = pow(device->scales.length, device->layout.dimension);
+  const Discretization *discretization = estimator->discretization;
+  const Problem *problem = discretization->problem;
+  const double unit = pow(problem->scales.length, problem->layout.dimension);
   estimator->cell = cell;
   for (int q = 0; q < cell->element->point_count; q++) {
-    estimator->maps[q] = mesh_map(device->part->mesh, cell, q);
+    estimator->maps[q] = mesh_map(discretization->part->mesh, cell, q);
     estimator->volumes[q] = cell->element->weight[q] * fabs(estimator->maps[q].measure) / unit;
   }
-  if (estimator->known_region == cell->region && !law_varies(device, cell->region)) return 0;
+  if (estimator->known_region == cell->region && !law_varies(problem, cell->region)) return 0;
   estimator->known_region = cell->region;
-  return law_matrix(device, cell->region, estimator->maps[0].position, &estimator->law);
+  return law_matrix(problem, cell->region, estimator->maps[0].position, &estimator->law);
 }
 
 static double energy_product(const Estimator *estimator, const Strains *a, const Strains *b) {
@@ -82,7 +83,8 @@ static double energy_product(const Estimator *estimator, const Strains *a, const
 }
 
 static void find_strains(const Estimator *estimator, const double *values, Strains *strains) {
-  const Device *device = estimator->device;
+  const Discretization *discretization = estimator->discretization;
+  const Problem *problem = discretization->problem;
   const Element *element = estimator->cell->element;
   const int dimension = element->dimension;
   memset(strains, 0, sizeof *strains);
@@ -92,11 +94,11 @@ static void find_strains(const Estimator *estimator, const double *values, Strai
       double jet[4] = {0}; // u_i, and its slopes along the reference axes
       for (int a = 0; a < element->node_count; a++)
         for (int k = 0; k <= dimension; k++)
-          jet[k] += element->shape[q][k][a] * values[device_slot(device, estimator->cell->nodes[a], i)];
+          jet[k] += element->shape[q][k][a] * values[node_slot(discretization, estimator->cell->nodes[a], i)];
       for (int j = 0; j < dimension; j++)
         for (int k = 0; k < dimension; k++)
-          strains->at[q][voigt_index(i, j)] += jet[1 + k] * map->inverse[k][j] * device->scales.length;
-      if (i == 0) strains->at[q][voigt_index(2, 2)] += jet[0] * law_hoop(device, map->position);
+          strains->at[q][voigt_index(i, j)] += jet[1 + k] * map->inverse[k][j] * problem->scales.length;
+      if (i == 0) strains->at[q][voigt_index(2, 2)] += jet[0] * law_hoop(problem, map->position);
     }
 }
 
@@ -146,7 +148,7 @@ static void relax(const Estimator *estimator, Strains *strains) {
 
 // Sets one array over the nodes per component of the strain; only the corners of the region's cells count.
 static Status smooth(Arena *scratch, Estimator *estimator, int region, const double *values, double **smoothed) {
-  const MeshPart *part = estimator->device->part;
+  const MeshPart *part = estimator->discretization->part;
   const Mesh *mesh = part->mesh;
   double *counts = NEW(scratch, double, mesh->node_count);
   for (int v = 0; v < VOIGT_SIZE; v++) smoothed[v] = NEW(scratch, double, mesh->node_count);
@@ -181,13 +183,13 @@ static void find_errors(Estimator *estimator, const double *values, double *cons
 }
 
 // Sets the mixed product and the second field's own.
-static Status estimate_in(Arena *scratch, const Device *device, int region, const double *const fields[2],
-                          double products[2]) {
-  const Mesh *mesh = device->part->mesh;
+static Status estimate_in(Arena *scratch, const Discretization *discretization, int region,
+                          const double *const fields[2], double products[2]) {
+  const Mesh *mesh = discretization->part->mesh;
   const int count = fields[0] == fields[1] ? 1 : 2;
   Estimator *estimator = NEW(scratch, Estimator, 1);
   double *smoothed[2][VOIGT_SIZE];
-  estimator->device = device;
+  estimator->discretization = discretization;
   estimator->known_region = NONE;
   for (int f = 0; f < count; f++) TRY(smooth(scratch, estimator, region, fields[f], smoothed[f]));
   for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
@@ -198,20 +200,23 @@ static Status estimate_in(Arena *scratch, const Device *device, int region, cons
     products[0] += energy_product(estimator, &errors[0], &errors[count - 1]);
     products[1] += energy_product(estimator, &errors[count - 1], &errors[count - 1]);
   }
-  return parallel_reduce(device->comm, MPI_SUM, products, 2);
+  return parallel_reduce(discretization->comm, MPI_SUM, products, 2);
 }
 
-static Status estimate_region(const Device *device, int region, const double *const fields[2], double products[2]) {
-  WITH_SCRATCH(estimate_in(scratch, device, region, fields, products));
+static Status estimate_region(const Discretization *discretization, int region, const double *const fields[2],
+                              double products[2]) {
+  WITH_SCRATCH(estimate_in(scratch, discretization, region, fields, products));
 }
 
-Status strain_error_estimate(const Device *device, const double *first, const double *second, StrainError *error) {
+Status strain_error_estimate(const Discretization *discretization, const double *first, const double *second,
+                             StrainError *error) {
+  const Problem *problem = discretization->problem;
   double largest = 0;
   *error = (StrainError){.region = NONE};
-  for (int r = 0; r < device->region_count; r++) {
+  for (int r = 0; r < problem->region_count; r++) {
     double products[2] = {0};
-    if (!device->regions[r].material->linear.elastic) continue;
-    TRY(estimate_region(device, r, (const double *[]){first, second}, products));
+    if (!problem->regions[r].material->linear.elastic) continue;
+    TRY(estimate_region(discretization, r, (const double *[]){first, second}, products));
     error->mixed += products[0];
     error->own += products[1];
     if (products[1] > largest) error->region = r;

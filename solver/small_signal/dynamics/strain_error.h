@@ -2,7 +2,7 @@
 // are too stiff: in shear or volume locking it is nearly all.
 #pragma once
 
-#include "solver/device/device.h"
+#include "solver/device/discretization.h"
 
 // With the error e of a strain, a(u, w) = ∫ e(u) : c : e(w) dV, in scaled units.
 typedef struct {
@@ -11,4 +11,5 @@ typedef struct {
 } StrainError;
 
 // The two are nodal arrays, and may be the same. Collective.
-Status strain_error_estimate(const Device *device, const double *first, const double *second, StrainError *error);
+Status strain_error_estimate(const Discretization *discretization, const double *first, const double *second,
+                             StrainError *error);

@@ -22,44 +22,46 @@ static void add_entry(Entries *entries, int row_slot, int column_slot, double va
 }
 
 static void add_facet(Entries *entries, SurfaceLaw law, const Setting *group, const Cell *facet) {
-  const Device *device = entries->system->device;
-  const Mesh *mesh = device->part->mesh;
-  const Material *material = device->regions[mesh->cells[facet->region].region].material;
+  const Discretization *discretization = entries->system->discretization;
+  const Problem *problem = discretization->problem;
+  const Mesh *mesh = discretization->part->mesh;
+  const Material *material = problem->regions[mesh->cells[facet->region].region].material;
   const LinearMedium *fluid = &material->linear;
-  const int psi = device->layout.polarization, nodes = facet->element->node_count, dimension = mesh->dimension;
+  const int psi = problem->layout.polarization, nodes = facet->element->node_count, dimension = mesh->dimension;
   double sums[3][MAX_LINK_ROWS][MAX_LINK_ROWS] = {{{0}}};
   if (law != ON_SOLID && !material_is_fluid(material)) return;
   for (int q = 0; q < facet->element->point_count; q++) {
     const ElementMap map = mesh_map(mesh, facet, q);
     const double *x = map.position, *shape = facet->element->shape[q][0],
-                 area = facet->element->weight[q] * map.measure * device->scales.volume /
-                        pow(device->scales.length, dimension);
+                 area = facet->element->weight[q] * map.measure * problem->scales.volume /
+                        pow(problem->scales.length, dimension);
     double factor[3] = {0};
     if (law == ON_SOLID) mesh_facet_normal(mesh, facet, q, factor);
-    for (int i = 0; i < 3; i++) factor[i] *= device_unit(device, 0) * (material_is_fluid(material) ? 1 : -1);
+    for (int i = 0; i < 3; i++) factor[i] *= component_unit(problem, 0) * (material_is_fluid(material) ? 1 : -1);
     if (law == RESISTANCE)
-      factor[0] = -device->fluid_unit / setting_number(group, "impedance", sqrt(fluid->density * fluid->bulk_modulus));
+      factor[0] = -problem->fluid_unit / setting_number(group, "impedance", sqrt(fluid->density * fluid->bulk_modulus));
     if (law == SPREADING)
-      factor[0] = -device->fluid_unit / (fluid->density * hypot(hypot(x[0], x[1]), x[2])) *
-                  (dimension == 2 && device->geometry != AXISYMMETRIC ? 0.5 : 1);
+      factor[0] = -problem->fluid_unit / (fluid->density * hypot(hypot(x[0], x[1]), x[2])) *
+                  (dimension == 2 && problem->geometry != AXISYMMETRIC ? 0.5 : 1);
     for (int k = 0; k < 3 * nodes * nodes; k++)
       sums[k % 3][k / 3 / nodes][k / 3 % nodes] += area * factor[k % 3] * shape[k / 3 / nodes] * shape[k / 3 % nodes] *
-                                                   device->fluid_unit / entries->system->energy;
+                                                   problem->fluid_unit / entries->system->energy;
   }
   for (int k = 0; k < nodes * nodes; k++) {
-    const int a = facet->nodes[k / nodes], fluid_slot = device_slot(device, facet->nodes[k % nodes], psi);
-    if (law != ON_SOLID) add_entry(entries, device_slot(device, a, psi), fluid_slot, sums[0][k / nodes][k % nodes]);
+    const int a = facet->nodes[k / nodes], fluid_slot = node_slot(discretization, facet->nodes[k % nodes], psi);
+    if (law != ON_SOLID)
+      add_entry(entries, node_slot(discretization, a, psi), fluid_slot, sums[0][k / nodes][k % nodes]);
     for (int i = 0; i < dimension && law == ON_SOLID; i++) {
-      add_entry(entries, device_slot(device, a, i), fluid_slot, sums[i][k / nodes][k % nodes]);
-      add_entry(entries, fluid_slot, device_slot(device, a, i), sums[i][k / nodes][k % nodes]);
+      add_entry(entries, node_slot(discretization, a, i), fluid_slot, sums[i][k / nodes][k % nodes]);
+      add_entry(entries, fluid_slot, node_slot(discretization, a, i), sums[i][k / nodes][k % nodes]);
     }
   }
 }
 
 static Status assemble(Arena *scratch, System *system, SurfaceLaw law, const Setting *group, Part *part) {
   const Unknowns *unknowns = system->unknowns;
-  const Mesh *mesh = system->device->part->mesh;
-  const Boundary *boundary = &mesh->boundaries[group ? mesh_find_boundary(mesh, group->name) : system->device->wetted];
+  const Mesh *mesh = system->discretization->part->mesh;
+  const Boundary *boundary = &mesh->boundaries[group ? mesh_find_boundary(mesh, group->name) : system->problem->wetted];
   Entries entries = {scratch, system};
   Mat matrix = NULL;
   for (int f = 0; f < boundary->facet_count; f++) add_facet(&entries, law, group, &boundary->facets[f]);
@@ -77,7 +79,7 @@ static Status add_surface(System *system, SurfaceLaw law, const Setting *group, 
 
 Status surface_terms_add(System *system) {
   TRY(add_surface(system, ON_SOLID, NULL, system_part(system, (RateLaw){1}, WETTING, false)));
-  FOR_EACH_SETTING(group, case_group(system->device->input, "acoustics")) {
+  FOR_EACH_SETTING(group, case_group(system->problem->input, "acoustics")) {
     if (setting_is(group, "type", "rigid") || setting_is(group, "type", "free")) continue;
     TRY(add_surface(system, RESISTANCE, group, system_part(system, (RateLaw){1}, RADIATION, true)));
     if (setting_is(group, "type", "spherical")) TRY(add_surface(system, SPREADING, group, &system->parts[STIFFNESS]));

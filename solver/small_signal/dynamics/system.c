@@ -76,22 +76,24 @@ Status system_fill_randomly(const System *system, uint64_t seed, Vec x) {
 
 Status system_expand(const System *system, Vec x, double *values) {
   TRY(unknowns_expand(system->unknowns, x, system->zeros, values));
-  return system->pinned ? free_modes_remove(system->device, values) : 0;
+  return system->pinned ? free_modes_remove(system->discretization, values) : 0;
 }
 
 Status system_read_probes(const System *system, const double *values, double *readings) {
-  const Device *device = system->device;
-  const int components = device->layout.count;
-  for (int k = 0; k < device->probe_count * components; k++) {
-    const Probe *probe = &device->probes[k / components];
-    const Cell *cell = probe->cell == NONE ? NULL : &device->part->mesh->cells[probe->cell];
+  const Discretization *discretization = system->discretization;
+  const Problem *problem = discretization->problem;
+  const int components = problem->layout.count;
+  for (int k = 0; k < problem->probe_count * components; k++) {
+    const Location *probe = &discretization->probe_locations[k / components];
+    const Cell *cell = probe->cell == NONE ? NULL : &discretization->part->mesh->cells[probe->cell];
     double lacking = 0;
     readings[k] = 0;
     for (int a = 0; cell && a < cell->element->node_count; a++) {
-      if (!(device->nodes[cell->nodes[a]].components >> k % components & 1)) lacking += fabs(probe->shape[0][a]);
-      readings[k] += probe->shape[0][a] * values[device_slot(device, cell->nodes[a], k % components)];
+      if (!(discretization->nodes[cell->nodes[a]].components >> k % components & 1))
+        lacking += fabs(probe->shape[0][a]);
+      readings[k] += probe->shape[0][a] * values[node_slot(discretization, cell->nodes[a], k % components)];
     }
-    readings[k] *= lacking < 1e-4 ? device_unit(device, k % components) : 0;
+    readings[k] *= lacking < 1e-4 ? component_unit(problem, k % components) : 0;
   }
-  return parallel_reduce(device->comm, MPI_SUM, readings, device->probe_count * components);
+  return parallel_reduce(discretization->comm, MPI_SUM, readings, problem->probe_count * components);
 }

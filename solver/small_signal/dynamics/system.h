@@ -29,7 +29,8 @@ typedef struct {
 // and displacements, in SI.
 typedef struct {
   Arena *arena;
-  const Device *device;
+  const Problem *problem;
+  const Discretization *discretization;
   Background background;
   double energy; // its unit, in J
   Unknowns *unknowns;
@@ -47,7 +48,7 @@ typedef struct {
   double factorizations, solves;
 } System;
 
-Status system_create(Arena *arena, const Device *device, Background background, System **system);
+Status system_create(Arena *arena, const Discretization *discretization, Background background, System **system);
 Status system_create_vector(Arena *arena, const System *system, Vec *vector); // of zeros
 
 Part *system_part(System *system, RateLaw law, Role role, bool of_fluid); // finds or adds it; valid until the next call

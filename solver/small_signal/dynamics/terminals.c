@@ -1,9 +1,10 @@
 #include "solver/small_signal/dynamics/terminals.h"
 
-Terminals terminals_create(Arena *arena, const Device *device) {
-  const int electrodes = device->electrode_count, count = electrodes + device->point_count;
-  return (Terminals){device,
-                     device->stages,
+Terminals terminals_create(Arena *arena, const Discretization *discretization) {
+  const Problem *problem = discretization->problem;
+  const int electrodes = problem->electrode_count, count = electrodes + problem->point_count;
+  return (Terminals){discretization,
+                     problem->stages,
                      count,
                      NULL,
                      NEW(arena, double complex, count),
@@ -19,7 +20,7 @@ static bool has_charge(const Stage *stage, int e) {
 }
 
 static bool floats(const Terminals *terminals, int e) {
-  return has_charge(terminals->stage, e) && !electrode_is_held(terminals->device, terminals->stage, e);
+  return has_charge(terminals->stage, e) && !electrode_is_held(terminals->discretization->problem, terminals->stage, e);
 }
 
 // Gauss-Jordan: afterwards row e gives the electrode's voltage instead of its charge, and no row depends on that
@@ -38,7 +39,7 @@ static void eliminate(int count, int e, double complex wanted, double complex *c
 }
 
 static bool solve_step(Terminals *terminals, const double complex *charges, const double complex *capacitances) {
-  const int count = terminals->device->electrode_count;
+  const int count = terminals->discretization->problem->electrode_count;
   double *taken = terminals->real_work, *zeros = taken + count, *matrix = zeros + count;
   for (int e = 0; e < count; e++) taken[e] = creal(charges[e]) - (terminals->before ? terminals->before[e] : 0);
   for (int k = 0; k < count * count; k++) matrix[k] = creal(capacitances[k]);
@@ -47,7 +48,7 @@ static bool solve_step(Terminals *terminals, const double complex *charges, cons
 
 static Status solve_circuit(Terminals *terminals, double complex *charges, const double complex *capacitances) {
   const Wiring *wiring = terminals->stage->wiring;
-  const int count = terminals->device->electrode_count;
+  const int count = terminals->discretization->problem->electrode_count;
   double complex known[count + 1];
   for (int e = 0; e < count; e++) {
     known[e] = charges[e];
@@ -69,11 +70,11 @@ static Status solve_circuit(Terminals *terminals, double complex *charges, const
 static Status check_outputs(const Terminals *terminals) {
   const int count = terminals->count;
   double size = 0;
-  for (int k = 0; k < terminals->device->electrode_count * count; k++)
+  for (int k = 0; k < terminals->discretization->problem->electrode_count * count; k++)
     size += cabs(terminals->base[k / count]) + cabs(terminals->matrix[k] * terminals->inputs[k % count]);
   for (int p = 0; p < count; p++)
     REQUIRE(isfinite(cabs(terminals->outputs[p])), SOLVER_FAILED, "the device's response is not finite");
-  for (int e = 0; e < terminals->device->electrode_count; e++)
+  for (int e = 0; e < terminals->discretization->problem->electrode_count; e++)
     REQUIRE_AT(!has_charge(terminals->stage, e) ||
                    cabs(terminals->outputs[e] - terminals->wanted[e]) <= 1e-4 * size + 1e-24,
                terminals->stage->source,
@@ -82,7 +83,7 @@ static Status check_outputs(const Terminals *terminals) {
 }
 
 Status terminals_solve(Terminals *terminals) {
-  const int electrodes = terminals->device->electrode_count, count = terminals->count;
+  const int electrodes = terminals->discretization->problem->electrode_count, count = terminals->count;
   double complex *charges = terminals->work, *capacitances = charges + electrodes, *inputs = terminals->inputs;
   for (int e = 0; e < electrodes; e++) {
     inputs[e] = terminals->stage->drives[e].terminal == DRIVEN ? terminals->wanted[e] : 0;

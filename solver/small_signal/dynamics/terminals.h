@@ -5,7 +5,7 @@
 #include "solver/device/loads.h"
 
 typedef struct {
-  const Device *device;
+  const Discretization *discretization;
   const Stage *stage;
   int count; // of the ports
   const double complex *matrix;
@@ -19,7 +19,7 @@ typedef struct {
   double *real_work;
 } Terminals;
 
-Terminals terminals_create(Arena *arena, const Device *device);
+Terminals terminals_create(Arena *arena, const Discretization *discretization);
 
 // Takes the forces from the inputs, and sets the other inputs and all outputs.
 Status terminals_solve(Terminals *terminals);

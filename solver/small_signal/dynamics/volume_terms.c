@@ -31,13 +31,13 @@ typedef struct {
 static const double LONG_TIME = 1e30;
 
 static Amounts amounts_of(const Recipe *recipe, int r) {
-  const Device *device = recipe->system->device;
-  const Region *region = &device->regions[r];
+  const Problem *problem = recipe->system->problem;
+  const Region *region = &problem->regions[r];
   const Setting *keys = region->material->region;
   const double alpha = setting_number(keys, "mass_damping", 0), beta = setting_number(keys, "stiffness_damping", 0),
                fluid = material_is_fluid(region->material), solid = region->law.has[DISPLACEMENT];
-  const double mass =
-      solid * region->material->linear.density * pow(device_unit(device, 0), 2) / scale_energy_density(&device->scales);
+  const double mass = solid * region->material->linear.density * pow(component_unit(problem, 0), 2) /
+                      scale_energy_density(&problem->scales);
   if ((recipe->region != NONE && recipe->region != r) || (recipe->regions && !recipe->regions[r])) return (Amounts){0};
   switch (recipe->effect) {
   case ELASTICITY: return (Amounts){{!fluid, !fluid, !fluid}, fluid};
@@ -53,31 +53,34 @@ static Amounts amounts_of(const Recipe *recipe, int r) {
 }
 
 static unsigned components_of(const Recipe *recipe, int r) {
-  const Device *device = recipe->system->device;
-  const PhaseFieldLaw *law = &device->regions[r].law;
+  const Problem *problem = recipe->system->problem;
+  const PhaseFieldLaw *law = &problem->regions[r].law;
   const Amounts amounts = amounts_of(recipe, r);
   const SolidWeights *solid = &amounts.solid;
-  const bool conducts = recipe->effect == CONDUCTION && (law->conduction.laws || case_group(device->input, "contacts"));
-  unsigned mask = solid->elastic != 0 || solid->inertia != 0 ? layout_components(&device->layout, DISPLACEMENT) : 0;
-  if (solid->dielectric != 0 || conducts) mask |= 1U << device->layout.potential;
+  const bool conducts =
+      recipe->effect == CONDUCTION && (law->conduction.laws || case_group(problem->input, "contacts"));
+  unsigned mask = solid->elastic != 0 || solid->inertia != 0 ? layout_components(&problem->layout, DISPLACEMENT) : 0;
+  if (solid->dielectric != 0 || conducts) mask |= 1U << problem->layout.potential;
   if (amounts.slopes != 0 || amounts.value != 0 || solid->coupling != 0 ||
       (recipe->effect == VISCOSITY && law->has[POLARIZATION]))
-    mask |= layout_components(&device->layout, POLARIZATION);
+    mask |= layout_components(&problem->layout, POLARIZATION);
   return mask & law->components;
 }
 
 static void add_ferroelectric(const Recipe *recipe, const Batch *batch, int q, const Jet *jet, PointTangent *tangent) {
-  const Device *device = recipe->system->device;
+  const Discretization *discretization = recipe->system->discretization;
+  const Problem *problem = discretization->problem;
   StepConditions conditions = recipe->system->background.conditions[batch->region];
   conditions.inverse_step = 0, conditions.leakage_time = recipe->effect == CONDUCTION ? LONG_TIME : 0;
-  const Point point = {&device->regions[batch->region].law, &conditions, device_constants(device, batch, q)};
-  const int phi = device->layout.potential;
+  const Point point = {&problem->regions[batch->region].law, &conditions, constants_at(discretization, batch, q)};
+  const int phi = problem->layout.potential;
   if (recipe->effect == ELASTICITY) phase_field_tangent(&point, jet, ~0U, 0, tangent);
-  for (int c = device->layout.polarization; c < phi && recipe->effect == VISCOSITY && point.law->has[POLARIZATION]; c++)
+  for (int c = problem->layout.polarization; c < phi && recipe->effect == VISCOSITY && point.law->has[POLARIZATION];
+       c++)
     tangent_add(tangent, jet_value(c), jet_value(c), point.constant[INVERSE_MOBILITY]);
   if (recipe->effect != CONDUCTION) return;
   phase_field_tangent(&point, jet, 1U << phi, 0, tangent);
-  for (int row = jet_slope(phi, 0); row < jet_slope(phi, device->layout.dimension) && point.law->has[POTENTIAL];
+  for (int row = jet_slope(phi, 0); row < jet_slope(phi, problem->layout.dimension) && point.law->has[POTENTIAL];
        row++) {
     tangent_add(tangent, row, row, point.constant[PERMITTIVITY]);
     for (int column = 0; column < JET_SIZE; column++)
@@ -87,28 +90,29 @@ static void add_ferroelectric(const Recipe *recipe, const Batch *batch, int q, c
 
 static void add_fluid(const Recipe *recipe, const Region *region, const Amounts *amounts, const double x[3], int lane,
                       PointTangent *tangent) {
-  const Device *device = recipe->system->device;
-  const double unit = pow(device->fluid_unit, 2) / scale_energy_density(&device->scales);
+  const Problem *problem = recipe->system->problem;
+  const double unit = pow(problem->fluid_unit, 2) / scale_energy_density(&problem->scales);
   FluidForm form = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, 1};
   if (recipe->effect == STRETCH)
-    form = stretch_form((Stretch[]){law_stretch(device, &region->absorber, x)}, &recipe->law);
-  fluid_tangent(&device->layout, &form,
-                amounts->slopes * unit / region->material->linear.density / pow(device->scales.length, 2),
+    form = stretch_form((Stretch[]){law_stretch(problem, &region->absorber, x)}, &recipe->law);
+  fluid_tangent(&problem->layout, &form,
+                amounts->slopes * unit / region->material->linear.density / pow(problem->scales.length, 2),
                 amounts->value * unit / region->material->linear.bulk_modulus, lane, tangent);
 }
 
 static void point_tangent(void *context, const Batch *batch, int q, const Jet *jet, unsigned components,
                           PointTangent *tangent) {
   Recipe *recipe = context;
-  const Device *device = recipe->system->device;
-  const Mesh *mesh = device->part->mesh;
-  const Region *region = &device->regions[batch->region];
+  const Discretization *discretization = recipe->system->discretization;
+  const Problem *problem = discretization->problem;
+  const Mesh *mesh = discretization->part->mesh;
+  const Region *region = &problem->regions[batch->region];
   const Amounts amounts = amounts_of(recipe, batch->region);
   if (!(components & components_of(recipe, batch->region))) return;
-  if (device->input->ferroelectric) add_ferroelectric(recipe, batch, q, jet, tangent);
-  if (device->input->ferroelectric && (recipe->effect == ELASTICITY || recipe->effect == CONDUCTION)) return;
-  const bool varies = law_varies(device, batch->region),
-             placed = varies || device->geometry == AXISYMMETRIC || recipe->effect == STRETCH;
+  if (problem->input->ferroelectric) add_ferroelectric(recipe, batch, q, jet, tangent);
+  if (problem->input->ferroelectric && (recipe->effect == ELASTICITY || recipe->effect == CONDUCTION)) return;
+  const bool varies = law_varies(problem, batch->region),
+             placed = varies || problem->geometry == AXISYMMETRIC || recipe->effect == STRETCH;
   for (int lane = 0; lane < (placed ? batch->cell_count : 1); lane++) {
     const ElementMap map = placed ? mesh_map(mesh, &mesh->cells[batch->cell[lane]], q) : (ElementMap){0};
     if (material_is_fluid(region->material)) {
@@ -116,14 +120,14 @@ static void point_tangent(void *context, const Batch *batch, int q, const Jet *j
       continue;
     }
     if ((varies || recipe->known_region != batch->region) && !recipe->status)
-      recipe->status = law_matrix(device, recipe->known_region = batch->region, map.position, &recipe->matrix);
-    solid_tangent(&device->layout, &recipe->matrix, &amounts.solid, law_hoop(device, map.position), lane, tangent);
+      recipe->status = law_matrix(problem, recipe->known_region = batch->region, map.position, &recipe->matrix);
+    solid_tangent(&problem->layout, &recipe->matrix, &amounts.solid, law_hoop(problem, map.position), lane, tangent);
   }
   for (int row = 0; row < JET_SIZE && !placed; row++)
     for (uint32_t used = tangent->used[row]; used; used &= used - 1) {
       Lanes *entry = &tangent->entry[row][__builtin_ctz(used)];
-      if (!device->input->ferroelectric || row / JET_WIDTH < device->layout.polarization ||
-          row / JET_WIDTH == device->layout.potential)
+      if (!problem->input->ferroelectric || row / JET_WIDTH < problem->layout.polarization ||
+          row / JET_WIDTH == problem->layout.potential)
         *entry = lanes_fill((*entry)[0]); // all cells alike; only the drag on P may vary
     }
 }
@@ -132,17 +136,17 @@ static double link_stiffness(void *context, const SurfaceLink *link, double gap)
   const Recipe *recipe = context;
   StepConditions conditions = *recipe->system->background.conditions;
   conditions.leakage_time = 0;
-  const double capacitance = contact_stiffness(recipe->system->device, &conditions, link, gap);
+  const double capacitance = contact_stiffness(recipe->system->problem, &conditions, link, gap);
   if (recipe->effect != CONDUCTION) return recipe->effect == ELASTICITY && !recipe->regions ? capacitance : 0;
   conditions.leakage_time = LONG_TIME;
-  return (contact_stiffness(recipe->system->device, &conditions, link, gap) - capacitance) / LONG_TIME;
+  return (contact_stiffness(recipe->system->problem, &conditions, link, gap) - capacitance) / LONG_TIME;
 }
 
 static TangentForm form_of(Recipe *recipe, const System *system) {
   TangentForm form = {point_tangent, recipe, system->background.values ? system->background.values : system->zeros, 0,
                       link_stiffness};
   recipe->system = system, recipe->known_region = NONE;
-  for (int r = 0; r < system->device->region_count; r++) form.components |= components_of(recipe, r);
+  for (int r = 0; r < system->problem->region_count; r++) form.components |= components_of(recipe, r);
   return form;
 }
 
@@ -179,7 +183,7 @@ static Status add_term(System *system, Recipe recipe) {
 }
 
 static Status add_own_terms(System *system, int r) {
-  const Region *region = &system->device->regions[r];
+  const Region *region = &system->problem->regions[r];
   const double lag = setting_number(region->material->region, "dielectric_relaxation", 0);
   if (lag > 0) return add_term(system, (Recipe){RELAXATION, {.lag = lag}, DAMPING, r});
   if (region->absorber.rate == 0) return 0;
@@ -191,9 +195,9 @@ Status volume_terms_add(System *system) {
   static const Recipe recipes[] = {{ELASTICITY, {0}, STIFFNESS, NONE},     {MASS, {2}, INERTIA, NONE},
                                    {VISCOSITY, {1}, DAMPING, NONE},        {FLUID_VISCOSITY, {1}, DAMPING, NONE},
                                    {HYSTERESIS, {0, true}, DAMPING, NONE}, {CONDUCTION, {-1}, LEAKAGE, NONE}};
-  const Analysis analysis = system->device->input->analysis;
+  const Analysis analysis = system->problem->input->analysis;
   const int count = analysis == EFFECTIVE ? 0 : analysis == STATIC ? 2 : COUNT_OF(recipes);
   for (int k = 0; k < count; k++) TRY(add_term(system, recipes[k]));
-  for (int r = 0; r < system->device->region_count && count > 2; r++) TRY(add_own_terms(system, r));
+  for (int r = 0; r < system->problem->region_count && count > 2; r++) TRY(add_own_terms(system, r));
   return 0;
 }

@@ -57,18 +57,18 @@ static int smaller_first(const void *a, const void *b) {
          (cabs(*(const double complex *)a) < cabs(*(const double complex *)b));
 }
 
-Status reduced_find_poles(Arena *arena, const Device *device, const Reduced *model, Sheet *sheet) {
-  const Stage *stage = device->stages;
+Status reduced_find_poles(Arena *arena, const Problem *problem, const Reduced *model, Sheet *sheet) {
+  const Stage *stage = problem->stages;
   const Wiring *wiring = stage->wiring;
-  const Circuit *circuit = device->circuit;
+  const Circuit *circuit = problem->circuit;
   const int before_clusters = model->mode_count - 1;
   Pencil pencil = {before_clusters + wiring->cluster_count};
   Phasors *phasors = NULL;
-  int *rows = NEW(arena, int, device->electrode_count);
+  int *rows = NEW(arena, int, problem->electrode_count);
   double lowest = INFINITY, highest = 0;
   TRY(phasors_create(arena, wiring, &phasors));
-  for (int e = 0; e < device->electrode_count; e++)
-    rows[e] = electrode_is_held(device, stage, e)  ? NONE
+  for (int e = 0; e < problem->electrode_count; e++)
+    rows[e] = electrode_is_held(problem, stage, e) ? NONE
               : stage->drives[e].terminal == WIRED ? before_clusters + wiring->cluster[electrode_node(e)]
                                                    : pencil.size++;
   for (int power = 0; power < 3; power++) pencil.terms[power] = NEW(arena, double, pencil.size *pencil.size);

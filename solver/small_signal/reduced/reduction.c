@@ -19,17 +19,17 @@ typedef struct {
 
 // An open-circuit mode has voltages in place of charges.
 static Status read_ports(const Reducer *reducer, Vec shape, double *values) {
-  const Device *device = reducer->system->device;
+  const Problem *problem = reducer->system->problem;
   TRY(mode_read_ports(reducer->system, shape, values));
   if (!reducer->selection->open) return 0;
-  TRY(VecMDot(shape, device->electrode_count, reducer->system->ports, values));
-  for (int e = 0; e < device->electrode_count; e++) values[e] *= pow(scale_potential(&device->scales), 2);
+  TRY(VecMDot(shape, problem->electrode_count, reducer->system->ports, values));
+  for (int e = 0; e < problem->electrode_count; e++) values[e] *= pow(scale_potential(&problem->scales), 2);
   return 0;
 }
 
 static Status choose_modes(Reducer *reducer) {
   const Selection *selection = reducer->selection;
-  const int ports = reducer->system->port_count, electrodes = reducer->system->device->electrode_count,
+  const int ports = reducer->system->port_count, electrodes = reducer->system->problem->electrode_count,
             count = selection->count;
   double *values = NEW(reducer->arena, double, count *ports), *shares = NEW(reducer->arena, double, count);
   for (int m = 0; m < count; m++) TRY(read_ports(reducer, selection->modes[m].shape, values + m * ports));
@@ -102,8 +102,8 @@ static Status add_inertial_residuals(Reducer *reducer) {
   TRY(system_create_vector(reducer->arena, system, &load));
   for (int term = 0, first = reducer->true_count; term < reducer->selection->order; term++) {
     const int end = reducer->count;
-    for (int e = 0; e < system->device->electrode_count && !term; e++) {
-      if (first_of_body(system->device, e) == e) continue;
+    for (int e = 0; e < system->problem->electrode_count && !term; e++) {
+      if (first_of_body(system->problem, e) == e) continue;
       TRY(part_apply(&system->parts[INERTIA], reducer->statics->responses[e], load));
       TRY(add_residual(reducer, load));
     }
@@ -119,7 +119,7 @@ static Status add_inertial_residuals(Reducer *reducer) {
 static Status add_residuals(Reducer *reducer, const Reduced *model) {
   const System *system = reducer->system;
   const int first = reducer->true_count = reducer->count;
-  for (int p = system->device->electrode_count; p < system->port_count; p++)
+  for (int p = system->problem->electrode_count; p < system->port_count; p++)
     TRY(add_residual(reducer, system->ports[p]));
   for (int i = 0; i < 3; i++)
     if (model->is_shaken[i]) TRY(add_residual(reducer, system->base_loads[i]));
@@ -169,7 +169,7 @@ static Status find_conductance(const Reducer *reducer, Reduced *model) {
 // With open-circuit modes, V = Σ V_i q_i + S Q. Solving that for Q gives C_p = S⁻¹, the couplings −S⁻¹V_i, and the
 // stiffness Ω² − V S⁻¹ Vᵀ, whose eigenvectors are the model's short-circuit modes.
 static Status close_electrodes(const Reducer *reducer, Reduced *model) {
-  const Device *device = reducer->system->device;
+  const Problem *problem = reducer->system->problem;
   const int size = model->mode_count, open = reducer->open_count, count = model->electrode_count,
             ports = count + model->point_count;
   double *inverse = NEW(reducer->arena, double, open *open), *stiffness = NEW(reducer->arena, double, size *size),
@@ -180,7 +180,7 @@ static Status close_electrodes(const Reducer *reducer, Reduced *model) {
   memset(model->capacitance, 0, (size_t)count * (size_t)count * sizeof *model->capacitance);
   for (int k = 0; k < 4 * open * open; k++) {
     const int e = reducer->open[k / 4 / open], f = reducer->open[k / 4 % open];
-    model->capacitance[(k & 1 ? first_of_body(device, e) : e) * count + (k & 2 ? first_of_body(device, f) : f)] +=
+    model->capacitance[(k & 1 ? first_of_body(problem, e) : e) * count + (k & 2 ? first_of_body(problem, f) : f)] +=
         (k % 4 % 3 ? -1 : 1) * inverse[k / 4];
   }
   const Reduced before = *model;
@@ -217,9 +217,9 @@ static Status add_mode(const Reducer *reducer, const Mode *source, bool is_resid
   mode->omega = source->omega, mode->is_residual = is_residual;
   TRY(read_ports(reducer, source->shape, mode->ports));
   TRY(mode_damping_ratio(system, source, &mode->damping_ratio));
-  TRY(VecMDot(source->shape, system->device->layout.dimension, system->base_loads, mode->participation));
+  TRY(VecMDot(source->shape, system->problem->layout.dimension, system->base_loads, mode->participation));
   for (int i = 0; i < 3; i++)
-    mode->participation[i] *= system->device->geometry == AXISYMMETRIC && i != 1 ? 0 : -system->energy;
+    mode->participation[i] *= system->problem->geometry == AXISYMMETRIC && i != 1 ? 0 : -system->energy;
   for (int e = 0; e < count && source->omega == 0; e++) mode->ports[e] = 0;
   for (int k = 0; k < count * count; k++)
     model->capacitance[k] -=
@@ -231,9 +231,9 @@ static Status add_mode(const Reducer *reducer, const Mode *source, bool is_resid
 
 Status reduction_create(Arena *arena, const Selection *selection, Reduced *model) {
   const System *system = selection->system;
-  const int count = system->device->electrode_count, ports = system->port_count;
+  const int count = system->problem->electrode_count, ports = system->port_count;
   Reducer reducer = {arena, selection, system};
-  *model = reduced_create(arena, system->device);
+  *model = reduced_create(arena, system->problem);
   model->directions = system->headings;
   TRY(system_create_vector(arena, system, &reducer.spare));
   TRY(mode_finder_statics(selection->finder, &reducer.statics, &reducer.rate));
@@ -252,6 +252,6 @@ Status reduction_create(Arena *arena, const Selection *selection, Reduced *model
   for (int m = 0; m < reducer.count; m++) TRY(add_mode(&reducer, &reducer.modes[m], m >= reducer.true_count, model));
   if (open) TRY(close_electrodes(&reducer, model));
   for (int m = 0; m < model->mode_count; m++)
-    model->modes[m].damping_ratio += modal_damping_ratio(system->device->input);
+    model->modes[m].damping_ratio += modal_damping_ratio(system->problem->input);
   return find_conductance(&reducer, model);
 }

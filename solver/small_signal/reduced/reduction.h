@@ -22,4 +22,4 @@ typedef struct {
 Status reduction_create(Arena *arena, const Selection *selection, Reduced *model);
 
 // Frequency and damping ratio of each vibration of the model with the case's circuit. In poles.c.
-Status reduced_find_poles(Arena *arena, const Device *device, const Reduced *model, Sheet *sheet);
+Status reduced_find_poles(Arena *arena, const Problem *problem, const Reduced *model, Sheet *sheet);

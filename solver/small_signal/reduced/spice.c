@@ -142,7 +142,7 @@ static void add_layer(Buffer *out, const Stack *stack, int l, double omega, cons
 }
 
 const char *stack_netlist(Arena *arena, const Stack *stack, double omega) {
-  const Reduced ports = reduced_create(arena, stack->device);
+  const Reduced ports = reduced_create(arena, stack->problem);
   Buffer out = buffer_create(arena);
   const char **pins = begin_subcircuit(&out, "stack", ports.names, ports.electrode_count + 2);
   buffer_format(&out,

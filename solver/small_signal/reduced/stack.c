@@ -1,5 +1,6 @@
 #include "solver/small_signal/reduced/stack.h"
 
+#include "solver/device/names.h"
 #include "support/dense.h"
 
 #include <string.h>
@@ -33,9 +34,9 @@ Layer stack_layer(const Stack *stack, int index, double complex rate) {
                  medium->dielectric ? permittivity * stack->area / layer->thickness : 1};
 }
 
-static Status read_layer(const Device *device, const Setting *group, const ChainLink *link, StackLayer *layer) {
+static Status read_layer(const Problem *problem, const Setting *group, const ChainLink *link, StackLayer *layer) {
   *layer = (StackLayer){NULL, setting_number(group, "thickness", 0), 1, {NONE, NONE}, *link};
-  TRY(case_find_material(device->input, setting_member(group, "name"), &layer->material));
+  TRY(case_find_material(problem->input, setting_member(group, "name"), &layer->material));
   const Setting *region = layer->material->region, *poling = setting_member(region, "poling");
   const char *word = setting_count(poling) == 1 ? poling->first->text : poling ? "" : "up";
   REQUIRE_AT((!strcmp(word, "up") || !strcmp(word, "down")) && !setting_member(region, "orientation"), region,
@@ -46,19 +47,19 @@ static Status read_layer(const Device *device, const Setting *group, const Chain
   REQUIRE_AT(!setting_member(group, "x") && !setting_member(group, "y"), group, "all layers of a stack have its area");
   layer->sign = strcmp(word, "up") ? -1 : 1;
   for (int end = 0; end < 2 && link->ends[end]; end++)
-    TRY(find_electrode(device, group, link->ends[end], &layer->electrodes[end]));
+    TRY(find_electrode(problem, group, link->ends[end], &layer->electrodes[end]));
   return 0;
 }
 
-Status stack_create(Arena *arena, const Device *device, Stack **result) {
-  const Setting *group = case_group(device->input, "stack"), *layers = setting_member(group, "layers"),
-                *analysis = device->stages->source;
+Status stack_create(Arena *arena, const Problem *problem, Stack **result) {
+  const Setting *group = case_group(problem->input, "stack"), *layers = setting_member(group, "layers"),
+                *analysis = problem->stages->source;
   REQUIRE_AT(layers->count <= MOST_LAYERS, layers, "there are more than the limit of %d layers", MOST_LAYERS);
   REQUIRE_AT(!setting_member(analysis, "damping_ratio") && !setting_member(analysis, "quality_factor"), analysis,
              "a stack has no modes; give its regions a \"loss_factor\"");
   const int size = 2 * layers->count + 1;
   Stack *stack = *result = NEW(arena, Stack, 1);
-  *stack = (Stack){device,
+  *stack = (Stack){problem,
                    setting_is(group, "model", "klm")       ? KLM
                    : setting_is(group, "model", "redwood") ? REDWOOD
                                                            : MASON,
@@ -66,18 +67,18 @@ Status stack_create(Arena *arena, const Device *device, Stack **result) {
                    0,
                    NEW(arena, StackLayer, layers->count),
                    .matrix = NEW(arena, double complex, size *size),
-                   .sides = NEW(arena, double complex, size *(device->electrode_count + 2))};
+                   .sides = NEW(arena, double complex, size *(problem->electrode_count + 2))};
   ChainLink *links = NULL;
-  TRY(stack_chains_find(arena, device->input, &links));
+  TRY(stack_chains_find(arena, problem->input, &links));
   FOR_EACH_SETTING(layer, layers) {
-    TRY(read_layer(device, layer, &links[stack->count], &stack->layers[stack->count]));
+    TRY(read_layer(problem, layer, &links[stack->count], &stack->layers[stack->count]));
     stack->count++;
   }
   for (Face face = BACK; face <= FRONT; face++) {
     const Setting *beyond = setting_member(group, face == BACK ? "back" : "front");
     const Material *material = NULL;
     if (!beyond || (stack->fixed[face] = !strcmp(beyond->text, "fixed"))) continue;
-    TRY(case_find_material(device->input, beyond, &material));
+    TRY(case_find_material(problem->input, beyond, &material));
     stack->loads[face] =
         stack->area *
         sqrt(material->linear.density * creal(stiffness_of(&material->linear, 1, -material->linear.matrix.m[8][8])));
@@ -106,7 +107,7 @@ static void fill_equations(Stack *stack, double complex rate, int size, int port
       stack->sides[rows[2] * ports + electrodes[end]] += end ? 1 : -1;
   }
   for (Face face = BACK; face <= FRONT; face++) {
-    const Setting *point = stack->device->points[face].source;
+    const Setting *point = stack->problem->points[face].source;
     const int row = face == BACK ? 0 : size - 1;
     stack->matrix[row * (size + 1)] += stack->loads[face] + setting_number(point, "spring", 0) / rate +
                                        setting_number(point, "damper", 0) + setting_number(point, "mass", 0) * rate;
@@ -116,7 +117,7 @@ static void fill_equations(Stack *stack, double complex rate, int size, int port
 }
 
 Status stack_respond(Stack *stack, double complex rate, double complex *matrix) {
-  const int size = 2 * stack->count + 1, ports = stack->device->electrode_count + 2;
+  const int size = 2 * stack->count + 1, ports = stack->problem->electrode_count + 2;
   fill_equations(stack, rate, size, ports);
   REQUIRE(dense_solve(size, stack->matrix, ports, stack->sides), SOLVER_FAILED,
           "%.9g Hz is an undamped resonance of the stack", cimag(rate) / (2 * M_PI));

@@ -15,7 +15,7 @@ typedef struct {
 } StackLayer;
 
 typedef struct {
-  const Device *device;
+  const Problem *problem;
   LineModel model;
   double area;
   int count;
@@ -25,7 +25,7 @@ typedef struct {
   double complex *matrix, *sides;
 } Stack;
 
-Status stack_create(Arena *arena, const Device *device, Stack **stack);
+Status stack_create(Arena *arena, const Problem *problem, Stack **stack);
 Status stack_respond(Stack *stack, double complex rate, double complex *matrix); // like a projection
 Layer stack_layer(const Stack *stack, int layer, double complex rate);
 

@@ -1,0 +1,162 @@
+// Puts a problem on a mesh. Rank 0 works out what the problem makes of each node of the whole mesh, and deals the cells
+// out with those facts. Each rank then numbers its slots and integrates what stays the same in every step.
+#include "solver/device/discretization.h"
+
+#include "solver/device/constraints.h"
+#include "solver/device/contacts.h"
+#include "solver/device/held_loads.h"
+#include "solver/device/loads.h"
+#include "solver/device/screening.h"
+#include "solver/device/sources.h"
+#include "support/parallel.h"
+
+#include <limits.h>
+#include <string.h>
+
+static Status partition(Arena *scratch, Discretization *discretization, const Mesh *whole, const NodeFacts *nodes) {
+  const Problem *problem = discretization->problem;
+  bool *electric = NEW(scratch, bool, problem->region_count); // a contact layer belongs to the dielectric's cell
+  for (int r = 0; r < problem->region_count; r++) electric[r] = problem->regions[r].law.has[POTENTIAL];
+  NodeRecords records = {sizeof *nodes, nodes};
+  TRY(mesh_partition(discretization->arena, discretization->comm, whole, electric, &records, &discretization->part));
+  discretization->nodes = records.part;
+  return 0;
+}
+
+static Status locate(const Discretization *discretization, const Mesh *whole, const Probe *probe, Location *location) {
+  const MeshPart *part = discretization->part;
+  const double *x = probe->position;
+  location->cell = NONE;
+  if (!probe->at) return 0;
+  int cell = mesh_locate(whole, x, location->shape);
+  TRY(parallel_share(discretization->comm, &cell, sizeof cell));
+  TRY(parallel_share(discretization->comm, location->shape, sizeof location->shape));
+  REQUIRE_AT(cell >= 0, probe->at, "(%g, %g, %g) m lies outside the mesh", x[0], x[1], x[2]);
+  for (int c = 0; c < part->mesh->cell_count; c++)
+    if (part->cell_number[c] == cell) location->cell = c;
+  return 0;
+}
+
+static Status locate_probes_and_points(Discretization *discretization, const Mesh *whole) {
+  const Problem *problem = discretization->problem;
+  discretization->probe_locations = NEW(discretization->arena, Location, problem->probe_count);
+  discretization->point_locations = NEW(discretization->arena, Location, problem->point_count);
+  for (int p = 0; p < problem->probe_count; p++)
+    TRY(locate(discretization, whole, &problem->probes[p], &discretization->probe_locations[p]));
+  for (int w = 0; w < problem->point_count; w++)
+    TRY(locate(discretization, whole, &problem->points[w].place, &discretization->point_locations[w]));
+  return 0;
+}
+
+// Appends slots to the space, and returns the first of them.
+static int add_slots(SlotSpace *space, int count) {
+  const int first = space->slot_count;
+  space->slot_count += count;
+  return first;
+}
+
+static void create_slots(Discretization *discretization) {
+  const Problem *problem = discretization->problem;
+  const MeshPart *part = discretization->part;
+  const Layout *layout = &problem->layout;
+  SlotSpace *space = &discretization->space;
+  unsigned *components = NEW(discretization->arena, unsigned, problem->region_count);
+  for (int r = 0; r < problem->region_count; r++) components[r] = problem->regions[r].law.components;
+  const unsigned valued = problem->input->analysis ? ~0U : layout_components(layout, POLARIZATION);
+  space->assembly =
+      assembly_create(discretization->arena, part, problem->scales.length, layout->count, components, valued);
+  add_slots(space, part->mesh->node_count * layout->count);
+  discretization->first_electrode_slot = add_slots(space, problem->electrode_count);
+  space->mean_strain_count = problem->mean_strain_count;
+  for (int m = 0; m < problem->mean_strain_count; m++)
+    space->mean_strains[m] = (MeanStrain){problem->mean_strains[m].i, problem->mean_strains[m].j, add_slots(space, 1)};
+  discretization->first_point_slot = add_slots(space, problem->point_count);
+  discretization->first_mode_slot = add_slots(space, problem->mode_count);
+  space->key_count = space->slot_count + (part->nodes.total - part->mesh->node_count) * layout->count;
+}
+
+// Marks the slots of the circuit's electrodes as coupled, so that the phase field's matrix has room for the circuit.
+static Status join_port_slots(Discretization *discretization) {
+  const Problem *problem = discretization->problem;
+  SlotSpace *space = &discretization->space;
+  const Mesh *mesh = discretization->part->mesh;
+  for (int e = 0; e < problem->electrode_count && !problem->input->analysis; e++) {
+    if (!problem->circuit->is_named[electrode_node(e)]) continue;
+    REQUIRE_AT(space->joined_count < MAX_JOINED, problem->circuit->source, "a circuit can join at most %d electrodes",
+               MAX_JOINED);
+    space->joined_slots[space->joined_count++] = electrode_slot(discretization, e);
+  }
+  int cell = 0;
+  while (cell < mesh->cell_count && !problem->regions[mesh->cells[cell].region].medium.has[POTENTIAL]) cell++;
+  double host = cell < mesh->cell_count ? discretization->part->rank : INT_MAX;
+  TRY(parallel_reduce(discretization->comm, MPI_MIN, &host, 1));
+  space->joining_cell = host == discretization->part->rank && space->joined_count ? cell : NONE;
+  return 0;
+}
+
+// Works out the constants that vary in space at every Gauss point of the rank's part.
+static Status evaluate_constants(Discretization *discretization) {
+  const Problem *problem = discretization->problem;
+  const Assembly *assembly = discretization->space.assembly;
+  const Mesh *mesh = discretization->part->mesh;
+  discretization->constants = NEW(discretization->arena, Lanes *, assembly->batch_count);
+  for (int b = 0; b < assembly->batch_count; b++) {
+    const Batch *batch = &assembly->batches[b];
+    const Region *region = &problem->regions[batch->region];
+    const int points = batch->element->point_count;
+    for (int k = 0; k < CONSTANT_COUNT; k++) {
+      if (!region->material->varying[k]) continue;
+      if (!discretization->constants[b]) {
+        discretization->constants[b] = NEW(discretization->arena, Lanes, points * CONSTANT_COUNT);
+        for (int q = 0; q < points; q++)
+          memcpy(discretization->constants[b] + q * CONSTANT_COUNT, region->law.constant, sizeof region->law.constant);
+      }
+      for (int place = 0; place < points * LANES; place++) {
+        double value = 0;
+        TRY(formula_value(region->material->varying[k],
+                          mesh_map(mesh, &mesh->cells[batch->cell[place % LANES]], place / LANES).position, 0, &value));
+        discretization->constants[b][place / LANES * CONSTANT_COUNT + k][place % LANES] =
+            value / constant_unit(&problem->scales, k);
+      }
+    }
+  }
+  return 0;
+}
+
+static Status discretize(Arena *scratch, Discretization *discretization, Mesh *whole) {
+  const Problem *problem = discretization->problem;
+  NodeFacts *nodes = NULL;
+  if (problem_has_mesh(problem)) TRY(constraints_apply(scratch, discretization, whole, &nodes));
+  TRY_ON_ROOT(problem->comm, held_loads_refuse(problem, whole, nodes));
+  TRY_ON_ROOT(problem->comm, screening_review(scratch, problem, whole, nodes));
+  TRY(partition(scratch, discretization, whole, nodes));
+  TRY(locate_probes_and_points(discretization, whole));
+  create_slots(discretization);
+  TRY(held_forces_refuse(discretization));
+  contacts_link(discretization);
+  TRY(join_port_slots(discretization));
+  TRY(evaluate_constants(discretization));
+  return sources_fix(discretization);
+}
+
+Status discretization_create(Arena *arena, const Problem *problem, Mesh *whole, Discretization **result) {
+  Discretization *discretization = NEW(arena, Discretization, 1);
+  *discretization = (Discretization){.arena = arena, .comm = problem->comm, .problem = problem};
+  *result = discretization;
+  Arena *scratch = arena_create();
+  const Status status = discretize(scratch, discretization, whole);
+  arena_destroy(scratch);
+  return status || problem->input->analysis ? status : loads_check(discretization);
+}
+
+static Status discretize_case(Arena *arena, Arena *mesh_arena, MPI_Comm comm, const Case *input,
+                              Discretization **discretization) {
+  Problem *problem = NULL;
+  Mesh *whole = NULL;
+  TRY(problem_create(arena, mesh_arena, comm, input, &problem, &whole));
+  return discretization_create(arena, problem, whole, discretization);
+}
+
+Status discretization_of_case(Arena *arena, MPI_Comm comm, const Case *input, Discretization **discretization) {
+  WITH_SCRATCH(discretize_case(arena, scratch, comm, input, discretization));
+}

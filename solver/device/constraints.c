@@ -1,10 +1,10 @@
 // Supports, electrodes and the boundaries of fluids, as facts about the nodes of the whole mesh.
 #include "solver/device/constraints.h"
 
-#include "solver/device/electrodes.h"
 #include "solver/device/free_modes.h"
 #include "solver/device/misfit.h"
-#include "solver/device/names.h"
+#include "solver/model/electrodes.h"
+#include "solver/model/names.h"
 #include "support/parallel.h"
 
 static NodeFacts *find_components(Arena *scratch, const Problem *problem, const Mesh *whole) {

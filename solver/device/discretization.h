@@ -6,8 +6,8 @@
 // the amplitudes of a reduced model's modes.
 #pragma once
 
-#include "solver/device/problem.h"
 #include "solver/discrete/unknowns.h"
+#include "solver/model/problem.h"
 
 // What the problem makes of one node. Sets of components are bit masks.
 typedef struct {

@@ -1,7 +1,7 @@
 #include "solver/device/free_modes.h"
 
 #include "physics/symmetric_eigen.h"
-#include "solver/device/regions.h"
+#include "solver/model/regions.h"
 #include "support/parallel.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 // conductor is compared with the sum over the insulators; their ratio times the rounding unit is about the error.
 #include "solver/device/screening.h"
 
-#include "solver/device/conductors.h"
+#include "solver/model/conductors.h"
 
 // At this ratio, a floating layer between two insulators makes their charge wrong by some 0.01 %; at 10¹⁴ by 2 %.
 static const double MOST_CONTRAST = 1e12;

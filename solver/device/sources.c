@@ -1,7 +1,7 @@
 #include "solver/device/sources.h"
 
 #include "solver/device/free_modes.h"
-#include "solver/device/names.h"
+#include "solver/model/names.h"
 #include "support/parallel.h"
 #include "support/random.h"
 

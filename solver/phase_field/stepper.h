@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/algebra/choice.h"
-#include "solver/device/step.h"
+#include "solver/model/step.h"
 #include "solver/phase_field/equations.h"
 
 typedef struct Stepper Stepper;

@@ -1,5 +1,5 @@
 // Writes the rows of the history and the frames.
-#include "solver/device/points.h"
+#include "solver/model/points.h"
 #include "solver/phase_field/energy_flow.h"
 #include "solver/run/run_state.h"
 #include "solver/small_signal/dynamics/fields.h"

@@ -1,7 +1,7 @@
 // Chooses the steps of a stage. They land on the ends of cycles and on the corners of the loads.
 #pragma once
 
-#include "solver/device/step.h"
+#include "solver/model/step.h"
 
 // Times count from the start of the stage.
 typedef struct {

@@ -1,6 +1,6 @@
 // The constants of the film alone, as a uniform material. It bears a uniform stress, and its skin has the potential of
 // a uniform field; periodic sides stay periodic. With these nine loads b, the mean strains and the mean D are bᵀx/V.
-#include "solver/device/conductors.h"
+#include "solver/model/conductors.h"
 #include "solver/small_signal/analysis/review.h"
 #include "solver/small_signal/analysis/task.h"
 #include "solver/small_signal/dynamics/factor.h"

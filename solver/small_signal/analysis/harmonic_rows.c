@@ -1,5 +1,5 @@
 // The columns of response.csv. Amplitudes are peak values of exp(iωt), and powers are means.
-#include "solver/device/points.h"
+#include "solver/model/points.h"
 #include "solver/small_signal/analysis/harmonic.h"
 
 static void put(Sheet *sheet, double complex value, const char *quantity, const char *name, const char *axis) {

@@ -2,7 +2,7 @@
 #include "solver/small_signal/analysis/review_circuit.h"
 
 #include "solver/circuit/circuit_start.h"
-#include "solver/device/initial_voltages.h"
+#include "solver/model/initial_voltages.h"
 
 #include <math.h>
 

@@ -1,5 +1,5 @@
 // The equilibrium under constant loads, and the capacitance matrix. A circuit has come to rest.
-#include "solver/device/points.h"
+#include "solver/model/points.h"
 #include "solver/small_signal/analysis/review.h"
 #include "solver/small_signal/analysis/task.h"
 #include "solver/small_signal/dynamics/drive.h"

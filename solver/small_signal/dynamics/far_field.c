@@ -1,6 +1,6 @@
 #include "solver/small_signal/dynamics/far_field.h"
 
-#include "solver/device/names.h"
+#include "solver/model/names.h"
 #include "support/parallel.h"
 
 #include <string.h>

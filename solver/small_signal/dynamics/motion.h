@@ -4,7 +4,7 @@
 
 #include "solver/circuit/balance.h"
 #include "solver/device/measures.h"
-#include "solver/device/step.h"
+#include "solver/model/step.h"
 #include "solver/small_signal/dynamics/system.h"
 
 typedef struct Motion Motion;

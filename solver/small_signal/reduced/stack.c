@@ -1,6 +1,6 @@
 #include "solver/small_signal/reduced/stack.h"
 
-#include "solver/device/names.h"
+#include "solver/model/names.h"
 #include "support/dense.h"
 
 #include <string.h>

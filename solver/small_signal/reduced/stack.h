@@ -3,7 +3,7 @@
 #pragma once
 
 #include "physics/line_models.h"
-#include "solver/device/stack_chains.h"
+#include "solver/model/stack_chains.h"
 
 typedef enum { BACK, FRONT } Face;
 

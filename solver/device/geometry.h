@@ -1,7 +1,0 @@
-// The mesh that a case names.
-#pragma once
-
-#include "solver/device/problem.h"
-
-// Builds or reads the whole mesh, on one rank.
-Status geometry_create(Arena *arena, const Case *input, Mesh **whole);

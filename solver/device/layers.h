@@ -1,6 +1,0 @@
-// The built-in meshes that consist of layers.
-#pragma once
-
-#include "solver/device/problem.h"
-
-Status geometry_create_layered(Arena *arena, const Case *input, Mesh **whole);

@@ -1,7 +1,0 @@
-// The problem of a reduced model or a stack, which have no mesh.
-#pragma once
-
-#include "solver/device/problem.h"
-
-// Reads its electrodes and working points. `whole` gets an empty mesh.
-Status lumped_create(Problem *problem, Mesh **whole);

@@ -1,7 +1,0 @@
-// The stages of a problem, each with its loads.
-#pragma once
-
-#include "solver/device/problem.h"
-
-// The electrodes, the points and the circuit must be known.
-Status stages_read(Problem *problem, const Mesh *whole);

@@ -1,0 +1,26 @@
+// One step in time and what became of it, alike for the phase field and a linear transient.
+#pragma once
+
+#include "solver/model/problem.h"
+
+typedef struct {
+  const Stage *stage;
+  double end, length;     // the end is the time since the stage began; a length of 0 is a static solve
+  double previous_length; // 0 at the start of a stage
+  bool smooth;            // no corner of the loads lies between the last step and this one
+  long number;
+} Step;
+
+typedef struct {
+  double iterations, evaluations, factorizations, solves, inner_iterations;
+} SolverCounts;
+
+typedef enum { STEP_SOLVED, STEP_FAILED, STEP_INTERRUPTED } StepOutcome;
+
+typedef struct {
+  StepOutcome outcome;
+  int iterations;
+  char failure[320];         // what went wrong, and where
+  double polarization_error; // estimates of the step's local error, in units of the polarization scale
+  double charge_error;       // and of the moved charge, weighted to compare with it
+} StepResult;

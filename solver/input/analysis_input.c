@@ -1,5 +1,5 @@
 // Refuses what the chosen analysis would otherwise pass over in silence.
-#include "solver/input/case.h"
+#include "solver/input/analysis_input.h"
 
 #include "solver/input/schema.h"
 
@@ -60,7 +60,7 @@ static Status check_loads(const Case *input, const Setting *setting) {
 static Status check_stage_keys(const Case *input, const Setting *analysis) {
   FOR_EACH_SETTING(member, analysis) {
     if (strncmp(member->key->path, "stages.", strlen("stages.")) != 0 || member->is_default) continue;
-    REQUIRE_AT(!case_group(input, "stages"), member, "beside \"stages\", this belongs in a stage");
+    REQUIRE_AT(!setting_member(input->root, "stages"), member, "beside \"stages\", this belongs in a stage");
     const bool sets_circuit = !strcmp(member->name, "open") || !strcmp(member->name, "closed");
     REQUIRE_AT(input->analysis != EFFECTIVE && (input->analysis != MODAL || sets_circuit), member,
                "this analysis takes no loads");
@@ -71,16 +71,17 @@ static Status check_stage_keys(const Case *input, const Setting *analysis) {
 static Status check_without_mesh(const Case *input) {
   static const char *const groups[] = {"periodic", "supports", "electrodes", "contacts", "surface_charge", "acoustics"};
   for (int k = 0; k < COUNT_OF(groups); k++) TRY(refuse(input->root, groups[k], "this needs a mesh"));
-  if (case_group(input, "reduced")) TRY(refuse(input->root, "regions", "a reduced model has no regions"));
-  TRY(refuse(case_group(input, "analysis"), "far_field", "this needs a mesh"));
-  return refuse(case_group(input, "output"), "probes", "this needs a mesh; a model without one has working points");
+  if (setting_member(input->root, "reduced")) TRY(refuse(input->root, "regions", "a reduced model has no regions"));
+  TRY(refuse(setting_member(input->root, "analysis"), "far_field", "this needs a mesh"));
+  return refuse(setting_member(input->root, "output"), "probes",
+                "this needs a mesh; a model without one has working points");
 }
 
 static Status check_start(const Case *input) {
-  const Setting *model = case_group(input, "model"), *initial = case_group(input, "initial");
+  const Setting *model = setting_member(input->root, "model"), *initial = setting_member(input->root, "initial");
   const char *only_ferroelectric = "a linear analysis has this only about a ferroelectric's state";
   if (input->ferroelectric) {
-    REQUIRE_AT(setting_member(initial, "from") && input->analysis != TRANSIENT, case_group(input, "analysis"),
+    REQUIRE_AT(setting_member(initial, "from") && input->analysis != TRANSIENT, setting_member(input->root, "analysis"),
                "a ferroelectric is linearised about a saved state, which initial.from names, and not in a transient");
     return refuse(model, "geometry", "a ferroelectric's state is one of plane strain");
   }
@@ -90,14 +91,14 @@ static Status check_start(const Case *input) {
   return input->analysis == TRANSIENT ? 0 : refuse(initial, "from", "of a linear device, only a transient has a start");
 }
 
-Status case_check_analysis(Case *input) {
-  const Setting *analysis = case_group(input, "analysis");
-  for (int r = 0; r < setting_count(case_group(input, "regions")); r++) TRY(check_region(input, &input->materials[r]));
+Status case_check_analysis(const Case *input) {
+  const Setting *analysis = setting_member(input->root, "analysis");
+  for (int r = 0; r < input->material_count; r++) TRY(check_region(input, &input->materials[r]));
   if (!analysis) return 0;
   REQUIRE_AT(!setting_member(analysis, "damping_ratio") || !setting_member(analysis, "quality_factor"), analysis,
              "give either a \"damping_ratio\" or a \"quality_factor\"");
   if (input->analysis == HARMONIC) TRY(check_frequencies(analysis));
-  if (!case_group(input, "mesh")) TRY(check_without_mesh(input));
+  if (!setting_member(input->root, "mesh")) TRY(check_without_mesh(input));
   TRY(check_stage_keys(input, analysis));
   return check_start(input);
 }

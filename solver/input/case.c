@@ -1,7 +1,9 @@
 #include "solver/input/case.h"
 
 #include "meshes/gmsh.h"
+#include "solver/input/analysis_input.h"
 #include "solver/input/idle_keys.h"
+#include "solver/input/members.h"
 #include "solver/input/netlist.h"
 #include "solver/input/reader.h"
 #include "solver/input/reduced_input.h"
@@ -39,6 +41,17 @@ static Status check_stage(const Case *input, Setting *stage, int number) {
   return 0;
 }
 
+static Status check_stages(const Case *input) {
+  const Setting *stages = setting_member(input->root, "stages");
+  if (!stages) return check_stage(input, setting_member(input->root, "analysis"), 1);
+  int number = 1;
+  FOR_EACH_SETTING(stage, stages) {
+    TRY(check_stage(input, stage, number));
+    number++;
+  }
+  return 0;
+}
+
 static Status check_initial(const Setting *initial) {
   const Setting *from = setting_member(initial, "from");
   const int starts =
@@ -64,8 +77,10 @@ static Status check_mesh(const Setting *mesh) {
 
 // Whether air is a fluid depends on the other regions, so it comes last.
 static Status read_materials(Case *input) {
-  const Setting *regions = case_group(input, "regions");
-  input->materials = NEW(input->arena, Material, setting_count(regions));
+  const Setting *regions = setting_member(input->root, "regions");
+  input->regions_place = regions;
+  input->material_count = setting_count(regions);
+  input->materials = NEW(input->arena, Material, input->material_count);
   for (int pass = 0; pass < 2; pass++) {
     const bool audible = !input->ferroelectric && input->analysis >= MODAL && input->analysis <= TRANSIENT;
     Material *material = input->materials;
@@ -78,24 +93,45 @@ static Status read_materials(Case *input) {
 }
 
 static Status choose_analysis(Case *input) {
-  Setting *analysis = case_group(input, "analysis"), *stages = case_group(input, "stages");
+  Setting *analysis = setting_member(input->root, "analysis"), *stages = setting_member(input->root, "stages");
   while (analysis && !setting_is(analysis, "type", case_analysis_name(input))) input->analysis++;
   TRY(schema_check_analysis(input->root, case_analysis_name(input)));
   REQUIRE_AT(stages || analysis, input->root,
              "\"stages\" is missing. They say what happens, in order; or give an \"analysis\"");
   REQUIRE_AT(!stages || stages->count, stages, "the list is empty");
-  input->first_stage = stages ? stages->first : analysis;
   return 0;
 }
 
 static Status check_model(const Case *input) {
-  const Setting *mesh = case_group(input, "mesh"), *reduced = case_group(input, "reduced");
-  const int count = (mesh != NULL) + (reduced != NULL) + (case_group(input, "stack") != NULL);
+  const Setting *mesh = setting_member(input->root, "mesh"), *reduced = setting_member(input->root, "reduced");
+  const int count = (mesh != NULL) + (reduced != NULL) + (setting_member(input->root, "stack") != NULL);
   REQUIRE_AT(count, input->root, "\"mesh\" is missing. It gives the geometry and its elements.");
   REQUIRE_AT(count == 1, input->root, "give only one of \"mesh\", \"reduced\" and \"stack\"");
-  REQUIRE_AT(reduced || case_group(input, "regions"), input->root,
+  REQUIRE_AT(reduced || setting_member(input->root, "regions"), input->root,
              "\"regions\" is missing. It says what each is made of.");
   return mesh ? check_mesh(mesh) : 0;
+}
+
+// Nothing is added to the tree after this.
+static void read_groups(Case *input) {
+  const Setting *root = input->root;
+  input->mesh = mesh_settings_read(setting_member(root, "mesh"));
+  input->reduced = reduced_settings_read(setting_member(root, "reduced"));
+  input->stack = stack_settings_read(setting_member(root, "stack"));
+  input->model = model_settings_read(setting_member(root, "model"));
+  input->periodic = periodic_list_read(setting_member(root, "periodic"));
+  input->supports = support_list_read(setting_member(root, "supports"));
+  input->electrodes = member_names(root, "electrodes");
+  input->contacts = contact_list_read(setting_member(root, "contacts"));
+  input->surface_charge = member_named_formulas(root, "surface_charge");
+  input->acoustics = acoustic_list_read(setting_member(root, "acoustics"));
+  input->points = point_list_read(setting_member(root, "points"));
+  input->linear = linear_settings_read(setting_member(root, "analysis"));
+  input->reduce = reduce_settings_read(setting_member(root, "reduce"));
+  input->initial = initial_settings_read(setting_member(root, "initial"));
+  input->stages = stage_list_read(setting_member(root, "stages"), setting_member(root, "analysis"));
+  input->solver = solver_settings_read(setting_member(root, "solver"));
+  input->output = output_settings_read(setting_member(root, "output"));
 }
 
 Status case_check(Arena *arena, Setting *root, Case **checked) {
@@ -109,11 +145,9 @@ Status case_check(Arena *arena, Setting *root, Case **checked) {
   TRY(choose_analysis(input));
   TRY(read_materials(input));
   TRY(case_check_analysis(input));
-  int number = 1;
-  FOR_EACH_STAGE(stage, input) {
-    if (case_steps_in_time(input)) TRY(check_stage(input, stage, number++));
-  }
-  TRY(check_initial(case_group(input, "initial")));
+  if (case_steps_in_time(input)) TRY(check_stages(input));
+  TRY(check_initial(setting_member(input->root, "initial")));
+  read_groups(input);
   return idle_keys_check(input);
 }
 

@@ -1,56 +1,102 @@
-// A checked case: every value in SI, every default filled in. What needs the mesh is checked when the device is built.
+// A checked case: every value in SI, every default filled in, and each group read into a struct, by the convention of
+// values.h. What needs the mesh is checked when the device is built.
+//
+// A case does not change once it is checked. For another, edit the settings as they were typed and check those, as
+// case_variants.h does.
 #pragma once
 
+#include "solver/input/boundary_settings.h"
+#include "solver/input/linear_settings.h"
+#include "solver/input/lumped_settings.h"
 #include "solver/input/material.h"
+#include "solver/input/mesh_settings.h"
+#include "solver/input/model_settings.h"
+#include "solver/input/run_settings.h"
+#include "solver/input/stage_settings.h"
 #include "support/json.h"
 
-enum { MAX_STEPS = 1000000000 };
+enum { MAX_STEPS = 1000000000 }; // per stage
 
 typedef enum { PHASE_FIELD, STATIC, MODAL, HARMONIC, TRANSIENT, EFFECTIVE } Analysis;
 
 typedef struct {
   Arena *arena;
-  Setting *root;
-  Scope *scope;
-  Material *materials; // in the order of the regions group
-  Analysis analysis;
+  Setting *root; // the place of the case as a whole
+  Scope *scope;  // its parameters
+
+  // The body. Exactly one of these three has a place.
+  MeshSettings mesh;
+  ReducedSettings reduced;
+  StackSettings stack;
+
+  // What it is made of.
+  ModelSettings model;
+  int material_count;
+  Material *materials; // one for each member of the group `regions`, in its order
+  const Place *regions_place;
   bool ferroelectric; // any region
-  Setting *first_stage;
+
+  // Its boundaries and points.
+  PeriodicList periodic;
+  SupportList supports;
+  NameList electrodes; // of a mesh
+  ContactList contacts;
+  NamedFormulaList surface_charge; // fixed, by boundary, in C/m²
+  AcousticList acoustics;
+  PointSettingsList points;
+
+  // What is done with it.
+  Analysis analysis;
+  LinearSettings linear; // the rest of the group `analysis`
+  ReduceSettings reduce;
+  InitialSettings initial;
+  StageList stages; // one at least: a linear analysis without stages is its own
+  SolverSettings solver;
+  OutputSettings output;
+
   int idle_count;
   const char **idle_notes; // each names a setting that has no effect here, and says why
 } Case;
 
-// A linear analysis without stages is its own only one.
-#define FOR_EACH_STAGE(stage, input)                                                                                   \
-  for (Setting * (stage) = (input)->first_stage; stage; (stage) = (stage)->name ? NULL : (stage)->next)
+// Reads a case file and the files that it takes in, and applies overrides of the form NAME=VALUE. Checks nothing more.
+Status case_read_settings(Arena *arena, const char *path, const char *const *overrides, int override_count,
+                          Setting **root);
+
+// Fails with the place of the first fault. The case takes the tree for its own, and fills the defaults into it.
+Status case_check(Arena *arena, Setting *root, Case **checked);
+
+// Both in one.
+Status case_read(Arena *arena, const char *path, const char *const *overrides, int override_count, Case **checked);
+
+// As a case file that runs as it is.
+const char *case_text(const Case *input);
+Status case_write(const Case *input, const char *path);
 
 static inline bool case_steps_in_time(const Case *input) {
   return input->analysis == PHASE_FIELD || input->analysis == TRANSIENT;
 }
-const char *case_analysis_name(const Case *input); // "phase field", or the type as it is typed
-Status case_check_analysis(Case *input);           // in analysis_input.c
 
-Status case_check(Arena *arena, Setting *root, Case **checked); // changes the tree
-Status case_read_settings(Arena *arena, const char *path, const char *const *overrides, int override_count,
-                          Setting **root);
-Status case_read(Arena *arena, const char *path, const char *const *overrides, int override_count, Case **checked);
+// "phase field", or the type as it is typed.
+const char *case_analysis_name(const Case *input);
 
-static inline Setting *case_group(const Case *input, const char *name) { return setting_member(input->root, name); }
+// The material of the region that is named at this place, such as that of a Name. Fails there if it has none.
+Status case_find_material(const Case *input, const Place *region_name, const Material **material);
 
-Status case_find_material(const Case *input, const Setting *region_name, const Material **material);
-
-bool is_group_of_study(const Setting *group); // limit, sweep or scheduler, which no single run reads
+// Whether a group at the top of the tree is limit, sweep or scheduler, which no single run reads.
+bool is_group_of_study(const Setting *group);
 
 // Whether a setting outside the groups of studies names the parameter, or a netlist may do so.
 bool case_uses_parameter(const Case *input, const char *name);
 
-const char *case_text(const Case *input); // as a case file that runs as it is
-Status case_write(const Case *input, const char *path);
+// An object of path and meaning for each setting that shapes the results of a single run and differs from its default.
+// The case's arena owns it.
+json_t *case_fingerprint(const Case *input);
 
-// An object of path and meaning for each setting that shapes the results and differs from its default.
-json_t *case_fingerprint(const Case *input); // of a single run, without the groups of studies
+// Adds the values at and below a setting.
 void fingerprint_add(json_t *fingerprint, const Setting *setting);
-json_t *fingerprint_changes(Arena *arena, const json_t *before, const json_t *now); // an object of the paths
+
+// An object of the paths at which two fingerprints differ. The arena owns it.
+json_t *fingerprint_changes(Arena *arena, const json_t *before, const json_t *now);
 
 // Describes how two fingerprints differ, apart from the paths that `ignored` accepts; NULL if they do not.
 const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now,

@@ -1,5 +1,6 @@
 // What can be asked of a case once it is read.
 #include "solver/input/case.h"
+#include "solver/input/setting.h"
 #include "support/text.h"
 
 #include <string.h>
@@ -9,10 +10,10 @@ const char *case_analysis_name(const Case *input) {
   return names[input->analysis];
 }
 
-Status case_find_material(const Case *input, const Setting *region_name, const Material **material) {
+Status case_find_material(const Case *input, const Place *region_name, const Material **material) {
   Suggestion suggestion = suggestion_create(input->arena, region_name->text);
   *material = input->materials;
-  FOR_EACH_SETTING(region, case_group(input, "regions")) {
+  FOR_EACH_SETTING(region, setting_member(input->root, "regions")) {
     if (!strcmp(region->name, region_name->text)) return 0;
     suggestion_offer(&suggestion, region->name);
     ++*material;
@@ -25,7 +26,7 @@ bool is_group_of_study(const Setting *group) {
 }
 
 bool case_uses_parameter(const Case *input, const char *name) {
-  bool used = setting_member(case_group(input, "circuit"), "netlist");
+  bool used = setting_member(setting_member(input->root, "circuit"), "netlist");
   FOR_EACH_SETTING(group, input->root) used |= !is_group_of_study(group) && setting_mentions(group, name);
   return used;
 }

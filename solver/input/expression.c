@@ -1,5 +1,6 @@
 #include "solver/input/expression.h"
 
+#include "solver/input/setting.h"
 #include "solver/input/units.h"
 #include "support/random.h"
 #include "support/text.h"
@@ -306,7 +307,7 @@ static Status read_quantity(Scope *scope, Setting *value, double number, const c
   if (!units_to_si(scope->arena, number, given, unit, &value->number)) return 0;
   if (find_parameter(scope, given))
     status_record("%s; for a multiple of the parameter write %g * %s", status_message(), number, given);
-  return setting_locate(value), BAD_INPUT;
+  return place_locate(value), BAD_INPUT;
 }
 
 // A parameter with a unit is checked where it stands alone.

@@ -1,7 +1,7 @@
 // Values of a case: a number, a number with a unit, or an expression in SI that muParser evaluates.
 #pragma once
 
-#include "solver/input/setting.h"
+#include "solver/input/place.h"
 
 #include <stdint.h>
 

@@ -1,6 +1,7 @@
 // The fingerprint of a case: what each of its settings means, by which a folder of results is known to be its own.
 #include "solver/input/case.h"
 #include "solver/input/idle_rules.h"
+#include "solver/input/setting.h"
 
 #include <string.h>
 
@@ -18,7 +19,7 @@ static void add_meanings(const Setting *setting, const char *path, json_t *finge
 }
 
 void fingerprint_add(json_t *fingerprint, const Setting *setting) {
-  add_meanings(setting, setting_path(setting), fingerprint);
+  add_meanings(setting, place_path(setting), fingerprint);
 }
 
 json_t *case_fingerprint(const Case *input) {

@@ -1,5 +1,6 @@
 #include "solver/input/formula.h"
 
+#include "solver/input/schema.h"
 #include "solver/input/waveform_table.h"
 #include "support/random.h"
 
@@ -107,6 +108,13 @@ Status formula_read_table(Scope *scope, Setting *group, const char *unit, unsign
   setting_member(group, "table")->meaning =
       arena_format(group->arena, "a table with checksum %016llx", (unsigned long long)digest);
   return 0;
+}
+
+const char *formula_name(const Formula *formula) { return formula->source->name; }
+
+bool formula_is_voltage(const Formula *formula) {
+  const char *unit = formula->source->key->unit;
+  return unit && !strcmp(unit, "V");
 }
 
 unsigned formula_varies(const Formula *formula) {

@@ -3,8 +3,10 @@
 
 #include "solver/input/expression.h"
 
+#include "solver/input/tree_access.h" // only for the folders that still walk the tree
+
 typedef struct Formula {
-  const Setting *source;
+  const Place *source;
   double constant;
   Expression *expression; // NULL for a constant
   int row_count;          // of the table, or 0
@@ -15,6 +17,12 @@ typedef struct Formula {
 // Reads the table that a validated group { table = "file"; … } names.
 Status formula_read_table(Scope *scope, Setting *group, const char *unit, unsigned freedom);
 Status formula_read(Scope *scope, Setting *value, const char *unit, unsigned freedom);
+
+// The key that it was typed under, such as the name of an electrode or a point, or "x". NULL in a list.
+const char *formula_name(const Formula *formula);
+
+// Whether its values are in V. Like the name, this is known only of the formulas that a case holds.
+bool formula_is_voltage(const Formula *formula);
 
 unsigned formula_varies(const Formula *formula);
 Status formula_value(const Formula *formula, const double position[3], double time, double *value);

@@ -5,6 +5,7 @@
 #include "solver/input/idle_keys.h"
 
 #include "solver/input/idle_rules.h"
+#include "solver/input/setting.h"
 #include "support/files.h"
 
 typedef struct {
@@ -15,7 +16,7 @@ typedef struct {
 
 static const json_t *read_state_case(const Case *input) {
   Arena *arena = input->arena;
-  const char *from = setting_file_path(setting_member(case_group(input, "initial"), "from"));
+  const char *from = input->initial.from.path;
   const char *folder = path_is_folder(from) ? from : path_join(arena, path_folder(arena, from), "..");
   json_t *summary = NULL;
   return json_file_read(arena, path_join(arena, folder, "summary.json"), &summary) ? NULL
@@ -42,7 +43,7 @@ static Status search_below(const Search *search, const Setting *group) {
     if (!rule) TRY(search_below(search, setting));
     if (!rule || made_the_state(search, setting)) continue;
     status_record("this has no effect, since %s", rule->reason);
-    setting_locate(setting);
+    place_locate(setting);
     const bool may_have_made_it = search->is_about_state && !search->state_case;
     if (rule->verdict == REFUSE && !may_have_made_it) return BAD_INPUT;
     APPEND(input->arena, input->idle_notes, input->idle_count, arena_format(input->arena, "%s", status_message()));

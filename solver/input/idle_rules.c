@@ -9,7 +9,7 @@
 
 static bool any_region_has(const Case *input, Field field) {
   bool found = false;
-  for (int r = 0; r < setting_count(case_group(input, "regions")); r++) found |= input->materials[r].medium.has[field];
+  for (int r = 0; r < input->material_count; r++) found |= input->materials[r].medium.has[field];
   return found;
 }
 
@@ -22,15 +22,16 @@ static bool is_given(const Setting *group, const char *name) {
 }
 
 static bool any_stage_has(const Case *input, const char *name) {
-  FOR_EACH_STAGE(stage, input) {
-    if (setting_member(stage, name) && !setting_member(stage, name)->is_default) return true;
+  FOR_EACH_ITEM(stage, input->stages) {
+    const Setting *member = setting_member(stage->place, name);
+    if (member && !member->is_default) return true;
   }
   return false;
 }
 
 // Of the region that a setting stands in.
 static const Material *material_around(const Case *input, const Setting *setting) {
-  while (setting->parent != case_group(input, "regions")) setting = setting->parent;
+  while (setting->parent != setting_member(input->root, "regions")) setting = setting->parent;
   const Material *material = input->materials;
   while (material->region != setting) material++;
   return material;
@@ -48,7 +49,7 @@ CONDITION(is_typed) {
 
 // The device
 
-CONDITION(has_no_mesh) { return !case_group(input, "mesh"); }
+CONDITION(has_no_mesh) { return !setting_member(input->root, "mesh"); }
 CONDITION(has_no_ferroelectric) { return !input->ferroelectric; }
 CONDITION(is_about_state) { return input->analysis && input->ferroelectric; }
 CONDITION(is_rigid) { return !any_region_has(input, DISPLACEMENT); }
@@ -58,18 +59,18 @@ CONDITION(strains_a_rigid_device) { return is_not_zero(input, setting) && is_rig
 CONDITION(moves_a_state) { return is_not_zero(input, setting) && is_about_state(input, setting); }
 
 CONDITION(has_no_fluid) {
-  for (int r = 0; r < setting_count(case_group(input, "regions")); r++)
+  for (int r = 0; r < input->material_count; r++)
     if (material_is_fluid(&input->materials[r])) return false;
   return true;
 }
 
 CONDITION(ignores_temperature) {
-  for (int r = 0; r < setting_count(case_group(input, "regions")); r++) {
+  for (int r = 0; r < input->material_count; r++) {
     const Material *material = &input->materials[r];
     if (polynomial_degree(&material->medium.energy, VARIABLE_TEMPERATURE, 1) > 0) return false;
     if (setting_member(material->region, "poole_frenkel_conductivity")) return false;
   }
-  return !is_given(case_group(input, "contacts"), "schottky") && !any_stage_has(input, "thermal_noise");
+  return !is_given(setting_member(input->root, "contacts"), "schottky") && !any_stage_has(input, "thermal_noise");
 }
 
 // Regions and materials
@@ -82,7 +83,7 @@ CONDITION(is_in_insulator) {
 
 CONDITION(is_in_fluid) { return material_is_fluid(material_around(input, setting)); }
 
-CONDITION(is_in_meshed_fluid) { return is_in_fluid(input, setting) && case_group(input, "mesh"); }
+CONDITION(is_in_meshed_fluid) { return is_in_fluid(input, setting) && setting_member(input->root, "mesh"); }
 
 CONDITION(region_stands_still) {
   return !material_around(input, setting)->medium.has[DISPLACEMENT] && !is_in_fluid(input, setting);
@@ -113,17 +114,19 @@ CONDITION(material_is_linear) { return !material_is_ferroelectric(input, setting
 CONDITION(material_has_no_tensors) { return !has_tensors(setting->parent); }
 
 CONDITION(is_in_no_layer) {
-  return case_group(input, "stack") && !setting_mentions(case_group(input, "stack"), setting->name);
+  return setting_member(input->root, "stack") && !setting_mentions(setting_member(input->root, "stack"), setting->name);
 }
 
-CONDITION(is_in_stack) { return case_group(input, "stack"); }
+CONDITION(is_in_stack) { return setting_member(input->root, "stack"); }
 
 // One that the file defines may serve another use of the file.
 CONDITION(is_set_but_unused) { return !setting->file && !case_uses_parameter(input, setting->name); }
 
 // The circuit
 
-CONDITION(circuit_is_empty) { return !setting_count(setting_member(case_group(input, "circuit"), "elements")); }
+CONDITION(circuit_is_empty) {
+  return !setting_count(setting_member(setting_member(input->root, "circuit"), "elements"));
+}
 
 CONDITION(is_value_of_source) {
   return strstr(setting_text(setting->parent, "type"), "_source") && is_not_zero(input, setting) &&
@@ -133,7 +136,8 @@ CONDITION(is_value_of_source) {
 // Stages, the solver and the output
 
 CONDITION(draws_no_noise) {
-  return setting_number(case_group(input, "initial"), "noise", 0) == 0 && !any_stage_has(input, "thermal_noise");
+  return setting_number(setting_member(input->root, "initial"), "noise", 0) == 0 &&
+         !any_stage_has(input, "thermal_noise");
 }
 
 CONDITION(has_only_fixed_steps) { return !any_stage_has(input, "max_step"); }
@@ -147,8 +151,8 @@ CONDITION(asks_for_frames_in_vain) {
 }
 
 CONDITION(judges_by_domains) {
-  return setting_is(case_group(input, "output"), "return_measure", "changed_share") &&
-         !setting_is(case_group(input, "limit"), "measure", "charge_drop");
+  return setting_is(setting_member(input->root, "output"), "return_measure", "changed_share") &&
+         !setting_is(setting_member(input->root, "limit"), "measure", "charge_drop");
 }
 
 CONDITION(judges_by_absent_domains) { return judges_by_domains(input, setting) && !input->ferroelectric; }
@@ -157,7 +161,7 @@ CONDITION(judges_by_absent_domains) { return judges_by_domains(input, setting) &
 
 CONDITION(damps_no_modes) {
   return !setting_member(setting->parent, "damping_ratio") && !setting_member(setting->parent, "quality_factor") &&
-         !case_group(input, "reduce");
+         !setting_member(input->root, "reduce");
 }
 
 CONDITION(chooses_modes) {

@@ -1,6 +1,7 @@
 #include "solver/input/linear_material.h"
 
 #include "physics/scales.h"
+#include "solver/input/setting.h"
 
 #include <string.h>
 

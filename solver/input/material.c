@@ -322,11 +322,21 @@ static bool screens_at_once(const Material *material) {
          VACUUM_PERMITTIVITY * constant[PERMITTIVITY] < INSTANT_SCREENING * constant[STRENGTH + OHMIC];
 }
 
+static void read_notes(Material *material) {
+  const Setting *definition = material->definition;
+  material->description = setting_text(definition, "description");
+  material->source = setting_text(definition, "source");
+  material->has_polar_axis = setting_member(definition, "polar_axis");
+  material->plane_strain_only = setting_number(definition, "plane_strain_only", 0) != 0;
+}
+
 Status material_of_region(Scope *scope, Setting *region, bool audible, Material *material) {
-  *material = (Material){.region = region};
+  *material = (Material){.name = region->name, .region = region};
   const char *plain = audible && material_is_air(region) ? NULL : plain_name(region);
   TRY(plain ? read_plain(scope, region, plain, material) : read_defined(scope, region, material));
   TRY(read_constants(region, material));
+  read_notes(material);
+  material->settings = region_settings_read(region);
   material->is_conductor |= screens_at_once(material);
   if (material->is_conductor) material->medium.constant[STRENGTH + OHMIC] = 0; // it has no field inside
   return 0;
@@ -341,5 +351,6 @@ Status material_read(Arena *arena, const char *name, Material *material) {
   TRY(scope_create(arena, NULL, NULL, &scope));
   TRY(setting_member(definition, "energy") ? read_energy(scope, definition, material)
                                            : read_linear(scope, NULL, definition, material));
+  read_notes(material);
   return read_constants(definition, material);
 }

@@ -4,15 +4,25 @@
 #include "physics/phase_field.h"
 #include "solver/input/formula.h"
 #include "solver/input/linear_material.h"
+#include "solver/input/region_settings.h"
 
 // Across the axis of a uniaxial crystal, a stiff term leaves P this susceptibility.
 static const double TRANSVERSE_SUSCEPTIBILITY = 0.01;
 
 typedef struct {
-  const Setting *region, *definition; // the second is NULL for a plain material
-  Medium medium;                      // in the crystal's axes
-  Scales scales;                      // polarization, field and strain, of a ferroelectric
-  LinearMedium linear;                // all of any other material; of a ferroelectric, the density
+  const char *name;        // of the region, as the case calls it
+  const Place *region;     // where the case describes that
+  RegionSettings settings; // what it says there beyond the constants
+
+  // From the material's file, or from its group in `materials`.
+  const Place *definition;          // NULL for a plain material
+  const char *description, *source; // NULL if absent
+  bool has_polar_axis;              // it says along which axis its constants are poled
+  bool plane_strain_only;           // its constants are known only within the plane of axes 1 and 3
+
+  Medium medium;       // in the crystal's axes
+  Scales scales;       // polarization, field and strain, of a ferroelectric
+  LinearMedium linear; // all of any other material; of a ferroelectric, the density
   bool uniaxial;
   bool is_conductor;                      // an ideal one, with one potential all over
   const Formula *varying[CONSTANT_COUNT]; // for the constants that depend on the place

@@ -14,7 +14,7 @@ static Status find_entry(Setting *list, const char *part, Setting **entry) {
     if (!strcmp(part, by_number) || (name && !strcmp(part, name))) return 0;
     suggestion_offer(&suggestion, name ? name : by_number);
   }
-  FAIL(BAD_INPUT, "%s has no entry \"%s\"; %s", setting_path(list), part, suggestion_text(&suggestion));
+  FAIL(BAD_INPUT, "%s has no entry \"%s\"; %s", place_path(list), part, suggestion_text(&suggestion));
 }
 
 static Status find_parameter(Setting *root, const char *name, Setting **found) {
@@ -35,7 +35,7 @@ Status settings_find(Setting *root, const char *name, Setting **found) {
     const char *part = arena_text(root->arena, name, length);
     name += length + (name[length] == '.');
     REQUIRE(length && depth < MAX_NESTING, BAD_INPUT, "this is not a dotted path such as mesh.gap");
-    REQUIRE(setting->kind != SETTING_VALUE, BAD_INPUT, "%s is a single value and has no \"%s\"", setting_path(setting),
+    REQUIRE(setting->kind != SETTING_VALUE, BAD_INPUT, "%s is a single value and has no \"%s\"", place_path(setting),
             part);
     if (setting->kind == SETTING_LIST)
       TRY(find_entry(setting, part, &setting));

@@ -1,4 +1,6 @@
 // Prints the manual's key reference from the schema.
+#include "solver/input/reference.h"
+
 #include "solver/input/schema.h"
 
 #include <string.h>

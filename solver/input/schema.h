@@ -3,8 +3,8 @@
 #pragma once
 
 #include "solver/input/expression.h"
-
-#include <stdio.h>
+#include "solver/input/reference.h"
+#include "solver/input/setting.h"
 
 typedef enum {
   KEY_GROUP,    // { } with the keys declared below its path; a key "*" stands for names that the user chooses
@@ -43,5 +43,3 @@ const Key *schema_variant(const Key *key, const Setting *group); // the one of i
 Status schema_validate(Scope *scope, Setting *group, const char *prefix);
 Status schema_check_analysis(const Setting *group, const char *analysis); // of a validated tree
 Status schema_validate_value(Scope *scope, Setting *setting, const Key *key);
-
-void schema_print_reference(FILE *out); // as Markdown

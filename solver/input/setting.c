@@ -95,16 +95,6 @@ bool setting_mentions(const Setting *group, const char *name) {
   return false;
 }
 
-const char *setting_path(const Setting *setting) {
-  const Setting *parent = setting->parent;
-  if (!parent) return "";
-  const char *above = setting_path(parent), *dot = *above ? "." : "";
-  if (setting->name) return arena_format(setting->arena, "%s%s%s", above, dot, setting->name);
-  int number = 1;
-  for (const Setting *sibling = parent->first; sibling && sibling != setting; sibling = sibling->next) number++;
-  return arena_format(setting->arena, "%s%s%d", above, dot, number);
-}
-
 const char *setting_file_path(const Setting *setting) {
   Arena *arena = setting->arena;
   const char *folder = setting->file ? path_folder(arena, setting->file) : ".";
@@ -112,14 +102,6 @@ const char *setting_file_path(const Setting *setting) {
   if (!path_exists(path))
     for (char *backslash = strchr(path, '\\'); backslash; backslash = strchr(backslash, '\\')) *backslash = '/';
   return path;
-}
-
-void setting_locate(const Setting *setting) {
-  if (setting->parent) status_prefix("%s: ", setting_path(setting));
-  if (setting->file)
-    status_prefix("%s:%d: ", setting->file, setting->line);
-  else
-    status_prefix("--set ");
 }
 
 static void write_text(const char *text, bool bare, Buffer *out) {

@@ -1,13 +1,11 @@
 // A case or material file as a tree in which every setting remembers where it was typed.
 #pragma once
 
-#include "support/arena.h"
-
-#include <stdbool.h>
+#include "solver/input/place.h"
 
 typedef enum { SETTING_VALUE, SETTING_GROUP, SETTING_LIST } SettingKind;
 
-typedef struct Setting {
+struct Setting {
   SettingKind kind;
   const char *name; // NULL in a list
   const char *text; // of a value, as typed
@@ -23,7 +21,7 @@ typedef struct Setting {
   struct Formula *formula; // of a value that may vary in space or time
   const char *meaning;     // equal for values that mean the same, however they are spelled
   bool is_default;
-} Setting;
+};
 
 #define FOR_EACH_SETTING(child, owner) for (Setting * (child) = setting_first(owner); child; (child) = (child)->next)
 
@@ -44,22 +42,7 @@ const char *setting_text(const Setting *group, const char *name); // NULL if abs
 bool setting_is(const Setting *group, const char *name, const char *word);
 bool setting_mentions(const Setting *group, const char *name); // whether a value below has the name as a whole word
 
-const char *setting_path(const Setting *setting);      // as --set takes it: stages.2.voltage.A
 const char *setting_file_path(const Setting *setting); // a value that names a file, relative to the file it stands in
-void setting_locate(const Setting *setting);           // puts file, line and path before the recorded message
-
-#define FAIL_AT(setting, ...) return (status_record(__VA_ARGS__), setting_locate(setting), BAD_INPUT)
-
-#define REQUIRE_AT(condition, setting, ...)                                                                            \
-  do {                                                                                                                 \
-    if (!(condition)) FAIL_AT(setting, __VA_ARGS__);                                                                   \
-  } while (0)
-
-#define TRY_AT(call, setting)                                                                                          \
-  do {                                                                                                                 \
-    const Status tried_here = (call);                                                                                  \
-    if (tried_here) return (setting_locate(setting), tried_here);                                                      \
-  } while (0)
 
 // In libconfig's syntax, with absolute paths.
 void setting_write(const Setting *root, Buffer *out);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "support/arena.h"
+#include "support/publication.h"
 
 #include <stdbool.h>
 
@@ -11,7 +12,6 @@ const char *path_name(const char *path); // the last part
 char *path_folder(Arena *arena, const char *path);
 char *path_join(Arena *arena, const char *folder, const char *name); // `name` itself if that is absolute
 char *path_absolute(Arena *arena, const char *path);
-char *path_unfinished(Arena *arena, const char *path); // where a file is written before it is published
 
 Status folder_create(const char *path); // with its parents
 Status folder_list(Arena *arena, const char *folder, const char *pattern, char ***names, int *count); // sorted
@@ -24,17 +24,4 @@ bool folder_is_locked(const char *folder);
 
 Status file_remove(const char *path); // a missing file is no error
 
-// Flushes the unfinished file to disk, then renames it. In the background, the next call waits for that and reports
-// its failure, so files still appear in the order of the calls.
-Status file_publish(const char *path, bool in_background);
-Status file_write(const char *path, const char *text, size_t length);
-
-// A file that is written piece by piece. Unless it is published, it goes with its arena.
-typedef struct Draft Draft;
-Status draft_open(Arena *arena, const char *path, Draft **draft);
-Status draft_drain(Draft *draft, Buffer *text); // which is empty afterwards
-Status draft_publish(Draft *draft);
-
-int file_flush(const char *path);                                 // to disk; returns the cause of a failure
-bool write_all(int descriptor, const char *bytes, size_t length); // sets errno
 Status file_read(Arena *arena, const char *path, size_t size_limit, char **bytes, size_t *length);

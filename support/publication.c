@@ -1,4 +1,6 @@
 // Files that appear whole or not at all: written under another name, flushed to disk, and renamed.
+#include "support/publication.h"
+
 #include "support/files.h"
 
 #include <errno.h>

@@ -1,6 +1,9 @@
+// An arena is a list of blocks from calloc, one for each allocation or deferred release. It frees them in the reverse
+// order of their making, so an object is released before whatever it was built from.
 #include "support/arena.h"
 
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,11 +13,20 @@
 #include <malloc.h>
 #endif
 
-enum { ALIGNMENT = 64 };
+enum {
+  VECTOR_ALIGNMENT = 64,    // bytes: a cache line, and the widest vector register
+  NARROWEST_VECTOR = 16,    // bytes: two doubles
+  HUGE_PAGE_BYTES = 2 << 20 // on x86-64, and on ARM with pages of 4 KiB
+};
 
+// The C library takes blocks below the first size from its heap, and keeps up to the second of that heap when it is
+// free. Both are choices: enough for the scratch of a step, and little beside the memory of a run.
+enum { LARGEST_HEAP_BLOCK = 4 << 20, MOST_FREE_BYTES_KEPT = 16 << 20 };
+
+// The head of a block. The caller's memory follows it, after padding.
 typedef struct Block {
   struct Block *earlier;
-  void (*release)(void *);
+  void (*release)(void *); // or NULL
   void *object;
 } Block;
 
@@ -22,17 +34,23 @@ struct Arena {
   Block *latest;
 };
 
+static size_t bytes_to_boundary(const char *address, size_t alignment) {
+  return (alignment - (uintptr_t)address % alignment) % alignment;
+}
+
 // Large arrays are streamed or gathered from, and with small pages much of that time goes to translating addresses.
 static void ask_for_huge_pages(char *memory, size_t bytes) {
 #ifdef MADV_HUGEPAGE
-  const size_t huge = (size_t)2 << 20, skipped = (huge - (uintptr_t)memory % huge) % huge;
+  const size_t huge = HUGE_PAGE_BYTES;
+  const size_t skipped = bytes_to_boundary(memory, huge);
   if (bytes >= skipped + huge)
     (void)madvise(memory + skipped, (bytes - skipped) / huge * huge, MADV_HUGEPAGE); // a hint
 #endif
 }
 
 static void *allocate_or_exit(size_t count, size_t size, size_t extra) {
-  void *memory = size && count > (SIZE_MAX - extra) / size ? NULL : calloc(1, count * size + extra);
+  const bool overflows = size > 0 && count > (SIZE_MAX - extra) / size;
+  void *memory = overflows ? NULL : calloc(1, count * size + extra);
   if (!memory) {
     fprintf(stderr, "ferrogen: out of memory for %zu items of %zu bytes; use a coarser mesh or more nodes\n", count,
             size);
@@ -44,7 +62,8 @@ static void *allocate_or_exit(size_t count, size_t size, size_t extra) {
 
 void arena_keep_freed_memory(void) {
 #ifdef __GLIBC__
-  (void)mallopt(M_MMAP_THRESHOLD, 4 << 20), (void)mallopt(M_TRIM_THRESHOLD, 16 << 20);
+  (void)mallopt(M_MMAP_THRESHOLD, LARGEST_HEAP_BLOCK); // hints, whose refusal costs only time
+  (void)mallopt(M_TRIM_THRESHOLD, MOST_FREE_BYTES_KEPT);
 #endif
 }
 
@@ -56,21 +75,25 @@ void arena_adopt(Arena *parent, Arena *child) { arena_defer(parent, destroy_chil
 
 void arena_destroy(Arena *arena) {
   if (!arena) return;
-  for (Block *block = arena->latest, *earlier = NULL; block; block = earlier) {
-    earlier = block->earlier;
+  Block *block = arena->latest;
+  while (block) {
+    Block *earlier = block->earlier;
     if (block->release) block->release(block->object);
     free(block);
+    block = earlier;
   }
   free(arena);
 }
 
 void *arena_allocate(Arena *arena, size_t count, size_t size) {
-  const size_t alignment = size % 16 && count * size < ALIGNMENT ? sizeof(double) : ALIGNMENT;
+  // Short texts and the like are many, and are spared the padding: their items cannot hold a vector.
+  const bool is_small = size % NARROWEST_VECTOR != 0 && count * size < VECTOR_ALIGNMENT;
+  const size_t alignment = is_small ? sizeof(double) : VECTOR_ALIGNMENT;
   Block *block = allocate_or_exit(count, size, sizeof(Block) + alignment);
   block->earlier = arena->latest;
   arena->latest = block;
   char *start = (char *)(block + 1);
-  return start + (alignment - (uintptr_t)start % alignment) % alignment;
+  return start + bytes_to_boundary(start, alignment);
 }
 
 void arena_defer(Arena *arena, void (*release)(void *), void *object) {
@@ -80,7 +103,8 @@ void arena_defer(Arena *arena, void (*release)(void *), void *object) {
 }
 
 void *arena_grow(Arena *arena, void *array, size_t count, size_t size) {
-  if (count & (count - 1)) return array; // capacities are powers of two
+  const bool is_full = (count & (count - 1)) == 0; // the capacities are 0 and the powers of two
+  if (!is_full) return array;
   void *larger = arena_allocate(arena, count ? 2 * count : 1, size);
   if (count) memcpy(larger, array, count * size);
   return larger;
@@ -92,12 +116,15 @@ char *arena_text(Arena *arena, const char *start, size_t length) {
   return text;
 }
 
-Buffer buffer_create(Arena *arena) { return (Buffer){arena, arena_allocate(arena, 1, 1), 0, 1}; }
+Buffer buffer_create(Arena *arena) { return (Buffer){.arena = arena, .text = NEW(arena, char, 1), .capacity = 1}; }
 
+// Makes room for `more` bytes and the final zero. Doubling keeps the cost of all copies proportional to the length.
 static void buffer_reserve(Buffer *buffer, size_t more) {
   if (buffer->length + more < buffer->capacity) return;
   buffer->capacity = 2 * buffer->length + more + 1;
-  buffer->text = memcpy(arena_allocate(buffer->arena, buffer->capacity, 1), buffer->text, buffer->length);
+  char *larger = NEW(buffer->arena, char, buffer->capacity);
+  memcpy(larger, buffer->text, buffer->length);
+  buffer->text = larger;
 }
 
 void buffer_append(Buffer *buffer, const char *start, size_t length) {

@@ -1,8 +1,12 @@
+// Agreement costs one reduction of an integer, which finds the lowest rank that has failed. Only if there is one does
+// it broadcast its status and message.
 #include "support/parallel.h"
 
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
+
+static const size_t LARGEST_MESSAGE = (size_t)1 << 30; // bytes; MPI counts them in an int
 
 int parallel_rank(MPI_Comm comm) {
   int rank = 0;
@@ -15,12 +19,13 @@ int parallel_size(MPI_Comm comm) {
 }
 
 Status parallel_agree(MPI_Comm comm, Status status) {
-  int first = status ? parallel_rank(comm) : INT_MAX;
+  const int nobody = INT_MAX;
+  int first = status ? parallel_rank(comm) : nobody;
   TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm));
-  if (first == INT_MAX) return status;
+  if (first == nobody) return status;
   struct {
     Status status;
-    char message[4096];
+    char message[STATUS_MESSAGE_SIZE];
   } failure = {status, ""};
   snprintf(failure.message, sizeof failure.message, "%s", status_message());
   TRY_MPI(MPI_Bcast(&failure, sizeof failure, MPI_BYTE, first, comm));
@@ -38,23 +43,28 @@ Status parallel_share(MPI_Comm comm, void *data, size_t bytes) {
 }
 
 Status parallel_pass(MPI_Comm comm, int other, void *data, size_t bytes) {
-  const size_t most = (size_t)1 << 30; // MPI counts in int
-  for (size_t done = 0; done < bytes; done += most) {
-    const int count = (int)(bytes - done < most ? bytes - done : most);
-    TRY_MPI(parallel_rank(comm) ? MPI_Recv((char *)data + done, count, MPI_BYTE, 0, 0, comm, MPI_STATUS_IGNORE)
-                                : MPI_Send((char *)data + done, count, MPI_BYTE, other, 0, comm));
+  const int tag = 0;
+  for (size_t done = 0; done < bytes; done += LARGEST_MESSAGE) {
+    char *piece = (char *)data + done;
+    const int count = (int)(bytes - done < LARGEST_MESSAGE ? bytes - done : LARGEST_MESSAGE);
+    if (parallel_rank(comm) == 0)
+      TRY_MPI(MPI_Send(piece, count, MPI_BYTE, other, tag, comm));
+    else
+      TRY_MPI(MPI_Recv(piece, count, MPI_BYTE, 0, tag, comm, MPI_STATUS_IGNORE));
   }
   return 0;
 }
 
 Status parallel_share_text(Arena *arena, MPI_Comm comm, const char **text) {
-  const int root = parallel_rank(comm) == 0;
-  int length = root && *text ? (int)strlen(*text) : -1;
+  const char *original = parallel_rank(comm) == 0 ? *text : NULL;
+  int length = original ? (int)strlen(original) : -1;
   TRY_MPI(MPI_Bcast(&length, 1, MPI_INT, 0, comm));
-  char *copy = length < 0      ? NULL
-               : root && *text ? arena_text(arena, *text, (size_t)length)
-                               : NEW(arena, char, length + 1);
-  if (copy) TRY_MPI(MPI_Bcast(copy, length, MPI_CHAR, 0, comm));
+  if (length < 0) {
+    *text = NULL;
+    return 0;
+  }
+  char *copy = original ? arena_text(arena, original, (size_t)length) : NEW(arena, char, length + 1);
+  TRY_MPI(MPI_Bcast(copy, length, MPI_CHAR, 0, comm));
   *text = copy;
   return 0;
 }

@@ -1,14 +1,14 @@
+// Keeps the message of the latest failure, in static memory, so that recording one cannot fail.
 #include "support/status.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { MESSAGE_SIZE = 4096 };
-static char message[MESSAGE_SIZE];
+static char message[STATUS_MESSAGE_SIZE];
 
 void status_record(const char *format, ...) {
-  char text[MESSAGE_SIZE]; // an argument may be the old message
+  char text[STATUS_MESSAGE_SIZE]; // an argument may be the old message
   va_list arguments;
   va_start(arguments, format);
   vsnprintf(text, sizeof text, format, arguments);
@@ -17,7 +17,7 @@ void status_record(const char *format, ...) {
 }
 
 void status_prefix(const char *format, ...) {
-  char prefix[MESSAGE_SIZE];
+  char prefix[STATUS_MESSAGE_SIZE];
   va_list arguments;
   va_start(arguments, format);
   vsnprintf(prefix, sizeof prefix, format, arguments);

@@ -1,3 +1,5 @@
+// Data files are sought first where an installation puts them, relative to the program so that it can be moved, and
+// then in the source tree that the program was built from. CMake defines both places.
 #include "support/installation.h"
 
 #include "support/files.h"
@@ -15,7 +17,9 @@ const char *installation_program(Arena *arena) {
 Status installation_path(Arena *arena, const char *name, const char **path) {
   const char *installed = path_join(arena, path_folder(arena, installation_program(arena)), FERROGEN_DATA_FROM_PROGRAM);
   const char *const roots[] = {installed, FERROGEN_SOURCE_FOLDER};
-  for (int k = 0; k < COUNT_OF(roots); k++)
-    if (path_exists(*path = path_join(arena, roots[k], name))) return 0;
+  for (int k = 0; k < COUNT_OF(roots); k++) {
+    *path = path_join(arena, roots[k], name);
+    if (path_exists(*path)) return 0;
+  }
   FAIL(IO_FAILED, "the installation is incomplete: %s is neither in %s nor in %s", name, roots[0], roots[1]);
 }

@@ -1,10 +1,17 @@
+// Joins Jansson's counted references and its errors to arenas and statuses.
 #include "support/json.h"
 
-#include "support/files.h"
+#include "support/publication.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+enum {
+  READABLE_DIGITS = DBL_DIG,     // 15, with which 0.1 is written as it was typed
+  EXACT_DIGITS = DBL_DECIMAL_DIG // 17, which tell every two doubles apart
+};
 
 static void release_json(void *value) { json_decref(value); }
 
@@ -14,10 +21,10 @@ json_t *json_in_arena(Arena *arena, json_t *value) {
 }
 
 Status json_file_write(const char *path, const json_t *value) {
-  char *text = json_dumps(value, JSON_INDENT(2) | JSON_REAL_PRECISION(15));
+  char *text = json_dumps(value, JSON_INDENT(2) | JSON_REAL_PRECISION(READABLE_DIGITS));
   REQUIRE(text, IO_FAILED, "cannot write %s: its content is not valid JSON", path);
   const size_t length = strlen(text);
-  text[length] = '\n';
+  text[length] = '\n'; // in place of the final zero
   const Status status = file_write(path, text, length + 1);
   free(text);
   return status;
@@ -31,11 +38,12 @@ Status json_file_read(Arena *arena, const char *path, json_t **value) {
 }
 
 const char *json_text(Arena *arena, const json_t *value) {
-  char *text = json_dumps(value, JSON_COMPACT | JSON_REAL_PRECISION(17));
+  char *text = json_dumps(value, JSON_COMPACT | JSON_REAL_PRECISION(EXACT_DIGITS));
   arena_defer(arena, free, text);
   return text ? text : "null";
 }
 
+// Adding 0 turns −0 into 0.
 json_t *json_finite(double value) { return isfinite(value) ? json_real(value + 0.0) : json_null(); }
 
 double json_number_at(const json_t *object, const char *key) { return json_number_value(json_object_get(object, key)); }

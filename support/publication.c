@@ -1,4 +1,9 @@
-// Files that appear whole or not at all: written under another name, flushed to disk, and renamed.
+// A file is published in three steps: flush its content, rename it, flush its folder. Renaming is atomic, so a reader
+// finds either the old file or the whole new one. Flushing the folder puts the new name on the disk too, so that after
+// a power cut no later file refers to one that is missing.
+//
+// Flushing waits for the disk, so a helper thread can do these steps while the run goes on. At most one file is under
+// way at a time.
 #include "support/publication.h"
 
 #include "support/files.h"
@@ -18,22 +23,23 @@ char *path_unfinished(Arena *arena, const char *path) { return arena_format(aren
 
 typedef struct {
   char unfinished[PATH_MAX], path[PATH_MAX], folder[PATH_MAX];
-  int error;
+  int error; // 0, or the errno of the step that failed
 } Publication;
 
-static Publication pending;
+static Publication pending; // the latest file; it belongs to the thread while that runs
 static pthread_t publisher;
-static bool is_pending;
+static bool publisher_runs; // or has ended and is yet to be joined
 
-// Some file systems cannot flush a folder.
 int file_flush(const char *path) {
   const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) return errno;
-  const int error = fsync(descriptor) != 0 && errno != EINVAL ? errno : 0;
-  return close(descriptor) != 0 && !error ? errno : error;
+  int error = 0;
+  if (fsync(descriptor) != 0 && errno != EINVAL) error = errno; // some file systems cannot flush a folder
+  if (close(descriptor) != 0 && !error) error = errno;
+  return error;
 }
 
-// The new name goes to disk too, so that after a power cut no file refers to one that is missing.
+// The three steps, on either thread.
 static void *flush_and_rename(void *context) {
   Publication *file = context;
   file->error = file_flush(file->unfinished);
@@ -45,14 +51,17 @@ static void *flush_and_rename(void *context) {
   return NULL;
 }
 
+// Waits for the latest file, and reports its failure once.
 static Status await_pending(void) {
-  const int error = is_pending ? pthread_join(publisher, NULL) : 0, cause = error ? error : pending.error;
-  is_pending = false, pending.error = 0;
+  int cause = publisher_runs ? pthread_join(publisher, NULL) : 0;
+  if (!cause) cause = pending.error;
+  publisher_runs = false;
+  pending.error = 0;
   REQUIRE(!cause, IO_FAILED, "cannot write %s: %s", pending.path, strerror(cause));
   return 0;
 }
 
-// Signals are for the main thread.
+// Signals are for the main thread, so the new one starts with all of them blocked.
 static bool start_publisher(void) {
   sigset_t all, before;
   if (sigfillset(&all) || pthread_sigmask(SIG_SETMASK, &all, &before)) return false;
@@ -61,23 +70,30 @@ static bool start_publisher(void) {
   return started;
 }
 
+// False if a path does not fit. The folder is named as "folder/.", which serves for a bare name too.
+static bool set_paths(Publication *file, const char *path) {
+  const int folder_length = (int)(path_name(path) - path);
+  return snprintf(file->unfinished, PATH_MAX, "%s%s", path, unfinished_suffix) < PATH_MAX &&
+         snprintf(file->path, PATH_MAX, "%s", path) < PATH_MAX &&
+         snprintf(file->folder, PATH_MAX, "%.*s.", folder_length, path) < PATH_MAX;
+}
+
 Status file_publish(const char *path, bool in_background) {
   TRY(await_pending());
-  REQUIRE(snprintf(pending.unfinished, PATH_MAX, "%s%s", path, unfinished_suffix) < PATH_MAX &&
-              snprintf(pending.path, PATH_MAX, "%s", path) < PATH_MAX &&
-              snprintf(pending.folder, PATH_MAX, "%.*s.", (int)(path_name(path) - path), path) < PATH_MAX,
-          IO_FAILED, "the path %s is too long", path);
-  is_pending = in_background && start_publisher();
-  if (is_pending) return 0;
+  REQUIRE(set_paths(&pending, path), IO_FAILED, "the path %s is too long", path);
+  publisher_runs = in_background && start_publisher();
+  if (publisher_runs) return 0;
   flush_and_rename(&pending);
   return await_pending();
 }
 
 bool write_all(int descriptor, const char *bytes, size_t length) {
-  for (ssize_t written = 0; length; bytes += written, length -= (size_t)written) {
-    written = write(descriptor, bytes, length);
-    if (written < 0 && errno != EINTR) return false;
-    if (written < 0) written = 0;
+  while (length > 0) {
+    const ssize_t written = write(descriptor, bytes, length);
+    if (written < 0 && errno == EINTR) continue;
+    if (written < 0) return false;
+    bytes += written;
+    length -= (size_t)written;
   }
   return true;
 }
@@ -87,7 +103,7 @@ struct Draft {
   int descriptor; // negative once it is closed
 };
 
-static void discard(void *context) {
+static void discard_unless_closed(void *context) {
   const Draft *draft = context;
   if (draft->descriptor < 0) return;
   (void)close(draft->descriptor); // whatever went wrong has been reported
@@ -95,11 +111,12 @@ static void discard(void *context) {
 }
 
 Status draft_open(Arena *arena, const char *path, Draft **result) {
-  Draft *draft = *result = NEW(arena, Draft, 1);
-  *draft = (Draft){path, path_unfinished(arena, path)};
+  Draft *draft = NEW(arena, Draft, 1);
+  *result = draft;
+  *draft = (Draft){.path = path, .unfinished = path_unfinished(arena, path)};
   draft->descriptor = open(draft->unfinished, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
   REQUIRE(draft->descriptor >= 0, IO_FAILED, "cannot write %s: %s", path, strerror(errno));
-  arena_defer(arena, discard, draft);
+  arena_defer(arena, discard_unless_closed, draft);
   return 0;
 }
 

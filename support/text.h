@@ -1,4 +1,5 @@
-// Text as people save and type it.
+// Symbols and numbers in UTF-8 text, as people type them or paste them from a datasheet. A typographic symbol is a
+// space, minus, quotation mark or multiplication sign outside ASCII; its plain symbol is the one in ASCII.
 #pragma once
 
 #include "support/arena.h"
@@ -8,14 +9,22 @@
 
 #include <stdbool.h>
 
-// The ASCII stand-in for a typographic space, minus or quotation mark at `text`, or 0; sets its length in bytes.
+// The plain symbol for the typographic one at the start of `text`, whose length in bytes it sets. For anything else it
+// returns 0, with a length of 1.
 char text_plain_symbol(const char *text, int *length);
-char *text_make_plain(char *text);                // puts them in place, and returns the new end
-char *text_plain(Arena *arena, const char *text); // with those stand-ins, and trimmed
 
-// Replaces full-width digits, letters and brackets, as East Asian keyboards type them. Not for names of files.
+// Replaces typographic symbols in place, and returns the text's new end.
+char *text_make_plain(char *text);
+
+// A copy with plain symbols, and without white space at either end.
+char *text_plain(Arena *arena, const char *text);
+
+// Replaces, in place, the full-width digits, letters and brackets that East Asian keyboards type. Not for paths.
 void text_make_narrow(char *text);
 
-// Reads a decimal number, not "inf", "nan" or hexadecimal; returns its end, or `text` if there is none.
+// Reads a decimal number and returns its end. If there is none, as in "inf" and "nan", it returns `text` and leaves the
+// value. Of a hexadecimal number it reads only the 0.
 const char *text_number(const char *text, double *value);
-char *text_of_number(Arena *arena, double value); // the shortest text that reads back the same
+
+// The number with the fewest digits, of 15 to 17, that read back the same. Final zeros are left out.
+char *text_of_number(Arena *arena, double value);

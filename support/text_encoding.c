@@ -1,3 +1,6 @@
+// The encoding of a file is told from its bytes. UTF-16 starts with a byte-order mark, or has a zero byte in its first
+// character, which we expect to be ASCII. Otherwise the text is UTF-8 if it is valid as that, and else Windows-1252.
+// iconv does the conversions.
 #include "support/text_encoding.h"
 
 #include "support/files.h"
@@ -6,17 +9,21 @@
 #include <stdint.h>
 #include <string.h>
 
-// Converts into `out`, or only checks the bytes if that is NULL.
+enum { MOST_GROWTH = 3 }; // bytes of UTF-8 for one byte of another encoding, as for the € of Windows-1252
+
+// Appends the bytes to `out` as UTF-8, or only checks them if that is NULL. False if they are not valid.
 static bool convert(const char *encoding, const char *bytes, size_t length, Buffer *out) {
   iconv_t converter = iconv_open(out ? "UTF-8" : "UTF-16LE", encoding);
   if ((intptr_t)converter == -1) return false;
   char *in = (char *)bytes;
-  for (size_t before = SIZE_MAX; length && length < before;) {
-    char chunk[4096], *end = chunk;
+  while (length > 0) {
+    char chunk[4096];
+    char *end = chunk;
     size_t room = sizeof chunk;
-    before = length;
-    iconv(converter, &in, &length, &end, &room);
+    const size_t length_before = length;
+    (void)iconv(converter, &in, &length, &end, &room); // it fails on a full chunk too, so its progress is what tells
     if (out) buffer_append(out, chunk, (size_t)(end - chunk));
+    if (length == length_before) break;
   }
   iconv_close(converter);
   return length == 0;
@@ -29,41 +36,60 @@ bool text_is_utf8(const char *bytes, size_t length) {
 }
 
 static const char *detect_encoding(const char *bytes, size_t length) {
-  const unsigned char first = length > 1 ? bytes[0] : 1, second = length > 1 ? bytes[1] : 1;
-  if ((first == 0xff && second == 0xfe) || (first && !second)) return "UTF-16LE";
-  if ((first == 0xfe && second == 0xff) || (!first && second)) return "UTF-16BE";
+  if (length >= 2) {
+    const unsigned char first = bytes[0];
+    const unsigned char second = bytes[1];
+    if ((first == 0xff && second == 0xfe) || (first && !second)) return "UTF-16LE";
+    if ((first == 0xfe && second == 0xff) || (!first && second)) return "UTF-16BE";
+  }
   return text_is_utf8(bytes, length) ? "UTF-8" : "WINDOWS-1252";
 }
 
-// `decoded` holds the bytes, and UTF-8 stays where it is.
-static Status decode(const char *name, Buffer decoded, char **text) {
-  const Buffer saved = decoded;
-  const char *encoding = detect_encoding(saved.text, saved.length);
-  const bool converts = strcmp(encoding, "UTF-8") != 0;
-  if (converts) decoded = (Buffer){saved.arena, NEW(saved.arena, char, 3 * saved.length + 1), 0, 3 * saved.length + 1};
-  REQUIRE((!converts || convert(encoding, saved.text, saved.length, &decoded)) &&
-              strlen(decoded.text) == decoded.length,
-          BAD_INPUT, "%s is not a text file in UTF-8, UTF-16 or Windows-1252; save it as plain UTF-8 text", name);
-  char *out = *text = decoded.text;
-  for (const char *in = decoded.text; *in; in++) {
-    if (*in == '\xef' && !strncmp(in, "\xef\xbb\xbf", 3))
-      in += 2;
-    else if (*in == '\r' && in[1] != '\n' && (in[1] != '\r' || in[2] != '\n'))
-      *out++ = '\n';
-    else if (*in != '\r' && (*in != '\x1a' || in[1]))
-      *out++ = *in; // a final Ctrl-Z ends old DOS files
+// A line may end with \n, \r\n, \r, or the \r\r\n of a file that was converted twice.
+static bool starts_longer_line_end(const char *at) { return at[1] == '\n' || (at[1] == '\r' && at[2] == '\n'); }
+
+// In place: ends every line with \n, and drops byte-order marks and the Ctrl-Z that ends old DOS files.
+static void normalize(char *text) {
+  static const char byte_order_mark[] = "\xef\xbb\xbf";
+  const size_t mark_length = sizeof byte_order_mark - 1;
+  const char control_z = '\x1a';
+  char *out = text;
+  for (const char *in = text; *in; in++) {
+    if (*in == byte_order_mark[0] && !strncmp(in, byte_order_mark, mark_length)) {
+      in += mark_length - 1;
+      continue;
+    }
+    if (*in == '\r' && starts_longer_line_end(in)) continue;
+    if (*in == control_z && !in[1]) continue;
+    *out++ = (char)(*in == '\r' ? '\n' : *in);
   }
   *out = 0;
+}
+
+// The bytes have a zero after them. If they are UTF-8 already, they become the text without a copy.
+static Status decode(Arena *arena, const char *name, char *bytes, size_t length, char **text) {
+  const char *encoding = detect_encoding(bytes, length);
+  Buffer decoded = {.arena = arena, .text = bytes, .length = length};
+  bool is_valid = true;
+  if (strcmp(encoding, "UTF-8") != 0) {
+    const size_t capacity = MOST_GROWTH * length + 1;
+    decoded = (Buffer){.arena = arena, .text = NEW(arena, char, capacity), .capacity = capacity};
+    is_valid = convert(encoding, bytes, length, &decoded);
+  }
+  REQUIRE(is_valid && strlen(decoded.text) == decoded.length, BAD_INPUT,
+          "%s is not a text file in UTF-8, UTF-16 or Windows-1252; save it as plain UTF-8 text", name);
+  normalize(decoded.text);
+  *text = decoded.text;
   return 0;
 }
 
 Status text_decode(Arena *arena, const char *name, const char *bytes, size_t length, char **text) {
-  return decode(name, (Buffer){arena, arena_text(arena, bytes, length), length}, text);
+  return decode(arena, name, arena_text(arena, bytes, length), length, text);
 }
 
 Status text_read(Arena *arena, const char *path, size_t size_limit, char **text) {
   char *bytes = NULL;
   size_t length = 0;
   TRY(file_read(arena, path, size_limit, &bytes, &length));
-  return decode(path, (Buffer){arena, bytes, length}, text);
+  return decode(arena, path, bytes, length, text);
 }

@@ -1,3 +1,6 @@
+// Dense algebra by LAPACK: LU factors with partial pivoting (zgesv), symmetric eigenproblems (dsyev, dsygv), and the QZ
+// method for general ones (dggev). LAPACK stores by columns, so the eigensolvers see the transposes of our matrices,
+// and the vectors that they write as columns are our rows.
 #include "support/dense.h"
 
 #include "support/arena.h"
@@ -5,7 +8,7 @@
 #include <lapacke.h>
 #include <math.h>
 
-// Pivoting needs rows of one size.
+// Divides each equation by its largest coefficient. Pivoting compares rows, which may come in very different units.
 static void scale_rows(int size, double complex *matrix, int columns, double complex *sides) {
   for (int i = 0; i < size; i++) {
     double largest = 0;
@@ -23,24 +26,27 @@ bool dense_solve(int size, double complex *matrix, int columns, double complex *
   if (!size || !columns) return true;
   lapack_int pivots[size];
   scale_rows(size, matrix, columns, sides);
-  return !LAPACKE_zgesv(LAPACK_ROW_MAJOR, size, columns, matrix, size, pivots, sides, columns);
+  return LAPACKE_zgesv(LAPACK_ROW_MAJOR, size, columns, matrix, size, pivots, sides, columns) == 0;
 }
 
 bool dense_invert(int size, const double *matrix, double *inverse) {
   const int count = size * size;
   Arena *scratch = arena_create();
-  double complex *work = NEW(scratch, double complex, 2 * count);
-  for (int k = 0; k < count; k++) work[k] = matrix[k], work[count + k] = k % (size + 1) == 0;
-  const bool solved = dense_solve(size, work, size, work + count);
-  for (int k = 0; k < count; k++) inverse[k] = creal(work[count + k]);
+  double complex *copy = NEW(scratch, double complex, 2 * count);
+  double complex *sides = copy + count;
+  for (int k = 0; k < count; k++) copy[k] = matrix[k];
+  for (int i = 0; i < size; i++) sides[i * size + i] = 1;
+  const bool solved = dense_solve(size, copy, size, sides);
+  for (int k = 0; k < count; k++) inverse[k] = creal(sides[k]);
   arena_destroy(scratch);
   return solved;
 }
 
-// LAPACK's columns are our rows.
 bool dense_symmetric_eigen(int size, double *a, double *b, double *values) {
-  return !size || !(b ? LAPACKE_dsygv(LAPACK_COL_MAJOR, 1, 'V', 'L', size, a, size, b, size, values)
-                      : LAPACKE_dsyev(LAPACK_COL_MAJOR, 'V', 'L', size, a, size, values));
+  if (!size) return true;
+  if (!b) return LAPACKE_dsyev(LAPACK_COL_MAJOR, 'V', 'L', size, a, size, values) == 0;
+  const int problem_type = 1; // A x = λ B x
+  return LAPACKE_dsygv(LAPACK_COL_MAJOR, problem_type, 'V', 'L', size, a, size, b, size, values) == 0;
 }
 
 // The left vectors of the transposes are the right vectors of A and B.

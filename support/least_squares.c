@@ -1,3 +1,12 @@
+// Minimizes S = Σ r_i(x)² over n parameters x and m residuals r, by MINPACK's Levenberg-Marquardt method (lmder).
+//
+// With the Jacobian J = ∂r/∂x at the minimum, the covariance of the parameters is
+//
+//   C = σ² (JᵀJ)⁻¹,   σ² = S/(m − n) × (1 + ρ)/(1 − ρ),   ρ = Σ r_i r_(i+1) / S.
+//
+// The last factor of σ² allows for residuals that are not independent: m of them, whose neighbours have the correlation
+// ρ, tell as much as m (1 − ρ)/(1 + ρ) independent ones. JᵀJ is scaled to a unit diagonal and inverted through its
+// eigenvalues, which works where it is singular too.
 #include "support/least_squares.h"
 
 #include "support/dense.h"
@@ -5,38 +14,64 @@
 #include <cminpack.h>
 #include <math.h>
 
+// A step that changes the parameters by less than this share ends the search. It is near rounding, so that the
+// problem's own tolerance decides, except where the fit is exact.
+static const double PARAMETER_TOLERANCE = 1e-13;
+static const double FIRST_STEP_BOUND = 100; // times the size of the scaled parameters, as MINPACK recommends
+
+// Floors that keep the covariance finite.
+static const double LEAST_COLUMN_NORM = 1e-30; // for a parameter that changes nothing
+static const double LEAST_SUM = 1e-300;        // for an exact fit
+static const double LEAST_EIGENVALUE = 1e-18;  // below the rounding of a matrix with a unit diagonal
+
+// MINPACK's codes.
+enum { JACOBIAN_WANTED = 2, SCALE_BY_COLUMN_NORMS = 1, IMPROPER_INPUT = 0, TERMINATE = -1 };
+
 typedef struct {
   const Squares *problem;
-  double *spare_residuals;
-  Status status;
-} Call;
+  double *spare_residuals; // MINPACK's own must stay as they are while it asks for the Jacobian
+  Status status;           // of the latest evaluation
+} Search;
 
-static int evaluate(void *context, int rows, int columns, const double *parameters, double *residuals, double *jacobian,
-                    int stride, int task) {
-  (void)rows, (void)columns, (void)stride;
-  Call *call = context;
-  call->status = call->problem->evaluate(call->problem->context, parameters,
-                                         task == 2 ? call->spare_residuals : residuals, task == 2 ? jacobian : NULL);
-  return call->status ? -1 : 0;
+static int evaluate_for_minpack(void *context, int rows, int columns, const double *parameters, double *residuals,
+                                double *jacobian, int stride, int task) {
+  (void)rows;
+  (void)columns;
+  (void)stride;
+  Search *search = context;
+  const Squares *problem = search->problem;
+  if (task == JACOBIAN_WANTED)
+    search->status = problem->evaluate(problem->context, parameters, search->spare_residuals, jacobian);
+  else
+    search->status = problem->evaluate(problem->context, parameters, residuals, NULL);
+  return search->status ? TERMINATE : 0;
 }
 
-static double product(int count, const double *a, const double *b) {
+static double dot_product(int count, const double *a, const double *b) {
   double sum = 0;
   for (int k = 0; k < count; k++) sum += a[k] * b[k];
   return sum;
 }
 
 static Status minimize(Arena *scratch, const Squares *problem, double *parameters, double *sum) {
-  const int m = problem->residual_count, n = problem->parameter_count;
-  double *residuals = NEW(scratch, double, m), *work = NEW(scratch, double, 5 * n + m);
-  Call call = {problem, NEW(scratch, double, m)};
-  const int outcome =
-      lmder(evaluate, &call, m, n, parameters, residuals, NEW(scratch, double, (size_t)m *n), m, problem->tolerance,
-            1e-13, 0, problem->most_evaluations, work, 1, 100, 0, &(int){0}, &(int){0}, NEW(scratch, int, n), work + n,
-            work + 2 * n, work + 3 * n, work + 4 * n, work + 5 * n);
-  TRY(call.status);
-  REQUIRE(outcome, BAD_INPUT, "%d values cannot determine %d parameters", m, n);
-  *sum = product(m, residuals, residuals);
+  const int m = problem->residual_count;
+  const int n = problem->parameter_count;
+  double *residuals = NEW(scratch, double, m);
+  double *jacobian = NEW(scratch, double, (size_t)m *n);
+  double *work = NEW(scratch, double, 5 * n + m); // five arrays of n, then one of m
+  int *pivots = NEW(scratch, int, n);
+  Search search = {.problem = problem, .spare_residuals = NEW(scratch, double, m)};
+  const double gradient_tolerance = 0;
+  const int print_interval = 0;
+  int evaluations = 0;
+  int jacobians = 0;
+  const int outcome = lmder(evaluate_for_minpack, &search, m, n, parameters, residuals, jacobian, m, problem->tolerance,
+                            PARAMETER_TOLERANCE, gradient_tolerance, problem->most_evaluations, work,
+                            SCALE_BY_COLUMN_NORMS, FIRST_STEP_BOUND, print_interval, &evaluations, &jacobians, pivots,
+                            work + n, work + 2 * n, work + 3 * n, work + 4 * n, work + 5 * n);
+  TRY(search.status);
+  REQUIRE(outcome != IMPROPER_INPUT, BAD_INPUT, "%d values cannot determine %d parameters", m, n);
+  *sum = dot_product(m, residuals, residuals);
   return 0;
 }
 
@@ -44,25 +79,39 @@ Status squares_minimize(const Squares *problem, double *parameters, double *sum)
   WITH_SCRATCH(minimize(scratch, problem, parameters, sum));
 }
 
-// σ² (JᵀJ)⁻¹ (1 + ρ)/(1 − ρ), where ρ is the correlation of neighbouring residuals
+// σ². The bounds on ρ let the residuals count as no more than m, and as no fewer than about one.
+static double residual_variance(int m, int n, const double *residuals) {
+  const double sum = dot_product(m, residuals, residuals) + LEAST_SUM;
+  const double correlation = fmin(fmax(0, dot_product(m - 1, residuals, residuals + 1) / sum), 1 - 2.0 / m);
+  return sum / fmax(1, m - n) * (1 + correlation) / (1 - correlation);
+}
+
 static Status find_covariance(Arena *scratch, const Squares *problem, const double *parameters, double *covariance) {
-  const int m = problem->residual_count, n = problem->parameter_count;
-  double *residuals = NEW(scratch, double, m), *jacobian = NEW(scratch, double, (size_t)m *n),
-         *normal = NEW(scratch, double, n *n), *sizes = NEW(scratch, double, n), *values = NEW(scratch, double, n);
+  const int m = problem->residual_count;
+  const int n = problem->parameter_count;
+  double *residuals = NEW(scratch, double, m);
+  double *jacobian = NEW(scratch, double, (size_t)m *n);
   TRY(problem->evaluate(problem->context, parameters, residuals, jacobian));
-  for (int i = 0; i < n; i++) sizes[i] = sqrt(product(m, jacobian + i * m, jacobian + i * m)) + 1e-30;
-  for (int k = 0; k < n * n; k++)
-    normal[k] = product(m, jacobian + k / n * m, jacobian + k % n * m) / sizes[k / n] / sizes[k % n];
+
+  double *norms = NEW(scratch, double, n);
+  double *normal = NEW(scratch, double, (size_t)n *n);
+  for (int i = 0; i < n; i++) norms[i] = sqrt(dot_product(m, jacobian + i * m, jacobian + i * m)) + LEAST_COLUMN_NORM;
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < n; j++)
+      normal[i * n + j] = dot_product(m, jacobian + i * m, jacobian + j * m) / norms[i] / norms[j];
+
+  double *values = NEW(scratch, double, n);
   REQUIRE(dense_symmetric_eigen(n, normal, NULL, values), SOLVER_FAILED, "the fit has no covariance");
-  const double sum = product(m, residuals, residuals) + 1e-300,
-               correlation = fmin(fmax(0, product(m - 1, residuals, residuals + 1) / sum), 1 - 2.0 / m),
-               variance = sum / fmax(1, m - n) * (1 + correlation) / (1 - correlation);
-  for (int k = 0; k < n * n; k++) {
-    covariance[k] = 0;
-    for (int v = 0; v < n; v++)
-      covariance[k] += variance * normal[v * n + k / n] * normal[v * n + k % n] / fmax(values[v], 1e-18) /
-                       sizes[k / n] / sizes[k % n];
-  }
+  const double *vectors = normal;
+  const double variance = residual_variance(m, n, residuals);
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < n; j++) {
+      double sum = 0;
+      for (int v = 0; v < n; v++)
+        sum += variance * vectors[v * n + i] * vectors[v * n + j] / fmax(values[v], LEAST_EIGENVALUE) / norms[i] /
+               norms[j];
+      covariance[i * n + j] = sum;
+    }
   return 0;
 }
 

@@ -1,12 +1,23 @@
+// The algebra of sparse polynomials. An operation lists the terms of its result as they come, and then collects them:
+// it sorts them by their monomials and adds those that are alike.
 #include "physics/polynomial.h"
 
 #include <math.h>
 #include <stdlib.h>
 
+// A sum of like terms below this share of their sizes is taken as 0: it is some tens of roundings. Otherwise an energy
+// that is turned would keep the terms that its symmetry forbids, and each costs time at every Gauss point.
+static const double CANCELLED_SHARE = 1e-14;
+
+// The zero polynomial, with room for `count` terms.
 static Polynomial with_room(size_t count) {
   Term *terms = calloc(count + 1, sizeof *terms);
   if (!terms) abort();
-  return (Polynomial){terms, 0};
+  return (Polynomial){.terms = terms};
+}
+
+static void append_term(Polynomial *polynomial, Powers powers, double coefficient) {
+  polynomial->terms[polynomial->count++] = (Term){.powers = powers, .coefficient = coefficient};
 }
 
 void polynomial_release(Polynomial *polynomial) {
@@ -14,24 +25,27 @@ void polynomial_release(Polynomial *polynomial) {
   *polynomial = (Polynomial){0};
 }
 
+// Like terms are ordered by their coefficients, so that their sum does not depend on how qsort treats ties.
 static int compare_terms(const void *first, const void *second) {
-  const Term *a = first, *b = second;
+  const Term *a = first;
+  const Term *b = second;
   if (a->powers != b->powers) return a->powers < b->powers ? -1 : 1;
-  return (a->coefficient > b->coefficient) - (a->coefficient < b->coefficient);
+  if (a->coefficient < b->coefficient) return -1;
+  return a->coefficient > b->coefficient ? 1 : 0;
 }
 
-// Sorts, adds like terms, and drops those that cancel to rounding error.
+// Sorts, adds like terms, and drops those that cancel, all in place. A term that overflows is kept, to be reported.
 static Polynomial collected(Polynomial raw) {
   qsort(raw.terms, (size_t)raw.count, sizeof *raw.terms, compare_terms);
   int kept = 0;
   for (int i = 0; i < raw.count;) {
-    Term sum = {raw.terms[i].powers, 0};
+    Term sum = {.powers = raw.terms[i].powers};
     double size = 0;
     for (; i < raw.count && raw.terms[i].powers == sum.powers; i++) {
       sum.coefficient += raw.terms[i].coefficient;
       size += fabs(raw.terms[i].coefficient);
     }
-    if (!isfinite(size) || fabs(sum.coefficient) > 1e-14 * size) raw.terms[kept++] = sum;
+    if (!isfinite(size) || fabs(sum.coefficient) > CANCELLED_SHARE * size) raw.terms[kept++] = sum;
   }
   raw.count = kept;
   return raw;
@@ -39,7 +53,7 @@ static Polynomial collected(Polynomial raw) {
 
 Polynomial polynomial_term(double coefficient, Powers powers) {
   Polynomial result = with_room(1);
-  result.terms[result.count++] = (Term){powers, coefficient};
+  append_term(&result, powers, coefficient);
   return collected(result);
 }
 
@@ -54,9 +68,12 @@ int polynomial_degree(const Polynomial *polynomial, int first_variable, int vari
 }
 
 static double term_value(Term term, const double variables[VARIABLE_COUNT]) {
-  for (int v = 0; v < VARIABLE_COUNT && term.powers >> 4 * v; v++)
-    for (int n = power_in(term.powers, v); n > 0; n--) term.coefficient *= variables[v];
-  return term.coefficient;
+  double value = term.coefficient;
+  for (int v = 0; v < VARIABLE_COUNT; v++) {
+    if (term.powers < powers_of(v)) break; // it has none of the variables from here on
+    for (int n = power_in(term.powers, v); n > 0; n--) value *= variables[v];
+  }
+  return value;
 }
 
 double polynomial_value(const Polynomial *polynomial, const double variables[VARIABLE_COUNT]) {
@@ -65,21 +82,22 @@ double polynomial_value(const Polynomial *polynomial, const double variables[VAR
   return sum;
 }
 
+// Lowering one power keeps the terms distinct and in order.
 Polynomial polynomial_derivative(const Polynomial *polynomial, int variable) {
   Polynomial result = with_room((size_t)polynomial->count);
   for (int i = 0; i < polynomial->count; i++) {
     const Term term = polynomial->terms[i];
     const int power = power_in(term.powers, variable);
-    if (power) result.terms[result.count++] = (Term){term.powers - powers_of(variable), power * term.coefficient};
+    if (power > 0) append_term(&result, term.powers - powers_of(variable), power * term.coefficient);
   }
   return result;
 }
 
 void polynomial_add(Polynomial *sum, double factor, const Polynomial *other) {
   Polynomial result = with_room((size_t)sum->count + (size_t)other->count);
-  for (int i = 0; i < sum->count; i++) result.terms[result.count++] = sum->terms[i];
+  for (int i = 0; i < sum->count; i++) append_term(&result, sum->terms[i].powers, sum->terms[i].coefficient);
   for (int i = 0; i < other->count; i++)
-    result.terms[result.count++] = (Term){other->terms[i].powers, factor * other->terms[i].coefficient};
+    append_term(&result, other->terms[i].powers, factor * other->terms[i].coefficient);
   polynomial_release(sum);
   *sum = collected(result);
 }
@@ -88,8 +106,9 @@ void polynomial_multiply(Polynomial *product, const Polynomial *other) {
   Polynomial result = with_room((size_t)product->count * (size_t)other->count);
   for (int i = 0; i < product->count; i++)
     for (int j = 0; j < other->count; j++) {
-      const Term a = product->terms[i], b = other->terms[j];
-      result.terms[result.count++] = (Term){a.powers + b.powers, a.coefficient * b.coefficient};
+      const Term a = product->terms[i];
+      const Term b = other->terms[j];
+      append_term(&result, a.powers + b.powers, a.coefficient * b.coefficient);
     }
   polynomial_release(product);
   *product = collected(result);
@@ -98,22 +117,24 @@ void polynomial_multiply(Polynomial *product, const Polynomial *other) {
 Polynomial polynomial_rescaled(const Polynomial *polynomial, double factor, const double unit[VARIABLE_COUNT]) {
   Polynomial result = with_room((size_t)polynomial->count);
   for (int i = 0; i < polynomial->count; i++)
-    result.terms[result.count++] = (Term){polynomial->terms[i].powers, factor * term_value(polynomial->terms[i], unit)};
+    append_term(&result, polynomial->terms[i].powers, factor * term_value(polynomial->terms[i], unit));
   return collected(result);
 }
 
 Polynomial polynomial_mapped(const Polynomial *polynomial, const double map[STATE_VARIABLES][STATE_VARIABLES]) {
-  Term images[STATE_VARIABLES][STATE_VARIABLES];
-  int counts[STATE_VARIABLES] = {0};
-  for (int i = 0; i < STATE_VARIABLES; i++)
+  Term room[STATE_VARIABLES][STATE_VARIABLES];
+  Polynomial replacement[STATE_VARIABLES];
+  for (int i = 0; i < STATE_VARIABLES; i++) {
+    replacement[i] = (Polynomial){.terms = room[i]};
     for (int j = 0; j < STATE_VARIABLES; j++)
-      if (map[i][j] != 0) images[i][counts[i]++] = (Term){powers_of(j), map[i][j]};
+      if (map[i][j] != 0) append_term(&replacement[i], powers_of(j), map[i][j]);
+  }
   Polynomial result = {0};
   for (const Term *term = polynomial->terms; term < polynomial->terms + polynomial->count; term++) {
-    Polynomial image = polynomial_term(term->coefficient, term->powers - term->powers % powers_of(STATE_VARIABLES));
+    const Powers state_powers = term->powers % powers_of(STATE_VARIABLES); // they are the lowest bits
+    Polynomial image = polynomial_term(term->coefficient, term->powers - state_powers);
     for (int i = 0; i < STATE_VARIABLES; i++)
-      for (int n = power_in(term->powers, i); n > 0; n--)
-        polynomial_multiply(&image, &(Polynomial){images[i], counts[i]});
+      for (int n = power_in(term->powers, i); n > 0; n--) polynomial_multiply(&image, &replacement[i]);
     polynomial_add(&result, 1, &image);
     polynomial_release(&image);
   }
@@ -125,10 +146,12 @@ Polynomial polynomial_isotropic_elastic(double youngs_modulus, double poisson_ra
   const double lambda = 2 * mu * poisson_ratio / (1 - 2 * poisson_ratio);
   Polynomial result = with_room(9);
   for (int i = 0; i < 3; i++) {
-    const Powers normal = powers_of(VARIABLE_STRAIN + i), next = powers_of(VARIABLE_STRAIN + (i + 1) % 3);
-    result.terms[result.count++] = (Term){2 * normal, lambda / 2 + mu};
-    result.terms[result.count++] = (Term){normal + next, lambda};
-    result.terms[result.count++] = (Term){2 * powers_of(VARIABLE_STRAIN + 3 + i), 2 * mu};
+    const Powers normal = powers_of(VARIABLE_STRAIN + i);
+    const Powers next_normal = powers_of(VARIABLE_STRAIN + (i + 1) % 3);
+    const Powers shear = powers_of(VARIABLE_STRAIN + 3 + i);
+    append_term(&result, 2 * normal, lambda / 2 + mu);  // ε_xx²
+    append_term(&result, normal + next_normal, lambda); // ε_xx ε_yy
+    append_term(&result, 2 * shear, 2 * mu);            // ε_yz², which stands twice in ε:ε
   }
   return collected(result);
 }

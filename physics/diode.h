@@ -1,25 +1,31 @@
-// The current through a diode and the charge that it stores, in SI. A junction follows SPICE's model; a piecewise
-// linear diode blocks between two knees and conducts beyond them.
+// The charge that passes a diode in a time step, and the charge and energy that it stores, in SI. Voltages are positive
+// in the forward direction. `junction` is the voltage behind the series resistance, on which the stored charge depends.
 #pragma once
 
 #include "physics/diode_model.h"
 
 #include <stdbool.h>
 
-bool diode_stores_charge(const Diode *diode);
-
-// A step by implicit Euler. `junction` is the voltage behind the series resistance, on which the stored charge depends.
+// A step by implicit Euler.
 typedef struct {
-  double duration, junction; // the second at the start
-  bool with_potential;       // which may take a quadrature
+  double duration;     // s
+  double junction;     // V, at the start
+  bool with_potential; // whether the caller needs the potential, which may take a quadrature
 } DiodeStep;
 
 typedef struct {
-  double potential, charge, stiffness; // the charge that passes, and its integral and derivative in the voltage
-  double junction;                     // at the end
+  double potential; // ∫ q dv in J, up to a constant; incomplete unless the step asks for it
+  double charge;    // q in C, which passes in the step
+  double stiffness; // dq/dv in F
+  double junction;  // V, at the end; the terminals' voltage where a closed form has no need of it
 } DiodeResponse;
 
+// What passes if the step ends with `voltage` between the terminals.
 DiodeResponse diode_response(const Diode *diode, const DiodeStep *step, double voltage);
 
+// Whether it has a depletion capacitance or a transit time.
+bool diode_stores_charge(const Diode *diode);
+
+// Q(u) in C, and ∫ u dQ from 0 V in J.
 double diode_stored_charge(const Diode *diode, double junction);
-double diode_stored_energy(const Diode *diode, double junction); // ∫ u dQ from 0 V
+double diode_stored_energy(const Diode *diode, double junction);

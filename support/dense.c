@@ -23,7 +23,7 @@ static void scale_rows(int size, double complex *matrix, int columns, double com
 }
 
 bool dense_solve(int size, double complex *matrix, int columns, double complex *sides) {
-  if (!size || !columns) return true;
+  if (size <= 0 || columns <= 0) return true;
   lapack_int pivots[size];
   scale_rows(size, matrix, columns, sides);
   return LAPACKE_zgesv(LAPACK_ROW_MAJOR, size, columns, matrix, size, pivots, sides, columns) == 0;

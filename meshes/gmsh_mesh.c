@@ -4,6 +4,7 @@
 
 #include "meshes/body.h"
 #include "meshes/gmsh_types.h"
+#include "meshes/repair.h"
 #include "support/random.h"
 
 #include <math.h>

@@ -1,4 +1,5 @@
 #include "meshes/grid.h"
+#include "meshes/repair.h"
 
 #include <math.h>
 

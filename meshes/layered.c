@@ -1,4 +1,5 @@
 #include "meshes/layered.h"
+#include "meshes/repair.h"
 
 #include <math.h>
 #include <string.h>

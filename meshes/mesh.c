@@ -1,6 +1,7 @@
 #include "meshes/mesh.h"
 
 #include "meshes/vector.h"
+#include "support/random.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -95,61 +96,8 @@ int mesh_find_boundary(const Mesh *mesh, const char *name) {
 
 double mesh_diameter(const Mesh *mesh) { return vector_distance(mesh->lower, mesh->upper); }
 
-int mesh_nearest_node(const Mesh *mesh, const double point[3], double *distance) {
-  int nearest = -1;
-  *distance = INFINITY;
-  for (int n = 0; n < mesh->node_count; n++) {
-    const double candidate = vector_distance(mesh->coordinates[n], point);
-    if (nearest < 0 || candidate < *distance) nearest = n, *distance = candidate;
-  }
-  return nearest;
-}
-
 static ElementMap map_with(const Mesh *mesh, const Cell *cell, const ShapeValues shape) {
   return element_map(cell->element, mesh->dimension, mesh->coordinates, cell->nodes, shape);
-}
-
-// Newton's method on x(ξ) = point. Positions count from the first node, since a small cell may lie far from the origin.
-bool mesh_invert_map(const Mesh *mesh, const Cell *cell, const double point[3], double reference[3]) {
-  const double *origin = mesh->coordinates[cell->nodes[0]];
-  double move = 1;
-  memcpy(reference, cell->element->centre, sizeof cell->element->centre);
-  for (int iteration = 0; iteration < 20 && move > 1e-9; iteration++) {
-    ShapeValues shape;
-    element_shape(cell->element, reference, shape);
-    const ElementMap map = map_with(mesh, cell, shape);
-    double miss[3];
-    vector_subtract(point, origin, miss);
-    for (int a = 1; a < cell->element->node_count; a++)
-      for (int j = 0; j < 3; j++) miss[j] -= shape[0][a] * (mesh->coordinates[cell->nodes[a]][j] - origin[j]);
-    move = 0;
-    for (int i = 0; i < mesh->dimension; i++) {
-      const double change = vector_dot(map.inverse[i], miss);
-      reference[i] += change;
-      move += fabs(change);
-    }
-  }
-  return move <= 1e-9;
-}
-
-bool mesh_cell_holds(const Mesh *mesh, const Cell *cell, const double point[3], ShapeValues shape) {
-  const double *corner = mesh->coordinates[cell->nodes[0]];
-  double reach = 0, reference[3];
-  for (int a = 1; a < cell->element->node_count; a++)
-    reach = fmax(reach, vector_distance(corner, mesh->coordinates[cell->nodes[a]]));
-  if (vector_distance(corner, point) > 1.5 * reach) return false;
-  for (int a = 0; a < cell->element->node_count; a++) // the map may be singular at a node, as on an axis
-    if (vector_distance(mesh->coordinates[cell->nodes[a]], point) < 1e-12 * reach)
-      return memcpy(shape, cell->element->shape_at_node[a], sizeof(ShapeValues)) != NULL;
-  if (!mesh_invert_map(mesh, cell, point, reference) || !element_contains(cell->element, reference, 1e-6)) return false;
-  element_shape(cell->element, reference, shape);
-  return true;
-}
-
-int mesh_locate(const Mesh *mesh, const double point[3], ShapeValues shape) {
-  for (int c = 0; c < mesh->cell_count; c++)
-    if (mesh_cell_holds(mesh, &mesh->cells[c], point, shape)) return c;
-  return -1;
 }
 
 ElementMap mesh_map(const Mesh *mesh, const Cell *cell, int point) {
@@ -165,13 +113,34 @@ double mesh_cell_volume(const Mesh *mesh, const Cell *cell) {
   return volume;
 }
 
-int set_find(int *parent, int member) {
-  while (parent[member] != member) member = parent[member] = parent[parent[member]];
-  return member;
+uint64_t mesh_facet_label(const Cell *facet) {
+  uint64_t label = 0;
+  for (int a = 0; a < facet->element->node_count; a++) {
+    bool repeated = false;
+    for (int b = 0; b < a; b++) repeated |= facet->nodes[b] == facet->nodes[a];
+    if (!repeated) label += random_mix(0, (uint64_t)facet->nodes[a]);
+  }
+  return label;
 }
 
-void set_unite(int *parent, int a, int b) {
-  a = set_find(parent, a);
-  b = set_find(parent, b);
-  parent[a > b ? a : b] = a > b ? b : a;
+// The way to the centre is taken in the reference cell, so that a thin curved cell cannot mislead.
+void mesh_facet_normal(const Mesh *mesh, const Cell *facet, int point, double normal[3]) {
+  const Cell *cell = &mesh->cells[facet->region];
+  const ElementMap map = mesh_map(mesh, facet, point);
+  const double *across = map.inverse[2], length = hypot(hypot(across[0], across[1]), across[2]);
+  double reference[3] = {0}, inwards[3] = {0}, side = 0;
+  for (int a = 0; a < facet->element->node_count; a++) {
+    int b = 0;
+    while (cell->nodes[b] != facet->nodes[a]) b++;
+    for (int i = 0; i < 3; i++) reference[i] += facet->element->shape[point][0][a] * cell->element->node[b][i];
+  }
+  ShapeValues shape;
+  element_shape(cell->element, reference, shape);
+  for (int i = 0; i < mesh->dimension; i++) {
+    const double to_centre = cell->element->centre[i] - reference[i];
+    for (int b = 0; b < cell->element->node_count; b++)
+      for (int j = 0; j < 3; j++) inwards[j] += to_centre * shape[1 + i][b] * mesh->coordinates[cell->nodes[b]][j];
+  }
+  for (int i = 0; i < 3; i++) side += inwards[i] * across[i];
+  for (int i = 0; i < 3; i++) normal[i] = length > 0 ? (side > 0 ? -across[i] : across[i]) / length : 0;
 }

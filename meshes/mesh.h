@@ -2,6 +2,7 @@
 #pragma once
 
 #include "meshes/element.h"
+#include "meshes/sets.h"
 #include "support/arena.h"
 
 #include <stdint.h>
@@ -46,15 +47,6 @@ void mesh_add_cell(Mesh *mesh, const Element *element, const int *nodes, int reg
 void mesh_add_facet(Mesh *mesh, int boundary, const Element *element, const int *nodes);
 void mesh_finish(Mesh *mesh); // lists the boundaries' nodes and finds the bounding box
 
-// Drops the nodes that no cell has, and the facets at them. Only before periodic sides are paired.
-void mesh_drop_unused_nodes(Mesh *mesh);
-
-// Turns a clockwise cell around. Returns what is wrong with its shape, or NULL.
-const char *mesh_orient_cell(const Mesh *mesh, Cell *cell);
-
-// Adds left, right, front, back, bottom and top on the bounding box, as far as those names are free.
-void mesh_add_box_sides(Mesh *mesh);
-
 // Adds a boundary of the facets between two sets of regions.
 int mesh_add_border(Mesh *mesh, const char *name, const bool *inside, const bool *outside);
 
@@ -81,7 +73,3 @@ double mesh_cell_volume(const Mesh *mesh, const Cell *cell);
 
 // Makes the nodes of two parallel sides partners, and returns the axis along which they lie apart.
 Status mesh_make_periodic(Mesh *mesh, int from, int to, int *axis);
-
-// Union-find over an array that starts as the identity; the smallest member stands for its set.
-int set_find(int *parent, int member);
-void set_unite(int *parent, int a, int b);

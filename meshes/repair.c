@@ -1,5 +1,5 @@
 // Makes a mesh fit for use: no spare nodes, cells the right way round, and sides that have names.
-#include "meshes/mesh.h"
+#include "meshes/repair.h"
 
 #include <math.h>
 #include <string.h>

@@ -2,6 +2,7 @@
 #include "meshes/gmsh_file.h"
 
 #include "meshes/foreign.h"
+#include "meshes/gmsh_reader.h"
 #include "meshes/gmsh_types.h"
 #include "meshes/mesh.h"
 #include "support/text.h"
@@ -13,114 +14,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct {
-  int dimension, tag, physical_count;
-  int *physicals;
-} Entity;
-
-typedef struct {
-  Arena *arena;
-  GmshFile *file;
-  const char *start, *at, *end, *section;
-  size_t line, unread;
-  bool binary, swapped, modern; // within the present section; the other byte order; format 4.1
-  int size_width;
-  int entity_count;
-  Entity *entities;
-} Reader;
-
-#define REQUIRE_READ(condition, reader, format, ...)                                                                   \
-  REQUIRE(condition, BAD_INPUT, "%s: " format, gmsh_place((reader)->arena, (reader)->file, place_of(reader)),          \
-          __VA_ARGS__)
-
-const char *gmsh_place(Arena *arena, const GmshFile *file, size_t place) {
-  return arena_format(arena, file->binary ? "%s, byte %zu" : "%s:%zu", file->path, place);
-}
-
-static size_t place_of(const Reader *reader) {
-  return reader->file->binary ? (size_t)(reader->at - reader->start) : reader->line;
-}
-
-static void skip_space(Reader *reader) {
-  for (; reader->at < reader->end && isspace((unsigned char)*reader->at); reader->at++)
-    reader->line += *reader->at == '\n';
-}
-
-static void skip_line(Reader *reader) {
-  const char *end = memchr(reader->at, '\n', (size_t)(reader->end - reader->at));
-  reader->at = end ? end + 1 : reader->end;
-  reader->line++;
-}
-
-static Status read_bytes(Reader *reader, int count, void *value) {
-  REQUIRE_READ(reader->end - reader->at >= count, reader, "the file is truncated: it ends inside $%s", reader->section);
-  for (int k = 0; k < count; k++) ((char *)value)[reader->swapped ? count - 1 - k : k] = *reader->at++;
-  return 0;
-}
-
-static Status read_real(Reader *reader, double *value) {
-  if (reader->binary) return read_bytes(reader, sizeof *value, value);
-  skip_space(reader);
-  REQUIRE_READ(reader->at < reader->end, reader, "the file is truncated: it ends inside $%s", reader->section);
-  int sign = 0; // the length of a typographic minus
-  if (text_plain_symbol(reader->at, &sign) != '-') sign = 0;
-  const char *end = text_number(reader->at + sign, value);
-  if (sign) *value = -*value;
-  REQUIRE_READ(end > reader->at + sign && (end == reader->end || isspace((unsigned char)*end)), reader, "$%s %s",
-               reader->section, *reader->at == '$' ? "holds less than its header claims" : "needs a number here");
-  reader->at = end;
-  return 0;
-}
-
-// `width` is its size in a binary file.
-static Status read_whole(Reader *reader, int width, long *value) {
-  int32_t narrow = 0;
-  int64_t wide = 0;
-  double number = 0;
-  TRY(!reader->binary ? read_real(reader, &number) : read_bytes(reader, width, width == 4 ? (void *)&narrow : &wide));
-  REQUIRE_READ(number == floor(number) && fabs(number) < 1e18, reader, "$%s needs a whole number here",
-               reader->section);
-  *value = (long)number + narrow + wide;
-  return 0;
-}
-
-static Status read_int(Reader *reader, int *value) {
-  long wide = 0;
-  TRY(read_whole(reader, 4, &wide));
-  REQUIRE_READ(labs(wide) <= INT_MAX, reader, "%ld is too large a number here", wide);
-  *value = (int)wide;
-  return 0;
-}
-
-static Status read_tag(Reader *reader, long *tag) {
-  return read_whole(reader, reader->modern ? reader->size_width : 4, tag);
-}
-
-// An item takes at least `least_bytes`, which bounds what a header may claim.
-static Status read_claim(Reader *reader, long least_bytes, long *count) {
-  TRY(read_tag(reader, count));
-  const bool fits = *count >= 0 && *count <= (reader->end - reader->at + (long)reader->unread) / least_bytes;
-  reader->file->overclaims = !fits || *count > MAX_MESH_NODES;
-  REQUIRE_READ(fits, reader, "$%s claims %ld items, more than the file holds; is it truncated?", reader->section,
-               *count);
-  REQUIRE_READ(*count <= MAX_MESH_NODES, reader, "%ld items are more than the limit of %d", *count, MAX_MESH_NODES);
-  return 0;
-}
-
-static Status read_count(Reader *reader, long *count) { return read_claim(reader, 2, count); }
-
-static Status skip_reals(Reader *reader, int count) {
-  for (int k = 0; k < count; k++) TRY(read_real(reader, &(double){0}));
-  return 0;
-}
-
-static Status read_format(Reader *reader) {
+static Status read_format(GmshReader *reader) {
   double version = 0;
   int binary = 0, one = 0;
   reader->file->has_format = true;
-  TRY(read_real(reader, &version));
-  TRY(read_int(reader, &binary));
-  TRY(read_int(reader, &reader->size_width));
+  TRY(gmsh_read_real(reader, &version));
+  TRY(gmsh_read_int(reader, &binary));
+  TRY(gmsh_read_int(reader, &reader->size_width));
   reader->modern = version == 4.1;
   REQUIRE_READ(reader->modern || floor(version) == 2, reader,
                "Gmsh's format %g is not supported; convert the mesh to format 4.1:\n  %s", version,
@@ -128,66 +28,41 @@ static Status read_format(Reader *reader) {
   REQUIRE_READ(reader->size_width == 4 || reader->size_width == 8, reader, "a data size of %d is not supported",
                reader->size_width);
   if (!binary) return 0;
-  skip_line(reader);
+  gmsh_skip_line(reader);
   reader->file->binary = reader->binary = true;
-  TRY(read_int(reader, &one));
+  TRY(gmsh_read_int(reader, &one));
   reader->swapped = one != 1;
   REQUIRE_READ(one == 1 || one == 1 << 24, reader, "%s", "the binary data are damaged; was the file copied as text?");
   return 0;
 }
 
-// The length of a quotation mark, plain or typographic, or 0 for anything else.
-static int quote_length(const char *text) {
-  int length = 0;
-  return text_plain_symbol(text, &length) == '"' || *text == '"' ? length : 0;
-}
-
-// A name stands in quotation marks, or else is the rest of its line, as Neper writes it.
-static Status read_name(Reader *reader, char **name) {
-  const size_t line = reader->line;
-  skip_space(reader);
-  const int opening = quote_length(reader->at);
-  const char *start = reader->at + opening;
-  const char *end = start;
-  if (opening) { // within plain marks, a typographic one is a part of the name
-    while (*end && *end != '\n' && *end != '"' && (opening == 1 || !quote_length(end))) end++;
-    REQUIRE_READ(quote_length(end), reader, "%s", "the name lacks its closing quotation mark; is the file truncated?");
-  } else if (reader->line == line) {
-    end += strcspn(start, "\"\n");
-    REQUIRE_READ(*end != '"', reader, "%s", "the name lacks its opening quotation mark");
-    while (end > start && isspace((unsigned char)end[-1])) end--;
-  }
-  reader->at = end + (opening ? quote_length(end) : 0);
-  return text_decode(reader->arena, reader->file->path, start, (size_t)(end - start), name);
-}
-
-static Status read_names(Reader *reader) {
+static Status read_names(GmshReader *reader) {
   long count = 0;
-  TRY(read_count(reader, &count));
+  TRY(gmsh_read_count(reader, &count));
   for (long k = 0; k < count; k++) {
     GmshName name = {0};
     char *text = NULL;
-    TRY(read_int(reader, &name.dimension));
-    TRY(read_int(reader, &name.tag));
-    TRY(read_name(reader, &text));
+    TRY(gmsh_read_int(reader, &name.dimension));
+    TRY(gmsh_read_int(reader, &name.tag));
+    TRY(gmsh_read_name(reader, &text));
     name.name = text;
     if (*text) APPEND(reader->arena, reader->file->names, reader->file->name_count, name);
   }
   return 0;
 }
 
-static Status read_entity(Reader *reader, int dimension) {
+static Status read_entity(GmshReader *reader, int dimension) {
   Entity entity = {dimension};
   long count = 0;
-  TRY(read_int(reader, &entity.tag));
-  TRY(skip_reals(reader, dimension ? 6 : 3));
-  TRY(read_count(reader, &count));
+  TRY(gmsh_read_int(reader, &entity.tag));
+  TRY(gmsh_skip_reals(reader, dimension ? 6 : 3));
+  TRY(gmsh_read_count(reader, &count));
   REQUIRE_READ(count <= 64, reader, "an entity is in %ld physical groups, more than the limit of 64", count);
   entity.physicals = NEW(reader->arena, int, count);
-  while (entity.physical_count < count) TRY(read_int(reader, &entity.physicals[entity.physical_count++]));
+  while (entity.physical_count < count) TRY(gmsh_read_int(reader, &entity.physicals[entity.physical_count++]));
   count = 0;
-  if (dimension) TRY(read_count(reader, &count));
-  for (long k = 0; k < count; k++) TRY(read_int(reader, &(int){0}));
+  if (dimension) TRY(gmsh_read_count(reader, &count));
+  for (long k = 0; k < count; k++) TRY(gmsh_read_int(reader, &(int){0}));
   APPEND(reader->arena, reader->entities, reader->entity_count, entity);
   return 0;
 }
@@ -198,9 +73,9 @@ static int compare_entities(const void *first, const void *second) {
                                       : (a->tag > b->tag) - (a->tag < b->tag);
 }
 
-static Status read_entities(Reader *reader) {
+static Status read_entities(GmshReader *reader) {
   long counts[4];
-  for (int d = 0; d < 4; d++) TRY(read_count(reader, &counts[d]));
+  for (int d = 0; d < 4; d++) TRY(gmsh_read_count(reader, &counts[d]));
   for (int d = 0; d < 4; d++)
     for (long k = 0; k < counts[d]; k++) TRY(read_entity(reader, d));
   if (reader->entity_count)
@@ -208,41 +83,41 @@ static Status read_entities(Reader *reader) {
   return 0;
 }
 
-static Status read_position(Reader *reader, GmshNode *node) {
-  for (int i = 0; i < 3; i++) TRY(read_real(reader, &node->x[i]));
+static Status read_position(GmshReader *reader, GmshNode *node) {
+  for (int i = 0; i < 3; i++) TRY(gmsh_read_real(reader, &node->x[i]));
   REQUIRE_READ(isfinite(node->x[0] + node->x[1] + node->x[2]), reader, "node %ld has a coordinate that is no number",
                node->tag);
   return 0;
 }
 
 // The header of a section: in format 2.2 a count on a line of text, in 4.1 that of the blocks and three more numbers.
-static Status read_header(Reader *reader, long *count) {
+static Status read_header(GmshReader *reader, long *count) {
   reader->binary &= reader->modern;
   const long least_bytes = strstr(reader->section, "Nodes") ? 8 : 4;
-  TRY(read_claim(reader, least_bytes, count));
-  if (reader->modern) TRY(read_claim(reader, least_bytes, &(long){0}));
-  for (int k = 0; k < 2 && reader->modern; k++) TRY(read_tag(reader, &(long){0}));
-  if (!reader->modern && reader->file->binary) skip_line(reader), reader->binary = true;
+  TRY(gmsh_read_claim(reader, least_bytes, count));
+  if (reader->modern) TRY(gmsh_read_claim(reader, least_bytes, &(long){0}));
+  for (int k = 0; k < 2 && reader->modern; k++) TRY(gmsh_read_tag(reader, &(long){0}));
+  if (!reader->modern && reader->file->binary) gmsh_skip_line(reader), reader->binary = true;
   return 0;
 }
 
 // The dimension and tag of a block's entity, a third number, and its count of items.
-static Status read_block_header(Reader *reader, int numbers[3], long *count) {
-  for (int k = 0; k < 3; k++) TRY(read_int(reader, &numbers[k]));
-  return read_count(reader, count);
+static Status read_block_header(GmshReader *reader, int numbers[3], long *count) {
+  for (int k = 0; k < 3; k++) TRY(gmsh_read_int(reader, &numbers[k]));
+  return gmsh_read_count(reader, count);
 }
 
 // With -save_parametric, format 2.2 follows each position by the dimension and tag of the node's entity, and by its
 // coordinates on that curve or surface.
-static Status skip_old_parameters(Reader *reader) {
+static Status skip_old_parameters(GmshReader *reader) {
   int dimension = 0;
-  TRY(read_int(reader, &dimension));
+  TRY(gmsh_read_int(reader, &dimension));
   REQUIRE_READ(dimension >= 0 && dimension <= 3, reader, "a node lies on an entity of dimension %d", dimension);
-  TRY(read_int(reader, &(int){0}));
-  return skip_reals(reader, dimension < 3 ? dimension : 0);
+  TRY(gmsh_read_int(reader, &(int){0}));
+  return gmsh_skip_reals(reader, dimension < 3 ? dimension : 0);
 }
 
-static Status read_nodes(Reader *reader) {
+static Status read_nodes(GmshReader *reader) {
   GmshFile *file = reader->file;
   long blocks = 0;
   TRY(read_header(reader, &blocks));
@@ -254,28 +129,28 @@ static Status read_nodes(Reader *reader) {
                  MAX_MESH_NODES);
     for (long k = 0; k < count; k++) {
       APPEND(reader->arena, file->nodes, file->node_count, (GmshNode){0});
-      TRY(read_tag(reader, &file->nodes[file->node_count - 1].tag));
+      TRY(gmsh_read_tag(reader, &file->nodes[file->node_count - 1].tag));
     }
     for (long k = count; k > 0; k--) {
       TRY(read_position(reader, &file->nodes[file->node_count - k]));
-      TRY(skip_reals(reader, header[2] ? header[0] : 0)); // parametric coordinates
+      TRY(gmsh_skip_reals(reader, header[2] ? header[0] : 0)); // parametric coordinates
       if (!reader->modern && !strcmp(reader->section, "ParametricNodes")) TRY(skip_old_parameters(reader));
     }
   }
   return 0;
 }
 
-static Status read_element_nodes(Reader *reader, GmshElement element, const int *physicals, int physical_count) {
+static Status read_element_nodes(GmshReader *reader, GmshElement element, const int *physicals, int physical_count) {
   GmshFile *file = reader->file;
   const GmshType *type = gmsh_type(element.type);
   REQUIRE_READ(type && !type->name, reader,
                "element %ld is %s, which is not supported; mesh with gmsh -order 1 or -order 2", element.tag,
                type ? type->name : arena_format(reader->arena, "of Gmsh's type %d", element.type));
   element.first_node = file->node_tag_count;
-  element.place = place_of(reader);
+  element.place = gmsh_reader_place(reader);
   for (int a = 0; a < type->node_count; a++) {
     APPEND(reader->arena, file->node_tags, file->node_tag_count, 0);
-    TRY(read_tag(reader, &file->node_tags[file->node_tag_count - 1]));
+    TRY(gmsh_read_tag(reader, &file->node_tags[file->node_tag_count - 1]));
   }
   REQUIRE_READ(file->element_count < MAX_MESH_NODES, reader, "there are more elements than the limit of %d",
                MAX_MESH_NODES);
@@ -286,7 +161,7 @@ static Status read_element_nodes(Reader *reader, GmshElement element, const int 
   return 0;
 }
 
-static Status read_element_block(Reader *reader) {
+static Status read_element_block(GmshReader *reader) {
   int header[3];
   long count = 0;
   TRY(read_block_header(reader, header, &count));
@@ -296,54 +171,54 @@ static Status read_element_block(Reader *reader) {
                                        sizeof *entity, compare_entities);
   for (long k = 0; k < count; k++) {
     GmshElement element = {.type = header[2]};
-    TRY(read_tag(reader, &element.tag));
+    TRY(gmsh_read_tag(reader, &element.tag));
     TRY(read_element_nodes(reader, element, entity ? entity->physicals : NULL, entity ? entity->physical_count : 0));
   }
   return 0;
 }
 
 // In format 2.2, a text file repeats the type and the number of tags for each element, and a binary one for each run.
-static Status read_old_elements(Reader *reader, long count) {
+static Status read_old_elements(GmshReader *reader, long count) {
   int type = 0, run = 0, tag_count = 0;
   for (long k = 0; k < count; k++, run--) {
     GmshElement element = {0};
     int physical = 0;
-    if (!reader->binary) TRY(read_tag(reader, &element.tag));
+    if (!reader->binary) TRY(gmsh_read_tag(reader, &element.tag));
     if (!reader->binary || run <= 0) {
-      TRY(read_int(reader, &type));
-      if (reader->binary) TRY(read_int(reader, &run));
-      TRY(read_int(reader, &tag_count));
+      TRY(gmsh_read_int(reader, &type));
+      if (reader->binary) TRY(gmsh_read_int(reader, &run));
+      TRY(gmsh_read_int(reader, &tag_count));
     }
-    if (reader->binary) TRY(read_tag(reader, &element.tag));
-    for (int t = 0; t < tag_count; t++) TRY(read_int(reader, t ? &(int){0} : &physical));
+    if (reader->binary) TRY(gmsh_read_tag(reader, &element.tag));
+    for (int t = 0; t < tag_count; t++) TRY(gmsh_read_int(reader, t ? &(int){0} : &physical));
     element.type = type;
     TRY(read_element_nodes(reader, element, &physical, 1));
   }
   return 0;
 }
 
-static Status read_elements(Reader *reader) {
+static Status read_elements(GmshReader *reader) {
   long count = 0;
   TRY(read_header(reader, &count));
   for (long b = 0; b < count && reader->modern; b++) TRY(read_element_block(reader));
   return reader->modern ? 0 : read_old_elements(reader, count);
 }
 
-static Status read_section(Reader *reader) {
+static Status read_section(GmshReader *reader) {
   const char *name = reader->section;
   const bool names = !strcmp(name, "PhysicalNames");
   REQUIRE_READ(strcmp(name, "PartitionedEntities") != 0, reader, "%s",
                "the mesh is partitioned; save it whole, Ferrogen partitions it itself");
   reader->binary = reader->file->binary && !names;
-  Status (*read)(Reader *) = names                                         ? read_names
-                             : !strcmp(name, "MeshFormat")                 ? read_format
-                             : !strcmp(name, "Nodes")                      ? read_nodes
-                             : !strcmp(name, "ParametricNodes")            ? read_nodes
-                             : !strcmp(name, "Elements")                   ? read_elements
-                             : !strcmp(name, "Entities") && reader->modern ? read_entities
-                                                                           : NULL;
+  Status (*read)(GmshReader *) = names                                         ? read_names
+                                 : !strcmp(name, "MeshFormat")                 ? read_format
+                                 : !strcmp(name, "Nodes")                      ? read_nodes
+                                 : !strcmp(name, "ParametricNodes")            ? read_nodes
+                                 : !strcmp(name, "Elements")                   ? read_elements
+                                 : !strcmp(name, "Entities") && reader->modern ? read_entities
+                                                                               : NULL;
   if (read) TRY(read(reader));
-  skip_space(reader);
+  gmsh_skip_space(reader);
   const char *mark = arena_format(reader->arena, "$End%s", name),
              *end = memmem(reader->at, (size_t)(reader->end - reader->at), mark, strlen(mark));
   REQUIRE_READ(end, reader, "the file is truncated: %s is missing", mark);
@@ -354,15 +229,15 @@ static Status read_section(Reader *reader) {
 
 Status gmsh_parse(Arena *arena, const char *path, const char *bytes, size_t length, size_t unread, GmshFile *file) {
   *file = (GmshFile){.path = path};
-  Reader reader = {arena, file, bytes, bytes, bytes + length, .line = 1, .unread = unread, .size_width = 8};
-  for (skip_space(&reader); reader.at < reader.end; skip_space(&reader)) {
+  GmshReader reader = {arena, file, bytes, bytes, bytes + length, .line = 1, .unread = unread, .size_width = 8};
+  for (gmsh_skip_space(&reader); reader.at < reader.end; gmsh_skip_space(&reader)) {
     reader.section = arena_text(arena, reader.at + 1, strcspn(reader.at + 1, " \t\r\n"));
     const bool may_begin = !strcmp(reader.section, "MeshFormat") || !strcmp(reader.section, "Comments");
     REQUIRE_READ(file->has_format || (*reader.at == '$' && may_begin), &reader, "%s",
                  "this is not a Gmsh mesh: it does not begin with $MeshFormat. A .geo file must be meshed by gmsh "
                  "first, and \"meshio convert --output-format gmsh22 FILE mesh.msh\" converts most other formats");
     REQUIRE_READ(*reader.at == '$', &reader, "%s", "a section is expected here");
-    skip_line(&reader);
+    gmsh_skip_line(&reader);
     TRY(read_section(&reader));
   }
   return 0;

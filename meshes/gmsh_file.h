@@ -40,4 +40,6 @@ typedef struct {
 Status gmsh_parse(Arena *arena, const char *path, const char *bytes, size_t length, size_t unread, GmshFile *file);
 
 // For messages: the file's path with a line, or with a byte if it is binary.
-const char *gmsh_place(Arena *arena, const GmshFile *file, size_t place);
+static inline const char *gmsh_place(Arena *arena, const GmshFile *file, size_t place) {
+  return arena_format(arena, file->binary ? "%s, byte %zu" : "%s:%zu", file->path, place);
+}

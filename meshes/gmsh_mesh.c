@@ -2,8 +2,8 @@
 // put in VTK's order.
 #include "meshes/gmsh_mesh.h"
 
-#include "meshes/body.h"
 #include "meshes/gmsh_types.h"
+#include "meshes/loose_boundaries.h"
 #include "meshes/repair.h"
 #include "support/random.h"
 

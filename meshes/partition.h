@@ -24,6 +24,8 @@ static inline bool part_is_primary(const MeshPart *part, int node) {
   return part->owns_node[node] && part->mesh->partner[node] == part->node_number[node];
 }
 
+static inline bool part_is_mixed(const MeshPart *part) { return part->kinds & (part->kinds - 1); }
+
 // Gives the other ranks an outline of rank 0's mesh: its names and bounding box, without nodes or cells.
 Status mesh_share_outline(Arena *arena, MPI_Comm comm, Mesh **mesh);
 

@@ -1,9 +1,9 @@
-// Builds each element from its list of nodes. Every node names one monomial, and the shape functions are the
-// combinations of those that are 1 at one node and 0 at the others.
+// Builds each element from two tables: the list of its nodes, and the facets of its figure. basis.c gives the shape
+// functions N_a, and quadrature.c the Gauss points.
 //
-// No polynomials on a pyramid fit both the triangles and the quadrilateral beside it. Its monomials are
-//     a^i b^j w^k,  max(i, j) ≤ k ≤ order,  with  w = 1 − z,  a = x / w,  b = y / w.
-// They span all polynomials up to the order, and on each face exactly what that face's own element spans.
+// The map to a cell with the nodes x_a is x(ξ) = Σ_a N_a(ξ) x_a. With its tangents t_i = ∂x/∂ξ_i,
+//     J = t_0 · (t_1 × t_2),   ∇ξ_0 = t_1 × t_2 / J  and so on in turn,
+// and a facet has the measure |t_0 × t_1|. In 2D the unit vector along z stands in for the tangent that is missing.
 #include "meshes/element.h"
 
 #include "meshes/basis.h"
@@ -12,7 +12,7 @@
 #include <math.h>
 #include <string.h>
 
-// Nodes are listed on the lattice {0, 1, 2}^dimension, one digit per axis.
+// Nodes are listed on the lattice {0, 1, 2}^dimension, one digit per axis: "120" is ξ = (½, 1, 0).
 #define HEXAHEDRON_CORNERS "000 200 220 020 002 202 222 022"
 #define HEXAHEDRON_EDGES " 100 210 120 010 102 212 122 012 001 201 221 021"
 #define PRISM_CORNERS "000 020 200 002 022 202" // VTK goes clockwise around the base
@@ -75,7 +75,7 @@ static bool is_serendipity(ElementKind kind) {
   return kind == QUADRILATERAL_8 || kind == HEXAHEDRON_20 || kind == PRISM_15 || kind == PYRAMID_13;
 }
 
-// Returns how many points a list on the lattice has.
+// Reads a list of points on the lattice, and returns how many they are.
 static int read_lattice(int dimension, const char *lattice, double (*points)[3]) {
   const int stride = dimension + 1;
   const int count = ((int)strlen(lattice) + 1) / stride;
@@ -92,34 +92,47 @@ int element_node_at(const Element *element, const double reference[3]) {
   return -1;
 }
 
-// Each small cube between nodes splits into one simplex per order in which its axes can be walked. The figure's steps
-// shear those cubes so that none of its faces cuts through a simplex.
+// The nodes that a walk from node `first` visits. False if it leaves the element.
+static bool follow_walk(const Element *element, int first, int walk, double spacing, int simplex[4]) {
+  double at[3] = {element->node[first][0], element->node[first][1], element->node[first][2]};
+  simplex[0] = first;
+  for (int i = 0; i < element->dimension; i++) {
+    for (int j = 0; j < 3; j++) at[j] += spacing * figures[element->figure].steps[walk_axis(walk, i)][j];
+    simplex[i + 1] = element_node_at(element, at);
+    if (simplex[i + 1] < 0) return false;
+  }
+  return true;
+}
+
+// Each small cube between nodes splits into one simplex per walk. The figure's steps shear those cubes so that none of
+// its faces cuts through a simplex. A serendipity element lacks the nodes for small cubes, so only its corners serve.
 static void tile_with_simplices(Element *element) {
-  const double step = element->is_serendipity ? 1 : 1.0 / element->order;
-  for (int a = 0; a < element->node_count; a++)
-    for (int w = 0; w < walk_count(element->dimension); w++) {
-      double at[3] = {element->node[a][0], element->node[a][1], element->node[a][2]};
-      int simplex[4] = {a};
-      bool inside = fmod(at[0], step) + fmod(at[1], step) + fmod(at[2], step) == 0;
-      for (int i = 0; i < element->dimension; i++) {
-        for (int j = 0; j < 3; j++) at[j] += step * figures[element->figure].steps[walk_axis(w, i)][j];
-        simplex[i + 1] = element_node_at(element, at);
-        inside &= simplex[i + 1] >= 0;
-      }
-      if (inside) memcpy(element->simplex[element->simplex_count++], simplex, sizeof simplex);
+  const double spacing = element->is_serendipity ? 1 : 1.0 / element->order;
+  for (int a = 0; a < element->node_count; a++) {
+    const double *at = element->node[a];
+    const bool is_cube_corner = fmod(at[0], spacing) + fmod(at[1], spacing) + fmod(at[2], spacing) == 0;
+    if (!is_cube_corner) continue;
+    for (int walk = 0; walk < walk_count(element->dimension); walk++) {
+      int simplex[4] = {0};
+      if (!follow_walk(element, a, walk, spacing, simplex)) continue;
+      memcpy(element->simplex[element->simplex_count], simplex, sizeof simplex);
+      element->simplex_count++;
     }
+  }
 }
 
 static ElementKind facet_kind(const Element *element, int corner_count) {
   if (corner_count == 2) return element->order == 1 ? LINE_2 : LINE_3;
   if (corner_count == 3) return element->order == 1 ? TRIANGLE_3 : TRIANGLE_6;
-  return element->order == 1 ? QUADRILATERAL_4 : element->is_serendipity ? QUADRILATERAL_8 : QUADRILATERAL_9;
+  if (element->order == 1) return QUADRILATERAL_4;
+  return element->is_serendipity ? QUADRILATERAL_8 : QUADRILATERAL_9;
 }
 
 static ElementFacet describe_facet(const Element *element, const char *lattice) {
   double corners[4][3] = {{0}};
-  double axes[2][3] = {{0}, {0, 0, 1}};
-  ElementFacet facet = {facet_kind(element, read_lattice(element->dimension, lattice, corners))};
+  double axes[2][3] = {{0}, {0, 0, 1}}; // an edge has z as its second
+  const int corner_count = read_lattice(element->dimension, lattice, corners);
+  ElementFacet facet = {.kind = facet_kind(element, corner_count)};
   const Element *own = element_of_kind(facet.kind);
   for (int k = 0; k < own->dimension; k++) vector_subtract(corners[1 + k], corners[0], axes[k]);
   for (int a = 0; a < own->node_count; a++) {
@@ -129,7 +142,8 @@ static ElementFacet describe_facet(const Element *element, const char *lattice) 
   }
   vector_cross(axes[0], axes[1], facet.outward);
   facet.faces_out = vector_dot(facet.outward, corners[0]) > vector_dot(facet.outward, element->centre);
-  for (int i = 0; i < 3 && !facet.faces_out; i++) facet.outward[i] *= -1;
+  if (!facet.faces_out)
+    for (int i = 0; i < 3; i++) facet.outward[i] *= -1;
   facet.offset = vector_dot(facet.outward, corners[0]);
   return facet;
 }
@@ -141,10 +155,7 @@ static void place_quadrature_points(Element *element) {
   memcpy(element->weight, rule.weight, sizeof element->weight);
 }
 
-const Element *element_of_kind(ElementKind kind) {
-  static Element library[ELEMENT_KIND_COUNT];
-  Element *element = &library[kind];
-  if (element->name) return element;
+static void build_element(ElementKind kind, Element *element) {
   const Figure figure = definitions[kind].figure;
   *element = (Element){.kind = kind,
                        .name = definitions[kind].name,
@@ -159,15 +170,19 @@ const Element *element_of_kind(ElementKind kind) {
                        .order = definitions[kind].order};
   memcpy(element->centre, figures[figure].centre, sizeof element->centre);
   element->node_count = read_lattice(element->dimension, definitions[kind].nodes, element->node);
-  for (int a = 0; a < element->node_count; a++) name_monomial(element, a);
   for (int f = 0; f < MAX_FACETS && figures[figure].facets[f]; f++)
     element->facets[element->facet_count++] = describe_facet(element, figures[figure].facets[f]);
-  solve_for_shape_functions(element);
+  basis_create(element);
   place_quadrature_points(element);
   tile_with_simplices(element);
   for (int q = 0; q < element->point_count; q++) element_shape(element, element->point[q], element->shape[q]);
   for (int a = 0; a < element->node_count; a++) element_shape(element, element->node[a], element->shape_at_node[a]);
-  return element;
+}
+
+const Element *element_of_kind(ElementKind kind) {
+  static Element library[ELEMENT_KIND_COUNT];
+  if (!library[kind].name) build_element(kind, &library[kind]);
+  return &library[kind];
 }
 
 const Element *element_of_key(const char *key) {
@@ -183,8 +198,8 @@ const Element *element_of_corners(const Element *element) {
 }
 
 const Element *element_of_edges(const Element *element) {
-  const bool has_more = element->dimension == 3 && is_serendipity(element->kind - 1);
-  return has_more ? element_of_kind(element->kind - 1) : element;
+  const ElementKind smaller = element->kind - 1;
+  return element->dimension == 3 && is_serendipity(smaller) ? element_of_kind(smaller) : element;
 }
 
 const Element *element_facet(const Element *element, int facet, const int *cell_nodes, int *nodes) {
@@ -193,20 +208,25 @@ const Element *element_facet(const Element *element, int facet, const int *cell_
   return own;
 }
 
+// Every figure is symmetric under the exchange of its first two axes.
 void element_mirror(const Element *element, int *nodes) {
   for (int a = 0; a < element->node_count; a++) {
-    const int image =
-                  element_node_at(element, (double[3]){element->node[a][1], element->node[a][0], element->node[a][2]}),
-              node = nodes[a];
-    if (image > a) nodes[a] = nodes[image], nodes[image] = node;
+    const double mirrored[3] = {element->node[a][1], element->node[a][0], element->node[a][2]};
+    const int image = element_node_at(element, mirrored);
+    if (image <= a) continue;
+    const int node = nodes[a];
+    nodes[a] = nodes[image];
+    nodes[image] = node;
   }
 }
 
 void element_shape(const Element *element, const double reference[3], ShapeValues shape) {
+  ShapeValues monomials;
+  basis_monomials(element, reference, monomials);
   memset(shape, 0, sizeof(ShapeValues));
   for (int k = 0; k <= element->dimension; k++)
     for (int m = 0; m < element->node_count; m++) {
-      const double value = monomial(element, m, reference, k - 1);
+      const double value = monomials[k][m];
       for (int a = 0; a < element->node_count; a++) shape[k][a] += value * element->coefficient[m][a];
     }
 }
@@ -221,21 +241,21 @@ bool element_contains(const Element *element, const double reference[3], double 
 ElementMap element_map(const Element *element, int space_dimension, const double (*coordinates)[3], const int *nodes,
                        const ShapeValues shape) {
   ElementMap map = {0};
-  double edge[3][3] = {{0}}; // ∂x/∂ξ_i
-  const double *origin = coordinates[nodes[0]];
+  double tangent[3][3] = {{0}};
+  const double *origin = coordinates[nodes[0]]; // differences from it keep the digits of a small cell far away
   for (int a = 0; a < element->node_count; a++)
     for (int j = 0; j < space_dimension; j++) {
       map.position[j] += shape[0][a] * coordinates[nodes[a]][j];
       for (int i = 0; i < element->dimension; i++)
-        edge[i][j] += shape[1 + i][a] * (coordinates[nodes[a]][j] - origin[j]);
+        tangent[i][j] += shape[1 + i][a] * (coordinates[nodes[a]][j] - origin[j]);
     }
-  if (space_dimension == 2) edge[element->dimension][2] = 1;
-  for (int i = 0; i < 3; i++) vector_cross(edge[(i + 1) % 3], edge[(i + 2) % 3], map.inverse[i]);
+  if (space_dimension == 2) tangent[element->dimension][2] = 1;
+  for (int i = 0; i < 3; i++) vector_cross(tangent[(i + 1) % 3], tangent[(i + 2) % 3], map.inverse[i]);
   if (element->dimension < space_dimension) {
     map.measure = hypot(hypot(map.inverse[2][0], map.inverse[2][1]), map.inverse[2][2]);
     return map;
   }
-  for (int j = 0; j < 3; j++) map.measure += edge[0][j] * map.inverse[0][j];
+  for (int j = 0; j < 3; j++) map.measure += tangent[0][j] * map.inverse[0][j];
   for (int i = 0; i < 3; i++)
     for (int j = 0; j < 3; j++) map.inverse[i][j] /= map.measure;
   return map;

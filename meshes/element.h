@@ -1,4 +1,8 @@
 // The element library: isoparametric Lagrange elements with their quadrature, in VTK's node order.
+//
+// An element lives on a reference cell, with the coordinates ξ. Its shape function N_a is 1 at node a and 0 at the
+// others. A field is Σ_a N_a(ξ) u_a, and so is the position x(ξ), which maps the reference cell to a cell of the mesh.
+// A serendipity element is a quadratic one that leaves out the nodes in the middle of its faces and its volume.
 #pragma once
 
 #include "meshes/figure.h"
@@ -6,8 +10,10 @@
 
 #include <stdbool.h>
 
+// The 27-node hexahedron has the most of each.
 enum { MAX_NODES = 27, MAX_SIMPLICES = 48, MAX_FACETS = 6, MAX_FACET_NODES = 9 };
 
+// The elements of a figure follow each other by their number of nodes, and element.c relies on that.
 typedef enum {
   LINE_2,
   LINE_3,
@@ -42,25 +48,33 @@ typedef struct {
 
 typedef struct {
   ElementKind kind;
-  const char *name, *key; // for messages; for case files
+  const char *name; // for messages
+  const char *key;  // for case files
   Figure figure;
-  bool is_simplex, is_serendipity;
-  int per_brick; // how many such cells have the volume of the unit cube
-  int xdmf_code; // in a mixed topology
-  const char *xdmf_name;
+  bool is_simplex; // a triangle or a tetrahedron
+  bool is_serendipity;
+  int per_brick;         // how many such cells have the volume of the unit cube
+  int xdmf_code;         // in a mixed topology
+  const char *xdmf_name; // NULL if XDMF has no such element
   int dimension, order, node_count, point_count, facet_count;
-  double node[MAX_NODES][3], centre[3];
+  double node[MAX_NODES][3], centre[3]; // in the reference cell
   ElementFacet facets[MAX_FACETS];
-  double point[MAX_POINTS][3], weight[MAX_POINTS];
-  ShapeValues shape[MAX_POINTS], shape_at_node[MAX_NODES];
+  double point[MAX_POINTS][3], weight[MAX_POINTS]; // the Gauss points
+  ShapeValues shape[MAX_POINTS];                   // at each of those
+  ShapeValues shape_at_node[MAX_NODES];
   int simplex_count, simplex[MAX_SIMPLICES][4]; // straight simplices between the nodes that tile the element
-  int power[MAX_NODES][3];                      // the monomials that the shape functions span
-  double coefficient[MAX_NODES][MAX_NODES];     // [monomial][node]
+  int power[MAX_NODES][3];                      // the exponents of the monomials that the shape functions span
+  double coefficient[MAX_NODES][MAX_NODES];     // [m][a]: of monomial m in N_a
 } Element;
 
+// Each element is built at its first use, which is not safe in threads, and lives as long as the process.
 const Element *element_of_kind(ElementKind kind);
-const Element *element_of_key(const char *key);                         // NULL if there is none
-int element_node_at(const Element *element, const double reference[3]); // or -1
+
+// By its name in a case file, such as "hex27". NULL if there is none.
+const Element *element_of_key(const char *key);
+
+// The node that lies exactly at a point of the reference cell, or −1.
+int element_node_at(const Element *element, const double reference[3]);
 
 // The linear element on a cell's corners, which are its first nodes.
 const Element *element_of_corners(const Element *element);
@@ -75,20 +89,29 @@ const Element *element_facet(const Element *element, int facet, const int *cell_
 // Reorders the nodes of a cell to those of its mirror image, which turns a clockwise cell around.
 void element_mirror(const Element *element, int *nodes);
 
-// In a pyramid's apex the slopes depend on the direction; they are those along the line from the middle of its base.
+// The shape functions and their slopes at a point of the reference cell. In a pyramid's apex the slopes depend on the
+// direction; they are those along the line from the middle of its base.
 void element_shape(const Element *element, const double reference[3], ShapeValues shape);
+
+// Whether a point lies in the reference cell, with each facet moved out by `tolerance`, or in if that is negative.
 bool element_contains(const Element *element, const double reference[3], double tolerance);
 
-// The orders in which the axes of a cube can be walked; each cuts one simplex from it.
+// A walk leads from one corner of a cube to the opposite one, by one step along each axis. The corners that it visits
+// span a simplex, and the simplices of all walks tile the cube (Kuhn's triangulation).
 static inline int walk_count(int dimension) { return dimension == 3 ? 6 : dimension; }
-static inline int walk_axis(int walk, int step) { return "012102021120201210"[3 * walk + step] - '0'; }
+
+static inline int walk_axis(int walk, int step) {
+  static const int axes[6][3] = {{0, 1, 2}, {1, 0, 2}, {0, 2, 1}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}};
+  return axes[walk][step];
+}
 
 // The map from the reference element at one place.
 typedef struct {
   double position[3];
   double measure;       // the Jacobian determinant, signed for a cell that fills its space; length or area for a facet
-  double inverse[3][3]; // [i][j] = ∂ξ_i/∂x_j, for cells
+  double inverse[3][3]; // [i][j] = ∂ξ_i/∂x_j, for a cell. For a facet, [2] is a normal as long as the measure
 } ElementMap;
 
+// At the place where the shape functions have the values `shape`. `nodes` index the `coordinates`.
 ElementMap element_map(const Element *element, int space_dimension, const double (*coordinates)[3], const int *nodes,
                        const ShapeValues shape);

@@ -1,33 +1,43 @@
-// Gauss points: order + 1 per axis in a brick; in a simplex, exact to degree 2 if it is linear and 5 if it is
-// quadratic. A prism has the product of a triangle's and a line's, and a pyramid those of a brick that is drawn to a
-// point.
+// The Gauss points of each figure. A rule integrates polynomials of twice the element's order exactly, so it is exact
+// for the product of two fields of that order.
+//
+//   line, square, cube   Gauss-Legendre, with order + 1 points along each axis
+//   simplex              symmetric rules, exact to degree 2 for a linear element and to 5 for a quadratic one
+//   prism                the product of the triangle's and the line's
+//   pyramid              the square's, in sections that shrink towards the apex
 #include "meshes/quadrature.h"
 
 #include <math.h>
 
-// Gauss-Legendre points along each axis of a line, a square or a cube.
+// On 0 ≤ ξ ≤ 1 the points are ½ ± ½ √(1/3), or ½ and ½ ± ½ √(3/5). The first axis runs fastest.
 static Quadrature brick_rule(int dimension, int order) {
+  static const double weights[2][3] = {{0.5, 0.5}, {5.0 / 18, 8.0 / 18, 5.0 / 18}};
   const int n = order + 1;
-  const double reach = n == 2 ? sqrt(1.0 / 3) : sqrt(0.6);
-  Quadrature rule = {(int)lround(pow(n, dimension))};
+  const double spread = n == 2 ? sqrt(1.0 / 3) : sqrt(0.6); // from the first point to the last
+  Quadrature rule = {.count = (int)lround(pow(n, dimension))};
   for (int q = 0; q < rule.count; q++) {
     rule.weight[q] = 1;
-    for (int i = 0, rest = q; i < dimension; i++, rest /= n) {
-      rule.point[q][i] = (1 - reach) / 2 + reach * (rest % n) / (n - 1);
-      rule.weight[q] *= n == 2 ? 0.5 : rest % n == 1 ? 8.0 / 18 : 5.0 / 18;
+    int rest = q;
+    for (int i = 0; i < dimension; i++) {
+      const int k = rest % n;
+      rule.point[q][i] = (1 - spread) / 2 + spread * k / (n - 1);
+      rule.weight[q] *= weights[order - 1][k];
+      rest /= n;
     }
   }
   return rule;
 }
 
-// Adds every point that has `special` barycentric coordinates equal to each other, and the rest equal to `usual`.
+// Adds an orbit of a simplex's symmetries: every point at which `special` barycentric coordinates have one value, and
+// the rest the value `usual`. They add up to 1.
 static void add_orbit(Quadrature *rule, int dimension, int special, double usual, double weight) {
   const int corners = dimension + 1;
   const double other = special ? (1 - (corners - special) * usual) / special : 0;
-  for (unsigned chosen = 0; chosen < 1U << corners; chosen++) {
+  for (unsigned chosen = 0; chosen < 1U << corners; chosen++) { // a mask of the special ones
     if (__builtin_popcount(chosen) != special) continue;
     for (int i = 0; i < dimension; i++) rule->point[rule->count][i] = chosen >> i & 1 ? other : usual;
-    rule->weight[rule->count++] = weight;
+    rule->weight[rule->count] = weight;
+    rule->count++;
   }
 }
 

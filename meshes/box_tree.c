@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { BOXES_PER_LEAF = 4 };
+enum { BOXES_PER_LEAF = 4 }; // a choice, which sets only the speed and the order of what is found
 
 // Branches are stored depth first, so the first half of one follows it directly.
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
 
 struct BoxTree {
   const Bounds *boxes;
-  int *order;
+  int *order; // the numbers of the boxes, with those of each branch together
   int branch_count;
   Branch *branches;
 };
@@ -37,6 +37,12 @@ Bounds bounds_widened(Bounds bounds, double margin) {
   return bounds;
 }
 
+Bounds bounds_around(const double point[3], double margin) {
+  Bounds bounds = bounds_empty();
+  bounds_include(&bounds, point);
+  return bounds_widened(bounds, margin);
+}
+
 Bounds bounds_of_cell(const Mesh *mesh, const Cell *cell) {
   Bounds bounds = bounds_empty();
   for (int a = 0; a < cell->element->node_count; a++) bounds_include(&bounds, mesh->coordinates[cell->nodes[a]]);
@@ -51,7 +57,8 @@ static bool bounds_meet(const Bounds *a, const Bounds *b) {
 
 static double middle(const Bounds *bounds, int axis) { return (bounds->lower[axis] + bounds->upper[axis]) / 2; }
 
-// Puts the boxes of the lower half first, and returns where those of the upper half begin.
+// Puts the boxes of the lower half first, and returns where those of the upper half begin. If one half would be
+// empty, as when all centres are one point, it halves the list as it is.
 static int divide(BoxTree *tree, int first, int end) {
   Bounds centres = bounds_empty();
   for (int k = first; k < end; k++) {
@@ -66,14 +73,15 @@ static int divide(BoxTree *tree, int first, int end) {
     const int box = tree->order[k];
     if (!(middle(&tree->boxes[box], axis) < middle(&centres, axis))) continue;
     tree->order[k] = tree->order[cut];
-    tree->order[cut++] = box;
+    tree->order[cut] = box;
+    cut++;
   }
   return cut > first && cut < end ? cut : (first + end) / 2;
 }
 
 static void add_branch(Arena *arena, BoxTree *tree, int first, int end) {
   const int number = tree->branch_count;
-  Branch branch = {bounds_empty(), first, end};
+  Branch branch = {.bounds = bounds_empty(), .first = first, .end = end};
   for (int k = first; k < end; k++) {
     bounds_include(&branch.bounds, tree->boxes[tree->order[k]].lower);
     bounds_include(&branch.bounds, tree->boxes[tree->order[k]].upper);
@@ -89,7 +97,7 @@ static void add_branch(Arena *arena, BoxTree *tree, int first, int end) {
 
 BoxTree *box_tree_create(Arena *arena, const Bounds *boxes, int count) {
   BoxTree *tree = NEW(arena, BoxTree, 1);
-  *tree = (BoxTree){boxes, NEW(arena, int, count)};
+  *tree = (BoxTree){.boxes = boxes, .order = NEW(arena, int, count)};
   for (int k = 0; k < count; k++) tree->order[k] = k;
   add_branch(arena, tree, 0, count);
   return tree;
@@ -101,8 +109,9 @@ int box_tree_find(const BoxTree *tree, const Bounds *wanted, int *found) {
     const Branch *branch = &tree->branches[b];
     const bool meets = bounds_meet(&branch->bounds, wanted);
     const bool is_leaf = branch->next == b + 1;
-    for (int k = branch->first; k < branch->end && meets && is_leaf; k++)
-      if (bounds_meet(&tree->boxes[tree->order[k]], wanted)) found[count++] = tree->order[k];
+    if (meets && is_leaf)
+      for (int k = branch->first; k < branch->end; k++)
+        if (bounds_meet(&tree->boxes[tree->order[k]], wanted)) found[count++] = tree->order[k];
     b = meets ? b + 1 : branch->next;
   }
   return count;

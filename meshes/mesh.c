@@ -1,3 +1,8 @@
+// Builds a mesh, looks its parts up by name, and measures its cells and facets.
+//
+// An integral over a cell or a facet is Σ_q w_q J_q f(x_q) over its Gauss points, with the measure J of the element's
+// map. If the mesh turns about y, J has the factor x / R, so the integral over the ring is 2π R times that sum, as if
+// the mesh were flat and had that depth.
 #include "meshes/mesh.h"
 
 #include "meshes/vector.h"
@@ -41,6 +46,12 @@ bool cell_has_node(const Cell *cell, int node) {
   return false;
 }
 
+bool cell_has_nodes(const Cell *cell, const int *nodes, int count) {
+  for (int a = 0; a < count; a++)
+    if (!cell_has_node(cell, nodes[a])) return false;
+  return true;
+}
+
 void mesh_add_cell(Mesh *mesh, const Element *element, const int *nodes, int region) {
   APPEND(mesh->arena, mesh->cells, mesh->cell_count, cell_create(mesh, element, nodes, region));
 }
@@ -50,9 +61,9 @@ void mesh_add_facet(Mesh *mesh, int boundary, const Element *element, const int 
   APPEND(mesh->arena, target->facets, target->facet_count, cell_create(mesh, element, nodes, 0));
 }
 
-void mesh_finish(Mesh *mesh) {
+static void list_boundary_nodes(Mesh *mesh) {
   Arena *scratch = arena_create();
-  int *last_seen = NEW(scratch, int, mesh->node_count);
+  int *last_seen = NEW(scratch, int, mesh->node_count); // per partner, 1 + the last boundary that has one of its images
   for (int b = 0; b < mesh->boundary_count; b++) {
     Boundary *boundary = &mesh->boundaries[b];
     for (int f = 0; f < boundary->facet_count; f++)
@@ -63,15 +74,23 @@ void mesh_finish(Mesh *mesh) {
       if (last_seen[mesh->partner[n]] == b + 1) APPEND(mesh->arena, boundary->nodes, boundary->node_count, n);
   }
   arena_destroy(scratch);
+}
+
+static void find_bounding_box(Mesh *mesh) {
   for (int i = 0; i < 3; i++)
     for (int n = 0; n < mesh->node_count; n++) {
       const double x = mesh->coordinates[n][i];
-      if (!n || x < mesh->lower[i]) mesh->lower[i] = x;
-      if (!n || x > mesh->upper[i]) mesh->upper[i] = x;
+      if (n == 0 || x < mesh->lower[i]) mesh->lower[i] = x;
+      if (n == 0 || x > mesh->upper[i]) mesh->upper[i] = x;
     }
 }
 
-static bool is_tag(const char *name, int tag) {
+void mesh_finish(Mesh *mesh) {
+  list_boundary_nodes(mesh);
+  find_bounding_box(mesh);
+}
+
+static bool spells_tag(const char *name, int tag) {
   char *end = NULL;
   return tag && strtol(name, &end, 10) == tag && !*end;
 }
@@ -80,7 +99,7 @@ int mesh_find_region(const Mesh *mesh, const char *name) {
   int by_tag = -1;
   for (int r = 0; r < mesh->region_count; r++) {
     if (!strcmp(mesh->region_names[r], name)) return r;
-    if (by_tag < 0 && is_tag(name, mesh->region_tags[r])) by_tag = r;
+    if (by_tag < 0 && spells_tag(name, mesh->region_tags[r])) by_tag = r;
   }
   return by_tag;
 }
@@ -89,19 +108,21 @@ int mesh_find_boundary(const Mesh *mesh, const char *name) {
   int by_tag = -1;
   for (int b = 0; b < mesh->boundary_count; b++) {
     if (!strcmp(mesh->boundaries[b].name, name)) return b;
-    if (by_tag < 0 && is_tag(name, mesh->boundaries[b].tag)) by_tag = b;
+    if (by_tag < 0 && spells_tag(name, mesh->boundaries[b].tag)) by_tag = b;
   }
   return by_tag;
 }
 
-double mesh_diameter(const Mesh *mesh) { return vector_distance(mesh->lower, mesh->upper); }
-
-static ElementMap map_with(const Mesh *mesh, const Cell *cell, const ShapeValues shape) {
-  return element_map(cell->element, mesh->dimension, mesh->coordinates, cell->nodes, shape);
+const char *box_side_name(int dimension, int axis, int end) {
+  static const char *const names[3][2] = {{"left", "right"}, {"front", "back"}, {"bottom", "top"}};
+  return names[axis == dimension - 1 ? 2 : axis][end];
 }
 
+double mesh_diameter(const Mesh *mesh) { return vector_distance(mesh->lower, mesh->upper); }
+
 ElementMap mesh_map(const Mesh *mesh, const Cell *cell, int point) {
-  ElementMap map = map_with(mesh, cell, cell->element->shape[point]);
+  ElementMap map =
+      element_map(cell->element, mesh->dimension, mesh->coordinates, cell->nodes, cell->element->shape[point]);
   if (mesh->turning_radius > 0) map.measure *= map.position[0] / mesh->turning_radius;
   return map;
 }
@@ -123,12 +144,11 @@ uint64_t mesh_facet_label(const Cell *facet) {
   return label;
 }
 
-// The way to the centre is taken in the reference cell, so that a thin curved cell cannot mislead.
-void mesh_facet_normal(const Mesh *mesh, const Cell *facet, int point, double normal[3]) {
+// A vector from a Gauss point of a facet into its cell. It is the direction to the centre in the reference cell, taken
+// through ∂x/∂ξ, so that a thin curved cell, whose centre may lie on the other side, cannot mislead.
+static void find_inward_direction(const Mesh *mesh, const Cell *facet, int point, double inwards[3]) {
   const Cell *cell = &mesh->cells[facet->region];
-  const ElementMap map = mesh_map(mesh, facet, point);
-  const double *across = map.inverse[2], length = hypot(hypot(across[0], across[1]), across[2]);
-  double reference[3] = {0}, inwards[3] = {0}, side = 0;
+  double reference[3] = {0};
   for (int a = 0; a < facet->element->node_count; a++) {
     int b = 0;
     while (cell->nodes[b] != facet->nodes[a]) b++;
@@ -136,11 +156,23 @@ void mesh_facet_normal(const Mesh *mesh, const Cell *facet, int point, double no
   }
   ShapeValues shape;
   element_shape(cell->element, reference, shape);
+  for (int j = 0; j < 3; j++) inwards[j] = 0;
   for (int i = 0; i < mesh->dimension; i++) {
     const double to_centre = cell->element->centre[i] - reference[i];
     for (int b = 0; b < cell->element->node_count; b++)
       for (int j = 0; j < 3; j++) inwards[j] += to_centre * shape[1 + i][b] * mesh->coordinates[cell->nodes[b]][j];
   }
-  for (int i = 0; i < 3; i++) side += inwards[i] * across[i];
-  for (int i = 0; i < 3; i++) normal[i] = length > 0 ? (side > 0 ? -across[i] : across[i]) / length : 0;
+}
+
+void mesh_facet_normal(const Mesh *mesh, const Cell *facet, int point, double normal[3]) {
+  const ElementMap map = mesh_map(mesh, facet, point);
+  const double *across = map.inverse[2];
+  const double length = hypot(hypot(across[0], across[1]), across[2]);
+  double inwards[3];
+  find_inward_direction(mesh, facet, point, inwards);
+  const bool points_in = vector_dot(inwards, across) > 0;
+  for (int i = 0; i < 3; i++) {
+    const double outwards = points_in ? -across[i] : across[i];
+    normal[i] = length > 0 ? outwards / length : 0;
+  }
 }

@@ -1,12 +1,20 @@
+// Union-find with path halving: a search points every other member on its path to its grandparent, so later searches
+// are shorter.
 #include "meshes/sets.h"
 
 int set_find(int *parent, int member) {
-  while (parent[member] != member) member = parent[member] = parent[parent[member]];
+  while (parent[member] != member) {
+    parent[member] = parent[parent[member]];
+    member = parent[member];
+  }
   return member;
 }
 
 void set_unite(int *parent, int a, int b) {
-  a = set_find(parent, a);
-  b = set_find(parent, b);
-  parent[a > b ? a : b] = a > b ? b : a;
+  const int root_a = set_find(parent, a);
+  const int root_b = set_find(parent, b);
+  if (root_a > root_b)
+    parent[root_a] = root_b;
+  else
+    parent[root_b] = root_a;
 }

@@ -1,10 +1,20 @@
+// A Voronoi polycrystal: each grain is the part of the region that lies nearer to its site than to any other. A cell
+// goes whole to the grain of its centre, so grain boundaries follow the facets.
+//
+// Sites are drawn uniformly in the region's bounding box and kept if they lie in the region. So they depend on its
+// shape and not on its cells, and a finer mesh has the same grains.
 #include "meshes/voronoi.h"
 
+#include "meshes/box_tree.h"
 #include "support/random.h"
 
 #include <math.h>
 
-static void centre_of(const Mesh *mesh, const Cell *cell, double centre[3]) {
+// For each site. It ends the search in a region that fills almost none of its box; the last point drawn then serves.
+enum { MAX_DRAWS = 1000 };
+
+// The mean of its nodes.
+static void cell_centre(const Mesh *mesh, const Cell *cell, double centre[3]) {
   for (int i = 0; i < 3; i++) {
     centre[i] = 0;
     for (int a = 0; a < cell->element->node_count; a++)
@@ -12,54 +22,60 @@ static void centre_of(const Mesh *mesh, const Cell *cell, double centre[3]) {
   }
 }
 
-// Points are drawn in the region's bounding box and kept if they lie in it, so they do not depend on the
-// mesh, and a finer one has the same grains.
-static void draw_point(const Mesh *mesh, int region, const double box[2][3], uint64_t seed, uint64_t *draw,
-                       double point[3]) {
+static Bounds region_bounds(const Mesh *mesh, int region) {
+  Bounds bounds = bounds_empty();
+  for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+    if (cell->region != region) continue;
+    for (int a = 0; a < cell->element->node_count; a++) bounds_include(&bounds, mesh->coordinates[cell->nodes[a]]);
+  }
+  return bounds;
+}
+
+// `draw` counts the points that were drawn for all sites.
+static void draw_site(const Mesh *mesh, int region, const Bounds *box, uint64_t seed, uint64_t *draw, double site[3]) {
   ShapeValues shape;
-  for (int attempt = 0; attempt < 1000; attempt++) {
+  for (int attempt = 0; attempt < MAX_DRAWS; attempt++) {
     for (int i = 0; i < 3; i++)
-      point[i] = box[0][i] + (box[1][i] - box[0][i]) * (1 + random_signed(seed, *draw, (uint64_t)i)) / 2;
+      site[i] = box->lower[i] + (box->upper[i] - box->lower[i]) * (1 + random_signed(seed, *draw, (uint64_t)i)) / 2;
     ++*draw;
-    const int cell = mesh_locate(mesh, point, shape);
+    const int cell = mesh_locate(mesh, site, shape);
     if (cell >= 0 && mesh->cells[cell].region == region) return;
   }
 }
 
-static int nearest_point(const Mesh *mesh, const double (*points)[3], int count, unsigned periodic, const double x[3]) {
+static int nearest_site(const Mesh *mesh, const double (*sites)[3], int count, unsigned periodic, const double x[3]) {
   int nearest = 0;
   double least = INFINITY;
   for (int k = 0; k < count; k++) {
     double squared = 0;
     for (int i = 0; i < mesh->dimension; i++) {
-      const double apart = fabs(x[i] - points[k][i]),
-                   around = periodic >> i & 1 ? mesh->upper[i] - mesh->lower[i] - apart : INFINITY;
-      squared += fmin(apart, around) * fmin(apart, around);
+      double apart = fabs(x[i] - sites[k][i]);
+      if (periodic >> i & 1) apart = fmin(apart, mesh->upper[i] - mesh->lower[i] - apart);
+      squared += apart * apart;
     }
-    if (squared < least) nearest = k, least = squared;
+    if (squared < least) {
+      nearest = k;
+      least = squared;
+    }
   }
   return nearest;
 }
 
 void mesh_split_into_grains(Mesh *mesh, int region, int count, uint64_t seed, unsigned periodic) {
   Arena *scratch = arena_create();
-  double(*points)[3] = arena_allocate(scratch, (size_t)count, sizeof *points),
-  box[2][3] = {{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
-  for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-    for (int a = 0; a < cell->element->node_count && cell->region == region; a++)
-      for (int i = 0; i < 3; i++)
-        box[0][i] = fmin(box[0][i], mesh->coordinates[cell->nodes[a]][i]),
-        box[1][i] = fmax(box[1][i], mesh->coordinates[cell->nodes[a]][i]);
+  double(*sites)[3] = arena_allocate(scratch, (size_t)count, sizeof *sites);
+  const Bounds box = region_bounds(mesh, region);
   uint64_t draw = 0;
-  for (int k = 0; k < count; k++) draw_point(mesh, region, box, seed, &draw, points[k]);
-  const int second = mesh->region_count;
+  for (int k = 0; k < count; k++) draw_site(mesh, region, &box, seed, &draw, sites[k]);
+
+  const int second_grain = mesh->region_count;
   for (int k = 1; k < count; k++) mesh_add_region(mesh, mesh->region_names[region], mesh->region_tags[region]);
   for (Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
     if (cell->region != region) continue;
     double centre[3];
-    centre_of(mesh, cell, centre);
-    const int grain = nearest_point(mesh, points, count, periodic, centre);
-    if (grain) cell->region = second + grain - 1;
+    cell_centre(mesh, cell, centre);
+    const int grain = nearest_site(mesh, sites, count, periodic, centre);
+    if (grain) cell->region = second_grain + grain - 1;
   }
   arena_destroy(scratch);
 }

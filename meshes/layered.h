@@ -11,10 +11,10 @@ typedef enum {
 } Layering;
 
 typedef struct {
-  const char *region; // NULL cuts a hole
-  double lower[3], upper[3];
-  double element_size[3]; // the largest along each axis; infinite for any
-  const char *faces[2];   // further names for its lower and upper face, or NULL
+  const char *region;        // NULL cuts a hole
+  double lower[3], upper[3]; // in m, or in radians along an angle
+  double element_size[3];    // the largest along each axis; infinite for any
+  const char *faces[2];      // further names for its lower and upper face along the last axis, or NULL
 } MeshBox;
 
 typedef struct {
@@ -24,5 +24,6 @@ typedef struct {
   const MeshBox *boxes;
 } LayeredShape;
 
-// The whole has boundaries such as `top`, and each region such as `NAME_top`.
+// The whole has boundaries such as `top`, and each region such as `NAME_top`. Fails with BAD_INPUT if the mesh would be
+// too large or empty, or would have a cell that is unfit.
 Status mesh_create_layered(Arena *arena, const LayeredShape *shape, Mesh **mesh);

@@ -1,3 +1,5 @@
+// The items are the leaves of a PETSc star forest, and the entries of the blocks its roots. Values pass through it one
+// column at a time. A single rank does the same by indexing.
 #include "meshes/numbering.h"
 
 #include <math.h>
@@ -7,7 +9,9 @@ static void release_graph(void *numbering) { (void)PetscSFDestroy(&((Numbering *
 
 static Status link_to_homes(Arena *arena, MPI_Comm comm, const int *numbers, Numbering *numbering) {
   PetscLayout layout = NULL;
-  PetscInt start = 0, end = 0, *wide = NULL;
+  PetscInt start = 0;
+  PetscInt end = 0;
+  PetscInt *wide = NULL; // the numbers, in PETSc's type
   TRY(PetscLayoutCreateFromSizes(comm, PETSC_DECIDE, numbering->total, 1, &layout));
   TRY(PetscLayoutGetRange(layout, &start, &end));
   TRY(PetscMalloc1(numbering->item_count + 1, &wide));
@@ -26,32 +30,43 @@ Status numbering_create(Arena *arena, MPI_Comm comm, int total, int item_count, 
   int ranks = 0;
   *numbering = (Numbering){.total = total, .item_count = item_count, .block_size = total};
   TRY_MPI(MPI_Comm_size(comm, &ranks));
-  if (ranks == 1 && item_count)
-    numbering->own_numbers = memcpy(NEW(arena, int, item_count), numbers, (size_t)item_count * sizeof *numbers);
-  else
+  if (ranks == 1 && item_count) {
+    numbering->own_numbers = NEW(arena, int, item_count);
+    memcpy(numbering->own_numbers, numbers, (size_t)item_count * sizeof *numbers);
+  } else {
     TRY(link_to_homes(arena, comm, numbers, numbering));
+  }
   numbering->item_column = NEW(arena, double, item_count + 1);
   numbering->block_column = NEW(arena, double, numbering->block_size + 1);
   return 0;
 }
 
+static double joined(MPI_Op operation, double so_far, double copy) {
+  if (operation == MPI_SUM) return so_far + copy;
+  if (operation == MPI_MAX && so_far > copy) return so_far;
+  return copy;
+}
+
+// Into the block's column.
 static Status collect_column(const Numbering *numbering, MPI_Op operation, const double *items) {
   double *block = numbering->block_column;
   const int *numbers = numbering->own_numbers;
   for (int k = 0; k < numbering->block_size; k++) block[k] = operation == MPI_MAX ? -INFINITY : 0;
-  for (int k = 0; k < numbering->item_count && numbers; k++)
-    block[numbers[k]] = operation == MPI_SUM                                   ? block[numbers[k]] + items[k]
-                        : operation == MPI_MAX && block[numbers[k]] > items[k] ? block[numbers[k]]
-                                                                               : items[k];
-  if (numbers) return 0;
+  if (numbers) {
+    for (int k = 0; k < numbering->item_count; k++) block[numbers[k]] = joined(operation, block[numbers[k]], items[k]);
+    return 0;
+  }
   TRY(PetscSFReduceBegin(numbering->graph, MPI_DOUBLE, items, block, operation));
   return PetscSFReduceEnd(numbering->graph, MPI_DOUBLE, items, block, operation);
 }
 
+// From the block's column.
 static Status spread_column(const Numbering *numbering, double *items) {
   const int *numbers = numbering->own_numbers;
-  for (int k = 0; k < numbering->item_count && numbers; k++) items[k] = numbering->block_column[numbers[k]];
-  if (numbers) return 0;
+  if (numbers) {
+    for (int k = 0; k < numbering->item_count; k++) items[k] = numbering->block_column[numbers[k]];
+    return 0;
+  }
   TRY(PetscSFBcastBegin(numbering->graph, MPI_DOUBLE, numbering->block_column, items, MPI_REPLACE));
   return PetscSFBcastEnd(numbering->graph, MPI_DOUBLE, numbering->block_column, items, MPI_REPLACE);
 }

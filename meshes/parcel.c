@@ -1,59 +1,76 @@
+// Packs and unpacks one rank's part of a mesh. The words of a parcel are, in this order:
+//
+//   for each cell       its number in the whole mesh, its topology offset, one of the cuts, kind, region, nodes
+//   for each boundary   kind, cell and nodes of each facet, END_OF_LIST, the boundary's nodes, END_OF_LIST
+//   for each node       its number in the whole mesh, its partner, whether the rank owns it
+//
+// Within the parcel, cells are numbered in the order of the bisection, and nodes as those cells meet them. A node is
+// owned by the rank of the last cell of the whole mesh that has it.
 #include "meshes/parcel.h"
 
 #include "support/parallel.h"
 
 #include <string.h>
 
-// A cell that has all nodes of the facet, or -1. Of two, one in a preferred region.
-static int cell_of_facet(const bool *preferred, const Mesh *whole, const Cell *facet, const int *first_touch,
-                         const int *touching) {
-  int node = facet->nodes[0], found = -1;
-  for (const int *other = facet->nodes; other < facet->nodes + facet->element->node_count; other++)
-    if (first_touch[*other + 1] - first_touch[*other] < first_touch[node + 1] - first_touch[node]) node = *other;
-  for (int k = first_touch[node]; k < first_touch[node + 1]; k++) {
-    const Cell *cell = &whole->cells[touching[k]];
-    int shared = 0;
-    for (int a = 0; a < facet->element->node_count; a++)
-      for (int b = 0; b < cell->element->node_count && shared == a; b++) shared += facet->nodes[a] == cell->nodes[b];
-    if (shared == facet->element->node_count && (found < 0 || preferred[cell->region])) found = touching[k];
+enum { END_OF_LIST = -1 };
+
+// A counting sort: each node's entry first becomes the end of its list, and moves to its start as the list is filled.
+static void list_cells_at_nodes(Arena *arena, Survey *survey) {
+  const Mesh *mesh = survey->whole;
+  int *first = NEW(arena, int, mesh->node_count + 1);
+  for (int c = 0; c < mesh->cell_count; c++)
+    for (int a = 0; a < mesh->cells[c].element->node_count; a++) first[mesh->cells[c].nodes[a]]++;
+  for (int n = 0; n < mesh->node_count; n++) first[n + 1] += first[n];
+  survey->cells_at_nodes = NEW(arena, int, first[mesh->node_count]);
+  for (int c = 0; c < mesh->cell_count; c++)
+    for (int a = 0; a < mesh->cells[c].element->node_count; a++) {
+      const int node = mesh->cells[c].nodes[a];
+      first[node]--;
+      survey->cells_at_nodes[first[node]] = c;
+    }
+  survey->first_at_node = first;
+}
+
+static int count_cells_at(const Survey *survey, int node) {
+  return survey->first_at_node[node + 1] - survey->first_at_node[node];
+}
+
+// A cell that has all nodes of the facet, or −1. Of two, one in a preferred region.
+static int find_cell_of_facet(const Survey *survey, const bool *preferred, const Cell *facet) {
+  int node = facet->nodes[0]; // the one with the fewest cells to try
+  for (int a = 1; a < facet->element->node_count; a++)
+    if (count_cells_at(survey, facet->nodes[a]) < count_cells_at(survey, node)) node = facet->nodes[a];
+  int found = -1;
+  for (int k = survey->first_at_node[node]; k < survey->first_at_node[node + 1]; k++) {
+    const int number = survey->cells_at_nodes[k];
+    const Cell *cell = &survey->whole->cells[number];
+    if (!cell_has_nodes(cell, facet->nodes, facet->element->node_count)) continue;
+    if (found < 0 || preferred[cell->region]) found = number;
   }
   return found;
 }
 
-// Lists the cells at each node, those of node n from first[n] up to first[n + 1].
-static int *cells_at_nodes(Arena *arena, const Mesh *mesh, int **first) {
-  int *end = *first = NEW(arena, int, mesh->node_count + 1);
-  for (int c = 0; c < mesh->cell_count; c++)
-    for (int a = 0; a < mesh->cells[c].element->node_count; a++) end[mesh->cells[c].nodes[a]]++;
-  for (int n = 0; n < mesh->node_count; n++) end[n + 1] += end[n];
-  int *cells = NEW(arena, int, end[mesh->node_count]);
-  for (int c = 0; c < mesh->cell_count; c++)
-    for (int a = 0; a < mesh->cells[c].element->node_count; a++) cells[--end[mesh->cells[c].nodes[a]]] = c;
-  return cells;
-}
-
 Survey survey_create(Arena *arena, const Mesh *whole, const bool *preferred, const NodeRecords *records,
-                     MeshPart *part) {
-  Survey survey = {whole,
-                   records,
-                   mesh_bisect(arena, whole, part->rank_count),
+                     int rank_count) {
+  Survey survey = {.whole = whole,
+                   .records = records,
+                   .bisection = mesh_bisect(arena, whole, rank_count),
                    .cell_of_facet = NEW(arena, int *, whole->boundary_count),
                    .topology_offset = NEW(arena, int, whole->cell_count),
                    .local_node = NEW(arena, int, whole->node_count),
                    .local_cell = NEW(arena, int, whole->cell_count)};
-  survey.touching = cells_at_nodes(arena, whole, &survey.first_touch);
+  list_cells_at_nodes(arena, &survey);
   for (int n = 0; n < whole->node_count; n++) survey.local_node[n] = -1;
   for (int b = 0; b < whole->boundary_count; b++) {
     const Boundary *boundary = &whole->boundaries[b];
     survey.cell_of_facet[b] = NEW(arena, int, boundary->facet_count);
     for (int f = 0; f < boundary->facet_count; f++)
-      survey.cell_of_facet[b][f] =
-          cell_of_facet(preferred, whole, &boundary->facets[f], survey.first_touch, survey.touching);
+      survey.cell_of_facet[b][f] = find_cell_of_facet(&survey, preferred, &boundary->facets[f]);
   }
   for (int c = 0; c < whole->cell_count; c++) {
-    survey.topology_offset[c] = part->topology_size;
-    part->topology_size += 1 + element_of_edges(whole->cells[c].element)->node_count;
-    part->kinds |= 1U << whole->cells[c].element->kind;
+    survey.topology_offset[c] = survey.topology_size;
+    survey.topology_size += 1 + element_of_edges(whole->cells[c].element)->node_count;
+    survey.kinds |= 1U << whole->cells[c].element->kind;
   }
   return survey;
 }
@@ -66,8 +83,30 @@ static void put_cell(Arena *arena, const Survey *survey, const Cell *cell, int r
   for (int a = 0; a < cell->element->node_count; a++) put(arena, parcel, survey->local_node[cell->nodes[a]]);
 }
 
-// Each list of a boundary ends with -1.
-static void put_boundaries(Arena *arena, const Survey *survey, int rank, Parcel *parcel) {
+// Also numbers the nodes. Returns the number that each has in the whole mesh.
+static const int *pack_cells(Arena *arena, const Survey *survey, int rank, Parcel *parcel) {
+  const Bisection *bisection = &survey->bisection;
+  const int begin = bisection->first[rank];
+  parcel->cell_count = bisection->first[rank + 1] - begin;
+  int *node_numbers = NEW(arena, int, (size_t)parcel->cell_count *MAX_NODES);
+  for (int c = 0; c < parcel->cell_count; c++) {
+    const int number = bisection->cells[begin + c];
+    const Cell *cell = &survey->whole->cells[number];
+    for (const int *node = cell->nodes; node < cell->nodes + cell->element->node_count; node++) {
+      if (survey->local_node[*node] >= 0) continue;
+      survey->local_node[*node] = parcel->node_count;
+      node_numbers[parcel->node_count++] = *node;
+    }
+    survey->local_cell[number] = c;
+    put(arena, parcel, number);
+    put(arena, parcel, survey->topology_offset[number]);
+    put(arena, parcel, bisection->cuts[begin + c]);
+    put_cell(arena, survey, cell, cell->region, parcel);
+  }
+  return node_numbers;
+}
+
+static void pack_boundaries(Arena *arena, const Survey *survey, int rank, Parcel *parcel) {
   for (int b = 0; b < survey->whole->boundary_count; b++) {
     const Boundary *boundary = &survey->whole->boundaries[b];
     for (int f = 0; f < boundary->facet_count; f++) {
@@ -75,10 +114,10 @@ static void put_boundaries(Arena *arena, const Survey *survey, int rank, Parcel 
       if (cell >= 0 && survey->bisection.rank_of_cell[cell] == rank)
         put_cell(arena, survey, &boundary->facets[f], survey->local_cell[cell], parcel);
     }
-    put(arena, parcel, -1);
+    put(arena, parcel, END_OF_LIST);
     for (int k = 0; k < boundary->node_count; k++)
       if (survey->local_node[boundary->nodes[k]] >= 0) put(arena, parcel, survey->local_node[boundary->nodes[k]]);
-    put(arena, parcel, -1);
+    put(arena, parcel, END_OF_LIST);
   }
 }
 
@@ -87,84 +126,123 @@ static void allocate_nodes(Arena *arena, size_t record_size, Parcel *parcel) {
   parcel->records = arena_allocate(arena, (size_t)parcel->node_count, record_size);
 }
 
-// The nodes are numbered as the cells meet them.
-Parcel parcel_pack(Arena *arena, const Survey *survey, int rank) {
-  const Mesh *whole = survey->whole;
-  const Bisection *bisection = &survey->bisection;
+static void pack_nodes(Arena *arena, const Survey *survey, int rank, const int *node_numbers, Parcel *parcel) {
   const size_t size = survey->records->size;
-  const int begin = bisection->first[rank];
-  Parcel parcel = {bisection->first[rank + 1] - begin};
-  int *numbers = NEW(arena, int, (size_t)parcel.cell_count *MAX_NODES);
-  for (int c = 0; c < parcel.cell_count; c++) {
-    const int number = bisection->cells[begin + c];
-    const Cell *cell = &whole->cells[number];
-    for (const int *node = cell->nodes; node < cell->nodes + cell->element->node_count; node++) {
-      if (survey->local_node[*node] >= 0) continue;
-      survey->local_node[*node] = parcel.node_count;
-      numbers[parcel.node_count++] = *node;
-    }
-    survey->local_cell[number] = c;
-    put(arena, &parcel, number);
-    put(arena, &parcel, survey->topology_offset[number]);
-    put(arena, &parcel, bisection->cuts[begin + c]);
-    put_cell(arena, survey, cell, cell->region, &parcel);
+  allocate_nodes(arena, size, parcel);
+  for (int n = 0; n < parcel->node_count; n++) {
+    const int number = node_numbers[n];
+    const int owning_cell = survey->cells_at_nodes[survey->first_at_node[number]];
+    put(arena, parcel, number);
+    put(arena, parcel, survey->whole->partner[number]);
+    put(arena, parcel, survey->bisection.rank_of_cell[owning_cell] == rank);
+    memcpy(parcel->coordinates[n], survey->whole->coordinates[number], sizeof *parcel->coordinates);
+    memcpy(parcel->records + n * size, (const char *)survey->records->whole + number * size, size);
   }
-  put_boundaries(arena, survey, rank, &parcel);
-  allocate_nodes(arena, size, &parcel);
-  for (int n = 0; n < parcel.node_count; n++) {
-    const int number = numbers[n];
-    put(arena, &parcel, number);
-    put(arena, &parcel, whole->partner[number]);
-    put(arena, &parcel, bisection->rank_of_cell[survey->touching[survey->first_touch[number]]] == rank);
-    memcpy(parcel.coordinates[n], whole->coordinates[number], sizeof *parcel.coordinates);
-    memcpy(parcel.records + n * size, (const char *)survey->records->whole + number * size, size);
-    survey->local_node[number] = -1;
-  }
+}
+
+Parcel parcel_pack(Arena *arena, const Survey *survey, int rank) {
+  Parcel parcel = {0};
+  const int *node_numbers = pack_cells(arena, survey, rank, &parcel);
+  pack_boundaries(arena, survey, rank, &parcel);
+  pack_nodes(arena, survey, rank, node_numbers, &parcel);
+  for (int n = 0; n < parcel.node_count; n++) survey->local_node[node_numbers[n]] = -1; // for the next parcel
   return parcel;
 }
 
-static const int *unpack_boundary(const int *word, int b, Mesh *mesh) {
-  Boundary *boundary = &mesh->boundaries[b];
-  for (; *word >= 0; word += 2 + element_of_kind((ElementKind)*word)->node_count) {
-    mesh_add_facet(mesh, b, element_of_kind((ElementKind)*word), word + 2);
-    boundary->facets[boundary->facet_count - 1].region = word[1];
+Status parcel_pass(Arena *arena, MPI_Comm comm, int other, size_t record_size, Parcel *parcel) {
+  TRY(parallel_pass(comm, other, parcel, offsetof(Parcel, words))); // the counts
+  if (parallel_rank(comm) != 0) {
+    parcel->words = NEW(arena, int, parcel->word_count);
+    allocate_nodes(arena, record_size, parcel);
   }
-  for (word++; *word >= 0; word++) APPEND(mesh->arena, boundary->nodes, boundary->node_count, *word);
-  return word + 1;
+  TRY(parallel_pass(comm, other, parcel->words, (size_t)parcel->word_count * sizeof *parcel->words));
+  TRY(parallel_pass(comm, other, parcel->coordinates, (size_t)parcel->node_count * sizeof *parcel->coordinates));
+  return parallel_pass(comm, other, parcel->records, (size_t)parcel->node_count * record_size);
 }
 
-void parcel_unpack(Arena *arena, const Parcel *parcel, const Mesh *outline, NodeRecords *records, MeshPart *part) {
-  const int cells = parcel->cell_count, nodes = parcel->node_count, *word = parcel->words;
-  Mesh *mesh = part->mesh = mesh_create(arena, outline->dimension, nodes);
-  for (int i = 0; i < 3; i++) mesh->lower[i] = outline->lower[i], mesh->upper[i] = outline->upper[i];
+// Returns the word at the cursor, which moves on.
+static int take(const int **cursor) {
+  const int word = **cursor;
+  *cursor += 1;
+  return word;
+}
+
+// Its nodes stay in the parcel.
+static Cell take_cell(const int **cursor) {
+  Cell cell = {0};
+  cell.element = element_of_kind((ElementKind)take(cursor));
+  cell.region = take(cursor);
+  cell.nodes = (int *)*cursor;
+  *cursor += cell.element->node_count;
+  return cell;
+}
+
+// Returns whether a list ends at the cursor, and if so moves past its mark.
+static bool take_end_of_list(const int **cursor) {
+  if (**cursor != END_OF_LIST) return false;
+  *cursor += 1;
+  return true;
+}
+
+// A mesh with the outline's box, warnings and regions.
+static Mesh *mesh_from_outline(Arena *arena, const Mesh *outline, int node_count) {
+  Mesh *mesh = mesh_create(arena, outline->dimension, node_count);
+  memcpy(mesh->lower, outline->lower, sizeof mesh->lower);
+  memcpy(mesh->upper, outline->upper, sizeof mesh->upper);
   mesh->turning_radius = outline->turning_radius;
   for (int w = 0; w < outline->warning_count; w++)
     APPEND(arena, mesh->warnings, mesh->warning_count, arena_format(arena, "%s", outline->warnings[w]));
   for (int r = 0; r < outline->region_count; r++)
     mesh_add_region(mesh, outline->region_names[r], outline->region_tags[r]);
-  part->cell_number = NEW(arena, int, cells);
-  part->topology_offset = NEW(arena, int, cells);
-  part->cuts = NEW(arena, int, cells);
-  for (int c = 0; c < cells; word += 5 + mesh->cells[c++].element->node_count) {
-    part->cell_number[c] = word[0], part->topology_offset[c] = word[1], part->cuts[c] = word[2];
-    mesh_add_cell(mesh, element_of_kind((ElementKind)word[3]), word + 5, word[4]);
-  }
-  for (int b = 0; b < outline->boundary_count; b++)
-    word =
-        unpack_boundary(word, mesh_add_boundary(mesh, outline->boundaries[b].name, outline->boundaries[b].tag), mesh);
-  part->node_number = NEW(arena, int, nodes);
-  part->owns_node = NEW(arena, bool, nodes);
-  for (int n = 0; n < nodes; n++, word += 3)
-    part->node_number[n] = word[0], mesh->partner[n] = word[1], part->owns_node[n] = word[2];
-  memcpy(mesh->coordinates, parcel->coordinates, (size_t)nodes * sizeof *mesh->coordinates);
-  records->part = memcpy(arena_allocate(arena, (size_t)nodes, records->size), parcel->records, nodes * records->size);
+  return mesh;
 }
 
-// Sends on rank 0, and receives on the other rank.
-Status parcel_carry(Arena *arena, const MeshPart *part, int other, size_t record_size, Parcel *parcel) {
-  TRY(parallel_pass(part->comm, other, parcel, offsetof(Parcel, words)));
-  if (part->rank) parcel->words = NEW(arena, int, parcel->word_count), allocate_nodes(arena, record_size, parcel);
-  TRY(parallel_pass(part->comm, other, parcel->words, (size_t)parcel->word_count * sizeof *parcel->words));
-  TRY(parallel_pass(part->comm, other, parcel->coordinates, (size_t)parcel->node_count * sizeof *parcel->coordinates));
-  return parallel_pass(part->comm, other, parcel->records, (size_t)parcel->node_count * record_size);
+static void unpack_cells(Arena *arena, const int **cursor, int count, MeshPart *part) {
+  part->cell_number = NEW(arena, int, count);
+  part->topology_offset = NEW(arena, int, count);
+  part->cuts = NEW(arena, int, count);
+  for (int c = 0; c < count; c++) {
+    part->cell_number[c] = take(cursor);
+    part->topology_offset[c] = take(cursor);
+    part->cuts[c] = take(cursor);
+    const Cell cell = take_cell(cursor);
+    mesh_add_cell(part->mesh, cell.element, cell.nodes, cell.region);
+  }
+}
+
+static void unpack_boundary(const int **cursor, const Boundary *named, Mesh *mesh) {
+  const int b = mesh_add_boundary(mesh, named->name, named->tag);
+  Boundary *boundary = &mesh->boundaries[b];
+  while (!take_end_of_list(cursor)) {
+    const Cell facet = take_cell(cursor);
+    mesh_add_facet(mesh, b, facet.element, facet.nodes);
+    boundary->facets[boundary->facet_count - 1].region = facet.region;
+  }
+  while (!take_end_of_list(cursor)) {
+    const int node = take(cursor);
+    APPEND(mesh->arena, boundary->nodes, boundary->node_count, node);
+  }
+}
+
+static void unpack_nodes(Arena *arena, const int **cursor, int count, MeshPart *part) {
+  part->node_number = NEW(arena, int, count);
+  part->owns_node = NEW(arena, bool, count);
+  for (int n = 0; n < count; n++) {
+    part->node_number[n] = take(cursor);
+    part->mesh->partner[n] = take(cursor);
+    part->owns_node[n] = take(cursor);
+  }
+}
+
+void parcel_unpack(Arena *arena, const Parcel *parcel, const Mesh *outline, NodeRecords *records, MeshPart *part) {
+  const int *cursor = parcel->words;
+  part->mesh = mesh_from_outline(arena, outline, parcel->node_count);
+  unpack_cells(arena, &cursor, parcel->cell_count, part);
+  for (int b = 0; b < outline->boundary_count; b++) unpack_boundary(&cursor, &outline->boundaries[b], part->mesh);
+  unpack_nodes(arena, &cursor, parcel->node_count, part);
+
+  const size_t node_count = (size_t)parcel->node_count;
+  memcpy(part->mesh->coordinates, parcel->coordinates, node_count * sizeof *parcel->coordinates);
+  records->part = arena_allocate(arena, node_count, records->size);
+  memcpy(records->part, parcel->records, node_count * records->size);
 }

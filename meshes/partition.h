@@ -1,4 +1,8 @@
-// One rank's share of a mesh, found by recursive coordinate bisection of the cells.
+// One rank's part of a mesh, found by recursive coordinate bisection of the cells. Each cell is on exactly one rank,
+// and a node on every rank that has one of its cells.
+//
+// Only rank 0 ever holds the whole mesh. The others have an outline of it: its names and its bounding box, without
+// nodes or cells.
 #pragma once
 
 #include "meshes/mesh.h"
@@ -9,11 +13,13 @@ typedef struct {
   int rank, rank_count;
   Mesh *mesh; // may have no cell; every region and boundary of the whole mesh is listed
   Numbering nodes, cells;
-  Numbering partners;                  // the nodes again, with periodic images as copies of one
-  unsigned kinds;                      // a mask of the whole mesh's elements
-  int topology_size, *topology_offset; // in a list of all cells, each a code followed by its corner and edge nodes
-  int *node_number, *cell_number;      // in the whole mesh
-  bool *owns_node;                     // exactly one of the ranks that hold a node owns it
+  Numbering partners; // the nodes again, with periodic images as copies of one
+  unsigned kinds;     // the whole mesh's elements, as a mask with the bit of each ElementKind
+  // The topology is a list of the whole mesh's cells, each a code followed by its corner and edge nodes, as in XDMF.
+  int topology_size;
+  int *topology_offset;           // per cell, where it begins there
+  int *node_number, *cell_number; // in the whole mesh
+  bool *owns_node;                // exactly one of the ranks that hold a node owns it
   // The bisection goes on down to single cells, which lie in its order. It is stored depth first: a range of
   // several cells is cut before cell cuts[k], the left half's cuts follow, then the right half's.
   int *cuts;
@@ -24,18 +30,20 @@ static inline bool part_is_primary(const MeshPart *part, int node) {
   return part->owns_node[node] && part->mesh->partner[node] == part->node_number[node];
 }
 
-static inline bool part_is_mixed(const MeshPart *part) { return part->kinds & (part->kinds - 1); }
+// Whether the whole mesh has more than one kind of element.
+static inline bool part_is_mixed(const MeshPart *part) { return __builtin_popcount(part->kinds) > 1; }
 
-// Gives the other ranks an outline of rank 0's mesh: its names and bounding box, without nodes or cells.
+// Gives the other ranks an outline of rank 0's mesh. Collective.
 Status mesh_share_outline(Arena *arena, MPI_Comm comm, Mesh **mesh);
 
 // What the caller knows of each node, to go with it.
 typedef struct {
-  size_t size;
-  const void *whole; // on rank 0
-  void *part;
+  size_t size;       // of one node's record, in bytes
+  const void *whole; // given on rank 0, for all nodes
+  void *part;        // set on each rank, for its nodes
 } NodeRecords;
 
-// `whole` is an outline on all ranks but 0. A facet between two regions goes with the cell of a `preferred` one.
+// Collective; `whole` is an outline on all ranks but 0. A boundary's facet between two regions goes with the cell of a
+// `preferred` one, which has a flag per region. The part and its records live in `arena`, and need `whole` no further.
 Status mesh_partition(Arena *arena, MPI_Comm comm, const Mesh *whole, const bool *preferred, NodeRecords *records,
                       MeshPart **part);

@@ -8,32 +8,37 @@
 #include "meshes/skin.h"
 #include "meshes/vector.h"
 
-enum { MAX_SEAMS_TOLD = 5 };
+enum { MAX_SEAMS_TOLD = 5 }; // in one message, so that it stays readable
 
 // The flaws of one kind between two regions.
 typedef struct {
   const Flaw *first;
-  Bounds bounds;
+  Bounds bounds; // of all their positions
 } Seam;
 
 typedef struct {
   int count;
-  bool has_more;
+  bool has_more; // than are listed
   Seam seams[MAX_SEAMS_TOLD];
 } SeamList;
 
-static int region_of(const Skin *skin, const Flaw *flaw, bool later) {
-  const int first = skin->mesh->cells[flaw->cells[0]].region;
-  const int second = skin->mesh->cells[flaw->cells[1]].region;
-  return (first > second) == later ? first : second;
+typedef struct {
+  int first, second; // the lower number first
+} RegionPair;
+
+static RegionPair regions_of(const Skin *skin, const Flaw *flaw) {
+  const int a = skin->mesh->cells[flaw->cells[0]].region;
+  const int b = skin->mesh->cells[flaw->cells[1]].region;
+  return a < b ? (RegionPair){a, b} : (RegionPair){b, a};
 }
 
 static const char *cells_text(const Skin *skin, const Flaw *flaw) {
   const char *const *names = skin->mesh->region_names;
-  const int first = region_of(skin, flaw, false);
-  const int second = region_of(skin, flaw, true);
-  if (first != second) return arena_format(skin->arena, "cells of \"%s\" and \"%s\"", names[first], names[second]);
-  return skin->mesh->region_tags[first] ? arena_format(skin->arena, "cells of \"%s\"", names[first]) : "cells";
+  const RegionPair pair = regions_of(skin, flaw);
+  if (pair.first != pair.second)
+    return arena_format(skin->arena, "cells of \"%s\" and \"%s\"", names[pair.first], names[pair.second]);
+  const bool is_in_file = skin->mesh->region_tags[pair.first] != 0;
+  return is_in_file ? arena_format(skin->arena, "cells of \"%s\"", names[pair.first]) : "cells";
 }
 
 static Status refuse_overlap(const Skin *skin, const MeshOrigin *origin) {
@@ -50,17 +55,26 @@ static Status refuse_overlap(const Skin *skin, const MeshOrigin *origin) {
        origin_entity_name(skin->mesh->dimension));
 }
 
-static void add_to_seam(const Skin *skin, const Flaw *flaw, SeamList *list) {
-  Seam *seam = list->seams;
-  while (seam < list->seams + list->count && (region_of(skin, seam->first, false) != region_of(skin, flaw, false) ||
-                                              region_of(skin, seam->first, true) != region_of(skin, flaw, true)))
-    seam++;
-  if (seam == list->seams + MAX_SEAMS_TOLD) {
-    list->has_more = true;
-    return;
+// The seam between the flaw's regions, which is added if it is new. NULL if the list has no room for it.
+static Seam *seam_of(const Skin *skin, const Flaw *flaw, SeamList *list) {
+  const RegionPair wanted = regions_of(skin, flaw);
+  for (Seam *seam = list->seams; seam < list->seams + list->count; seam++) {
+    const RegionPair pair = regions_of(skin, seam->first);
+    if (pair.first == wanted.first && pair.second == wanted.second) return seam;
   }
-  if (seam == list->seams + list->count) list->seams[list->count++] = (Seam){flaw, bounds_empty()};
-  bounds_include(&seam->bounds, flaw->position);
+  if (list->count == MAX_SEAMS_TOLD) return NULL;
+  Seam *seam = &list->seams[list->count];
+  *seam = (Seam){flaw, bounds_empty()};
+  list->count++;
+  return seam;
+}
+
+static void add_to_seam(const Skin *skin, const Flaw *flaw, SeamList *list) {
+  Seam *seam = seam_of(skin, flaw, list);
+  if (seam)
+    bounds_include(&seam->bounds, flaw->position);
+  else
+    list->has_more = true;
 }
 
 static const char *seams_text(const Skin *skin, const MeshOrigin *origin, const SeamList *list) {
@@ -81,9 +95,8 @@ static const char *seams_text(const Skin *skin, const MeshOrigin *origin, const 
 static const char *cure_text(const Skin *skin, FlawKind kind) {
   if (kind == UNLIKE_FACES)
     return "Their faces differ there: a quadrilateral lies against triangles, or has a middle node that the other "
-           "lacks. "
-           "Mesh both sides in one run of Gmsh, which puts pyramids between quadrilaterals and tetrahedra, or leave "
-           "out Recombine";
+           "lacks. Mesh both sides in one run of Gmsh, which puts pyramids between quadrilaterals and tetrahedra, or "
+           "leave out Recombine";
   return arena_format(skin->arena,
                       "%s, so no field or force passes. To glue them in Gmsh, put Coherence; or, with OpenCASCADE, "
                       "BooleanFragments{ %s{:}; Delete; }{} before the physical groups, or build both on the same %s",
@@ -103,7 +116,7 @@ static Status check_body(Arena *scratch, Mesh *mesh, const MeshOrigin *origin) {
   if (skin_find(scratch, mesh, &skin) || skin_find_overlap(&skin)) return refuse_overlap(&skin, origin);
   if (origin->allow_unglued) return 0;
   skin_find_seams(&skin);
-  SeamList refused[UNGLUED + 1] = {0};
+  SeamList refused[UNGLUED + 1] = {0}; // by kind
   SeamList cracks = {0};
   for (const Flaw *flaw = skin.flaws; flaw < skin.flaws + skin.flaw_count; flaw++)
     add_to_seam(&skin, flaw, may_be_crack(&skin, flaw) ? &cracks : &refused[flaw->kind]);
@@ -112,7 +125,7 @@ static Status check_body(Arena *scratch, Mesh *mesh, const MeshOrigin *origin) {
             cure_text(&skin, kind), if_meant);
   if (cracks.count)
     origin_warn(
-        mesh, origin->path,
+        mesh, origin,
         arena_format(scratch, "%s. %s. %s", seams_text(&skin, origin, &cracks), cure_text(&skin, UNGLUED), if_meant));
   return 0;
 }

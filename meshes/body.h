@@ -4,6 +4,7 @@
 
 #include "meshes/origin.h"
 
-// Refuses cells that overlap, and cells that touch without being joined. What may be a deliberate crack goes to the
-// mesh's warnings instead. The time grows with the number of cells times its logarithm.
+// Refuses, with BAD_INPUT, cells that overlap and cells that touch without being joined. What may be a deliberate crack
+// goes to the mesh's warnings instead. The mesh must be whole and finished. The time grows with the number of cells
+// times its logarithm.
 Status mesh_check_body(Mesh *mesh, const MeshOrigin *origin);

@@ -3,7 +3,7 @@
 
 // The points where all barycentric coordinates are positive: λ_k = δ_k0 + gradient_k · (x − origin).
 typedef struct {
-  int count;
+  int count; // of corners, and so of barycentric coordinates
   double origin[3], gradient[4][3];
 } Enclosure;
 

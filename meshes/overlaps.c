@@ -7,23 +7,33 @@
 #include "meshes/skin.h"
 #include "meshes/vector.h"
 
-enum { MAX_CORNER_SIMPLICES = 6 };
+enum { MAX_CORNER_SIMPLICES = 6 }; // those of a hexahedron
 
-static const double facing = -0.7; // the cosine between the normals of facets that may stand for one surface
-static const double smooth = 0.45; // that between neighbours on a curved surface: a hexagon may stand for a circle
-static const double printed_digits =
-    1e-5; // the error, as a share of the mesh, of coordinates that were cut to 6 digits
+// Cosines between normals. Two facets may stand for one surface if they face each other within about 45°, which is a
+// choice. Neighbours belong to a curved surface, and not to an edge, up to a little over 60°: a hexagon may stand for a
+// circle.
+static const double facing_cosine = -0.7;
+static const double smooth_cosine = 0.45;
+
+// Coordinates that were cut to 6 digits are off by up to this share of the mesh's diameter. That is forgiven only up to
+// a small share of a cell's thickness, so that it hides no overlap of thin cells.
+static const double printing_error = 1e-5;
+static const double printing_error_in_cell = 0.01;
+
+// A point of a facet that was drawn inwards has entered another cell if it is this deep in it, in reference
+// coordinates. It is a margin above the error of the inverted map.
+static const double least_depth = 1e-7;
 
 // A cell, prepared for tests against what lies near it.
 typedef struct {
   int number;
   const Cell *cell;
   Bounds bounds;
-  double extent;
+  double extent; // the diagonal of its bounds
   int enclosure_count;
-  Enclosure enclosures[MAX_CORNER_SIMPLICES];
-  ElementMap tangent; // at its centre
-  double distortion;  // how far the tangent misplaces its nodes, in reference coordinates
+  Enclosure enclosures[MAX_CORNER_SIMPLICES]; // the straight simplices between its corners
+  ElementMap tangent;                         // at its centre
+  double distortion;                          // how far the tangent misplaces its nodes, in reference coordinates
 } Host;
 
 typedef struct {
@@ -31,15 +41,16 @@ typedef struct {
   int *near_host, *near_point, *near_facet; // room for the results of searches that run inside each other
   int *last_host;                           // per node, 1 + the last cell that it was tried against
   double *sag;                              // per facet; 0 until it is needed
-  bool found;
+  bool found;                               // an overlap, which ends the search
 } Search;
 
+// By the tangent, which is exact in an affine cell.
 static void estimate_reference(const Host *host, const double point[3], double reference[3]) {
   const Element *element = host->cell->element;
-  double way[3];
-  vector_subtract(point, host->tangent.position, way);
+  double offset[3];
+  vector_subtract(point, host->tangent.position, offset);
   for (int i = 0; i < 3; i++)
-    reference[i] = i < element->dimension ? element->centre[i] + vector_dot(host->tangent.inverse[i], way) : 0;
+    reference[i] = i < element->dimension ? element->centre[i] + vector_dot(host->tangent.inverse[i], offset) : 0;
 }
 
 static void prepare_host(const Mesh *mesh, Host *host) {
@@ -83,38 +94,39 @@ static double find_sag(Search *search, const SkinFacet *facet) {
     bool is_neighbour = false;
     for (int a = 0; a < other->facet.element->node_count; a++)
       is_neighbour |= cell_has_node(&facet->facet, other->facet.nodes[a]);
-    if (is_neighbour && cosine > smooth) least_cosine = fmin(least_cosine, cosine);
+    if (is_neighbour && cosine > smooth_cosine) least_cosine = fmin(least_cosine, cosine);
   }
-  const double rounding = fmin(printed_digits * mesh_diameter(skin->mesh), 0.01 * facet->thickness);
-  return search->sag[number] = facet->width * acos(least_cosine) / 4 + 2 * facet->bulge + rounding;
+  const double rounding = fmin(printing_error * mesh_diameter(skin->mesh), printing_error_in_cell * facet->thickness);
+  search->sag[number] = facet->width * acos(least_cosine) / 4 + 2 * facet->bulge + rounding;
+  return search->sag[number];
 }
 
 // Two meshes of one curved surface cut through each other a little. Then the parts touch; they do not overlap.
 static bool is_on_common_surface(Search *search, const Host *host, const SkinFacet *facet, const double point[3]) {
   const Skin *skin = search->skin;
-  Bounds around = bounds_empty();
-  bounds_include(&around, point);
-  around = bounds_widened(around, fmax(host->extent, facet->width) / 4);
+  const Bounds around = bounds_around(point, fmax(host->extent, facet->width) / 4);
   for (int k = box_tree_find(skin->tree, &around, search->near_point) - 1; k >= 0; k--) {
     const SkinFacet *other = &skin->facets[search->near_point[k]];
     const int cell = other->facet.region;
     const bool may_be_own_back = skin->part[cell] == skin->part[facet->facet.region] && cell != host->number;
-    if (may_be_own_back || vector_dot(facet->normal, other->normal) > facing) continue;
-    double way[3];
-    vector_subtract(other->centre, point, way);
-    if (vector_length(way) <= other->width &&
-        fabs(vector_dot(way, other->normal)) <= fmax(find_sag(search, facet), find_sag(search, other)))
+    if (may_be_own_back || vector_dot(facet->normal, other->normal) > facing_cosine) continue;
+    double offset[3];
+    vector_subtract(other->centre, point, offset);
+    if (vector_length(offset) <= other->width &&
+        fabs(vector_dot(offset, other->normal)) <= fmax(find_sag(search, facet), find_sag(search, other)))
       return true;
   }
   return false;
 }
 
-static void add_entry(Search *search, const Host *host, const SkinFacet *facet, const double point[3]) {
+// Records that a facet enters the host at a point.
+static void record_entry(Search *search, const Host *host, const SkinFacet *facet, const double point[3]) {
   const bool touches = is_on_common_surface(search, host, facet, point);
   skin_add_flaw(search->skin, touches ? UNGLUED : OVERLAP, facet, host->number, point);
-  search->found |= !touches;
+  if (!touches) search->found = true;
 }
 
+// Notes the facet's nodes that lie on or in the host, and records those well inside.
 static void try_nodes(Search *search, const Host *host, const SkinFacet *facet) {
   const Mesh *mesh = search->skin->mesh;
   const double tolerance = fmin(same_place * mesh_diameter(mesh) / host->extent, same_place_in_cell);
@@ -126,7 +138,7 @@ static void try_nodes(Search *search, const Host *host, const SkinFacet *facet) 
     if (!locate(mesh, host, mesh->coordinates[node], reference)) continue;
     if (element_contains(host->cell->element, reference, tolerance)) search->skin->lies_on[node] = host->number + 1;
     if (element_contains(host->cell->element, reference, -least_overlap))
-      add_entry(search, host, facet, mesh->coordinates[node]);
+      record_entry(search, host, facet, mesh->coordinates[node]);
   }
 }
 
@@ -136,9 +148,9 @@ static void try_simplex(Search *search, const Host *host, const SkinFacet *facet
   const Cell *own = &mesh->cells[facet->facet.region];
   const int corner_count = element_of_corners(own->element)->node_count;
   const double inwards = 2 * least_overlap;
-  const double well_inside = -1e-7;
   const double *corners[4];
-  double centre[3] = {0}, drawn[3][3];
+  double centre[3] = {0};
+  double drawn[3][3];
   for (int a = 0; a < corner_count; a++)
     for (int i = 0; i < 3; i++) centre[i] += mesh->coordinates[own->nodes[a]][i] / corner_count;
   skin_simplex(mesh, &facet->facet, simplex, corners);
@@ -150,8 +162,8 @@ static void try_simplex(Search *search, const Host *host, const SkinFacet *facet
     double weights[3], point[3], reference[3];
     if (!(enclosure_clip(&host->enclosures[s], mesh->dimension, corners, weights) > 0)) continue;
     skin_position(search->skin, facet, simplex, weights, inwards, point);
-    if (locate(mesh, host, point, reference) && element_contains(host->cell->element, reference, well_inside))
-      add_entry(search, host, facet, point);
+    if (locate(mesh, host, point, reference) && element_contains(host->cell->element, reference, -least_depth))
+      record_entry(search, host, facet, point);
   }
 }
 
@@ -164,6 +176,7 @@ static void try_cell(Search *search, int number) {
   const int count = box_tree_find(skin->tree, &host.bounds, search->near_host);
   if (!count) return;
   prepare_host(skin->mesh, &host);
+  // The cell's own nodes need no trial.
   for (int a = 0; a < host.cell->element->node_count; a++) search->last_host[host.cell->nodes[a]] = number + 1;
   for (int k = 0; k < count; k++) {
     const SkinFacet *facet = &skin->facets[search->near_host[k]];

@@ -7,9 +7,11 @@
 #include "meshes/skin.h"
 #include "meshes/vector.h"
 
-static const double facing = -0.9;      // the cosine between the normals of facets that may lie against each other
-static const double least_share = 1e-5; // of a facet that another must cover; less is rounding along a common edge
-static const double lens_height = 0.12; // over the facet's width: that of an arc of 55°
+// Facets may lie against each other if their normals are opposite within about 25°, which is a choice.
+static const double facing_cosine = -0.9;
+
+static const double least_share = 1e-5; // of a facet that must lie over another; less is rounding along a common edge
+static const double lens_height = 0.12; // the most, over the facet's width: that of an arc of 55°
 
 // What lies against one facet.
 typedef struct {
@@ -30,6 +32,8 @@ static unsigned common_corners(const SkinFacet *facet, const SkinFacet *other) {
   return mask;
 }
 
+// Of two facets, `lower` is the one along whose normal we look.
+//
 // A point of `upper` in the middle of what it covers of `lower`. False if that is nothing.
 static bool find_cover(const Skin *skin, const SkinFacet *lower, const SkinFacet *upper, double point[3]) {
   const Mesh *mesh = skin->mesh;
@@ -62,6 +66,7 @@ static bool lies_on(const Skin *skin, const SkinFacet *lower, const SkinFacet *u
          element_contains(cell->element, reference, same_place_in_cell);
 }
 
+// Notes that `other` touches the facet at a point, or else lies over it beyond a lens.
 static void note_opposite(const SkinFacet *facet, const SkinFacet *other, bool touches, const double point[3],
                           Opposite *opposite) {
   if (touches) {
@@ -82,19 +87,21 @@ static void try_pair(const Skin *skin, int lower_number, int upper_number, Oppos
   if (lower->facet.element != upper->facet.element && __builtin_popcount(common_corners(upper, lower)) >= 3 &&
       __builtin_popcount(common_corners(lower, upper)) >= 3)
     opposites[lower_number].unlike = upper;
-  double point[3] = {0}, way[3];
-  if (cosine > facing || !find_cover(skin, lower, upper, point)) return;
-  vector_subtract(point, lower->centre, way);
-  const double height = vector_dot(way, lower->normal);
+  double point[3] = {0};
+  if (cosine > facing_cosine || !find_cover(skin, lower, upper, point)) return;
+  double offset[3];
+  vector_subtract(point, lower->centre, offset);
+  const double height = vector_dot(offset, lower->normal);
   const bool touches = lies_on(skin, lower, upper, point);
-  if (!touches && !(height > lower->bulge && height < lens_height * lower->width)) return;
+  const bool has_lens = height > lower->bulge && height < lens_height * lower->width;
+  if (!touches && !has_lens) return;
   note_opposite(lower, upper, touches, point, &opposites[lower_number]);
   if (touches) note_opposite(upper, lower, touches, point, &opposites[upper_number]);
 }
 
 static void judge_facet(Skin *skin, const SkinFacet *facet, const Opposite *opposite) {
   const unsigned all = (1U << corner_count(facet)) - 1;
-  unsigned met = opposite->shared_corners;
+  unsigned met = opposite->shared_corners; // the corners that lie on the other side
   int other_cell = opposite->covering ? opposite->covering->facet.region : -1;
   for (int a = 0; a < corner_count(facet); a++) {
     if (!skin->lies_on[facet->facet.nodes[a]]) continue;

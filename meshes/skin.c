@@ -1,4 +1,7 @@
-// Pairs the facets of all cells in a hash table. Those without a partner are the skin.
+// Pairs the facets of all cells in a hash table, by their labels. Those without a partner are the skin.
+//
+// Two cells on opposite sides of a facet see its nodes turn in opposite senses. If they see the same sense, or if a
+// third cell has the facet, the mesh is tangled.
 #include "meshes/skin.h"
 
 #include "meshes/vector.h"
@@ -6,13 +9,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+// A facet that is narrower than this share of its width, or of its cell's thickness, has no extent but for rounding.
+static const double least_breadth = 1e-12;
+
+// Whether the node numbers rise or fall around a facet, from their least, as seen from outside its cell.
+typedef enum { COLLAPSED, RISING, FALLING } Turning;
+
+// Its members are small, since there is one for every facet of every cell.
 typedef struct {
   uint64_t label;
-  int cell;     // the first that has the facet
-  char side;    // in that cell
-  char turning; // as seen from outside that cell
-  char count;   // of the cells that have it; 0 in a free entry
-  bool is_named;
+  int cell;      // the first that has the facet
+  char side;     // in that cell
+  char turning;  // a Turning, as seen from that cell
+  char count;    // of the cells that have it; 0 in a free entry
+  bool is_named; // it is in a physical group
 } Entry;
 
 typedef struct {
@@ -20,30 +30,30 @@ typedef struct {
   Entry *entries;
 } FacetTable;
 
+// The entry with the label, or else the free one that would take it.
 static Entry *find_entry(const FacetTable *table, uint64_t label) {
   size_t place = label % table->size;
   while (table->entries[place].count && table->entries[place].label != label) place = (place + 1) % table->size;
   return &table->entries[place];
 }
 
-// Which way the node numbers rise around a facet, from their least: 1 or 2. Two cells on its opposite sides see it
-// turn opposite ways. Returns 0 for a facet that has collapsed to a line or a point.
-static char find_turning(const Cell *facet, bool faces_out) {
+// A facet whose corners have fallen together to a line or a point has collapsed.
+static Turning find_turning(const Cell *facet, bool faces_out) {
   const int corners = element_of_corners(facet->element)->node_count;
-  int ring[4] = {0};
+  int ring[4] = {0}; // the distinct corners
   int count = 0;
   int least = 0;
   for (int a = 0; a < corners; a++)
     if (facet->nodes[a] != facet->nodes[(a + 1) % corners]) ring[count++] = facet->nodes[a];
-  if (count < (corners == 2 ? 2 : 3)) return 0;
+  if (count < (corners == 2 ? 2 : 3)) return COLLAPSED;
   for (int k = 1; k < count; k++)
     if (ring[k] < ring[least]) least = k;
   const bool rises = count == 2 ? least == 0 : ring[(least + 1) % count] < ring[(least + count - 1) % count];
-  return rises == faces_out ? 1 : 2;
+  return rises == faces_out ? RISING : FALLING;
 }
 
 static void add_tangle(Skin *skin, const Cell *facet, int first_cell, int second_cell) {
-  Flaw flaw = {TANGLE, {first_cell, second_cell}};
+  Flaw flaw = {.kind = TANGLE, .cells = {first_cell, second_cell}};
   for (int a = 0; a < facet->element->node_count; a++)
     for (int i = 0; i < 3; i++)
       flaw.position[i] += skin->mesh->coordinates[facet->nodes[a]][i] / facet->element->node_count;
@@ -58,15 +68,15 @@ static bool pair_facets(Skin *skin, FacetTable *table) {
     for (int f = 0; f < mesh->cells[c].element->facet_count; f++) {
       const Cell *cell = &mesh->cells[c];
       const Cell facet = {element_facet(cell->element, f, cell->nodes, nodes), nodes};
-      const char turning = find_turning(&facet, cell->element->facets[f].faces_out);
-      if (!turning) continue;
+      const Turning turning = find_turning(&facet, cell->element->facets[f].faces_out);
+      if (turning == COLLAPSED) continue;
       const uint64_t label = mesh_facet_label(&facet);
       Entry *entry = find_entry(table, label);
-      if (entry->count > 1 || (entry->count && entry->turning == turning)) {
+      if (entry->count > 1 || (entry->count && entry->turning == (char)turning)) {
         add_tangle(skin, &facet, entry->cell, c);
         return false;
       }
-      if (!entry->count) *entry = (Entry){label, c, (char)f, turning};
+      if (!entry->count) *entry = (Entry){.label = label, .cell = c, .side = (char)f, .turning = (char)turning};
       entry->count++;
       set_unite(skin->part, entry->cell, c);
     }
@@ -93,9 +103,9 @@ static void measure_facet(const Mesh *mesh, SkinFacet *facet) {
   facet->thickness = 1 / vector_length(facet->normal);
   for (int j = 0; j < 3; j++) facet->normal[j] *= facet->thickness;
   for (int a = 0; a < count; a++) {
-    double way[3];
-    vector_subtract(mesh->coordinates[facet->facet.nodes[a]], facet->centre, way);
-    facet->bulge = fmax(facet->bulge, fabs(vector_dot(way, facet->normal)));
+    double offset[3];
+    vector_subtract(mesh->coordinates[facet->facet.nodes[a]], facet->centre, offset);
+    facet->bulge = fmax(facet->bulge, fabs(vector_dot(offset, facet->normal)));
   }
   const Bounds bounds = bounds_of_cell(mesh, &facet->facet);
   facet->width = vector_distance(bounds.lower, bounds.upper);
@@ -109,7 +119,7 @@ static void add_facet(Skin *skin, const Entry *entry) {
   measure_facet(skin->mesh, &facet);
   // Nodes in one place, as on an axis, leave a facet without extent.
   const double breadth = mesh_cell_volume(skin->mesh, &facet.facet) / (skin->mesh->dimension == 3 ? facet.width : 1);
-  if (facet.thickness > 0 && breadth > 1e-12 * fmax(facet.width, facet.thickness))
+  if (facet.thickness > 0 && breadth > least_breadth * fmax(facet.width, facet.thickness))
     APPEND(skin->arena, skin->facets, skin->facet_count, facet);
 }
 
@@ -119,16 +129,24 @@ static int compare_entries(const void *first, const void *second) {
   return a->cell != b->cell ? a->cell - b->cell : a->side - b->side;
 }
 
+// It has room for the facets of all cells and an eighth more. Most are met twice, so it stays half empty.
+static FacetTable table_create(Arena *arena, const Mesh *mesh) {
+  size_t size = 1;
+  for (int c = 0; c < mesh->cell_count; c++) size += (size_t)mesh->cells[c].element->facet_count;
+  size += size / 8;
+  return (FacetTable){size, NEW(arena, Entry, size)};
+}
+
+// Returns false at a tangle.
 static bool list_facets(Arena *scratch, Skin *skin) {
   const Mesh *mesh = skin->mesh;
-  FacetTable table = {1}; // most facets are met twice, so it stays half empty
-  for (int c = 0; c < mesh->cell_count; c++) table.size += (size_t)mesh->cells[c].element->facet_count;
-  table.size += table.size / 8;
-  table.entries = NEW(scratch, Entry, table.size);
+  FacetTable table = table_create(scratch, mesh);
   if (!pair_facets(skin, &table)) return false;
-  for (const Boundary *boundary = mesh->boundaries; boundary < mesh->boundaries + mesh->boundary_count; boundary++)
-    for (int f = 0; f < boundary->facet_count && boundary->tag; f++)
+  for (const Boundary *boundary = mesh->boundaries; boundary < mesh->boundaries + mesh->boundary_count; boundary++) {
+    if (!boundary->tag) continue; // the file does not have it
+    for (int f = 0; f < boundary->facet_count; f++)
       find_entry(&table, mesh_facet_label(&boundary->facets[f]))->is_named = true;
+  }
   size_t count = 0;
   for (size_t k = 0; k < table.size; k++)
     if (table.entries[k].count == 1) table.entries[count++] = table.entries[k];
@@ -138,7 +156,10 @@ static bool list_facets(Arena *scratch, Skin *skin) {
 }
 
 bool skin_find(Arena *arena, const Mesh *mesh, Skin *skin) {
-  *skin = (Skin){arena, mesh, .part = NEW(arena, int, mesh->cell_count), .lies_on = NEW(arena, int, mesh->node_count)};
+  *skin = (Skin){.arena = arena,
+                 .mesh = mesh,
+                 .part = NEW(arena, int, mesh->cell_count),
+                 .lies_on = NEW(arena, int, mesh->node_count)};
   for (int c = 0; c < mesh->cell_count; c++) skin->part[c] = c;
   Arena *scratch = arena_create();
   const bool tangled = !list_facets(scratch, skin);
@@ -156,7 +177,10 @@ bool skin_find(Arena *arena, const Mesh *mesh, Skin *skin) {
 }
 
 void skin_add_flaw(Skin *skin, FlawKind kind, const SkinFacet *facet, int other_cell, const double position[3]) {
-  const Flaw flaw = {kind, {facet->facet.region, other_cell}, facet, {position[0], position[1], position[2]}};
+  const Flaw flaw = {.kind = kind,
+                     .cells = {facet->facet.region, other_cell},
+                     .facet = facet,
+                     .position = {position[0], position[1], position[2]}};
   APPEND(skin->arena, skin->flaws, skin->flaw_count, flaw);
 }
 

@@ -9,7 +9,7 @@ typedef struct {
   Cell facet;                  // its `region` is the number of its cell
   const ElementFacet *side;    // in that cell's element
   double centre[3], normal[3]; // the normal is of length 1, and leaves the cell
-  double width;                // the diagonal of its box
+  double width;                // the diagonal of its box; all lengths are in m
   double thickness;            // of the cell behind it
   double bulge;                // how far its nodes lie from the tangent plane at its centre
   bool is_named;               // it is in a physical group
@@ -25,9 +25,9 @@ typedef enum {
 
 typedef struct {
   FlawKind kind;
-  int cells[2];
+  int cells[2];           // the two that overlap or touch
   const SkinFacet *facet; // of the first cell; NULL for a tangle
-  double position[3];
+  double position[3];     // one place where they do
 } Flaw;
 
 typedef struct {
@@ -52,10 +52,18 @@ static const double same_place_in_cell = 1e-4;
 // A cell that reaches into another by less than this share of its thickness only touches it.
 static const double least_overlap = 2e-5;
 
-// Each adds to the flaws. The first two stop at a tangle or an overlap, and return whether there is one.
+// The three steps of the search, in their order. Each adds to the flaws.
+
+// Sets up the skin, in the arena. Returns true at a tangle, which is then the only flaw, and the search must end.
 bool skin_find(Arena *arena, const Mesh *mesh, Skin *skin);
+
+// Returns true at an overlap, which is then the last flaw. Fills `lies_on`.
 bool skin_find_overlap(Skin *skin);
+
+// Finds all facets that lie against others without being joined to them.
 void skin_find_seams(Skin *skin);
+
+// What the steps share.
 
 void skin_add_flaw(Skin *skin, FlawKind kind, const SkinFacet *facet, int other_cell, const double position[3]);
 

@@ -10,14 +10,14 @@
 #include <string.h>
 #include <strings.h>
 
-enum { HEAD_BYTES = 1 << 16 }; // in which a text's mark is sought
+enum { HEAD_BYTES = 1 << 16 }; // in which a text's mark is sought: generous room for comments before it
 
 typedef enum {
   AT_START,      // after blanks, if any
   AT_LINE_START, // likewise, and in any letter case
-  IN_HEAD,
-  IN_HDF5,   // anywhere in a file of that kind
-  STL_LENGTH // a binary STL file has no mark, but its length follows from its count of triangles
+  IN_HEAD,       // anywhere in the first HEAD_BYTES
+  IN_HDF5,       // anywhere in a file of that kind
+  STL_LENGTH     // a binary STL file has no mark, but its length follows from its count of triangles
 } MarkPlace;
 
 typedef enum {
@@ -31,11 +31,13 @@ typedef enum {
 
 typedef struct {
   MarkPlace place;
-  const char *mark, *name;
+  const char *mark;
+  const char *name; // in words that follow "is"
   Cure cure;
-  const char *word;
+  const char *word; // as the cure says
 } Format;
 
+// Each row has a place, a mark, a name, a cure and its word.
 static const Format formats[] = {
     {AT_START, "$NOD", "a mesh in Gmsh's format 1", GMSH_SAVES, ".msh"},
     {AT_START, "CDF", "an Exodus mesh (netCDF)", MESHIO_SAVES, "exodus"},
@@ -81,17 +83,19 @@ static const Format formats[] = {
     {AT_LINE_START, "Point(", "a Gmsh script (.geo)", GMSH_MESHES, ".geo"},
     {AT_LINE_START, "Point (", "a Gmsh script (.geo)", GMSH_MESHES, ".geo"}};
 
+// After blanks and tabs, if any.
 static bool starts_with(const char *at, const char *end, const char *mark, bool any_case) {
   while (at < end && (*at == ' ' || *at == '\t')) at++;
   const size_t length = strlen(mark);
-  return (size_t)(end - at) >= length && !(any_case ? strncasecmp : strncmp)(at, mark, length);
+  if ((size_t)(end - at) < length) return false;
+  return (any_case ? strncasecmp(at, mark, length) : strncmp(at, mark, length)) == 0;
 }
 
 static bool has_stl_length(const char *bytes, size_t length) {
   enum { TITLE_BYTES = 80, COUNT_BYTES = 4, TRIANGLE_BYTES = 50 };
   if (length <= TITLE_BYTES + COUNT_BYTES) return false;
-  uint64_t count = 0;
-  for (int k = 0; k < COUNT_BYTES; k++) count += (uint64_t)(unsigned char)bytes[TITLE_BYTES + k] << 8 * k;
+  uint64_t count = 0; // the lowest byte comes first
+  for (int k = 0; k < COUNT_BYTES; k++) count += (uint64_t)(unsigned char)bytes[TITLE_BYTES + k] << (8 * k);
   return length == TITLE_BYTES + COUNT_BYTES + count * TRIANGLE_BYTES;
 }
 
@@ -113,24 +117,26 @@ static bool has_mark(const Format *format, const char *bytes, size_t length) {
 }
 
 // The path with another ending, as a word for the shell.
-static const char *renamed(Arena *arena, const char *path, const char *ending) {
+static const char *path_with_ending(Arena *arena, const char *path, const char *ending) {
   const char *dot = strrchr(path_name(path), '.');
   return text_shell_word(arena,
                          arena_format(arena, "%.*s%s", (int)(dot ? dot - path : (long)strlen(path)), path, ending));
 }
 
-static const char *converted(Arena *arena, const char *path) { return renamed(arena, path, "-converted.msh"); }
+static const char *converted_path(Arena *arena, const char *path) {
+  return path_with_ending(arena, path, "-converted.msh");
+}
 
 // Gmsh goes by a file's ending, so one with another ending is copied first.
 static const char *gmsh_command(Arena *arena, const char *path, const char *ending, const char *options) {
   const char *given = text_shell_word(arena, path);
-  const char *input = renamed(arena, path, ending);
+  const char *input = path_with_ending(arena, path, ending);
   const char *copy = "";
   if (strcmp(given, input) != 0) {
-    input = renamed(arena, path, arena_format(arena, "-copy%s", ending));
+    input = path_with_ending(arena, path, arena_format(arena, "-copy%s", ending));
     copy = arena_format(arena, "cp %s %s && ", given, input);
   }
-  return arena_format(arena, "%sgmsh %s %s -format msh41 -o %s", copy, input, options, converted(arena, path));
+  return arena_format(arena, "%sgmsh %s %s -format msh41 -o %s", copy, input, options, converted_path(arena, path));
 }
 
 const char *foreign_resave_command(Arena *arena, const char *path) {
@@ -140,9 +146,9 @@ const char *foreign_resave_command(Arena *arena, const char *path) {
 static const char *advice(Arena *arena, const Format *format, const char *path) {
   static const char convert[] = "Convert it, and then check that its regions and boundaries have come through";
   const char *input = text_shell_word(arena, path);
-  const char *output = converted(arena, path);
+  const char *output = converted_path(arena, path);
   const char *word = format->word;
-  const char *script = renamed(arena, path, "-filling.geo");
+  const char *script = path_with_ending(arena, path, "-filling.geo");
   switch (format->cure) {
   case GMSH_SAVES: return arena_format(arena, "%s:\n  %s", convert, gmsh_command(arena, path, word, "-save"));
   case GMSH_MESHES: return arena_format(arena, "It must be meshed first:\n  %s", gmsh_command(arena, path, word, "-3"));
@@ -159,7 +165,7 @@ static const char *advice(Arena *arena, const Format *format, const char *path) 
   default:
     return arena_format(
         arena, "Export it from its program in Nastran's format, as %s. %s:\n  gmsh %s -save -format msh41 -o %s",
-        renamed(arena, path, ".bdf"), convert, renamed(arena, path, ".bdf"), output);
+        path_with_ending(arena, path, ".bdf"), convert, path_with_ending(arena, path, ".bdf"), output);
   }
 }
 

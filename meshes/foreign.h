@@ -3,7 +3,7 @@
 
 #include "support/arena.h"
 
-// If the content of a file is of a known format, fails with its name and a command that converts it.
+// If a file's content is of a known format, fails with BAD_INPUT, its name and a command that converts it.
 Status foreign_refuse(Arena *arena, const char *path, const char *bytes, size_t length);
 
 // The command with which Gmsh saves a mesh of its own in a format that is read.

@@ -1,4 +1,5 @@
-// What a Gmsh file says: its nodes, elements and names, with the file's own tags and lengths.
+// What a Gmsh file says: its nodes, elements and names, with the file's own tags and lengths. A tag is the number by
+// which the file knows a thing, and a physical group is a set of elements that the author has marked.
 #pragma once
 
 #include "support/arena.h"
@@ -12,11 +13,13 @@ typedef struct {
 
 typedef struct {
   long tag;
-  int type, physical; // 0 for no group
-  size_t first_node;  // in the list of all elements' node tags
-  size_t place;       // a line, or a byte of a binary file
+  int type;          // Gmsh's number for it
+  int physical;      // the tag of its group, or 0 for none
+  size_t first_node; // in the list of all elements' node tags
+  size_t place;      // a line, or a byte of a binary file
 } GmshElement;
 
+// Of a physical group.
 typedef struct {
   int dimension, tag;
   const char *name;
@@ -26,17 +29,17 @@ typedef struct {
   const char *path;
   bool binary;
   bool has_format; // it begins as a Gmsh mesh does
-  bool overclaims; // set by a failure
+  bool overclaims; // it failed at a count that is larger than the file or the limit allows
   int node_count, element_count, name_count;
   size_t node_tag_count;
   GmshNode *nodes;
   GmshElement *elements; // one per physical group that holds it
-  long *node_tags;
+  long *node_tags;       // of all elements, one after another
   GmshName *names;
 } GmshFile;
 
-// Reads the bytes into `file`, or fails with the place and the cause. `unread` more bytes of the file follow those that
-// are given.
+// Reads the bytes, which a 0 must follow, into `file`, or fails with BAD_INPUT, the place and the cause. `unread` more
+// bytes of the file follow those that are given. The file's arrays live in the arena.
 Status gmsh_parse(Arena *arena, const char *path, const char *bytes, size_t length, size_t unread, GmshFile *file);
 
 // For messages: the file's path with a line, or with a byte if it is binary.

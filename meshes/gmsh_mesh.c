@@ -1,5 +1,8 @@
 // The elements of the highest dimension become cells, and those one lower the facets of boundaries. Their nodes are
 // put in VTK's order.
+//
+// A cell in several physical groups is listed once for each. A hash of its nodes finds the copies, and it is kept once,
+// in the smallest group, so that a group "all" does no harm.
 #include "meshes/gmsh_mesh.h"
 
 #include "meshes/gmsh_types.h"
@@ -11,12 +14,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+// Of regions, and of boundaries. A generous limit; some steps take a time that grows with its square.
+enum { MAX_GROUPS = 10000 };
+
+// The nodes of a 2D mesh have the same z within this share of its size, which is Gmsh's own tolerance.
+static const double flatness = 1e-8;
+
 typedef struct {
   Arena *scratch;
   const GmshFile *file;
   Mesh *mesh;
-  int *next_in_bucket, *buckets; // 1 + a cell, chained by a hash of their nodes
-  int last_group[2];             // of facets and of cells
+  int *buckets, *next_in_bucket;  // 1 + a cell, or 0: chains of the cells whose nodes have the same hash
+  int *region_sizes;              // how many cells the file lists in each
+  int last_region, last_boundary; // that were looked up
 } Builder;
 
 #define REQUIRE_ELEMENT(condition, builder, element, format, ...)                                                      \
@@ -25,60 +35,78 @@ typedef struct {
           element_of_kind(gmsh_type((element)->type)->kind)->name, __VA_ARGS__)
 
 static int compare_nodes(const void *first, const void *second) {
-  const GmshNode *a = first, *b = second;
+  const GmshNode *a = first;
+  const GmshNode *b = second;
   return (a->tag > b->tag) - (a->tag < b->tag);
 }
 
+// Gives the numbers of the element's nodes in the mesh.
 static Status find_nodes(const Builder *builder, const GmshElement *element, int *nodes) {
   const GmshFile *file = builder->file;
   const GmshType *type = gmsh_type(element->type);
   for (int a = 0; a < type->node_count; a++) {
-    const GmshNode wanted = {file->node_tags[element->first_node + (size_t)a]},
-                   *found = bsearch(&wanted, file->nodes, (size_t)file->node_count, sizeof wanted, compare_nodes);
+    const GmshNode wanted = {.tag = file->node_tags[element->first_node + (size_t)a]};
+    const GmshNode *found = bsearch(&wanted, file->nodes, (size_t)file->node_count, sizeof wanted, compare_nodes);
     REQUIRE_ELEMENT(found, builder, element, "has node %ld, which the file does not list", wanted.tag);
-    const char *digits = type->nodes ? type->nodes + 4 * a : NULL;
-    const int place =
-        digits ? element_node_at(element_of_kind(type->kind),
-                                 (double[3]){(digits[0] - '0') / 2.0, (digits[1] - '0') / 2.0, (digits[2] - '0') / 2.0})
-               : a;
-    nodes[place] = (int)(found - file->nodes);
+    nodes[gmsh_type_node(type, a)] = (int)(found - file->nodes);
   }
   return 0;
 }
 
-// Finds or adds the region or boundary of a physical group; one without a name goes by its number.
-static int group_of(Builder *builder, int dimension, int tag) {
-  Mesh *mesh = builder->mesh;
-  const bool region = dimension == mesh->dimension;
-  const int count = region ? mesh->region_count : mesh->boundary_count;
-  int *last = &builder->last_group[region]; // elements come group by group
-  for (int k = 0; k < count; k++, *last = (*last + 1) % count)
-    if ((region ? mesh->region_tags[*last] : mesh->boundaries[*last].tag) == tag) return *last;
+// A group without a name goes by its number, and the cells that are in no group are the film.
+static const char *group_name(const Builder *builder, int dimension, int tag) {
+  const GmshFile *file = builder->file;
   const char *name = tag ? arena_format(builder->scratch, "%d", tag) : "film";
-  for (const GmshName *named = builder->file->names; named < builder->file->names + builder->file->name_count; named++)
+  for (const GmshName *named = file->names; named < file->names + file->name_count; named++)
     if (named->dimension == dimension && named->tag == tag) name = named->name;
-  return region ? mesh_add_region(mesh, name, tag) : mesh_add_boundary(mesh, name, tag);
+  return name;
 }
 
-static bool has_nodes(const Cell *cell, const int *nodes, int count) {
-  for (int a = 0; a < count; a++)
-    if (!cell_has_node(cell, nodes[a])) return false;
-  return count == cell->element->node_count;
+// These two find or add what a physical group becomes. Elements come group by group, so they start at the last one.
+static int region_of_group(Builder *builder, int tag) {
+  Mesh *mesh = builder->mesh;
+  for (int k = 0; k < mesh->region_count; k++) {
+    if (mesh->region_tags[builder->last_region] == tag) return builder->last_region;
+    builder->last_region = (builder->last_region + 1) % mesh->region_count;
+  }
+  return mesh_add_region(mesh, group_name(builder, mesh->dimension, tag), tag);
 }
 
-// A cell in two physical groups is listed twice. It is kept once, in the smaller group, so that a group "all" does no
-// harm.
-static Status add_cell(Builder *builder, const GmshElement *source, const int *nodes, const int *group_sizes) {
+static int boundary_of_group(Builder *builder, int tag) {
+  Mesh *mesh = builder->mesh;
+  for (int k = 0; k < mesh->boundary_count; k++) {
+    if (mesh->boundaries[builder->last_boundary].tag == tag) return builder->last_boundary;
+    builder->last_boundary = (builder->last_boundary + 1) % mesh->boundary_count;
+  }
+  return mesh_add_boundary(mesh, group_name(builder, mesh->dimension - 1, tag), tag);
+}
+
+// The hash is a sum, so the order of the nodes does not matter.
+static int *bucket_of(const Builder *builder, const int *nodes, int count) {
+  uint64_t hash = 0;
+  for (int a = 0; a < count; a++) hash += random_mix(0, (uint64_t)nodes[a]);
+  return &builder->buckets[hash % (uint64_t)builder->file->element_count];
+}
+
+// The cell in a bucket that has the same nodes, or NULL.
+static Cell *find_copy(const Builder *builder, const int *bucket, const int *nodes, int count) {
+  for (int link = *bucket; link; link = builder->next_in_bucket[link - 1]) {
+    Cell *cell = &builder->mesh->cells[link - 1];
+    if (cell->element->node_count == count && cell_has_nodes(cell, nodes, count)) return cell;
+  }
+  return NULL;
+}
+
+static Status add_cell(Builder *builder, const GmshElement *source) {
   Mesh *mesh = builder->mesh;
   const Element *element = element_of_kind(gmsh_type(source->type)->kind);
-  const int region = group_of(builder, mesh->dimension, source->physical);
-  uint64_t hash = 0;
-  for (int a = 0; a < element->node_count; a++) hash += random_mix(0, (uint64_t)nodes[a]);
-  int *bucket = &builder->buckets[hash % (uint64_t)builder->file->element_count];
-  for (int other = *bucket; other; other = builder->next_in_bucket[other - 1]) {
-    Cell *twin = &mesh->cells[other - 1];
-    if (!has_nodes(twin, nodes, element->node_count)) continue;
-    if (group_sizes[region] < group_sizes[twin->region]) twin->region = region;
+  const int region = region_of_group(builder, source->physical);
+  int nodes[MAX_NODES] = {0};
+  TRY(find_nodes(builder, source, nodes));
+  int *bucket = bucket_of(builder, nodes, element->node_count);
+  Cell *copy = find_copy(builder, bucket, nodes, element->node_count);
+  if (copy) {
+    if (builder->region_sizes[region] < builder->region_sizes[copy->region]) copy->region = region;
     return 0;
   }
   REQUIRE_ELEMENT(!mesh->cell_count || mesh->cells[0].element->order == element->order, builder, source, "%s",
@@ -96,26 +124,40 @@ static Status add_cell(Builder *builder, const GmshElement *source, const int *n
   return 0;
 }
 
+static Status add_facet(Builder *builder, const GmshElement *source) {
+  int nodes[MAX_NODES] = {0};
+  TRY(find_nodes(builder, source, nodes));
+  const int boundary = boundary_of_group(builder, source->physical);
+  mesh_add_facet(builder->mesh, boundary, element_of_kind(gmsh_type(source->type)->kind), nodes);
+  return 0;
+}
+
+// Those whose cells all went to smaller groups.
 static void drop_empty_regions(Arena *scratch, Mesh *mesh) {
-  int *number = NEW(scratch, int, mesh->region_count), count = 0;
-  for (int c = 0; c < mesh->cell_count; c++) number[mesh->cells[c].region] = 1;
+  bool *has_cell = NEW(scratch, bool, mesh->region_count);
+  for (int c = 0; c < mesh->cell_count; c++) has_cell[mesh->cells[c].region] = true;
+  int *number = NEW(scratch, int, mesh->region_count);
+  int count = 0;
   for (int r = 0; r < mesh->region_count; r++) {
-    if (!number[r]) continue;
-    mesh->region_names[count] = mesh->region_names[r], mesh->region_tags[count] = mesh->region_tags[r];
-    number[r] = count++;
+    if (!has_cell[r]) continue;
+    mesh->region_names[count] = mesh->region_names[r];
+    mesh->region_tags[count] = mesh->region_tags[r];
+    number[r] = count;
+    count++;
   }
   mesh->region_count = count;
   for (int c = 0; c < mesh->cell_count; c++) mesh->cells[c].region = number[mesh->cells[c].region];
 }
 
 // Groups of one name are one boundary, which is added. Each of them still goes by its number.
-static void join_namesakes(Mesh *mesh) {
+static void join_boundaries_of_one_name(Mesh *mesh) {
   const int count = mesh->boundary_count;
   for (int first = 0; first < count; first++) {
     const char *name = mesh->boundaries[first].name;
-    int namesakes = 0;
-    for (int b = first; b < count; b++) namesakes += !strcmp(mesh->boundaries[b].name, name);
-    if (namesakes < 2) continue;
+    bool is_repeated = false;
+    for (int b = first + 1; b < count; b++)
+      if (!strcmp(mesh->boundaries[b].name, name)) is_repeated = true;
+    if (!is_repeated) continue;
     const int joined = mesh_add_boundary(mesh, name, 0);
     for (Boundary *group = mesh->boundaries + first; group < mesh->boundaries + count; group++) {
       if (strcmp(group->name, name) != 0) continue;
@@ -127,64 +169,85 @@ static void join_namesakes(Mesh *mesh) {
 }
 
 static Status place_nodes(const GmshFile *file, double unit, Mesh *mesh) {
-  double reach = 0;
+  double reach = 0; // from the first node, along any axis
   for (int n = 0; n < file->node_count; n++) {
-    REQUIRE(!n || file->nodes[n].tag != file->nodes[n - 1].tag, BAD_INPUT, "%s lists node %ld twice", file->path,
+    REQUIRE(n == 0 || file->nodes[n].tag != file->nodes[n - 1].tag, BAD_INPUT, "%s lists node %ld twice", file->path,
             file->nodes[n].tag);
-    for (int i = 0; i < mesh->dimension; i++)
-      mesh->coordinates[n][i] = unit * file->nodes[n].x[i],
+    for (int i = 0; i < mesh->dimension; i++) {
+      mesh->coordinates[n][i] = unit * file->nodes[n].x[i];
       reach = fmax(reach, fabs(file->nodes[n].x[i] - file->nodes[0].x[i]));
+    }
   }
-  for (int n = 0; n < file->node_count && mesh->dimension == 2; n++)
-    REQUIRE(fabs(file->nodes[n].x[2] - file->nodes[0].x[2]) <= 1e-8 * reach, BAD_INPUT,
+  if (mesh->dimension != 2) return 0;
+  for (int n = 0; n < file->node_count; n++)
+    REQUIRE(fabs(file->nodes[n].x[2] - file->nodes[0].x[2]) <= flatness * reach, BAD_INPUT,
             "%s has only surface cells, but node %ld is not in the x-y plane; for a 3D mesh, put its volumes in a "
             "physical group and mesh with gmsh -3. Draw a 2D model in x and y",
             file->path, file->nodes[n].tag);
   return 0;
 }
 
-static Status add_elements(Builder *builder) {
-  enum { MAX_GROUPS = 10000 };
+static bool is_cell(const Builder *builder, const GmshElement *element) {
+  return gmsh_type(element->type)->dimension == builder->mesh->dimension;
+}
+
+static bool is_boundary_facet(const Builder *builder, const GmshElement *element) {
+  return gmsh_type(element->type)->dimension == builder->mesh->dimension - 1 && element->physical;
+}
+
+// Adds the regions and boundaries in the order in which the file's elements meet them, and counts the regions' cells.
+static Status add_groups(Builder *builder) {
   const GmshFile *file = builder->file;
-  Mesh *mesh = builder->mesh;
-  int *group_sizes = NEW(builder->scratch, int, MAX_GROUPS + 1), nodes[MAX_NODES] = {0};
-  for (int pass = 0; pass < 2; pass++)
-    for (const GmshElement *element = file->elements; element < file->elements + file->element_count; element++) {
-      const GmshType *type = gmsh_type(element->type);
-      const bool is_cell = type->dimension == mesh->dimension;
-      if (!is_cell && (type->dimension != mesh->dimension - 1 || !element->physical)) continue;
-      const int group = group_of(builder, type->dimension, element->physical);
-      REQUIRE(group < MAX_GROUPS, BAD_INPUT, "%s has more than the limit of %d physical groups", file->path,
-              MAX_GROUPS);
-      group_sizes[group] += is_cell && !pass;
-      if (pass) TRY(find_nodes(builder, element, nodes));
-      if (pass && is_cell)
-        TRY(add_cell(builder, element, nodes, group_sizes));
-      else if (pass)
-        mesh_add_facet(mesh, group, element_of_kind(type->kind), nodes);
-    }
+  for (const GmshElement *element = file->elements; element < file->elements + file->element_count; element++) {
+    int group = 0;
+    if (is_cell(builder, element)) group = region_of_group(builder, element->physical);
+    if (is_boundary_facet(builder, element)) group = boundary_of_group(builder, element->physical);
+    REQUIRE(group < MAX_GROUPS, BAD_INPUT, "%s has more than the limit of %d physical groups", file->path, MAX_GROUPS);
+    if (is_cell(builder, element)) builder->region_sizes[group]++;
+  }
   return 0;
 }
 
+static Status add_elements(Builder *builder) {
+  const GmshFile *file = builder->file;
+  for (const GmshElement *element = file->elements; element < file->elements + file->element_count; element++) {
+    if (is_cell(builder, element)) TRY(add_cell(builder, element));
+    if (is_boundary_facet(builder, element)) TRY(add_facet(builder, element));
+  }
+  return 0;
+}
+
+static int highest_dimension(const GmshFile *file) {
+  int highest = 0;
+  for (int e = 0; e < file->element_count; e++) {
+    const int dimension = gmsh_type(file->elements[e].type)->dimension;
+    if (dimension > highest) highest = dimension;
+  }
+  return highest;
+}
+
 Status gmsh_build(Arena *arena, Arena *scratch, GmshFile *file, double unit, Mesh **result) {
-  int dimension = 0;
-  for (int e = 0; e < file->element_count; e++)
-    if (gmsh_type(file->elements[e].type)->dimension > dimension)
-      dimension = gmsh_type(file->elements[e].type)->dimension;
+  const int dimension = highest_dimension(file);
   REQUIRE(dimension >= 2 && file->node_count, BAD_INPUT,
           "%s has no cells. It may be truncated, or its .geo file broken, or its surfaces or volumes are in no "
           "physical group",
           file->path);
   qsort(file->nodes, (size_t)file->node_count, sizeof *file->nodes, compare_nodes);
-  Mesh *mesh = *result = mesh_create(arena, dimension, file->node_count);
-  Builder builder = {scratch, file, mesh, NEW(scratch, int, file->element_count),
-                     NEW(scratch, int, file->element_count)};
+  Mesh *mesh = mesh_create(arena, dimension, file->node_count);
+  *result = mesh;
+  Builder builder = {.scratch = scratch,
+                     .file = file,
+                     .mesh = mesh,
+                     .buckets = NEW(scratch, int, file->element_count),
+                     .next_in_bucket = NEW(scratch, int, file->element_count),
+                     .region_sizes = NEW(scratch, int, MAX_GROUPS)};
   TRY(place_nodes(file, unit, mesh));
+  TRY(add_groups(&builder));
   TRY(add_elements(&builder));
   drop_empty_regions(scratch, mesh);
-  mesh_warn_of_loose_boundaries(mesh, &(MeshOrigin){file->path, unit});
+  mesh_warn_of_loose_boundaries(mesh, &(MeshOrigin){.path = file->path, .unit = unit});
   mesh_drop_unused_nodes(mesh);
-  join_namesakes(mesh);
+  join_boundaries_of_one_name(mesh);
   mesh_add_box_sides(mesh);
   return 0;
 }

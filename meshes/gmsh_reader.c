@@ -1,3 +1,5 @@
+// Reads the numbers and names of a Gmsh file. A text may have passed through an editor, so a typographic minus or
+// quotation mark counts as a plain one.
 #include "meshes/gmsh_reader.h"
 
 #include "meshes/mesh.h"
@@ -10,13 +12,28 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum {
+  INT_BYTES = 4,         // in a binary file
+  LEAST_NUMBER_BYTES = 2 // a digit and a blank
+};
+
+static const double largest_whole = 1e18; // a round number that a long can hold
+
 size_t gmsh_reader_place(const GmshReader *reader) {
   return reader->file->binary ? (size_t)(reader->at - reader->start) : reader->line;
 }
 
+static void skip_byte(GmshReader *reader) {
+  if (*reader->at == '\n') reader->line++;
+  reader->at++;
+}
+
+void gmsh_skip_to(GmshReader *reader, const char *place) {
+  while (reader->at < place) skip_byte(reader);
+}
+
 void gmsh_skip_space(GmshReader *reader) {
-  for (; reader->at < reader->end && isspace((unsigned char)*reader->at); reader->at++)
-    reader->line += *reader->at == '\n';
+  while (reader->at < reader->end && isspace((unsigned char)*reader->at)) skip_byte(reader);
 }
 
 void gmsh_skip_line(GmshReader *reader) {
@@ -25,55 +42,71 @@ void gmsh_skip_line(GmshReader *reader) {
   reader->line++;
 }
 
+// One binary number, in this machine's byte order.
 static Status read_bytes(GmshReader *reader, int count, void *value) {
   REQUIRE_READ(reader->end - reader->at >= count, reader, "the file is truncated: it ends inside $%s", reader->section);
-  for (int k = 0; k < count; k++) ((char *)value)[reader->swapped ? count - 1 - k : k] = *reader->at++;
+  char *bytes = value;
+  for (int k = 0; k < count; k++) bytes[reader->swapped ? count - 1 - k : k] = reader->at[k];
+  reader->at += count;
   return 0;
+}
+
+// The length of a typographic minus, or 0 for anything else.
+static int minus_length(const char *text) {
+  int length = 0;
+  return text_plain_symbol(text, &length) == '-' ? length : 0;
 }
 
 Status gmsh_read_real(GmshReader *reader, double *value) {
   if (reader->binary) return read_bytes(reader, sizeof *value, value);
   gmsh_skip_space(reader);
   REQUIRE_READ(reader->at < reader->end, reader, "the file is truncated: it ends inside $%s", reader->section);
-  int sign = 0; // the length of a typographic minus
-  if (text_plain_symbol(reader->at, &sign) != '-') sign = 0;
-  const char *end = text_number(reader->at + sign, value);
-  if (sign) *value = -*value;
-  REQUIRE_READ(end > reader->at + sign && (end == reader->end || isspace((unsigned char)*end)), reader, "$%s %s",
-               reader->section, *reader->at == '$' ? "holds less than its header claims" : "needs a number here");
+  const int minus = minus_length(reader->at);
+  const char *digits = reader->at + minus;
+  const char *end = text_number(digits, value);
+  if (minus) *value = -*value;
+  REQUIRE_READ(end > digits && (end == reader->end || isspace((unsigned char)*end)), reader, "$%s %s", reader->section,
+               *reader->at == '$' ? "holds less than its header claims" : "needs a number here");
   reader->at = end;
   return 0;
 }
 
-// `width` is its size in a binary file.
+// `width` is its size in a binary file, 4 or 8.
 static Status read_whole(GmshReader *reader, int width, long *value) {
-  int32_t narrow = 0;
-  int64_t wide = 0;
-  double number = 0;
-  TRY(!reader->binary ? gmsh_read_real(reader, &number)
-                      : read_bytes(reader, width, width == 4 ? (void *)&narrow : &wide));
-  REQUIRE_READ(number == floor(number) && fabs(number) < 1e18, reader, "$%s needs a whole number here",
-               reader->section);
-  *value = (long)number + narrow + wide;
+  if (!reader->binary) {
+    double number = 0;
+    TRY(gmsh_read_real(reader, &number));
+    REQUIRE_READ(number == floor(number) && fabs(number) < largest_whole, reader, "$%s needs a whole number here",
+                 reader->section);
+    *value = (long)number;
+  } else if (width == INT_BYTES) {
+    int32_t narrow = 0;
+    TRY(read_bytes(reader, width, &narrow));
+    *value = narrow;
+  } else {
+    int64_t wide = 0;
+    TRY(read_bytes(reader, width, &wide));
+    *value = wide;
+  }
   return 0;
 }
 
 Status gmsh_read_int(GmshReader *reader, int *value) {
   long wide = 0;
-  TRY(read_whole(reader, 4, &wide));
+  TRY(read_whole(reader, INT_BYTES, &wide));
   REQUIRE_READ(labs(wide) <= INT_MAX, reader, "%ld is too large a number here", wide);
   *value = (int)wide;
   return 0;
 }
 
 Status gmsh_read_tag(GmshReader *reader, long *tag) {
-  return read_whole(reader, reader->modern ? reader->size_width : 4, tag);
+  return read_whole(reader, reader->is_format_4 ? reader->size_width : INT_BYTES, tag);
 }
 
-// An item takes at least `least_bytes`, which bounds what a header may claim.
 Status gmsh_read_claim(GmshReader *reader, long least_bytes, long *count) {
   TRY(gmsh_read_tag(reader, count));
-  const bool fits = *count >= 0 && *count <= (reader->end - reader->at + (long)reader->unread) / least_bytes;
+  const long bytes_left = reader->end - reader->at + (long)reader->unread;
+  const bool fits = *count >= 0 && *count <= bytes_left / least_bytes;
   reader->file->overclaims = !fits || *count > MAX_MESH_NODES;
   REQUIRE_READ(fits, reader, "$%s claims %ld items, more than the file holds; is it truncated?", reader->section,
                *count);
@@ -81,10 +114,17 @@ Status gmsh_read_claim(GmshReader *reader, long least_bytes, long *count) {
   return 0;
 }
 
-Status gmsh_read_count(GmshReader *reader, long *count) { return gmsh_read_claim(reader, 2, count); }
+Status gmsh_read_count(GmshReader *reader, long *count) { return gmsh_read_claim(reader, LEAST_NUMBER_BYTES, count); }
 
 Status gmsh_skip_reals(GmshReader *reader, int count) {
-  for (int k = 0; k < count; k++) TRY(gmsh_read_real(reader, &(double){0}));
+  double unused = 0;
+  for (int k = 0; k < count; k++) TRY(gmsh_read_real(reader, &unused));
+  return 0;
+}
+
+Status gmsh_skip_ints(GmshReader *reader, long count) {
+  int unused = 0;
+  for (long k = 0; k < count; k++) TRY(gmsh_read_int(reader, &unused));
   return 0;
 }
 
@@ -94,15 +134,15 @@ static int quote_length(const char *text) {
   return text_plain_symbol(text, &length) == '"' || *text == '"' ? length : 0;
 }
 
-// A name stands in quotation marks, or else is the rest of its line, as Neper writes it.
 Status gmsh_read_name(GmshReader *reader, char **name) {
   const size_t line = reader->line;
   gmsh_skip_space(reader);
   const int opening = quote_length(reader->at);
   const char *start = reader->at + opening;
   const char *end = start;
-  if (opening) { // within plain marks, a typographic one is a part of the name
-    while (*end && *end != '\n' && *end != '"' && (opening == 1 || !quote_length(end))) end++;
+  if (opening) {
+    const bool is_plain = opening == 1; // within plain marks, a typographic one is a part of the name
+    while (*end && *end != '\n' && *end != '"' && (is_plain || !quote_length(end))) end++;
     REQUIRE_READ(quote_length(end), reader, "%s", "the name lacks its closing quotation mark; is the file truncated?");
   } else if (reader->line == line) {
     end += strcspn(start, "\"\n");

@@ -1,10 +1,16 @@
+// The names of the files that hold a run's frames, from the run's folder. They serve frames.c and xdmf.c.
 #pragma once
 
 #include <stdio.h>
 
-static const char mesh_file[] = "frames/mesh.h5";
+#define FRAME_FOLDER "frames"
+#define FRAME_PREFIX "frame-"
+#define FRAME_MESH_FILE FRAME_FOLDER "/mesh.h5"
 
-static inline const char *frame_file(char name[32], int number) {
-  snprintf(name, 32, "frames/frame-%06d.h5", number);
+enum { FRAME_NAME_SIZE = 32 }; // holds the name for any int
+
+// Writes the name into `name`, and returns that.
+static inline const char *frame_file(char name[FRAME_NAME_SIZE], int number) {
+  (void)snprintf(name, FRAME_NAME_SIZE, FRAME_FOLDER "/" FRAME_PREFIX "%06d.h5", number);
   return name;
 }

@@ -1,29 +1,44 @@
-// Fields for ParaView: frames/mesh.h5, one closed file per frame beside it, and fields.xdmf as their index.
+// Fields for ParaView. A frame is the fields at one time. A run's folder holds
+//
+//   frames/mesh.h5           the mesh, once
+//   frames/frame-NNNNNN.h5   one closed file per frame, numbered from 0
+//   fields.xdmf              their index
+//
+// Each file appears whole or not at all. The functions that write are collective. The HDF5 files are flushed to disk in
+// the background, so a failure there is reported with the next file.
 #pragma once
 
 #include "meshes/partition.h"
 #include "postproc/field_file.h"
 #include "support/json.h"
 
-enum { FRAME_FORMAT = 1 };
+enum { FRAME_FORMAT = 1 }; // the version of the layout, which each HDF5 file states
 
 typedef struct {
   const char *name;
   bool on_cells; // or on nodes
   int width;     // 1, 3 or 9
   Precision precision;
-  double *values; // in SI
+  double *values; // in SI; `width` in a row for each of the part's cells or nodes
 } FrameField;
 
 typedef struct {
   const MeshPart *part;
-  const char *folder;              // of the run
-  const int *region_of, *grain_of; // by the mesh's regions, of which a polycrystal has one per grain
+  const char *folder; // of the run
+  // The mesh has a region for each grain of a polycrystal. For each of the mesh's regions, these give the region that
+  // it was split from, and its number among the grains of that.
+  const int *region_of, *grain_of;
   int field_count;
   FrameField *fields;
 } Frames;
 
 Status frames_write_mesh(const Frames *frames);
-Status frames_write(const Frames *frames, int number, double time); // the fields' present values
+
+// Writes the fields' present values.
+Status frames_write(const Frames *frames, int number, double time);
+
+// `times` is a JSON array with that of each frame so far.
 Status frames_write_index(const Frames *frames, const json_t *times);
-Status frames_remove_from(const char *folder, int first); // on one rank
+
+// Removes the frames from the number `first` on, and unfinished ones among them. Only one rank calls it.
+Status frames_remove_from(const char *folder, int first);

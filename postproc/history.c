@@ -1,3 +1,7 @@
+// Each row is appended as it comes, and cut off again if its write fails, so that a reader sees only whole rows.
+//
+// A run that goes on from a checkpoint keeps the rows up to that step. If the file has all its columns, it is cut
+// there. If the case has gained columns, the file is written anew with them.
 #include "postproc/history.h"
 
 #include "support/files.h"
@@ -17,28 +21,32 @@
 typedef struct {
   const char *path;
   FILE *file;
-  char *line;
-  size_t room;
+  char *line;  // the present one
+  size_t room; // that getline has allocated for it
   long length; // of the lines so far
-  bool *has;   // per column
+  bool *has;   // per column of this run
   bool has_all;
-} Earlier;
+} EarlierFile;
 
 static void close_earlier(void *context) {
-  Earlier *earlier = context;
+  EarlierFile *earlier = context;
   free(earlier->line);
   (void)fclose(earlier->file); // it was only read
 }
 
-static bool next_line(Earlier *earlier) {
+// False unless it is a whole line of text.
+static bool next_line(EarlierFile *earlier) {
   const ssize_t length = getline(&earlier->line, &earlier->room, earlier->file);
   earlier->length += length;
   return length > 0 && earlier->line[length - 1] == '\n' && strlen(earlier->line) == (size_t)length;
 }
 
-static Status open_earlier(Arena *arena, const char *path, const Columns *columns, Earlier **result) {
-  Earlier *earlier = *result = NEW(arena, Earlier, 1);
-  *earlier = (Earlier){path, fopen(path, "re"), .has = NEW(arena, bool, columns->count), .has_all = true};
+// Reads the header, whose names must be some of the columns, in their order.
+static Status open_earlier(Arena *arena, const char *path, const Columns *columns, EarlierFile **result) {
+  EarlierFile *earlier = NEW(arena, EarlierFile, 1);
+  *result = earlier;
+  *earlier =
+      (EarlierFile){.path = path, .file = fopen(path, "re"), .has = NEW(arena, bool, columns->count), .has_all = true};
   REQUIRE(earlier->file, IO_FAILED, "cannot read %s: %s", path, strerror(errno));
   arena_defer(arena, close_earlier, earlier);
   REQUIRE(next_line(earlier), IO_FAILED, "%s is damaged: it has no header", path);
@@ -47,14 +55,16 @@ static Status open_earlier(Arena *arena, const char *path, const Columns *column
     const char *name = text_csv_field(arena, columns->names[c]);
     const size_t length = strlen(name);
     earlier->has[c] = !strncmp(rest, name, length) && (rest[length] == ',' || rest[length] == '\n');
-    earlier->has_all &= earlier->has[c];
-    if (earlier->has[c]) rest += length + 1;
+    if (earlier->has[c])
+      rest += length + 1;
+    else
+      earlier->has_all = false;
   }
   REQUIRE(!*rest, IO_FAILED, "%s has a column that this case does not: %.*s", path, (int)strcspn(rest, ",\n"), rest);
   return 0;
 }
 
-static Status next_row(Earlier *earlier, long step) {
+static Status next_row(EarlierFile *earlier, long step) {
   char *end = NULL;
   REQUIRE(next_line(earlier) && strtol(earlier->line, &end, 10) == step && *end == ',', IO_FAILED,
           "%s is damaged: it lacks the row of step %ld", earlier->path, step);
@@ -62,17 +72,21 @@ static Status next_row(Earlier *earlier, long step) {
 }
 
 // The values of the current line, with those at rest in the columns that it lacks.
-static void read_cells(const Earlier *earlier, const Columns *columns, double *row) {
+static void read_cells(const EarlierFile *earlier, const Columns *columns, double *row) {
   const char *cell = earlier->line;
   for (int c = 0; c < columns->count; c++) {
+    if (!earlier->has[c]) {
+      row[c] = columns->at_rest[c];
+      continue;
+    }
     char *end = NULL;
-    row[c] = earlier->has[c] ? strtod(cell, &end) : columns->at_rest[c];
-    if (end) cell = end + (*end == ',');
+    row[c] = strtod(cell, &end);
+    cell = *end == ',' ? end + 1 : end;
   }
 }
 
-static Status check(Arena *scratch, const char *path, const Columns *columns, long rows, double *last_row) {
-  Earlier *earlier = NULL;
+static Status check_rows(Arena *scratch, const char *path, const Columns *columns, long rows, double *last_row) {
+  EarlierFile *earlier = NULL;
   TRY(open_earlier(scratch, path, columns, &earlier));
   for (long step = 0; step < rows; step++) TRY(next_row(earlier, step));
   read_cells(earlier, columns, last_row);
@@ -80,16 +94,20 @@ static Status check(Arena *scratch, const char *path, const Columns *columns, lo
 }
 
 Status history_check(const char *path, const Columns *columns, long rows, double *last_row) {
-  WITH_SCRATCH(check(scratch, path, columns, rows, last_row));
+  WITH_SCRATCH(check_rows(scratch, path, columns, rows, last_row));
 }
 
-static void append_number(Buffer *line, double value, bool last) {
-  char text[32];
-  buffer_append(line, text, (size_t)snprintf(text, sizeof text, "%.14g%c", value + 0.0, last ? '\n' : ','));
+static void append_row(Buffer *line, const double *row, int count) {
+  for (int c = 0; c < count; c++) {
+    char text[32];
+    const double value = row[c] + 0.0; // which turns −0 into 0
+    const int length = snprintf(text, sizeof text, "%.14g%c", value, c + 1 < count ? ',' : '\n');
+    buffer_append(line, text, (size_t)length);
+  }
 }
 
 // Writes the file anew: the header, and the earlier rows with the columns that they lack.
-static Status rewrite(Arena *scratch, const char *path, const Columns *columns, Earlier *earlier, long rows) {
+static Status rewrite(Arena *scratch, const char *path, const Columns *columns, EarlierFile *earlier, long rows) {
   Draft *draft = NULL;
   Buffer line = buffer_create(scratch);
   double *row = NEW(scratch, double, columns->count);
@@ -100,14 +118,15 @@ static Status rewrite(Arena *scratch, const char *path, const Columns *columns, 
     TRY(draft_drain(draft, &line));
     TRY(next_row(earlier, step));
     read_cells(earlier, columns, row);
-    for (int c = 0; c < columns->count; c++) append_number(&line, row[c], c + 1 == columns->count);
+    append_row(&line, row, columns->count);
   }
   TRY(draft_drain(draft, &line));
   return draft_publish(draft);
 }
 
+// Leaves a file of the header and that many rows.
 static Status keep_rows(Arena *scratch, const char *path, const Columns *columns, long rows) {
-  Earlier *earlier = NULL;
+  EarlierFile *earlier = NULL;
   if (rows) TRY(open_earlier(scratch, path, columns, &earlier));
   if (!earlier || !earlier->has_all) return rewrite(scratch, path, columns, earlier, rows);
   for (long step = 0; step < rows; step++) TRY(next_row(earlier, step));
@@ -115,29 +134,32 @@ static Status keep_rows(Arena *scratch, const char *path, const Columns *columns
   return 0;
 }
 
-static Status prepare(const char *path, const Columns *columns, long rows) {
+static Status prepare_file(const char *path, const Columns *columns, long rows) {
   WITH_SCRATCH(keep_rows(scratch, path, columns, rows));
 }
 
 static void close_history(void *history) { (void)close(((History *)history)->descriptor); } // after history_secure
 
 Status history_open(Arena *arena, const char *path, const Columns *columns, long rows, History *history) {
-  TRY(prepare(path, columns, rows));
-  *history = (History){path, open(path, O_WRONLY | O_APPEND | O_CLOEXEC), .line = buffer_create(arena)};
+  TRY(prepare_file(path, columns, rows));
+  *history =
+      (History){.path = path, .descriptor = open(path, O_WRONLY | O_APPEND | O_CLOEXEC), .line = buffer_create(arena)};
   REQUIRE_WRITTEN(history->descriptor >= 0, history);
   arena_defer(arena, close_history, history);
-  REQUIRE_WRITTEN((history->length = lseek(history->descriptor, 0, SEEK_END)) >= 0, history);
+  history->length = lseek(history->descriptor, 0, SEEK_END);
+  REQUIRE_WRITTEN(history->length >= 0, history);
   return 0;
 }
 
 Status history_append(History *history, const double *row, int count) {
   Buffer *line = &history->line;
   line->length = 0;
-  for (int c = 0; c < count; c++) append_number(line, row[c], c + 1 == count);
+  append_row(line, row, count);
   if (!write_all(history->descriptor, line->text, line->length)) {
     const int cause = errno;
+    const bool is_cut = ftruncate(history->descriptor, history->length) == 0;
     FAIL(IO_FAILED, "cannot write %s: %s%s", history->path, strerror(cause),
-         ftruncate(history->descriptor, history->length) ? "; its last row may be incomplete" : "");
+         is_cut ? "" : "; its last row may be incomplete");
   }
   history->length += (long)line->length;
   return 0;

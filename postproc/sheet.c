@@ -1,3 +1,4 @@
+// Keeps a table in memory, and gives it as JSON for a summary or as CSV for a file of its own.
 #include "postproc/sheet.h"
 
 #include "support/files.h"
@@ -8,13 +9,18 @@
 #include <stdio.h>
 #include <string.h>
 
+enum {
+  MAX_NAME_BYTES = 1000, // generous; a longer name of a column is cut
+  WRITE_BYTES = 1 << 16  // the text is written in pieces of this size, so that it is never in memory as a whole
+};
+
 void sheet_put(Sheet *sheet, double value, const char *name_format, ...) {
   APPEND(sheet->arena, sheet->values, sheet->filled, value);
   if (sheet->filled <= sheet->column_count || sheet->row_count) return;
-  char name[1000];
+  char name[MAX_NAME_BYTES];
   va_list arguments;
   va_start(arguments, name_format);
-  vsnprintf(name, sizeof name, name_format, arguments);
+  (void)vsnprintf(name, sizeof name, name_format, arguments);
   va_end(arguments);
   APPEND(sheet->arena, sheet->names, sheet->column_count, arena_format(sheet->arena, "%s", name));
 }
@@ -40,15 +46,33 @@ json_t *sheet_rows(const Sheet *sheet) {
   return rows;
 }
 
+static void end_cell(Buffer *out, const Sheet *sheet, int column) {
+  buffer_append(out, column + 1 < sheet->column_count ? "," : "\n", 1);
+}
+
+static void append_names(Buffer *out, const Sheet *sheet) {
+  for (int c = 0; c < sheet->column_count; c++) {
+    buffer_format(out, "%s", text_csv_field(out->arena, sheet->names[c]));
+    end_cell(out, sheet, c);
+  }
+}
+
+static void append_row(Buffer *out, const Sheet *sheet, int row) {
+  for (int c = 0; c < sheet->column_count; c++) {
+    const double value = sheet_at(sheet, row, c) + 0.0; // which turns −0 into 0
+    if (isfinite(value)) buffer_format(out, "%.14g", value);
+    end_cell(out, sheet, c);
+  }
+}
+
 static Status write_lines(Arena *scratch, const Sheet *sheet, const char *path) {
   Buffer out = buffer_create(scratch);
   Draft *draft = NULL;
   TRY(draft_open(scratch, path, &draft));
-  for (int k = -sheet->column_count; k < sheet->row_count * sheet->column_count; k++) {
-    if (k < 0) buffer_format(&out, "%s", text_csv_field(scratch, sheet->names[k + sheet->column_count]));
-    if (k >= 0 && isfinite(sheet->values[k])) buffer_format(&out, "%.14g", sheet->values[k] + 0.0);
-    buffer_append(&out, (k + 1) % sheet->column_count ? "," : "\n", 1);
-    if (out.length > 1 << 16) TRY(draft_drain(draft, &out));
+  append_names(&out, sheet);
+  for (int r = 0; r < sheet->row_count; r++) {
+    append_row(&out, sheet, r);
+    if (out.length > WRITE_BYTES) TRY(draft_drain(draft, &out));
   }
   TRY(draft_drain(draft, &out));
   return draft_publish(draft);

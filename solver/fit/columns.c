@@ -4,9 +4,9 @@
 //   an LCR meter's pair, with B = ωC_p = −1/(ωL_p) or X = ωL_s = −1/(ωC_s), and D = 1/Q = G/|B| = R/|X|;
 //   or else one column gives the magnitude alone.
 #include "solver/fit/columns.h"
-#include "solver/fit/column_roles.h"
+
+#include "solver/fit/column_choice.h"
 #include "solver/input/preamble.h"
-#include "support/text.h"
 
 #include <math.h>
 #include <string.h>
@@ -15,121 +15,6 @@
 static const double REFERENCE_IMPEDANCE = 50; // ohm, of a reflection unless the preamble gives another
 static const char advice[] = "name them in order with --columns, such as \"f[kHz],Z,phase[deg]\", \"f,G,B\" or "
                              "\"f,Cp,D\", and \"-\" for one to skip";
-
-// The roles of the two columns that give a value; the second is NO_ROLE for a magnitude alone.
-typedef struct {
-  ColumnRole first, second;
-} Pair;
-
-typedef struct {
-  Table *table;
-  int of[ROLE_COUNT + 1], repeat[ROLE_COUNT + 1]; // 1 + the first and the last further column of each role, or 0
-  const char *dimensions[ROLE_COUNT];
-  bool in_decibels[ROLE_COUNT];
-  Pair electric, velocity;
-  bool is_angular; // the frequency is ω
-  double reference_impedance;
-  double loss_signs[2]; // of a passive D or Q, where the meter's C or L is positive and where it is negative
-} Columns;
-
-Status curve_name_columns(Table *table, const char *names) {
-  char *rest = text_plain(table->arena, names);
-  const LetterCase letter_case = heading_letter_case(names);
-  int count = 0;
-  for (; count < table->column_count && rest; count++) {
-    const Heading own = table->headings[count];
-    Heading *heading = &table->headings[count];
-    *heading = heading_read(table->arena, strsep(&rest, ","), letter_case);
-    if (table->has_stray_names || strpbrk(heading->text, "[(") || heading_has_dimension(table->arena, heading, NULL))
-      continue;
-    // The file's unit stays with a name that brings none.
-    Heading shorter = own;
-    if (own.has_slash || !own.unit) {
-      const bool ends_in_unit = heading_shorten(table->arena, &shorter) &&
-                                heading_has_dimension(table->arena, &shorter, NULL) && strlen(shorter.unit) > 1;
-      if (!ends_in_unit) shorter = own;
-    }
-    if (shorter.unit && !heading->unit) {
-      heading->unit = shorter.unit;
-      heading->letter_case = own.letter_case;
-    }
-  }
-  REQUIRE(!rest, BAD_INPUT, "--columns names more than the %d columns of %s", table->column_count, table->file);
-  for (; count < table->column_count; count++) table->headings[count] = heading_read(table->arena, "-", CASE_KEPT);
-  table->has_stray_names = false;
-  return 0;
-}
-
-static bool has(const Columns *columns, Pair pair) { return columns->of[pair.first] && columns->of[pair.second]; }
-
-static Pair find_complex_pair(const Columns *columns, Quantity quantity) {
-  const Pair cartesian = {role_of(quantity, REAL_PART), role_of(quantity, IMAGINARY_PART)};
-  const Pair polar = {role_of(quantity, SIZE), role_of(quantity, PHASE)};
-  if (has(columns, cartesian)) return cartesian;
-  return has(columns, polar) ? polar : (Pair){NO_ROLE, NO_ROLE};
-}
-
-// A plain C or L is in series beside R_s, and in parallel beside G or R_p. Beside D it could be either.
-static Pair find_meter_pair(const Columns *columns) {
-  const ColumnRole series_r = role_of(IMPEDANCE, REAL_PART);
-  const ColumnRole conductance = role_of(ADMITTANCE, REAL_PART);
-  const bool r_is_series = columns->of[series_r] &&
-                           heading_has_word(&columns->table->headings[columns->of[series_r] - 1], "rs|r s|esr|series");
-  const ColumnRole losses[] = {conductance, PARALLEL_R, series_r, DISSIPATION, QUALITY};
-  for (ColumnRole store = PARALLEL_C; store <= PLAIN_L; store++)
-    for (int k = 0; k < COUNT_OF(losses); k++) {
-      const ColumnRole loss = losses[k];
-      const bool is_series = store == SERIES_C || store == SERIES_L;
-      const bool match = loss >= DISSIPATION ? store < PLAIN_C
-                         : loss == series_r  ? is_series || (store >= PLAIN_C && r_is_series)
-                                             : !is_series;
-      if (match && has(columns, (Pair){store, loss})) return (Pair){store, loss};
-    }
-  return (Pair){NO_ROLE, NO_ROLE};
-}
-
-static Pair find_electric_pair(Columns *columns) {
-  int *of = columns->of;
-  const ColumnRole z = role_of(IMPEDANCE, SIZE);
-  const ColumnRole y = role_of(ADMITTANCE, SIZE);
-  const ColumnRole any_phase = role_of(UNSAID, PHASE);
-  // A phase without a name of its own goes with the only magnitude.
-  const ColumnRole phase = role_of(of[z] && of[y] ? UNSAID
-                                   : of[z]        ? IMPEDANCE
-                                   : of[y]        ? ADMITTANCE
-                                                  : REFLECTION,
-                                   PHASE);
-  if (!of[phase]) {
-    of[phase] = of[any_phase];
-    columns->repeat[phase] = columns->repeat[any_phase];
-  }
-  for (Quantity quantity = IMPEDANCE; quantity <= REFLECTION; quantity++)
-    if (has(columns, find_complex_pair(columns, quantity))) return find_complex_pair(columns, quantity);
-  if (has(columns, find_meter_pair(columns))) return find_meter_pair(columns);
-  const bool has_stray_phase = of[any_phase] || of[role_of(IMPEDANCE, PHASE)] || of[role_of(ADMITTANCE, PHASE)];
-  return (Pair){has_stray_phase ? NO_ROLE : of[z] ? z : of[y] ? y : NO_ROLE, NO_ROLE};
-}
-
-static Columns find_columns(Table *table) {
-  Columns columns = {table};
-  for (int c = 0; c < table->column_count; c++) {
-    const ColumnRole role = column_role(table, c);
-    if (role != NO_ROLE) (columns.of[role] ? columns.repeat : columns.of)[role] = c + 1;
-  }
-  for (int c = 0; c < table->column_count && !columns.of[FREQUENCY_ROLE]; c++)
-    if (column_is_angular_frequency(&table->headings[c])) columns.of[FREQUENCY_ROLE] = c + 1;
-  columns.electric = find_electric_pair(&columns);
-  columns.velocity = find_complex_pair(&columns, VELOCITY);
-  if (columns.velocity.first == NO_ROLE) columns.velocity.first = role_of(VELOCITY, SIZE);
-  return columns;
-}
-
-CurveContent curve_content(const Table *table) {
-  Table copy = *table;
-  const Columns columns = find_columns(&copy);
-  if (!columns.of[FREQUENCY_ROLE] || columns.electric.first == NO_ROLE) return HOLDS_NO_CURVE;
-  return columns.electric.second == NO_ROLE ? HOLDS_MAGNITUDE : HOLDS_CURVE;
-}
 
 static bool is_piece(ColumnRole role, Piece piece) { return role < FREQUENCY_ROLE && role % PIECE_COUNT == piece; }
 
@@ -291,7 +176,7 @@ static Status prepare_velocity(Columns *columns, const CurveOptions *options, Cu
   const bool per_volt = has_column && !strcmp(unit_of(columns, columns->velocity.first), "m/(s V)");
   *voltage = per_volt ? 1 : options->voltage;
   curve->has_velocity = has_column && *voltage != 0;
-  curve->has_velocity_phase = has(columns, columns->velocity);
+  curve->has_velocity_phase = columns_have(columns, columns->velocity);
   if (has_column && !curve->has_velocity)
     buffer_format(&curve->notes, "Warning: the velocity is left out, since it is not in m/(s V) and --voltage does not "
                                  "say at which voltage it was measured.\n");
@@ -319,7 +204,7 @@ static void note_form(const Columns *columns, Curve *curve) {
 }
 
 Status curve_read_columns(Table *table, const CurveOptions *options, Curve *curve) {
-  Columns columns = find_columns(table);
+  Columns columns = columns_choose(table);
   double voltage = 0;
   TRY(require_curve(&columns));
   const double stated_impedance = preamble_reference_impedance(table);

@@ -1,6 +1,7 @@
 // Chooses the curve among the tables of a file, or joins it from two traces.
 #include "solver/fit/curve.h"
 
+#include "solver/fit/column_choice.h"
 #include "solver/fit/columns.h"
 #include "solver/fit/touchstone.h"
 #include "support/text.h"

@@ -1,6 +1,7 @@
 // Chooses the columns that give a curve.
 #include "solver/fit/column_choice.h"
 
+#include "solver/input/heading_unit.h"
 #include "support/text.h"
 
 #include <string.h>

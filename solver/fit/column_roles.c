@@ -2,6 +2,8 @@
 // analysers and LCR meters.
 #include "solver/fit/column_roles.h"
 
+#include "solver/input/heading_unit.h"
+
 #include <string.h>
 
 static const char *const quantity_words[UNSAID] = {

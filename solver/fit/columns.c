@@ -6,6 +6,7 @@
 #include "solver/fit/columns.h"
 
 #include "solver/fit/column_choice.h"
+#include "solver/input/heading_unit.h"
 #include "solver/input/preamble.h"
 
 #include <math.h>

@@ -35,17 +35,9 @@ const char *heading_quantity(const Heading *heading);
 // Whether it names a known quantity or has a unit, which a remark or a damaged row would not.
 bool heading_is_telling(Arena *arena, const Heading *heading);
 
-// Whether it gives a unit of this dimension; for NULL, of any.
-bool heading_has_dimension(Arena *arena, const Heading *heading, const char *expected);
-
-// Finds the unit of a column whose name is free and whose values have the dimension of `expected`; NULL if it gives
-// none. A word in the place of a unit that is none is refused, unless it is among the `labels`, which are separated
-// by |. The label * allows any. A marked unit that does not fit is returned as it is, for the values to refuse.
-Status heading_unit(Arena *arena, const Heading *heading, const char *expected, const char *labels, const char **unit);
+// Where the last word of a name begins; the name itself if it has only one.
+const char *heading_last_word(const char *name);
 
 // For names from a fixed list: takes the last word off the name, and makes it the start of the marked unit. Returns
 // false if there is only one word, or another unit.
 bool heading_shorten(Arena *arena, Heading *heading);
-
-// The marked unit in its proper letter case, or NULL.
-Status heading_marked_unit(Arena *arena, const Heading *heading, const char *expected, const char **unit);

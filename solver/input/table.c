@@ -1,14 +1,14 @@
 // Chooses one of a file's tables, and reads its columns and values.
 #include "solver/input/table.h"
 
+#include "solver/input/heading_unit.h"
 #include "solver/input/preamble.h"
+#include "solver/input/table_decimals.h"
 #include "solver/input/unit_words.h"
 #include "solver/input/units.h"
 #include "support/text.h"
 
-#include <ctype.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -172,52 +172,6 @@ bool table_heads_remarks(const char *heading) {
   return found;
 }
 
-// Whether the mark in a number such as 1,234 or 1.234 might separate thousands.
-static bool may_group_thousands(const char *digits, const char *mark) {
-  return mark - digits >= 1 && mark - digits <= 3 && *digits != '0' && strspn(mark + 1, "0123456789") == 3 &&
-         tolower((unsigned char)mark[4]) != 'e';
-}
-
-static const char *mark_of(const char *cell, const char **digits) {
-  *digits = cell + (*cell == '-' || *cell == '+');
-  const char *mark = *digits + strspn(*digits, "0123456789");
-  return table_cell_starts_with_number(cell) && (*mark == '.' || *mark == ',') ? mark : NULL;
-}
-
-// Removes the marks between thousands where they can be nothing else: spaces, apostrophes, and commas or points that
-// come twice or before the other of the two. Returns the decimal mark that this shows, or 0.
-static char remove_grouping(char *cell) {
-  char *digits = cell + (*cell == '-' || *cell == '+');
-  const size_t lead = strspn(digits, "0123456789");
-  const char mark = digits[lead];
-  if (lead < 1 || lead > 3 || *digits == '0' || !mark || !strchr(" ',.", mark)) return 0;
-  char *end = digits + lead;
-  while (*end == mark && strspn(end + 1, "0123456789") == 3) end += 4;
-  const bool has_fraction = *end && *end != mark && strchr(",.", *end);
-  const long groups = (end - digits - (long)lead) / 4;
-  if (!groups || (*end && !has_fraction) || (groups == 1 && !has_fraction && strchr(",.", mark))) return 0;
-  char *out = digits;
-  for (const char *at = digits; at < end; at++)
-    if (*at != mark) *out++ = *at;
-  memmove(out, end, strlen(end) + 1);
-  return (char)(mark == ',' ? '.' : mark == '.' ? ',' : 0);
-}
-
-// The mark of the first number that leaves no doubt. Without one, a point is a decimal point.
-static char find_decimal_mark(const Table *table) {
-  for (int r = 0; r < table->row_count; r++)
-    for (int c = 0; c < table->rows[r].count; c++) {
-      char cell[64]; // longer text is no number
-      snprintf(cell, sizeof cell, "%s", table->rows[r].cells[c]);
-      const char shown = remove_grouping(cell);
-      const char *digits = NULL;
-      const char *mark = mark_of(cell, &digits);
-      if (shown) return shown;
-      if (mark && !may_group_thousands(digits, mark)) return *mark;
-    }
-  return '.';
-}
-
 // Instruments that follow SCPI write ±9.9e37 for infinity, and 9.91e37 for what is not a number.
 static bool marks_overload(double number) { return fabs(number) > 9.89e37 && fabs(number) < 9.92e37; }
 
@@ -226,9 +180,9 @@ Status table_value(Table *table, int row, int column, const char **text) {
   REQUIRE(column < source->count && *source->cells[column], BAD_INPUT, "%s:%d: column %d is empty", table->file,
           source->line, column + 1);
   char *cell = arena_format(table->arena, "%s", source->cells[column]);
-  if (!table->decimal_mark) table->decimal_mark = find_decimal_mark(table);
-  (void)remove_grouping(cell);
-  const char *digits = NULL, *mark = mark_of(cell, &digits), *unit = NULL;
+  if (!table->decimal_mark) table->decimal_mark = table_find_decimal_mark(table);
+  (void)cell_remove_grouping(cell);
+  const char *digits = NULL, *mark = cell_find_mark(cell, &digits), *unit = NULL;
   REQUIRE(!mark || *mark == table->decimal_mark, BAD_INPUT,
           "%s:%d: is the \"%c\" in %s a decimal mark or does it separate thousands? Use one decimal mark throughout, "
           "and no separators",

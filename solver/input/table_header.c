@@ -1,5 +1,6 @@
 // Finds the header in the text above a run of numbers: a row of names, perhaps with a row of units, or a comment.
-#include "solver/input/table_layout.h"
+#include "solver/input/table_header.h"
+
 #include "solver/input/unit_words.h"
 #include "solver/input/units.h"
 #include "support/text.h"
@@ -18,8 +19,6 @@ bool row_has_telling_cell(Arena *arena, const TableRow *row) {
   return false;
 }
 
-// Its cells are units, and none is the name of a quantity. Unless `strictly`, half of them may be unknown words, so
-// that a misspelled unit does not make it a row of names.
 bool row_holds_units(Arena *arena, const TableRow *row, bool strictly) {
   int units = 0;
   int others = 0;
@@ -112,7 +111,6 @@ static int find_names(const Layout *layout, int top, int first) {
   return first - 1;
 }
 
-// Seeks the header of the rows from `first` on, no higher than `top`.
 Status header_find(const Layout *layout, int top, int first, Header *header) {
   Arena *arena = layout->arena;
   const TableRow *rows = layout->rows;

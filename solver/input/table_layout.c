@@ -1,8 +1,9 @@
 // Finds the tables in a file. Each run of rows with numbers is one, without the lines of a preamble at its ends. Which
 // of them is wanted, the caller says.
-#include "solver/input/table_layout.h"
+#include "solver/input/table.h"
 
 #include "solver/input/preamble.h"
+#include "solver/input/table_header.h"
 #include "support/text.h"
 
 #include <string.h>

@@ -1,6 +1,7 @@
 // Splits a file into lines, and those into cells at the separator that its lines of numbers use. Each row is then
 // classed by how many numbers it holds.
-#include "solver/input/table_layout.h"
+#include "solver/input/table_lines.h"
+
 #include "support/text.h"
 
 #include <ctype.h>
@@ -124,7 +125,6 @@ static void join_marked_units(Arena *arena, TableRow *row) {
   row->count = kept;
 }
 
-// Cuts the text into cells, in place.
 Status layout_split_line(const Layout *layout, char *text, int number, char separator, TableRow *row) {
   char *cells[MAX_TABLE_COLUMNS];
   *row = (TableRow){.line = number};
@@ -152,7 +152,6 @@ Status layout_split_line(const Layout *layout, char *text, int number, char sepa
   return 0;
 }
 
-// A number, perhaps with a unit, but no date, time of day or name such as "1-DHM Vc+ [V]" or "1/s".
 bool cell_is_number(const char *cell) {
   if (!table_cell_starts_with_number(cell)) return false;
   const char *rest = cell + 1 + strspn(cell + 1, "0123456789.,' ");
@@ -161,7 +160,6 @@ bool cell_is_number(const char *cell) {
   return !*rest || !(strchr("-/", *rest) || strpbrk(rest, ":[("));
 }
 
-// What stands where a value is missing. Its row belongs to the table, which then refuses it.
 bool cell_is_missing_value(const char *cell) {
   static const char *const words[] = {"nan", "-nan", "inf", "-inf", "n/a", "na", "null", "none"};
   for (int k = 0; k < COUNT_OF(words); k++)

@@ -2,6 +2,7 @@
 // column that is left when those of other quantities are set aside.
 #include "solver/input/waveform_table.h"
 
+#include "solver/input/heading_unit.h"
 #include "solver/input/units.h"
 #include "support/text.h"
 

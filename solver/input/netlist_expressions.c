@@ -13,7 +13,6 @@
 #include "support/text.h"
 
 #include <ctype.h>
-#include <math.h>
 #include <string.h>
 
 // Parameters and functions that use each other can double an expression at every level.
@@ -35,42 +34,9 @@ static Status read_choice(Parser *parser, const char **value);
   REQUIRE_CARD(condition, (parser)->card, "%s: in \"%.60s\", " format, (parser)->card->words[0], (parser)->text,       \
                __VA_ARGS__)
 
-static bool begins_with(const char *text, const char *start) { return !strncasecmp(text, start, strlen(start)); }
-
-// ngspice up to version 39 knows no atto, and reads 2A as two amperes. So does everybody who writes it.
-static bool means_amperes(const char *letters, Quantity quantity) {
-  if (quantity == NOT_A_CURRENT || begins_with(letters, "aa")) return false;
-  return quantity == A_CURRENT || begins_with(letters, "amp") ||
-         (*letters == 'A' && !isalpha((unsigned char)letters[1]));
-}
-
-// Letters after the suffix are a unit, and are ignored: 10uF is 1e-5, but 1F is 1e-15 and 1MHz is 1e-3.
-static double suffix_factor(const char *letters, Quantity quantity) {
-  static const struct {
-    const char *suffix;
-    double factor;
-  } suffixes[] = {{"meg", 1e6}, {"mil", 25.4e-6}, {"t", 1e12}, {"g", 1e9},  {"k", 1e3},   {"m", 1e-3},
-                  {"u", 1e-6},  {"µ", 1e-6},      {"μ", 1e-6}, {"n", 1e-9}, {"p", 1e-12}, {"f", 1e-15}};
-  for (int k = 0; k < COUNT_OF(suffixes); k++)
-    if (begins_with(letters, suffixes[k].suffix)) return suffixes[k].factor;
-  return begins_with(letters, "a") && !means_amperes(letters, quantity) ? 1e-18 : 1;
-}
-
-// The end of a suffix and its unit. Of the signs beyond ASCII, only those of units count, so 2×3 is not read as 2.
-static const char *skip_letters(const char *at) {
-  static const char *const signs[] = {"µ", "μ", "\u03a9", "\u2126", "°"}; // the third and fourth are both ohm
-  for (const char *before = NULL; at != before;) {
-    before = at;
-    while (isalpha((unsigned char)*at)) at++;
-    for (int k = 0; k < COUNT_OF(signs); k++)
-      if (begins_with(at, signs[k])) at += strlen(signs[k]);
-  }
-  return at;
-}
-
 static bool accept(Parser *parser, const char *symbol) {
   parser->at += strspn(parser->at, " \t");
-  if (!begins_with(parser->at, symbol)) return false;
+  if (!word_begins_with(parser->at, symbol)) return false;
   parser->at += strlen(symbol);
   return true;
 }
@@ -96,8 +62,8 @@ static Status read_number(Parser *parser, const char **value) {
   double number = 0;
   const char *start = parser->at;
   const char *letters = text_number(start, &number);
-  parser->at = skip_letters(letters);
-  REQUIRE_SYNTAX(!begins_with(letters, "mil"), parser, "%s",
+  parser->at = suffix_end(letters);
+  REQUIRE_SYNTAX(!word_begins_with(letters, "mil"), parser, "%s",
                  "\"mil\" is ambiguous: ngspice reads it as milli in a parameter or expression; write 25.4u or m");
   REQUIRE_SYNTAX(!isdigit((unsigned char)*parser->at), parser, "%s", "digits follow a suffix; write 4.7k for 4k7");
   if (parser->has_stray_sign)
@@ -363,19 +329,9 @@ static Status read_choice(Parser *parser, const char **value) {
   return 0;
 }
 
-// Whether all of a word is a number with its suffix.
-static bool read_plain_number(Arena *arena, const char *word, Quantity quantity, const char **value) {
-  double number = 0;
-  const char *letters = text_number(word, &number);
-  number *= suffix_factor(letters, quantity);
-  if (letters == word || *skip_letters(letters) || !isfinite(number)) return false;
-  *value = arena_format(arena, "%.15g", number);
-  return true;
-}
-
 Status netlist_translate(Instance *instance, const Card *card, const char *text, Quantity quantity,
                          const char **value) {
-  if (!strcasestr(text, "mil") && read_plain_number(card->arena, text, quantity, value)) return 0;
+  if (!strcasestr(text, "mil") && word_read_number(card->arena, text, quantity, value)) return 0;
   return read_whole(&(Parser){instance, card, text, text, quantity}, value);
 }
 
@@ -396,7 +352,7 @@ Status card_value(Instance *instance, const Card *card, int index, Quantity quan
   REQUIRE_CARD(index < card->count && !card->is_key[index], card, "%s lacks a value%s%s", owner,
                card->is_key[index - 1] ? " for " : "", card->is_key[index - 1] ? card->words[index - 1] : "");
   const char *word = card->words[index];
-  if (read_plain_number(card->arena, word, quantity, value)) return 0;
+  if (word_read_number(card->arena, word, quantity, value)) return 0;
   REQUIRE_CARD(*word == '{' || *word == '\'' || card->is_key[index - 1] || is_parameter(instance, word), card,
                "%s: \"%s\" is neither a number such as 4.7k nor an expression in { }", owner, word);
   return netlist_translate(instance, card, word, quantity, value);

@@ -2,9 +2,7 @@
 #pragma once
 
 #include "solver/input/netlist_instance.h"
-
-// The letter A after a number is atto or ampere, so it matters what a value stands for.
-typedef enum { ANY_QUANTITY, A_CURRENT, NOT_A_CURRENT } Quantity;
+#include "solver/input/netlist_numbers.h"
 
 // Translates `text`. Functions and the parameters of subcircuits are written out, and those of the main circuit stay
 // names. Errors name the card.

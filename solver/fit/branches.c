@@ -1,18 +1,47 @@
-// The admittance of the circuit, its derivatives, and the statistics of its misfit.
+// The admittance of the circuit in branches.h, its derivatives, and the statistics of its misfit.
+//
+// With p = iω, a branch has the admittance
+//
+//   Y_branch = pC / (1 + 2ζ p/ω_s + (p/ω_s)²)
+//
+// The Levenberg-Marquardt method minimizes Σ |log(Y/Y_measured)|² over the points, with exact derivatives. The
+// logarithm gives an antiresonance the same weight as a resonance, and a curve of Z the same fit as one of Y.
 #include "solver/fit/branches.h"
 
 #include <math.h>
 #include <stdlib.h>
 
+// Least squares ends when the sum of the squares changes by less than this share, or after so many evaluations. A
+// search polishes many candidates, and needs only their order.
+static const double FINAL_TOLERANCE = 1e-12;
+static const double ROUGH_TOLERANCE = 1e-4;
+enum { FINAL_EVALUATIONS = 400, ROUGH_EVALUATIONS = 40 };
+
+// Far beyond the logarithm of any real value. It keeps the admittance finite in a wild trial step.
+static const double LARGEST_LOGARITHM = 100;
+
+// Beside a branch of this C/C₀, which is k_eff = 0.995, C₀ counts as lost.
+static const double LARGEST_CAPACITANCE_RATIO = 100;
+
+// The median of |x| for a normal distribution of deviation 1.
+static const double NORMAL_MEDIAN_SIZE = 0.6745;
+
+// In comparing two fits, the residuals count as at least so many independent ones, and a parameter costs so many times
+// its price in the information criterion. Both are choices.
+static const double LEAST_INDEPENDENT_RESIDUALS = 30;
+static const double PARAMETER_CAUTION = 1.5;
+
 static int lower_first(const void *a, const void *b) {
   return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
+// Sorts the values.
 static double median(double *values, int count) {
   qsort(values, (size_t)count, sizeof *values, lower_first);
   return values[count / 2];
 }
 
+// Away from its resonances the device is a capacitor, so C₀ starts at the median of |Y|/ω.
 BranchFit branches_create(const Curve *curve) {
   Arena *scratch = arena_create();
   double *sizes = NEW(scratch, double, curve->count);
@@ -44,19 +73,20 @@ Leads branches_leads(const BranchFit *fit) {
 void branches_hold_leads(BranchFit *fit, Leads leads) {
   fit->parameters[LEAD_RESISTANCE] = leads.resistance / fit->impedance;
   fit->parameters[LEAD_INDUCTANCE] = leads.inductance * fit->omega / fit->impedance;
-  fit->is_held[LEAD_RESISTANCE] = fit->is_held[LEAD_INDUCTANCE] = true;
+  fit->is_held[LEAD_RESISTANCE] = true;
+  fit->is_held[LEAD_INDUCTANCE] = true;
 }
 
-// The parameters without their logarithms.
+// The parameters with their logarithms undone: values[LOG_OMEGA] of a branch is ω_s itself.
 static void find_values(const BranchFit *fit, const double *parameters, double *values) {
-  const double largest_log = 100; // keeps a trial step finite
   for (int k = 0; k < branch_offset(fit->count); k++) {
     const bool is_logarithm = k == LOG_CAPACITANCE || k >= COMMON_PARAMETERS;
-    values[k] = is_logarithm ? exp(fmax(-largest_log, fmin(largest_log, parameters[k]))) : parameters[k];
+    values[k] = is_logarithm ? exp(fmax(-LARGEST_LOGARITHM, fmin(LARGEST_LOGARITHM, parameters[k]))) : parameters[k];
   }
 }
 
-// Also its derivatives by the device's parameters, unless `slopes` is NULL.
+// Y_device from those values. Unless `slopes` is NULL, also its derivatives by the parameters, so by the logarithms of
+// the values that have one. Those of the leads are left unset.
 static double complex device_admittance(const BranchFit *fit, const double *values, double complex rate,
                                         double complex *slopes) {
   const double capacitance = values[LOG_CAPACITANCE];
@@ -107,13 +137,17 @@ double complex branches_error(const BranchFit *fit, int point) {
   return curve->lacks_phase ? creal(error) : error;
 }
 
-// The errors of the size come first, and then those of the phase.
-// d log Y = Y (dY_device/Y_device² − dZ_lead)
+static int count_residuals(const Curve *curve) { return curve->lacks_phase ? curve->count : 2 * curve->count; }
+
+// The residuals of the size come first, and then those of the phase. Their derivatives are the real and the imaginary
+// part of
+//
+//   d log Y = Y (dY_device/Y_device² − dZ_lead)
 static Status evaluate(void *context, const double *parameters, double *residuals, double *jacobian) {
   const BranchFit *fit = context;
   const Curve *curve = fit->curve;
   const int count = curve->count;
-  const size_t rows = (size_t)(curve->lacks_phase ? count : 2 * count);
+  const size_t rows = (size_t)count_residuals(curve);
   double values[MAX_FIT_PARAMETERS] = {0};
   double complex slopes[MAX_FIT_PARAMETERS];
   find_values(fit, parameters, values);
@@ -137,21 +171,21 @@ static Status evaluate(void *context, const double *parameters, double *residual
   return 0;
 }
 
-Squares branches_problem(BranchFit *fit) {
-  return (Squares){.residual_count = (fit->curve->lacks_phase ? 1 : 2) * fit->curve->count,
+static Squares branches_problem(BranchFit *fit) {
+  return (Squares){.residual_count = count_residuals(fit->curve),
                    .parameter_count = branch_offset(fit->count),
                    .evaluate = evaluate,
                    .context = fit,
-                   .tolerance = 1e-12,
-                   .most_evaluations = 400};
+                   .tolerance = FINAL_TOLERANCE,
+                   .most_evaluations = FINAL_EVALUATIONS};
 }
 
 Status branches_polish(BranchFit *fit, bool roughly) {
   Squares problem = branches_problem(fit);
   double sum = 0;
   if (roughly) {
-    problem.tolerance = 1e-4;
-    problem.most_evaluations = 40;
+    problem.tolerance = ROUGH_TOLERANCE;
+    problem.most_evaluations = ROUGH_EVALUATIONS;
   }
   TRY(squares_minimize(&problem, fit->parameters, &sum));
   fit->rms = isfinite(sum) ? sqrt(sum / fit->curve->count) : INFINITY;
@@ -163,42 +197,47 @@ Status branches_covariance(Arena *arena, BranchFit *fit, double **covariance) {
   const int size = problem.parameter_count;
   *covariance = NEW(arena, double, size *size);
   TRY(squares_covariance(&problem, fit->parameters, *covariance));
-  for (int term = 0; term < COMMON_PARAMETERS; term++)
-    for (int p = 0; p < size && fit->is_held[term]; p++)
-      (*covariance)[term * size + p] = (*covariance)[p * size + term] = 0;
+  for (int term = 0; term < COMMON_PARAMETERS; term++) {
+    if (!fit->is_held[term]) continue;
+    for (int p = 0; p < size; p++) {
+      (*covariance)[term * size + p] = 0;
+      (*covariance)[p * size + term] = 0;
+    }
+  }
   return 0;
 }
 
 bool branches_determine_capacitance(const BranchFit *fit, const double *covariance) {
-  const double largest_ratio = 100; // C/C₀, which is k_eff = 0.995
   for (int b = 0; b < fit->count; b++)
     if (fit->parameters[branch_offset(b) + LOG_BRANCH_CAPACITANCE] >
-        fit->parameters[LOG_CAPACITANCE] + log(largest_ratio))
+        fit->parameters[LOG_CAPACITANCE] + log(LARGEST_CAPACITANCE_RATIO))
       return false;
-  return covariance[0] < pow(DOUBTFUL_SHARE, 2);
+  return branches_variance(fit, covariance, LOG_CAPACITANCE) < pow(DOUBTFUL_SHARE, 2);
 }
 
-// The median size of a second difference is √(6 ln 2) times the rms of complex noise, and 0.6745 √6 times that of real.
+// The second difference of the errors removes a smooth misfit, and has 6 times the variance of the noise. Its median
+// size is √(6 ln 2) times the rms of complex noise, and 0.6745 √6 times that of real. The median passes over the few
+// points at which a sharp resonance is missed.
 double branches_noise(Arena *scratch, const BranchFit *fit) {
   const Curve *curve = fit->curve;
-  double *bends = NEW(scratch, double, curve->count);
+  double *differences = NEW(scratch, double, curve->count);
   double complex errors[3] = {0};
   for (int k = 0; k < curve->count; k++) {
     errors[0] = errors[1];
     errors[1] = errors[2];
     errors[2] = branches_error(fit, k);
-    const double complex bend = errors[0] - 2 * errors[1] + errors[2];
-    bends[k] = hypot(creal(bend), remainder(cimag(bend), 2 * M_PI));
+    const double complex difference = errors[0] - 2 * errors[1] + errors[2];
+    differences[k] = hypot(creal(difference), remainder(cimag(difference), 2 * M_PI));
   }
-  return median(bends + 2, curve->count - 2) / (curve->lacks_phase ? 0.6745 * sqrt(6) : sqrt(6 * M_LN2));
+  return median(differences + 2, curve->count - 2) /
+         (curve->lacks_phase ? NORMAL_MEDIAN_SIZE * sqrt(6) : sqrt(6 * M_LN2));
 }
 
-// By the Bayesian information criterion, with residuals that run on from one point to the next counted as fewer.
+// By the Bayesian information criterion, m more parameters pay if 2 N log(rms_other/rms) > m log N. Residuals with the
+// correlation ρ between neighbours count as N = n (1 − ρ)/(1 + ρ) independent ones.
 bool branches_are_better(const BranchFit *fit, double more_parameters, const BranchFit *other) {
-  const double least_count = 30; // of independent residuals
-  const double caution = 1.5;    // on the price of a parameter
   const BranchFit *closer = fit->rms < other->rms ? fit : other;
-  double squares = 1e-300;
+  double squares = 1e-300; // not 0, since it divides
   double products = 0;
   double complex before = 0;
   for (int k = 0; k < closer->curve->count; k++) {
@@ -207,9 +246,9 @@ bool branches_are_better(const BranchFit *fit, double more_parameters, const Bra
     products += creal(error * conj(before));
     before = error;
   }
-  const int count = (closer->curve->lacks_phase ? 1 : 2) * closer->curve->count;
+  const int count = count_residuals(closer->curve);
   const double correlation = fmax(0, products / squares);
-  const double independent = fmax(least_count, count * (1 - correlation) / (1 + correlation));
+  const double independent = fmax(LEAST_INDEPENDENT_RESIDUALS, count * (1 - correlation) / (1 + correlation));
   const double gain = log(fmax(other->rms, EXACT_ERROR) / fmax(fit->rms, EXACT_ERROR));
-  return 2 * independent * gain > caution * more_parameters * log(independent);
+  return 2 * independent * gain > PARAMETER_CAUTION * more_parameters * log(independent);
 }

@@ -1,5 +1,5 @@
-// The words of a name decide, and where they do not, its unit. The vocabulary is that of impedance analysers, network
-// analysers and LCR meters.
+// Finds the role of a column. The words of its name decide, and where they do not, its unit. The vocabulary is that of
+// impedance analysers, network analysers and LCR meters. A word may tell both quantity and piece, as "reactance" does.
 #include "solver/fit/column_roles.h"
 
 #include "solver/input/heading_unit.h"
@@ -7,13 +7,16 @@
 #include <string.h>
 
 static const char *const quantity_words[UNSAID] = {
-    "z|z'|z''|zreal|zimag|zre|zim|zmod|zphz|rez|imz|impedance|r|rs|esr|resistance|x|xs|reactance",
-    "y|y'|y''|yreal|yimag|ymod|admittance|g|gp|conductance|b|bp|susceptance", "s11|s22|reflection", "v|velocity"};
+    [IMPEDANCE] = "z|z'|z''|zreal|zimag|zre|zim|zmod|zphz|rez|imz|impedance|r|rs|esr|resistance|x|xs|reactance",
+    [ADMITTANCE] = "y|y'|y''|yreal|yimag|ymod|admittance|g|gp|conductance|b|bp|susceptance",
+    [REFLECTION] = "s11|s22|reflection",
+    [VELOCITY] = "v|velocity"};
 
 static const char *const piece_words[PIECE_COUNT] = {
-    "", "phase|theta|phi|angle|ang|arg|zphz|θ|φ|Θ|Φ|θz|θy|θd|θr",
-    "re|real|z'|y'|zreal|zre|rez|yreal|r|rs|esr|resistance|g|gp|conductance",
-    "im|imag|imaginary|z''|y''|zimag|zim|imz|yimag|x|xs|reactance|b|bp|susceptance"};
+    [SIZE] = "", // what a column holds unless it says otherwise
+    [PHASE] = "phase|theta|phi|angle|ang|arg|zphz|θ|φ|Θ|Φ|θz|θy|θd|θr",
+    [REAL_PART] = "re|real|z'|y'|zreal|zre|rez|yreal|r|rs|esr|resistance|g|gp|conductance",
+    [IMAGINARY_PART] = "im|imag|imaginary|z''|y''|zimag|zim|imz|yimag|x|xs|reactance|b|bp|susceptance"};
 
 static const struct {
   ColumnRole role;
@@ -28,6 +31,7 @@ static const struct {
                    {DISSIPATION, "dissipation|df|tan|tand|tanδ|tandelta|loss tangent|loss factor"},
                    {QUALITY, "quality"}};
 
+// These mark a column that is no part of the curve, whatever else its name says.
 static const char other_words[] =
     "mem|memory|time|delay|tg|voltage|current|displacement|charge|transmit|receive|friction|"
     "pressure|gain|s21|s12";
@@ -58,27 +62,48 @@ bool column_is_angular_frequency(const Heading *heading) {
          heading_has_word(heading, "angular frequency|angular freq|kreisfrequenz");
 }
 
+// The first quantity that the words name. "Velocity" goes before any letter, which may be an axis.
+static Quantity quantity_by_name(const Heading *heading) {
+  if (heading_has_word(heading, "velocity")) return VELOCITY;
+  Quantity quantity = IMPEDANCE;
+  while (quantity < UNSAID && !heading_has_word(heading, quantity_words[quantity])) quantity++;
+  return quantity;
+}
+
+static Quantity quantity_by_unit(Arena *arena, const Heading *heading) {
+  if (heading_has_dimension(arena, heading, "ohm")) return IMPEDANCE;
+  if (heading_has_dimension(arena, heading, "S")) return ADMITTANCE;
+  return heading_has_dimension(arena, heading, "m/s") ? VELOCITY : UNSAID;
+}
+
+// The last piece that the words name. Without one, the unit of an angle makes it the phase, as in S11(DEG). Percent has
+// the same dimension, but is none.
+static Piece find_piece(Arena *arena, const Heading *heading, Quantity named) {
+  for (Piece piece = IMAGINARY_PART; piece > SIZE; piece--)
+    if (heading_has_word(heading, piece_words[piece])) return piece;
+  const bool names_other_quantity = named == UNSAID && heading_quantity(heading);
+  const bool is_percent = heading->unit && strchr(heading->unit, '%');
+  return heading_has_dimension(arena, heading, "rad") && !names_other_quantity && !is_percent ? PHASE : SIZE;
+}
+
+static ColumnRole complex_role(Arena *arena, const Heading *heading) {
+  const Quantity named = quantity_by_name(heading);
+  const Piece piece = find_piece(arena, heading, named);
+  const Quantity quantity = named == UNSAID ? quantity_by_unit(arena, heading) : named;
+  if (quantity == VELOCITY && !heading_has_word(heading, "velocity") && heading_has_dimension(arena, heading, "V"))
+    return NO_ROLE; // a voltage
+  return quantity == UNSAID && piece == SIZE ? NO_ROLE : role_of(quantity, piece);
+}
+
 ColumnRole column_role(const Table *table, int column) {
-  static const char *const units[UNSAID] = {"ohm", "S", NULL, "m/s"};
   Arena *arena = table->arena;
   const Heading *heading = &table->headings[column];
   if (!heading->words[strspn(heading->words, " ")]) return NO_ROLE;
   const ColumnRole of_meter = meter_role(heading);
-  if (heading_has_word(heading, of_meter == NO_ROLE ? "f|freq|frequency|frequenz" : "freq|frequency") ||
+  const char *frequency_words = of_meter == NO_ROLE ? "f|freq|frequency|frequenz" : "freq|frequency"; // F may be farad
+  if (heading_has_word(heading, frequency_words) ||
       (heading_has_dimension(arena, heading, "Hz") && !heading_has_word(heading, "omega|w|ω")))
     return FREQUENCY_ROLE;
   if (heading_has_word(heading, other_words)) return NO_ROLE;
-  if (of_meter != NO_ROLE) return of_meter;
-  Quantity quantity = heading_has_word(heading, "velocity") ? VELOCITY : IMPEDANCE;
-  Piece piece = IMAGINARY_PART;
-  while (quantity < UNSAID && !heading_has_word(heading, quantity_words[quantity])) quantity++;
-  while (piece > SIZE && !heading_has_word(heading, piece_words[piece])) piece--;
-  if (piece == SIZE && heading_has_dimension(arena, heading, "rad") &&
-      (quantity != UNSAID || !heading_quantity(heading)))
-    piece = heading->unit && strchr(heading->unit, '%') ? SIZE : PHASE; // as in S11(DEG)
-  for (Quantity other = IMPEDANCE; other < UNSAID && quantity == UNSAID; other++)
-    if (units[other] && heading_has_dimension(arena, heading, units[other])) quantity = other;
-  if (quantity == VELOCITY && !heading_has_word(heading, "velocity") && heading_has_dimension(arena, heading, "V"))
-    return NO_ROLE; // a voltage
-  return quantity == UNSAID && piece == SIZE ? NO_ROLE : role_of(quantity, piece);
+  return of_meter != NO_ROLE ? of_meter : complex_role(arena, heading);
 }

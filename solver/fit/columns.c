@@ -1,8 +1,11 @@
-// Turns the columns of a table into admittances. Two columns give a point, in the first of these forms that is whole:
+// Turns the columns that column_choice.c has chosen into admittances Y = G + iB, with Z = R + iX:
 //
-//   Z, Y or the reflection S₁₁, as real and imaginary part or as magnitude and phase;
-//   an LCR meter's pair, with B = ωC_p = −1/(ωL_p) or X = ωL_s = −1/(ωC_s), and D = 1/Q = G/|B| = R/|X|;
-//   or else one column gives the magnitude alone.
+//   an impedance            Y = 1/Z
+//   a reflection            Y = (1 − S₁₁)/(1 + S₁₁)/Z_reference
+//   a meter, in parallel    B = ωC_p = −1/(ωL_p)      G = 1/R_p = D |B| = |B|/Q
+//   a meter, in series      X = ωL_s = −1/(ωC_s)      R = D |X| = |X|/Q
+//
+// A magnitude in decibels is 20 log₁₀ of its value in SI. What the headings leave open is refused, or noted.
 #include "solver/fit/columns.h"
 
 #include "solver/fit/column_choice.h"
@@ -17,19 +20,21 @@ static const double REFERENCE_IMPEDANCE = 50; // ohm, of a reflection unless the
 static const char advice[] = "name them in order with --columns, such as \"f[kHz],Z,phase[deg]\", \"f,G,B\" or "
                              "\"f,Cp,D\", and \"-\" for one to skip";
 
-static bool is_piece(ColumnRole role, Piece piece) { return role < FREQUENCY_ROLE && role % PIECE_COUNT == piece; }
-
+// The SI unit of a role's values. A velocity is per volt if its heading says so.
 static const char *unit_of(const Columns *columns, ColumnRole role) {
-  static const char *const of_quantities[UNSAID] = {"ohm", "S", "1", "m/s"};
-  static const char *const of_others[] = {"Hz", "F", "H", "F", "H", "F", "H", "ohm", "1", "1"};
+  static const char *const of_quantities[] = {[IMPEDANCE] = "ohm", [ADMITTANCE] = "S", [REFLECTION] = "1"};
+  static const char *const of_others[ROLE_COUNT] = {
+      [FREQUENCY_ROLE] = "Hz", [PARALLEL_C] = "F", [PARALLEL_L] = "H",   [SERIES_C] = "F",    [SERIES_L] = "H",
+      [PLAIN_C] = "F",         [PLAIN_L] = "H",    [PARALLEL_R] = "ohm", [DISSIPATION] = "1", [QUALITY] = "1"};
   const Table *table = columns->table;
-  if (role >= FREQUENCY_ROLE) return of_others[role - FREQUENCY_ROLE];
-  if (is_piece(role, PHASE)) return "rad";
-  if (role / PIECE_COUNT != VELOCITY) return of_quantities[role / PIECE_COUNT];
+  if (role >= FREQUENCY_ROLE) return of_others[role];
+  if (role_is_piece(role, PHASE)) return "rad";
+  if (!role_is_of(role, VELOCITY)) return of_quantities[role / PIECE_COUNT];
   const Heading *speed = &table->headings[columns->of[columns->velocity.first] - 1];
   return heading_has_dimension(table->arena, speed, "m/(s V)") ? "m/(s V)" : "m/s";
 }
 
+// In SI, and a frequency in Hz.
 static Status read_cell(const Columns *columns, int row, ColumnRole role, double *value) {
   TRY(table_number(columns->table, row, columns->of[role] - 1, columns->dimensions[role], value));
   if (columns->in_decibels[role]) *value = pow(10, *value / 20);
@@ -37,6 +42,7 @@ static Status read_cell(const Columns *columns, int row, ColumnRole role, double
   return 0;
 }
 
+// A phase without a unit is in degrees if it exceeds 2π anywhere.
 static void settle_phase_unit(Table *table, int column, Buffer *notes) {
   double largest = 0;
   for (int r = 0; r < table->row_count; r++) {
@@ -59,7 +65,7 @@ static Status require_same_values(const Table *table, int first, int second) {
   return 0;
 }
 
-// Against the SI unit, which may follow as in dBΩ.
+// Only decibels against the SI unit count, which may follow as in dBΩ.
 static bool is_in_decibels(const Heading *heading, const char *dimension) {
   if (!heading->unit) return heading_has_word(heading, "db");
   if (strncasecmp(heading->unit, "dB", 2) != 0) return false;
@@ -84,32 +90,32 @@ static Status prepare_angular_frequency(Columns *columns, int column, Buffer *no
   return 0;
 }
 
-// Checks the heading of a column that is used, and sets its unit.
+// Checks the heading of a column that is used, and sets its unit. A role without a column needs nothing.
 static Status prepare_column(Columns *columns, ColumnRole role, Buffer *notes) {
   Table *table = columns->table;
   const int column = columns->of[role] - 1;
   if (column < 0) return 0;
   const Heading *heading = &table->headings[column];
-  const bool is_velocity = role / PIECE_COUNT == VELOCITY;
+  const bool is_velocity = role_is_of(role, VELOCITY);
   columns->dimensions[role] = unit_of(columns, role);
   if (columns->repeat[role] && !is_velocity && role != FREQUENCY_ROLE)
     TRY(require_same_values(table, column, columns->repeat[role] - 1));
   REQUIRE(*heading->text != '-', BAD_INPUT, "%s: column %d, \"%s\", seems to be negated; %s, and use --phase negated",
           table->file, column + 1, heading->text, advice);
-  columns->in_decibels[role] = is_piece(role, SIZE) && is_in_decibels(heading, columns->dimensions[role]);
+  columns->in_decibels[role] = role_is_piece(role, SIZE) && is_in_decibels(heading, columns->dimensions[role]);
   if (columns->in_decibels[role]) return 0;
   REQUIRE(!heading_has_word(heading, "log|log10|lg|ln|logmag"), BAD_INPUT,
           "%s: column %d, \"%s\", seems to be a logarithm; if it is 20 log10, name it with --columns, as in "
           "\"f,Z[dB],phase\"",
           table->file, column + 1, heading->text);
-  if (role / PIECE_COUNT == REFLECTION && heading->unit && !strcmp(heading->unit, "U")) return 0; // Keysight's "none"
+  if (role_is_of(role, REFLECTION) && heading->unit && !strcmp(heading->unit, "U")) return 0; // Keysight's "none"
   if (role == FREQUENCY_ROLE && column_is_angular_frequency(heading))
     return prepare_angular_frequency(columns, column, notes);
   TRY(table_set_unit(table, column, columns->dimensions[role], is_velocity ? "*" : ""));
   if (role == FREQUENCY_ROLE && !table->units[column])
     buffer_format(notes,
                   "Note: the frequency has no unit, so it is taken in Hz. --columns settles that, as in \"f[kHz]\".\n");
-  if (is_piece(role, PHASE) && !table->units[column]) settle_phase_unit(table, column, notes);
+  if (role_is_piece(role, PHASE) && !table->units[column]) settle_phase_unit(table, column, notes);
   return 0;
 }
 
@@ -119,9 +125,9 @@ static void find_loss_signs(Columns *columns) {
   for (int r = 0; r < columns->table->row_count; r++) {
     double store = 0;
     double loss = 0;
-    if (!read_cell(columns, r, columns->electric.first, &store) &&
-        !read_cell(columns, r, columns->electric.second, &loss))
-      votes[store < 0] += loss < 0 ? -1 : 1;
+    if (read_cell(columns, r, columns->electric.first, &store)) continue; // reading the row refuses it later
+    if (read_cell(columns, r, columns->electric.second, &loss)) continue;
+    votes[store < 0 ? 1 : 0] += loss < 0 ? -1 : 1;
   }
   for (int k = 0; k < 2; k++) columns->loss_signs[k] = votes[k] < 0 ? -1 : 1;
 }
@@ -131,26 +137,30 @@ static double complex admittance_of_meter(const Columns *columns, double omega, 
   const ColumnRole loss_kind = columns->electric.second;
   const bool is_series = kind == SERIES_C || kind == SERIES_L || loss_kind == role_of(IMPEDANCE, REAL_PART);
   const bool is_capacitance = kind == PARALLEL_C || kind == SERIES_C || kind == PLAIN_C;
+  // These are X and R in series, and B and G in parallel.
   const double imaginary = is_series == is_capacitance ? -1 / (omega * store) : omega * store;
   double real = loss_kind == PARALLEL_R || loss_kind == QUALITY ? 1 / loss : loss;
-  if (loss_kind >= DISSIPATION) real *= columns->loss_signs[store < 0] * fabs(imaginary);
+  if (loss_kind == DISSIPATION || loss_kind == QUALITY)
+    real *= columns->loss_signs[store < 0 ? 1 : 0] * fabs(imaginary);
   return is_series ? 1 / (real + I * imaginary) : real + I * imaginary;
 }
 
+// The admittance or the velocity that a pair of columns gives in one row.
 static Status read_pair(const Columns *columns, int row, Pair pair, double omega, double complex *value) {
   double first = 0;
   double second = 0;
   TRY(read_cell(columns, row, pair.first, &first));
   if (pair.second != NO_ROLE) TRY(read_cell(columns, row, pair.second, &second));
-  if (pair.first > FREQUENCY_ROLE) {
+  const bool is_of_meter = pair.first > FREQUENCY_ROLE;
+  if (is_of_meter) {
     *value = admittance_of_meter(columns, omega, first, second);
     return 0;
   }
-  REQUIRE(!is_piece(pair.first, SIZE) || first >= 0, BAD_INPUT, "%s:%d: a magnitude cannot be negative; %s",
+  REQUIRE(!role_is_piece(pair.first, SIZE) || first >= 0, BAD_INPUT, "%s:%d: a magnitude cannot be negative; %s",
           columns->table->file, columns->table->rows[row].line, advice);
-  *value = is_piece(pair.first, SIZE) ? first * cexp(I * second) : first + I * second;
-  if (pair.first / PIECE_COUNT == IMPEDANCE) *value = 1 / *value;
-  if (pair.first / PIECE_COUNT == REFLECTION) *value = (1 - *value) / (1 + *value) / columns->reference_impedance;
+  *value = role_is_piece(pair.first, SIZE) ? first * cexp(I * second) : first + I * second;
+  if (role_is_of(pair.first, IMPEDANCE)) *value = 1 / *value;
+  if (role_is_of(pair.first, REFLECTION)) *value = (1 - *value) / (1 + *value) / columns->reference_impedance;
   return 0;
 }
 
@@ -188,6 +198,7 @@ static Status prepare_velocity(Columns *columns, const CurveOptions *options, Cu
   return prepare_column(columns, columns->velocity.second, &curve->notes);
 }
 
+// Tells the user how the admittance is read, where the file could be meant otherwise.
 static void note_form(const Columns *columns, Curve *curve) {
   const Table *table = columns->table;
   const int first = columns->of[columns->electric.first] - 1;
@@ -197,11 +208,30 @@ static void note_form(const Columns *columns, Curve *curve) {
                   "A magnitude hardly tells a resistance in series from that of a resonance, so R and Q may include "
                   "it, whatever their deviations; --leads gives a known one.\n",
                   first + 1);
-  if (columns->electric.first / PIECE_COUNT == REFLECTION)
+  if (role_is_of(columns->electric.first, REFLECTION))
     buffer_format(&curve->notes, "The reflection is taken against %g ohm.\n", columns->reference_impedance);
   const char *typed = table->headings[first].unit;
   if (typed && table->units[first] && *typed == 'M' && *table->units[first] == 'm')
     buffer_format(&curve->notes, "In this header of capitals, %s is taken as %s.\n", typed, table->units[first]);
+}
+
+// A sweep may begin or end at 0 Hz. Anywhere else, that is a fault of the file.
+static Status add_row(const Columns *columns, int row, double voltage, Curve *curve) {
+  const Table *table = columns->table;
+  const int line = table->rows[row].line;
+  CurvePoint point = {0};
+  TRY(read_cell(columns, row, FREQUENCY_ROLE, &point.frequency));
+  if (point.frequency == 0 && (row == 0 || row == table->row_count - 1)) {
+    curve_note_zero_frequency(curve, line);
+    return 0;
+  }
+  TRY(read_pair(columns, row, columns->electric, 2 * M_PI * point.frequency, &point.admittance));
+  if (curve->has_velocity) {
+    TRY(read_pair(columns, row, columns->velocity, 0, &point.velocity));
+    point.velocity /= voltage;
+  }
+  if (curve_add_point(table->arena, curve, point)) FAIL(BAD_INPUT, "%s:%d: %s", table->file, line, status_message());
+  return 0;
 }
 
 Status curve_read_columns(Table *table, const CurveOptions *options, Curve *curve) {
@@ -217,20 +247,6 @@ Status curve_read_columns(Table *table, const CurveOptions *options, Curve *curv
   curve->lacks_phase = columns.electric.second == NO_ROLE;
   note_form(&columns, curve);
   if (columns.electric.second == DISSIPATION || columns.electric.second == QUALITY) find_loss_signs(&columns);
-  for (int r = 0; r < table->row_count; r++) {
-    CurvePoint point = {0};
-    TRY(read_cell(&columns, r, FREQUENCY_ROLE, &point.frequency));
-    if (point.frequency == 0 && (r == 0 || r == table->row_count - 1)) {
-      curve_note_zero_frequency(curve, table->rows[r].line);
-      continue;
-    }
-    TRY(read_pair(&columns, r, columns.electric, 2 * M_PI * point.frequency, &point.admittance));
-    if (curve->has_velocity) {
-      TRY(read_pair(&columns, r, columns.velocity, 0, &point.velocity));
-      point.velocity /= voltage;
-    }
-    if (curve_add_point(table->arena, curve, point))
-      FAIL(BAD_INPUT, "%s:%d: %s", table->file, table->rows[r].line, status_message());
-  }
+  for (int r = 0; r < table->row_count; r++) TRY(add_row(&columns, r, voltage, curve));
   return 0;
 }

@@ -1,7 +1,5 @@
-// Which rows of a file can be points of a curve.
+// Which rows of a file can be points of a curve. The fit works on log ω and log Y, so both must be finite.
 #include "solver/fit/curve_points.h"
-
-#include <string.h>
 
 Status curve_add_point(Arena *arena, Curve *curve, CurvePoint point) {
   REQUIRE(point.frequency > 0 && isfinite(point.frequency) && isfinite(log(cabs(point.admittance))) &&
@@ -13,6 +11,7 @@ Status curve_add_point(Arena *arena, Curve *curve, CurvePoint point) {
 }
 
 void curve_note_zero_frequency(Curve *curve, int line) {
-  if (!strstr(curve->notes.text, "at 0 Hz"))
-    buffer_format(&curve->notes, "The row at 0 Hz, in line %d, is left out.\n", line);
+  if (curve->had_zero_frequency) return;
+  curve->had_zero_frequency = true;
+  buffer_format(&curve->notes, "The row at 0 Hz, in line %d, is left out.\n", line);
 }

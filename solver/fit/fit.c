@@ -1,4 +1,11 @@
-// The course of a fit: its options and curve are read, the circuit is found and judged, and the results are written.
+// The course of a fit. Its steps, and the files that take them:
+//
+//   curve                     the file becomes admittances over frequency
+//   passivity                 a phase that no passive device has is corrected
+//   term_search               the circuit of branches.h is fitted, with the leads and losses that the curve shows
+//   verdict                   the fit is judged
+//   fitted_model              its values and their deviations are written, as a reduced model
+//   constants                 on request, the constants of a case are fitted to the same curve
 #include "solver/fit/fit.h"
 
 #include "solver/fit/constants.h"
@@ -13,6 +20,7 @@
 
 #include <string.h>
 
+// The fewest that leave room for two branches, by branches_have_room().
 enum { LEAST_POINTS = 10 };
 
 typedef struct {
@@ -26,11 +34,11 @@ typedef struct {
 // The notes open the results. The warnings among them also go to the summary's list, which heads the report.
 static void report_notes(Task *task, const char *notes) {
   static const char mark[] = "Warning: ";
+  const size_t mark_length = strlen(mark);
   buffer_format(&task->results, "%s", notes);
   for (const char *line = notes; *line; line += strcspn(line, "\n") + 1)
-    if (!strncmp(line, mark, strlen(mark)))
-      json_array_append_new(task->warnings.texts,
-                            json_stringn(line + strlen(mark), strcspn(line, "\n") - strlen(mark)));
+    if (!strncmp(line, mark, mark_length))
+      json_array_append_new(task->warnings.texts, json_stringn(line + mark_length, strcspn(line, "\n") - mark_length));
 }
 
 // A curve without a phase is given that of the fit.
@@ -77,7 +85,7 @@ static Status perform(Task *task, void *context) {
   return fit->constants ? constant_fit_perform(fit->constants, branches) : 0;
 }
 
-// Reads the value of an option that is two quantities with a comma between them.
+// Reads the value of an option that is two quantities with a comma between them, in SI. `form` says so in a refusal.
 static Status read_pair(Arena *arena, const char *text, const char *const units[2], const char *form,
                         double values[2]) {
   const char *comma = strchr(text, ',');
@@ -88,16 +96,23 @@ static Status read_pair(Arena *arena, const char *text, const char *const units[
   return 0;
 }
 
+// In "20,90 kHz" the unit may be meant for both ends, though the first would be read in Hz.
+static bool may_share_unit(Arena *arena, const char *band, const double limits[2]) {
+  double lower_number = 0;
+  double upper_number = 0;
+  const char *after_lower = text_number(text_plain(arena, band), &lower_number);
+  text_number(text_plain(arena, strchr(band, ',') + 1), &upper_number);
+  const bool lower_is_bare = after_lower[strspn(after_lower, " ")] == ',';
+  return lower_is_bare && limits[0] > 0 && limits[0] < upper_number && upper_number != limits[1];
+}
+
+// Drops the points outside the band.
 static Status keep_band(Arena *arena, const char *band, Curve *curve) {
   static const char form[] = "--band takes two frequencies, such as \"20 kHz,90 kHz\"";
   double limits[2];
-  double upper_number = 0;
-  int kept = 0;
   TRY(read_pair(arena, band, (const char *[]){"Hz", "Hz"}, form, limits));
-  const char *after_lower = text_number(text_plain(arena, band), &(double){0});
-  text_number(text_plain(arena, strchr(band, ',') + 1), &upper_number);
-  const bool may_share_unit = after_lower[strspn(after_lower, " ")] == ',' && limits[0] > 0 && limits[0] < upper_number;
-  REQUIRE(!may_share_unit || upper_number == limits[1], BAD_INPUT, "give each end of \"%s\" its unit; %s", band, form);
+  REQUIRE(!may_share_unit(arena, band, limits), BAD_INPUT, "give each end of \"%s\" its unit; %s", band, form);
+  int kept = 0;
   for (int k = 0; k < curve->count; k++)
     if (curve->points[k].frequency >= limits[0] && curve->points[k].frequency <= limits[1])
       curve->points[kept++] = curve->points[k];
@@ -116,15 +131,10 @@ static Status read_leads(Arena *arena, const char *text, CircuitOptions *circuit
   return 0;
 }
 
-static Status read_curve(Task *task, Fit *fit) {
+// What tells this fit from another in a folder of results: the text of the file, whatever its name, and the options.
+static void add_fingerprint(Task *task, const FitOptions *options, const char *text) {
   Arena *arena = task->arena;
-  const FitOptions *options = fit->options;
-  CurveOptions reading = {.columns = options->columns, .block = options->block};
-  char *text = NULL;
   uint64_t digest = 0;
-  if (options->voltage) TRY(units_read(arena, options->voltage, "V", &reading.voltage));
-  REQUIRE(!options->voltage || reading.voltage != 0, BAD_INPUT, "--voltage cannot be 0");
-  TRY(text_read(arena, options->file, MAX_TEXT_BYTES, &text));
   for (const char *at = text; *at; at++) digest = random_mix(digest, (unsigned char)*at);
   json_object_update_new(task->fingerprint,
                          json_pack("{ss ss* ss* ss* ss* ss* ss*}", "file",
@@ -134,6 +144,17 @@ static Status read_curve(Task *task, Fit *fit) {
                                    options->modes ? text_of_number(arena, options->modes) : NULL));
   json_object_update_new(task->fingerprint,
                          json_pack("{ss* ss*}", "--block", options->block, "--leads", options->leads));
+}
+
+static Status read_curve(Task *task, Fit *fit) {
+  Arena *arena = task->arena;
+  const FitOptions *options = fit->options;
+  CurveOptions reading = {.columns = options->columns, .block = options->block};
+  char *text = NULL;
+  if (options->voltage) TRY(units_read(arena, options->voltage, "V", &reading.voltage));
+  REQUIRE(!options->voltage || reading.voltage != 0, BAD_INPUT, "--voltage cannot be 0");
+  TRY(text_read(arena, options->file, MAX_TEXT_BYTES, &text));
+  add_fingerprint(task, options, text);
   TRY(curve_parse(arena, options->file, text, &reading, &fit->curve));
   if (options->band) TRY(keep_band(arena, options->band, &fit->curve));
   const Curve *curve = &fit->curve;

@@ -3,7 +3,7 @@
 
 #include "solver/fit/branches.h"
 
-// More than this is metres of wire. A larger inductance is a coil, or stands for resonances above the curve.
+// In H. More than this is metres of wire. A larger inductance is a coil, or stands for resonances above the curve.
 static const double LARGEST_LEAD_INDUCTANCE = 1e-5;
 
 typedef struct {
@@ -11,5 +11,6 @@ typedef struct {
   const Leads *leads; // NULL to fit them
 } CircuitOptions;
 
-// The branches come by rising frequency. There may be none.
+// Finds the likeliest circuit, with its rms and its noise. The branches come by rising frequency, and there may be
+// none. Refuses a count that the curve has too few points for. The fit keeps the curve's address.
 Status circuit_fit(const Curve *curve, const CircuitOptions *options, BranchFit *fit);

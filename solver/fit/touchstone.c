@@ -1,7 +1,16 @@
-// One-port Touchstone files of version 1 or 2. The option line is # unit parameter format R reference, in any order; by
-// default GHz, S, MA and 50 ohm. Version 1 gives Z and Y in units of the reference. A point is three numbers, which
-// begin a line and may wrap. Version 2 adds keywords in brackets, by which a truncated file shows.
+// Reads one-port Touchstone files of version 1 or 2. Such a file has comments after !, an option line
+//
+//   # unit parameter format R reference        in any order; by default GHz, S, MA and 50 ohm
+//
+// and three numbers for each point, which begin a line and may wrap: the frequency, and the parameter as magnitude and
+// angle in degrees (MA), as decibels and angle (DB), or as real and imaginary part (RI). The admittance is
+//
+//   Y = (1 − S)/(1 + S)/reference
+//
+// Version 1 gives Z and Y in units of the reference, and version 2 in SI. Version 2 adds keywords in brackets, by which
+// a truncated file shows.
 #include "solver/fit/touchstone.h"
+
 #include "support/text.h"
 
 #include <ctype.h>
@@ -10,64 +19,108 @@
 #include <string.h>
 
 typedef struct {
-  double unit, reference;
-  char parameter, format; // the first letters
-  bool is_second, has_options;
+  double unit;            // of the frequencies, in Hz
+  double reference;       // in ohm
+  char parameter, format; // their first letters, small
+  bool is_version_2;
+  bool has_options; // an option line has been read
 } Options;
 
-static bool read_options(char *line, Options *options) {
+enum { NUMBERS_OF_POINT = 3 };
+
+// A longer line is taken for the comment of a table, where the file's name does not tell.
+enum { OPTION_LINE_BYTES = 100 };
+
+// Keeps the count that a file announces within an int.
+static const double MOST_DECLARED_POINTS = 1e9;
+
+static const Options DEFAULT_OPTIONS = {.unit = 1e9, .reference = 50, .parameter = 's', .format = 'm'};
+
+// Takes any word of an option line but R and its value. Returns whether it is one.
+static bool read_option_word(const char *word, Options *options) {
   static const char *const units[] = {"hz", "khz", "mhz", "ghz"};
-  for (char *rest = NULL, *word = strtok_r(line, " \t#", &rest); word; word = strtok_r(NULL, " \t", &rest)) {
-    const char letter = (char)tolower((unsigned char)*word);
-    int unit = 0;
-    while (unit < COUNT_OF(units) && strcasecmp(word, units[unit]) != 0) unit++;
-    if (unit < COUNT_OF(units))
-      options->unit = pow(1000, unit);
-    else if (!word[1] && strchr("syz", letter))
-      options->parameter = letter;
-    else if (!strcasecmp(word, "ma") || !strcasecmp(word, "db") || !strcasecmp(word, "ri"))
-      options->format = letter;
-    else if (word[1] || letter != 'r' || !(word = strtok_r(NULL, " \t", &rest)) ||
-             *text_number(word, &options->reference) || !(options->reference > 0))
-      return false;
+  const char letter = (char)tolower((unsigned char)*word);
+  int unit = 0;
+  while (unit < COUNT_OF(units) && strcasecmp(word, units[unit]) != 0) unit++;
+  if (unit < COUNT_OF(units))
+    options->unit = pow(1000, unit);
+  else if (!word[1] && strchr("syz", letter))
+    options->parameter = letter;
+  else if (!strcasecmp(word, "ma") || !strcasecmp(word, "db") || !strcasecmp(word, "ri"))
+    options->format = letter;
+  else
+    return false;
+  return true;
+}
+
+// Returns whether all of the line is options. Uses up the line.
+static bool read_options(char *line, Options *options) {
+  char *rest = NULL;
+  for (const char *word = strtok_r(line, " \t#", &rest); word; word = strtok_r(NULL, " \t", &rest)) {
+    if (read_option_word(word, options)) continue;
+    if (strcasecmp(word, "r") != 0) return false;
+    const char *value = strtok_r(NULL, " \t", &rest);
+    if (!value || *text_number(value, &options->reference) || !(options->reference > 0)) return false;
   }
-  return options->has_options = true;
+  options->has_options = true;
+  return true;
 }
 
 static bool has_touchstone_name(const char *file) {
   return !fnmatch("*.[syz][0-9]p", file, FNM_CASEFOLD) || !fnmatch("*.ts", file, FNM_CASEFOLD);
 }
 
+// Skips blank lines, and those that begin with one of the marks.
 static const char *skip_comments(const char *text, const char *marks) {
-  while (*(text += strspn(text, " \t\n")) && strchr(marks, *text)) text += strcspn(text, "\n");
+  text += strspn(text, " \t\n");
+  while (*text && strchr(marks, *text)) {
+    text += strcspn(text, "\n");
+    text += strspn(text, " \t\n");
+  }
   return text;
 }
 
-// Under another name, an option line without a unit might be the comment of a table. It counts if numbers follow it.
+// Under another name, an option line without a unit might be the comment of a table. It counts if numbers follow it
+// that no comma or semicolon separates.
 bool curve_is_touchstone(const char *file, const char *text, const CurveOptions *options) {
-  char line[100] = "";
   if (has_touchstone_name(file) || !strncasecmp(skip_comments(text, "!"), "[version]", strlen("[version]")))
     return true;
   text = skip_comments(text, "![");
-  memcpy(line, text, strcspn(text, "!\n") < sizeof line ? strcspn(text, "!\n") : 0);
+  char line[OPTION_LINE_BYTES] = "";
+  const size_t length = strcspn(text, "!\n");
+  if (length < sizeof line) memcpy(line, text, length);
   const bool has_unit = strcasestr(line, "hz");
   if (*line != '#' || !read_options(line, &(Options){0})) return false;
+  if (has_unit) return true;
   const char *next = skip_comments(text + strcspn(text, "\n"), "!");
-  return has_unit ||
-         (!options->columns && table_cell_starts_with_number(next) && strcspn(next, ",;") >= strcspn(next, "!\n"));
+  const bool has_separator = strcspn(next, ",;") < strcspn(next, "!\n");
+  return !options->columns && table_cell_starts_with_number(next) && !has_separator;
 }
-
-enum { NUMBERS_OF_POINT = 3 };
 
 typedef struct {
   Arena *arena;
   Curve *curve;
   Options options;
-  int line;
-  double numbers[NUMBERS_OF_POINT];
-  int filled, points, declared_points; // the last is 0 if the file does not say
-  bool awaits_reference, is_in_information, has_ended, has_wrapped;
+  int line;                         // the last that was not blank or a comment
+  double numbers[NUMBERS_OF_POINT]; // of the point that is being read
+  int filled;                       // of those numbers
+  int points;                       // so far, with those at 0 Hz
+  int declared_points;              // 0 if the file does not say
+  bool awaits_reference;            // [Reference] has its value on the next line
+  bool is_in_information;           // between [Begin Information] and [End Information]
+  bool has_ended;                   // by [End]
+  bool has_wrapped;                 // a point has gone on in a second line
 } Reader;
+
+// In S, from the two numbers that follow a frequency.
+static double complex admittance_of(const Options *options, double first, double second) {
+  const double size = options->format == 'd' ? pow(10, first / 20) : first;
+  const double complex value = options->format == 'r' ? first + I * second : size * cexp(I * second * M_PI / 180);
+  const double reference = options->is_version_2 && options->parameter != 's' ? 1 : options->reference;
+  if (options->parameter == 's') return (1 - value) / (1 + value) / reference;
+  if (options->parameter == 'z') return 1 / value / reference;
+  return value / reference;
+}
 
 static Status add_point(Reader *reader) {
   const Options *options = &reader->options;
@@ -79,14 +132,8 @@ static Status add_point(Reader *reader) {
     curve_note_zero_frequency(curve, reader->line);
     return 0;
   }
-  const double size = options->format == 'd' ? pow(10, numbers[1] / 20) : numbers[1];
-  const double complex value =
-      options->format == 'r' ? numbers[1] + I * numbers[2] : size * cexp(I * numbers[2] * M_PI / 180);
-  const double complex normalised = options->parameter == 's'   ? (1 - value) / (1 + value)
-                                    : options->parameter == 'z' ? 1 / value
-                                                                : value;
-  const double reference = options->is_second && options->parameter != 's' ? 1 : options->reference;
-  const CurvePoint point = {numbers[0] * options->unit, normalised / reference};
+  const CurvePoint point = {.frequency = numbers[0] * options->unit,
+                            .admittance = admittance_of(options, numbers[1], numbers[2])};
   REQUIRE(
       !reader->has_wrapped || !curve->count || point.frequency > curve->points[curve->count - 1].frequency, BAD_INPUT,
       "the frequency does not rise; a number is missing, or there are several ports, and only one port can be read");
@@ -95,14 +142,16 @@ static Status add_point(Reader *reader) {
 
 static Status read_numbers(Reader *reader, const char *line) {
   REQUIRE(reader->options.has_options, BAD_INPUT, "a line such as \"# Hz S RI R 50\" must come before the numbers");
-  reader->has_wrapped |= reader->filled > 0;
-  while (*(line += strspn(line, " \t"))) {
+  if (reader->filled > 0) reader->has_wrapped = true;
+  line += strspn(line, " \t");
+  while (*line) {
     REQUIRE(reader->filled < NUMBERS_OF_POINT, BAD_INPUT,
             "there are more than three numbers to a frequency; only one port can be read");
-    const char *end = text_number(line, &reader->numbers[reader->filled++]);
+    const char *end = text_number(line, &reader->numbers[reader->filled]);
+    reader->filled++;
     REQUIRE(end > line && (!*end || isspace((unsigned char)*end)), BAD_INPUT, "\"%.*s\" is not a number",
             (int)strcspn(line, " \t"), line);
-    line = end;
+    line = end + strspn(end, " \t");
   }
   return reader->filled == NUMBERS_OF_POINT ? add_point(reader) : 0;
 }
@@ -121,13 +170,13 @@ static Status read_keyword(Reader *reader, char *line) {
     reader->is_in_information = strcasecmp(keyword, "end information") != 0;
   } else if (!strcasecmp(keyword, "version")) {
     TRY(read_positive(value, &number));
-    reader->options.is_second = number >= 2;
+    reader->options.is_version_2 = number >= 2;
   } else if (!strcasecmp(keyword, "number of ports")) {
     TRY(read_positive(value, &number));
     REQUIRE(number == 1, BAD_INPUT, "there are %g ports; only one port can be read", number);
   } else if (!strcasecmp(keyword, "number of frequencies")) {
     TRY(read_positive(value, &number));
-    reader->declared_points = (int)fmin(ceil(number), 1e9);
+    reader->declared_points = (int)fmin(ceil(number), MOST_DECLARED_POINTS);
   } else if (!strcasecmp(keyword, "reference")) {
     reader->awaits_reference = !*value;
     if (*value) TRY(read_positive(value, &reader->options.reference));
@@ -166,8 +215,19 @@ static Status read_line(Reader *reader, char *line) {
   return read_positive(line, &reader->options.reference);
 }
 
+static Status require_whole_file(const Reader *reader, const char *file) {
+  REQUIRE(!reader->filled, BAD_INPUT, "%s:%d: three numbers are expected; is the file truncated?", file, reader->line);
+  REQUIRE(!reader->declared_points || reader->declared_points == reader->points, BAD_INPUT,
+          "%s:%d: the file announces %d frequencies and has %d%s", file, reader->line, reader->declared_points,
+          reader->points, reader->points < reader->declared_points ? "; it is truncated" : "");
+  REQUIRE(!reader->options.is_version_2 || reader->has_ended, BAD_INPUT,
+          "%s:%d: a file of version 2 ends with [End]; this one is truncated", file, reader->line);
+  REQUIRE(reader->points, BAD_INPUT, "%s has no table of numbers", file);
+  return 0;
+}
+
 Status curve_read_touchstone(Arena *arena, const char *file, char *text, Curve *curve) {
-  Reader reader = {arena, curve, {1e9, 50, 's', 'm'}};
+  Reader reader = {.arena = arena, .curve = curve, .options = DEFAULT_OPTIONS};
   const bool names_unit = strcasestr(text, "hz");
   REQUIRE(fnmatch("*.[syz][2-9]p", file, FNM_CASEFOLD), BAD_INPUT,
           "by its name, %s has several ports; only one port can be read", file);
@@ -181,13 +241,7 @@ Status curve_read_touchstone(Arena *arena, const char *file, char *text, Curve *
     reader.line = number;
     if (read_line(&reader, line + strspn(line, " \t"))) FAIL(BAD_INPUT, "%s:%d: %s", file, number, status_message());
   }
-  REQUIRE(!reader.filled, BAD_INPUT, "%s:%d: three numbers are expected; is the file truncated?", file, reader.line);
-  REQUIRE(!reader.declared_points || reader.declared_points == reader.points, BAD_INPUT,
-          "%s:%d: the file announces %d frequencies and has %d%s", file, reader.line, reader.declared_points,
-          reader.points, reader.points < reader.declared_points ? "; it is truncated" : "");
-  REQUIRE(!reader.options.is_second || reader.has_ended, BAD_INPUT,
-          "%s:%d: a file of version 2 ends with [End]; this one is truncated", file, reader.line);
-  REQUIRE(reader.points, BAD_INPUT, "%s has no table of numbers", file);
+  TRY(require_whole_file(&reader, file));
   if (!names_unit && !has_touchstone_name(file))
     buffer_format(&curve->notes, "Its line # makes this a Touchstone file, with the frequencies in GHz.\n");
   return 0;

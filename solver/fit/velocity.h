@@ -3,5 +3,6 @@
 
 #include "solver/fit/branches.h"
 
-// Sets 1/A of each branch, and its standard deviation. Without a phase, the first counts as positive.
+// For a fit whose curve has a velocity. Sets 1/A of each branch in V/N, its standard deviation with the circuit taken
+// as exact, and the rms of the relative error. Without a phase, the first A counts as positive.
 Status velocity_fit(const BranchFit *fit, double *inverse_couplings, double *deviations, double *rms);

@@ -1,4 +1,5 @@
-// The misfit is judged against the noise of the curve, and each value against its own standard deviation.
+// Judges a finished fit: its misfit against the noise of the curve, and each value against its own standard deviation
+// and against what a piezoelectric can have. The limits are choices, and docs/fit.md lists them for users.
 #include "solver/fit/verdict.h"
 
 #include "solver/fit/term_search.h"
@@ -6,11 +7,23 @@
 
 #include <math.h>
 
+// Limits of the rms of the relative error.
 static const double POOR_ERROR = 0.2;        // whatever the noise
 static const double VISIBLE_ERROR = 0.01;    // a misfit that shows in a plot
 static const double NEGLIGIBLE_ERROR = 1e-3; // no instrument is calibrated better
-static const double NOISE_MARGIN = 2;
-static const double LARGEST_CAPACITANCE = 1e-3; // F; the largest stack actuators have a tenth of it
+
+// A part of the curve is missed if it is off by so many times both the visible error and the noise.
+static const double MISSED_PART_MARGIN = 10;
+
+// In F. The largest stack actuators have a tenth of it.
+static const double LARGEST_CAPACITANCE = 1e-3;
+
+// The range of a credible branch's C/C₀ = k_eff²/(1 − k_eff²), which is that of k_eff from 3e-5 to 0.95.
+static const double WEAKEST_BRANCH = 1e-9;
+static const double STRONGEST_BRANCH = 10;
+
+// The ζ of Q = 2.
+static const double LARGEST_DAMPING = 0.25;
 
 // The largest error that three neighbours share, which a single stray point does not cause.
 static double find_worst_stretch(const BranchFit *fit, int *place) {
@@ -25,11 +38,12 @@ static double find_worst_stretch(const BranchFit *fit, int *place) {
   return worst;
 }
 
+// Returns whether the circuit describes the curve.
 static bool judge_misfit(const BranchFit *fit, Buffer *notes) {
   int place = 0;
   const double worst = find_worst_stretch(fit, &place);
   const bool exceeds_noise = fit->rms > NOISE_MARGIN * fit->noise;
-  const bool misses_a_part = worst > fmax(10 * VISIBLE_ERROR, 10 * fit->noise);
+  const bool misses_a_part = worst > fmax(MISSED_PART_MARGIN * VISIBLE_ERROR, MISSED_PART_MARGIN * fit->noise);
   const bool describes = fit->rms <= POOR_ERROR && !(exceeds_noise && fit->rms > VISIBLE_ERROR) && !misses_a_part;
   if (!describes)
     buffer_format(
@@ -50,14 +64,14 @@ static bool judge_misfit(const BranchFit *fit, Buffer *notes) {
 static void judge_branch(const BranchFit *fit, int branch, const double *covariance, Buffer *notes) {
   const int offset = branch_offset(branch);
   const double *own = fit->parameters + offset;
-  const double variance = covariance[(offset + LOG_BRANCH_CAPACITANCE) * (branch_offset(fit->count) + 1)];
+  const double variance = branches_variance(fit, covariance, offset + LOG_BRANCH_CAPACITANCE);
+  const bool is_determined = variance < pow(DOUBTFUL_SHARE, 2);
   const char *doubt = NULL;
-  if (!(variance < pow(DOUBTFUL_SHARE, 2)) ||
-      own[LOG_BRANCH_CAPACITANCE] < fit->parameters[LOG_CAPACITANCE] + log(1e-9))
+  if (!is_determined || own[LOG_BRANCH_CAPACITANCE] < fit->parameters[LOG_CAPACITANCE] + log(WEAKEST_BRANCH))
     doubt = "the curve does not determine its strength";
-  else if (exp(own[LOG_DAMPING]) > 0.25)
+  else if (exp(own[LOG_DAMPING]) > LARGEST_DAMPING)
     doubt = "its Q is below 2";
-  else if (own[LOG_BRANCH_CAPACITANCE] > fit->parameters[LOG_CAPACITANCE] + log(10))
+  else if (own[LOG_BRANCH_CAPACITANCE] > fit->parameters[LOG_CAPACITANCE] + log(STRONGEST_BRANCH))
     doubt = "it is stronger than a piezoelectric makes one, as that of C_0 with the leads is";
   if (doubt)
     buffer_format(notes,
@@ -65,8 +79,7 @@ static void judge_branch(const BranchFit *fit, int branch, const double *covaria
                   branch + 1, with_prefix(notes->arena, exp(own[LOG_OMEGA]) / (2 * M_PI), "Hz"), doubt);
 }
 
-bool verdict_write(const BranchFit *fit, const double *covariance, Buffer *notes) {
-  const bool describes = judge_misfit(fit, notes);
+static void judge_terms(const BranchFit *fit, const double *covariance, Buffer *notes) {
   const double capacitance = exp(fit->parameters[LOG_CAPACITANCE]);
   const double inductance = branches_leads(fit).inductance;
   if (!branches_determine_capacitance(fit, covariance))
@@ -84,6 +97,11 @@ bool verdict_write(const BranchFit *fit, const double *covariance, Buffer *notes
   else if (!fit->is_held[LEAD_INDUCTANCE] || !fit->is_held[LEAD_RESISTANCE])
     buffer_format(notes, "The curve shows leads in series. Resonances above it can imitate them; --leads gives known "
                          "values, or none.\n");
+}
+
+bool verdict_write(const BranchFit *fit, const double *covariance, Buffer *notes) {
+  const bool describes = judge_misfit(fit, notes);
+  judge_terms(fit, covariance, notes);
   for (int b = 0; b < fit->count; b++) judge_branch(fit, b, covariance, notes);
   return describes;
 }

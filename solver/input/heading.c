@@ -1,5 +1,7 @@
-// A unit in brackets, after a slash or after "in" is marked as one. A unit after an underscore or a space looks like
-// any other word, so it is sought only when the column is used and its dimension is known.
+// Parts a heading into its name and its marked unit, and tells which quantity the name spells out.
+//
+// A unit after an underscore or a space looks like any other word. It stays in the name until the column is used and
+// its dimension is known.
 #include "solver/input/heading.h"
 
 #include "solver/input/heading_vocabulary.h"
@@ -10,12 +12,17 @@
 #include <string.h>
 #include <strings.h>
 
+// Longer text is no heading, and the search for its unit would take long.
+enum { LONGEST_HEADING = 500 };
+
+// A run of so many capitals is a word that has lost its letter case. Shorter ones are symbols.
+enum { LEAST_WORD_LETTERS = 3 };
+
 bool heading_has_word(const Heading *heading, const char *choices) {
-  for (const char *choice = choices; *choice; choice += *choice == '|') {
+  for (const char *choice = choices; *choice; choice = word_after(choice)) {
     const size_t length = strcspn(choice, "|");
     for (const char *at = strchr(heading->words, ' '); at; at = strchr(at + 1, ' '))
       if (!strncmp(at + 1, choice, length) && at[length + 1] == ' ') return true;
-    choice += length;
   }
   return false;
 }
@@ -27,38 +34,50 @@ const char *heading_quantity(const Heading *heading) {
   return NULL;
 }
 
+// Whether a run of letters is a unit that is never written in capitals.
+static bool is_unit_in_capitals(const char *run, size_t length) {
+  static const char *const units[] = {"HZ", "KHZ", "MHZ", "GHZ", "MS", "US", "NS", "OHM", "OHMS", "KOHM", "MOHM"};
+  for (int k = 0; k < COUNT_OF(units); k++)
+    if (length == strlen(units[k]) && !strncmp(run, units[k], length)) return true;
+  return false;
+}
+
 LetterCase heading_letter_case(const char *header) {
-  enum { LEAST_WORD = 3 }; // shorter runs of capitals are symbols
-  static const char *const miswritten[] = {"HZ", "KHZ", "MHZ", "GHZ", "MS", "US", "NS", "OHM", "OHMS", "KOHM", "MOHM"};
   bool has_small = false;
   bool has_word = false;
-  for (const char *at = header; *at; at++) {
+  for (const char *at = header; *at;) {
     size_t length = 0;
-    for (; isalpha((unsigned char)at[length]); length++) has_small |= islower((unsigned char)at[length]) != 0;
-    for (int k = 0; k < COUNT_OF(miswritten); k++)
-      if (length == strlen(miswritten[k]) && !strncmp(at, miswritten[k], length)) return CASE_LOST;
-    has_word |= length >= LEAST_WORD;
-    if (length) at += length - 1;
+    for (; isalpha((unsigned char)at[length]); length++)
+      if (islower((unsigned char)at[length])) has_small = true;
+    if (is_unit_in_capitals(at, length)) return CASE_LOST;
+    if (length >= LEAST_WORD_LETTERS) has_word = true;
+    at += length ? length : 1;
   }
-  return has_small ? CASE_KEPT : has_word ? CASE_LOST : CASE_DOUBTFUL;
+  if (has_small) return CASE_KEPT;
+  return has_word ? CASE_LOST : CASE_DOUBTFUL;
 }
 
 static char *closing_bracket(char *open) {
   int depth = 0;
   for (char *at = open; *at; at++) {
-    depth += (strchr("([{<", *at) != NULL) - (strchr(")]}>", *at) != NULL);
+    if (strchr("([{<", *at)) depth++;
+    if (strchr(")]}>", *at)) depth--;
     if (!depth) return at;
   }
   return NULL;
 }
 
+// Records the text as the heading's unit, or as its second one. "-" and "1" stand for none.
 static void mark_unit(Arena *arena, Heading *heading, const char *typed) {
   char *unit = text_plain(arena, typed);
   if (!strncasecmp(unit, "in ", 3) && unit_words_match(unit + 3, true)) unit += 3;
   const size_t length = strlen(unit);
   if (length > 1 && strchr(unit, '.') == unit + length - 1) unit[length - 1] = 0; // as in "sec."
   if (!*unit || !strcmp(unit, "-") || !strcmp(unit, "1")) return;
-  *(heading->unit ? &heading->other_unit : &heading->unit) = unit;
+  if (heading->unit)
+    heading->other_unit = unit;
+  else
+    heading->unit = unit;
 }
 
 // Whether brackets hold a remark as in "voltage (measured)", or an argument as in "U(t)" and in SPICE's "V(n001)".
@@ -88,7 +107,8 @@ static void take_brackets(Arena *arena, Heading *heading, char *name) {
 static char *without_end_gaps(Arena *arena, const char *name) {
   char *trimmed = text_plain(arena, name);
   size_t length = strlen(trimmed);
-  while (length && strchr(" _,:/", trimmed[length - 1])) trimmed[--length] = 0;
+  while (length && strchr(" _,:/", trimmed[length - 1])) length--;
+  trimmed[length] = 0;
   return trimmed;
 }
 
@@ -96,7 +116,7 @@ const char *heading_words(Arena *arena, const char *name) {
   Buffer words = buffer_create(arena);
   buffer_append(&words, " ", 1);
   for (const char *at = name; *at; at++) {
-    const bool is_letter = isalnum((unsigned char)*at) || *at & 0x80 || *at == '\'';
+    const bool is_letter = isalnum((unsigned char)*at) || *at & 0x80 || *at == '\''; // as in θ and Z'
     const char letter = (char)(is_letter ? tolower((unsigned char)*at) : ' ');
     if (is_letter || words.text[words.length - 1] != ' ') buffer_append(&words, &letter, 1);
   }
@@ -123,12 +143,11 @@ static void take_marked_unit(Arena *arena, Heading *heading, char *name) {
 }
 
 Heading heading_read(Arena *arena, const char *text, LetterCase letter_case) {
-  enum { LONGEST = 500 }; // longer text is no heading, and the search for its unit would take long
   char *name = text_plain(arena, text);
   text_make_narrow(name);
   Heading heading = {.text = text_plain(arena, name), .letter_case = letter_case};
-  if (strlen(name) <= LONGEST) take_marked_unit(arena, &heading, name);
-  heading.name = strlen(name) <= LONGEST ? without_end_gaps(arena, name) : "";
+  if (strlen(name) <= LONGEST_HEADING) take_marked_unit(arena, &heading, name);
+  heading.name = strlen(name) <= LONGEST_HEADING ? without_end_gaps(arena, name) : "";
   heading.words = heading_words(arena, heading.name);
   return heading;
 }
@@ -155,7 +174,9 @@ bool heading_is_telling(Arena *arena, const Heading *heading) {
   const char *word = heading_last_word(heading->name);
   const bool is_symbol = !strchr(heading->text, '/') && word_is_one_of(heading->name, QUANTITY_SYMBOLS);
   if (is_symbol || heading_quantity(heading)) return true;
-  if (heading->has_slash) return word[0] && word[1] ? unit_words_match(heading->unit, true) : word_names_quantity(word);
+  // A slash also stands in dates and in "N/A", so what is beside it must be known.
+  if (heading->has_slash) return strlen(word) > 1 ? unit_words_match(heading->unit, true) : word_names_quantity(word);
+  if (heading->unit) return true;
   const char *first = arena_text(arena, heading->name, strcspn(heading->name, WORD_GAPS));
-  return heading->unit || (unit_words_match(word, word_names_quantity(first)) && (word > heading->name || word[1]));
+  return unit_words_match(word, word_names_quantity(first)) && (word > heading->name || word[1]);
 }

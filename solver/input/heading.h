@@ -1,4 +1,6 @@
-// The heading of a table's column: its name, and a unit that stands in brackets, after a slash, or as a last word.
+// The heading of a table's column: its name, and perhaps a unit. A unit is *marked* if it stands in brackets, after a
+// slash or after "in", as in "time [ms]", "t/ms" and "time in ms". One that is only a last word, as in "time_ms", stays
+// in the name, where heading_unit.h seeks it.
 #pragma once
 
 #include "support/arena.h"
@@ -22,8 +24,12 @@ typedef struct {
   LetterCase letter_case;
 } Heading;
 
+// Judges the text of a whole header, since one heading is too short to tell.
 LetterCase heading_letter_case(const char *header);
+
+// Parts the name from its marked unit, which is not checked. The texts live in the arena.
 Heading heading_read(Arena *arena, const char *text, LetterCase letter_case);
+
 const char *heading_words(Arena *arena, const char *name); // in the form of a heading's `words`
 
 // Whether the name holds one of the words or phrases, which are in small letters and separated by |.

@@ -51,13 +51,15 @@ const char QUALIFIER_WORDS[] =
     "scaled|normalized|normalised|norm|shifted|averaged|clean|absolute|drop|difference|diff|awg|smu|daq|amplifier|"
     "prog|filt|vec|arr|val|vals|hv|lv|tot|sum|net|eff|stim|exc|trig|mon|bot|sig|run|oben|unten|soll|ist";
 
+const char *word_after(const char *list) {
+  const char *end = list + strcspn(list, "|");
+  return *end ? end + 1 : end;
+}
+
 bool word_is_one_of(const char *word, const char *choices) {
   const size_t length = strlen(word);
-  for (const char *at = choices; *at; at += *at == '|') {
-    const size_t own = strcspn(at, "|");
-    if (own == length && !strncasecmp(at, word, length)) return true;
-    at += own;
-  }
+  for (const char *at = choices; *at; at = word_after(at))
+    if (strcspn(at, "|") == length && !strncasecmp(at, word, length)) return true;
   return false;
 }
 

@@ -25,6 +25,9 @@ extern const char PART_WORDS[];
 // Words that commonly follow the name of a quantity and are no unit, such as "top" and "measured".
 extern const char QUALIFIER_WORDS[];
 
+// The rest of a list after its first word; "" after the last.
+const char *word_after(const char *list);
+
 // Whether the list holds the word, in any letter case.
 bool word_is_one_of(const char *word, const char *choices);
 

@@ -1,9 +1,10 @@
-// What the text above a table says about its columns.
+// The *preamble* is the text above a table, in which an instrument lists its settings. Some of them concern the
+// columns.
 #pragma once
 
 #include "solver/input/table.h"
 
-// Copies as much of the start of a file as a preamble takes.
+// Copies as much of the start of a file as a preamble takes, before parsing uses up the text.
 const char *preamble_copy(Arena *arena, const char *text);
 
 // For a column without a unit, which would be taken in SI: refuses it if a line such as "Horizontal Units,ms" gives

@@ -1,4 +1,11 @@
-// Chooses one of a file's tables, and reads its columns and values.
+// Chooses one of a file's tables, and reads its columns and values. The file comes here in these stages:
+//
+//   table_lines     text → lines → rows of cells, at the separator that its numbers use
+//   table_layout    runs of rows with numbers → tables
+//   table_header    the text above each run → its header
+//   heading         each cell of the header → a name and a unit
+//
+// Cells stay text until they are asked for, so a column that nobody uses may hold anything.
 #include "solver/input/table.h"
 
 #include "solver/input/heading_unit.h"
@@ -12,7 +19,12 @@
 #include <string.h>
 #include <strings.h>
 
-static int first_line(const Table *table) { return table->header_line ? table->header_line : table->rows->line; }
+// A message lists so many tables, and gives the titles that are shorter than this, so that it stays readable.
+enum { MOST_LISTED = 12, LONG_TITLE = 60 };
+
+// Instruments that follow SCPI write ±9.9e37 for infinity, and 9.91e37 for what is not a number. These enclose both.
+static const double LEAST_OVERLOAD = 9.89e37;
+static const double LARGEST_OVERLOAD = 9.92e37;
 
 // Lists the tables that fit best, and returns their number. One that may be the rest of another fits as well as that,
 // so that a line of text amid the numbers cannot cut them short without a word.
@@ -33,22 +45,22 @@ static int find_candidates(const TableFile *file, const TableChoice *choice, Tab
   return count;
 }
 
+static double count_cells(const Table *table) { return table->row_count * (double)table->column_count; }
+
 // Where none fits, the user may choose among all, and else the largest is taken.
 static int find_unfit_candidates(const TableFile *file, bool user_chooses, Table **candidates) {
   for (int k = 0; k < file->count; k++) candidates[k] = &file->tables[k];
   if (user_chooses) return file->count;
   for (Table *other = file->tables; other < file->tables + file->count; other++)
-    if (other->row_count * (double)other->column_count > candidates[0]->row_count * (double)candidates[0]->column_count)
-      candidates[0] = other;
+    if (count_cells(other) > count_cells(candidates[0])) candidates[0] = other;
   return 1;
 }
 
 static const char *list_tables(Table *const *tables, int count) {
-  enum { MOST_LISTED = 12 };
   Buffer list = buffer_create(tables[0]->arena);
   for (int k = 0; k < count && k < MOST_LISTED; k++) {
-    buffer_format(&list, "%s%d at line %d", k ? ", " : "", k + 1, first_line(tables[k]));
-    if (*tables[k]->title && strlen(tables[k]->title) < 60) buffer_format(&list, " (\"%s\")", tables[k]->title);
+    buffer_format(&list, "%s%d at line %d", k ? ", " : "", k + 1, table_first_line(tables[k]));
+    if (*tables[k]->title && strlen(tables[k]->title) < LONG_TITLE) buffer_format(&list, " (\"%s\")", tables[k]->title);
   }
   if (count > MOST_LISTED) buffer_format(&list, ", and so on to %d", count);
   return list.text;
@@ -69,10 +81,14 @@ static Status take_users_choice(Table *const *candidates, int count, const char 
 
 // Rows of words go on up to the title or header of the next table that fits, or to the end of the file.
 static void take_rows_of_words(const TableFile *file, const Table *next, Table *table) {
-  const TableRow *end = next ? next->rows : file->end;
-  while (next && end[-1].line >= first_line(next)) end--;
-  while (next && end > table->rows + table->row_count && end[-1].count < table->column_count) end--;
-  if (end > table->rows + table->row_count) table->row_count = (int)(end - table->rows);
+  const TableRow *present_end = table->rows + table->row_count;
+  const TableRow *end = file->end;
+  if (next) {
+    end = next->rows;
+    while (end[-1].line >= table_first_line(next)) end--;                   // its header
+    while (end > present_end && end[-1].count < table->column_count) end--; // its title
+  }
+  if (end > present_end) table->row_count = (int)(end - table->rows);
 }
 
 static Status check_shape(const Table *table) {
@@ -96,47 +112,64 @@ Status table_choose(const TableFile *file, const TableChoice *choice, Table **ta
   REQUIRE(choice->block || count == 1, BAD_INPUT,
           "%s:%d: a second block of values begins. Choose one, as with %s: %s. If they are one table, remove the text "
           "between them",
-          file->tables->file, first_line(candidates[1]), choice->advice, list_tables(candidates, count));
+          file->tables->file, table_first_line(candidates[1]), choice->advice, list_tables(candidates, count));
   *table = candidates[chosen];
   if (file->kind == TABLE_WITH_WORDS) take_rows_of_words(file, candidates[chosen + 1], *table);
   return check_shape(*table);
 }
 
-// A column goes by its whole heading, or by that without its unit.
+// A column goes by its whole heading, or by that without its marked unit. If `without_unit_word`, "time" also finds
+// "time_ms".
 static bool has_name(Arena *arena, Heading heading, const char *name, bool without_unit_word) {
   if (!strcasecmp(name, heading.text) || !strcasecmp(name, heading.name)) return true;
-  while (without_unit_word && heading_shorten(arena, &heading))
+  if (!without_unit_word) return false;
+  while (heading_shorten(arena, &heading))
     if (!strcasecmp(name, heading.name)) return unit_words_match(heading.unit, true);
   return false;
 }
 
-Status table_find_column(const Table *table, const char *name_or_number, int *column) {
-  Arena *arena = table->arena;
-  Suggestion suggestion = suggestion_create(arena, name_or_number);
-  char *wanted = text_plain(arena, name_or_number);
-  text_make_narrow(wanted);
+// Counts the columns of this name or number, and sets the last.
+static int count_matches(const Table *table, const char *wanted, bool without_unit_word, int *column) {
   int matches = 0;
-  for (int round = 0; round < 2 && !matches; round++)
-    for (int c = 0; c < table->column_count; c++) {
-      const char *number = arena_format(arena, "%d", c + 1);
-      if (!round) suggestion_offer(&suggestion, *table->headings[c].name ? table->headings[c].name : number);
-      if (strcmp(wanted, number) != 0 && !has_name(arena, table->headings[c], wanted, round)) continue;
-      *column = c;
-      matches++;
-    }
-  REQUIRE(matches, BAD_INPUT, "%s has no column \"%s\"; %s", table->file, name_or_number, suggestion_text(&suggestion));
+  for (int c = 0; c < table->column_count; c++) {
+    const bool has_number = !strcmp(wanted, arena_format(table->arena, "%d", c + 1));
+    if (!has_number && !has_name(table->arena, table->headings[c], wanted, without_unit_word)) continue;
+    *column = c;
+    matches++;
+  }
+  return matches;
+}
+
+static const char *suggest_column(const Table *table, const char *wrong) {
+  Suggestion suggestion = suggestion_create(table->arena, wrong);
+  for (int c = 0; c < table->column_count; c++) {
+    const char *name = table->headings[c].name;
+    suggestion_offer(&suggestion, *name ? name : arena_format(table->arena, "%d", c + 1));
+  }
+  return suggestion_text(&suggestion);
+}
+
+Status table_find_column(const Table *table, const char *name_or_number, int *column) {
+  char *wanted = text_plain(table->arena, name_or_number);
+  text_make_narrow(wanted);
+  int matches = count_matches(table, wanted, false, column);
+  if (!matches) matches = count_matches(table, wanted, true, column);
+  REQUIRE(matches, BAD_INPUT, "%s has no column \"%s\"; %s", table->file, name_or_number,
+          suggest_column(table, name_or_number));
   REQUIRE(matches == 1, BAD_INPUT, "%s has %d columns \"%s\"; choose one by its number", table->file, matches,
           name_or_number);
   return 0;
 }
 
+// Passes a status on, and puts the column's place before the message of a failure.
 static Status locate_heading(const Table *table, int column, Status status) {
   if (status)
-    status_prefix("%s:%d: column %d, \"%s\": ", table->file, first_line(table), column + 1,
+    status_prefix("%s:%d: column %d, \"%s\": ", table->file, table_first_line(table), column + 1,
                   table->headings[column].text);
   return status;
 }
 
+// As in "5 ms". The last row stands for all.
 static bool has_units_in_cells(const Table *table, int column) {
   const TableRow *last = &table->rows[table->row_count - 1];
   const char *unit = NULL;
@@ -167,13 +200,12 @@ bool table_column_is_blank(const Table *table, int column) {
 
 bool table_heads_remarks(const char *heading) {
   static const char *const words[] = {"remark", "remarks", "comment", "comments", "note", "notes"};
-  bool found = false;
-  for (int k = 0; k < COUNT_OF(words); k++) found |= !strcasecmp(heading, words[k]);
-  return found;
+  for (int k = 0; k < COUNT_OF(words); k++)
+    if (!strcasecmp(heading, words[k])) return true;
+  return false;
 }
 
-// Instruments that follow SCPI write ±9.9e37 for infinity, and 9.91e37 for what is not a number.
-static bool marks_overload(double number) { return fabs(number) > 9.89e37 && fabs(number) < 9.92e37; }
+static bool marks_overload(double number) { return fabs(number) > LEAST_OVERLOAD && fabs(number) < LARGEST_OVERLOAD; }
 
 Status table_value(Table *table, int row, int column, const char **text) {
   const TableRow *source = &table->rows[row];
@@ -182,7 +214,8 @@ Status table_value(Table *table, int row, int column, const char **text) {
   char *cell = arena_format(table->arena, "%s", source->cells[column]);
   if (!table->decimal_mark) table->decimal_mark = table_find_decimal_mark(table);
   (void)cell_remove_grouping(cell);
-  const char *digits = NULL, *mark = cell_find_mark(cell, &digits), *unit = NULL;
+  const char *digits = NULL;
+  const char *mark = cell_find_mark(cell, &digits);
   REQUIRE(!mark || *mark == table->decimal_mark, BAD_INPUT,
           "%s:%d: is the \"%c\" in %s a decimal mark or does it separate thousands? Use one decimal mark throughout, "
           "and no separators",
@@ -192,6 +225,7 @@ Status table_value(Table *table, int row, int column, const char **text) {
   REQUIRE(*cell != '(' || strcmp(text_number(cell + 1, &number), ")") != 0, BAD_INPUT,
           "%s:%d: column %d: is %s negative? Write it with a minus, or without brackets", table->file, source->line,
           column + 1, cell);
+  const char *unit = NULL;
   const bool is_quantity = units_split(cell, &number, &unit);
   REQUIRE(is_quantity || !table->units[column] || !table_cell_starts_with_number(cell), BAD_INPUT,
           "%s:%d: column %d: \"%s\" is not a number, so it cannot take the column's unit %s", table->file, source->line,
@@ -204,6 +238,13 @@ Status table_value(Table *table, int row, int column, const char **text) {
   return 0;
 }
 
+static Status read_finite(Arena *arena, const char *text, const char *expected_unit, double *value) {
+  TRY(units_read(arena, text, expected_unit, value));
+  REQUIRE(isfinite(*value), BAD_INPUT, "%s is too large a number", text);
+  return 0;
+}
+
+// It works in an arena of its own, so that the texts of a long table do not pile up.
 Status table_number(Table *table, int row, int column, const char *expected_unit, double *value) {
   Table scratch = *table;
   scratch.arena = arena_create();
@@ -211,8 +252,7 @@ Status table_number(Table *table, int row, int column, const char *expected_unit
   Status status = table_value(&scratch, row, column, &text);
   table->decimal_mark = scratch.decimal_mark;
   if (!status) {
-    status = units_read(scratch.arena, text, expected_unit, value);
-    if (!status && !isfinite(*value)) status = (status_record("%s is too large a number", text), BAD_INPUT);
+    status = read_finite(scratch.arena, text, expected_unit, value);
     if (status) status_prefix("%s:%d: column %d: ", table->file, table->rows[row].line, column + 1);
   }
   arena_destroy(scratch.arena);

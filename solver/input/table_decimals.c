@@ -6,39 +6,53 @@
 #include <stdio.h>
 #include <string.h>
 
+enum { GROUP_DIGITS = 3 };
+enum { LONGEST_NUMBER = 63 }; // in bytes; longer text is no number
+
+static size_t count_digits(const char *text) { return strspn(text, "0123456789"); }
+
+static size_t sign_length(const char *cell) { return *cell == '-' || *cell == '+' ? 1 : 0; }
+
+// Whether so many digits can stand before the first mark between thousands.
+static bool may_lead_groups(const char *digits, size_t count) {
+  return count >= 1 && count <= GROUP_DIGITS && *digits != '0';
+}
+
 // Whether the mark in a number such as 1,234 or 1.234 might separate thousands.
 static bool may_group_thousands(const char *digits, const char *mark) {
-  return mark - digits >= 1 && mark - digits <= 3 && *digits != '0' && strspn(mark + 1, "0123456789") == 3 &&
-         tolower((unsigned char)mark[4]) != 'e';
+  return may_lead_groups(digits, (size_t)(mark - digits)) && count_digits(mark + 1) == GROUP_DIGITS &&
+         tolower((unsigned char)mark[1 + GROUP_DIGITS]) != 'e';
 }
 
 const char *cell_find_mark(const char *cell, const char **digits) {
-  *digits = cell + (*cell == '-' || *cell == '+');
-  const char *mark = *digits + strspn(*digits, "0123456789");
+  *digits = cell + sign_length(cell);
+  const char *mark = *digits + count_digits(*digits);
   return table_cell_starts_with_number(cell) && (*mark == '.' || *mark == ',') ? mark : NULL;
 }
 
 char cell_remove_grouping(char *cell) {
-  char *digits = cell + (*cell == '-' || *cell == '+');
-  const size_t lead = strspn(digits, "0123456789");
+  char *digits = cell + sign_length(cell);
+  const size_t lead = count_digits(digits);
   const char mark = digits[lead];
-  if (lead < 1 || lead > 3 || *digits == '0' || !mark || !strchr(" ',.", mark)) return 0;
+  if (!may_lead_groups(digits, lead) || !mark || !strchr(" ',.", mark)) return 0;
   char *end = digits + lead;
-  while (*end == mark && strspn(end + 1, "0123456789") == 3) end += 4;
+  int groups = 0;
+  for (; *end == mark && count_digits(end + 1) == GROUP_DIGITS; groups++) end += 1 + GROUP_DIGITS;
   const bool has_fraction = *end && *end != mark && strchr(",.", *end);
-  const long groups = (end - digits - (long)lead) / 4;
-  if (!groups || (*end && !has_fraction) || (groups == 1 && !has_fraction && strchr(",.", mark))) return 0;
+  const bool may_be_decimal_mark = groups == 1 && !has_fraction && strchr(",.", mark);
+  if (!groups || (*end && !has_fraction) || may_be_decimal_mark) return 0;
   char *out = digits;
   for (const char *at = digits; at < end; at++)
     if (*at != mark) *out++ = *at;
   memmove(out, end, strlen(end) + 1);
-  return (char)(mark == ',' ? '.' : mark == '.' ? ',' : 0);
+  if (mark == ',') return '.';
+  return mark == '.' ? ',' : 0;
 }
 
 char table_find_decimal_mark(const Table *table) {
   for (int r = 0; r < table->row_count; r++)
     for (int c = 0; c < table->rows[r].count; c++) {
-      char cell[64]; // longer text is no number
+      char cell[LONGEST_NUMBER + 1];
       snprintf(cell, sizeof cell, "%s", table->rows[r].cells[c]);
       const char shown = cell_remove_grouping(cell);
       const char *digits = NULL;

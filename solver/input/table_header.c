@@ -1,4 +1,11 @@
-// Finds the header in the text above a run of numbers: a row of names, perhaps with a row of units, or a comment.
+// Finds the header in the text above a run of numbers. It is the first of these that is there:
+//
+//   a row of names with a row of units below it;
+//   a row of names;
+//   a comment with as many cells as the numbers have.
+//
+// Titles, rules and remarks stand there too. What tells a header from them is its width, and cells that name a quantity
+// or have a unit.
 #include "solver/input/table_header.h"
 
 #include "solver/input/unit_words.h"
@@ -7,6 +14,9 @@
 
 #include <string.h>
 #include <strings.h>
+
+// A header is sought within so many lines above the values. A choice, which leaves room for units, a rule and a remark.
+enum { MOST_HEADER_LINES = 4 };
 
 bool cell_is_telling(Arena *arena, const char *cell) {
   const Heading heading = heading_read(arena, cell, CASE_KEPT);
@@ -30,38 +40,46 @@ bool row_holds_units(Arena *arena, const TableRow *row, bool strictly) {
       units++;
     else if (heading_is_telling(arena, &heading) && !heading.has_slash)
       return false;
+    else if (units_is_known(arena, cell))
+      units++;
     else
-      *(units_is_known(arena, cell) ? &units : &others) += 1;
+      others++;
   }
   return strictly ? !others : units >= others;
 }
 
-enum { MOST_HEADER_LINES = 4 };
-
-// Where spaces separate the columns, the words of "time ms  Drive Voltage" must be grouped.
-static Status group_words(const Layout *layout, const char *line, int width, TableRow *names) {
-  Arena *arena = layout->arena;
-  char *text = text_plain(arena, line);
-  TableRow grouped;
+static void turn_wide_gaps_into_tabs(char *text) {
   char *out = text;
-  for (const char *at = text; *at; at++) {
+  for (const char *at = text; *at; out++) {
     const size_t spaces = strspn(at, " \t");
-    *out++ = (char)(spaces > 1 ? '\t' : *at);
-    at += spaces > 1 ? spaces - 1 : 0;
+    *out = (char)(spaces > 1 ? '\t' : *at);
+    at += spaces > 1 ? spaces : 1;
   }
   *out = 0;
-  TRY(layout_split_line(layout, text, names->line, '\t', &grouped));
-  if (grouped.count != width) {
-    grouped = (TableRow){NEW(arena, char *, names->count), 0, names->line};
-    for (int c = 0; c < names->count; c++) {
-      const char *cell = names->cells[c];
-      const bool follows_unit = c && unit_words_match(names->cells[c - 1], false) && c > 1;
-      if (c && (!strcmp(cell, "in") || (unit_words_match(cell, strlen(cell) > 1) && !follows_unit)))
-        grouped.cells[grouped.count - 1] = arena_format(arena, "%s %s", grouped.cells[grouped.count - 1], cell);
-      else
-        grouped.cells[grouped.count++] = names->cells[c];
-    }
+}
+
+// Joins "in", and each unit that does not follow another, to the word before it. The first word counts as a name.
+static TableRow join_unit_words(Arena *arena, const TableRow *words) {
+  TableRow joined = {NEW(arena, char *, words->count), 0, words->line};
+  for (int c = 0; c < words->count; c++) {
+    char *word = words->cells[c];
+    const bool follows_unit = c > 1 && unit_words_match(words->cells[c - 1], false);
+    if (c && (!strcmp(word, "in") || (unit_words_match(word, strlen(word) > 1) && !follows_unit)))
+      joined.cells[joined.count - 1] = arena_format(arena, "%s %s", joined.cells[joined.count - 1], word);
+    else
+      joined.cells[joined.count++] = word;
   }
+  return joined;
+}
+
+// Where spaces separate the columns, the words of "time ms  Drive Voltage" must be grouped: at the wider gaps, or else
+// by their units. The names stay as they are unless that gives `width` of them.
+static Status group_words(const Layout *layout, const char *line, int width, TableRow *names) {
+  char *text = text_plain(layout->arena, line);
+  turn_wide_gaps_into_tabs(text);
+  TableRow grouped;
+  TRY(layout_split_line(layout, text, names->line, '\t', &grouped));
+  if (grouped.count != width) grouped = join_unit_words(layout->arena, names);
   if (grouped.count == width) *names = grouped;
   return 0;
 }
@@ -71,7 +89,8 @@ static Status find_header_in_comment(const Layout *layout, int first, Header *he
   const Line *line = &layout->lines[first];
   const int width = layout->rows[first].count;
   const char separators[] = {layout->separator, '\t', ';', ',', ' '};
-  for (int k = 0; k < COUNT_OF(separators) && line->comment; k++) {
+  if (!line->comment) return 0;
+  for (int k = 0; k < COUNT_OF(separators); k++) {
     TableRow names;
     if (layout_split_line(layout, text_plain(layout->arena, line->comment), line->comment_number, separators[k],
                           &names))
@@ -104,7 +123,8 @@ static int find_units(const Layout *layout, int top, int first) {
 // The names stand directly above the values. In a table of numbers, a rule or a line such as BEGIN may lie between.
 static int find_names(const Layout *layout, int top, int first) {
   const TableRow *rows = layout->rows;
-  for (int r = first - 1; r >= top && r >= first - MOST_HEADER_LINES && layout->kind == TABLE_OF_NUMBERS; r--)
+  if (layout->kind != TABLE_OF_NUMBERS) return first - 1;
+  for (int r = first - 1; r >= top && r >= first - MOST_HEADER_LINES; r--)
     if (rows[r].count >= rows[first].count && row_has_telling_cell(layout->arena, &rows[r]) &&
         (r == first - 1 || !row_is_setting(&rows[r])))
       return r;

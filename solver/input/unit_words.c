@@ -1,5 +1,8 @@
-// Each run of letters in a unit is a prefix and a base from the lists below. Without letter case a run may have several
-// readings. Those of the wrong dimension drop out, and then those that nobody measures in, such as megasiemens.
+// Reads a unit whose letter case cannot be trusted.
+//
+// Each *run* of letters in a unit, such as "uC" and "cm" in "uC/cm2", is a prefix and a base from the lists below.
+// Without letter case a run may have several *readings*: MS is ms, mS, Ms or MS. Those of the wrong dimension drop out,
+// and then those that nobody measures in, such as megasiemens. If more than one is left, the text is refused.
 #include "solver/input/unit_words.h"
 
 #include "solver/input/units.h"
@@ -8,11 +11,22 @@
 #include <string.h>
 #include <strings.h>
 
+// Generous limits on the readings of a run or of a whole unit, and on the bytes of a unit.
 enum { MOST_READINGS = 64, LONGEST_UNIT = 40 };
+
+// As in V m3/C, and one to spare. The readings multiply with each run.
+enum { MOST_RUNS = 4 };
+
+// A spelling of so many letters is a word, such as "ohm", and no symbol.
+enum { LEAST_WORD_LETTERS = 3 };
 
 typedef struct {
   const char *typed, *symbol;
 } Spelling;
+
+typedef struct {
+  const char *prefix, *base; // as symbols
+} RunReading;
 
 // Micro is also typed as the micro sign, and as the small or the capital mu.
 static const Spelling prefixes[] = {{"", ""},        {"f", "f"},      {"p", "p"},      {"n", "n"},     {"u", "u"},
@@ -49,6 +63,7 @@ static size_t run_length(const char *text) {
   return length;
 }
 
+// Up to the next run, in whole characters of UTF-8.
 static size_t gap_length(const char *text) {
   size_t length = 0;
   while (text[length] && !run_length(text + length)) {
@@ -58,36 +73,35 @@ static size_t gap_length(const char *text) {
   return length;
 }
 
-// A word of three letters or more is known in any letter case, and in the plural.
+// A word is known in any letter case, and in the plural.
 static bool spells(const char *run, size_t length, const char *typed, bool in_any_case) {
   const size_t own = strlen(typed);
-  const bool is_word = own >= 3 && isalpha((unsigned char)*typed);
-  if (is_word && length == own + 1 && tolower((unsigned char)run[own]) == 's') length--;
-  return length == own && !(in_any_case || is_word ? strncasecmp : strncmp)(run, typed, own);
+  const bool is_word = own >= LEAST_WORD_LETTERS && isalpha((unsigned char)*typed);
+  const bool is_plural = is_word && length == own + 1 && tolower((unsigned char)run[own]) == 's';
+  if (length != own && !is_plural) return false;
+  return in_any_case || is_word ? !strncasecmp(run, typed, own) : !strncmp(run, typed, own);
 }
 
-// Sets the prefix and the base of each reading of a run, and returns how many there are.
-static int read_run(const char *run, size_t length, bool in_any_case, const char *readings[MOST_READINGS][2]) {
+// Lists the readings of a run, and returns how many there are.
+static int read_run(const char *run, size_t length, bool in_any_case, RunReading readings[MOST_READINGS]) {
   int count = 0;
   for (int k = 0; k < COUNT_OF(others); k++) {
     if (!spells(run, length, others[k].typed, in_any_case)) continue;
-    readings[count][0] = "";
-    readings[count++][1] = others[k].symbol;
+    readings[count++] = (RunReading){"", others[k].symbol};
   }
   for (const Spelling *prefix = prefixes; prefix < prefixes + COUNT_OF(prefixes); prefix++) {
     const size_t skipped = strlen(prefix->typed);
     if (skipped >= length || !spells(run, skipped, prefix->typed, in_any_case)) continue;
     for (int k = 0; k < COUNT_OF(bases) && count < MOST_READINGS; k++) {
       if (!spells(run + skipped, length - skipped, bases[k].typed, in_any_case)) continue;
-      readings[count][0] = prefix->symbol;
-      readings[count++][1] = bases[k].symbol;
+      readings[count++] = (RunReading){prefix->symbol, bases[k].symbol};
     }
   }
   return count;
 }
 
 bool unit_words_match(const char *text, bool in_any_case) {
-  const char *readings[MOST_READINGS][2];
+  RunReading readings[MOST_READINGS];
   if (!strncmp(text, "1/", 2)) text += 2;
   if (!run_length(text) || strlen(text) > LONGEST_UNIT) return false;
   while (*text) {
@@ -103,11 +117,11 @@ typedef struct {
   const char *expected;
   int count;
   const char *units[MOST_READINGS];
-} Readings;
+} Readings; // of a whole unit, each once
 
 // Appends each reading of the rest to the part that is read already, and keeps the whole units that fit.
 static void collect(Readings *found, const char *done, const char *rest) {
-  const char *readings[MOST_READINGS][2];
+  RunReading readings[MOST_READINGS];
   const size_t gap = gap_length(rest);
   done = arena_format(found->arena, "%s%.*s", done, (int)gap, rest);
   rest += gap;
@@ -121,7 +135,7 @@ static void collect(Readings *found, const char *done, const char *rest) {
   const size_t length = run_length(rest);
   const int count = read_run(rest, length, true, readings);
   for (int k = 0; k < count; k++)
-    collect(found, arena_format(found->arena, "%s%s%s", done, readings[k][0], readings[k][1]), rest + length);
+    collect(found, arena_format(found->arena, "%s%s%s", done, readings[k].prefix, readings[k].base), rest + length);
 }
 
 static int count_runs(const char *text) {
@@ -140,7 +154,6 @@ static bool is_unlikely(const char *unit) {
 }
 
 Status unit_words_restore_case(Arena *arena, const char *text, const char *expected, const char **unit) {
-  enum { MOST_RUNS = 4 }; // as in V m3/C; the readings multiply with each
   Readings found = {arena, expected};
   *unit = NULL;
   if (count_runs(text) <= MOST_RUNS && unit_words_match(text, true)) collect(&found, "", text);

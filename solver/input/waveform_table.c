@@ -1,3 +1,5 @@
+// Chooses the table of a waveform, and in it the columns of the times and the values.
+//
 // What the case does not name is chosen only where nothing else could be meant: the table that has times, and the
 // column that is left when those of other quantities are set aside.
 #include "solver/input/waveform_table.h"
@@ -11,10 +13,11 @@
 #include <strings.h>
 
 typedef struct {
-  const Setting *group;
-  const char *unit;
+  const Setting *group; // of the waveform in the case
+  const char *unit;     // of its values
 } Wanted;
 
+// By its name, or else by its unit. A lone "T" counts only in the first column, and the "s" of "V_s" is a subscript.
 static bool holds_times(const Table *table, int column) {
   const Heading *heading = &table->headings[column];
   const char *quantity = heading_quantity(heading);
@@ -24,7 +27,8 @@ static bool holds_times(const Table *table, int column) {
          (strcasecmp(heading->words, " v s ") != 0 && heading_has_dimension(table->arena, heading, "s"));
 }
 
-// Tables may stand side by side, each with its own times, so the nearest to the left of the values count.
+// Returns -1 if no column holds times. Tables may stand side by side, each with its own times, so of those with one
+// name the nearest to the left of the values counts.
 static int find_times(const Table *table, int value_column) {
   int found = -1;
   bool is_plain = false; // just "t" or "time", which goes before "rise time"
@@ -42,6 +46,7 @@ static int find_times(const Table *table, int value_column) {
 
 typedef enum { HOLDS_OTHER, HOLDS_UNKNOWN, HOLDS_WANTED } Content;
 
+// Whether the heading says that a column has the dimension of `unit`, or says that it has not, or neither.
 static Content content_of(const Table *table, int column, const char *unit) {
   Arena *arena = table->arena;
   const Heading *heading = &table->headings[column];
@@ -61,6 +66,7 @@ static Content content_of(const Table *table, int column, const char *unit) {
   return has_unit && !ends_in_letter ? HOLDS_OTHER : HOLDS_UNKNOWN; // in "U_A", A may be an electrode
 }
 
+// The only column besides the times, or else the only one that may be wanted, provided that its heading says it is.
 static Status find_values(const Table *table, const char *unit, int time_column, int *column) {
   Buffer names = buffer_create(table->arena);
   int count = 0;
@@ -76,7 +82,8 @@ static Status find_values(const Table *table, const char *unit, int time_column,
           table->file, table->header_line);
   for (int c = 0; c < table->column_count; c++) {
     if (c == time_column || content_of(table, c, unit) == HOLDS_OTHER) continue;
-    buffer_format(&names, "%s %d \"%s\"", count++ ? "," : ":", c + 1, table->headings[c].name);
+    buffer_format(&names, "%s %d \"%s\"", count ? "," : ":", c + 1, table->headings[c].name);
+    count++;
     *column = c;
   }
   REQUIRE(count == 1 && content_of(table, *column, unit) == HOLDS_WANTED, BAD_INPUT,
@@ -103,7 +110,7 @@ static TableFitness judge_table(const Table *table, const void *context) {
   const int first = time_column < 0 ? 0 : time_column;
   if (first >= table->rows->count || !table_cell_starts_with_number(table->rows->cells[first])) return TABLE_UNFIT;
   for (int c = 0; c < table->column_count; c++)
-    values += c != first && content_of(table, c, wanted->unit) != HOLDS_OTHER && has_numbers(table, c);
+    if (c != first && content_of(table, c, wanted->unit) != HOLDS_OTHER && has_numbers(table, c)) values++;
   if (!values && !name) return TABLE_UNFIT;
   // A tester's summary has columns such as "Pulse Rise Time" far to the right.
   const Heading *times = &table->headings[first];
@@ -142,10 +149,10 @@ static void turn_sequence_into_times(Table *table) {
   const int count = table->column_count - 2;
   double start = 0;
   double increment = 0;
-  if (count < 2 || strcasecmp(table->headings[0].text, "Sequence") != 0 ||
-      *text_number(table->headings[count].text, &start) || *text_number(table->headings[count + 1].text, &increment) ||
-      !(increment > 0))
-    return;
+  if (count < 2 || strcasecmp(table->headings[0].text, "Sequence") != 0) return;
+  const bool ends_in_numbers =
+      !*text_number(table->headings[count].text, &start) && !*text_number(table->headings[count + 1].text, &increment);
+  if (!ends_in_numbers || !(increment > 0)) return;
   table->column_count = count;
   table->headings[0] = heading_read(arena, "time [s]", CASE_KEPT);
   for (TableRow *row = table->rows; row < table->rows + table->row_count; row++) {
@@ -156,7 +163,9 @@ static void turn_sequence_into_times(Table *table) {
 }
 
 Status waveform_table_read(Arena *arena, const Setting *group, const char *unit, WaveformTable *waveform) {
-  const TableChoice choice = {judge_table, &(Wanted){group, unit}, setting_text(group, "block"), "block = 2"};
+  const Wanted wanted = {group, unit};
+  const TableChoice choice = {
+      .judge = judge_table, .context = &wanted, .block = setting_text(group, "block"), .advice = "block = 2"};
   const char *name = setting_text(group, "column");
   const char *time_name = setting_text(group, "time_column");
   TableFile file;

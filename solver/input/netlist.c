@@ -6,12 +6,13 @@
 //
 // The reader's files, netlist_*.c, form layers. Each uses only those that are listed before it:
 //
-//   cards                      lines and words
+//   cards, numbers             lines and words; numbers with a suffix
 //   files, blocks              .include and .lib; subcircuits and their definitions
 //   instance                   one use of a subcircuit, and the names of its nodes
 //   settings, parameters       what is written into the case
 //   expressions                SPICE's values in the language of the case
 //   options, models            NAME=VALUE, on a card or in its .model
+//   waveforms                  the formulas of SIN, PULSE and their like
 //   diodes, sources, elements  the cards of elements
 //   commands                   the cards that begin with a dot
 #include "solver/input/netlist.h"
@@ -29,7 +30,8 @@
 #include <ctype.h>
 #include <string.h>
 
-enum { MAX_ELEMENTS = 5000, MAX_INSTANCES = 5000 }; // subcircuits that use each other multiply at every level
+// Subcircuits that use each other multiply at every level, so a short file could ask for any number. Generous limits.
+enum { MAX_ELEMENTS = 5000, MAX_INSTANCES = 5000 };
 
 static Status expand(Instance *instance);
 
@@ -50,6 +52,26 @@ static Status read_given_parameters(const Card *card, Instance *instance) {
   return 0;
 }
 
+static Status require_no_recursion(const Instance *caller, const Card *card, const Block *block, const char *name) {
+  int depth = 0;
+  for (const Instance *user = caller; user; user = user->caller) {
+    depth++;
+    REQUIRE_CARD(user->block != block, card, "%s: the subcircuit %s uses itself", card->words[0], name);
+    REQUIRE_CARD(depth <= MAX_NESTING, card, "subcircuits use each other more than %d deep", MAX_NESTING);
+  }
+  return 0;
+}
+
+// Two uses of subcircuits with one name would share their inner nodes.
+static Status require_new_name(const Block *block, const Card *card) {
+  for (int k = 0; block->cards[k] != card; k++) {
+    const Card *earlier = block->cards[k];
+    REQUIRE_CARD(earlier->may_be_title || !card_word_is(earlier, 0, card->words[0]), card,
+                 "two elements are named \"%s\"", card->words[0]);
+  }
+  return 0;
+}
+
 // XNAME node ... subcircuit [params:] [name=value ...]
 static Status use_subcircuit(Instance *caller, const Card *card) {
   Netlist *netlist = caller->netlist;
@@ -60,24 +82,17 @@ static Status use_subcircuit(Instance *caller, const Card *card) {
   REQUIRE_CARD(block, card, "%s: there is no .subckt %s", card->words[0], name);
   REQUIRE_CARD(node_count == block->port_count, card, "%s has %d nodes, but the subcircuit %s has %d", card->words[0],
                node_count, name, block->port_count);
-  int depth = 0;
-  for (const Instance *user = caller; user; user = user->caller) {
-    REQUIRE_CARD(user->block != block, card, "%s: the subcircuit %s uses itself", card->words[0], name);
-    REQUIRE_CARD(++depth <= MAX_NESTING, card, "subcircuits use each other more than %d deep", MAX_NESTING);
-  }
-  REQUIRE_CARD(++netlist->instance_count <= MAX_INSTANCES, card, "subcircuits are used more than %d times",
+  TRY(require_no_recursion(caller, card, block, name));
+  netlist->instance_count++;
+  REQUIRE_CARD(netlist->instance_count <= MAX_INSTANCES, card, "subcircuits are used more than %d times",
                MAX_INSTANCES);
-  for (int k = 0; caller->block->cards[k] != card; k++) {
-    const Card *earlier = caller->block->cards[k];
-    REQUIRE_CARD(earlier->may_be_title || !card_word_is(earlier, 0, card->words[0]), card,
-                 "two elements are named \"%s\"", card->words[0]);
-  }
-  Instance instance = {netlist,
-                       block,
-                       caller,
-                       arena_format(netlist->arena, "%s%s_", caller->element_prefix, card->words[0]),
-                       arena_format(netlist->arena, "%s%s.", caller->node_prefix, card->words[0]),
-                       NEW(netlist->arena, const char *, node_count),
+  TRY(require_new_name(caller->block, card));
+  Instance instance = {.netlist = netlist,
+                       .block = block,
+                       .caller = caller,
+                       .element_prefix = arena_format(netlist->arena, "%s%s_", caller->element_prefix, card->words[0]),
+                       .node_prefix = arena_format(netlist->arena, "%s%s.", caller->node_prefix, card->words[0]),
+                       .port_nodes = NEW(netlist->arena, const char *, node_count),
                        .multiplier = caller->multiplier};
   for (int k = 0; k < node_count; k++) instance.port_nodes[k] = netlist_node(caller, card->words[1 + k]);
   TRY(read_given_parameters(card, &instance));
@@ -96,11 +111,13 @@ static Status add_element(Instance *instance, const Card *card) {
   return 0;
 }
 
+// Whether the word is the ground or an electrode, or stands on another element's card.
 static bool is_node_elsewhere(const Instance *instance, const Card *own, const char *word) {
   if (word_is_among(word, "0 gnd ground") || netlist_is_electrode(instance->netlist, word)) return true;
   for (int k = 0; k < instance->block->card_count; k++) {
     const Card *card = instance->block->cards[k];
-    for (int at = 1; at < card->count && card != own && *card->words[0] != '.'; at++)
+    if (card == own || card_is_command(card)) continue;
+    for (int at = 1; at < card->count; at++)
       if (card_word_is(card, at, word)) return true;
   }
   return false;
@@ -110,22 +127,23 @@ static bool is_node_elsewhere(const Instance *instance, const Card *own, const c
 // has a name like R1 or a node of the circuit. If it has such a name and two such nodes, its errors are reported too.
 static Status add_first_line(Instance *instance, const Card *card) {
   const int plain = card_count_plain_words(card);
-  if (plain < 3) return 0;
+  if (plain < 3) return 0; // a name and two nodes
   if (uses_subcircuit(card))
     return block_find_subcircuit(instance->block, card->words[plain - 1]) ? add_element(instance, card) : 0;
   const bool is_numbered = isdigit((unsigned char)card->words[0][1]);
-  const int known_nodes =
-      is_node_elsewhere(instance, card, card->words[1]) + is_node_elsewhere(instance, card, card->words[2]);
-  if (card->count < 4 || (!is_numbered && !known_nodes)) return 0;
+  const bool knows_first = is_node_elsewhere(instance, card, card->words[1]);
+  const bool knows_second = is_node_elsewhere(instance, card, card->words[2]);
+  if (card->count < 4 || !(is_numbered || knows_first || knows_second)) return 0;
   const Status status = add_element(instance, card);
-  return is_numbered && known_nodes == 2 ? status : 0;
+  return is_numbered && knows_first && knows_second ? status : 0;
 }
 
 static Status expand(Instance *instance) {
   TRY(netlist_read_commands(instance));
   for (int k = 0; k < instance->block->card_count; k++) {
     const Card *card = instance->block->cards[k];
-    if (*card->words[0] != '.') TRY(card->may_be_title ? add_first_line(instance, card) : add_element(instance, card));
+    if (card_is_command(card)) continue;
+    TRY(card->may_be_title ? add_first_line(instance, card) : add_element(instance, card));
   }
   return 0;
 }
@@ -139,6 +157,7 @@ static void remove_imported(Setting *owner) {
   }
 }
 
+// The case's own elements stay, and a single one becomes the first of a list.
 static Setting *list_of_elements(Setting *circuit) {
   Setting *given = setting_member(circuit, "elements");
   if (given && given->kind == SETTING_LIST) return given;
@@ -156,8 +175,12 @@ Status netlist_parse(Setting *root, const char *file, char *text) {
   Block *main_block = NULL;
   TRY(netlist_read_deck(root->arena, file, text, &deck));
   TRY(netlist_sort_into_blocks(root->arena, &deck, &main_block));
-  Netlist netlist = {root->arena, root, circuit, list_of_elements(circuit), main_block};
-  Instance main_instance = {&netlist, main_block, .element_prefix = "", .node_prefix = ""};
+  Netlist netlist = {.arena = root->arena,
+                     .root = root,
+                     .circuit = circuit,
+                     .elements = list_of_elements(circuit),
+                     .main_block = main_block};
+  Instance main_instance = {.netlist = &netlist, .block = main_block, .element_prefix = "", .node_prefix = ""};
   const int before = netlist.elements->count;
   TRY(netlist_read_parameters(&main_instance));
   TRY(expand(&main_instance));

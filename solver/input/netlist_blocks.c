@@ -8,6 +8,9 @@
 
 static const char *skip_spaces(const char *at) { return at + strspn(at, " \t"); }
 
+static const char *skip_gaps(const char *at) { return at + strspn(at, " \t,"); }
+
+// A name has letters, digits and _, and does not begin with a digit.
 static const char *skip_name(const char *at) {
   if (isdigit((unsigned char)*at)) return at;
   while (isalnum((unsigned char)*at) || *at == '_') at++;
@@ -33,37 +36,46 @@ static const char *next_assignment(const char *text) {
   const char *at = text;
   for (; *at; at++) {
     if (at > text && !depth && !quoted && strchr(" \t,:", at[-1]) && skip_left_side(at)) break;
-    depth += (*at == '{' || *at == '(') - (*at == '}' || *at == ')');
-    quoted ^= *at == '\'';
+    if (*at == '{' || *at == '(') depth++;
+    if (*at == '}' || *at == ')') depth--;
+    if (*at == '\'') quoted = !quoted;
   }
   return at;
+}
+
+// Reads the names after an opening bracket, and moves `at` past the closing one.
+static Status read_argument_names(const Card *card, const char **at, Definition *function) {
+  const char *name = skip_gaps(*at + 1);
+  while (*name != ')') {
+    const char *end = skip_name(name);
+    REQUIRE_CARD(end > name, card, "%s: the name of an argument is expected at \"%.20s\"", function->name, name);
+    APPEND(card->arena, function->arguments, function->argument_count,
+           arena_text(card->arena, name, (size_t)(end - name)));
+    name = skip_gaps(end);
+  }
+  *at = skip_spaces(name + 1);
+  return 0;
 }
 
 // Reads NAME or NAME(arguments), and moves `at` past it.
 static Status read_left_side(const Card *card, const char **at, Definition *definition) {
   const char *end = skip_name(*at);
   REQUIRE_CARD(end > *at, card, "%s: a name of letters, digits and _ is expected at \"%.20s\"", card->words[0], *at);
-  *definition = (Definition){card, arena_text(card->arena, *at, (size_t)(end - *at))};
+  *definition = (Definition){.card = card, .name = arena_text(card->arena, *at, (size_t)(end - *at))};
   *at = skip_spaces(end);
   definition->is_function = **at == '(';
-  if (!definition->is_function) return 0;
-  for (++*at; *(*at += strspn(*at, " \t,")) != ')'; *at = end) {
-    end = skip_name(*at);
-    REQUIRE_CARD(end > *at, card, "%s: the name of an argument is expected at \"%.20s\"", definition->name, *at);
-    APPEND(card->arena, definition->arguments, definition->argument_count,
-           arena_text(card->arena, *at, (size_t)(end - *at)));
-  }
-  *at = skip_spaces(*at + 1);
-  return 0;
+  return definition->is_function ? read_argument_names(card, at, definition) : 0;
 }
 
 // The = may be left out, as .func and LTspice's .param do.
 static Status read_definitions(const Card *card, const char *at, Definitions *found) {
-  while (*(at += strspn(at, " \t,"))) {
+  at = skip_gaps(at);
+  while (*at) {
     Definition definition;
     TRY(read_left_side(card, &at, &definition));
     const bool has_equals = *at == '=';
-    at = skip_spaces(at + has_equals);
+    if (has_equals) at++;
+    at = skip_spaces(at);
     const char *end = next_assignment(at);
     if (!has_equals && !definition.is_function) end = at + strcspn(at, *at == '{' ? "}" : " \t");
     if (*end == '}') end++;
@@ -73,7 +85,7 @@ static Status read_definitions(const Card *card, const char *at, Definitions *fo
     REQUIRE_CARD(found->count < MAX_GROUP_SIZE, card, "there are more than %d parameters", MAX_GROUP_SIZE);
     definition.text = arena_text(card->arena, at, length);
     APPEND(card->arena, found->entries, found->count, definition);
-    at = end;
+    at = skip_gaps(end);
   }
   return 0;
 }
@@ -115,9 +127,10 @@ const Block *block_find_subcircuit(const Block *block, const char *name) {
   return block->outer ? block_find_subcircuit(block->outer, name) : NULL;
 }
 
+// .subckt NAME port ... [params:] [name=value ...]. The new block becomes the present one.
 static Status open_block(Arena *arena, const Card *card, Block **block) {
   Block *inner = NEW(arena, Block, 1);
-  *inner = (Block){card, card_count_plain_words(card) - 2, *block};
+  *inner = (Block){.header = card, .port_count = card_count_plain_words(card) - 2, .outer = *block};
   REQUIRE_CARD(inner->port_count >= 0, card, "%s", ".subckt lacks a name");
   int depth = 1;
   for (const Block *outer = (*block)->outer; outer; outer = outer->outer) depth++;
@@ -128,7 +141,8 @@ static Status open_block(Arena *arena, const Card *card, Block **block) {
 }
 
 Status netlist_sort_into_blocks(Arena *arena, const Deck *deck, Block **main_block) {
-  Block *block = *main_block = NEW(arena, Block, 1);
+  *main_block = NEW(arena, Block, 1);
+  Block *block = *main_block; // the innermost that is open
   for (const Card *card = deck->cards; card < deck->cards + deck->count; card++) {
     if (card_word_is(card, 0, ".subckt"))
       TRY(open_block(arena, card, &block));

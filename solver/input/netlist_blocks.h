@@ -1,15 +1,16 @@
-// The structure of a netlist: its main circuit and its subcircuits, and what each of them defines.
+// The structure of a netlist: its main circuit and its subcircuits, both called *blocks*, and what each of them
+// defines.
 #pragma once
 
 #include "solver/input/netlist_cards.h"
 
 // NAME = expression, or NAME(arguments) = expression.
 typedef struct {
-  const Card *card;
-  const char *name, *text;
+  const Card *card;        // on which it stands
+  const char *name, *text; // the second is the expression, as SPICE has it
   bool is_function;
   int argument_count;
-  const char **arguments;
+  const char **arguments; // their names
 } Definition;
 
 typedef struct {
@@ -19,10 +20,12 @@ typedef struct {
 
 // The main circuit, or what stands between .subckt and .ends.
 typedef struct Block {
-  const Card *header; // NULL for the main circuit
-  int port_count;     // the ports are the header's words from the third on
-  struct Block *outer, **inner;
-  const Card **cards, **models;
+  const Card *header;   // NULL for the main circuit
+  int port_count;       // the ports are the header's words from the third on
+  struct Block *outer;  // in which it is defined; NULL for the main circuit
+  struct Block **inner; // the subcircuits that it defines
+  const Card **cards;   // its elements, and the commands that define nothing
+  const Card **models;
   int inner_count, card_count, model_count;
   Definitions definitions; // the header's first
 } Block;

@@ -1,4 +1,6 @@
-// The commands of a netlist. Each acts, or cannot change the circuit's answer, or is refused.
+// Carries out the commands of a netlist. The case chooses the analysis, so most of them have nothing to do. Each either
+// acts (.options, .tran, .temp, .ic, .global), or is *idle*, since it cannot change the circuit's answer, or is
+// refused.
 #include "solver/input/netlist_commands.h"
 
 #include "solver/input/netlist_expressions.h"
@@ -28,11 +30,11 @@ static const char *skip_unknown_options(const Netlist *netlist, const Card *card
   Buffer skipped = buffer_create(netlist->arena);
   int count = 0;
   buffer_format(&skipped, "%s", IDLE_OPTIONS);
-  for (int at = 1; at < card->count && count < MAX_UNKNOWN_OPTIONS; at += 1 + card->is_key[at]) {
+  for (int at = 1; at < card->count && count < MAX_UNKNOWN_OPTIONS; at += card->is_key[at] ? 2 : 1) {
     const char *name = card->words[at];
-    if (options_find(known, name))
-      at += !card->is_key[at]; // its value follows without =
-    else if (!word_is_among(name, skipped.text)) {
+    if (options_find(known, name)) {
+      if (!card->is_key[at]) at++; // its value follows without =
+    } else if (!word_is_among(name, skipped.text)) {
       buffer_format(&skipped, " %s", name);
       count++;
       netlist_remark(
@@ -105,8 +107,9 @@ static Status read_command(Instance *instance, const Card *card) {
   REQUIRE_CARD(!instance->caller, card, "%s belongs outside the subcircuit", command);
   if (word_is_among(command, ".tran")) return read_transient(instance, card);
   if (word_is_among(command, ".options .option .opt")) return read_options(instance, card);
-  for (int k = 1; k < card->count && word_is_among(command, ".global"); k++)
-    APPEND(netlist->arena, netlist->global_nodes, netlist->global_count, card->words[k]);
+  if (word_is_among(command, ".global"))
+    for (int k = 1; k < card->count; k++)
+      APPEND(netlist->arena, netlist->global_nodes, netlist->global_count, card->words[k]);
   return 0;
 }
 
@@ -114,7 +117,7 @@ static Status read_command(Instance *instance, const Card *card) {
 Status netlist_read_commands(Instance *instance) {
   const Block *block = instance->block;
   for (int k = 0; k < block->card_count; k++)
-    if (*block->cards[k]->words[0] == '.') TRY(read_command(instance, block->cards[k]));
+    if (card_is_command(block->cards[k])) TRY(read_command(instance, block->cards[k]));
   for (int k = 0; k < block->card_count; k++) {
     const Card *card = block->cards[k];
     if (!card_word_is(card, 0, ".temp")) continue;

@@ -1,7 +1,11 @@
-// Finds the .model that an element names, and reads its options.
+// Finds the model that an element names, and reads its options. Its card is
+//
+//   .model NAME TYPE [(] name=value ... [)]
 #include "solver/input/netlist_models.h"
 
 #include <string.h>
+
+enum { FIRST_MODEL_OPTION = 3 }; // the index of its word
 
 Status card_find_model(const Instance *instance, const Card *card, int index, const char *types, const Card **model) {
   REQUIRE_CARD(index < card->count, card, "%s needs its nodes and a model", card->words[0]);
@@ -22,6 +26,6 @@ Status card_find_model(const Instance *instance, const Card *card, int index, co
 Status model_read_options(Instance *user, const Card *model, const Option *options, const char *idle) {
   for (Instance *owner = user; owner; owner = owner->caller)
     for (int k = 0; k < owner->block->model_count; k++)
-      if (owner->block->models[k] == model) return card_read_options(owner, model, 3, options, idle);
-  return card_read_options(user, model, 3, options, idle);
+      if (owner->block->models[k] == model) return card_read_options(owner, model, FIRST_MODEL_OPTION, options, idle);
+  return card_read_options(user, model, FIRST_MODEL_OPTION, options, idle);
 }

@@ -9,8 +9,7 @@ static Status refuse_option(const Card *card, int index, const Option *options) 
   for (const Option *option = options; option->names; option++)
     buffer_format(&known, "%s%.*s", known.length ? ", " : "", (int)strcspn(option->names, " "), option->names);
   for (char *letter = known.text; *letter; letter++) *letter = (char)toupper((unsigned char)*letter);
-  FAIL_CARD(card, "%s: \"%s\" is not supported here, only %s", card->words[card_word_is(card, 0, ".model")],
-            card->words[index], known.text);
+  FAIL_CARD(card, "%s: \"%s\" is not supported here, only %s", card_name(card), card->words[index], known.text);
 }
 
 const Option *options_find(const Option *options, const char *name) {
@@ -22,15 +21,18 @@ const Option *options_find(const Option *options, const char *name) {
 Status card_read_options(Instance *instance, const Card *card, int first, const Option *options, const char *idle) {
   for (int at = first; at < card->count; at++) {
     if (word_is_among(card->words[at], idle)) {
-      at += card->is_key[at];
+      if (card->is_key[at]) at++; // its value
       continue;
     }
     const Option *option = options_find(options, card->words[at]);
     if (!option) return refuse_option(card, at, options);
     const bool is_pair = card_word_is(card, at, "tc"); // TC=first,second; the next option is the second
-    TRY(card_value(instance, card, ++at, option->quantity, option->value));
-    if (is_pair && card_has_value_at(instance, card, at + 1))
-      TRY(card_value(instance, card, ++at, NOT_A_CURRENT, option[1].value));
+    at++;
+    TRY(card_value(instance, card, at, option->quantity, option->value));
+    if (is_pair && card_has_value_at(instance, card, at + 1)) {
+      at++;
+      TRY(card_value(instance, card, at, NOT_A_CURRENT, option[1].value));
+    }
   }
   return 0;
 }
@@ -44,7 +46,7 @@ const char *value_over(Arena *arena, const char *value, const char *divisor) {
   return divisor ? arena_format(arena, "(%s) / (%s)", value ? value : "1", divisor) : value;
 }
 
-static const char *or_default(const char *temperature) { return temperature ? temperature : "27"; }
+static const char *or_default(const char *temperature) { return temperature ? temperature : SPICE_TEMPERATURE; }
 
 const char *netlist_temperature(const Netlist *netlist, const Temperatures *given) {
   if (given->own) return given->own;

@@ -1,4 +1,5 @@
-// The .param of the main circuit, as parameters of the case.
+// The .param of the main circuit, as parameters of the case. They stay names in the elements' values, so that --set and
+// a sweep can change them after the netlist is read. A value is worked out here only to decide how to write it.
 #include "solver/input/netlist_parameters.h"
 
 #include "solver/input/expression.h"
@@ -8,6 +9,7 @@
 #include <ctype.h>
 #include <string.h>
 
+// Adds the group if the case has none.
 static Setting *parameters_of(const Netlist *netlist) {
   Setting *parameters = setting_member(netlist->root, "parameters");
   return parameters ? parameters : setting_add(netlist->root, SETTING_GROUP, "parameters", NULL);
@@ -69,6 +71,11 @@ static bool evaluate(const Setting *parameters, const char *value, double *numbe
 }
 
 bool netlist_constant(const char *value, double *number) { return evaluate(NULL, value, number); }
+
+bool netlist_constant_equals(const char *value, double number) {
+  double own = 0;
+  return netlist_constant(value, &own) && own == number;
+}
 
 bool netlist_present_value(const Netlist *netlist, const char *value, double *number) {
   return evaluate(setting_member(netlist->root, "parameters"), value, number);

@@ -15,6 +15,8 @@ void netlist_add_parameter(const Netlist *netlist, const Card *card, const char 
 bool netlist_constant(const char *value, double *number);
 // Likewise, but with the parameters as they are at present.
 bool netlist_present_value(const Netlist *netlist, const char *value, double *number);
+// Whether the value is this constant, whatever the parameters are.
+bool netlist_constant_equals(const char *value, double number);
 
 // Adds a parameter that has no value, and a name that says why, should --set or a sweep make this one 0.
 void netlist_require_nonzero(const Netlist *netlist, const Card *card, const char *what, const char *value);

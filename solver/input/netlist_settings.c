@@ -1,4 +1,5 @@
-// Settings that come from a netlist are marked as imported, so that a later netlist can replace them.
+// Writes keys, elements and remarks into the case. They have the file and line of their card, for later messages, and
+// are marked as imported, so that a later netlist can replace them.
 #include "solver/input/netlist_settings.h"
 
 #include <string.h>

@@ -36,11 +36,10 @@ bool row_holds_units(Arena *arena, const TableRow *row, bool strictly) {
     const char *cell = row->cells[c];
     const Heading heading = heading_read(arena, cell, CASE_KEPT);
     if (!*cell) continue;
-    if (!*heading.name || !strcmp(cell, "-") || !strcasecmp(cell, "dB") || unit_words_match(cell, strlen(cell) > 1))
-      units++;
-    else if (heading_is_telling(arena, &heading) && !heading.has_slash)
-      return false;
-    else if (units_is_known(arena, cell))
+    const bool is_everyday_unit =
+        !*heading.name || !strcmp(cell, "-") || !strcasecmp(cell, "dB") || unit_words_match(cell, strlen(cell) > 1);
+    if (!is_everyday_unit && heading_is_telling(arena, &heading) && !heading.has_slash) return false;
+    if (is_everyday_unit || units_is_known(arena, cell))
       units++;
     else
       others++;

@@ -1,10 +1,12 @@
 // `ferrogen fit`: an equivalent circuit of a measured curve, and material constants from it.
 #pragma once
 
-#include "solver/input/case.h"
 #include "solver/store/run_options.h"
+#include "support/arena.h"
 
 #include <mpi.h>
+
+typedef struct Setting Setting;
 
 // The command's options as they are typed; NULL for those that are not given.
 typedef struct {

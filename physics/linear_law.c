@@ -86,7 +86,7 @@ FluidForm stretch_form(const Stretch *stretch, const RateLaw *law) {
 
 void fluid_tangent(const Layout *layout, const FluidForm *form, double mobility, double compressibility, int lane,
                    PointTangent *tangent) {
-  const int c = layout->polarization;
+  const int c = layout->first[SOUND];
   add_entry(tangent, jet_value(c), jet_value(c), lane, -compressibility * form->value);
   for (int i = 0; i < layout->dimension; i++)
     for (int j = 0; j < layout->dimension; j++)

@@ -1,8 +1,8 @@
 // The laws of the linear analyses. With the rate p = d/dt, which is iω for a harmonic motion, each is a sum of terms
 // g(p) × a symmetric form. All is in scaled units.
 //
-// A fluid has the potential ψ, with the pressure −∂ψ/∂t and the velocity ∇ψ/ρ. It takes the first component of the
-// polarization's place, and its equation ψ̈/K = ∇·(∇ψ/ρ) is negated, which keeps the coupling to a solid symmetric.
+// A fluid has the potential ψ, with the pressure −∂ψ/∂t and the velocity ∇ψ/ρ. Its equation
+// ψ̈/K = ∇·(∇ψ/ρ) is negated, which keeps the coupling to a solid symmetric.
 #pragma once
 
 #include "physics/layout.h"

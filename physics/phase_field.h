@@ -24,7 +24,7 @@ enum {
 
 // A region's constants in SI.
 typedef struct {
-  bool has[FIELD_COUNT];
+  bool has[MATERIAL_FIELD_COUNT];
   Polynomial energy;               // ψ in J/m³
   GradientTensor gradient_shape;   // G is constant[GRADIENT] times this
   double constant[CONSTANT_COUNT]; // typical values of those that vary
@@ -45,7 +45,7 @@ typedef struct {
 
 typedef struct {
   Layout layout;
-  bool has[FIELD_COUNT];
+  bool has[MATERIAL_FIELD_COUNT];
   unsigned components;
   Lanes constant[CONSTANT_COUNT];
   double stiffness; // ∂²ψ/∂ε_xx² at zero strain and polarization

@@ -75,7 +75,7 @@ bool phase_field_law_create(const Medium *medium, const Layout *layout, const Sc
   for (int k = 0; k < MAX_VARYING; k++)
     if (polynomial_degree(&medium->energy, VARIABLE_VARYING + k, 1)) law->varying_count = k + 1;
   if (medium->has[POLARIZATION]) list_gradient_entries(medium, law);
-  for (Field field = 0; field < FIELD_COUNT; field++)
+  for (int field = 0; field < MATERIAL_FIELD_COUNT; field++)
     if ((law->has[field] = medium->has[field])) law->components |= layout_components(layout, field);
   for (int i = 0; i < layout->dimension && law->has[DISPLACEMENT]; i++)
     for (int j = 0; j <= i; j++) law->free[law->free_count++] = VARIABLE_STRAIN + voigt_index(i, j);

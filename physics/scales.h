@@ -14,13 +14,13 @@ typedef struct {
   double field;        // V/m
   double strain;
   double volume; // m³: length³, or length² × depth in 2D
+  double sound;  // Pa s, of a fluid's potential; 0 without a fluid
 } Scales;
 
 static inline double scale_energy_density(const Scales *s) { return s->field * s->polarization; }
 static inline double scale_stress(const Scales *s) { return scale_energy_density(s) / s->strain; }
 static inline double scale_potential(const Scales *s) { return s->field * s->length; }
 static inline double scale_charge(const Scales *s) { return s->polarization * s->volume / s->length; }
-
-static inline double scale_of_field(const Scales *s, Field field) {
-  return field == DISPLACEMENT ? s->strain * s->length : field == POLARIZATION ? s->polarization : scale_potential(s);
-}
+static inline double scale_displacement(const Scales *s) { return s->strain * s->length; }
+static inline double scale_polarization(const Scales *s) { return s->polarization; }
+static inline double scale_sound(const Scales *s) { return s->sound; }

@@ -11,7 +11,7 @@ static NodeFacts *find_components(Arena *scratch, const Problem *problem, const 
   NodeFacts *nodes = NEW(scratch, NodeFacts, whole->node_count);
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++)
     for (int a = 0; a < cell->element->node_count; a++)
-      nodes[whole->partner[cell->nodes[a]]].components |= problem->regions[cell->region].law.components;
+      nodes[whole->partner[cell->nodes[a]]].components |= problem->regions[cell->region].components;
   return nodes;
 }
 
@@ -73,7 +73,7 @@ static void hold_axis(const Mesh *whole, NodeFacts *nodes) {
 }
 
 static Status constrain_fluids(const Problem *problem, const Mesh *whole, NodeFacts *nodes) {
-  const unsigned fluid = problem->fluid_unit > 0 ? 1U << problem->layout.polarization : 0;
+  const unsigned fluid = layout_components(&problem->layout, SOUND);
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++)
     for (int a = 0; a < cell->element->node_count && problem->regions[cell->region].absorber.rate > 0; a++)
       nodes[whole->partner[cell->nodes[a]]].outside = true;
@@ -112,7 +112,7 @@ static Status find_facts(Arena *scratch, Discretization *discretization, const M
   TRY(apply_electrodes(scratch, problem, whole, nodes));
   TRY(constrain_fluids(problem, whole, nodes));
   hold_axis(whole, nodes);
-  bodies_find(scratch, problem, whole, DISPLACEMENT, nodes);
+  bodies_find(scratch, problem, whole, nodes);
   TRY(misfit_hold_sides(problem, whole, nodes));
   free_modes_find(discretization, whole, nodes);
   for (int n = 0; n < whole->node_count; n++) nodes[n] = nodes[whole->partner[n]];

@@ -9,7 +9,7 @@ void contacts_link(Discretization *discretization) {
     if (!problem->electrodes[e].contact) continue;
     const Boundary *boundary = &mesh->boundaries[problem->electrodes[e].boundary];
     for (const Cell *facet = boundary->facets; facet < boundary->facets + boundary->facet_count; facet++) {
-      if (!problem->regions[mesh->cells[facet->region].region].law.has[POTENTIAL]) continue;
+      if (!problem->regions[mesh->cells[facet->region].region].has[POTENTIAL]) continue;
       APPEND(discretization->arena, space->links, space->link_count,
              ((SurfaceLink){facet, problem->layout.potential, electrode_slot(discretization, e), e,
                             space->first_link[facet->region]}));

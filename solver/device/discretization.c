@@ -16,7 +16,7 @@
 static Status partition(Arena *scratch, Discretization *discretization, const Mesh *whole, const NodeFacts *nodes) {
   const Problem *problem = discretization->problem;
   bool *electric = NEW(scratch, bool, problem->region_count); // a contact layer belongs to the dielectric's cell
-  for (int r = 0; r < problem->region_count; r++) electric[r] = problem->regions[r].law.has[POTENTIAL];
+  for (int r = 0; r < problem->region_count; r++) electric[r] = problem->regions[r].has[POTENTIAL];
   NodeRecords records = {sizeof *nodes, nodes};
   TRY(mesh_partition(discretization->arena, discretization->comm, whole, electric, &records, &discretization->part));
   discretization->nodes = records.part;
@@ -61,8 +61,8 @@ static void create_slots(Discretization *discretization) {
   const Layout *layout = &problem->layout;
   SlotSpace *space = &discretization->space;
   unsigned *components = NEW(discretization->arena, unsigned, problem->region_count);
-  for (int r = 0; r < problem->region_count; r++) components[r] = problem->regions[r].law.components;
-  const unsigned valued = problem->input->analysis ? ~0U : layout_components(layout, POLARIZATION);
+  for (int r = 0; r < problem->region_count; r++) components[r] = problem->regions[r].components;
+  const unsigned valued = problem->input->analysis ? ~0U : problem->evolving | problem->with_own_law;
   space->assembly =
       assembly_create(discretization->arena, part, problem->scales.length, layout->count, components, valued);
   add_slots(space, part->mesh->node_count * layout->count);

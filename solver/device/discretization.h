@@ -7,23 +7,26 @@
 #pragma once
 
 #include "solver/discrete/unknowns.h"
-#include "solver/model/problem.h"
+#include "solver/model/fields.h"
 
 // What the problem makes of one node. Sets of components are bit masks.
 typedef struct {
-  unsigned char components; // those that exist here
-  unsigned char held;       // by a support, or to take out a free mode
-  unsigned char supported;
-  unsigned char pinned;  // held only to take out a rigid motion, which inertia allows
-  bool outside;          // in an absorber, or on a boundary that lets sound out
-  int touching;          // the electrode that the node lies on
-  int electrode;         // the same if that is ideal, and gives it its potential
-  int conductor;         // on a metal that floats: the node of the whole mesh whose potential it shares; else NONE
-  int body[FIELD_COUNT]; // the connected piece of each field
-  double support[3];     // in m
+  uint16_t components; // those that exist here
+  uint16_t held;       // by a support, or to take out a free mode
+  uint16_t supported;
+  uint16_t pinned;      // held only to take out a rigid motion, which inertia allows
+  bool outside;         // in an absorber, or on a boundary that lets sound out
+  int touching;         // the electrode that the node lies on
+  int electrode;        // the same if that is ideal, and gives it its potential
+  int conductor;        // on a metal that floats: the node of the whole mesh whose potential it shares; else NONE
+  int body[MAX_FIELDS]; // the connected piece of each field that has free modes
+  double support[3];    // in m
 } NodeFacts;
 
-// A rigid motion of a body, or a constant potential of one without electrodes, that nothing holds.
+_Static_assert(MAX_COMPONENTS <= 16, "the masks of NodeFacts need a bit for each component");
+
+// A rigid motion of a body, or an offset such as that of the potential of a body without electrodes, that nothing
+// holds.
 typedef struct {
   Field field;
   int body;

@@ -4,8 +4,9 @@
 
 #include "solver/device/discretization.h"
 
-// Labels each node that has the field with the smallest node of its connected piece.
-void bodies_find(Arena *scratch, const Problem *problem, const Mesh *whole, Field field, NodeFacts *nodes);
+// Labels the nodes of each field that has free modes with the smallest node of their connected piece. The potential's
+// pieces are left to the survey of the electrodes, which join them.
+void bodies_find(Arena *scratch, const Problem *problem, const Mesh *whole, NodeFacts *nodes);
 
 // Finds the free modes of those bodies, and pins them in the facts of the nodes that stand for periodic images.
 void free_modes_find(Discretization *discretization, const Mesh *whole, NodeFacts *nodes);

@@ -30,10 +30,10 @@ static unsigned normal_axes(const Mesh *whole, const Boundary *boundary) {
 // A load of 0 asks for nothing. One that varies has no number.
 static bool pushes(const Formula *load) { return load && (formula_varies(load) || load->source->number != 0); }
 
-// A `free` boundary holds the fluid's potential, which takes the place of the first component of P.
+// A `free` boundary holds the fluid's potential.
 static bool is_free_surface(const Problem *problem, const Boundary *boundary, const NodeFacts *nodes) {
   for (int k = 0; k < boundary->node_count; k++)
-    if (!(nodes[boundary->nodes[k]].held >> problem->layout.polarization & 1)) return false;
+    if (!(nodes[boundary->nodes[k]].held & layout_components(&problem->layout, SOUND))) return false;
   return boundary->node_count > 0;
 }
 

@@ -174,7 +174,7 @@ Status loads_evaluate(const Discretization *discretization, const Stage *stage, 
     const int potential = node_slot(discretization, n, problem->layout.potential);
     for (int i = 0; i < problem->layout.dimension; i++)
       if (node->supported >> i & 1)
-        periodic[node_slot(discretization, n, i)] = node->support[i] / scale_of_field(&problem->scales, DISPLACEMENT);
+        periodic[node_slot(discretization, n, i)] = node->support[i] / scale_displacement(&problem->scales);
     if (node->electrode != NONE) periodic[potential] = periodic[electrode_slot(discretization, node->electrode)];
     loads->external[potential] += state->moved[n];
   }

@@ -6,7 +6,8 @@
 
 typedef struct {
   double free_energy;
-  double polarization[3], field[3], strain[VOIGT_SIZE]; // means over the film
+  double mean[MAX_COMPONENTS];         // over the film, of each component that has a column for it
+  double field[3], strain[VOIGT_SIZE]; // means over the film
   double share[MAX_DOMAIN_TYPES], changed_share, wall;
   double *charge, *leaked; // per electrode
   double *probes;          // per probe and component

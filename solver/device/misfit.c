@@ -66,7 +66,7 @@ static int side_of(const Mesh *whole, const Span *span, int node) {
 static bool has_two_cuts(const Mesh *whole, const NodeFacts *nodes, const Problem *problem, const Span *span) {
   double volume = 0, areas[2] = {0};
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++) {
-    if (!problem->regions[cell->region].law.has[DISPLACEMENT]) continue;
+    if (!problem->regions[cell->region].has[DISPLACEMENT]) continue;
     if (nodes[cell->nodes[0]].body[DISPLACEMENT] != span->body) continue;
     const Element *element = cell->element;
     for (int q = 0; q < element->point_count; q++) {

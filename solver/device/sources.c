@@ -30,8 +30,8 @@ static Status integrate(const Discretization *discretization, const Cell *cell, 
       const Mesh *mesh = discretization->part->mesh;
       double normal[3];
       mesh_facet_normal(mesh, cell, q, normal);
-      value *= normal[density.component] *
-               (problem->regions[mesh->cells[cell->region].region].law.has[DISPLACEMENT] ? 1 : -1);
+      value *=
+          normal[density.component] * (problem->regions[mesh->cells[cell->region].region].has[DISPLACEMENT] ? 1 : -1);
     }
     add_at_point(discretization, cell, q, density.component,
                  density.factor * value * cell->element->weight[q] * map.measure /
@@ -66,11 +66,11 @@ Status sources_add_surface(const Discretization *discretization, const Source *s
   const Problem *problem = discretization->problem;
   const Scales *scales = &problem->scales;
   if (source->kind == WALL_VELOCITY)
-    return integrate_boundary(discretization, source->target,
-                              (Density){source->formula, problem->layout.polarization,
-                                        -share * problem->fluid_unit / (scale_energy_density(scales) * scales->length),
-                                        time},
-                              external);
+    return integrate_boundary(
+        discretization, source->target,
+        (Density){source->formula, problem->layout.first[SOUND],
+                  -share * problem->scales.sound / (scale_energy_density(scales) * scales->length), time},
+        external);
   for (int i = 0; i < problem->layout.dimension; i++)
     TRY(integrate_boundary(discretization, source->target,
                            (Density){source->formula, i, share / scale_stress(scales), time, true}, external));
@@ -126,7 +126,7 @@ static Status add_region_load(Discretization *discretization, int region, const 
   const Setting *given = setting_member(problem->regions[region].material->region, key);
   const unsigned components = layout_components(&problem->layout, field);
   if (!given) return 0;
-  REQUIRE_AT(problem->regions[region].law.has[field], given, "this region has no elastic constants");
+  REQUIRE_AT(problem->regions[region].has[field], given, "this region has no elastic constants");
   REQUIRE_AT(given->kind == SETTING_VALUE || given->count == count_bits(components), given,
              "%d components are expected", count_bits(components));
   for (int k = 0; k < count_bits(components); k++) {
@@ -178,7 +178,7 @@ void sources_add_thermal_noise(const Discretization *discretization, uint64_t se
   const double thermal_energy =
       BOLTZMANN * temperature / (scale_energy_density(&problem->scales) * problem->scales.volume);
   for (const Batch *batch = assembly->batches; batch < assembly->batches + assembly->batch_count; batch++)
-    for (int q = 0; q < batch->element->point_count && problem->regions[batch->region].law.has[POLARIZATION]; q++) {
+    for (int q = 0; q < batch->element->point_count && problem->regions[batch->region].has[POLARIZATION]; q++) {
       const Lanes deviation = lanes_sqrt(2 * thermal_energy / step *
                                          constants_at(discretization, batch, q)[INVERSE_MOBILITY] * batch->weight[q]);
       for (int lane = 0; lane < batch->cell_count; lane++)

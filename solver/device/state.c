@@ -73,7 +73,23 @@ static Status evaluate_start(const Discretization *discretization, const Setting
   return 0;
 }
 
-Status state_set_initial_polarization(const Discretization *discretization, State *state) {
+// The other fields, as their rows give them.
+static void evaluate_further_fields(const Discretization *discretization, double *values) {
+  const Problem *problem = discretization->problem;
+  const Mesh *mesh = discretization->part->mesh;
+  for (int c = 0; c < problem->layout.count; c++) {
+    const Field field = layout_field(&problem->layout, c);
+    const FieldRow *row = field_row(field);
+    if (!row->initial) continue;
+    const int axis = c - problem->layout.first[field];
+    for (int n = 0; n < mesh->node_count; n++)
+      if (discretization->nodes[n].components >> c & 1 && part_is_primary(discretization->part, n))
+        values[node_slot(discretization, n, c)] =
+            row->initial(problem, mesh->coordinates[n], axis) / field_scale(problem, field);
+  }
+}
+
+Status state_set_initial(const Discretization *discretization, State *state) {
   const Problem *problem = discretization->problem;
   const Setting *initial = case_group(problem->input, "initial"), *given = setting_member(initial, "polarization");
   const Setting *pattern = setting_member(initial, "pattern");
@@ -86,6 +102,7 @@ Status state_set_initial_polarization(const Discretization *discretization, Stat
   REQUIRE_AT(setting_number(initial, "noise", 0) <= 2 * problem->scales.polarization, setting_member(initial, "noise"),
              "the noise is more than twice the material's polarization");
   TRY_TOGETHER(discretization->comm, evaluate_start(discretization, initial, state->values));
+  evaluate_further_fields(discretization, state->values);
   const Numbering *partners = &discretization->part->partners;
   Arena *scratch = arena_create();
   double *block = NEW(scratch, double, partners->block_size * problem->layout.count);

@@ -25,5 +25,5 @@ enum { VELOCITY, AUXILIARY, ACCELERATION, INTEGRAL, SECOND_INTEGRAL, PLAIN_TRACK
 State state_create(Arena *arena, const Discretization *discretization);
 void state_begin_stage(const Discretization *discretization, State *state);
 
-// P as the case gives it, with u and φ at zero.
-Status state_set_initial_polarization(const Discretization *discretization, State *state);
+// P as the case gives it and the further fields as their rows do, with u and φ at zero.
+Status state_set_initial(const Discretization *discretization, State *state);

@@ -46,10 +46,9 @@ Status acoustics_prepare(Problem *problem, const Mesh *whole) {
   for (int r = problem->region_count - 1; r >= 0; r--) {
     Region *region = &problem->regions[r];
     const LinearMedium *medium = &region->material->linear;
-    if (!material_is_fluid(region->material)) continue;
-    region->law.components = 1U << problem->layout.polarization;
+    if (!region->has[SOUND]) continue;
     // ψ then has the size of the displacement in a wave.
-    problem->fluid_unit = sqrt(medium->bulk_modulus * medium->density) * scale_of_field(&problem->scales, DISPLACEMENT);
+    problem->scales.sound = sqrt(medium->bulk_modulus * medium->density) * scale_displacement(&problem->scales);
     if (!setting_member(region->material->region, "absorber")) continue;
     TRY_ON_ROOT(problem->comm, measure_absorber(problem, whole, r, &region->absorber));
     TRY(parallel_share(problem->comm, &region->absorber, sizeof region->absorber));
@@ -58,12 +57,12 @@ Status acoustics_prepare(Problem *problem, const Mesh *whole) {
 }
 
 int acoustics_add_wetted_boundary(const Problem *problem, Mesh *whole) {
-  if (problem->fluid_unit == 0) return NONE;
+  if (!problem->has[SOUND]) return NONE;
   bool *fluid = NEW(whole->arena, bool, problem->region_count);
   bool *solid = NEW(whole->arena, bool, problem->region_count);
   for (int r = 0; r < problem->region_count; r++) {
-    fluid[r] = material_is_fluid(problem->regions[r].material);
-    solid[r] = problem->regions[r].law.has[DISPLACEMENT];
+    fluid[r] = problem->regions[r].has[SOUND];
+    solid[r] = problem->regions[r].has[DISPLACEMENT];
   }
   return mesh_add_border(whole, "wetted", fluid, solid);
 }

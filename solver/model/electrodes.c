@@ -148,7 +148,7 @@ Status electrodes_survey(Arena *arena, const Problem *problem, const Mesh *whole
   for (int n = 0; n < whole->node_count; n++)
     survey->nodes[n] = (PotentialNode){.touching = NONE, .electrode = NONE, .conductor = NONE, .body = NONE};
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++) {
-    if (!problem->regions[cell->region].law.has[POTENTIAL]) continue;
+    if (!problem->regions[cell->region].has[POTENTIAL]) continue;
     for (int a = 0; a < cell->element->node_count; a++) survey->nodes[whole->partner[cell->nodes[a]]].exists = true;
   }
   const int *pieces = label_pieces(arena, problem, whole);

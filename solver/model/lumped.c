@@ -2,6 +2,7 @@
 // voltage.
 #include "solver/model/lumped.h"
 
+#include "solver/model/fields.h"
 #include "solver/model/stack_chains.h"
 
 #include <string.h>
@@ -93,5 +94,6 @@ Status lumped_create(Problem *problem, Mesh **whole) {
   problem->layout = layout_create(3, 3);
   problem->scales = (Scales){1, 1, 1, 1, 1};
   problem->wetted = NONE;
+  TRY(fields_lay_out(problem));
   return reduced ? read_reduced(problem, reduced) : read_stack(problem, case_group(problem->input, "stack"));
 }

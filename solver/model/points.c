@@ -1,6 +1,7 @@
 // Probes and working points.
 #include "solver/model/points.h"
 
+#include "solver/model/fields.h"
 #include "solver/model/names.h"
 #include "support/text.h"
 
@@ -68,12 +69,7 @@ Status points_read(Problem *problem, const Mesh *whole) {
   return 0;
 }
 
-const char *probe_quantity(const Problem *problem, int component, const char **axis) {
-  static const char *const quantities[] = {"displacement_at", "polarization_at", "potential_at"};
-  const Layout *layout = &problem->layout;
-  const Field field = layout_field(layout, component);
-  const bool fluid = problem->fluid_unit > 0 && component == layout->polarization;
-  *axis = field == POTENTIAL || fluid ? ""
-                                      : axis_name(field == POLARIZATION ? component - layout->polarization : component);
-  return fluid ? "pressure_at" : problem->has[field] ? quantities[field] : NULL;
+const char *probe_quantity(Arena *arena, const Problem *problem, int component) {
+  const Field field = layout_field(&problem->layout, component);
+  return problem->has[field] ? arena_format(arena, "%s_at", field_row(field)->name) : NULL;
 }

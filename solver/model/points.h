@@ -8,5 +8,5 @@ Status points_read(Problem *problem, const Mesh *whole);
 // The working point that a setting names, or a message with those that there are.
 Status find_point(const Problem *problem, const Setting *place, const char *name, int *point);
 
-// The name of a probe's column for a nodal component, and its axis; NULL if it has none.
-const char *probe_quantity(const Problem *problem, int component, const char **axis);
+// How a probe's column for a nodal component begins, such as potential_at; NULL if it has none.
+const char *probe_quantity(Arena *arena, const Problem *problem, int component);

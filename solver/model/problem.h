@@ -27,8 +27,10 @@ typedef struct {
 // A region of the case, or one grain of it.
 typedef struct {
   const Material *material;
-  Medium medium;     // with typical values for the constants that vary
-  int parent, grain; // the region that the case names; a number from 1, or 0 in a single crystal
+  Medium medium;        // with typical values for the constants that vary
+  int parent, grain;    // the region that the case names; a number from 1, or 0 in a single crystal
+  bool has[MAX_FIELDS]; // the fields that live in it
+  unsigned components;  // and their components
   Rotation orientation;
   PhaseFieldLaw law;
   DomainTypes domains;
@@ -130,9 +132,9 @@ typedef struct {
 
   // Its fields and their units.
   Layout layout;
-  bool has[FIELD_COUNT];
+  bool has[MAX_FIELDS];                       // whether any region has the field
+  unsigned evolving, maximized, with_own_law; // the components of the fields whose rows say so
   Scales scales;
-  double fluid_unit;      // of the fluid's potential, in Pa s; 0 without a fluid
   double relaxation_time; // the least β P₀/E_c of any region, or 0 without a ferroelectric
 
   // What holds in every stage.
@@ -170,11 +172,4 @@ static inline int first_of_body(const Problem *problem, int electrode) {
   int first = 0;
   while (problem->electrodes[first].body != problem->electrodes[electrode].body) first++;
   return first;
-}
-
-// In SI, of a nodal component.
-static inline double component_unit(const Problem *problem, int component) {
-  return problem->fluid_unit > 0 && component == problem->layout.polarization
-             ? problem->fluid_unit
-             : scale_of_field(&problem->scales, layout_field(&problem->layout, component));
 }

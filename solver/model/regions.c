@@ -4,6 +4,7 @@
 #include "meshes/voronoi.h"
 #include "physics/crystal.h"
 #include "solver/model/conductors.h"
+#include "solver/model/fields.h"
 #include "solver/model/names.h"
 #include "support/parallel.h"
 #include "support/random.h"
@@ -33,6 +34,14 @@ static Status find_typical_constants(const Mesh *whole, int region, Region *targ
   return 0;
 }
 
+static void mark_film(Problem *problem) {
+  Field film = DISPLACEMENT;
+  if (problem->has[POTENTIAL]) film = POTENTIAL;
+  if (problem->has[POLARIZATION]) film = POLARIZATION;
+  for (int r = 0; r < problem->region_count; r++)
+    problem->regions[r].is_film = problem->regions[r].has[film] || !problem->has[film];
+}
+
 Status regions_assign(Problem *problem, Mesh *whole) {
   const Setting *group = case_group(problem->input, "regions");
   if (setting_member(case_group(problem->input, "mesh"), "file") && whole->region_count == 1 &&
@@ -47,16 +56,14 @@ Status regions_assign(Problem *problem, Mesh *whole) {
     REQUIRE_AT(!problem->regions[r].material, entry, "this region has a material already, by its other name");
     problem->regions[r].material = conductors_stand_in(problem, material++);
     problem->regions[r].medium = problem->regions[r].material->medium;
-    for (Field field = 0; field < FIELD_COUNT; field++) problem->has[field] |= problem->regions[r].medium.has[field];
     TRY_ON_ROOT(problem->comm, find_typical_constants(whole, r, &problem->regions[r]));
     TRY(parallel_share(problem->comm, problem->regions[r].medium.constant, sizeof material->medium.constant));
   }
-  const Field film = problem->has[POLARIZATION] ? POLARIZATION : problem->has[POTENTIAL] ? POTENTIAL : DISPLACEMENT;
-  for (int r = 0; r < whole->region_count; r++) {
+  for (int r = 0; r < whole->region_count; r++)
     REQUIRE_AT(problem->regions[r].material, group, "the mesh's region \"%s\" needs a material",
                whole->region_names[r]);
-    problem->regions[r].is_film = problem->regions[r].medium.has[film] || !problem->has[film];
-  }
+  TRY(fields_lay_out(problem));
+  mark_film(problem);
   return 0;
 }
 
@@ -197,7 +204,7 @@ int *regions_connect(Arena *arena, const Problem *problem, const Mesh *whole, Fi
   int *parents = NEW(arena, int, whole->node_count);
   memcpy(parents, whole->partner, (size_t)whole->node_count * sizeof *parents);
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++) {
-    if (!problem->regions[cell->region].law.has[field]) continue;
+    if (!problem->regions[cell->region].has[field]) continue;
     for (int a = 1; a < cell->element->node_count; a++) set_unite(parents, cell->nodes[0], cell->nodes[a]);
   }
   return parents;

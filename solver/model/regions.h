@@ -3,7 +3,8 @@
 
 #include "solver/model/problem.h"
 
-// Gives each region of the mesh its material, and finds typical values of the constants that vary in space. Collective.
+// Gives each region of the mesh its material and its fields, and finds typical values of the constants that vary in
+// space. Collective.
 Status regions_assign(Problem *problem, Mesh *whole);
 
 // Once the scales are chosen: adds a region for every further grain, and compiles each region's law.

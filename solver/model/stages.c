@@ -35,7 +35,7 @@ static Status read_eigenstrains(Problem *problem, const Mesh *whole, Stage *stag
   FOR_EACH_SETTING(entry, setting_member(stage->source, "eigenstrain")) {
     int region = 0;
     TRY(find_region(whole, entry, entry->name, &region));
-    REQUIRE_AT(problem->regions[region].law.has[DISPLACEMENT], entry, "this region has no elastic constants");
+    REQUIRE_AT(problem->regions[region].has[DISPLACEMENT], entry, "this region has no elastic constants");
     for (int v = 0; v < VOIGT_SIZE; v++)
       stage->eigenstrain[region][v] = use_formula(problem, stage, setting_member(entry, voigt_name(v)));
     for (int r = region + 1; r < problem->region_count; r++)
@@ -69,7 +69,7 @@ static Status find_target(const Problem *problem, const Mesh *whole, const Setti
   *target = *entry->name - 'x';
   REQUIRE_AT(*target < whole->dimension && (problem->geometry != AXISYMMETRIC || *target == 1), entry,
              "this model cannot move along %s", entry->name);
-  REQUIRE_AT(problem->fluid_unit == 0 && !case_group(problem->input, "stack"), entry,
+  REQUIRE_AT(!problem->has[SOUND] && !case_group(problem->input, "stack"), entry,
              "a model with a fluid, or a stack, takes no base acceleration");
   return 0;
 }

@@ -4,6 +4,7 @@
 #include "solver/phase_field/energy_flow.h"
 
 #include "solver/device/contacts.h"
+#include "solver/phase_field/own_laws.h"
 #include "support/parallel.h"
 
 #include <string.h>
@@ -17,7 +18,7 @@ typedef struct {
   Lanes sums[SUM_COUNT];
 } Flow;
 
-// ∫ ψ + ∇P:G:∇P/2 and its derivatives, from jets whose field is zero.
+// ∫ ψ + ∇P:G:∇P/2 with the free energy of any further fields, and its derivatives, from jets whose field is zero.
 static Lanes material_energy(const Discretization *discretization, const Batch *batch, StepConditions conditions,
                              const Jet *jets, Jet *fluxes) {
   static const Lanes no_drag[3 * MAX_POINTS];
@@ -26,18 +27,48 @@ static Lanes material_energy(const Discretization *discretization, const Batch *
                        constants_at(discretization, batch, 0)};
   const PointList points = {batch->element->point_count, (int)(constants_at(discretization, batch, 1) - first.constant),
                             jets, batch->weight, no_drag};
-  return phase_field_fluxes(&first, &points, fluxes, &(Lanes){0});
+  const Lanes energy = phase_field_fluxes(&first, &points, fluxes, &(Lanes){0});
+  if (!own_laws_act(discretization, batch)) return energy;
+  return energy + own_laws_add_fluxes(&(LawSite){discretization, batch, &conditions}, jets, fluxes);
 }
 
-static Lanes product(const Problem *problem, const Batch *batch, Field field, const Jet *fluxes, const Jet *changes) {
-  const unsigned components =
-      layout_components(&problem->layout, field) & problem->regions[batch->region].law.components;
+// The first place of a component's jet that is set: 0 if its value is, and 1 if only its slopes are.
+static int first_place(const Discretization *discretization, int component) {
+  return discretization->space.assembly->valued >> component & 1 ? 0 : 1;
+}
+
+// ∫ flux · change dV over a mask of components
+static Lanes product(const Discretization *discretization, const Batch *batch, unsigned components, const Jet *fluxes,
+                     const Jet *changes) {
+  const Problem *problem = discretization->problem;
+  components &= problem->regions[batch->region].components;
   Lanes sum = {0};
   for (int q = 0; q < batch->element->point_count; q++)
-    for (int c = 0; c < problem->layout.count; c++)
-      for (int i = field != POLARIZATION; i <= problem->layout.dimension && components >> c & 1; i++)
+    for (int c = 0; c < problem->layout.count; c++) {
+      if (!(components >> c & 1)) continue;
+      for (int i = first_place(discretization, c); i <= problem->layout.dimension; i++)
         sum += batch->weight[q] * fluxes[q].at[c][i] * changes[q].at[c][i];
+    }
   return sum;
+}
+
+// What the drag on fields with their own law has dissipated, ∫ β |Δc|²/Δt dV: twice its share of their functional.
+static Lanes own_dissipation(const Flow *flow, const Batch *batch, const Jet *before, const Jet *after, Jet *fluxes) {
+  static Lanes values[MAX_FIELDS][3 * MAX_POINTS];
+  const Layout *layout = &flow->discretization->problem->layout;
+  PreviousValues previous = {.first_point = batch->first_point};
+  for (Field field = 0; field < MAX_FIELDS; field++) {
+    if (!field_row(field)->evolves) continue;
+    previous.of_field[field] = values[field];
+    for (int q = 0; q < batch->element->point_count; q++)
+      for (int i = 0; i < layout->width[field]; i++)
+        values[field][q * layout->width[field] + i] = before[q].at[layout->first[field] + i][0];
+  }
+  StepConditions conditions = flow->now[batch->region];
+  const LawSite site = {flow->discretization, batch, &conditions, &previous};
+  const Lanes with_drag = own_laws_add_fluxes(&site, after, fluxes);
+  conditions.inverse_step = 0;
+  return 2 * (with_drag - own_laws_add_fluxes(&site, after, fluxes));
 }
 
 static void add_point(Flow *flow, const Batch *batch, int q, const Jet *before, const Jet *after) {
@@ -66,26 +97,29 @@ static void add_batch(void *context, const Batch *batch, const Jet *jets, Jet *f
   Flow *flow = context;
   const Discretization *discretization = flow->discretization;
   const Problem *problem = discretization->problem;
-  const unsigned present = problem->regions[batch->region].law.components;
+  const unsigned present = problem->regions[batch->region].components;
   assembly_interpolate(discretization->space.assembly, batch, ~0U, flow->changes, changes);
   for (int q = 0; q < batch->element->point_count; q++) {
     for (int c = 0; c < problem->layout.count; c++)
-      for (int i = layout_field(&problem->layout, c) != POLARIZATION;
-           i <= problem->layout.dimension && present >> c & 1; i++)
+      for (int i = first_place(discretization, c); i <= problem->layout.dimension && present >> c & 1; i++)
         after[q].at[c][i] = jets[q].at[c][i], before[q].at[c][i] = jets[q].at[c][i] - changes[q].at[c][i];
     add_point(flow, batch, q, &before[q], &after[q]);
     memset(before[q].at[problem->layout.potential], 0, sizeof *before->at);
     memset(after[q].at[problem->layout.potential], 0, sizeof *after->at);
   }
+  const unsigned displacement = layout_components(&problem->layout, DISPLACEMENT);
+  const unsigned order_parameters = problem->evolving | problem->with_own_law;
   StepConditions warmed = flow->earlier[batch->region];
   warmed.temperature = flow->now[batch->region].temperature;
   const Lanes first = material_energy(discretization, batch, flow->earlier[batch->region], before, fluxes);
-  flow->sums[EARLIER_FORCES] += product(problem, batch, DISPLACEMENT, fluxes, changes);
+  flow->sums[EARLIER_FORCES] += product(discretization, batch, displacement, fluxes, changes);
   const Lanes first_warmed = material_energy(discretization, batch, warmed, before, fluxes),
               last = material_energy(discretization, batch, flow->now[batch->region], after, fluxes);
   flow->sums[WORK_THERMAL] += first_warmed - first;
-  flow->sums[LOSS_TIME_STEP] += first_warmed - last + product(problem, batch, DISPLACEMENT, fluxes, changes) +
-                                product(problem, batch, POLARIZATION, fluxes, changes);
+  flow->sums[LOSS_TIME_STEP] += first_warmed - last + product(discretization, batch, displacement, fluxes, changes) +
+                                product(discretization, batch, order_parameters, fluxes, changes);
+  if (own_laws_act(discretization, batch))
+    flow->sums[LOSS_WALLS] += own_dissipation(flow, batch, before, after, fluxes);
 }
 
 static bool has_forces(const Problem *problem) {

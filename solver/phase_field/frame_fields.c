@@ -1,11 +1,11 @@
 #include "solver/phase_field/frame_fields.h"
 
-enum { ELECTRIC_FIELD = FIELD_COUNT, CURRENT_DENSITY, STRESS, STRAIN, FREE_CHARGE, DOMAIN_TYPE, FRAME_FIELD_COUNT };
+#include "solver/store/node_frames.h"
 
-static const FrameField layout[FRAME_FIELD_COUNT] = {
-    [DISPLACEMENT] = {"displacement", false, 3, STORE_FLOAT, NULL},
-    [POLARIZATION] = {"polarization", false, 3, STORE_FLOAT, NULL},
-    [POTENTIAL] = {"potential", false, 1, STORE_FLOAT, NULL},
+// The arrays on the cells, which follow the fields at the nodes.
+enum { ELECTRIC_FIELD, CURRENT_DENSITY, STRESS, STRAIN, FREE_CHARGE, DOMAIN_TYPE, CELL_ARRAY_COUNT };
+
+static const FrameField cell_arrays[CELL_ARRAY_COUNT] = {
     [ELECTRIC_FIELD] = {"electric_field", true, 3, STORE_FLOAT, NULL},
     [CURRENT_DENSITY] = {"current_density", true, 3, STORE_FLOAT, NULL},
     [STRESS] = {"stress", true, 9, STORE_FLOAT, NULL},
@@ -15,19 +15,18 @@ static const FrameField layout[FRAME_FIELD_COUNT] = {
 
 enum { NOT_FERROELECTRIC = -1 };
 
+// All that are laid out, as bits. So every frame has u, P and φ, even where they are zero.
+static unsigned shown_fields(const Problem *problem) {
+  unsigned fields = 0;
+  for (Field field = 0; field < MAX_FIELDS; field++)
+    if (problem->layout.width[field]) fields |= 1U << field;
+  return fields;
+}
+
 Frames frame_fields_create(Arena *arena, const Discretization *discretization, const char *folder) {
-  const Problem *problem = discretization->problem;
-  const Mesh *mesh = discretization->part->mesh;
-  int *region_of = NEW(arena, int, problem->region_count), *grain_of = NEW(arena, int, problem->region_count);
-  for (int r = 0; r < problem->region_count; r++)
-    region_of[r] = problem->regions[r].parent, grain_of[r] = problem->regions[r].grain;
-  Frames frames = {
-      discretization->part, folder, region_of, grain_of, FRAME_FIELD_COUNT, NEW(arena, FrameField, FRAME_FIELD_COUNT)};
-  for (int f = 0; f < FRAME_FIELD_COUNT; f++) {
-    frames.fields[f] = layout[f];
-    frames.fields[f].values =
-        NEW(arena, double, (layout[f].on_cells ? mesh->cell_count : mesh->node_count) * layout[f].width);
-  }
+  Frames frames = node_frames_create(arena, discretization, folder);
+  node_frames_add_fields(arena, &frames, shown_fields(discretization->problem), "");
+  for (int k = 0; k < CELL_ARRAY_COUNT; k++) node_frames_add_array(arena, &frames, cell_arrays[k]);
   return frames;
 }
 
@@ -56,7 +55,7 @@ static PointState mean_state(const CellMeans *work, const Batch *batch, const Je
 
 // A cell has the domain type that fills most of it.
 static void store_domain_types(const CellMeans *work, const Batch *batch, const Jet *jets) {
-  const bool polar = work->discretization->problem->regions[batch->region].law.has[POLARIZATION];
+  const bool polar = work->discretization->problem->regions[batch->region].has[POLARIZATION];
   double filled[LANES][MAX_DOMAIN_TYPES] = {{0}};
   for (int q = 0, types[LANES]; q < batch->element->point_count && polar; q++) {
     domain_types_at(work->discretization->problem, batch->region, &jets[q], types);
@@ -104,15 +103,15 @@ static Status store_free_charge(Arena *scratch, const CellMeans *work, const Sta
             ? state->moved[n] + discretization->fixed_loads[node_slot(discretization, n, problem->layout.potential)]
             : 0;
   for (int c = 0; c < mesh->cell_count; c++)
-    for (int a = 0;
-         a < mesh->cells[c].element->node_count && problem->regions[mesh->cells[c].region].law.has[POTENTIAL]; a++)
+    for (int a = 0; a < mesh->cells[c].element->node_count && problem->regions[mesh->cells[c].region].has[POTENTIAL];
+         a++)
       around[mesh->cells[c].nodes[a]] += work->volumes[c];
   TRY(numbering_join(&discretization->part->partners, MPI_SUM, charge));
   TRY(numbering_join(&discretization->part->partners, MPI_SUM, around));
   for (int c = 0; c < mesh->cell_count; c++) {
     const Cell *cell = &mesh->cells[c];
     double density = 0;
-    for (int a = 0; a < cell->element->node_count && problem->regions[cell->region].law.has[POTENTIAL]; a++)
+    for (int a = 0; a < cell->element->node_count && problem->regions[cell->region].has[POTENTIAL]; a++)
       density += charge[cell->nodes[a]] / around[cell->nodes[a]];
     work->fields[FREE_CHARGE].values[c] = density * problem->scales.polarization / problem->scales.length;
   }
@@ -123,16 +122,9 @@ static Status fill(Arena *scratch, const Discretization *discretization, const S
                    const StepConditions *conditions, Frames *frames) {
   const Problem *problem = discretization->problem;
   const Mesh *mesh = discretization->part->mesh;
-  const int first[FIELD_COUNT] = {0, problem->layout.polarization, problem->layout.potential};
-  for (int c = 0; c < problem->layout.count; c++) {
-    const Field field = layout_field(&problem->layout, c);
-    for (int n = 0; n < mesh->node_count; n++)
-      frames->fields[field].values[n * layout[field].width + c - first[field]] =
-          discretization->nodes[n].components >> c & 1
-              ? state->values[node_slot(discretization, n, c)] * scale_of_field(&problem->scales, field)
-              : 0;
-  }
-  CellMeans work = {discretization, conditions, frames->fields, NEW(scratch, double, mesh->cell_count)};
+  const ShownState shown = {state->values, state->rate, -1};
+  FrameField *on_cells = node_frames_fill(discretization, shown_fields(problem), &shown, frames->fields);
+  CellMeans work = {discretization, conditions, on_cells, NEW(scratch, double, mesh->cell_count)};
   assembly_sweep(discretization->space.assembly, &(Sweep){store_cell_means, &work, ~0U, 0}, state->values, NULL);
   return store_free_charge(scratch, &work, state);
 }

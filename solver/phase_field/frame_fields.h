@@ -1,4 +1,4 @@
-// The fields of a frame, from a state: u, P and φ at the nodes, and the means of the others over each cell.
+// The fields of a frame, from a state: those of the table at the nodes, and the means of the others over each cell.
 #pragma once
 
 #include "postproc/frames.h"

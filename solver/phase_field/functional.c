@@ -7,35 +7,46 @@
 #include <string.h>
 
 Functional *functional_create(Arena *arena, const Discretization *discretization) {
-  const int slots = discretization->space.slot_count;
+  const Problem *problem = discretization->problem;
+  const SlotSpace *space = &discretization->space;
   Functional *functional = NEW(arena, Functional, 1);
-  *functional = (Functional){
-      discretization->problem,
-      discretization,
-      loads_create(arena, discretization),
-      NEW(arena, Lanes, discretization->space.assembly->point_count * discretization->problem->layout.polar_count),
-      .values = NEW(arena, double, slots),
-      .residual = NEW(arena, double, slots)};
+  *functional = (Functional){.problem = problem,
+                             .discretization = discretization,
+                             .loads = loads_create(arena, discretization),
+                             .values = NEW(arena, double, space->slot_count),
+                             .residual = NEW(arena, double, space->slot_count)};
+  for (Field field = 0; field < MAX_FIELDS; field++)
+    if (field_row(field)->evolves)
+      functional->previous.of_field[field] =
+          NEW(arena, Lanes, space->assembly->point_count * problem->layout.width[field]);
   return functional;
 }
 
-static Lanes *previous_at(const Functional *functional, const Batch *batch, int point) {
-  return functional->previous + (batch->first_point + point) * functional->problem->layout.polar_count;
+static Lanes *previous_at(const Functional *functional, Field field, const Batch *batch, int point) {
+  return functional->previous.of_field[field] + (batch->first_point + point) * functional->problem->layout.width[field];
 }
 
 static void store_previous(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
   (void)fluxes;
   const Functional *functional = context;
   const Layout *layout = &functional->problem->layout;
-  for (int q = 0; q < batch->element->point_count; q++)
-    for (int i = 0; i < layout->polar_count; i++)
-      previous_at(functional, batch, q)[i] = jets[q].at[layout->polarization + i][0];
+  for (Field field = 0; field < MAX_FIELDS; field++) {
+    if (!functional->previous.of_field[field] || !functional->problem->regions[batch->region].has[field]) continue;
+    for (int q = 0; q < batch->element->point_count; q++)
+      for (int i = 0; i < layout->width[field]; i++)
+        previous_at(functional, field, batch, q)[i] = jets[q].at[layout->first[field] + i][0];
+  }
+}
+
+LawSite functional_site(const Functional *functional, const Batch *batch) {
+  return (LawSite){functional->discretization, batch, &functional->loads.conditions[batch->region],
+                   &functional->previous};
 }
 
 Status functional_begin_step(Functional *functional, const Stage *stage, const State *state, double time, double step) {
   const Discretization *discretization = functional->discretization;
   const Problem *problem = discretization->problem;
-  const Sweep sweep = {store_previous, functional, layout_components(&problem->layout, POLARIZATION), 0};
+  const Sweep sweep = {store_previous, functional, problem->evolving, 0};
   assembly_sweep(discretization->space.assembly, &sweep, state->values, NULL);
   return loads_evaluate(discretization, stage, state, time, step, &functional->loads);
 }
@@ -45,8 +56,11 @@ static void add_fluxes(void *context, const Batch *batch, const Jet *jets, Jet *
   const Point first = law_point_at(functional->discretization, functional->loads.conditions, batch, 0);
   const PointList points = {batch->element->point_count,
                             (int)(constants_at(functional->discretization, batch, 1) - first.constant), jets,
-                            batch->weight, previous_at(functional, batch, 0)};
+                            batch->weight, previous_at(functional, POLARIZATION, batch, 0)};
   functional->energy += phase_field_fluxes(&first, &points, fluxes, &functional->response);
+  if (!own_laws_act(functional->discretization, batch)) return;
+  const LawSite site = functional_site(functional, batch);
+  functional->energy += own_laws_add_fluxes(&site, jets, fluxes);
 }
 
 static Status expand(Functional *functional, const Unknowns *unknowns, Vec x) {
@@ -86,6 +100,9 @@ static void point_tangent(void *context, const Batch *batch, int q, const Jet *j
   const Functional *functional = context;
   const Point point = law_point_at(functional->discretization, functional->loads.conditions, batch, q);
   phase_field_tangent(&point, jet, components, functional->convexify, tangent);
+  if (!own_laws_act(functional->discretization, batch)) return;
+  const LawSite site = functional_site(functional, batch);
+  own_laws_add_tangent(&site, q, jet, tangent);
 }
 
 static double link_stiffness(void *context, const SurfaceLink *link, double gap) {

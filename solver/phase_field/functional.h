@@ -2,12 +2,13 @@
 #pragma once
 
 #include "solver/device/loads.h"
+#include "solver/phase_field/own_laws.h"
 
 typedef struct {
   const Problem *problem;
   const Discretization *discretization;
   Loads loads;
-  Lanes *previous;  // Pₙ at the Gauss points
+  PreviousValues previous;
   double *values;   // per slot: where Π was last evaluated
   double *residual; // per slot: this rank's share of ∂Π there
   double convexify; // for the tangent; see phase_field_tangent
@@ -18,6 +19,9 @@ typedef struct {
 
 Functional *functional_create(Arena *arena, const Discretization *discretization);
 Status functional_begin_step(Functional *functional, const Stage *stage, const State *state, double time, double step);
+
+// Where the fields' own laws are evaluated in this step.
+LawSite functional_site(const Functional *functional, const Batch *batch);
 
 // Sets the values, and the circuit, to `x`.
 Status functional_place(Functional *functional, const Unknowns *unknowns, Vec x);

@@ -16,7 +16,7 @@ static const double shift[3] = {3e-3, 1.3e-3, 0.7e-3}; // in cells, along no axi
 static void slope_along_shift(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
   const Layout *layout = context;
   for (int q = 0; q < batch->element->point_count; q++)
-    for (int c = layout->polarization; c < layout->potential; c++) {
+    for (int c = layout->polarization; c < layout->polarization + layout->polar_count; c++) {
       memset(fluxes[q].at[c], 0, sizeof fluxes[q].at[c]);
       for (int i = 0; i < layout->dimension; i++) fluxes[q].at[c][0] -= shift[i] * jets[q].at[c][1 + i];
     }
@@ -49,7 +49,7 @@ Status guess_solution(const Equations *equations, const Step *step, const State 
       (uint64_t)llround(1e3 * step->end / step->stage->step); // the same if a new run starts with this stage
   double change = 0;
   for (int n = 0; n < mesh->node_count; n++)
-    for (int c = layout->polarization; c < layout->potential; c++)
+    for (int c = layout->polarization; c < layout->polarization + layout->polar_count; c++)
       change = fmax(change, fabs(step->length * state->rate[node_slot(discretization, n, c)]));
   TRY(parallel_reduce(discretization->comm, MPI_MAX, &change, 1));
   const bool safe = change < (large ? 0.05 : 0.3); // more might throw P over a barrier
@@ -59,7 +59,7 @@ Status guess_solution(const Equations *equations, const Step *step, const State 
   slots_add_mean_strain(&discretization->space, -1, work);
   ports_add_offsets(discretization, &equations->functional->loads, -1, work);
   for (int n = 0; n < mesh->node_count && nudged; n++)
-    for (int c = layout->polarization; c < layout->potential; c++)
+    for (int c = layout->polarization; c < layout->polarization + layout->polar_count; c++)
       work[node_slot(discretization, n, c)] += noise * random_signed(seed, (uint64_t)mesh->partner[n], (uint64_t)c);
   TRY(unknowns_pick(equations->unknowns, work, x));
   if (nudged) return add_shift(equations, state, work, x, spare);

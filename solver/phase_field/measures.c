@@ -2,6 +2,7 @@
 
 #include "postproc/walls.h"
 #include "solver/device/contacts.h"
+#include "solver/phase_field/own_laws.h"
 #include "support/parallel.h"
 
 #include <string.h>
@@ -9,8 +10,8 @@
 // All sums over the ranks lie in one array: these, then the electrodes' charges and leaked charges, then the probes.
 enum {
   ENERGY,
-  MEAN_P,
-  MEAN_FIELD = MEAN_P + 3,
+  MEAN,
+  MEAN_FIELD = MEAN + MAX_COMPONENTS,
   MEAN_STRAIN = MEAN_FIELD + 3,
   SHARE = MEAN_STRAIN + VOIGT_SIZE,
   CHANGED = SHARE + MAX_DOMAIN_TYPES,
@@ -84,6 +85,13 @@ static void integrate_state(void *context, const Batch *batch, const Jet *jets, 
   const Discretization *discretization = measurer->discretization;
   const Problem *problem = discretization->problem;
   const Region *region = &problem->regions[batch->region];
+  const unsigned valued = region->components & discretization->space.assembly->valued;
+  if (own_laws_act(discretization, batch)) {
+    StepConditions at_rest = measurer->conditions[batch->region];
+    at_rest.inverse_step = 0;
+    memset(fluxes, 0, (size_t)batch->element->point_count * sizeof *fluxes);
+    measurer->integrals[ENERGY] += own_laws_add_fluxes(&(LawSite){discretization, batch, &at_rest}, jets, fluxes);
+  }
   for (int q = 0; q < batch->element->point_count; q++) {
     PointState point;
     const Point here = law_point_at(discretization, measurer->conditions, batch, q);
@@ -91,10 +99,11 @@ static void integrate_state(void *context, const Batch *batch, const Jet *jets, 
     measurer->integrals[ENERGY] += batch->weight[q] * point.free_energy;
     for (int i = 0; i < 3; i++) fluxes[q].at[problem->layout.potential][1 + i] = point.displacement[i];
     if (!region->is_film) continue;
-    for (int i = 0; i < 3; i++) measurer->integrals[MEAN_P + i] += batch->weight[q] * point.polarization[i];
+    for (int c = 0; c < problem->layout.count; c++)
+      if (valued >> c & 1) measurer->integrals[MEAN + c] += batch->weight[q] * jets[q].at[c][0];
     for (int i = 0; i < 3; i++) measurer->integrals[MEAN_FIELD + i] += batch->weight[q] * point.field[i];
     for (int v = 0; v < VOIGT_SIZE; v++) measurer->integrals[MEAN_STRAIN + v] += batch->weight[q] * point.strain[v];
-    if (region->law.has[POLARIZATION]) count_domains(measurer, batch, q, &jets[q]);
+    if (region->has[POLARIZATION]) count_domains(measurer, batch, q, &jets[q]);
   }
 }
 
@@ -103,7 +112,7 @@ static double measure_walls(const Discretization *discretization, const double *
   const Mesh *mesh = discretization->part->mesh;
   double sum = 0, polarization[MAX_NODES][3] = {{0}};
   for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
-    if (!problem->regions[cell->region].law.has[POLARIZATION]) continue;
+    if (!problem->regions[cell->region].has[POLARIZATION]) continue;
     for (int a = 0; a < cell->element->node_count; a++)
       for (int i = 0; i < problem->layout.polar_count; i++)
         polarization[a][i] = values[node_slot(discretization, cell->nodes[a], problem->layout.polarization + i)];
@@ -120,7 +129,8 @@ static void measure_nodes(Measurer *measurer, const State *state) {
   Measures *measures = &measurer->measures;
   for (int n = 0; n < mesh->node_count; n++) {
     const int e = discretization->nodes[n].electrode, potential = node_slot(discretization, n, layout->potential);
-    for (int s = node_slot(discretization, n, layout->polarization); s < potential; s++)
+    const int polarization = node_slot(discretization, n, layout->polarization);
+    for (int s = polarization; s < polarization + layout->polar_count; s++)
       measurer->sums[ENERGY] += discretization->fixed_loads[s] * state->values[s]; // −E·P of a built-in field
     if (e == NONE) continue;
     measures->charge[e] -=
@@ -137,10 +147,10 @@ static void measure_nodes(Measurer *measurer, const State *state) {
     const Location *probe = &discretization->probe_locations[p];
     const Cell *cell = probe->cell == NONE ? NULL : &mesh->cells[probe->cell];
     for (int c = 0; cell && c < layout->count; c++)
-      for (int a = 0; a < cell->element->node_count && problem->regions[cell->region].law.components >> c & 1; a++)
+      for (int a = 0; a < cell->element->node_count && problem->regions[cell->region].components >> c & 1; a++)
         measures->probes[p * layout->count + c] += probe->shape[0][a] *
                                                    state->values[node_slot(discretization, cell->nodes[a], c)] *
-                                                   scale_of_field(&problem->scales, layout_field(layout, c));
+                                                   component_unit(problem, c);
   }
 }
 
@@ -164,8 +174,8 @@ Status measurer_measure(Measurer *measurer, const State *state, const StepCondit
 
   Measures *measures = &measurer->measures;
   measures->free_energy = sums[ENERGY] * scale_energy_density(scales) * scales->volume;
-  for (int i = 0; i < 3; i++)
-    measures->polarization[i] = sums[MEAN_P + i] / problem->film_volume * scales->polarization;
+  for (int c = 0; c < problem->layout.count; c++)
+    measures->mean[c] = sums[MEAN + c] / problem->film_volume * component_unit(problem, c);
   for (int i = 0; i < 3; i++) measures->field[i] = sums[MEAN_FIELD + i] / problem->film_volume * scales->field;
   for (int v = 0; v < VOIGT_SIZE; v++)
     measures->strain[v] = sums[MEAN_STRAIN + v] / problem->film_volume * scales->strain;

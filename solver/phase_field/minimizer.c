@@ -33,9 +33,7 @@ Status minimizer_create(Arena *arena, Equations *equations, Tangent *tangent, Mi
   return 0;
 }
 
-static double worst_error(const Verdict *verdict) {
-  return fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
-}
+static double worst_error(const Verdict *verdict) { return verdict->minimized_error; }
 
 // Factorises at the iterate that was evaluated last.
 static Status factorize(Minimizer *minimizer, int least_level) {
@@ -114,7 +112,7 @@ static bool is_jumping(const Minimizer *minimizer) {
 // step alone would cost more than a new one.
 static bool is_outgrown(const Minimizer *minimizer) {
   const Verdict *verdict = &minimizer->descent.current.verdict;
-  const double error = worst_error(verdict), digits_left = log10(error / verdict->limit[POLARIZATION]);
+  const double error = worst_error(verdict), digits_left = log10(error / verdict->minimized_limit);
   return minimizer->tangent->direct && minimizer->descent.convex && error < 0.02 * minimizer->first_error &&
          digits_left > minimizer->gain * (minimizer->tangent->renewal_cost - minimizer->waste + digits_left);
 }
@@ -128,7 +126,7 @@ static Status iterate(Minimizer *minimizer, bool *moved) {
   *moved = false;
   while (minimizer->factored) {
     TRY(descend(minimizer, moved));
-    const bool linear = before < 1e-4 && before > 1e3 * minimizer->descent.current.verdict.limit[POLARIZATION];
+    const bool linear = before < 1e-4 && before > 1e3 * minimizer->descent.current.verdict.minimized_limit;
     const bool poor = !*moved || (linear && worst_error(&minimizer->descent.current.verdict) > 0.3 * before);
     if (minimizer->tangent->compact && minimizer->age == *moved && poor) minimizer->needs_digits = true;
     if (*moved || (!minimizer->age && minimizer->level == TOP_LEVEL)) break;

@@ -27,16 +27,17 @@ struct PotentialSolver {
   double leakage_time; // of the factorisation; negative before the first
   double leniency;     // a factor on the shares above; 1 at the start of a step
   bool conducts, linear, steep;
+  bool has_own_law; // another field than φ is maximized, by a law that may be any
 };
 
 // What the error of φ is compared with.
 static double other_errors(const PotentialSolver *solver, const Verdict *verdict) {
-  return solver->leniency * fmax(verdict->error[DISPLACEMENT], verdict->error[POLARIZATION]);
+  return solver->leniency * verdict->minimized_error;
 }
 
 static bool is_settled(const PotentialSolver *solver, const Verdict *verdict) {
   return verdict->converged ||
-         verdict->error[POTENTIAL] <= fmax(verdict->potential_floor, error_share * other_errors(solver, verdict));
+         verdict->maximized_error <= fmax(verdict->maximized_floor, error_share * other_errors(solver, verdict));
 }
 
 Status iterate_evaluate(const PotentialSolver *solver, Iterate *iterate) {
@@ -53,9 +54,9 @@ static void release_ksp(void *solver) { (void)KSPDestroy(&((PotentialSolver *)so
 Status potential_solver_create(Arena *arena, Equations *equations, bool iterative, PotentialSolver **result) {
   const Discretization *discretization = equations->functional->discretization;
   const Problem *problem = discretization->problem;
-  const unsigned component = 1U << problem->layout.potential;
   PotentialSolver *solver = *result = NEW(arena, PotentialSolver, 1);
   *solver = (PotentialSolver){.equations = equations, .leakage_time = -1, .leniency = 1, .linear = true};
+  solver->has_own_law = problem->maximized & problem->with_own_law;
   for (int r = 0; r < problem->region_count; r++) {
     solver->conducts |= problem->regions[r].law.conduction.laws != 0;
     solver->linear &= conduction_is_linear(&problem->regions[r].law.conduction);
@@ -67,7 +68,7 @@ Status potential_solver_create(Arena *arena, Equations *equations, bool iterativ
     solver->steep |= contact && contact->conduction.lowering > 0;
     solver->linear &= !contact || conduction_is_linear(&contact->conduction);
   }
-  TRY(unknowns_select(arena, equations->unknowns, component, &solver->unknowns));
+  TRY(unknowns_select(arena, equations->unknowns, problem->maximized, &solver->unknowns));
   TRY(KSPCreate(discretization->comm, &solver->ksp));
   arena_defer(arena, release_ksp, solver);
   TRY(KSPSetOptionsPrefix(solver->ksp, "potential_"));
@@ -125,7 +126,7 @@ bool potential_is_near(const PotentialSolver *solver, const Verdict *verdict) {
   const Functional *functional = solver->equations->functional;
   const bool dragged = step_is_short(functional->problem, 1 / functional->loads.conditions[0].inverse_step);
   const double share = dragged ? 10 * near_share : near_share; // where no line search has much to decide
-  return verdict->finite && verdict->error[POTENTIAL] <= share * other_errors(solver, verdict);
+  return verdict->finite && verdict->maximized_error <= share * other_errors(solver, verdict);
 }
 
 static double leakage_time_now(const PotentialSolver *solver) {
@@ -171,7 +172,7 @@ Status potential_settle(PotentialSolver *solver, Iterate *iterate) {
        k < MAX_CORRECTIONS && stalled < 5 && iterate->verdict.finite && !is_settled(solver, &iterate->verdict); k++) {
     TRY(prepare_tangent(solver, stale, &usable));
     if (!usable) break;
-    const double before = iterate->verdict.error[POTENTIAL];
+    const double before = iterate->verdict.maximized_error;
     demand(solver, error_share * other_errors(solver, &iterate->verdict) / before);
     double defect = 0;
     TRY(find_defect(solver, iterate, &defect));
@@ -180,24 +181,25 @@ Status potential_settle(PotentialSolver *solver, Iterate *iterate) {
       break;
     }
     TRY(correct(solver, defect, iterate));
-    stalled = iterate->verdict.error[POTENTIAL] > 0.9 * before ? stalled + 1 : 0;
-    stale = !solver->linear && leakage_time_now(solver) > 0 && iterate->verdict.error[POTENTIAL] > 0.25 * before;
+    stalled = iterate->verdict.maximized_error > 0.9 * before ? stalled + 1 : 0;
+    const bool tangent_varies = solver->has_own_law || (!solver->linear && leakage_time_now(solver) > 0);
+    stale = tangent_varies && iterate->verdict.maximized_error > 0.25 * before;
   }
   const Verdict *verdict = &iterate->verdict;
   iterate->settled =
       verdict->finite && (is_settled(solver, verdict) ||
-                          verdict->error[POTENTIAL] <= fmax(verdict->limit[POTENTIAL], 30 * verdict->potential_floor));
+                          verdict->maximized_error <= fmax(verdict->maximized_limit, 30 * verdict->maximized_floor));
   if (!iterate->settled) solver->leakage_time = -1; // the factorisation may be from a wild place
   return 0;
 }
 
 void potential_tighten(PotentialSolver *solver, const Verdict *verdict) {
-  const double used = verdict->error[POTENTIAL] / (error_share * other_errors(solver, verdict)); // of what was allowed
+  const double used = verdict->maximized_error / (error_share * other_errors(solver, verdict)); // of what was allowed
   solver->leniency *= fmin(1, used) / tightening;
 }
 
 Status potential_weigh_defect(PotentialSolver *solver, double slope, Iterate *iterate, bool *mended) {
-  const double error = iterate->verdict.error[POTENTIAL];
+  const double error = iterate->verdict.maximized_error;
   bool usable = false;
   double defect = 0;
   *mended = false;
@@ -211,7 +213,7 @@ Status potential_weigh_defect(PotentialSolver *solver, double slope, Iterate *it
   potential_tighten(solver, &iterate->verdict);
   TRY(correct(solver, defect, iterate));
   TRY(potential_settle(solver, iterate));
-  *mended = iterate->verdict.error[POTENTIAL] < error / 2; // else it is all rounding
+  *mended = iterate->verdict.maximized_error < error / 2; // else it is all rounding
   return 0;
 }
 
@@ -230,7 +232,7 @@ Status potential_settle_guess(PotentialSolver *solver, Vec guess, Iterate *itera
   solver->leniency = 1;
   TRY(VecCopy(guess, iterate->x));
   TRY(iterate_evaluate(solver, iterate));
-  if (potential_is_near(solver, &iterate->verdict) && iterate->verdict.error[POTENTIAL] < 1e-2) return 0;
+  if (potential_is_near(solver, &iterate->verdict) && iterate->verdict.maximized_error < 1e-2) return 0;
   TRY(potential_settle(solver, iterate));
   if (iterate->settled || !solver->steep) return 0;
   TRY(VecCopy(guess, iterate->x));

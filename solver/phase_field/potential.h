@@ -1,4 +1,5 @@
-// Solves for the potential alone, at fixed u and P. Π is concave in φ, so this is its maximum.
+// Solves for the potential alone, at fixed u and P. Π is concave in φ, so this is its maximum. Any other field whose
+// row says MAXIMUM is solved for with it, and φ stands for them all.
 #pragma once
 
 #include "solver/phase_field/equations.h"

@@ -106,21 +106,20 @@ static Status configure_snes(Stepper *stepper, const Setting *options, bool mini
 
 // With -pc_type fieldsplit, the splits are the fields.
 static Status name_fields(Stepper *stepper, KSP ksp) {
-  static const char *const names[] = {"displacement", "polarization", "potential"};
   const Unknowns *unknowns = stepper->equations->unknowns;
   PC pc = NULL;
   PetscBool splits = PETSC_FALSE;
   TRY(KSPGetPC(ksp, &pc));
   TRY(PetscObjectTypeCompare((PetscObject)pc, PCFIELDSPLIT, &splits));
   PetscInt *rows = splits ? NEW(stepper->method_arena, PetscInt, unknowns->owned) : NULL;
-  for (Field field = 0; field < FIELD_COUNT && splits; field++) {
+  for (Field field = 0; field < MAX_FIELDS && splits; field++) {
     PetscInt count = 0, total = 0;
     IS set = NULL;
     for (int k = 0; k < unknowns->owned; k++)
       if (stepper->equations->field[k] == field) rows[count++] = unknowns->global[k];
     TRY(ISCreateGeneral(unknowns->comm, count, rows, PETSC_COPY_VALUES, &set));
     TRY(ISGetSize(set, &total));
-    if (total) TRY(PCFieldSplitSetIS(pc, names[field], set));
+    if (total) TRY(PCFieldSplitSetIS(pc, field_row(field)->name, set));
     TRY(ISDestroy(&set));
   }
   return 0;
@@ -165,6 +164,10 @@ static Status create_ts(Stepper *stepper, const Setting *options, bool iterative
 Status stepper_choose(const Problem *problem, const Stage *stage, const Unknowns *unknowns, Choice *choice) {
   const Setting *options = case_group(problem->input, "solver"), *chosen = setting_member(options, "linear_solver");
   *choice = (Choice){chosen && !strcmp(chosen->text, "iterative"), INFINITY};
+  if (problem->maximized & problem->with_own_law) { // the field split has room for one maximum
+    REQUIRE_AT(!choice->iterative, chosen, "the fields of this case need the direct solver");
+    return 0;
+  }
   if ((chosen && strcmp(chosen->text, "auto") != 0) || setting_is(options, "method", "newton")) return 0;
   const bool polar = problem->has[POLARIZATION] && unknowns->components >> problem->layout.polarization & 1;
   const StepKind kind = !polar ? LINEAR_STEPS : step_is_short(problem, stage->step) ? SHORT_STEPS : LONG_STEPS;
@@ -282,7 +285,7 @@ static Status solve_step(Stepper *stepper, const Step *step, const State *state,
   double expected_change = 0;
   TRY(guess_solution(equations, step, state, stepper->minimizer ? &stepper->predictor : NULL, stepper->work, stepper->x,
                      stepper->residual, &expected_change));
-  equations_begin_step(equations, step_tolerance(functional->problem, step), expected_change);
+  TRY(equations_begin_step(equations, state, step_tolerance(functional->problem, step), expected_change));
   TRY((stepper->minimizer ? run_method : run_petsc_method)(stepper, step, &iterations, &reason));
   counts->iterations += (double)iterations;
   counts->evaluations += (double)equations->evaluations;

@@ -39,7 +39,7 @@ static Status estimate_memory(const Discretization *discretization, const Unknow
 static Status print_size(Arena *arena, const Discretization *discretization, Progress *out) {
   const Problem *problem = discretization->problem;
   const MeshPart *part = discretization->part;
-  const unsigned all = (1U << problem->layout.count) - 1;
+  const unsigned all = layout_all_components(&problem->layout);
   Unknowns *unknowns = NULL;
   const char *solver = NULL;
   double largest = 0;
@@ -92,7 +92,7 @@ static Status print_regions(const Discretization *discretization, Progress *out)
   for (int r = 0; r < problem->region_count && problem->regions[r].parent == r; r++) {
     const double *constant = problem->regions[r].medium.constant;
     const char *name = discretization->part->mesh->region_names[r];
-    if (problem->regions[r].law.has[POLARIZATION]) TRY(print_walls(discretization, r, out));
+    if (problem->regions[r].has[POLARIZATION]) TRY(print_walls(discretization, r, out));
     if (constant[STRENGTH + OHMIC] > 0)
       progress_say(out, "Region %s: Ohmic leakage screens the background in %.3g s (eps / conductivity)", name,
                    VACUUM_PERMITTIVITY * constant[PERMITTIVITY] / constant[STRENGTH + OHMIC]);

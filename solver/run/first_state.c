@@ -1,4 +1,5 @@
-// Puts the state of a new phase-field run in equilibrium, by static solves at fixed P.
+// Puts the state of a new phase-field run in equilibrium, by static solves that keep P and any other field that
+// evolves.
 #include "solver/run/run_state.h"
 #include "solver/store/carry_over.h"
 
@@ -12,7 +13,7 @@ static Status solve_statically(Arena *scratch, Run *run, const Step *step, unsig
 
 static Status equilibrate(Arena *scratch, Run *run, const Step *step, StepResult *result) {
   const Layout *layout = &run->problem->layout;
-  const unsigned components = layout_components(layout, DISPLACEMENT) | layout_components(layout, POTENTIAL);
+  const unsigned components = layout_all_components(layout) & ~run->problem->evolving;
   Stepper *stepper = NULL;
   TRY(solve_statically(scratch, run, step, components, result, &stepper));
   return stepper_accept(stepper, step, &run->state);

@@ -30,8 +30,9 @@ static void put_film(Row *row, const Measures *measures) {
   const Problem *problem = row->run->problem;
   if (problem->input->analysis) return;
   put(row, measures->free_energy, "free_energy", "", "");
-  for (int i = 0; i < problem->layout.polar_count; i++)
-    put(row, measures->polarization[i], "polarization", axis_name(i), "");
+  for (int c = 0; c < problem->layout.count; c++)
+    if (component_row(problem, c)->has_mean_column)
+      put(row, measures->mean[c], component_row(problem, c)->name, component_axis(problem, c), "");
   for (int k = 0; k < (problem->layout.dimension == 2 ? 4 : 6); k++)
     put(row, measures->strain[order[k]], "strain", voigt_name(order[k]), "");
 }
@@ -86,8 +87,11 @@ static void put_temperature(Row *row, const StepConditions *conditions) {
 static void put_probes(Row *row, const Measures *measures) {
   const Problem *problem = row->run->problem;
   for (int k = 0; k < problem->probe_count * problem->layout.count; k++) {
-    const char *axis = NULL, *quantity = probe_quantity(problem, k % problem->layout.count, &axis);
-    if (quantity) put(row, measures->probes[k], quantity, problem->probes[k / problem->layout.count].name, axis);
+    const int component = k % problem->layout.count;
+    if (!problem->has[layout_field(&problem->layout, component)]) continue;
+    const char *quantity = row->naming ? probe_quantity(row->run->arena, problem, component) : "";
+    put(row, measures->probes[k], quantity, problem->probes[k / problem->layout.count].name,
+        component_axis(problem, component));
   }
 }
 
@@ -121,7 +125,7 @@ static void put_circuit(Row *row) {
 static bool film_shares_voltage(const Problem *problem) {
   bool shares = false;
   for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++)
-    shares |= region->law.has[POTENTIAL] && !region->is_film;
+    shares |= region->has[POTENTIAL] && !region->is_film;
   for (int e = 0; e < problem->electrode_count; e++) shares |= problem->electrodes[e].contact != NULL;
   return shares && problem->has[POLARIZATION] && !problem->input->analysis;
 }

@@ -160,7 +160,7 @@ static Status advance(Run *run) {
       arena_destroy(stepper_arena);
       stepper_arena = arena_create();
       status = stepper_create(stepper_arena, run->discretization, run_stage(run),
-                              (1U << run->problem->layout.count) - 1, poll_stop, run, &stepper);
+                              layout_all_components(&run->problem->layout), poll_stop, run, &stepper);
     }
     if (!status) status = take_step(run, stepper);
   }

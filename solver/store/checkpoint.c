@@ -16,38 +16,73 @@ typedef struct {
   bool additive; // only one copy of each node holds it
 } Dataset;
 
-enum { DATASET_COUNT = 9 };
+typedef struct {
+  int count;
+  Dataset sets[2 * MAX_FIELDS + 3];
+} Datasets;
 
-static void list_datasets(const Problem *problem, const State *state, Dataset datasets[DATASET_COUNT]) {
-  static const char *const names[][2] = {
-      {"displacement", "displacement_rate"}, {"polarization", "polarization_rate"}, {"potential", "potential_rate"}};
-  const Layout *layout = &problem->layout;
-  const int first[] = {0, layout->polarization, layout->potential, layout->count};
-  for (Field f = 0; f < FIELD_COUNT; f++)
-    for (int k = 0; k < 2; k++)
-      *datasets++ = (Dataset){names[f][k], k ? state->rate : state->values, layout->count,
-                              first[f],    first[f + 1] - first[f],         scale_of_field(&problem->scales, f),
-                              false};
-  *datasets++ = (Dataset){"stage_start_polarization",
-                          state->reference,
-                          layout->count,
-                          layout->polarization,
-                          layout->polar_count,
-                          problem->scales.polarization,
-                          false};
-  *datasets++ = (Dataset){"moved_charge", state->moved, 1, 0, 1, scale_charge(&problem->scales), true};
-  *datasets = (Dataset){"moved_charge_rate", state->moved_rate, 1, 0, 1, scale_charge(&problem->scales), true};
+static void add_dataset(Datasets *datasets, Dataset dataset) {
+  datasets->sets[datasets->count] = dataset;
+  datasets->count++;
 }
 
-// A linear transient also has the fluid's potential in its values, and its tracks. All have every component of a node.
+static Dataset field_dataset(const Problem *problem, Field field, const char *name, double *array) {
+  const Layout *layout = &problem->layout;
+  return (Dataset){name, array, layout->count, layout->first[field], layout->width[field], field_scale(problem, field)};
+}
+
+// Every checkpoint has the material's fields. The description lists those with a law of their own, as an object of name
+// and number of components.
+static json_t *describe_further_fields(const Problem *problem) {
+  json_t *listed = json_object();
+  for (Field field = 0; field < MAX_FIELDS; field++)
+    if (problem->has[field] && field_row(field)->law)
+      json_object_set_new(listed, field_row(field)->name, json_integer(problem->layout.width[field]));
+  return listed;
+}
+
+// Those that both the problem and the description have.
+static Datasets list_datasets(Arena *arena, const Problem *problem, const json_t *description, const State *state) {
+  const json_t *further = json_object_get(description, "further_fields");
+  const double charge = scale_charge(&problem->scales);
+  Datasets datasets = {0};
+  for (int field = 0; field < field_count(); field++) {
+    const char *name = field_row(field)->name;
+    if (field >= MATERIAL_FIELD_COUNT && !(problem->has[field] && json_object_get(further, name))) continue;
+    add_dataset(&datasets, field_dataset(problem, field, name, state->values));
+    add_dataset(&datasets, field_dataset(problem, field, arena_format(arena, "%s_rate", name), state->rate));
+  }
+  add_dataset(&datasets, field_dataset(problem, POLARIZATION, "stage_start_polarization", state->reference));
+  add_dataset(&datasets, (Dataset){"moved_charge", state->moved, 1, 0, 1, charge, true});
+  add_dataset(&datasets, (Dataset){"moved_charge_rate", state->moved_rate, 1, 0, 1, charge, true});
+  return datasets;
+}
+
+// A linear transient also stores its values and each of its tracks as one dataset, with columns for u, P and φ. It
+// never has a polarization, and the format keeps sound in the first column of that.
 static double *motion_array(const State *state, int k) { return k ? state->tracks[k - 1] : state->values; }
+
+static int motion_width(const Layout *layout) { return layout->dimension + layout->polar_count + 1; }
+
+static int motion_component(const Problem *problem, int column) {
+  const Layout *layout = &problem->layout;
+  if (column == layout->polarization && problem->has[SOUND]) return layout->first[SOUND];
+  return column == motion_width(layout) - 1 ? layout->potential : column;
+}
 
 static Status write_motion(Arena *scratch, FieldFile *file, const Discretization *discretization, const State *state) {
   const Problem *problem = discretization->problem;
-  const int width = problem->layout.count, count = discretization->part->mesh->node_count * width;
-  double *items = NEW(scratch, double, count);
-  for (int k = 0; k <= state->track_count && state->track_count; k++) {
-    for (int s = 0; s < count; s++) items[s] = motion_array(state, k)[s] * component_unit(problem, s % width);
+  const int width = motion_width(&problem->layout);
+  const int nodes = discretization->part->mesh->node_count;
+  if (!state->track_count) return 0;
+  double *items = NEW(scratch, double, nodes *width);
+  for (int k = 0; k <= state->track_count; k++) {
+    for (int column = 0; column < width; column++) {
+      const int component = motion_component(problem, column);
+      const double unit = component_unit(problem, component);
+      for (int n = 0; n < nodes; n++)
+        items[n * width + column] = motion_array(state, k)[node_slot(discretization, n, component)] * unit;
+    }
     TRY(field_file_write(file, arena_format(scratch, "motion_%d", k), &discretization->part->nodes, MPI_REPLACE, width,
                          STORE_DOUBLE, items));
   }
@@ -88,14 +123,21 @@ static Status read_motion(FieldFile *file, const json_t *description, const Disc
                           State *state) {
   const Problem *problem = discretization->problem;
   const json_t *arrays = json_object_get(description, "motion");
-  const int width = problem->layout.count, nodal = discretization->part->mesh->node_count * width;
-  double *items = NEW(file->arena, double, nodal);
+  const int width = motion_width(&problem->layout);
+  const int nodes = discretization->part->mesh->node_count;
+  const int nodal = nodes * problem->layout.count;
+  double *items = NEW(file->arena, double, nodes *width);
   for (int k = 0; k < (int)json_array_size(arrays); k++) {
     const json_t *extras = json_array_get(arrays, (size_t)k);
     TRY(field_file_read(file, arena_format(file->arena, "motion_%d", k), &discretization->part->nodes, width, items));
     if (!state->track_count || k > state->track_count) continue;
     double *array = motion_array(state, k);
-    for (int s = 0; s < nodal; s++) array[s] = items[s] / component_unit(problem, s % width);
+    memset(array, 0, (size_t)nodal * sizeof *array); // the first release wrote sound into "polarization" too
+    for (int column = 0; column < width; column++) {
+      const int component = motion_component(problem, column);
+      const double unit = component_unit(problem, component);
+      for (int n = 0; n < nodes; n++) array[node_slot(discretization, n, component)] = items[n * width + column] / unit;
+    }
     for (int extra = 0; nodal + extra < discretization->space.slot_count; extra++) {
       const int place = stored_extra(description, problem, extra);
       const double value = place == NONE ? 0 : json_number_value(json_array_get(extras, (size_t)place));
@@ -136,23 +178,23 @@ static json_t *describe(Arena *arena, const Discretization *discretization, cons
                                                 setting_number(case_group(problem->input, "initial"), "seed", 0),
                                                 "noise_offset", state->noise_offset, "has_moved_charge", true,
                                                 "axisymmetric", problem->geometry == AXISYMMETRIC));
+  if (problem->with_own_law) json_object_set_new(description, "further_fields", describe_further_fields(problem));
   return description;
 }
 
 static Status write_file(Arena *scratch, const Discretization *discretization, const State *state, const json_t *record,
                          const char *path) {
-  const Problem *problem = discretization->problem;
   const MeshPart *part = discretization->part;
-  const char *description = json_text(scratch, describe(scratch, discretization, state, record)), *checksum = NULL;
+  const json_t *description = describe(scratch, discretization, state, record);
+  const char *checksum = NULL;
   FieldFile *file = NULL;
   TRY(field_file_create(scratch, discretization->comm, path, &file));
-  TRY(field_file_write_text(file, "description", description));
+  TRY(field_file_write_text(file, "description", json_text(scratch, description)));
   TRY(field_file_write(file, "coordinates", &part->nodes, MPI_REPLACE, 3, STORE_DOUBLE,
                        (const double *)part->mesh->coordinates));
-  Dataset datasets[DATASET_COUNT];
-  list_datasets(problem, state, datasets);
+  const Datasets datasets = list_datasets(scratch, discretization->problem, description, state);
   double *items = NEW(scratch, double, 3 * part->mesh->node_count);
-  for (const Dataset *set = datasets; set < datasets + DATASET_COUNT; set++) {
+  for (const Dataset *set = datasets.sets; set < datasets.sets + datasets.count; set++) {
     for (int n = 0; n < part->mesh->node_count; n++)
       for (int k = 0; k < set->width; k++)
         items[n * set->width + k] = set->array[n * set->stride + set->first + k] * set->unit;
@@ -171,13 +213,12 @@ Status checkpoint_write(const Discretization *discretization, const State *state
 }
 
 // `depth_ratio` carries the charges of a 2D model over to another depth.
-static Status read_datasets(FieldFile *file, const Discretization *discretization, double depth_ratio, State *state) {
-  const Problem *problem = discretization->problem;
+static Status read_datasets(FieldFile *file, const json_t *description, const Discretization *discretization,
+                            double depth_ratio, State *state) {
   const MeshPart *part = discretization->part;
-  Dataset datasets[DATASET_COUNT];
-  list_datasets(problem, state, datasets);
+  const Datasets datasets = list_datasets(file->arena, discretization->problem, description, state);
   double *items = NEW(file->arena, double, 3 * part->mesh->node_count);
-  for (const Dataset *set = datasets; set < datasets + DATASET_COUNT; set++) {
+  for (const Dataset *set = datasets.sets; set < datasets.sets + datasets.count; set++) {
     TRY(field_file_read(file, set->name, &part->nodes, set->width, items));
     for (int n = 0; n < part->mesh->node_count; n++)
       for (int k = 0; k < set->width; k++)
@@ -185,6 +226,28 @@ static Status read_datasets(FieldFile *file, const Discretization *discretizatio
                                                        (!set->additive       ? 1
                                                         : part->owns_node[n] ? depth_ratio
                                                                              : 0);
+  }
+  return 0;
+}
+
+static bool problem_has_field(const Problem *problem, const char *name) {
+  for (Field field = 0; field < MAX_FIELDS; field++)
+    if (problem->has[field] && !strcmp(field_row(field)->name, name)) return true;
+  return false;
+}
+
+// The checksum also covers the stored fields that this problem lacks, as a linear analysis about the state does.
+static Status read_unused_fields(FieldFile *file, const json_t *description, const Discretization *discretization) {
+  const MeshPart *part = discretization->part;
+  const char *name = NULL;
+  json_t *stored = NULL;
+  json_object_foreach(json_object_get(description, "further_fields"), name, stored) {
+    if (problem_has_field(discretization->problem, name)) continue;
+    const double width = json_number_value(stored);
+    REQUIRE(width >= 1 && width <= 3, IO_FAILED, "the description of the stored field \"%s\" is damaged", name);
+    double *items = NEW(file->arena, double, 3 * part->mesh->node_count);
+    TRY(field_file_read(file, name, &part->nodes, (int)width, items));
+    TRY(field_file_read(file, arena_format(file->arena, "%s_rate", name), &part->nodes, (int)width, items));
   }
   return 0;
 }
@@ -235,7 +298,8 @@ static Status read_file(Arena *arena, Arena *scratch, const Discretization *disc
   const double depth_ratio = problem->scales.volume / pow(problem->scales.length, problem->layout.dimension) /
                              json_number_at(description, "depth");
   Status status = field_file_read(file, "coordinates", &part->nodes, 3, (double *)coordinates);
-  if (!status) status = read_datasets(file, discretization, depth_ratio, state);
+  if (!status) status = read_datasets(file, description, discretization, depth_ratio, state);
+  if (!status) status = read_unused_fields(file, description, discretization);
   if (!status) status = read_motion(file, description, discretization, state);
   REQUIRE(problem_has_mesh(problem) || nodes == 0, BAD_INPUT,
           "%s is for a mesh of %g nodes, and this model has no mesh", path, nodes);

@@ -22,7 +22,7 @@ Status start_load(Arena *arena, const Discretization *discretization, State *sta
                   json_t *fingerprint) {
   const Problem *problem = discretization->problem;
   const Setting *initial = case_group(problem->input, "initial"), *from = setting_member(initial, "from");
-  if (!from) return state_set_initial_polarization(discretization, state);
+  if (!from) return state_set_initial(discretization, state);
   const char *path = NULL;
   json_object_del(fingerprint, "initial.from");
   json_object_del(fingerprint, "initial.stage");

@@ -127,7 +127,7 @@ static Status time_case(Arena *scratch, const char *path, Work limit) {
   const Problem *problem = discretization->problem;
   State state = state_create(scratch, discretization);
   Functional *functional = functional_create(scratch, discretization);
-  TRY(state_set_initial_polarization(discretization, &state));
+  TRY(state_set_initial(discretization, &state));
   TRY(equations_create(scratch, functional, problem->stages, (1U << problem->layout.count) - 1, &equations));
   TRY(functional_begin_step(functional, problem->stages, &state, problem->stages->step, problem->stages->step));
   TRY(unknowns_create_vector(scratch, equations->unknowns, &x));

@@ -123,7 +123,7 @@ static void product_without_a_matrix(void **unused) {
 static void coarse_matrix_is_a_projection(void **unused) {
   (void)unused;
   Fixture f = fixture_create(generator, 0.5);
-  for (Field field = 0; field < FIELD_COUNT; field++) {
+  for (int field = 0; field < MATERIAL_FIELD_COUNT; field++) {
     Unknowns *part = NULL;
     CornerSpace *space = NEW(f.arena, CornerSpace, 1);
     Vec x = NULL, fine = NULL, projected = NULL, product = NULL;

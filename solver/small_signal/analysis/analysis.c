@@ -11,9 +11,9 @@ static Status check_composite(const Problem *problem) {
              "effective constants come from plane strain or 3D");
   for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++) {
     if (problem->input->ferroelectric || material_is_fluid(region->material)) continue;
-    REQUIRE_AT(region->law.has[POTENTIAL] == problem->has[POTENTIAL], region->material->region,
+    REQUIRE_AT(region->has[POTENTIAL] == problem->has[POTENTIAL], region->material->region,
                "for effective constants, each solid but a metal needs a \"permittivity\"");
-    REQUIRE_AT(region->law.has[DISPLACEMENT] == problem->has[DISPLACEMENT], region->material->region,
+    REQUIRE_AT(region->has[DISPLACEMENT] == problem->has[DISPLACEMENT], region->material->region,
                "for effective constants, each region needs elastic constants; give a pore a small modulus");
   }
   return 0;
@@ -38,7 +38,7 @@ static Status check_task(const Task *task) {
   if (analysis != STATIC && task->system) TRY(check_points(task->system));
   if (analysis == HARMONIC) return harmonic_create(task->arena, discretization, task->system, 1, &(Harmonic *){NULL});
   if (analysis != MODAL || !problem->stages->wiring) return 0;
-  REQUIRE_AT(problem->fluid_unit == 0 && !setting_member(problem->stages->source, "near"), problem->circuit->source,
+  REQUIRE_AT(!problem->has[SOUND] && !setting_member(problem->stages->source, "near"), problem->circuit->source,
              "the modes with a circuit come from the lowest modes of a solid; use a harmonic analysis");
   return phasors_create(task->arena, problem->stages->wiring, &(Phasors *){NULL});
 }

@@ -91,8 +91,8 @@ static unsigned rows_of(const Problem *problem, const bool *regions) {
   unsigned rows = 0;
   for (int r = 0; r < problem->region_count; r++)
     if (regions[r])
-      rows |= (problem->regions[r].law.has[DISPLACEMENT] ? STRAIN_ROWS : 0) |
-              (problem->regions[r].law.has[POTENTIAL] ? FIELD_ROWS : 0);
+      rows |= (problem->regions[r].has[DISPLACEMENT] ? STRAIN_ROWS : 0) |
+              (problem->regions[r].has[POTENTIAL] ? FIELD_ROWS : 0);
   return rows & (problem->layout.dimension == 2 ? 0xe3 : ~0U); // xx, yy, xy and the fields along x and y
 }
 

@@ -10,8 +10,8 @@ static void put(Sheet *sheet, double complex value, const char *quantity, const 
 
 static double complex probe_value(const Harmonic *harmonic, int k) {
   const Problem *problem = harmonic->discretization->problem;
-  const bool fluid = problem->fluid_unit > 0 && k % problem->layout.count == problem->layout.polarization;
-  return harmonic->outputs[response_inputs(problem) + k] * (fluid ? -harmonic->rate : 1);
+  const bool as_rate = component_row(problem, k % problem->layout.count)->shows_negative_rate;
+  return harmonic->outputs[response_inputs(problem) + k] * (as_rate ? -harmonic->rate : 1);
 }
 
 // The electrode with the largest current, of those at the largest voltage.
@@ -73,8 +73,10 @@ Status harmonic_put_signals(Harmonic *harmonic, Sheet *sheet) {
       put(sheet, harmonic->inputs[p] - terminals->wanted[p], "friction", point->name, "");
   }
   for (int k = 0; k < problem->probe_count * width; k++) {
-    const char *axis = NULL, *quantity = probe_quantity(problem, k % width, &axis);
-    if (quantity) put(sheet, probe_value(harmonic, k), quantity, problem->probes[k / width].name, axis);
+    const char *quantity = probe_quantity(sheet->arena, problem, k % width);
+    if (quantity)
+      put(sheet, probe_value(harmonic, k), quantity, problem->probes[k / width].name,
+          component_axis(problem, k % width));
   }
   for (int n = electrode_node(electrodes); n < circuit->node_count; n++)
     put(sheet, terminals->phasors->voltages[n], "voltage", circuit->node_names[n], "");
@@ -105,7 +107,7 @@ static void put_powers(const Harmonic *harmonic, Sheet *sheet) {
               circuit->cells * (projection_power(projection, harmonic->inputs, DAMPING) +
                                 projection_power(projection, harmonic->inputs, LEAKAGE)),
               "power_damping");
-  if (problem->fluid_unit > 0)
+  if (problem->has[SOUND])
     sheet_put(sheet, circuit->cells * projection_power(projection, harmonic->inputs, RADIATION), "power_radiated");
   for (Face face = BACK; face <= FRONT && harmonic->stack; face++)
     sheet_put(sheet,
@@ -122,10 +124,10 @@ Status harmonic_put_row(Harmonic *harmonic, Sheet *sheet) {
       harmonic->is_electric ? "admittance" : "driving_point", "", "");
   TRY(harmonic_put_signals(harmonic, sheet));
   put_powers(harmonic, sheet);
-  for (int p = 0; p < problem->probe_count && problem->fluid_unit > 0; p++)
+  for (int p = 0; p < problem->probe_count && problem->has[SOUND]; p++)
     sheet_put(
         sheet,
-        20 * log10(cabs(probe_value(harmonic, p * problem->layout.count + problem->layout.polarization)) / reference),
+        20 * log10(cabs(probe_value(harmonic, p * problem->layout.count + problem->layout.first[SOUND])) / reference),
         "level_at_%s", problem->probes[p].name);
   sheet_end_row(sheet);
   return 0;

@@ -217,7 +217,7 @@ Status reduce_case(Arena *arena, MPI_Comm comm, Setting *typed, const RunOptions
   REQUIRE_AT(!setting_member(group, "modes") || !setting_member(group, "band"), group,
              "give either \"modes\" or a \"band\"");
   TRY(task_build(&task, input));
-  REQUIRE_AT(task.problem->fluid_unit == 0, analysis,
+  REQUIRE_AT(!task.problem->has[SOUND], analysis,
              "a fluid's radiation has no modes to reduce to; fit the impedance instead, with \"ferrogen fit\"");
   REQUIRE_AT(task.problem->electrode_count > 1, input->root, "a reduced model needs two electrodes");
   return task_perform(&task, "reduce", reduce, NULL);

@@ -72,8 +72,7 @@ static Status review_stage_in(Arena *scratch, const Discretization *discretizati
                               const Warnings *warnings, bool *locks) {
   const Problem *problem = discretization->problem;
   Spectrum *spectra = NEW(scratch, Spectrum, stage->waveform_count);
-  const bool is_affordable =
-      system && (problem->fluid_unit == 0 || system->unknowns->total <= MOST_UNKNOWNS_WITH_FLUID);
+  const bool is_affordable = system && (!problem->has[SOUND] || system->unknowns->total <= MOST_UNKNOWNS_WITH_FLUID);
   const double slowest = 2 * M_PI / stage_duration(stage);
   bool is_coarse = false;
   for (int w = 0; w < stage->waveform_count; w++) {

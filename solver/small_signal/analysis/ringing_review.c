@@ -90,7 +90,7 @@ static Status review_body(const Ringer *ringer, const Spectrum *spectra, const W
   double mass = 0;
   double stiffness = 0;
   double damping_ratio = 0;
-  if (!system->parts[INERTIA].matrix || system->problem->fluid_unit > 0) return 0;
+  if (!system->parts[INERTIA].matrix || system->problem->has[SOUND]) return 0;
   TRY(find_jump(ringer, spectra, &mode.shape));
   if (!mode.shape) return 0;
   for (int round = 0; round < ITERATIONS; round++) {

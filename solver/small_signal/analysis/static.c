@@ -39,7 +39,6 @@ static void add_result(Task *task, double value, const char *unit, const char *q
 }
 
 static Status add_results(Task *task, const Terminals *terminals, const State *state) {
-  static const char *const units[] = {"m", "C/m2", "V"};
   const Problem *problem = task->problem;
   const int electrodes = problem->electrode_count, width = problem->layout.count;
   double *readings = NEW(task->arena, double, problem->probe_count *width);
@@ -53,10 +52,11 @@ static Status add_results(Task *task, const Terminals *terminals, const State *s
     add_result(task, state->circuit.voltages[n], "V", "voltage", problem->circuit->node_names[n], "");
   TRY(system_read_probes(task->system, state->values, readings));
   for (int k = 0; k < problem->probe_count * width; k++) {
-    const char *axis = NULL, *quantity = probe_quantity(problem, k % width, &axis);
-    const Field field = layout_field(&problem->layout, k % width);
-    if (quantity && problem->has[field])
-      add_result(task, readings[k], units[field], quantity, problem->probes[k / width].name, axis);
+    const char *quantity = probe_quantity(task->arena, problem, k % width);
+    const FieldRow *row = component_row(problem, k % width);
+    if (quantity && !row->shows_negative_rate)
+      add_result(task, readings[k], row->unit, quantity, problem->probes[k / width].name,
+                 component_axis(problem, k % width));
   }
   return 0;
 }

@@ -47,9 +47,9 @@ static Status add_to_slots(const System *system, const Stage *stage, double time
       TRY(sources_add_surface(discretization, source, time, share, system->slots));
     if (source->kind != VOLUME_VELOCITY) continue;
     TRY(formula_load(source->formula, NULL, time, &value));
-    REQUIRE_AT(problem->fluid_unit > 0 &&
+    REQUIRE_AT(problem->has[SOUND] &&
                    sources_add_at(discretization, &discretization->probe_locations[source->target],
-                                  problem->layout.polarization, -share * value * problem->fluid_unit / system->energy,
+                                  problem->layout.first[SOUND], -share * value * problem->scales.sound / system->energy,
                                   system->slots),
                source->formula->source, "there is no fluid at this probe");
   }

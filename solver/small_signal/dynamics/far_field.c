@@ -51,7 +51,7 @@ static void add_cell(Arena *arena, FarField *far, const Cell *cell, double extre
     const NodeFacts *node = &discretization->nodes[cell->nodes[k / 6]];
     const double x = mesh->coordinates[cell->nodes[k / 6]][k % 3] * (k % 6 < 3 ? -1 : 1);
     extremes[LOWER + k % 6] = fmax(extremes[LOWER + k % 6], x);
-    if (node->held >> problem->layout.polarization & 1)
+    if (node->held >> problem->layout.first[SOUND] & 1)
       extremes[HELD_LOWER + k % 6] = fmax(extremes[HELD_LOWER + k % 6], x);
   }
   for (int q = 0; q < cell->element->point_count; q++) {
@@ -130,10 +130,10 @@ Status far_field_set(FarField *far, double omega, Vec real, Vec imaginary) {
     const Element *element = sample->cell->element;
     sample->value = sample->slope = 0;
     for (int k = 0; k < 2; k++) {
-      const double complex unit = problem->fluid_unit * (k ? I : 1);
+      const double complex unit = problem->scales.sound * (k ? I : 1);
       double nodal[MAX_NODES], slopes[3];
       for (int a = 0; a < element->node_count; a++) {
-        nodal[a] = far->values[k][node_slot(discretization, sample->cell->nodes[a], problem->layout.polarization)];
+        nodal[a] = far->values[k][node_slot(discretization, sample->cell->nodes[a], problem->layout.first[SOUND])];
         sample->value += unit * nodal[a] * element->shape[sample->point][0][a];
       }
       gradient(sample, nodal, slopes);

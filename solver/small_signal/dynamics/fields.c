@@ -1,43 +1,44 @@
 #include "solver/small_signal/dynamics/fields.h"
 
 #include "solver/small_signal/dynamics/laws.h"
+#include "solver/store/node_frames.h"
 #include "support/parallel.h"
 
 #include <string.h>
 
-enum { PRESSURE_FIELD = FIELD_COUNT, ELECTRIC_FIELD, STRAIN, STRESS, KIND_COUNT };
+// The means over each cell, which follow the fields at the nodes.
+enum { ELECTRIC_FIELD, STRAIN, STRESS, KIND_COUNT };
 
-static const FrameField kinds[KIND_COUNT] = {[DISPLACEMENT] = {"displacement", false, 3},
-                                             [POLARIZATION] = {"polarization", false, 3},
-                                             [POTENTIAL] = {"potential", false, 1},
-                                             [PRESSURE_FIELD] = {"pressure", false, 1},
-                                             [ELECTRIC_FIELD] = {"electric_field", true, 3},
-                                             [STRAIN] = {"strain", true, 9},
-                                             [STRESS] = {"stress", true, 9}};
+static const FrameField kinds[KIND_COUNT] = {[ELECTRIC_FIELD] = {"electric_field", true, 3, STORE_FLOAT},
+                                             [STRAIN] = {"strain", true, 9, STORE_FLOAT},
+                                             [STRESS] = {"stress", true, 9, STORE_FLOAT}};
 
 static bool has_kind(const Problem *problem, int kind) {
   if (kind == STRESS && problem->input->ferroelectric) return false;
-  return kind == PRESSURE_FIELD ? problem->fluid_unit > 0
-                                : problem->has[kind < FIELD_COUNT       ? kind
-                                               : kind == ELECTRIC_FIELD ? POTENTIAL
-                                                                        : DISPLACEMENT];
+  return problem->has[kind == ELECTRIC_FIELD ? POTENTIAL : DISPLACEMENT];
+}
+
+// Those that any region has, as bits.
+static unsigned shown_fields(const Problem *problem) {
+  unsigned fields = 0;
+  for (Field field = 0; field < MAX_FIELDS; field++)
+    if (problem->has[field]) fields |= 1U << field;
+  return fields;
+}
+
+static void add_arrays(Arena *arena, const Problem *problem, const char *suffix, Frames *frames) {
+  node_frames_add_fields(arena, frames, shown_fields(problem), suffix);
+  for (int kind = 0; kind < KIND_COUNT; kind++) {
+    FrameField array = kinds[kind];
+    array.name = arena_format(arena, "%s%s", array.name, suffix);
+    if (has_kind(problem, kind)) node_frames_add_array(arena, frames, array);
+  }
 }
 
 Frames linear_fields_create(Arena *arena, const Discretization *discretization, const char *folder, bool is_complex) {
-  const Problem *problem = discretization->problem;
-  const Mesh *mesh = discretization->part->mesh;
-  int *region_of = NEW(arena, int, problem->region_count), *grain_of = NEW(arena, int, problem->region_count);
-  for (int r = 0; r < problem->region_count; r++)
-    region_of[r] = problem->regions[r].parent, grain_of[r] = problem->regions[r].grain;
-  Frames frames = {discretization->part, folder, region_of, grain_of};
-  for (int k = 0; k < (1 + is_complex) * KIND_COUNT; k++) {
-    FrameField field = kinds[k % KIND_COUNT];
-    if (!has_kind(problem, k % KIND_COUNT)) continue;
-    if (is_complex) field.name = arena_format(arena, "%s_%s", field.name, k < KIND_COUNT ? "real" : "imaginary");
-    field.precision = STORE_FLOAT;
-    field.values = NEW(arena, double, (field.on_cells ? mesh->cell_count : mesh->node_count) * field.width);
-    APPEND(arena, frames.fields, frames.field_count, field);
-  }
+  Frames frames = node_frames_create(arena, discretization, folder);
+  add_arrays(arena, discretization->problem, is_complex ? "_real" : "", &frames);
+  if (is_complex) add_arrays(arena, discretization->problem, "_imaginary", &frames);
   return frames;
 }
 
@@ -75,7 +76,7 @@ static void store_cell_means(void *context, const Batch *batch, const Jet *jets,
     const ElementMap map = placed ? mesh_map(mesh, &mesh->cells[batch->cell[lane]], q) : (ElementMap){0};
     double arguments[LINEAR_SIZE];
     if (varies || !k) filling->status = law_matrix(problem, batch->region, map.position, &matrix);
-    linear_arguments(&problem->layout, problem->regions[batch->region].law.components, &jets[q],
+    linear_arguments(&problem->layout, problem->regions[batch->region].components, &jets[q],
                      law_hoop(problem, map.position), lane, arguments);
     add_point(filling, batch->cell[lane], batch->weight[q][lane] / volume[lane], &matrix, arguments);
   }
@@ -85,26 +86,15 @@ Status linear_fields_fill(const Discretization *discretization, const double *va
                           double rate_factor, bool imaginary, Frames *frames) {
   const Problem *problem = discretization->problem;
   const Mesh *mesh = discretization->part->mesh;
-  const Layout *layout = &problem->layout;
+  const ShownState state = {values, rates, rate_factor};
   Filling filling = {discretization};
-  FrameField *field = frames->fields + (imaginary ? frames->field_count / 2 : 0);
+  FrameField *array = frames->fields + (imaginary ? frames->field_count / 2 : 0);
+  array = node_frames_fill(discretization, shown_fields(problem), &state, array);
   for (int kind = 0; kind < KIND_COUNT; kind++) {
     if (!has_kind(problem, kind)) continue;
-    filling.arrays[kind] =
-        memset(field->values, 0,
-               (size_t)(field->on_cells ? mesh->cell_count : mesh->node_count) * (size_t)field->width * sizeof(double));
-    field++;
-  }
-  for (int s = 0; s < mesh->node_count * layout->count; s++) {
-    const int n = s / layout->count, c = s % layout->count;
-    const bool fluid = problem->fluid_unit > 0 && c == layout->polarization;
-    const int kind = fluid ? PRESSURE_FIELD : (int)layout_field(layout, c), first = kind == DISPLACEMENT ? 0
-                                                                                    : kind == POLARIZATION
-                                                                                        ? layout->polarization
-                                                                                        : c;
-    if (discretization->nodes[n].components >> c & 1 && filling.arrays[kind])
-      filling.arrays[kind][n * kinds[kind].width + c - first] =
-          (fluid ? rate_factor * rates[s] : values[s]) * component_unit(problem, c);
+    memset(array->values, 0, (size_t)mesh->cell_count * (size_t)array->width * sizeof(double));
+    filling.arrays[kind] = array->values;
+    array++;
   }
   assembly_sweep(discretization->space.assembly, &(Sweep){store_cell_means, &filling, ~0U, 0}, values, NULL);
   return parallel_agree(discretization->comm, filling.status);

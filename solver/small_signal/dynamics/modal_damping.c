@@ -50,7 +50,7 @@ static Status find_and_add(Arena *scratch, System *system, double highest_omega)
   ModeFinder *finder = NULL;
   const Mode *modes = NULL;
   int found = 0, count = 0;
-  REQUIRE_AT(problem->fluid_unit == 0, analysis, "with a fluid, give damping per region instead of per mode");
+  REQUIRE_AT(!problem->has[SOUND], analysis, "with a fluid, give damping per region instead of per mode");
   TRY(mode_finder_create(scratch, system, 0, &finder));
   TRY(mode_finder_extend(finder, wanted, wanted ? 0 : 2 * highest_omega, &modes, &found));
   for (int left = wanted; count < found && (wanted ? left > 0 : modes[count].omega <= 2 * highest_omega);)

@@ -37,7 +37,7 @@ static Vec solution_of(const Motion *motion) { return motion->tracks[motion->tra
 unsigned motion_energy_terms(const Problem *problem) {
   unsigned terms =
       1U << WORK_TRACTIONS | 1U << WORK_SOURCES | 1U << LOSS_LEAKAGE | 1U << LOSS_DAMPING | 1U << LOSS_TIME_STEP;
-  return terms | (unsigned)(problem->fluid_unit > 0) << LOSS_RADIATION |
+  return terms | (unsigned)(problem->has[SOUND]) << LOSS_RADIATION |
          (unsigned)(problem->point_count > 0) << LOSS_FRICTION;
 }
 
@@ -403,7 +403,8 @@ Status motion_measure(Motion *motion, const State *state, const Measures **resul
                    measures->points + k * problem->point_count));
   for (int k = 0; k < 2 && readings; k++)
     TRY(system_read_probes(system, k ? state->tracks[VELOCITY] : state->values, measures->probes + k * readings));
-  for (int k = problem->layout.polarization; k < readings; k += problem->layout.count)
-    measures->probes[k] = -measures->probes[readings + k];
+  for (int k = 0; k < readings; k++)
+    if (component_row(problem, k % problem->layout.count)->shows_negative_rate)
+      measures->probes[k] = -measures->probes[readings + k];
   return 0;
 }

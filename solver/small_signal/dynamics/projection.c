@@ -352,7 +352,7 @@ Status projection_create(Arena *arena, System *system, const ProjectionOptions *
                              .inner = NEW(arena, double complex, square),
                              .sides = NEW(arena, double complex, capacity *inputs),
                              .solutions = NEW(arena, double complex, capacity *inputs),
-                             .is_complex = problem->fluid_unit > 0 || problem->input->ferroelectric,
+                             .is_complex = problem->has[SOUND] || problem->input->ferroelectric,
                              .errors = NEW(arena, double, inputs)};
   arena_defer(arena, release_factor, projection);
   for (int p = 0; p < system->port_count; p++) projection->active[p] = options->active[p];

@@ -27,7 +27,7 @@ static void add_facet(Entries *entries, SurfaceLaw law, const Setting *group, co
   const Mesh *mesh = discretization->part->mesh;
   const Material *material = problem->regions[mesh->cells[facet->region].region].material;
   const LinearMedium *fluid = &material->linear;
-  const int psi = problem->layout.polarization, nodes = facet->element->node_count, dimension = mesh->dimension;
+  const int psi = problem->layout.first[SOUND], nodes = facet->element->node_count, dimension = mesh->dimension;
   double sums[3][MAX_LINK_ROWS][MAX_LINK_ROWS] = {{{0}}};
   if (law != ON_SOLID && !material_is_fluid(material)) return;
   for (int q = 0; q < facet->element->point_count; q++) {
@@ -39,13 +39,14 @@ static void add_facet(Entries *entries, SurfaceLaw law, const Setting *group, co
     if (law == ON_SOLID) mesh_facet_normal(mesh, facet, q, factor);
     for (int i = 0; i < 3; i++) factor[i] *= component_unit(problem, 0) * (material_is_fluid(material) ? 1 : -1);
     if (law == RESISTANCE)
-      factor[0] = -problem->fluid_unit / setting_number(group, "impedance", sqrt(fluid->density * fluid->bulk_modulus));
+      factor[0] =
+          -problem->scales.sound / setting_number(group, "impedance", sqrt(fluid->density * fluid->bulk_modulus));
     if (law == SPREADING)
-      factor[0] = -problem->fluid_unit / (fluid->density * hypot(hypot(x[0], x[1]), x[2])) *
+      factor[0] = -problem->scales.sound / (fluid->density * hypot(hypot(x[0], x[1]), x[2])) *
                   (dimension == 2 && problem->geometry != AXISYMMETRIC ? 0.5 : 1);
     for (int k = 0; k < 3 * nodes * nodes; k++)
       sums[k % 3][k / 3 / nodes][k / 3 % nodes] += area * factor[k % 3] * shape[k / 3 / nodes] * shape[k / 3 % nodes] *
-                                                   problem->fluid_unit / entries->system->energy;
+                                                   problem->scales.sound / entries->system->energy;
   }
   for (int k = 0; k < nodes * nodes; k++) {
     const int a = facet->nodes[k / nodes], fluid_slot = node_slot(discretization, facet->nodes[k % nodes], psi);

@@ -39,7 +39,7 @@ static Status mark_rows(System *system) {
   const Problem *problem = discretization->problem;
   const SlotSpace *space = &discretization->space;
   const int count = problem->layout.count, nodal = discretization->part->mesh->node_count * count;
-  const int fluid = problem->fluid_unit > 0 ? problem->layout.polarization : NONE;
+  const int fluid = problem->has[SOUND] ? problem->layout.first[SOUND] : NONE;
   for (int s = 0; s < space->slot_count; s++) {
     const bool electric = s < nodal ? s % count == problem->layout.potential : s < nodal + problem->electrode_count;
     system->slots[s] = electric ? 0 : s < nodal && s % count == fluid ? -1 : 1;
@@ -152,7 +152,7 @@ Status system_create(Arena *arena, const Discretization *discretization, Backgro
   system_part(system, (RateLaw){0}, STIFFNESS, false);
   system_part(system, (RateLaw){2}, INERTIA, false);
   if (problem_has_mesh(problem)) TRY(volume_terms_add(system));
-  if (problem->fluid_unit > 0 && problem->input->analysis != STATIC) TRY(surface_terms_add(system));
+  if (problem->has[SOUND] && problem->input->analysis != STATIC) TRY(surface_terms_add(system));
   TRY(create_ports(system));
   TRY(create_base_loads(system));
   if (!problem_has_mesh(problem)) TRY(modal_terms_add(system));

@@ -35,7 +35,7 @@ static Amounts amounts_of(const Recipe *recipe, int r) {
   const Region *region = &problem->regions[r];
   const Setting *keys = region->material->region;
   const double alpha = setting_number(keys, "mass_damping", 0), beta = setting_number(keys, "stiffness_damping", 0),
-               fluid = material_is_fluid(region->material), solid = region->law.has[DISPLACEMENT];
+               fluid = material_is_fluid(region->material), solid = region->has[DISPLACEMENT];
   const double mass = solid * region->material->linear.density * pow(component_unit(problem, 0), 2) /
                       scale_energy_density(&problem->scales);
   if ((recipe->region != NONE && recipe->region != r) || (recipe->regions && !recipe->regions[r])) return (Amounts){0};
@@ -61,10 +61,9 @@ static unsigned components_of(const Recipe *recipe, int r) {
       recipe->effect == CONDUCTION && (law->conduction.laws || case_group(problem->input, "contacts"));
   unsigned mask = solid->elastic != 0 || solid->inertia != 0 ? layout_components(&problem->layout, DISPLACEMENT) : 0;
   if (solid->dielectric != 0 || conducts) mask |= 1U << problem->layout.potential;
-  if (amounts.slopes != 0 || amounts.value != 0 || solid->coupling != 0 ||
-      (recipe->effect == VISCOSITY && law->has[POLARIZATION]))
-    mask |= layout_components(&problem->layout, POLARIZATION);
-  return mask & law->components;
+  if (amounts.slopes != 0 || amounts.value != 0) mask |= layout_components(&problem->layout, SOUND);
+  if (solid->coupling != 0 || recipe->effect == VISCOSITY) mask |= layout_components(&problem->layout, POLARIZATION);
+  return mask & problem->regions[r].components;
 }
 
 static void add_ferroelectric(const Recipe *recipe, const Batch *batch, int q, const Jet *jet, PointTangent *tangent) {
@@ -75,9 +74,9 @@ static void add_ferroelectric(const Recipe *recipe, const Batch *batch, int q, c
   const Point point = {&problem->regions[batch->region].law, &conditions, constants_at(discretization, batch, q)};
   const int phi = problem->layout.potential;
   if (recipe->effect == ELASTICITY) phase_field_tangent(&point, jet, ~0U, 0, tangent);
-  for (int c = problem->layout.polarization; c < phi && recipe->effect == VISCOSITY && point.law->has[POLARIZATION];
-       c++)
-    tangent_add(tangent, jet_value(c), jet_value(c), point.constant[INVERSE_MOBILITY]);
+  if (recipe->effect == VISCOSITY && point.law->has[POLARIZATION])
+    for (int c = problem->layout.polarization; c < problem->layout.polarization + problem->layout.polar_count; c++)
+      tangent_add(tangent, jet_value(c), jet_value(c), point.constant[INVERSE_MOBILITY]);
   if (recipe->effect != CONDUCTION) return;
   phase_field_tangent(&point, jet, 1U << phi, 0, tangent);
   for (int row = jet_slope(phi, 0); row < jet_slope(phi, problem->layout.dimension) && point.law->has[POTENTIAL];
@@ -91,7 +90,7 @@ static void add_ferroelectric(const Recipe *recipe, const Batch *batch, int q, c
 static void add_fluid(const Recipe *recipe, const Region *region, const Amounts *amounts, const double x[3], int lane,
                       PointTangent *tangent) {
   const Problem *problem = recipe->system->problem;
-  const double unit = pow(problem->fluid_unit, 2) / scale_energy_density(&problem->scales);
+  const double unit = pow(problem->scales.sound, 2) / scale_energy_density(&problem->scales);
   FluidForm form = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, 1};
   if (recipe->effect == STRETCH)
     form = stretch_form((Stretch[]){law_stretch(problem, &region->absorber, x)}, &recipe->law);
@@ -124,10 +123,9 @@ static void point_tangent(void *context, const Batch *batch, int q, const Jet *j
     solid_tangent(&problem->layout, &recipe->matrix, &amounts.solid, law_hoop(problem, map.position), lane, tangent);
   }
   for (int row = 0; row < JET_SIZE && !placed; row++)
-    for (uint32_t used = tangent->used[row]; used; used &= used - 1) {
-      Lanes *entry = &tangent->entry[row][__builtin_ctz(used)];
-      if (!problem->input->ferroelectric || row / JET_WIDTH < problem->layout.polarization ||
-          row / JET_WIDTH == problem->layout.potential)
+    for (JetMask used = tangent->used[row]; used; used &= used - 1) {
+      Lanes *entry = &tangent->entry[row][jet_first_place(used)];
+      if (layout_field(&problem->layout, row / JET_WIDTH) != POLARIZATION)
         *entry = lanes_fill((*entry)[0]); // all cells alike; only the drag on P may vary
     }
 }

@@ -65,11 +65,25 @@ void system_weigh(const System *system, double complex rate, double *real, doubl
   }
 }
 
+// The number by which an unknown draws its random value. The signs of the modes follow from these values, so they must
+// stay the same from release to release: sound draws as P's first component, which no case has beside it.
+static uint64_t draw_number(const System *system, int key) {
+  const Layout *layout = &system->problem->layout;
+  const int nodes = system->discretization->part->nodes.total;
+  if (!system->problem->has[SOUND]) return (uint64_t)key;
+  if (key >= nodes * layout->count) return (uint64_t)(key - nodes);
+  const int node = key / layout->count;
+  int component = key % layout->count;
+  if (component == layout->first[SOUND]) component = layout->polarization;
+  if (component == layout->potential) component--;
+  return (uint64_t)node * (uint64_t)(layout->count - 1) + (uint64_t)component;
+}
+
 Status system_fill_randomly(const System *system, uint64_t seed, Vec x) {
   const Unknowns *unknowns = system->unknowns;
   for (int k = 0; k < unknowns->owned; k++)
     system->slots[unknowns->first_slot[k]] =
-        sqrt(3) * random_signed(seed, (uint64_t)unknowns->keys[unknowns->first_slot[k]], 0);
+        sqrt(3) * random_signed(seed, draw_number(system, unknowns->keys[unknowns->first_slot[k]]), 0);
   TRY(unknowns_pick(unknowns, system->slots, x));
   return VecPointwiseMult(x, x, system->free);
 }

@@ -86,7 +86,7 @@ static Status constrain_fluids(const Problem *problem, const Mesh *whole, NodeFa
       if (setting_is(entry, "type", "free")) facts->held |= facts->components & fluid;
       facts->outside |= setting_is(entry, "type", "absorbing") || setting_is(entry, "type", "spherical");
     }
-    REQUIRE_AT(found || problem->input->analysis == STATIC, entry, "this boundary touches no fluid");
+    REQUIRE_AT(found || problem->traits->is_equilibrium, entry, "this boundary touches no fluid");
   }
   return 0;
 }

@@ -62,7 +62,7 @@ static void create_slots(Discretization *discretization) {
   SlotSpace *space = &discretization->space;
   unsigned *components = NEW(discretization->arena, unsigned, problem->region_count);
   for (int r = 0; r < problem->region_count; r++) components[r] = problem->regions[r].components;
-  const unsigned valued = problem->input->analysis ? ~0U : problem->evolving | problem->with_own_law;
+  const unsigned valued = problem->traits->is_linear ? ~0U : problem->evolving | problem->with_own_law;
   space->assembly =
       assembly_create(discretization->arena, part, problem->scales.length, layout->count, components, valued);
   add_slots(space, part->mesh->node_count * layout->count);
@@ -80,7 +80,7 @@ static Status join_port_slots(Discretization *discretization) {
   const Problem *problem = discretization->problem;
   SlotSpace *space = &discretization->space;
   const Mesh *mesh = discretization->part->mesh;
-  for (int e = 0; e < problem->electrode_count && !problem->input->analysis; e++) {
+  for (int e = 0; e < problem->electrode_count && !problem->traits->is_linear; e++) {
     if (!problem->circuit->is_named[electrode_node(e)]) continue;
     REQUIRE_AT(space->joined_count < MAX_JOINED, problem->circuit->source, "a circuit can join at most %d electrodes",
                MAX_JOINED);
@@ -146,7 +146,7 @@ Status discretization_create(Arena *arena, const Problem *problem, Mesh *whole, 
   Arena *scratch = arena_create();
   const Status status = discretize(scratch, discretization, whole);
   arena_destroy(scratch);
-  return status || problem->input->analysis ? status : loads_check(discretization);
+  return status || problem->traits->is_linear ? status : loads_check(discretization);
 }
 
 static Status discretize_case(Arena *arena, Arena *mesh_arena, MPI_Comm comm, const Case *input,

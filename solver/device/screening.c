@@ -12,7 +12,6 @@ static const double INSULATING_SHARE = 1e-6;
 
 // The whole run, or the inverse of the lowest ω; 0 in an analysis without conduction.
 static double longest_time(const Problem *problem) {
-  const Analysis type = problem->input->analysis;
   const Setting *analysis = case_group(problem->input, "analysis");
   const Setting *range = setting_member(analysis, "range");
   double time = 0;
@@ -20,7 +19,7 @@ static double longest_time(const Problem *problem) {
     time = fmax(time, 1 / (2 * M_PI * frequency->number));
   }
   for (const Stage *stage = problem->stages; stage < problem->stages + problem->stage_count; stage++)
-    if (type == TRANSIENT || (!type && stage->leakage)) time += stage_duration(stage);
+    if (problem->traits->steps_in_time && (problem->traits->is_linear || stage->leakage)) time += stage_duration(stage);
   return time;
 }
 

@@ -161,10 +161,9 @@ Status sources_fix(Discretization *discretization) {
   const FreeMode *mode = NULL;
   discretization->fixed_loads = NEW(discretization->arena, double, discretization->space.slot_count);
   TRY_TOGETHER(discretization->comm, add_fixed_loads(discretization));
-  const Analysis analysis = problem->input->analysis;
-  if (analysis == MODAL || analysis == HARMONIC || analysis == EFFECTIVE) return 0; // these feel no constant load
+  if (!problem->traits->feels_constant_loads) return 0;
   TRY(free_modes_check(discretization, discretization->fixed_loads, &mode));
-  if (mode && mode->field == DISPLACEMENT && analysis == TRANSIENT) return 0; // it falls
+  if (mode && mode->field == DISPLACEMENT && problem->traits->has_inertia) return 0; // it falls
   REQUIRE_AT(!mode, case_group(problem->input, "regions"), "the fixed %s do not balance, and nothing holds %s",
              mode->field == POTENTIAL ? "charges" : "forces", free_mode_description(discretization->arena, mode));
   return 0;

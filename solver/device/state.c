@@ -13,7 +13,8 @@ static int count_lags(const Problem *problem) {
 State state_create(Arena *arena, const Discretization *discretization) {
   const Problem *problem = discretization->problem;
   const int slots = discretization->space.slot_count, nodes = discretization->part->mesh->node_count;
-  const int count = problem->input->analysis == TRANSIENT ? PLAIN_TRACKS + count_lags(problem) : 0;
+  const int count =
+      problem->traits->steps_in_time && problem->traits->has_inertia ? PLAIN_TRACKS + count_lags(problem) : 0;
   double **tracks = NEW(arena, double *, count);
   for (int k = 0; k < count; k++) tracks[k] = NEW(arena, double, slots);
   return (State){NEW(arena, double, slots),

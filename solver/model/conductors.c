@@ -68,8 +68,7 @@ double conductors_largest_permittivity(const Case *input) {
 }
 
 const Material *conductors_stand_in(const Problem *problem, const Material *material) {
-  if (!material->is_conductor || problem->input->analysis != EFFECTIVE || problem->input->ferroelectric)
-    return material;
+  if (!material->is_conductor || !problem->traits->homogenizes || problem->input->ferroelectric) return material;
   const double largest = conductors_largest_permittivity(problem->input);
   if (material->medium.constant[PERMITTIVITY] >= LEAST_CONTRAST * largest) return material;
   Material *stand_in = NEW(problem->arena, Material, 1);

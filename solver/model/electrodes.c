@@ -13,7 +13,7 @@
 static int *label_pieces(Arena *scratch, const Problem *problem, const Mesh *whole) {
   bool any = false;
   for (int r = 0; r < problem->region_count; r++) any |= problem->regions[r].material->is_conductor;
-  if (!any || problem->input->analysis == EFFECTIVE) return NULL;
+  if (!any || problem->traits->homogenizes) return NULL;
   int *parents = NEW(scratch, int, whole->node_count);
   int *pieces = NEW(scratch, int, whole->node_count);
   bool *on_metal = NEW(scratch, bool, whole->node_count);

@@ -61,7 +61,7 @@ static int width_of(const Layout *layout, FieldShape shape) {
 
 static void find_where_field_lives(Problem *problem, Field field) {
   const FieldRow *row = &table[field];
-  if (row->law && problem->input->analysis != PHASE_FIELD) return;
+  if (row->law && problem->traits->is_linear) return;
   for (Region *region = problem->regions; region < problem->regions + problem->region_count; region++) {
     region->has[field] = row->lives_in(region);
     problem->has[field] |= region->has[field];

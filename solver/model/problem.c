@@ -26,11 +26,11 @@ static Status read_geometry(Problem *problem, Mesh *whole) {
                                                                                          : PLANE_STRAIN;
   if (problem->geometry != AXISYMMETRIC) return 0;
   const Setting *place = given ? given : mesh;
-  REQUIRE_AT(problem->input->analysis && !problem->input->ferroelectric, place,
+  REQUIRE_AT(problem->traits->is_linear && !problem->input->ferroelectric, place,
              "the phase field has no axisymmetric model; a \"sector\" makes the mesh 3D");
   REQUIRE_AT(whole->lower[0] > -1e-9 * mesh_diameter(whole), place, "the mesh turns about y, so it must lie at x >= 0");
   REQUIRE_AT(setting_member(model, "depth")->is_default && !case_group(problem->input, "periodic") &&
-                 problem->input->analysis != EFFECTIVE,
+                 !problem->traits->homogenizes,
              place, "an axisymmetric model has no depth, no periodic sides and no effective constants");
   body_set_turning_radius(problem, whole);
   return 0;
@@ -102,7 +102,7 @@ static Status create_body(Arena *mesh_arena, Problem *problem, Mesh **result) {
 Status problem_create(Arena *arena, Arena *mesh_arena, MPI_Comm comm, const Case *input, Problem **result,
                       Mesh **whole) {
   Problem *problem = NEW(arena, Problem, 1);
-  *problem = (Problem){.arena = arena, .comm = comm, .input = input};
+  *problem = (Problem){.arena = arena, .comm = comm, .input = input, .traits = analysis_traits(input)};
   *result = problem;
   TRY(case_group(input, "mesh") ? create_body(mesh_arena, problem, whole) : lumped_create(problem, whole));
   TRY(points_read(problem, *whole));

@@ -8,7 +8,7 @@
 #include "physics/contact.h"
 #include "physics/domains.h"
 #include "solver/circuit/circuit.h"
-#include "solver/input/case.h"
+#include "solver/input/analysis_traits.h"
 #include "solver/input/formula.h"
 
 #include <mpi.h>
@@ -119,6 +119,7 @@ typedef struct {
   Arena *arena;
   MPI_Comm comm;
   const Case *input;
+  const AnalysisTraits *traits;
 
   // The body.
   const Mesh *outline; // the names of its regions and boundaries, and its bounding box

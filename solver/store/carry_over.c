@@ -75,7 +75,7 @@ static void impose_constraints(const Discretization *discretization, double *arr
   const Problem *problem = discretization->problem;
   for (int n = 0; n < discretization->part->mesh->node_count; n++) {
     const NodeFacts *node = &discretization->nodes[n];
-    const unsigned kept = node->components & ~(problem->input->analysis ? (unsigned)node->supported : 0U);
+    const unsigned kept = node->components & ~(problem->traits->is_linear ? (unsigned)node->supported : 0U);
     for (int c = 0; c < problem->layout.count; c++)
       if (!(kept >> c & 1)) array[node_slot(discretization, n, c)] = 0;
     if (node->electrode != NONE)

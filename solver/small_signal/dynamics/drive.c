@@ -59,7 +59,7 @@ static Status add_to_slots(const System *system, const Stage *stage, double time
 Status drive_load(const System *system, const Stage *stage, double time, bool imaginary, Vec load) {
   const Discretization *discretization = system->discretization;
   const Problem *problem = discretization->problem;
-  const bool with_fixed = problem->input->analysis != HARMONIC && !problem->input->ferroelectric;
+  const bool with_fixed = !problem->traits->has_phasors && !problem->input->ferroelectric;
   memcpy(system->slots, with_fixed ? discretization->fixed_loads : system->zeros,
          (size_t)discretization->space.slot_count * sizeof *system->slots);
   TRY_TOGETHER(discretization->comm, add_to_slots(system, stage, time, imaginary));

@@ -11,8 +11,8 @@
 // A mean strain that stays zero needs no row.
 static bool mean_strain_has_row(const Problem *problem, int m) {
   const Case *input = problem->input;
-  return isnan(problem->mean_strains[m].value) || input->analysis == EFFECTIVE ||
-         (problem->mean_strains[m].value != 0 && input->analysis == STATIC && !input->ferroelectric);
+  return isnan(problem->mean_strains[m].value) || problem->traits->homogenizes ||
+         (problem->mean_strains[m].value != 0 && problem->traits->is_equilibrium && !input->ferroelectric);
 }
 
 static Status create_unknowns(System *system) {
@@ -49,7 +49,7 @@ static Status mark_rows(System *system) {
     const NodeFacts *node = &discretization->nodes[s / count];
     const bool held = (node->held & ~(system->pinned ? 0 : node->pinned)) >> s % count & 1;
     system->slots[s] = !held && !(system->slots[s] == 0 && node->electrode != NONE) &&
-                       !(system->slots[s] < 0 && problem->input->analysis == STATIC);
+                       !(system->slots[s] < 0 && problem->traits->is_equilibrium);
   }
   for (int m = 0; m < space->mean_strain_count; m++) {
     REQUIRE_AT(system->pinned || !isnan(problem->mean_strains[m].value), case_group(problem->input, "periodic"),
@@ -124,9 +124,9 @@ static Status refuse_constant_offsets(const Discretization *discretization) {
   for (int n = 0; n < 3 * discretization->part->mesh->node_count; n++)
     moved += discretization->nodes[n / 3].support[n % 3] != 0;
   TRY(parallel_reduce(discretization->comm, MPI_SUM, &moved, 1));
-  REQUIRE_AT(moved == 0 || input->analysis != TRANSIENT, case_group(input, "supports"),
+  REQUIRE_AT(moved == 0 || !problem->traits->steps_in_time, case_group(input, "supports"),
              "in a transient the supports stay at 0; move them with base_acceleration");
-  for (int m = 0; m < discretization->space.mean_strain_count && input->analysis == TRANSIENT; m++)
+  for (int m = 0; m < discretization->space.mean_strain_count && problem->traits->steps_in_time; m++)
     REQUIRE_AT(problem->mean_strains[m].value == 0, case_group(input, "periodic"),
                "in a transient the mean strain stays at 0");
   return 0;
@@ -152,11 +152,11 @@ Status system_create(Arena *arena, const Discretization *discretization, Backgro
   system_part(system, (RateLaw){0}, STIFFNESS, false);
   system_part(system, (RateLaw){2}, INERTIA, false);
   if (problem_has_mesh(problem)) TRY(volume_terms_add(system));
-  if (problem->has[SOUND] && problem->input->analysis != STATIC) TRY(surface_terms_add(system));
+  if (problem->has[SOUND] && !problem->traits->is_equilibrium) TRY(surface_terms_add(system));
   TRY(create_ports(system));
   TRY(create_base_loads(system));
   if (!problem_has_mesh(problem)) TRY(modal_terms_add(system));
-  system->pinned = !system->parts[INERTIA].matrix || problem->input->analysis == STATIC;
+  system->pinned = !system->parts[INERTIA].matrix || problem->traits->is_equilibrium;
   TRY(mark_rows(system));
   for (int w = 0; w < problem->point_count; w++) TRY(attach_to_point(system, w));
   system->reactions = NEW(arena, Vec, problem->electrode_count);

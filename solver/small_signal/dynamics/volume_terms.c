@@ -193,8 +193,8 @@ Status volume_terms_add(System *system) {
   static const Recipe recipes[] = {{ELASTICITY, {0}, STIFFNESS, NONE},     {MASS, {2}, INERTIA, NONE},
                                    {VISCOSITY, {1}, DAMPING, NONE},        {FLUID_VISCOSITY, {1}, DAMPING, NONE},
                                    {HYSTERESIS, {0, true}, DAMPING, NONE}, {CONDUCTION, {-1}, LEAKAGE, NONE}};
-  const Analysis analysis = system->problem->input->analysis;
-  const int count = analysis == EFFECTIVE ? 0 : analysis == STATIC ? 2 : COUNT_OF(recipes);
+  const AnalysisTraits *traits = system->problem->traits;
+  const int count = traits->homogenizes ? 0 : traits->is_equilibrium ? 2 : COUNT_OF(recipes);
   for (int k = 0; k < count; k++) TRY(add_term(system, recipes[k]));
   for (int r = 0; r < system->problem->region_count && count > 2; r++) TRY(add_own_terms(system, r));
   return 0;

@@ -295,7 +295,7 @@ static Status solve_step(Stepper *stepper, const Step *step, const State *state,
   *result = (StepResult){reason > 0             ? STEP_SOLVED
                          : stepper->interrupted ? STEP_INTERRUPTED
                                                 : STEP_FAILED,
-                         .iterations = iterations};
+                         .iterations = iterations, .by_newton = !stepper->minimizer};
   if (reason <= 0) return explain_failure(stepper, reason, result);
   TRY(functional_place(functional, equations->unknowns, stepper->x));
   TRY(functional_moved_charge(functional, stepper->work, stepper->moved));

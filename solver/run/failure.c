@@ -1,11 +1,9 @@
 // The message of a step that has failed, with what to try.
 #include "solver/run/run_state.h"
 
-#include <string.h>
-
 Status run_fail(const Run *run, const Step *step, const StepResult *result) {
   const Stage *stage = step->stage;
-  const bool newton = strstr(result->failure, "Newton");
+  const bool newton = result->by_newton;
   const char *advice =
       !step->length
           ? "Check that the initial polarization is near the material's, and the PETSc options if you gave any"

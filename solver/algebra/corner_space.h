@@ -1,7 +1,7 @@
 // The coarse space of one field: linear elements on the corners of the same cells.
 #pragma once
 
-#include "solver/discrete/unknowns.h"
+#include "solver/discrete/cell_matrices.h"
 
 #include <petscmat.h>
 

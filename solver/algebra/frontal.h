@@ -3,7 +3,7 @@
 // are not eliminated; their Schur complement is left for the interface problem.
 #pragma once
 
-#include "solver/discrete/unknowns.h"
+#include "solver/discrete/cell_matrices.h"
 
 typedef struct Frontal Frontal;
 

@@ -1,5 +1,7 @@
 #include "solver/algebra/multigrid.h"
 
+#include "solver/discrete/batch_matrix.h"
+
 static PetscErrorCode multiply(Mat shell, Vec x, Vec product) {
   Multigrid *multigrid = NULL;
   TRY(MatShellGetContext(shell, &multigrid));

@@ -1,7 +1,7 @@
 // The tangent as an assembled PETSc matrix, for PETSc's own solvers.
 #pragma once
 
-#include "solver/discrete/unknowns.h"
+#include "solver/discrete/cell_matrices.h"
 
 #include <petscmat.h>
 

@@ -118,3 +118,13 @@ void assembly_sweep(const Assembly *assembly, const Sweep *sweep, const double *
     integrate(assembly, batch, sweep->written, fluxes, residual);
   }
 }
+
+void assembly_batch_tangents(const Assembly *assembly, const TangentForm *form, const Batch *batch,
+                             PointTangent *tangents) {
+  Jet jets[MAX_POINTS];
+  assembly_interpolate(assembly, batch, ~0U, form->values, jets);
+  for (int q = 0; q < batch->element->point_count; q++) {
+    memset(tangents[q].used, 0, sizeof tangents[q].used);
+    form->tangent(form->context, batch, q, &jets[q], form->components, &tangents[q]);
+  }
+}

@@ -68,14 +68,6 @@ typedef struct {
 void assembly_batch_tangents(const Assembly *assembly, const TangentForm *form, const Batch *batch,
                              PointTangent *tangents); // one per Gauss point
 
-// Adds the diagonals of the cells' matrices.
-void assembly_batch_diagonal(const Assembly *assembly, const Batch *batch, unsigned components,
-                             const PointTangent *tangents, double *per_slot);
-
-// The matrices of a batch's cells, whose rows run over the nodes of one component after another. Only the blocks on
-// and below the diagonal are set.
-void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, const Batch *batch, Lanes *matrix);
-
 static inline int count_bits(unsigned mask) { return __builtin_popcount(mask); }
 
 // How many components of a set come before the given one.

@@ -1,7 +1,7 @@
 // The tangent of a batch: at its Gauss points, and as cell matrices.
-#include "solver/discrete/basis.h"
+#include "solver/discrete/batch_matrix.h"
 
-#include <string.h>
+#include "solver/discrete/basis.h"
 
 typedef Lanes PointShapes[JET_WIDTH][MAX_NODES]; // N and ∇N in space
 
@@ -58,16 +58,6 @@ ALWAYS_INLINE void fill_matrix(Sizes n, const Batch *batch, unsigned components,
       const int column = component_index(components, d) * n.nodes;
       add_block(n, batch, shapes, tangents, c, d, matrix + row * size + column, size);
     }
-}
-
-void assembly_batch_tangents(const Assembly *assembly, const TangentForm *form, const Batch *batch,
-                             PointTangent *tangents) {
-  Jet jets[MAX_POINTS];
-  assembly_interpolate(assembly, batch, ~0U, form->values, jets);
-  for (int q = 0; q < batch->element->point_count; q++) {
-    memset(tangents[q].used, 0, sizeof tangents[q].used);
-    form->tangent(form->context, batch, q, &jets[q], form->components, &tangents[q]);
-  }
 }
 
 void assembly_batch_matrix(const Assembly *assembly, const TangentForm *form, const Batch *batch, Lanes *matrix) {

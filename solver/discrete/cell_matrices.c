@@ -1,4 +1,6 @@
-#include "solver/discrete/unknowns.h"
+#include "solver/discrete/cell_matrices.h"
+
+#include "solver/discrete/batch_matrix.h"
 
 #include <string.h>
 
@@ -59,21 +61,6 @@ static void add_mean_strain_row(const Assembly *assembly, const Cell *cell, cons
       if (mean->i != mean->j) sum += (here[mean->i] - origin[mean->i]) * matrix[column * size + mean->j * nodes + a];
     }
     matrix[row * size + column] = matrix[column * size + row] = sum / assembly->length;
-  }
-}
-
-void link_matrix(const SlotSpace *space, const TangentForm *form, const SurfaceLink *link,
-                 double matrix[MAX_LINK_ROWS][MAX_LINK_ROWS]) {
-  const Element *element = link->facet->element;
-  const int count = element->node_count;
-  memset(matrix, 0, MAX_LINK_ROWS * sizeof *matrix);
-  for (int q = 0; q < element->point_count; q++) {
-    double weight = 0;
-    const double gap = link_gap(space, link, q, form->values, &weight), *shape = element->shape[q][0];
-    const double stiffness = weight * form->link_stiffness(form->context, link, gap);
-    for (int a = 0; a <= count; a++)
-      for (int b = 0; b <= count; b++)
-        matrix[a][b] += stiffness * (a < count ? shape[a] : -1) * (b < count ? shape[b] : -1);
   }
 }
 

@@ -2,30 +2,6 @@
 
 #include <string.h>
 
-void slots_add_mean_strain(const SlotSpace *space, double sign, double *values) {
-  const Assembly *assembly = space->assembly;
-  const Mesh *mesh = assembly->part->mesh;
-  for (const MeanStrain *mean = space->mean_strains; mean < space->mean_strains + space->mean_strain_count; mean++) {
-    const double strain = sign * values[mean->slot] / assembly->length;
-    for (int n = 0; n < mesh->node_count && strain != 0; n++) {
-      values[n * assembly->components + mean->i] += strain * mesh->coordinates[n][mean->j];
-      if (mean->i != mean->j) values[n * assembly->components + mean->j] += strain * mesh->coordinates[n][mean->i];
-    }
-  }
-}
-
-double link_gap(const SlotSpace *space, const SurfaceLink *link, int point, const double *values, double *weight) {
-  const Assembly *assembly = space->assembly;
-  const Element *element = link->facet->element;
-  double gap = 0;
-  for (int a = 0; a < element->node_count; a++)
-    gap += element->shape[point][0][a] *
-           (values[link->slot] - values[link->facet->nodes[a] * assembly->components + link->component]);
-  *weight = element->weight[point] * mesh_map(assembly->part->mesh, link->facet, point).measure /
-            pow(assembly->length, element->dimension);
-  return gap;
-}
-
 static double mean_strain_residual(const SlotSpace *space, const MeanStrain *mean, const double *residual) {
   const Assembly *assembly = space->assembly;
   const Mesh *mesh = assembly->part->mesh;
@@ -107,14 +83,6 @@ Status unknowns_create(Arena *arena, const SlotSpace *space, unsigned components
   TRY(assign_owners(scratch, distinct, unknowns));
   arena_destroy(scratch);
   return link_ghosts(arena, unknowns);
-}
-
-int slot_component(const SlotSpace *space, int slot) {
-  const Assembly *assembly = space->assembly;
-  if (slot < assembly->part->mesh->node_count * assembly->components) return slot % assembly->components;
-  for (int m = 0; m < space->mean_strain_count; m++)
-    if (space->mean_strains[m].slot == slot) return space->mean_strains[m].i;
-  return assembly->components - 1;
 }
 
 Status unknowns_select(Arena *arena, const Unknowns *whole, unsigned components, Unknowns **result) {

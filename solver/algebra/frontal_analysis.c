@@ -9,6 +9,7 @@ typedef struct {
   const int *cuts;
   int *first_cell, *last_cell; // per unknown
   int *mark, *list;
+  int *cell_list; // room for unknowns_of_cell
   Arena *scratch;
 } Analysis;
 
@@ -26,11 +27,11 @@ static int add_distinct(Analysis *analysis, int count, const int *unknowns, int 
 static int build_fronts(Analysis *analysis, int begin, int end) {
   Frontal *frontal = analysis->frontal;
   Front front = {.cell = -1};
-  int count = 0, list[MAX_CELL_UNKNOWNS];
+  int count = 0;
   if (end - begin == 1) {
     front.cell = begin;
-    front.cell_size = unknowns_of_cell(frontal->unknowns, begin, list);
-    count = add_distinct(analysis, 0, list, front.cell_size);
+    front.cell_size = unknowns_of_cell(frontal->unknowns, begin, analysis->cell_list);
+    count = add_distinct(analysis, 0, analysis->cell_list, front.cell_size);
   } else {
     const int cut = *analysis->cuts++;
     front.left = build_fronts(analysis, begin, cut);
@@ -131,9 +132,11 @@ Frontal *frontal_create(Arena *arena, const Unknowns *unknowns) {
                        NEW(scratch, int, count),
                        NEW(scratch, int, count),
                        NEW(scratch, int, count),
+                       NEW(scratch, int, unknowns->cell_room),
                        scratch};
   for (int k = 0; k < count; k++) frontal->position[k] = -1, analysis.first_cell[k] = cells;
-  for (int c = 0, list[MAX_CELL_UNKNOWNS]; c < cells; c++)
+  int *list = analysis.cell_list;
+  for (int c = 0; c < cells; c++)
     for (int k = unknowns_of_cell(unknowns, c, list) - 1; k >= 0; k--)
       if (list[k] >= 0)
         analysis.first_cell[list[k]] = PetscMin(analysis.first_cell[list[k]], c), analysis.last_cell[list[k]] = c;

@@ -97,30 +97,38 @@ static void add_mean_strain_diagonal(const MeanStrain *mean, const Batch *batch,
         (mean->i == mean->j ? 1 : 4) * lanes_sum(batch->weight[q] * tangents[q].entry[place][place]);
 }
 
-// Slots that share an unknown add only their own entries, which is near enough for a smoother.
+static void add_link_diagonal(const SlotSpace *space, const TangentForm *form, const SurfaceLink *link,
+                              double *per_slot) {
+  double matrix[MAX_LINK_ROWS][MAX_LINK_ROWS];
+  int slots[MAX_LINK_ROWS];
+  const int count = link_slots(space, link, slots);
+  link_matrix(space, form, link, matrix);
+  for (int a = 0; a < count; a++) per_slot[slots[a]] += matrix[a][a];
+}
+
+// Takes Σ_s C_sk² K_ss for the diagonal of Cᵀ K C. It leaves out the entries between slots that depend on one unknown,
+// which is near enough for a smoother.
 static Status find_diagonal(Arena *scratch, Multigrid *multigrid, const TangentForm *form) {
   const Unknowns *unknowns = multigrid->unknowns;
   const SlotSpace *space = unknowns->space;
   const Assembly *assembly = space->assembly;
-  PointTangent *tangents = assembly->tangents;
-  double *per_slot = NEW(scratch, double, space->slot_count), *sums = NEW(scratch, double, unknowns->count + 2) + 1;
+  double *per_slot = NEW(scratch, double, space->slot_count);
   for (const Batch *batch = assembly->batches; batch < assembly->batches + assembly->batch_count; batch++) {
-    assembly_batch_tangents(assembly, form, batch, tangents);
-    assembly_batch_diagonal(assembly, batch, unknowns->components, tangents, per_slot);
+    assembly_batch_tangents(assembly, form, batch, assembly->tangents);
+    assembly_batch_diagonal(assembly, batch, unknowns->components, assembly->tangents, per_slot);
     for (int m = 0; m < space->mean_strain_count; m++)
-      add_mean_strain_diagonal(&space->mean_strains[m], batch, tangents, per_slot);
+      add_mean_strain_diagonal(&space->mean_strains[m], batch, assembly->tangents, per_slot);
   }
-  for (const SurfaceLink *link = space->links; link < space->links + space->link_count; link++) {
-    double matrix[MAX_LINK_ROWS][MAX_LINK_ROWS];
-    const int nodes = link->facet->element->node_count;
-    link_matrix(space, form, link, matrix);
-    for (int a = 0; a <= nodes; a++)
-      per_slot[a < nodes ? link->facet->nodes[a] * assembly->components + link->component : link->slot] += matrix[a][a];
-  }
+  for (int k = 0; k < space->link_count; k++) add_link_diagonal(space, form, &space->links[k], per_slot);
   for (int k = 0; k < joined_rows(space, unknowns->components, space->joining_cell); k++)
     per_slot[space->joined_slots[k]] += form->joined[k * (space->joined_count + 1)];
-  for (int s = 0; s < space->slot_count; s++) sums[unknowns->of_slot[s]] += multigrid->sign * per_slot[s];
-  return unknowns_store_sum(unknowns, sums, multigrid->diagonal);
+  double *per_unknown = NEW(scratch, double, unknowns->count + 1);
+  for (int s = 0; s < space->slot_count; s++)
+    for (int t = 0; t < unknowns_term_count(unknowns, s); t++) {
+      const Summand term = unknowns_term(unknowns, s, t);
+      per_unknown[term.index] += multigrid->sign * term.weight * term.weight * per_slot[s];
+    }
+  return unknowns_store_sum(unknowns, per_unknown, multigrid->diagonal);
 }
 
 static Status update_diagonal(Multigrid *multigrid, const TangentForm *form) {

@@ -20,7 +20,7 @@ static const double MOST_ROUGHNESS = 100;
 typedef struct {
   double count, log_contrast, roughness;
   double other_count[MAX_COMPONENTS], other_roughness[MAX_COMPONENTS];
-} Sums;
+} Totals;
 
 typedef struct {
   Lanes smooth, rough; // the means over a cell of c and of c + G k²
@@ -64,7 +64,7 @@ static double cell_roughness(const Curvatures *curvatures, int lane) {
 
 // Sets χ of one batch along one axis, and returns the components that have a part in it.
 static unsigned measure_axis(Susceptibility *susceptibility, int b, const PointTangent *tangents, unsigned inner,
-                             int axis, Sums *sums) {
+                             int axis, Totals *sums) {
   const Assembly *assembly = susceptibility->assembly;
   const Batch *batch = &assembly->batches[b];
   const int field = jet_slope(assembly->components - 1, axis);
@@ -100,7 +100,7 @@ static unsigned out_of_plane_component(const Assembly *assembly, const PointTang
   return present ? 1U << THIRD : 0;
 }
 
-static void measure_batch(Susceptibility *susceptibility, int b, Sums *sums) {
+static void measure_batch(Susceptibility *susceptibility, int b, Totals *sums) {
   const Assembly *assembly = susceptibility->assembly;
   const Batch *batch = &assembly->batches[b];
   const unsigned inner = assembly_inner_components(assembly) & assembly->region_components[batch->region] &
@@ -122,7 +122,7 @@ static void measure_batch(Susceptibility *susceptibility, int b, Sums *sums) {
 
 Status susceptibility_update(Susceptibility *susceptibility, const TangentForm *coupled) {
   const Assembly *assembly = susceptibility->assembly;
-  Sums sums = {0};
+  Totals sums = {0};
   susceptibility->coupled = *coupled;
   for (int b = 0; b < assembly->batch_count; b++) measure_batch(susceptibility, b, &sums);
   TRY(parallel_reduce(assembly->part->comm, MPI_SUM, (double *)&sums, sizeof sums / sizeof(double)));

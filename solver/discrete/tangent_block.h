@@ -6,9 +6,11 @@
 
 typedef struct TangentBlock TangentBlock;
 
+// The two sets of unknowns share a space. Links and joined slots count only in a block whose rows are its columns.
 TangentBlock *tangent_block_create(Arena *arena, const Unknowns *rows, const Unknowns *columns);
 
-// Several blocks take their entries from one pass over the form. NULL blocks are skipped.
+// Several blocks take their entries, in single precision, from one pass over the form. NULL blocks are skipped.
 void tangent_blocks_update(TangentBlock *const *blocks, int count, const TangentForm *form);
 
+// Sets `product` to C_rowsᵀ K C_columns x. Collective.
 Status tangent_block_apply(TangentBlock *block, Vec x, Vec product);

@@ -14,6 +14,14 @@ foreach(source ${unit_tests})
   add_test(NAME unit.${name} COMMAND ${name})
 endforeach()
 
+# Open MPI must be allowed to run as root, as in a container, and on fewer cores than ranks.
+set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
+    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none)
+add_test(NAME unit.test_constraints_on_2_ranks
+         COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 $<TARGET_FILE:test_constraints>)
+set_tests_properties(unit.test_constraints_on_2_ranks PROPERTIES TIMEOUT 300 ENVIRONMENT "${mpi_environment}")
+
 file(GLOB system_tests CONFIGURE_DEPENDS system/test_*.py)
 foreach(source ${system_tests})
   get_filename_component(name ${source} NAME_WE)

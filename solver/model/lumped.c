@@ -22,7 +22,7 @@ static int add_electrode(Problem *problem, const char *name) {
 
 static void add_point(Problem *problem, const char *name) {
   APPEND(problem->arena, problem->points, problem->point_count,
-         ((WorkingPoint){name, .boundary = NONE, .direction = {0, 1, 0}}));
+         ((WorkingPoint){name, NEW(problem->arena, PointSettings, 1), .boundary = NONE, .direction = {0, 1, 0}}));
 }
 
 static Status read_reduced(Problem *problem, const Setting *group) {

@@ -27,6 +27,7 @@ static Status read_names(Problem *problem) {
     for (int p = 0; p + 1 < problem->probe_count; p++)
       REQUIRE_AT(strcmp(problem->probes[p].name, name) != 0, entry, "another probe has this name");
   }
+  const PointSettings *settings = problem->input->points.items;
   FOR_EACH_SETTING(entry, case_group(problem->input, "points")) {
     const char *name = setting_text(entry, "name");
     const int places = (setting_member(entry, "at") != NULL) + (setting_member(entry, "on") != NULL);
@@ -43,6 +44,7 @@ static Status read_names(Problem *problem) {
     for (int p = 0; p < problem->probe_count; p++)
       REQUIRE_AT(strcmp(problem->probes[p].name, name) != 0, entry, "a probe has this name");
     problem->points[w].source = entry;
+    problem->points[w].settings = settings++;
   }
   return 0;
 }

@@ -64,10 +64,11 @@ typedef struct {
 // Where a force acts and a motion is read: at a place, or as the mean over a boundary.
 typedef struct {
   const char *name;
-  const Setting *source; // NULL for one of a model without a mesh that the case adds nothing to
-  Probe place;           // its `at` is NULL for a boundary, and without a mesh
-  int boundary;          // or NONE
-  double direction[3];   // zero for the boundary's normal
+  const PointSettings *settings; // never NULL; all zero for one of a model without a mesh that the case adds nothing to
+  const Place *source;           // NULL for such a one
+  Probe place;                   // its `at` is NULL for a boundary, and without a mesh
+  int boundary;                  // or NONE
+  double direction[3];           // zero for the boundary's normal
 } WorkingPoint;
 
 // What a stage does with an electrode: it gives its voltage, leaves it open, gives its charge, or leaves it to the
@@ -96,7 +97,8 @@ typedef struct {
 } Source;
 
 typedef struct {
-  const Setting *source;
+  const StageSettings *settings; // never NULL; all zero for the stage `at_rest`
+  const Place *source;
   const char *name;
   double period; // the duration of a stage without cycles
   int cycles;    // 0 without cycles

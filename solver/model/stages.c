@@ -96,8 +96,11 @@ Status stages_read(Problem *problem, const Mesh *whole) {
   const Setting *watched = setting_member(case_group(problem->input, "output"), "return_electrode");
   if (watched) TRY(find_electrode(problem, watched, watched->text, &(int){0}));
   problem->at_rest = stage_without_loads(problem, case_group(problem->input, "initial"));
-  FOR_EACH_STAGE(source, problem->input) {
+  problem->at_rest.settings = NEW(problem->arena, StageSettings, 1);
+  FOR_EACH_ITEM(settings, problem->input->stages) {
+    const Place *source = settings->place;
     Stage stage = stage_without_loads(problem, source);
+    stage.settings = settings;
     stage.name = setting_text(source, "name");
     stage.period = setting_number(source, "period", setting_number(source, "duration", 0));
     stage.cycles = (int)setting_number(source, "cycles", 0);

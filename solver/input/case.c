@@ -132,6 +132,10 @@ static void read_groups(Case *input) {
   input->stages = stage_list_read(setting_member(root, "stages"), setting_member(root, "analysis"));
   input->solver = solver_settings_read(setting_member(root, "solver"));
   input->output = output_settings_read(setting_member(root, "output"));
+  input->circuit = circuit_settings_read(setting_member(root, "circuit"));
+  input->limit = limit_settings_read(setting_member(root, "limit"));
+  input->sweep = sweep_settings_read(setting_member(root, "sweep"));
+  input->scheduler = scheduler_settings_read(setting_member(root, "scheduler"));
 }
 
 Status case_check(Arena *arena, Setting *root, Case **checked) {

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "solver/input/boundary_settings.h"
+#include "solver/input/circuit_settings.h"
 #include "solver/input/linear_settings.h"
 #include "solver/input/lumped_settings.h"
 #include "solver/input/material.h"
@@ -13,6 +14,7 @@
 #include "solver/input/model_settings.h"
 #include "solver/input/run_settings.h"
 #include "solver/input/stage_settings.h"
+#include "solver/input/study_settings.h"
 #include "support/json.h"
 
 enum { MAX_STEPS = 1000000000 }; // per stage
@@ -44,6 +46,7 @@ typedef struct {
   NamedFormulaList surface_charge; // fixed, by boundary, in C/m²
   AcousticList acoustics;
   PointSettingsList points;
+  CircuitSettings circuit;
 
   // What is done with it.
   Analysis analysis;
@@ -53,6 +56,11 @@ typedef struct {
   StageList stages; // one at least: a linear analysis without stages is its own
   SolverSettings solver;
   OutputSettings output;
+
+  // Studies, which run variants of it.
+  LimitSettings limit;
+  SweepSettings sweep;
+  SchedulerSettings scheduler;
 
   int idle_count;
   const char **idle_notes; // each names a setting that has no effect here, and says why

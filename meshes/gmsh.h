@@ -6,11 +6,6 @@
 
 #include "meshes/mesh.h"
 
-#include <stdint.h>
-
 // `unit` is the length of the file's 1 in m. A file that is damaged, of another format, or has an unfit cell is refused
 // with BAD_INPUT. Whether its cells form a sound body is left to mesh_check_body. Not collective.
 Status mesh_read_gmsh(Arena *arena, const char *path, double unit, Mesh **mesh);
-
-// A checksum of the file, which is read in pieces. One that is too large, or whose start claims too much, is refused.
-Status gmsh_digest(const char *path, uint64_t *digest);

@@ -10,8 +10,8 @@
 #pragma once
 
 #include "meshes/element.h"
-#include "meshes/sets.h"
 #include "support/arena.h"
+#include "support/sets.h"
 
 #include <stdint.h>
 

@@ -2,7 +2,7 @@
 // inductors keep no voltage. They are repeated until the controlled switches have settled.
 #include "solver/circuit/circuit_start.h"
 
-#include "meshes/mesh.h"
+#include "support/sets.h"
 
 #include <float.h>
 #include <math.h>

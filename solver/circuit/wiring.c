@@ -1,7 +1,7 @@
 // The topology of a circuit in one stage, and what is wrong with it.
 #include "solver/circuit/circuit.h"
 
-#include "meshes/mesh.h"
+#include "support/sets.h"
 #include "support/text.h"
 
 #include <string.h>

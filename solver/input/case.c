@@ -1,6 +1,5 @@
 #include "solver/input/case.h"
 
-#include "meshes/gmsh.h"
 #include "solver/input/analysis_input.h"
 #include "solver/input/idle_keys.h"
 #include "solver/input/members.h"
@@ -8,6 +7,7 @@
 #include "solver/input/reader.h"
 #include "solver/input/reduced_input.h"
 #include "solver/input/schema.h"
+#include "support/file_digest.h"
 #include "support/files.h"
 #include "support/text.h"
 
@@ -70,7 +70,7 @@ static Status check_mesh(const Setting *mesh) {
   REQUIRE_AT(!file != !setting_member(mesh, "shape"), mesh, "give either a \"shape\" or a \"file\"");
   uint64_t digest = 0;
   if (!file) return 0;
-  TRY_AT(gmsh_digest(setting_file_path(file), &digest), file);
+  TRY_AT(file_digest(setting_file_path(file), &digest), file);
   file->meaning = arena_format(file->arena, "a mesh with checksum %016llx", (unsigned long long)digest);
   return 0;
 }

@@ -1,6 +1,6 @@
 // Union-find with path halving: a search points every other member on its path to its grandparent, so later searches
 // are shorter.
-#include "meshes/sets.h"
+#include "support/sets.h"
 
 int set_find(int *parent, int member) {
   while (parent[member] != member) {

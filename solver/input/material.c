@@ -1,13 +1,9 @@
 #include "solver/input/material.h"
 
-#include "solver/input/reader.h"
 #include "solver/input/schema.h"
-#include "support/files.h"
-#include "support/installation.h"
 #include "support/text.h"
 
 #include <string.h>
-#include <strings.h>
 
 static const char *const constant_keys[CONSTANT_COUNT] = {[PERMITTIVITY] = "permittivity",
                                                           [GRADIENT] = "gradient",
@@ -21,8 +17,6 @@ static const char *const linear_keys[] = {"poling", "stiffness_damping", "loss_f
 static const char *const polar_keys[] = {"gradient",       "cubic_gradient", "inverse_mobility",
                                          "built_in_field", "domains",        "grains"};
 static const char *const crystal_keys[] = {"coefficients", "orientation"};
-static const char *const plain_names[] = {"dielectric", "air", "elastic", "fluid"};
-static const char *const shelves[] = {"configs/materials", "configs/materials/linear"};
 static const char *const electric_keys[] = {"permittivity", "sclc_coefficient", "poole_frenkel_conductivity",
                                             "space_charge", "dielectric_loss",  "dielectric_relaxation"};
 
@@ -110,62 +104,6 @@ static Status read_energy(Scope *scope, const Setting *definition, Material *mat
   medium->energy = polynomial_in_arena(arena, energy);
   medium->has[POLARIZATION] = medium->has[POTENTIAL] = true;
   medium->has[DISPLACEMENT] = polynomial_degree(&energy, VARIABLE_STRAIN, VOIGT_SIZE) > 0;
-  return 0;
-}
-
-Status material_list_library(Arena *arena, char ***names, int *count) {
-  *names = NULL, *count = 0;
-  for (int s = 0; s < COUNT_OF(shelves); s++) {
-    const char *folder = NULL;
-    char **files = NULL;
-    int found = 0;
-    TRY(installation_path(arena, shelves[s], &folder));
-    TRY(folder_list(arena, folder, "*.cfg", &files, &found));
-    for (int k = 0; k < found; k++)
-      APPEND(arena, *names, *count, arena_text(arena, files[k], strlen(files[k]) - strlen(".cfg")));
-  }
-  return 0;
-}
-
-static Status read_file(Arena *arena, Scope *scope, const char *path, Setting **definition) {
-  TRY(settings_read(arena, path, definition));
-  TRY(scope_create(arena, setting_member(*definition, "coefficients"), scope, &scope));
-  return schema_validate(scope, *definition, "<material>");
-}
-
-static bool names_a_file(const char *name) { return strlen(name) > 4 && !strcasecmp(name + strlen(name) - 4, ".cfg"); }
-
-// Looks among the case's own materials, then in the library. The choice gets the name's proper spelling.
-static Status find_definition(Setting *choice, Setting *own, Setting **definition) {
-  Arena *arena = choice->arena;
-  const char *wanted = text_plain(arena, choice->text), *folder = NULL;
-  Suggestion suggestion = suggestion_create(arena, wanted);
-  FOR_EACH_SETTING(entry, own) {
-    suggestion_offer(&suggestion, entry->name);
-    if (!strcasecmp(entry->name, wanted)) return choice->text = entry->name, *definition = entry, 0;
-  }
-  char **names = NULL;
-  int count = 0;
-  TRY(material_list_library(arena, &names, &count));
-  for (int k = 0; k < count; k++) {
-    suggestion_offer(&suggestion, names[k]);
-    for (int s = 0; s < COUNT_OF(shelves) && !strcasecmp(names[k], wanted); s++) {
-      TRY(installation_path(arena, shelves[s], &folder));
-      const char *path = arena_format(arena, "%s/%s.cfg", folder, names[k]);
-      if (path_exists(path)) return choice->text = names[k], read_file(arena, NULL, path, definition);
-    }
-  }
-  for (int k = 0; k < COUNT_OF(plain_names); k++) suggestion_offer(&suggestion, plain_names[k]);
-  FAIL(BAD_INPUT, "unknown material \"%s\"; %s", wanted, suggestion_text(&suggestion));
-}
-
-static Status import_file(Scope *scope, Setting *choice, Setting *root, Setting **definition) {
-  TRY(read_file(root->arena, scope, setting_file_path(choice), definition));
-  Setting *own = setting_member(root, "materials") ? setting_member(root, "materials")
-                                                   : setting_add(root, SETTING_GROUP, "materials", NULL);
-  choice->text = arena_format(root->arena, "of %s", choice->parent->name);
-  setting_remove(setting_member(own, choice->text));
-  setting_attach(own, choice->text, *definition);
   return 0;
 }
 
@@ -297,21 +235,17 @@ static Status read_plain(Scope *scope, Setting *region, const char *name, Materi
 
 static Status read_defined(Scope *scope, Setting *region, Material *material) {
   Setting *choice = setting_member(region, "material"), *definition = NULL, *root = region->parent->parent;
-  if (names_a_file(choice->text))
-    TRY_AT(import_file(scope, choice, root, &definition), choice);
+  if (material_names_a_file(choice->text))
+    TRY_AT(material_import_file(scope, choice, root, &definition), choice);
   else
-    TRY_AT(find_definition(choice, setting_member(root, "materials"), &definition), choice);
+    TRY_AT(material_find_definition(choice, setting_member(root, "materials"), &definition), choice);
   choice->meaning = choice->text;
   return (setting_member(definition, "energy") ? read_ferroelectric : read_linear)(scope, region, definition, material);
 }
 
-static const char *plain_name(const Setting *region) {
-  for (int k = 0; k < COUNT_OF(plain_names); k++)
-    if (!strcasecmp(text_plain(region->arena, setting_text(region, "material")), plain_names[k])) return plain_names[k];
-  return NULL;
+bool material_is_air(const Setting *region) {
+  return material_plain_name(region) && !strcmp(material_plain_name(region), "air");
 }
-
-bool material_is_air(const Setting *region) { return plain_name(region) && !strcmp(plain_name(region), "air"); }
 
 static bool screens_at_once(const Material *material) {
   const Setting *analysis = setting_member(material->region->parent->parent, "analysis");
@@ -332,7 +266,7 @@ static void read_notes(Material *material) {
 
 Status material_of_region(Scope *scope, Setting *region, bool audible, Material *material) {
   *material = (Material){.name = region->name, .region = region};
-  const char *plain = audible && material_is_air(region) ? NULL : plain_name(region);
+  const char *plain = audible && material_is_air(region) ? NULL : material_plain_name(region);
   TRY(plain ? read_plain(scope, region, plain, material) : read_defined(scope, region, material));
   TRY(read_constants(region, material));
   read_notes(material);
@@ -346,8 +280,9 @@ Status material_read(Arena *arena, const char *name, Material *material) {
   Setting *definition = NULL;
   Scope *scope = NULL;
   *material = (Material){0};
-  TRY(names_a_file(name) ? read_file(arena, NULL, name, &definition)
-                         : find_definition(&(Setting){.text = name, .arena = arena}, NULL, &definition));
+  TRY(material_names_a_file(name)
+          ? material_file_read(arena, NULL, name, &definition)
+          : material_find_definition(&(Setting){.text = name, .arena = arena}, NULL, &definition));
   TRY(scope_create(arena, NULL, NULL, &scope));
   TRY(setting_member(definition, "energy") ? read_energy(scope, definition, material)
                                            : read_linear(scope, NULL, definition, material));

@@ -4,6 +4,7 @@
 #include "physics/phase_field.h"
 #include "solver/input/formula.h"
 #include "solver/input/linear_material.h"
+#include "solver/input/material_library.h"
 #include "solver/input/region_settings.h"
 
 // Across the axis of a uniaxial crystal, a stiff term leaves P this susceptibility.
@@ -38,6 +39,5 @@ static inline bool material_is_fluid(const Material *material) { return material
 
 // A material by its name or file, as it is; it may lack a gradient energy.
 Status material_read(Arena *arena, const char *name, Material *material);
-Status material_list_library(Arena *arena, char ***names, int *count); // the ferroelectrics first
 
 Polynomial polynomial_in_arena(Arena *arena, Polynomial polynomial); // the arena releases it

@@ -1,3 +1,10 @@
+// A region's material is one of three kinds:
+//
+// - a ferroelectric, whose definition has a polynomial `energy` in P, the strain and T;
+// - a linear solid or fluid with a definition, whose constants linear_material.c reads;
+// - a plain material, whose constants all stand in the region.
+//
+// The region's own keys override those of the definition. Keys that the kind has no use for are refused.
 #include "solver/input/material.h"
 
 #include "solver/input/schema.h"
@@ -32,6 +39,7 @@ typedef struct {
   const Material *material;
 } EnergyNames;
 
+// A name in an energy stands for a constant coefficient, for one that varies in space, or for the temperature.
 static bool look_up(const void *context, const char *name, Term *term) {
   const EnergyNames *names = context;
   const Setting *coefficient = setting_member(names->coefficients, name);
@@ -55,8 +63,9 @@ Polynomial polynomial_in_arena(Arena *arena, Polynomial polynomial) {
 // The coefficients with the region's values. Those that vary in space become variables of the energy.
 static Status read_coefficients(Scope *scope, const Setting *definition, Material *material, Setting **result) {
   Arena *arena = definition->arena;
-  Setting *own = setting_member(definition, "coefficients"),
-          *coefficients = *result = own ? setting_copy(arena, own) : NULL;
+  Setting *own = setting_member(definition, "coefficients");
+  Setting *coefficients = own ? setting_copy(arena, own) : NULL;
+  *result = coefficients;
   Scope *inner = NULL;
   int count = 0;
   TRY(scope_create(arena, own, scope, &inner));
@@ -68,17 +77,35 @@ static Status read_coefficients(Scope *scope, const Setting *definition, Materia
     TRY(formula_read(inner, given, scope_unit_of(inner, given->name), VARIES_IN_SPACE));
     REQUIRE_AT(!formula_varies(given->formula) || count < MAX_VARYING, given,
                "at most %d coefficients can vary in space", MAX_VARYING);
-    if (formula_varies(given->formula))
-      material->varying[COEFFICIENT + count++] = given->formula;
-    else
+    if (formula_varies(given->formula)) {
+      material->varying[COEFFICIENT + count] = given->formula;
+      count++;
+    } else
       target->text = text_of_number(arena, given->number);
   }
   return scope_create(arena, coefficients, scope, &inner);
 }
 
+// A normalized energy is in units of the scales, and so are its P and its strains.
+static Polynomial energy_in_si(const Polynomial *typed, const Scales *scales, bool normalized) {
+  double unit[VARIABLE_COUNT];
+  for (int v = 0; v < VARIABLE_COUNT; v++) unit[v] = 1;
+  if (!normalized) return polynomial_rescaled(typed, 1, unit);
+  for (int v = 0; v < STATE_VARIABLES; v++) unit[v] = 1 / (v < VARIABLE_STRAIN ? scales->polarization : scales->strain);
+  return polynomial_rescaled(typed, scale_energy_density(scales), unit);
+}
+
+// (Px² + Py²) / (2 χ ε₀)
+static void add_transverse_stiffness(Polynomial *energy) {
+  for (int i = 0; i < 2; i++)
+    polynomial_add(energy, 0.5 / (TRANSVERSE_SUSCEPTIBILITY * VACUUM_PERMITTIVITY),
+                   &(Polynomial){&(Term){2 * powers_of(VARIABLE_P + i), 1}, 1});
+}
+
 static Status read_energy(Scope *scope, const Setting *definition, Material *material) {
   Arena *arena = definition->arena;
-  const Setting *scales = setting_member(definition, "scales"), *formula = setting_member(definition, "energy");
+  const Setting *scales = setting_member(definition, "scales");
+  const Setting *formula = setting_member(definition, "energy");
   Setting *coefficients = NULL;
   TRY(read_coefficients(scope, definition, material, &coefficients));
   material->definition = definition;
@@ -89,22 +116,27 @@ static Status read_energy(Scope *scope, const Setting *definition, Material *mat
   FormulaNames names = {.lookup = look_up, .context = &(EnergyNames){coefficients, material}};
   Polynomial parsed;
   REQUIRE_AT(polynomial_parse(text_plain(arena, formula->text), &names, &parsed), formula, "%s", names.error);
-  const bool normalized = setting_number(definition, "normalized", 0) != 0;
-  double unit[VARIABLE_COUNT];
-  for (int v = 0; v < VARIABLE_COUNT; v++)
-    unit[v] = !normalized || v >= STATE_VARIABLES
-                  ? 1
-                  : 1 / (v < VARIABLE_STRAIN ? material->scales.polarization : material->scales.strain);
-  Polynomial energy = polynomial_rescaled(&parsed, normalized ? scale_energy_density(&material->scales) : 1, unit);
+  Polynomial energy = energy_in_si(&parsed, &material->scales, setting_number(definition, "normalized", 0) != 0);
   polynomial_release(&parsed);
-  for (int i = 0; i < 2 && material->uniaxial; i++)
-    polynomial_add(&energy, 0.5 / (TRANSVERSE_SUSCEPTIBILITY * VACUUM_PERMITTIVITY),
-                   &(Polynomial){&(Term){2 * powers_of(VARIABLE_P + i), 1}, 1});
+  if (material->uniaxial) add_transverse_stiffness(&energy);
   Medium *medium = &material->medium;
   medium->energy = polynomial_in_arena(arena, energy);
-  medium->has[POLARIZATION] = medium->has[POTENTIAL] = true;
+  medium->has[POLARIZATION] = true;
+  medium->has[POTENTIAL] = true;
   medium->has[DISPLACEMENT] = polynomial_degree(&energy, VARIABLE_STRAIN, VOIGT_SIZE) > 0;
   return 0;
+}
+
+// An expression in a definition may use its coefficients, which a region does not know.
+static void put_in_numbers(const Setting *source, Setting *copy) {
+  double number = 0;
+  if (!source->first && text_number(source->text, &number) == source->text)
+    copy->text = text_of_number(copy->arena, source->number);
+  Setting *twin = copy->first;
+  FOR_EACH_SETTING(entry, source) {
+    put_in_numbers(entry, twin);
+    twin = twin->next;
+  }
 }
 
 // Gives the region a constant of the material unless it has its own.
@@ -113,11 +145,7 @@ static Status inherit(Scope *scope, Setting *region, const Setting *definition, 
   if (setting_member(region, name) || !source) return 0;
   Setting *copy = setting_copy(region->arena, source);
   setting_attach(region, name, copy);
-  double number = 0;
-  const Setting *from = source->first ? source->first : source;
-  for (Setting *to = copy->first ? copy->first : copy; to && from; to = to == copy ? NULL : to->next, from = from->next)
-    if (text_number(from->text, &number) == from->text)
-      to->text = text_of_number(region->arena, from->number); // it may use the coefficients
+  put_in_numbers(source, copy);
   return schema_validate_value(scope, copy, schema_find(arena_format(region->arena, "regions.*.%s", name)));
 }
 
@@ -138,7 +166,7 @@ static Status read_constants(const Setting *group, Material *material) {
       medium->constant[k] = given->number;
   }
   medium->optical_permittivity = setting_number(group, "optical_permittivity", 0);
-  gradient_tensor_cubic(1, 0, 0.5, 0.5, medium->gradient_shape);
+  gradient_tensor_cubic(1, 0, 0.5, 0.5, medium->gradient_shape); // (∇P)²/2
   const Setting *cubic = setting_member(group, "cubic_gradient");
   if (!cubic) return 0;
   REQUIRE_AT(cubic->count == 4 && !setting_member(group, "gradient"), cubic,
@@ -209,7 +237,8 @@ static Status read_linear(Scope *scope, Setting *region, const Setting *definiti
   TRY(read_conductor(scope, region, definition, material));
   REQUIRE_AT(!setting_member(region, "absorber") || material_is_fluid(material), setting_member(region, "absorber"),
              "only a fluid can be an absorber");
-  medium->has[POTENTIAL] = linear->dielectric, medium->has[DISPLACEMENT] = linear->elastic;
+  medium->has[POTENTIAL] = linear->dielectric;
+  medium->has[DISPLACEMENT] = linear->elastic;
   medium->constant[PERMITTIVITY] = -linear->matrix.m[LINEAR_SIZE - 1][LINEAR_SIZE - 1] / VACUUM_PERMITTIVITY;
   if (linear->elastic) medium->energy = polynomial_in_arena(scope_arena(scope), linear_elastic_energy(&linear->matrix));
   return 0;
@@ -217,7 +246,8 @@ static Status read_linear(Scope *scope, Setting *region, const Setting *definiti
 
 static Status read_plain(Scope *scope, Setting *region, const char *name, Material *material) {
   Setting *choice = setting_member(region, "material");
-  choice->meaning = choice->text = name;
+  choice->text = name;
+  choice->meaning = name;
   if (!strcmp(name, "air") && !setting_member(region, "permittivity"))
     TRY(schema_validate_value(scope, setting_add(region, SETTING_VALUE, "permittivity", "1"),
                               schema_find("regions.*.permittivity")));
@@ -234,13 +264,16 @@ static Status read_plain(Scope *scope, Setting *region, const char *name, Materi
 }
 
 static Status read_defined(Scope *scope, Setting *region, Material *material) {
-  Setting *choice = setting_member(region, "material"), *definition = NULL, *root = region->parent->parent;
+  Setting *choice = setting_member(region, "material");
+  Setting *root = region->parent->parent;
+  Setting *definition = NULL;
   if (material_names_a_file(choice->text))
     TRY_AT(material_import_file(scope, choice, root, &definition), choice);
   else
     TRY_AT(material_find_definition(choice, setting_member(root, "materials"), &definition), choice);
   choice->meaning = choice->text;
-  return (setting_member(definition, "energy") ? read_ferroelectric : read_linear)(scope, region, definition, material);
+  if (setting_member(definition, "energy")) return read_ferroelectric(scope, region, definition, material);
+  return read_linear(scope, region, definition, material);
 }
 
 bool material_is_air(const Setting *region) {

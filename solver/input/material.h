@@ -21,10 +21,10 @@ typedef struct {
   bool has_polar_axis;              // it says along which axis its constants are poled
   bool plane_strain_only;           // its constants are known only within the plane of axes 1 and 3
 
-  Medium medium;       // in the crystal's axes
-  Scales scales;       // polarization, field and strain, of a ferroelectric
-  LinearMedium linear; // all of any other material; of a ferroelectric, the density
-  bool uniaxial;
+  Medium medium;                          // in the crystal's axes
+  Scales scales;                          // polarization, field and strain, of a ferroelectric
+  LinearMedium linear;                    // all of any other material; of a ferroelectric, the density
+  bool uniaxial;                          // P lies along the crystal's z alone
   bool is_conductor;                      // an ideal one, with one potential all over
   const Formula *varying[CONSTANT_COUNT]; // for the constants that depend on the place
 } Material;
@@ -33,6 +33,8 @@ typedef struct {
 // that the resolved case is complete.
 // Air is a fluid where it is `audible`, and else a dielectric.
 Status material_of_region(Scope *scope, Setting *region, bool audible, Material *material);
+
+// Whether a validated region has the plain material "air".
 bool material_is_air(const Setting *region);
 
 static inline bool material_is_fluid(const Material *material) { return material->linear.bulk_modulus > 0; }

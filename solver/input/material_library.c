@@ -14,7 +14,8 @@ static const char *const plain_names[] = {"dielectric", "air", "elastic", "fluid
 static const char *const shelves[] = {"configs/materials", "configs/materials/linear"};
 
 Status material_list_library(Arena *arena, char ***names, int *count) {
-  *names = NULL, *count = 0;
+  *names = NULL;
+  *count = 0;
   for (int s = 0; s < COUNT_OF(shelves); s++) {
     const char *folder = NULL;
     char **files = NULL;
@@ -37,24 +38,39 @@ bool material_names_a_file(const char *name) {
   return strlen(name) > 4 && !strcasecmp(name + strlen(name) - 4, ".cfg");
 }
 
+// NULL if no shelf has it.
+static Status find_on_shelves(Arena *arena, const char *name, const char **path) {
+  for (int s = 0; s < COUNT_OF(shelves); s++) {
+    const char *folder = NULL;
+    TRY(installation_path(arena, shelves[s], &folder));
+    *path = arena_format(arena, "%s/%s.cfg", folder, name);
+    if (path_exists(*path)) return 0;
+  }
+  *path = NULL;
+  return 0;
+}
+
 Status material_find_definition(Setting *choice, Setting *own, Setting **definition) {
   Arena *arena = choice->arena;
-  const char *wanted = text_plain(arena, choice->text), *folder = NULL;
+  const char *wanted = text_plain(arena, choice->text);
   Suggestion suggestion = suggestion_create(arena, wanted);
   FOR_EACH_SETTING(entry, own) {
     suggestion_offer(&suggestion, entry->name);
-    if (!strcasecmp(entry->name, wanted)) return choice->text = entry->name, *definition = entry, 0;
+    if (strcasecmp(entry->name, wanted) != 0) continue;
+    choice->text = entry->name;
+    *definition = entry;
+    return 0;
   }
   char **names = NULL;
   int count = 0;
   TRY(material_list_library(arena, &names, &count));
   for (int k = 0; k < count; k++) {
     suggestion_offer(&suggestion, names[k]);
-    for (int s = 0; s < COUNT_OF(shelves) && !strcasecmp(names[k], wanted); s++) {
-      TRY(installation_path(arena, shelves[s], &folder));
-      const char *path = arena_format(arena, "%s/%s.cfg", folder, names[k]);
-      if (path_exists(path)) return choice->text = names[k], material_file_read(arena, NULL, path, definition);
-    }
+    const char *path = NULL;
+    if (!strcasecmp(names[k], wanted)) TRY(find_on_shelves(arena, names[k], &path));
+    if (!path) continue;
+    choice->text = names[k];
+    return material_file_read(arena, NULL, path, definition);
   }
   for (int k = 0; k < COUNT_OF(plain_names); k++) suggestion_offer(&suggestion, plain_names[k]);
   FAIL(BAD_INPUT, "unknown material \"%s\"; %s", wanted, suggestion_text(&suggestion));
@@ -62,8 +78,8 @@ Status material_find_definition(Setting *choice, Setting *own, Setting **definit
 
 Status material_import_file(Scope *scope, Setting *choice, Setting *root, Setting **definition) {
   TRY(material_file_read(root->arena, scope, setting_file_path(choice), definition));
-  Setting *own = setting_member(root, "materials") ? setting_member(root, "materials")
-                                                   : setting_add(root, SETTING_GROUP, "materials", NULL);
+  Setting *own = setting_member(root, "materials");
+  if (!own) own = setting_add(root, SETTING_GROUP, "materials", NULL);
   choice->text = arena_format(root->arena, "of %s", choice->parent->name);
   setting_remove(setting_member(own, choice->text));
   setting_attach(own, choice->text, *definition);

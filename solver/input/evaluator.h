@@ -13,9 +13,10 @@ enum { MAX_EXPRESSION_LENGTH = 10000 };
 
 typedef struct Expression Expression;
 
-// The index of a variable among x, y, z and t; or −1.
-int evaluator_variable(const char *name);
+// VARIES_IN_SPACE for x, y and z, VARIES_IN_TIME for t, and 0 for any other name.
+unsigned evaluator_variation(const char *name);
 
+// Of the functions that an expression may call.
 bool evaluator_has_function(const char *name);
 void evaluator_offer_functions(Suggestion *suggestion);
 

@@ -1,3 +1,6 @@
+// A number that a unit follows is converted to SI. Any other text is an expression: its parameters, `period` and `pi`
+// are replaced by their numbers, and what is left goes to the evaluator. A parameter is read when it is first needed,
+// so their order does not matter.
 #include "solver/input/expression.h"
 
 #include "solver/input/setting.h"
@@ -9,6 +12,7 @@
 #include <search.h>
 #include <string.h>
 
+// Parameters are read by recursion. A generous limit keeps that within the stack.
 enum { MAX_PARAMETER_DEPTH = 200 };
 
 typedef struct {
@@ -22,7 +26,7 @@ struct Scope {
   Setting *group;
   const Scope *outer;
   void *by_name; // a search tree of Parameter
-  int depth;
+  int depth;     // of the parameters that are being read
 };
 
 static int compare_parameters(const void *a, const void *b) {
@@ -31,7 +35,8 @@ static int compare_parameters(const void *a, const void *b) {
 
 static Parameter *find_parameter(const Scope *scope, const char *name) {
   Parameter **found = tfind(&(Parameter){.name = name}, &scope->by_name, compare_parameters);
-  return found ? *found : scope->outer ? find_parameter(scope->outer, name) : NULL;
+  if (found) return *found;
+  return scope->outer ? find_parameter(scope->outer, name) : NULL;
 }
 
 Arena *scope_arena(const Scope *scope) { return scope->arena; }
@@ -45,7 +50,8 @@ static Status read_parameter(Scope *scope, Parameter *parameter) {
   if (parameter->progress == READ) return 0;
   Setting *setting = parameter->setting;
   REQUIRE_AT(parameter->progress == UNREAD, setting, "this parameter depends on itself");
-  REQUIRE_AT(++scope->depth <= MAX_PARAMETER_DEPTH, setting, "parameters use each other more than %d deep",
+  scope->depth++;
+  REQUIRE_AT(scope->depth <= MAX_PARAMETER_DEPTH, setting, "parameters use each other more than %d deep",
              MAX_PARAMETER_DEPTH);
   parameter->progress = BEING_READ;
   TRY(expression_read(scope, setting, NULL, 0, NULL));
@@ -61,13 +67,14 @@ static void keep_parameter(void *parameter) { (void)parameter; }
 static void release_scope(void *scope) { tdestroy(((Scope *)scope)->by_name, keep_parameter); }
 
 Status scope_create(Arena *arena, Setting *parameters, const Scope *outer, Scope **result) {
-  Scope *scope = *result = NEW(arena, Scope, 1);
+  Scope *scope = NEW(arena, Scope, 1);
+  *result = scope;
   *scope = (Scope){.arena = arena, .group = parameters, .outer = outer};
   arena_defer(arena, release_scope, scope);
   REQUIRE_AT(!parameters || parameters->kind == SETTING_GROUP, parameters, "a group in { } is expected");
   FOR_EACH_SETTING(setting, parameters) {
     const char *name = setting->name;
-    REQUIRE_AT(evaluator_variable(name) < 0 && strcmp(name, "pi") != 0 && !evaluator_has_function(name), setting,
+    REQUIRE_AT(!evaluator_variation(name) && strcmp(name, "pi") != 0 && !evaluator_has_function(name), setting,
                "this name has a meaning in expressions already; choose another");
     REQUIRE_AT(isalpha((unsigned char)*name) && !strpbrk(name, "- "), setting,
                "a parameter's name has only letters, digits and _");
@@ -101,32 +108,42 @@ static Status refuse_name(const Scope *scope, const Setting *value, const char *
 // Appends a name to the text that muParser gets: a constant as its number, anything else as it is.
 static Status resolve_name(Scope *scope, const Setting *value, const char *name, bool called, unsigned freedom,
                            Buffer *out, unsigned *varies) {
-  const int variable = evaluator_variable(name);
-  const Setting *period = strcmp(name, "period") ? NULL : period_around(scope, value);
-  Parameter *parameter = find_parameter(scope, name);
-  if (called ? evaluator_has_function(name) : variable >= 0) {
-    const unsigned need = called ? 0 : variable == 3 ? VARIES_IN_TIME : VARIES_IN_SPACE;
+  const unsigned need = called ? 0 : evaluator_variation(name);
+  if (need || (called && evaluator_has_function(name))) {
     REQUIRE_AT(!(need & ~freedom), value, "this value cannot depend on %s", name);
     *varies |= need;
     buffer_format(out, "%s", name);
     return 0;
   }
-  if (called || (!period && !parameter && strcmp(name, "pi") != 0)) return refuse_name(scope, value, name, called);
-  if (parameter && !period) TRY(read_parameter(scope, parameter));
-  const double number = period ? period->number : parameter ? parameter->setting->number : M_PI;
-  buffer_format(out, "(%s)", text_of_number(scope->arena, number));
+  if (called) return refuse_name(scope, value, name, true);
+  const Setting *constant = strcmp(name, "period") ? NULL : period_around(scope, value);
+  Parameter *parameter = constant ? NULL : find_parameter(scope, name);
+  if (parameter) {
+    TRY(read_parameter(scope, parameter));
+    constant = parameter->setting;
+  }
+  if (!constant && strcmp(name, "pi") != 0) return refuse_name(scope, value, name, false);
+  buffer_format(out, "(%s)", text_of_number(scope->arena, constant ? constant->number : M_PI));
   return 0;
+}
+
+// Of a name, a number, or a single character of anything else.
+static const char *token_end(const char *at, bool is_name, bool is_number) {
+  double number = 0;
+  if (is_number && text_number(at, &number) > at) return text_number(at, &number);
+  const char *end = at + 1;
+  if (is_name)
+    while (isalnum((unsigned char)*end) || *end == '_') end++;
+  return end;
 }
 
 static Status resolve_text(Scope *scope, const Setting *value, const char *text, unsigned freedom, Buffer *out,
                            unsigned *varies) {
   bool after_operand = false;
   for (const char *at = text, *end = NULL; *at; at = end) {
-    double number = 0;
-    const bool is_name = isalpha((unsigned char)*at) || *at == '_',
-               is_number = isdigit((unsigned char)*at) || *at == '.';
-    end = is_number && text_number(at, &number) > at ? text_number(at, &number) : at + 1;
-    while (is_name && (isalnum((unsigned char)*end) || *end == '_')) end++;
+    const bool is_name = isalpha((unsigned char)*at) || *at == '_';
+    const bool is_number = isdigit((unsigned char)*at) || *at == '.';
+    end = token_end(at, is_name, is_number);
     if (isspace((unsigned char)*at)) continue;
     REQUIRE_AT(
         !after_operand || !(is_name || is_number), value,
@@ -164,12 +181,14 @@ static Status read_quantity(Scope *scope, Setting *value, double number, const c
   if (!units_to_si(scope->arena, number, given, unit, &value->number)) return 0;
   if (find_parameter(scope, given))
     status_record("%s; for a multiple of the parameter write %g * %s", status_message(), number, given);
-  return place_locate(value), BAD_INPUT;
+  place_locate(value);
+  return BAD_INPUT;
 }
 
 // A parameter with a unit is checked where it stands alone.
 static Status check_lone_parameter(Scope *scope, const Setting *value, const char *text, const char *unit) {
-  const char *name = text + strspn(text, "+- "), *given = scope_unit_of(scope, name);
+  const char *name = text + strspn(text, "+- ");
+  const char *given = scope_unit_of(scope, name);
   double ignored = 0;
   if (!given || !unit || !units_to_si(scope->arena, 1, given, unit, &ignored)) return 0;
   FAIL_AT(value, "the parameter %s does not fit here: %s", name, status_message());
@@ -179,7 +198,8 @@ Status expression_read(Scope *scope, Setting *value, const char *unit, unsigned 
   Arena *arena = scope->arena;
   if (result) *result = NULL;
   REQUIRE_AT(value->kind == SETTING_VALUE, value, "a single value is expected, not a list or group");
-  const char *text = text_plain(arena, value->text), *given = NULL;
+  const char *text = text_plain(arena, value->text);
+  const char *given = NULL;
   REQUIRE_AT(*text, value, "the value is empty");
   REQUIRE_AT(strlen(text) <= MAX_EXPRESSION_LENGTH, value, "the value is longer than %d characters",
              MAX_EXPRESSION_LENGTH);

@@ -1,3 +1,8 @@
+// A formula is f(x, t) = g(x, t) T(t): a constant or an expression g, times a table T if it has one. T is piecewise
+// linear, and two rows with the same time make a jump.
+//
+// Time steps end on the corners and jumps of their loads. Those of a table are its rows. Those of an expression lie
+// where the label of its smooth piece changes, and are found by sampling and bisection.
 #include "solver/input/formula.h"
 
 #include "solver/input/schema.h"
@@ -9,8 +14,32 @@
 #include <stdlib.h>
 #include <string.h>
 
+// A row is no corner if the slopes before and after it agree within this share, which allows for rounding.
+static const double SLOPE_TOLERANCE = 1e-12;
+
+// A load has jumped if it changes by this many times more over the last instant than over the one before, and by more
+// than this share of its value. Both are generous margins: for a smooth load, and for rounding.
+static const double JUMP_CONTRAST = 100;
+static const double LEAST_JUMP = 1e-9;
+
+// In units of TIME_RESOLUTION: how long that instant is, and how far after its start the search for a corner begins,
+// so that it does not find the one again on which the last step ended.
+static const double INSTANT = 4;
+static const double SEARCH_OFFSET = 10;
+
+// From t = 0 that offset is taken at this share of the time to be searched.
+static const double OFFSET_SHARE_AT_START = 1e-6;
+
+// A time is searched at so many points, so that a piece is seen even if the same label comes before and after it.
+enum { CORNER_SAMPLES = 8 };
+
+// Bisection ends at this relative width, a few rounding units; or, for a corner at 0, below this time in s.
+static const double BISECTION_WIDTH = 1e-15;
+static const double LEAST_TIME = 1e-30;
+
 Status formula_read(Scope *scope, Setting *value, const char *unit, unsigned freedom) {
-  Formula *formula = value->formula = NEW(value->arena, Formula, 1);
+  Formula *formula = NEW(value->arena, Formula, 1);
+  value->formula = formula;
   TRY(expression_read(scope, value, unit, freedom, &formula->expression));
   formula->source = value;
   formula->constant = value->number;
@@ -20,18 +49,21 @@ Status formula_read(Scope *scope, Setting *value, const char *unit, unsigned fre
 // Rows on a straight line between their neighbours are no corners, and are dropped.
 static void append_row(Formula *formula, double time, double value) {
   const int n = formula->row_count;
-  const double *t = formula->times, *v = formula->values;
+  const double *t = formula->times;
+  const double *v = formula->values;
   if (n >= 2 && time > t[n - 1] && t[n - 1] > t[n - 2]) {
-    const double before = (v[n - 1] - v[n - 2]) / (t[n - 1] - t[n - 2]), after = (value - v[n - 1]) / (time - t[n - 1]);
-    formula->row_count -= fabs(after - before) <= 1e-12 * fabs(before);
+    const double before = (v[n - 1] - v[n - 2]) / (t[n - 1] - t[n - 2]);
+    const double after = (value - v[n - 1]) / (time - t[n - 1]);
+    if (fabs(after - before) <= SLOPE_TOLERANCE * fabs(before)) formula->row_count--;
   }
   formula->times[formula->row_count] = time;
-  formula->values[formula->row_count++] = value;
+  formula->values[formula->row_count] = value;
+  formula->row_count++;
 }
 
 // Before its first row, a waveform keeps the first value.
-static void append_first_row(Formula *formula, double time, double value) {
-  if (time > 0) append_row(formula, 0, value);
+static void add_row(Formula *formula, double time, double value) {
+  if (!formula->row_count && time > 0) append_row(formula, 0, value);
   append_row(formula, time, value);
 }
 
@@ -60,7 +92,7 @@ static Status read_rows(Arena *scratch, const Setting *group, const char *unit, 
     if (!r && check_start(group, time)) FAIL(BAD_INPUT, "%s:%d: %s", table->file, table->rows->line, status_message());
     REQUIRE(!r || time >= formula->times[formula->row_count - 1], BAD_INPUT, "%s:%d: the time runs backwards",
             table->file, table->rows[r].line);
-    (r ? append_row : append_first_row)(formula, time, value);
+    add_row(formula, time, value);
   }
   REQUIRE(table->row_count > 1, BAD_INPUT, "%s:%d: a waveform needs two rows or more", table->file, table->rows->line);
   REQUIRE(formula->times[formula->row_count - 1] > 0, BAD_INPUT, "%s has no time after 0", table->file);
@@ -78,15 +110,30 @@ static Status read_points(Scope *scope, Setting *points, const char *unit, Formu
     if (!formula->row_count) TRY_AT(check_start(points, time->number), time);
     REQUIRE_AT(!formula->row_count || time->number >= formula->times[formula->row_count - 1], time,
                "the times must never run backwards");
-    (formula->row_count ? append_row : append_first_row)(formula, time->number, time->next->number);
+    add_row(formula, time->number, time->next->number);
   }
   REQUIRE_AT(formula->times[formula->row_count - 1] > 0, points, "there is no time after 0");
   return 0;
 }
 
+static uint64_t mix_number(uint64_t digest, double number) {
+  uint64_t bits = 0;
+  memcpy(&bits, &number, sizeof bits);
+  return random_mix(digest, bits);
+}
+
+// A table counts by its rows, wherever it lies and however it is laid out.
+static uint64_t digest_rows(const Formula *formula) {
+  uint64_t digest = 0;
+  for (int r = 0; r < formula->row_count; r++)
+    digest = mix_number(mix_number(digest, formula->times[r]), formula->values[r]);
+  return digest;
+}
+
 Status formula_read_table(Scope *scope, Setting *group, const char *unit, unsigned freedom) {
   Setting *scale = setting_member(group, "scale");
-  Formula *formula = group->formula = NEW(group->arena, Formula, 1);
+  Formula *formula = NEW(group->arena, Formula, 1);
+  group->formula = formula;
   *formula = (Formula){.source = group, .constant = 1, .repeats = setting_number(group, "repeat", 0) != 0};
   if (scale) {
     TRY(expression_read(scope, scale, NULL, freedom, &formula->expression));
@@ -99,14 +146,8 @@ Status formula_read_table(Scope *scope, Setting *group, const char *unit, unsign
   const Status status = read_rows(scratch, group, unit, formula);
   arena_destroy(scratch);
   TRY_AT(status, group);
-  uint64_t digest = 0;
-  for (int r = 0; r < 2 * formula->row_count; r++) {
-    uint64_t bits = 0;
-    memcpy(&bits, r % 2 ? &formula->values[r / 2] : &formula->times[r / 2], sizeof bits);
-    digest = random_mix(digest, bits);
-  }
   setting_member(group, "table")->meaning =
-      arena_format(group->arena, "a table with checksum %016llx", (unsigned long long)digest);
+      arena_format(group->arena, "a table with checksum %016llx", (unsigned long long)digest_rows(formula));
   return 0;
 }
 
@@ -125,17 +166,22 @@ unsigned formula_varies(const Formula *formula) {
 static int row_at(const Formula *formula, double *time) {
   const double end = formula->times[formula->row_count - 1];
   if (formula->repeats) *time -= end * floor(*time / end);
-  int lower = 0, upper = formula->row_count;
+  int lower = 0;
+  int upper = formula->row_count;
   while (upper - lower > 1) {
     const int middle = (lower + upper) / 2;
-    *(formula->times[middle] <= *time ? &lower : &upper) = middle;
+    if (formula->times[middle] <= *time)
+      lower = middle;
+    else
+      upper = middle;
   }
   return lower;
 }
 
 static double table_at(const Formula *formula, double time) {
   const int r = row_at(formula, &time);
-  const double *t = formula->times + r, *v = formula->values + r;
+  const double *t = formula->times + r;
+  const double *v = formula->values + r;
   return r + 1 < formula->row_count && t[1] > t[0] ? v[0] + (v[1] - v[0]) * (time - t[0]) / (t[1] - t[0]) : v[0];
 }
 
@@ -146,7 +192,8 @@ static double evaluate(const Formula *formula, const double position[3], double 
 
 static Status require_finite(const Formula *formula, const double position[3], double time, double value) {
   if (isfinite(value)) return 0;
-  char place[100] = "", instant[40] = "";
+  char place[100] = "";
+  char instant[40] = "";
   if (position && formula_varies(formula) & VARIES_IN_SPACE)
     snprintf(place, sizeof place, " at (x, y, z) = (%g, %g, %g) m", position[0], position[1], position[2]);
   if (formula_varies(formula) & VARIES_IN_TIME) snprintf(instant, sizeof instant, " at t = %g s", time);
@@ -161,10 +208,11 @@ Status formula_value(const Formula *formula, const double position[3], double ti
 Status formula_load(const Formula *formula, const double position[3], double time, double *value) {
   *value = evaluate(formula, position, time);
   if (formula_varies(formula) & VARIES_IN_TIME) {
-    const double instant = 4 * TIME_RESOLUTION * time;
-    const double before = evaluate(formula, position, time - instant),
-                 earlier = evaluate(formula, position, time - 2 * instant);
-    if (fabs(*value - before) > 100 * fabs(before - earlier) + 1e-9 * fabs(before)) *value = 2 * before - earlier;
+    const double instant = INSTANT * TIME_RESOLUTION * time;
+    const double before = evaluate(formula, position, time - instant);
+    const double earlier = evaluate(formula, position, time - 2 * instant);
+    if (fabs(*value - before) > JUMP_CONTRAST * fabs(before - earlier) + LEAST_JUMP * fabs(before))
+      *value = 2 * before - earlier;
   }
   return require_finite(formula, position, time, *value);
 }
@@ -178,9 +226,12 @@ static double next_row_time(const Formula *formula, double from) {
 // Bisects between two times that lie in different pieces, and rounds the corner to the digits that are certain.
 static double find_change(Expression *expression, const double position[3], double lower, double upper) {
   const uint64_t piece = expression_piece(expression, position, lower);
-  while (upper - lower > 1e-15 * upper && upper > 1e-30) {
+  while (upper - lower > BISECTION_WIDTH * upper && upper > LEAST_TIME) {
     const double middle = (lower + upper) / 2;
-    *(expression_piece(expression, position, middle) == piece ? &lower : &upper) = middle;
+    if (expression_piece(expression, position, middle) == piece)
+      lower = middle;
+    else
+      upper = middle;
   }
   char text[32];
   snprintf(text, sizeof text, "%.13e", upper);
@@ -188,13 +239,13 @@ static double find_change(Expression *expression, const double position[3], doub
 }
 
 double formula_next_corner(const Formula *formula, const double position[3], double from, double until) {
-  enum { SAMPLES = 8 }; // so that a piece is seen even if the same label comes before and after it
-  from += 10 * TIME_RESOLUTION * (from > 0 ? from : 1e-6 * until);
+  from += SEARCH_OFFSET * TIME_RESOLUTION * (from > 0 ? from : OFFSET_SHARE_AT_START * until);
   if (formula->row_count) until = fmin(until, next_row_time(formula, from));
   if (!(expression_varies(formula->expression) & VARIES_IN_TIME) || until <= from) return until;
   const uint64_t piece = expression_piece(formula->expression, position, from);
-  for (int k = 1; k <= SAMPLES; k++) {
-    const double lower = from + (until - from) * (k - 1) / SAMPLES, upper = from + (until - from) * k / SAMPLES;
+  for (int k = 1; k <= CORNER_SAMPLES; k++) {
+    const double lower = from + (until - from) * (k - 1) / CORNER_SAMPLES;
+    const double upper = from + (until - from) * k / CORNER_SAMPLES;
     if (expression_piece(formula->expression, position, upper) != piece)
       return fmin(until, find_change(formula->expression, position, lower, upper));
   }

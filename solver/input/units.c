@@ -1,3 +1,5 @@
+// UDUNITS-2 parses a unit and gives its dimension, its factor and its offset. Before it, the spellings of physicists
+// are put into its own, and texts that it would misread are refused.
 #include "solver/input/units.h"
 
 #include "support/text.h"
@@ -7,7 +9,7 @@
 #include <string.h>
 #include <udunits2.h>
 
-enum { MAX_UNIT_LENGTH = 80 };
+enum { MAX_UNIT_LENGTH = 80 }; // in bytes; far more than any unit needs
 
 bool units_split(const char *text, double *number, const char **unit) {
   const char *rest = text_number(text, number);
@@ -89,24 +91,29 @@ typedef struct {
   double scale, offset;
 } Affine;
 
-static ut_status accept_basic(const ut_unit *unit, void *result) { return (void)unit, (void)result, UT_SUCCESS; }
+#define UNUSED __attribute__((unused))
 
-static ut_status accept_product(const ut_unit *unit, int count, const ut_unit *const *bases, const int *powers,
-                                void *result) {
-  return (void)count, (void)bases, (void)powers, accept_basic(unit, result);
+static ut_status accept_basic(UNUSED const ut_unit *unit, UNUSED void *result) { return UT_SUCCESS; }
+
+static ut_status accept_product(UNUSED const ut_unit *unit, UNUSED int count, UNUSED const ut_unit *const *bases,
+                                UNUSED const int *powers, UNUSED void *result) {
+  return UT_SUCCESS;
 }
 
-static ut_status accept_scaled(const ut_unit *unit, double scale, const ut_unit *base, double offset, void *result) {
+static ut_status accept_scaled(UNUSED const ut_unit *unit, double scale, UNUSED const ut_unit *base, double offset,
+                               void *result) {
   *(Affine *)result = (Affine){scale, offset};
-  return (void)unit, (void)base, UT_SUCCESS;
+  return UT_SUCCESS;
 }
 
-static ut_status refuse_date(const ut_unit *unit, const ut_unit *base, double origin, void *result) {
-  return (void)unit, (void)base, (void)origin, (void)result, UT_VISIT_ERROR;
+static ut_status refuse_date(UNUSED const ut_unit *unit, UNUSED const ut_unit *base, UNUSED double origin,
+                             UNUSED void *result) {
+  return UT_VISIT_ERROR;
 }
 
-static ut_status refuse_logarithm(const ut_unit *unit, double base, const ut_unit *reference, void *result) {
-  return refuse_date(unit, reference, base, result);
+static ut_status refuse_logarithm(UNUSED const ut_unit *unit, UNUSED double base, UNUSED const ut_unit *reference,
+                                  UNUSED void *result) {
+  return UT_VISIT_ERROR;
 }
 
 static Status find_conversion(Arena *arena, const char *text, ut_unit **unit, Affine *conversion) {
@@ -134,7 +141,8 @@ static bool has_angle(const ut_unit *unit) {
 Status units_to_si(Arena *arena, double number, const char *unit, const char *expected, double *value) {
   *value = number;
   if (!unit) return 0;
-  ut_unit *given = NULL, *wanted = NULL;
+  ut_unit *given = NULL;
+  ut_unit *wanted = NULL;
   Affine conversion;
   TRY(find_conversion(arena, unit, &given, &conversion));
   if (expected) {
@@ -181,7 +189,8 @@ static bool read_clock_time(const char *text, double *seconds) {
     double number = 0;
     if (!isdigit((unsigned char)*text)) return false;
     text = text_number(text, &number);
-    if (*text++ != (part < 2 ? ':' : 0)) return false;
+    if (*text != (part < 2 ? ':' : 0)) return false;
+    text++;
     *seconds = 60 * *seconds + number;
   }
   return true;

@@ -10,10 +10,16 @@ bool units_split(const char *text, double *number, const char **unit);
 
 // Converts to SI. With `expected`, the unit must have that one's dimension; "1" is a pure number.
 Status units_to_si(Arena *arena, double number, const char *unit, const char *expected, double *value);
+
+// The reverse. In both, a unit that is NULL leaves the number as it is.
 Status units_from_si(Arena *arena, double value, const char *unit, double *number);
-const char *units_si_name(Arena *arena, const char *unit); // of the same dimension; "" for a pure number
+
+// The SI unit of the same dimension: "" for a pure number, and "SI of …" for a dimension that has no name here.
+const char *units_si_name(Arena *arena, const char *unit);
+
+// Whether units_to_si() takes the unit, as any or as the expected one. They may record a message.
 bool units_is_known(Arena *arena, const char *unit);
-bool units_fit(Arena *arena, const char *unit, const char *expected); // whether units_to_si() takes it
+bool units_fit(Arena *arena, const char *unit, const char *expected);
 
 // A wall-clock time: seconds, a number with a unit such as 2h, or hours:minutes:seconds.
 Status units_read_duration(Arena *arena, const char *text, double *seconds);

@@ -1,21 +1,27 @@
-// Refuses what the chosen analysis would otherwise pass over in silence.
+// The checks that depend on the type of analysis: of the regions, the frequencies, the loads and the start.
 #include "solver/input/analysis_input.h"
 
 #include "solver/input/schema.h"
 
 #include <string.h>
 
+// Unless it has its default.
 static Status refuse(const Setting *group, const char *name, const char *reason) {
   const Setting *given = setting_member(group, name);
   REQUIRE_AT(!given || given->is_default, given, "%s", reason);
   return 0;
 }
 
+static bool has_isotropic_permittivity(const LinearMatrix *matrix) {
+  for (int i = VOIGT_SIZE; i < LINEAR_SIZE; i++)
+    for (int j = VOIGT_SIZE; j < LINEAR_SIZE; j++)
+      if (matrix->m[i][j] != (i == j ? matrix->m[VOIGT_SIZE][VOIGT_SIZE] : 0)) return false;
+  return true;
+}
+
 static Status check_in_phase_field(const Material *material) {
   const LinearMedium *linear = &material->linear;
-  bool isotropic = true;
-  for (int k = 0; k < 9; k++)
-    isotropic &= linear->matrix.m[6 + k / 3][6 + k % 3] == (k % 4 ? 0 : linear->matrix.m[6][6]);
+  const bool isotropic = has_isotropic_permittivity(&linear->matrix);
   REQUIRE_AT(!linear->piezoelectric && !material_is_fluid(material) && (isotropic || !material->definition),
              material->region,
              "this material is for linear analyses without a ferroelectric; add a group such as analysis = { type = "
@@ -25,35 +31,33 @@ static Status check_in_phase_field(const Material *material) {
 
 static Status check_region(const Case *input, const Material *material) {
   static const char *const nonlinear[] = {"sclc_coefficient", "poole_frenkel_conductivity"};
-  const Setting *region = material->region;
-  if (!input->analysis || input->ferroelectric) TRY(check_in_phase_field(material));
-  if (!input->analysis || material->medium.has[POLARIZATION]) return 0;
-  for (int k = 0; k < COUNT_OF(nonlinear) && !input->ferroelectric; k++)
-    TRY(refuse(region, nonlinear[k], "a linear analysis has only Ohmic conduction"));
-  for (int k = 0; k < CONSTANT_COUNT && !input->ferroelectric; k++)
+  if (input->analysis == PHASE_FIELD || input->ferroelectric) return check_in_phase_field(material);
+  for (int k = 0; k < COUNT_OF(nonlinear); k++)
+    TRY(refuse(material->region, nonlinear[k], "a linear analysis has only Ohmic conduction"));
+  for (int k = 0; k < CONSTANT_COUNT; k++)
     REQUIRE_AT(!material->varying[k], material->varying[k]->source, "in a linear analysis this cannot vary in space");
-  const bool moves = input->analysis >= MODAL && input->analysis <= TRANSIENT;
-  REQUIRE_AT(!moves || !material->linear.elastic || material->linear.density > 0 || input->ferroelectric, region,
+  REQUIRE_AT(!case_has_inertia(input) || !material->linear.elastic || material->linear.density > 0, material->region,
              "\"density\" is missing");
   return 0;
 }
 
 static Status check_frequencies(const Setting *analysis) {
-  const Setting *range = setting_member(analysis, "range"), *list = setting_member(analysis, "frequencies");
+  const Setting *range = setting_member(analysis, "range");
+  const Setting *list = setting_member(analysis, "frequencies");
   REQUIRE_AT(!range != !setting_count(list), analysis, "give either a \"range\" or \"frequencies\"");
   REQUIRE_AT(!range || (range->count == 2 && range->first->number < range->last->number), range,
              "two frequencies are expected, the lower first");
-  FOR_EACH_SETTING(entry, list)
-  REQUIRE_AT(!entry->next || entry->next->number > entry->number, entry->next, "the frequencies must rise");
+  FOR_EACH_SETTING(entry, list) {
+    REQUIRE_AT(!entry->next || entry->next->number > entry->number, entry->next, "the frequencies must rise");
+  }
   return 0;
 }
 
 static Status check_loads(const Case *input, const Setting *setting) {
-  const bool is_pulse = setting->key == schema_find("analysis.pulse");
+  if (setting->key == schema_find("analysis.pulse")) return 0;
   const bool varies = setting->formula && formula_varies(setting->formula) & VARIES_IN_TIME;
-  REQUIRE_AT(!varies || input->analysis == TRANSIENT || is_pulse, setting,
-             "only in a transient can a load vary in time");
-  FOR_EACH_SETTING(child, is_pulse ? NULL : setting) TRY(check_loads(input, child));
+  REQUIRE_AT(!varies || input->analysis == TRANSIENT, setting, "only in a transient can a load vary in time");
+  FOR_EACH_SETTING(child, setting) TRY(check_loads(input, child));
   return 0;
 }
 
@@ -78,7 +82,8 @@ static Status check_without_mesh(const Case *input) {
 }
 
 static Status check_start(const Case *input) {
-  const Setting *model = setting_member(input->root, "model"), *initial = setting_member(input->root, "initial");
+  const Setting *model = setting_member(input->root, "model");
+  const Setting *initial = setting_member(input->root, "initial");
   const char *only_ferroelectric = "a linear analysis has this only about a ferroelectric's state";
   if (input->ferroelectric) {
     REQUIRE_AT(setting_member(initial, "from") && input->analysis != TRANSIENT, setting_member(input->root, "analysis"),

@@ -1,3 +1,10 @@
+// From a file to a checked case. The steps, in the order in which their errors are found:
+//
+// 1. The text is read into a tree of settings, the overrides are applied, and netlists and reduced models are taken in.
+// 2. The parameters are evaluated, and each value is validated against its key, converted to SI or given its default.
+// 3. What holds between keys is checked: the body, the analysis, the materials, the stages and the start.
+// 4. Each group is read into its struct.
+// 5. Settings that would have no effect are refused or noted.
 #include "solver/input/case.h"
 
 #include "solver/input/analysis_input.h"
@@ -17,33 +24,39 @@
 static Status check_mesh(const Setting *mesh) {
   Setting *file = setting_member(mesh, "file");
   REQUIRE_AT(!file != !setting_member(mesh, "shape"), mesh, "give either a \"shape\" or a \"file\"");
-  uint64_t digest = 0;
   if (!file) return 0;
+  uint64_t digest = 0;
   TRY_AT(file_digest(setting_file_path(file), &digest), file);
   file->meaning = arena_format(file->arena, "a mesh with checksum %016llx", (unsigned long long)digest);
   return 0;
 }
 
-// Whether air is a fluid depends on the other regions, so it comes last.
-static Status read_materials(Case *input) {
-  const Setting *regions = setting_member(input->root, "regions");
-  input->regions_place = regions;
-  input->material_count = setting_count(regions);
-  input->materials = NEW(input->arena, Material, input->material_count);
-  for (int pass = 0; pass < 2; pass++) {
-    const bool audible = !input->ferroelectric && input->analysis >= MODAL && input->analysis <= TRANSIENT;
-    Material *material = input->materials;
-    FOR_EACH_SETTING(region, regions) {
-      if (material_is_air(region) == pass) TRY(material_of_region(input->scope, region, audible, material));
-      input->ferroelectric |= material++->medium.has[POLARIZATION];
-    }
+// Reads the regions of air, or all the others.
+static Status read_regions(Case *input, bool air) {
+  const bool audible = !input->ferroelectric && case_has_inertia(input);
+  Material *material = input->materials;
+  FOR_EACH_SETTING(region, input->regions_place) {
+    if (material_is_air(region) == air) TRY(material_of_region(input->scope, region, audible, material));
+    input->ferroelectric |= material->medium.has[POLARIZATION];
+    material++;
   }
   return 0;
 }
 
+// Whether air is a fluid depends on the other regions, so it comes last.
+static Status read_materials(Case *input) {
+  input->regions_place = setting_member(input->root, "regions");
+  input->material_count = setting_count(input->regions_place);
+  input->materials = NEW(input->arena, Material, input->material_count);
+  TRY(read_regions(input, false));
+  return read_regions(input, true);
+}
+
 static Status choose_analysis(Case *input) {
-  Setting *analysis = setting_member(input->root, "analysis"), *stages = setting_member(input->root, "stages");
-  while (analysis && !setting_is(analysis, "type", case_analysis_name(input))) input->analysis++;
+  const Setting *analysis = setting_member(input->root, "analysis");
+  const Setting *stages = setting_member(input->root, "stages");
+  if (analysis)
+    while (!setting_is(analysis, "type", case_analysis_name(input))) input->analysis++;
   TRY(schema_check_analysis(input->root, case_analysis_name(input)));
   REQUIRE_AT(stages || analysis, input->root,
              "\"stages\" is missing. They say what happens, in order; or give an \"analysis\"");
@@ -51,8 +64,9 @@ static Status choose_analysis(Case *input) {
   return 0;
 }
 
-static Status check_model(const Case *input) {
-  const Setting *mesh = setting_member(input->root, "mesh"), *reduced = setting_member(input->root, "reduced");
+static Status check_body(const Case *input) {
+  const Setting *mesh = setting_member(input->root, "mesh");
+  const Setting *reduced = setting_member(input->root, "reduced");
   const int count = (mesh != NULL) + (reduced != NULL) + (setting_member(input->root, "stack") != NULL);
   REQUIRE_AT(count, input->root, "\"mesh\" is missing. It gives the geometry and its elements.");
   REQUIRE_AT(count == 1, input->root, "give only one of \"mesh\", \"reduced\" and \"stack\"");
@@ -88,13 +102,14 @@ static void read_groups(Case *input) {
 }
 
 Status case_check(Arena *arena, Setting *root, Case **checked) {
-  Case *input = *checked = NEW(arena, Case, 1);
+  Case *input = NEW(arena, Case, 1);
+  *checked = input;
   *input = (Case){.arena = arena, .root = root};
   TRY(reduced_import(root));
   TRY(netlist_import(root));
   TRY(scope_create(arena, setting_member(root, "parameters"), NULL, &input->scope));
   TRY(schema_validate(input->scope, root, ""));
-  TRY(check_model(input));
+  TRY(check_body(input));
   TRY(choose_analysis(input));
   TRY(read_materials(input));
   TRY(case_check_analysis(input));

@@ -84,6 +84,10 @@ static inline bool case_steps_in_time(const Case *input) {
   return input->analysis == PHASE_FIELD || input->analysis == TRANSIENT;
 }
 
+static inline bool case_has_inertia(const Case *input) {
+  return input->analysis == MODAL || input->analysis == HARMONIC || input->analysis == TRANSIENT;
+}
+
 // "phase field", or the type as it is typed.
 const char *case_analysis_name(const Case *input);
 

@@ -12,11 +12,10 @@ const char *case_analysis_name(const Case *input) {
 
 Status case_find_material(const Case *input, const Place *region_name, const Material **material) {
   Suggestion suggestion = suggestion_create(input->arena, region_name->text);
-  *material = input->materials;
-  FOR_EACH_SETTING(region, setting_member(input->root, "regions")) {
-    if (!strcmp(region->name, region_name->text)) return 0;
-    suggestion_offer(&suggestion, region->name);
-    ++*material;
+  for (int m = 0; m < input->material_count; m++) {
+    *material = &input->materials[m];
+    if (!strcmp((*material)->name, region_name->text)) return 0;
+    suggestion_offer(&suggestion, (*material)->name);
   }
   FAIL_AT(region_name, "\"regions\" gives \"%s\" no material; %s", region_name->text, suggestion_text(&suggestion));
 }

@@ -5,16 +5,16 @@
 
 #include <string.h>
 
+enum { MOST_NAMED = 8 }; // differences in a message, so that it fits on a screen
+
 static void add_meanings(const Setting *setting, const char *path, json_t *fingerprint) {
   if (setting->kind == SETTING_VALUE && !setting->is_default)
     json_object_set_new(fingerprint, path, json_string(setting->meaning ? setting->meaning : setting->text));
   int number = 1;
   FOR_EACH_SETTING(child, setting) {
-    Arena *arena = setting->arena;
-    add_meanings(child,
-                 child->name ? arena_format(arena, "%s.%s", path, child->name)
-                             : arena_format(arena, "%s.%d", path, number++),
-                 fingerprint);
+    const char *part = child->name ? child->name : arena_format(setting->arena, "%d", number);
+    add_meanings(child, arena_format(setting->arena, "%s.%s", path, part), fingerprint);
+    number++;
   }
 }
 
@@ -33,7 +33,8 @@ json_t *case_fingerprint(const Case *input) {
 }
 
 json_t *fingerprint_changes(Arena *arena, const json_t *before, const json_t *now) {
-  json_t *changes = json_in_arena(arena, json_deep_copy(now)), *meaning = NULL;
+  json_t *changes = json_in_arena(arena, json_deep_copy(now));
+  json_t *meaning = NULL;
   const char *path = NULL;
   json_object_foreach((json_t *)before, path, meaning) {
     if (json_equal(meaning, json_object_get(now, path)))
@@ -46,16 +47,19 @@ json_t *fingerprint_changes(Arena *arena, const json_t *before, const json_t *no
 
 const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now,
                                    bool (*ignored)(const char *path, const void *context), const void *context) {
-  enum { MOST_NAMED = 8 };
-  json_t *changes = fingerprint_changes(arena, before, now), *unused = NULL;
+  json_t *changes = fingerprint_changes(arena, before, now);
+  json_t *unused = NULL;
   Buffer text = buffer_create(arena);
   const char *path = NULL;
   int count = 0;
   json_object_foreach(changes, path, unused) {
-    const char *old = json_text_at(before, path), *new = json_text_at(now, path);
-    if (!*new &&idle_rules_cover(json_text_at(now, "analysis.type"), path)) continue;
-    if (ignored(path, context) || ++count > MOST_NAMED) continue;
-    buffer_format(&text, "\n  %s was %.100s and is now %.100s", path, *old ? old : "not set", *new ? new : "not set");
+    const char *was = json_text_at(before, path);
+    const char *is = json_text_at(now, path);
+    if (!*is && idle_rules_cover(json_text_at(now, "analysis.type"), path)) continue;
+    if (ignored(path, context)) continue;
+    count++;
+    if (count > MOST_NAMED) continue;
+    buffer_format(&text, "\n  %s was %.100s and is now %.100s", path, *was ? was : "not set", *is ? is : "not set");
   }
   if (count > MOST_NAMED) buffer_format(&text, "\n  and %d more", count - MOST_NAMED);
   return count ? text.text : NULL;

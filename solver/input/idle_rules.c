@@ -31,7 +31,7 @@ static bool any_stage_has(const Case *input, const char *name) {
 
 // Of the region that a setting stands in.
 static const Material *material_around(const Case *input, const Setting *setting) {
-  while (setting->parent != setting_member(input->root, "regions")) setting = setting->parent;
+  while (setting->parent != input->regions_place) setting = setting->parent;
   const Material *material = input->materials;
   while (material->region != setting) material++;
   return material;
@@ -49,7 +49,7 @@ CONDITION(is_typed) {
 
 // The device
 
-CONDITION(has_no_mesh) { return !setting_member(input->root, "mesh"); }
+CONDITION(has_no_mesh) { return !input->mesh.place; }
 CONDITION(has_no_ferroelectric) { return !input->ferroelectric; }
 CONDITION(is_about_state) { return input->analysis && input->ferroelectric; }
 CONDITION(is_rigid) { return !any_region_has(input, DISPLACEMENT); }
@@ -70,7 +70,7 @@ CONDITION(ignores_temperature) {
     if (polynomial_degree(&material->medium.energy, VARIABLE_TEMPERATURE, 1) > 0) return false;
     if (setting_member(material->region, "poole_frenkel_conductivity")) return false;
   }
-  return !is_given(setting_member(input->root, "contacts"), "schottky") && !any_stage_has(input, "thermal_noise");
+  return !is_given(input->contacts.place, "schottky") && !any_stage_has(input, "thermal_noise");
 }
 
 // Regions and materials
@@ -83,7 +83,7 @@ CONDITION(is_in_insulator) {
 
 CONDITION(is_in_fluid) { return material_is_fluid(material_around(input, setting)); }
 
-CONDITION(is_in_meshed_fluid) { return is_in_fluid(input, setting) && setting_member(input->root, "mesh"); }
+CONDITION(is_in_meshed_fluid) { return is_in_fluid(input, setting) && input->mesh.place; }
 
 CONDITION(region_stands_still) {
   return !material_around(input, setting)->medium.has[DISPLACEMENT] && !is_in_fluid(input, setting);
@@ -113,11 +113,9 @@ CONDITION(material_is_ferroelectric) { return setting_member(setting->parent, "e
 CONDITION(material_is_linear) { return !material_is_ferroelectric(input, setting); }
 CONDITION(material_has_no_tensors) { return !has_tensors(setting->parent); }
 
-CONDITION(is_in_no_layer) {
-  return setting_member(input->root, "stack") && !setting_mentions(setting_member(input->root, "stack"), setting->name);
-}
+CONDITION(is_in_no_layer) { return input->stack.place && !setting_mentions(input->stack.place, setting->name); }
 
-CONDITION(is_in_stack) { return setting_member(input->root, "stack"); }
+CONDITION(is_in_stack) { return input->stack.place; }
 
 // One that the file defines may serve another use of the file.
 CONDITION(is_set_but_unused) { return !setting->file && !case_uses_parameter(input, setting->name); }
@@ -135,10 +133,7 @@ CONDITION(is_value_of_source) {
 
 // Stages, the solver and the output
 
-CONDITION(draws_no_noise) {
-  return setting_number(setting_member(input->root, "initial"), "noise", 0) == 0 &&
-         !any_stage_has(input, "thermal_noise");
-}
+CONDITION(draws_no_noise) { return input->initial.noise == 0 && !any_stage_has(input, "thermal_noise"); }
 
 CONDITION(has_only_fixed_steps) { return !any_stage_has(input, "max_step"); }
 CONDITION(has_no_cycles) { return !any_stage_has(input, "period") && !any_stage_has(input, "until_lost"); }
@@ -151,7 +146,7 @@ CONDITION(asks_for_frames_in_vain) {
 }
 
 CONDITION(judges_by_domains) {
-  return setting_is(setting_member(input->root, "output"), "return_measure", "changed_share") &&
+  return input->output.return_measure == RETURN_CHANGED_SHARE &&
          !setting_is(setting_member(input->root, "limit"), "measure", "charge_drop");
 }
 
@@ -161,7 +156,7 @@ CONDITION(judges_by_absent_domains) { return judges_by_domains(input, setting) &
 
 CONDITION(damps_no_modes) {
   return !setting_member(setting->parent, "damping_ratio") && !setting_member(setting->parent, "quality_factor") &&
-         !setting_member(input->root, "reduce");
+         !input->reduce.place;
 }
 
 CONDITION(chooses_modes) {
@@ -279,7 +274,8 @@ static const IdleRule rules[] = {
 // Of a list with ", " between its words.
 static bool lists(const char *list, const char *word) {
   const size_t length = strlen(word);
-  for (const char *at = strstr(list, word); at && length; at = strstr(at + 1, word))
+  if (!length) return false;
+  for (const char *at = strstr(list, word); at; at = strstr(at + 1, word))
     if ((at == list || at[-1] == ' ') && (at[length] == ',' || !at[length])) return true;
   return false;
 }

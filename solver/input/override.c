@@ -1,3 +1,4 @@
+// Follows a dotted path through the tree as it was typed, and puts a new value at its end.
 #include "solver/input/reader.h"
 #include "solver/input/schema.h"
 #include "support/text.h"
@@ -9,7 +10,9 @@ static Status find_entry(Setting *list, const char *part, Setting **entry) {
   Suggestion suggestion = suggestion_create(list->arena, part);
   int number = 1;
   FOR_EACH_SETTING(child, list) {
-    const char *name = setting_text(child, "name"), *by_number = arena_format(list->arena, "%d", number++);
+    const char *name = setting_text(child, "name");
+    const char *by_number = arena_format(list->arena, "%d", number);
+    number++;
     *entry = child;
     if (!strcmp(part, by_number) || (name && !strcmp(part, name))) return 0;
     suggestion_offer(&suggestion, name ? name : by_number);
@@ -19,11 +22,18 @@ static Status find_entry(Setting *list, const char *part, Setting **entry) {
 
 static Status find_parameter(Setting *root, const char *name, Setting **found) {
   Setting *parameters = setting_member(root, "parameters");
-  if ((*found = setting_member(parameters, name))) return 0;
+  *found = setting_member(parameters, name);
+  if (*found) return 0;
   Suggestion suggestion = suggestion_create(root->arena, name);
   FOR_EACH_SETTING(parameter, parameters) suggestion_offer(&suggestion, parameter->name);
   FAIL(BAD_INPUT, "\"%s\" is neither a parameter of the case nor a dotted path; %s", name,
        suggestion_text(&suggestion));
+}
+
+// A list of one group needs no brackets. Its entry still goes by the number 1 or by its name, but "1" may be a region.
+static bool names_itself(const Setting *group, const char *part) {
+  const bool holds_regions = group->name && !strcmp(group->name, "regions");
+  return (!strcmp(part, "1") && !holds_regions) || setting_is(group, "name", part);
 }
 
 Status settings_find(Setting *root, const char *name, Setting **found) {
@@ -33,7 +43,8 @@ Status settings_find(Setting *root, const char *name, Setting **found) {
   for (int depth = 0; *name; depth++) {
     const size_t length = strcspn(name, ".");
     const char *part = arena_text(root->arena, name, length);
-    name += length + (name[length] == '.');
+    name += length;
+    if (*name == '.') name++;
     REQUIRE(length && depth < MAX_NESTING, BAD_INPUT, "this is not a dotted path such as mesh.gap");
     REQUIRE(setting->kind != SETTING_VALUE, BAD_INPUT, "%s is a single value and has no \"%s\"", place_path(setting),
             part);
@@ -41,8 +52,7 @@ Status settings_find(Setting *root, const char *name, Setting **found) {
       TRY(find_entry(setting, part, &setting));
     else if (setting_member(setting, part))
       setting = setting_member(setting, part);
-    else if ((strcmp(part, "1") != 0 || (setting->name && !strcmp(setting->name, "regions"))) &&
-             !setting_is(setting, "name", part)) { // else the only entry, without brackets
+    else if (!names_itself(setting, part)) {
       setting = setting_add(setting, SETTING_GROUP, part, NULL);
       setting->file = NULL;
     }
@@ -57,7 +67,10 @@ static Status parse_value(Arena *arena, const char *text, Setting **value) {
   if (*text && strchr("{[(\"", *text)) {
     const Status status = settings_parse(arena, NULL, arena_format(arena, "value = %s;", text), &parsed);
     if (status && *text != '(') return status;
-    if (!status && parsed->count == 1) return (*value = parsed->first, 0);
+    if (!status && parsed->count == 1) {
+      *value = parsed->first;
+      return 0;
+    }
   }
   *value = setting_create(arena, SETTING_VALUE, NULL, 0);
   (*value)->text = text;
@@ -65,9 +78,13 @@ static Status parse_value(Arena *arena, const char *text, Setting **value) {
 }
 
 Status settings_assign(Setting *root, const char *name, const char *value) {
-  Setting *target = NULL, *content = NULL;
+  Setting *target = NULL;
+  Setting *content = NULL;
   TRY(settings_find(root, name, &target));
-  if (!strcmp(value, "none")) return (setting_remove(target), 0);
+  if (!strcmp(value, "none")) {
+    setting_remove(target);
+    return 0;
+  }
   TRY(parse_value(root->arena, value, &content));
   setting_replace(target, content);
   return 0;

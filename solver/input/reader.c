@@ -12,6 +12,8 @@
 #include <string.h>
 #include <strings.h>
 
+enum { LONGEST_QUOTE = 40 }; // in bytes, of what follows a number in a message
+
 typedef struct {
   const char *file;
   int line;
@@ -26,7 +28,7 @@ typedef struct {
     char bracket;
     int members;
     Origin origin;
-  } open[MAX_NESTING + 1];
+  } open[MAX_NESTING + 1]; // the brackets that are not closed yet; the file itself is the first
   int depth;
   size_t comma;    // 1 + the position of a comma that nothing has followed yet, or 0
   char last_token; // its first character; '0' for a number
@@ -55,7 +57,8 @@ static char symbol_at(const Cursor *cursor, int *length) {
 static Status skip_block_comment(Preparation *work, Cursor *cursor) {
   const char *end = strstr(cursor->at + 2, "*/");
   REQUIRE_HERE(end, cursor->origin, "%s", "this /* comment is never closed");
-  for (; cursor->at < end + 2; cursor->at++) cursor->origin.line += *cursor->at == '\n';
+  for (; cursor->at < end + 2; cursor->at++)
+    if (*cursor->at == '\n') cursor->origin.line++;
   start_line(work, cursor->origin);
   return 0;
 }
@@ -92,9 +95,11 @@ static Status include_file(Preparation *work, Cursor *cursor) {
                "@include needs a file name in quotation marks");
   Buffer name = buffer_create(work->arena);
   TRY(read_string(cursor, &name));
-  REQUIRE_HERE(++work->include_depth <= MAX_INCLUDE_DEPTH, cursor->origin,
+  work->include_depth++;
+  work->include_count++;
+  REQUIRE_HERE(work->include_depth <= MAX_INCLUDE_DEPTH, cursor->origin,
                "includes are nested more than %d deep; does a file include itself?", MAX_INCLUDE_DEPTH);
-  REQUIRE_HERE(++work->include_count <= MAX_INCLUDES, cursor->origin, "there are more than %d includes", MAX_INCLUDES);
+  REQUIRE_HERE(work->include_count <= MAX_INCLUDES, cursor->origin, "there are more than %d includes", MAX_INCLUDES);
   Setting *place = setting_create(work->arena, SETTING_VALUE, cursor->origin.file, cursor->origin.line);
   place->text = name.text;
   const char *path = setting_file_path(place);
@@ -118,13 +123,14 @@ static Status copy_number(Preparation *work, Cursor *cursor, char first, int fir
     buffer_append(&number, &symbol, 1);
   }
   double value = 0;
-  const char *end = text_number(number.text, &value), *after = cursor->at + strspn(cursor->at, " \t");
+  const char *end = text_number(number.text, &value);
+  const char *after = cursor->at + strspn(cursor->at, " \t");
   const bool in_group = work->open[work->depth].bracket == '{';
   const size_t word = strcspn(after, "=:;,)]}\n#"); // without a semicolon, the next key may follow on the line
   const bool unit_follows = word && *after != '/' && after[word] != '=' && after[word] != ':';
   REQUIRE_HERE(end > number.text && (!*end || !strcmp(end, "L")) && !unit_follows, cursor->origin,
                "a value with a unit or an operator needs quotation marks: \"%s%s%.*s\"", number.text, word ? " " : "",
-               (int)(word > 40 ? 40 : word), after);
+               (int)(word > LONGEST_QUOTE ? LONGEST_QUOTE : word), after);
   REQUIRE_HERE(!in_group || cursor->at[0] != ',' || !isdigit((unsigned char)cursor->at[1]), cursor->origin,
                "write a decimal point, not a comma, after %s", number.text);
   emit_string(work, number.text, (size_t)(end - number.text));
@@ -147,6 +153,11 @@ static Status copy_word(Preparation *work, Cursor *cursor) {
   return 0;
 }
 
+static char opening_bracket(char closing) {
+  if (closing == ')') return '(';
+  return closing == ']' ? '[' : '{';
+}
+
 static Status copy_punctuation(Preparation *work, Cursor *cursor, char symbol, int length) {
   if (strchr("([{", symbol)) {
     REQUIRE_HERE(work->depth < MAX_NESTING, cursor->origin, "brackets are nested more than %d deep", MAX_NESTING);
@@ -157,8 +168,8 @@ static Status copy_punctuation(Preparation *work, Cursor *cursor, char symbol, i
   } else if (strchr(")]}", symbol)) {
     const char opening = work->open[work->depth].bracket;
     REQUIRE_HERE(work->depth, cursor->origin, "this %c closes nothing", symbol);
-    REQUIRE_HERE(opening == (symbol == ')' ? '(' : symbol - 2), cursor->origin,
-                 "this %c does not close the %c of line %d", symbol, opening, work->open[work->depth].origin.line);
+    REQUIRE_HERE(opening == opening_bracket(symbol), cursor->origin, "this %c does not close the %c of line %d", symbol,
+                 opening, work->open[work->depth].origin.line);
     if (work->comma) work->out.text[work->comma - 1] = ' ';
     work->depth--;
   } else {
@@ -166,7 +177,9 @@ static Status copy_punctuation(Preparation *work, Cursor *cursor, char symbol, i
     REQUIRE_HERE(strchr("=:;,", symbol), cursor->origin, "\"%.*s\" cannot stand outside quotation marks", length,
                  cursor->at);
   }
-  buffer_append(&work->out, symbol == '[' ? "(" : symbol == ']' ? ")" : &symbol, 1);
+  if (symbol == '[') symbol = '(';
+  if (symbol == ']') symbol = ')';
+  buffer_append(&work->out, &symbol, 1);
   cursor->at += length;
   return 0;
 }
@@ -182,7 +195,9 @@ static bool copy_odd_key(Preparation *work, Cursor *cursor, char symbol) {
   } else if (read_string(&after, &name))
     return false;
   const char next = after.at[strspn(after.at, " \t")];
-  if (!name.length || (next != '=' && next != ':') || ++work->open[work->depth].members > MAX_GROUP_SIZE) return false;
+  if (!name.length || (next != '=' && next != ':')) return false;
+  work->open[work->depth].members++;
+  if (work->open[work->depth].members > MAX_GROUP_SIZE) return false;
   buffer_append(&work->out, "*", 1);
   for (size_t k = 0; k < name.length; k++) buffer_format(&work->out, "%02x", (unsigned char)name.text[k]);
   *cursor = after;
@@ -191,16 +206,17 @@ static bool copy_odd_key(Preparation *work, Cursor *cursor, char symbol) {
 }
 
 static const char *decoded_key(Arena *arena, const char *name) {
-  char *text = arena_format(arena, "%s", name), *out = text;
+  char *text = arena_format(arena, "%s", name);
   if (*name != '*') return text;
+  char *out = text;
   for (name++; name[0] && name[1]; name += 2) *out++ = (char)strtol((char[]){name[0], name[1], 0}, NULL, 16);
   *out = 0;
   return text;
 }
 
 static Status copy_token(Preparation *work, Cursor *cursor, char symbol, int length) {
-  const bool is_number = isdigit((unsigned char)symbol) || strchr("+-.", symbol),
-             is_string = symbol == '"' || symbol == '\'';
+  const bool is_number = isdigit((unsigned char)symbol) || strchr("+-.", symbol);
+  const bool is_string = symbol == '"' || symbol == '\'';
   REQUIRE_HERE(!(is_number && work->last_token == '"') && !((is_number || is_string) && work->last_token == '0'),
                cursor->origin, "%s", "a comma or semicolon is missing between two values");
   if (is_string) {
@@ -214,7 +230,9 @@ static Status copy_token(Preparation *work, Cursor *cursor, char symbol, int len
   else
     TRY(copy_punctuation(work, cursor, symbol, length));
   work->comma = symbol == ',' ? work->out.length : 0;
-  work->last_token = (char)(is_number ? '0' : is_string ? '"' : symbol);
+  work->last_token = symbol;
+  if (is_number) work->last_token = '0';
+  if (is_string) work->last_token = '"';
   return 0;
 }
 
@@ -225,7 +243,8 @@ static Status prepare(Preparation *work, const char *file, const char *text) {
     int length = 0;
     const char symbol = symbol_at(&cursor, &length);
     if (symbol == '\n') {
-      cursor.at++, cursor.origin.line++;
+      cursor.at++;
+      cursor.origin.line++;
       start_line(work, cursor.origin);
     } else if (isspace((unsigned char)symbol)) {
       cursor.at += length;
@@ -243,15 +262,16 @@ static Status prepare(Preparation *work, const char *file, const char *text) {
 }
 
 static Origin origin_of_line(const Preparation *work, int line) {
-  return work->origins[line < 1 ? 0 : line > work->line_count ? work->line_count - 1 : line - 1];
+  if (line > work->line_count) line = work->line_count;
+  return work->origins[line < 1 ? 0 : line - 1];
 }
 
 static Setting *convert(const Preparation *work, const config_setting_t *source) {
   const Origin origin = origin_of_line(work, (int)config_setting_source_line(source));
   const int type = config_setting_type(source);
-  const SettingKind kind = type == CONFIG_TYPE_GROUP  ? SETTING_GROUP
-                           : type == CONFIG_TYPE_LIST ? SETTING_LIST
-                                                      : SETTING_VALUE;
+  SettingKind kind = SETTING_VALUE;
+  if (type == CONFIG_TYPE_GROUP) kind = SETTING_GROUP;
+  if (type == CONFIG_TYPE_LIST) kind = SETTING_LIST;
   Setting *setting = setting_create(work->arena, kind, origin.file, origin.line);
   if (type == CONFIG_TYPE_BOOL) setting->text = config_setting_get_bool(source) ? "true" : "false";
   if (type == CONFIG_TYPE_STRING) setting->text = arena_format(work->arena, "%s", config_setting_get_string(source));

@@ -1,5 +1,8 @@
+// A reduced model may come from the model.cfg of a reduction or a fit, or from a table with a row for each mode. Both
+// become settings of the case, marked as imported. What the case gives itself overrides a model.cfg.
 #include "solver/input/reduced_input.h"
 
+#include "physics/jet.h"
 #include "solver/input/reader.h"
 #include "solver/input/table.h"
 #include "support/files.h"
@@ -8,7 +11,7 @@
 #include <string.h>
 #include <strings.h>
 
-enum { MOST_MODES = 2000 };
+enum { MOST_MODES = 2000 }; // rows of a table; a generous limit
 
 static Status import_model(Setting *group, Setting *from) {
   const char *path = setting_file_path(from);
@@ -27,10 +30,16 @@ static Status import_model(Setting *group, Setting *from) {
   return 0;
 }
 
-// Where a column goes: a key of a mode, and the entry of its list or -1.
+// What a column may hold. The number of the mode stands for all columns that are skipped.
+typedef enum { FREQUENCY, DAMPING_RATIO, MODE_NUMBER, CHARGE, SHAPE, PARTICIPATION, PROPERTY_COUNT } Property;
+
+static const char *const property_keys[PROPERTY_COUNT] = {"frequency", "damping_ratio", "mode",
+                                                          "charge",    "shape",         "participation"};
+
+// Where a column goes in a mode.
 typedef struct {
-  const char *key;
-  int entry, count;
+  Property property;
+  int entry, count; // of the property's list; −1 and 0 if the column is all of it
 } Target;
 
 static int list_names(const Setting *list, const char **names) {
@@ -50,21 +59,35 @@ static bool is_derived(const Setting *group, const char *name) {
          !strcasecmp(name, arena_format(group->arena, "charge_%s", names[0]));
 }
 
+// The names by which a column chooses an entry of a property's list, and their number.
+static int name_entries(const Setting *group, Property property, const char **names) {
+  if (property == SHAPE) return list_names(setting_member(group, "points"), names);
+  if (property == PARTICIPATION) {
+    for (int i = 0; i < 3; i++) names[i] = axis_name(i);
+    return 3;
+  }
+  if (property != CHARGE) return 0;
+  if (setting_member(group, "electrodes")) return list_names(setting_member(group, "electrodes"), names);
+  names[0] = "bottom";
+  names[1] = "top";
+  return 2;
+}
+
 static Status find_key(const Setting *group, const Table *table, int column, const char *name, Target *target) {
-  static const char *const keys[] = {"frequency", "damping_ratio", "mode", "charge", "shape", "participation"};
-  if (!strcasecmp(name, "damping ratio")) name = "damping_ratio";
-  if (is_derived(group, name) || table_heads_remarks(name)) name = "mode"; // which is skipped
+  if (!strcasecmp(name, "damping ratio")) name = property_keys[DAMPING_RATIO];
+  if (is_derived(group, name) || table_heads_remarks(name)) name = property_keys[MODE_NUMBER];
   Suggestion suggestion = suggestion_create(table->arena, name);
-  for (int k = 0; k < COUNT_OF(keys); k++) {
-    const char *names[MAX_TABLE_COLUMNS] = {k == 3 ? "bottom" : "x", k == 3 ? "top" : "y", "z"};
-    const Setting *list = setting_member(group, k == 3 ? "electrodes" : "points");
-    const int first = k == 3, count = k < 3 ? 0 : k == 5 ? 3 : list || k == 4 ? list_names(list, names) : 2;
-    *target = (Target){keys[k], -1};
-    suggestion_offer(&suggestion, keys[k]);
-    if (!strcasecmp(name, keys[k])) return 0;
+  for (Property property = 0; property < PROPERTY_COUNT; property++) {
+    const char *key = property_keys[property];
+    *target = (Target){property, -1, 0};
+    suggestion_offer(&suggestion, key);
+    if (!strcasecmp(name, key)) return 0;
+    const char *names[MAX_TABLE_COLUMNS];
+    const int count = name_entries(group, property, names);
+    const int first = property == CHARGE ? 1 : 0; // the first electrode has no entry
     for (int entry = first; entry < count; entry++) {
-      *target = (Target){keys[k], entry - first, count - first};
-      if (!strcasecmp(name, arena_format(table->arena, "%s_%s", keys[k], names[entry]))) return 0;
+      *target = (Target){property, entry - first, count - first};
+      if (!strcasecmp(name, arena_format(table->arena, "%s_%s", key, names[entry]))) return 0;
     }
   }
   FAIL(BAD_INPUT, "%s:%d: column %d, \"%s\", is no property of a mode; %s", table->file, table->header_line, column + 1,
@@ -84,10 +107,31 @@ static TableFitness judge_table(const Table *table, const void *group) {
   for (int c = 0; c < table->column_count; c++) {
     Heading heading;
     Target target;
-    if (!find_target(group, table, c, &heading, &target) && !strcmp(target.key, "frequency"))
+    if (!find_target(group, table, c, &heading, &target) && target.property == FREQUENCY)
       return table->column_count > 1 ? TABLE_FITS : TABLE_MAY_FIT;
   }
   return TABLE_UNFIT;
+}
+
+static Status import_column(const Setting *group, Table *table, int column, Setting *modes) {
+  Heading heading;
+  Target target;
+  TRY(find_target(group, table, column, &heading, &target));
+  if (target.property == MODE_NUMBER) return 0;
+  TRY(table_set_marked_unit(table, column, &heading, target.property == FREQUENCY ? "Hz" : NULL));
+  const char *key = property_keys[target.property];
+  const bool is_entry = target.count > 0;
+  int row = 0;
+  FOR_EACH_SETTING(mode, modes) {
+    Setting *value = setting_member(mode, key);
+    REQUIRE(!value || value->count > (is_entry ? target.entry : 0), BAD_INPUT, "%s has \"%s\" twice", table->file, key);
+    if (!value) value = setting_add(mode, is_entry ? SETTING_LIST : SETTING_VALUE, key, NULL);
+    while (value->count < target.count) setting_add(value, SETTING_VALUE, NULL, "0");
+    if (is_entry) value = setting_entry(value, target.entry);
+    TRY(table_value(table, row, column, &value->text));
+    row++;
+  }
+  return 0;
 }
 
 static Status import_table(Setting *group, Setting *file) {
@@ -105,23 +149,8 @@ static Status import_table(Setting *group, Setting *file) {
   modes->is_imported = true;
   for (int r = 0; r < table->row_count; r++)
     setting_attach(modes, NULL, setting_create(group->arena, SETTING_GROUP, table->file, table->rows[r].line));
-  for (int c = 0; c < table->column_count; c++) {
-    Target target;
-    int row = 0;
-    Heading heading;
-    if (table_column_is_blank(table, c)) continue;
-    TRY(find_target(group, table, c, &heading, &target));
-    if (strcmp(target.key, "mode") != 0)
-      TRY(table_set_marked_unit(table, c, &heading, strcmp(target.key, "frequency") ? NULL : "Hz"));
-    FOR_EACH_SETTING(mode, strcmp(target.key, "mode") ? modes : NULL) {
-      Setting *value = setting_member(mode, target.key);
-      REQUIRE(!value || value->count > target.entry + !target.count, BAD_INPUT, "%s has \"%s\" twice", table->file,
-              target.key);
-      if (!value) value = setting_add(mode, target.count ? SETTING_LIST : SETTING_VALUE, target.key, NULL);
-      while (value->count < target.count) setting_add(value, SETTING_VALUE, NULL, "0");
-      TRY(table_value(table, row++, c, &(target.count ? setting_entry(value, target.entry) : value)->text));
-    }
-  }
+  for (int c = 0; c < table->column_count; c++)
+    if (!table_column_is_blank(table, c)) TRY(import_column(group, table, c, modes));
   return 0;
 }
 

@@ -27,10 +27,24 @@ static void print_row(const Key *key, FILE *out) {
   const char *dot = strchr(key->path, '.');
   fprintf(out, "| `%s` | ", dot ? dot + 1 : key->path);
   print_type(key, out);
-  fprintf(out, " | %s | ", key->required ? "required" : key->fallback && key->type != KEY_GROUP ? key->fallback : "");
+  const char *fallback = key->fallback && key->type != KEY_GROUP ? key->fallback : "";
+  fprintf(out, " | %s | ", key->required ? "required" : fallback);
   if (key->only) fprintf(out, "Only with `%s`. ", key->only);
   if (key->in) fprintf(out, "Only in: %s. ", key->in);
   fprintf(out, "%s |\n", key->help);
+}
+
+static void print_heading(const Key *key, FILE *out) {
+  if (key->path[0] == '<')
+    fprintf(out, "\n## %.*s\n\n", (int)strcspn(key->path + 1, ">"), key->path + 1);
+  else
+    fprintf(out, "\n## %s\n\n", key->path);
+  if (key->type == KEY_GROUP) {
+    fprintf(out, "%s%s", key->help, key->list ? " A list of groups." : "");
+    if (key->in) fprintf(out, " Only in: %s.", key->in);
+    fprintf(out, "\n\n");
+  }
+  fprintf(out, "| key | value | default | meaning |\n|---|---|---|---|\n");
 }
 
 void schema_print_reference(FILE *out) {
@@ -40,15 +54,9 @@ void schema_print_reference(FILE *out) {
   int count = 0;
   const Key *keys = schema_keys(&count);
   for (const Key *key = keys; key < keys + count; key++) {
-    if (!strchr(key->path, '.')) {
-      const bool special = key->path[0] == '<';
-      fprintf(out, "\n## %.*s\n\n", (int)strlen(key->path) - 2 * special, key->path + special);
-      if (key->type == KEY_GROUP)
-        fprintf(out, "%s%s%s%s%s\n\n", key->help, key->list ? " A list of groups." : "", key->in ? " Only in: " : "",
-                key->in ? key->in : "", key->in ? "." : "");
-      fprintf(out, "| key | value | default | meaning |\n|---|---|---|---|\n");
-      if (key->type == KEY_GROUP) continue;
-    }
+    const bool opens_section = !strchr(key->path, '.');
+    if (opens_section) print_heading(key, out);
+    if (opens_section && key->type == KEY_GROUP) continue;
     print_row(key, out);
   }
 }

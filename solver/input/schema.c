@@ -1,3 +1,4 @@
+// The table of all keys. Keys of one group are validated, and appear in the manual, in the order of their rows.
 #include "solver/input/schema.h"
 
 #include <string.h>

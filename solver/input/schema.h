@@ -36,10 +36,18 @@ typedef struct Key {
 } Key;
 
 const Key *schema_keys(int *count);
+
+// The first key of a path, or NULL.
 const Key *schema_find(const char *path);
-const Key *schema_variant(const Key *key, const Setting *group); // the one of its path that applies in the group
+
+// Of the keys that share this one's path, the one whose `only` holds in the group; or else the key itself.
+const Key *schema_variant(const Key *key, const Setting *group);
 
 // Checks a tree against the keys below `prefix`, converts its values to SI and fills in the defaults.
 Status schema_validate(Scope *scope, Setting *group, const char *prefix);
-Status schema_check_analysis(const Setting *group, const char *analysis); // of a validated tree
+
+// Likewise for one setting, against its key.
 Status schema_validate_value(Scope *scope, Setting *setting, const Key *key);
+
+// Refuses the keys of a validated tree that do not apply in this analysis, unless they have their default.
+Status schema_check_analysis(const Setting *group, const char *analysis);

@@ -1,3 +1,4 @@
+// The tree is one of linked lists, in the order of typing. It is written back in the syntax that reader.c reads.
 #include "solver/input/setting.h"
 
 #include "solver/input/schema.h"
@@ -7,6 +8,9 @@
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
+
+// A group or list is written on one line if it holds only values, and these take about so many characters at most.
+enum { ONE_LINE_WIDTH = 80 };
 
 Setting *setting_create(Arena *arena, SettingKind kind, const char *file, int line) {
   Setting *setting = NEW(arena, Setting, 1);
@@ -18,7 +22,10 @@ void setting_attach(Setting *parent, const char *name, Setting *child) {
   child->name = name;
   child->parent = parent;
   child->next = NULL;
-  *(parent->last ? &parent->last->next : &parent->first) = child;
+  if (parent->last)
+    parent->last->next = child;
+  else
+    parent->first = child;
   parent->last = child;
   parent->count++;
 }
@@ -32,9 +39,13 @@ Setting *setting_add(Setting *parent, SettingKind kind, const char *name, const 
 
 void setting_remove(Setting *setting) {
   if (!setting) return;
-  Setting *parent = setting->parent, *before = NULL;
+  Setting *parent = setting->parent;
+  Setting *before = NULL;
   for (Setting *sibling = parent->first; sibling != setting; sibling = sibling->next) before = sibling;
-  *(before ? &before->next : &parent->first) = setting->next;
+  if (before)
+    before->next = setting->next;
+  else
+    parent->first = setting->next;
   if (parent->last == setting) parent->last = before;
   parent->count--;
 }
@@ -50,7 +61,8 @@ void setting_replace(Setting *setting, const Setting *content) {
 
 Setting *setting_copy(Arena *arena, const Setting *setting) {
   Setting *copy = setting_create(arena, setting->kind, setting->file, setting->line);
-  copy->text = setting->text, copy->is_imported = setting->is_imported;
+  copy->text = setting->text;
+  copy->is_imported = setting->is_imported;
   FOR_EACH_SETTING(child, setting) setting_attach(copy, child->name, setting_copy(arena, child));
   return copy;
 }
@@ -64,7 +76,8 @@ Setting *setting_member(const Setting *group, const char *name) {
 
 Setting *setting_entry(const Setting *list, int index) {
   FOR_EACH_SETTING(child, list) {
-    if (index-- == 0) return child;
+    if (index == 0) return child;
+    index--;
   }
   return NULL;
 }
@@ -99,7 +112,7 @@ const char *setting_file_path(const Setting *setting) {
   Arena *arena = setting->arena;
   const char *folder = setting->file ? path_folder(arena, setting->file) : ".";
   char *path = path_join(arena, folder, setting->text);
-  if (!path_exists(path))
+  if (!path_exists(path)) // it may have been typed on Windows
     for (char *backslash = strchr(path, '\\'); backslash; backslash = strchr(backslash, '\\')) *backslash = '/';
   return path;
 }
@@ -128,24 +141,32 @@ static void write_name(const char *name, Buffer *out) {
   buffer_format(out, " = ");
 }
 
+static bool fits_on_one_line(const Setting *owner) {
+  size_t width = 0;
+  FOR_EACH_SETTING(child, owner) {
+    if (child->kind != SETTING_VALUE) return false;
+    width += strlen(child->text) + strlen("\"\", ");
+    if (owner->kind == SETTING_GROUP) width += strlen(child->name) + strlen(" = ");
+  }
+  return width <= ONE_LINE_WIDTH;
+}
+
 static void write_setting(const Setting *setting, int indent, Buffer *out) {
   if (setting->kind == SETTING_VALUE) {
     write_value(setting, out);
     return;
   }
   const bool group = setting->kind == SETTING_GROUP;
-  size_t width = 0;
-  FOR_EACH_SETTING(child, setting)
-  width += child->kind == SETTING_VALUE ? strlen(child->text) + (group ? strlen(child->name) + 7 : 4) : 1000;
-  const char *gap = width > 80 ? arena_format(out->arena, "\n%*s", indent + 2, "") : " ";
+  const bool one_line = fits_on_one_line(setting);
+  const char *gap = one_line ? " " : arena_format(out->arena, "\n%*s", indent + 2, "");
   buffer_append(out, group ? "{" : "(", 1);
   FOR_EACH_SETTING(child, setting) {
     buffer_format(out, "%s", gap);
     if (group) write_name(child->name, out);
     write_setting(child, indent + 2, out);
-    buffer_format(out, "%s", group ? ";" : child->next ? "," : "");
+    if (group || child->next) buffer_append(out, group ? ";" : ",", 1);
   }
-  buffer_format(out, "%.*s%s", width > 80 ? indent + 1 : 1, gap, group ? "}" : ")");
+  buffer_format(out, "%.*s%s", one_line ? 1 : indent + 1, gap, group ? "}" : ")");
 }
 
 void setting_write(const Setting *root, Buffer *out) {

@@ -1,7 +1,12 @@
+// A stage lasts for a duration or for cycles of a period, and takes fixed or adaptive steps. A run has one start.
 #include "solver/input/stage_input.h"
 
 #include "solver/input/schema.h"
 #include "support/text.h"
+
+// Unless max_step is given, adaptive steps divide a period or a duration into at least so many. It is a choice, which
+// the help of that key states.
+enum { LEAST_STEPS_PER_SPAN = 80 };
 
 static Status fill_in(const Case *input, Setting *stage, const char *name, const char *text) {
   if (setting_member(stage, name)) return 0;
@@ -10,7 +15,8 @@ static Status fill_in(const Case *input, Setting *stage, const char *name, const
 }
 
 static Status check_stage(const Case *input, Setting *stage, int number) {
-  const Setting *duration = setting_member(stage, "duration"), *period = setting_member(stage, "period");
+  const Setting *duration = setting_member(stage, "duration");
+  const Setting *period = setting_member(stage, "period");
   REQUIRE_AT(!duration != !period, stage, "a stage has either a \"duration\", or a \"period\" and \"cycles\"");
   REQUIRE_AT(period || !setting_member(stage, "cycles"), setting_member(stage, "cycles"),
              "cycles need a \"period\" in place of the \"duration\"");
@@ -24,7 +30,8 @@ static Status check_stage(const Case *input, Setting *stage, int number) {
   REQUIRE_AT(!input->analysis || setting_member(stage, "step"), stage, "a transient needs its \"step\"");
   TRY(fill_in(input, stage, "name", arena_format(input->arena, "stage %d", number)));
   if (period) TRY(fill_in(input, stage, "cycles", "1"));
-  if (!setting_member(stage, "step")) TRY(fill_in(input, stage, "max_step", text_of_number(input->arena, span / 80)));
+  if (!setting_member(stage, "step"))
+    TRY(fill_in(input, stage, "max_step", text_of_number(input->arena, span / LEAST_STEPS_PER_SPAN)));
   const Setting *step = setting_member(stage, setting_member(stage, "step") ? "step" : "max_step");
   const double steps = span * setting_number(stage, "cycles", 1) / step->number;
   REQUIRE_AT(steps <= MAX_STEPS, step, "the stage would take %.3g steps, more than the limit of %d", steps, MAX_STEPS);

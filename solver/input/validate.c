@@ -1,3 +1,5 @@
+// Walks a tree of settings along the table of keys. In each group, unknown keys are refused first. Then each key of the
+// table in turn is required or given its default, and its value is read by its type and held against its range.
 #include "solver/input/formula.h"
 #include "solver/input/schema.h"
 #include "support/text.h"
@@ -7,14 +9,18 @@
 #include <string.h>
 #include <strings.h>
 
+// A whole number may be the result of an expression, and off by its rounding. This is a generous margin for that.
+static const double INTEGER_TOLERANCE = 1e-9;
+
 // The last part of a key's path if the key stands directly below `prefix`, else NULL.
 static const char *name_directly_below(const Key *key, const char *prefix) {
   const size_t length = strlen(prefix);
   if (strncmp(key->path, prefix, length) != 0 || (length && key->path[length] != '.')) return NULL;
-  const char *name = key->path + length + (length > 0);
+  const char *name = length ? key->path + length + 1 : key->path;
   return strchr(name, '.') || *name == '<' ? NULL : name;
 }
 
+// The paths whose keys a group takes. The second may be NULL.
 typedef struct {
   const char *own, *also;
 } Prefixes;
@@ -27,9 +33,13 @@ static const char *name_below(const Key *key, Prefixes prefixes) {
 static Status check_range(const Setting *setting, const Key *key) {
   if (!key->range) return 0;
   char *end = NULL;
-  const double lower = strtod(key->range + 1, &end), upper = strtod(end + 1, &end), value = setting->number;
-  const bool open_below = key->range[0] == '(', open_above = *end == ')';
-  const char *space = key->unit ? " " : "", *unit = key->unit ? key->unit : "";
+  const double lower = strtod(key->range + 1, &end);
+  const double upper = strtod(end + 1, &end);
+  const double value = setting->number;
+  const bool open_below = key->range[0] == '(';
+  const bool open_above = *end == ')';
+  const char *space = key->unit ? " " : "";
+  const char *unit = key->unit ? key->unit : "";
   REQUIRE_AT(open_below ? value > lower : value >= lower, setting, "%g%s%s is out of range: it must be %s %g", value,
              space, unit, open_below ? "above" : "at least", lower);
   REQUIRE_AT(open_above ? value < upper : value <= upper, setting, "%g%s%s is out of range: it must be %s %g", value,
@@ -43,7 +53,8 @@ static bool match_choice(Setting *setting, const char *choices, Suggestion *sugg
   while (*choices) {
     const char *word = arena_text(setting->arena, choices, strcspn(choices, ","));
     if (!strcasecmp(word, text)) {
-      setting->meaning = setting->text = word;
+      setting->text = word;
+      setting->meaning = word;
       return true;
     }
     suggestion_offer(suggestion, word);
@@ -56,8 +67,8 @@ static bool match_choice(Setting *setting, const char *choices, Suggestion *sugg
 static Status validate_number(Scope *scope, Setting *setting, const Key *key) {
   TRY(expression_read(scope, setting, key->unit ? key->unit : "1", 0, NULL));
   if (key->type == KEY_INTEGER) {
-    REQUIRE_AT(fabs(setting->number - round(setting->number)) < 1e-9, setting, "a whole number is expected, not %g",
-               setting->number);
+    REQUIRE_AT(fabs(setting->number - round(setting->number)) < INTEGER_TOLERANCE, setting,
+               "a whole number is expected, not %g", setting->number);
     setting->number = round(setting->number);
   }
   return check_range(setting, key);
@@ -134,6 +145,7 @@ static Status refuse_unknown_keys(const Setting *group, Prefixes prefix) {
   return 0;
 }
 
+// Whether the condition `only` of a key holds in a group.
 static bool applies(const Setting *group, const Key *key) {
   if (!key->only) return true;
   const size_t length = strcspn(key->only, "=");
@@ -146,7 +158,8 @@ static bool applies(const Setting *group, const Key *key) {
 const Key *schema_variant(const Key *key, const Setting *group) {
   int count = 0;
   const Key *keys = schema_keys(&count);
-  for (const Key *other = keys; key && key->only && other < keys + count; other++)
+  if (!key || !key->only) return key;
+  for (const Key *other = keys; other < keys + count; other++)
     if (!strcmp(other->path, key->path) && applies(group, other)) return other;
   return key;
 }
@@ -170,10 +183,11 @@ static Status validate_member(Scope *scope, Setting *group, const Key *key, cons
 }
 
 Status schema_check_analysis(const Setting *group, const char *analysis) {
+  const bool is_linear = strcmp(analysis, "phase field") != 0;
   FOR_EACH_SETTING(member, group) {
     REQUIRE_AT(!member->key || !member->key->in || member->is_default || strstr(member->key->in, analysis), member,
-               "this key has no meaning in %s%s%s; it applies in: %s", strcmp(analysis, "phase field") ? "a " : "the ",
-               analysis, strcmp(analysis, "phase field") ? " analysis" : "", member->key->in);
+               "this key has no meaning in %s%s%s; it applies in: %s", is_linear ? "a " : "the ", analysis,
+               is_linear ? " analysis" : "", member->key->in);
     TRY(schema_check_analysis(member, analysis));
   }
   return 0;

@@ -10,6 +10,7 @@ SolverSettings solver_settings_read(const Setting *group) {
   static const char *const norms[] = {[STEP_NORM_MEAN] = "mean", [STEP_NORM_MAX] = "max"};
   return (SolverSettings){.method = MEMBER_CHOICE(group, "method", methods),
                           .linear_solver = MEMBER_CHOICE(group, "linear_solver", linear_solvers),
+                          .linear_solver_place = setting_member(group, "linear_solver"),
                           .tolerance = member_number(group, "tolerance"),
                           .max_iterations = member_integer(group, "max_iterations"),
                           .step_tolerance = member_number(group, "step_tolerance"),

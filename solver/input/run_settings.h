@@ -18,6 +18,7 @@ typedef enum { STEP_NORM_MEAN, STEP_NORM_MAX } StepNorm;
 typedef struct {
   SolverMethod method;
   LinearSolverChoice linear_solver;
+  const Place *linear_solver_place;
   double tolerance;      // the largest residual left at any node, in units of the material's scales
   int max_iterations;    // per step
   double step_tolerance; // the error that an adaptive step aims at, in units of the polarization scale

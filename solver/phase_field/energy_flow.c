@@ -126,7 +126,7 @@ static bool has_forces(const Problem *problem) {
   bool any = false;
   for (int s = 0; s < problem->stage_count; s++) any |= problem->stages[s].traction_count > 0;
   for (int r = 0; r < problem->region_count; r++)
-    any |= setting_member(problem->regions[r].material->region, "body_force") != NULL;
+    any |= problem->regions[r].material->settings.body_force.place != NULL;
   return any;
 }
 

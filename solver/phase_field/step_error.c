@@ -30,7 +30,7 @@ Status step_estimate_errors(const Functional *functional, const Step *step, cons
     sums[CHARGE] += pow(functional->residual[electrode_slot(discretization, e)], 2);
   TRY(parallel_reduce(discretization->comm, MPI_SUM, sums, SUMS));
   TRY(parallel_reduce(discretization->comm, MPI_MAX, &largest, 1));
-  result->polarization_error = factor * sqrt(setting_is(case_group(problem->input, "solver"), "step_norm", "max")
+  result->polarization_error = factor * sqrt(problem->input->solver.step_norm == STEP_NORM_MAX
                                                  ? largest
                                                  : sums[FIELD_ERROR] / fmax(1, sums[EVOLVING_NODES]));
   // In a ferroelectric, moved charge matters as far as it screens P. Elsewhere it is the result itself, whose errors

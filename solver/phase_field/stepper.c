@@ -92,10 +92,10 @@ static PetscErrorCode solve_by_descent(SNES snes, Vec x) {
 
 static void release_ts(void *stepper) { (void)TSDestroy(&((Stepper *)stepper)->ts); }
 
-static Status configure_snes(Stepper *stepper, const Setting *options, bool minimize) {
+static Status configure_snes(Stepper *stepper, const SolverSettings *settings, bool minimize) {
   SNES snes = stepper->snes;
-  TRY(SNESSetTolerances(snes, 0, 0, 0, (PetscInt)setting_number(options, "max_iterations", minimize ? 20000 : 25),
-                        PETSC_MAX_INT));
+  const int usual = minimize ? 20000 : 25;
+  TRY(SNESSetTolerances(snes, 0, 0, 0, settings->max_iterations > 0 ? settings->max_iterations : usual, PETSC_MAX_INT));
   TRY(SNESSetType(snes, minimize ? SNESSHELL : SNESNEWTONLS));
   if (!minimize) return 0;
   TRY(minimizer_create(stepper->method_arena, stepper->equations, stepper->tangent, &stepper->minimizer));
@@ -133,11 +133,11 @@ static Status overrule_tolerances(Stepper *stepper) {
   return SNESSetConvergenceTest(stepper->snes, test_newton, stepper, NULL);
 }
 
-static Status create_ts(Stepper *stepper, const Setting *options, bool iterative) {
+static Status create_ts(Stepper *stepper, const SolverSettings *settings, bool iterative) {
   const Unknowns *unknowns = stepper->equations->unknowns;
   char snes_type[64] = "";
   TRY(PetscOptionsGetString(NULL, NULL, "-snes_type", snes_type, sizeof snes_type, NULL));
-  const bool minimize = *snes_type ? !strcmp(snes_type, SNESSHELL) : setting_is(options, "method", "minimize");
+  const bool minimize = *snes_type ? !strcmp(snes_type, SNESSHELL) : settings->method == METHOD_MINIMIZE;
   KSP ksp = NULL;
   TSAdapt adapt = NULL;
   TRY(TSCreate(unknowns->comm, &stepper->ts));
@@ -147,7 +147,7 @@ static Status create_ts(Stepper *stepper, const Setting *options, bool iterative
   TRY(SNESGetKSP(stepper->snes, &ksp));
   TRY(tangent_create(stepper->method_arena, unknowns, ksp, !minimize, iterative, &stepper->tangent));
   TRY(name_fields(stepper, ksp));
-  TRY(configure_snes(stepper, options, minimize));
+  TRY(configure_snes(stepper, settings, minimize));
   TRY(TSSetSolution(stepper->ts, stepper->x));
   TRY(TSSetIFunction(stepper->ts, stepper->residual, form_residual, stepper));
   TRY(TSSetIJacobian(stepper->ts, stepper->tangent->matrix, stepper->tangent->matrix, form_tangent, stepper));
@@ -162,13 +162,13 @@ static Status create_ts(Stepper *stepper, const Setting *options, bool iterative
 }
 
 Status stepper_choose(const Problem *problem, const Stage *stage, const Unknowns *unknowns, Choice *choice) {
-  const Setting *options = case_group(problem->input, "solver"), *chosen = setting_member(options, "linear_solver");
-  *choice = (Choice){chosen && !strcmp(chosen->text, "iterative"), INFINITY};
+  const SolverSettings *settings = &problem->input->solver;
+  *choice = (Choice){settings->linear_solver == LINEAR_SOLVER_ITERATIVE, INFINITY};
   if (problem->maximized & problem->with_own_law) { // the field split has room for one maximum
-    REQUIRE_AT(!choice->iterative, chosen, "the fields of this case need the direct solver");
+    REQUIRE_AT(!choice->iterative, settings->linear_solver_place, "the fields of this case need the direct solver");
     return 0;
   }
-  if ((chosen && strcmp(chosen->text, "auto") != 0) || setting_is(options, "method", "newton")) return 0;
+  if (settings->linear_solver != LINEAR_SOLVER_AUTO || settings->method == METHOD_NEWTON) return 0;
   const bool polar = problem->has[POLARIZATION] && unknowns->components >> problem->layout.polarization & 1;
   const StepKind kind = !polar ? LINEAR_STEPS : step_is_short(problem, stage->step) ? SHORT_STEPS : LONG_STEPS;
   return choice_make(unknowns, kind, stage->step > 0 ? fmax(1, stage_duration(stage) / stage->step) : 1, choice);
@@ -179,7 +179,7 @@ static void release_method(void *stepper) { arena_destroy(((Stepper *)stepper)->
 static Status set_method(Stepper *stepper, bool iterative) {
   arena_destroy(stepper->method_arena);
   stepper->method_arena = arena_create();
-  return create_ts(stepper, case_group(stepper->equations->functional->problem->input, "solver"), iterative);
+  return create_ts(stepper, &stepper->equations->functional->problem->input->solver, iterative);
 }
 
 Status stepper_create(Arena *arena, const Discretization *discretization, const Stage *stage, unsigned components,
@@ -218,8 +218,8 @@ const Equations *stepper_equations(const Stepper *stepper) { return stepper->equ
 static double step_tolerance(const Problem *problem, const Step *step) {
   const double relaxation_times = problem->relaxation_time > 0 ? step->length / problem->relaxation_time : 0;
   const double least = step->stage->adaptive ? 1e-7 : 1e-10;
-  return setting_number(case_group(problem->input, "solver"), "tolerance",
-                        fmin(1e-5, least * fmax(1, pow(relaxation_times, 5))));
+  const double given = problem->input->solver.tolerance;
+  return given > 0 ? given : fmin(1e-5, least * fmax(1, pow(relaxation_times, 5)));
 }
 
 static Status explain_failure(Stepper *stepper, SNESConvergedReason reason, StepResult *result) {

@@ -1,3 +1,5 @@
+// The sum of the ranks' Schur complements is one front whose rows are all pivots. Its panel is W = L⁻¹ (see panel.h),
+// so the solution is Wᵀ D⁻¹ W b.
 #include "solver/algebra/dense_interface.h"
 
 #include "solver/algebra/panel.h"
@@ -8,7 +10,8 @@
 struct DenseInterface {
   MPI_Comm comm;
   Panel panel;
-  double *front, *work, *sums;
+  double *front, *work;
+  double *sums; // the right side
   float *inverse_pivots, *values;
   Chunk *row_values;
 };
@@ -16,14 +19,15 @@ struct DenseInterface {
 DenseInterface *dense_interface_create(Arena *arena, MPI_Comm comm, int size) {
   const size_t stride = front_stride(size);
   DenseInterface *interface = NEW(arena, DenseInterface, 1);
-  *interface = (DenseInterface){comm,
-                                {size, size, false, NEW(arena, Chunk, panel_chunk_count(size, size))},
-                                NEW(arena, double, stride *stride),
-                                NEW(arena, double, panel_work_size(size, size)),
-                                NEW(arena, double, size),
-                                NEW(arena, float, size),
-                                NEW(arena, float, size),
-                                NEW(arena, Chunk, stride / CHUNK_ROWS)};
+  *interface = (DenseInterface){
+      .comm = comm,
+      .panel = {.size = size, .pivots = size, .chunks = NEW(arena, Chunk, panel_chunk_count(size, size))},
+      .front = NEW(arena, double, stride *stride),
+      .work = NEW(arena, double, panel_work_size(size, size)),
+      .sums = NEW(arena, double, size),
+      .inverse_pivots = NEW(arena, float, size),
+      .values = NEW(arena, float, size),
+      .row_values = NEW(arena, Chunk, stride / CHUNK_ROWS)};
   return interface;
 }
 
@@ -36,7 +40,8 @@ Status dense_interface_factor(DenseInterface *interface, const Frontal *frontal,
   memset(interface->front, 0, stride * stride * sizeof *interface->front);
   for (int j = 0; j < count; j++)
     for (int i = j; i < count; i++) {
-      const size_t a = (size_t)rows[touched[i]], b = (size_t)rows[touched[j]];
+      const size_t a = (size_t)rows[touched[i]];
+      const size_t b = (size_t)rows[touched[j]];
       interface->front[PetscMin(a, b) * stride + PetscMax(a, b)] = *entry++;
     }
   for (size_t first = 0; first < stride; first += CHUNK_ROWS) // in pieces that stay in the cache

@@ -12,6 +12,6 @@ DenseInterface *dense_interface_create(Arena *arena, MPI_Comm comm, int size);
 Status dense_interface_factor(DenseInterface *interface, const Frontal *frontal, const PetscInt *rows,
                               PetscInt *negative);
 
-// Replaces the rank's share of the right side, in `values`, by the solution.
+// Replaces the rank's share of the right side by the solution. It lies in `values` at the `count` unknowns of `shared`.
 Status dense_interface_solve(DenseInterface *interface, int count, const int *shared, const PetscInt *rows,
                              double *values);

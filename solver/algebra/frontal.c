@@ -1,4 +1,13 @@
-// Assembles and eliminates the fronts.
+// The multifrontal factorisation (Duff and Reid, 1983). It goes through the tree of fronts.h, children before parents:
+//
+//   1. A leaf's front is its cell's matrix. Any other is the sum of its children's complements, which lie on top of a
+//      stack.
+//   2. panel_factor eliminates the pivots, and keeps what the solves need as the front's panel.
+//   3. The Schur complement of the other rows goes on the stack.
+//
+// At the end the stack holds the root's complement, which is this rank's part of the interface problem. No sparse
+// matrix is ever formed. The arrays have a vector of room to spare, since whole vectors are read and written at their
+// ends.
 #include "solver/algebra/fronts.h"
 
 #include <string.h>
@@ -19,7 +28,8 @@ static void allocate_storage(Frontal *frontal) {
 }
 
 static void add_cell(const Front *leaf, const double *matrix, double *front) {
-  const int *rows = leaf->cell_rows, size = leaf->cell_size;
+  const int *rows = leaf->cell_rows;
+  const int size = leaf->cell_size;
   for (int j = 0; j < size; j++) { // the upper triangle is not read, so it needs no test
     if (rows[j] < 0) continue;
     double *column = front + (size_t)rows[j] * front_stride(leaf->panel.size);
@@ -56,7 +66,8 @@ static void join_children(Complement a, Complement b, size_t stride, double *fro
     Lanes *column = (Lanes *)(front + j * stride);
     const size_t first = j / CHUNK_ROWS * CHUNK_ROWS / LANES;
     const unsigned char row = (unsigned char)(1U << j % LANES);
-    const bool in_a = a.masks[j / LANES] & row, in_b = b.masks[j / LANES] & row;
+    const bool in_a = a.masks[j / LANES] & row;
+    const bool in_b = b.masks[j / LANES] & row;
     if (in_a && in_b)
       for (size_t v = first; v < vectors; v++) column[v] = next_entries(&a, v) + next_entries(&b, v);
     else if (in_a)
@@ -65,7 +76,8 @@ static void join_children(Complement a, Complement b, size_t stride, double *fro
       for (size_t v = first; v < vectors; v++) column[v] = next_entries(&b, v);
     else
       memset(column + first, 0, (vectors - first) * sizeof *column);
-    a.masks[j / LANES] &= (unsigned char)~row, b.masks[j / LANES] &= (unsigned char)~row;
+    a.masks[j / LANES] &= (unsigned char)~row;
+    b.masks[j / LANES] &= (unsigned char)~row;
   }
 }
 
@@ -76,11 +88,13 @@ static void copy_ahead(size_t count, const double *from, double *to) {
 
 int frontal_factor(Frontal *frontal, CellMatrices *matrices, bool compact) {
   if (!frontal->front) allocate_storage(frontal);
-  double *top = frontal->stack, *dense = frontal->front;
+  double *top = frontal->stack;
+  double *dense = frontal->front;
   char *chunks = (char *)frontal->chunks;
   int negative = 0;
   for (Front *front = frontal->fronts; front < frontal->fronts + frontal->front_count; front++) {
-    const size_t size = (size_t)front->panel.size, stride = front_stride(front->panel.size);
+    const size_t size = (size_t)front->panel.size;
+    const size_t stride = front_stride(front->panel.size);
     if (front->cell >= 0) {
       memset(dense, 0, stride * stride * sizeof *dense);
       add_cell(front, cell_matrices_get(matrices, front->cell), dense);
@@ -89,13 +103,16 @@ int frontal_factor(Frontal *frontal, CellMatrices *matrices, bool compact) {
       const Complement left = take_complement(&frontal->fronts[front->left], stride, frontal->masks + stride, &top);
       join_children(left, right, stride, dense);
     }
-    front->panel.compact = compact, front->panel.chunks = chunks;
+    front->panel.compact = compact;
+    front->panel.chunks = chunks;
     chunks += panel_chunk_count(front->panel.size, front->panel.pivots) * chunk_bytes(compact);
     const int found = panel_factor(&front->panel, dense, frontal->work, frontal->inverse_pivots + front->first_pivot);
     if (found < 0) return -1;
     negative += found;
-    for (size_t j = (size_t)front->panel.pivots; j < size; top += size - j++)
+    for (size_t j = (size_t)front->panel.pivots; j < size; j++) {
       copy_ahead(size - j, dense + j * (stride + 1), top);
+      top += size - j;
+    }
   }
   return negative;
 }

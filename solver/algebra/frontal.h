@@ -7,10 +7,14 @@
 
 typedef struct Frontal Frontal;
 
+// Finds the order of elimination. The factor's memory is taken only by the first factorisation. No function here
+// communicates.
 Frontal *frontal_create(Arena *arena, const Unknowns *unknowns);
 
 typedef struct {
-  double panel_bytes, work_bytes, operations;
+  double panel_bytes; // of a factor that is not compact
+  double work_bytes;  // that a factorisation needs besides
+  double operations;  // of a factorisation, in floating point
 } FrontalCost;
 
 FrontalCost frontal_cost(const Frontal *frontal);

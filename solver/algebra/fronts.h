@@ -1,4 +1,8 @@
 // The tree of fronts, shared by the analysis, the factorisation and the solves.
+//
+// A front belongs to a range of cells in the mesh's bisection. It is a dense matrix over those unknowns of the range
+// that its halves have not eliminated. Its pivots are the unknowns that no other cell has; the Schur complement of the
+// rest goes on to its parent. The position of an unknown is its place in the order of elimination.
 #pragma once
 
 #include "solver/algebra/frontal.h"
@@ -11,8 +15,8 @@ typedef struct {
 // Rows go by their position in the order of elimination.
 typedef struct {
   Panel panel;
-  int first_pivot;
-  int *rest; // the rows after the pivots, ascending
+  int first_pivot; // the pivots are consecutive
+  int *rest;       // the rows after the pivots, ascending
   int run_count;
   const Run *runs;  // the same rows, in runs of neighbours
   int *parent_rows; // where those lie in the parent's front
@@ -25,15 +29,19 @@ struct Frontal {
   Arena *arena;
   const Unknowns *unknowns;
   Front *fronts; // children before parents
-  int front_count, eliminated;
-  int *position, *unknown_at;
-  int interface_count, *interface;
-  size_t chunk_count, front_size, work_size, stack_size;
-  double operations, unit;
-  double *front, *work, *stack;
-  float *inverse_pivots, *values;
-  Chunk *chunks, *row_values;
-  unsigned char *masks;
+  int front_count;
+  int eliminated;                  // the number of pivots; the shared unknowns have the positions after them
+  int *position, *unknown_at;      // each other's inverse
+  int interface_count, *interface; // the unknowns that the root leaves
+  size_t chunk_count, front_size, work_size, stack_size; // the lengths of the arrays below
+  double operations;
+  double unit;                    // of `values` during a solve
+  double *front, *work;           // for the front at hand
+  double *stack;                  // the complements that wait for their parents, as packed lower triangles
+  float *inverse_pivots, *values; // by position
+  Chunk *chunks;                  // all panels, in the order of the fronts
+  Chunk *row_values;              // for the front at hand
+  unsigned char *masks;           // likewise, for its two children
 };
 
 static inline int rest_count(const Front *front) { return front->panel.size - front->panel.pivots; }

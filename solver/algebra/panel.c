@@ -1,4 +1,13 @@
+// Eliminates a front's pivots in double precision, one chunk of rows after another. For row i and column j ≤ i,
+//
+//   (L D)_ij = A_ij − Σ_p (L D)_ip L_jp,   over the pivots p < j,
+//
+// which is D_j on the diagonal, and the Schur complement beyond the pivots. A chunk thus needs only L of the rows above
+// it. Its rows of W follow at once from W L₁₁ = (I; −L₂₁), while they are still in the cache.
 #include "solver/algebra/panel_blocks.h"
+
+// From this many pivots on, a compact panel finishes its other rows in single precision. It is a choice.
+enum { FEWEST_ROUGH_PIVOTS = 64 };
 
 typedef union {
   Lanes half[2];
@@ -18,6 +27,7 @@ size_t panel_chunk_count(int size, int pivots) {
   return count;
 }
 
+// For the arrays of an Elimination. The room for single precision follows it.
 static size_t exact_work_size(int size, int pivots) {
   return (front_stride(size) + CHUNK_ROWS) * (size_t)(pivots + BLOCK) + front_stride(pivots + BLOCK);
 }
@@ -37,8 +47,10 @@ ALWAYS_INLINE void subtract_multiple(Lanes sum[2], const Lanes column[2], double
 
 // Makes `sum` column j of L D in the chunk that starts at row `top`. False if it holds a pivot that is zero.
 ALWAYS_INLINE bool finish_column(const Elimination *work, int top, int j, const Lanes sum[2]) {
-  Column *scaled = &work->scaled[j], *lower = &lower_of(work, top)[j];
-  scaled->half[0] = sum[0], scaled->half[1] = sum[1];
+  Column *scaled = &work->scaled[j];
+  Column *lower = &lower_of(work, top)[j];
+  scaled->half[0] = sum[0];
+  scaled->half[1] = sum[1];
   if (j >= top) {
     work->inverse_pivots[j] = 1 / scaled->row[j - top];
     if (!isfinite(work->inverse_pivots[j]) || work->inverse_pivots[j] == 0) return false;
@@ -52,11 +64,15 @@ static bool eliminate_chunk(const Elimination *work, int top, double *front) {
   const size_t stride = front_stride(work->size);
   for (int first = 0; first < least(work->size, top + CHUNK_ROWS); first += BLOCK) {
     const Column *lower = lower_of(work, first);
-    const int offset = first % CHUNK_ROWS, depth = least(first, work->pivots);
-    Lanes sums[BLOCK][2], *entries = (Lanes *)(front + (size_t)first * stride + (size_t)top);
+    const int offset = first % CHUNK_ROWS;
+    const int depth = least(first, work->pivots);
+    Lanes sums[BLOCK][2];
+    Lanes *entries = (Lanes *)(front + (size_t)first * stride + (size_t)top);
 #pragma GCC unroll 8
-    for (int c = 0; c < BLOCK; c++)
-      sums[c][0] = entries[c * stride / LANES], sums[c][1] = entries[c * stride / LANES + 1];
+    for (int c = 0; c < BLOCK; c++) {
+      sums[c][0] = entries[c * stride / LANES];
+      sums[c][1] = entries[c * stride / LANES + 1];
+    }
     for (int p = 0; p < depth; p++) {
 #pragma GCC unroll 8
       for (int c = 0; c < BLOCK; c++) subtract_multiple(sums[c], work->scaled[p].half, lower[p].row[offset + c]);
@@ -65,7 +81,8 @@ static bool eliminate_chunk(const Elimination *work, int top, double *front) {
     for (int c = 0; c < BLOCK; c++) {
       const int j = first + c;
       if (j >= work->pivots) {
-        entries[c * stride / LANES] = sums[c][0], entries[c * stride / LANES + 1] = sums[c][1];
+        entries[c * stride / LANES] = sums[c][0];
+        entries[c * stride / LANES + 1] = sums[c][1];
         continue;
       }
       if (!finish_column(work, top, j, sums[c])) return false;
@@ -79,12 +96,13 @@ static bool eliminate_chunk(const Elimination *work, int top, double *front) {
 
 static void store_floats(const Column *w, int columns, float *restrict values) {
   const double *restrict source = w->row;
-  for (int k = 0; k < columns * CHUNK_ROWS; k++) values[k] = (float)(fabs(source[k]) > negligible ? source[k] : 0);
+  for (int k = 0; k < columns * CHUNK_ROWS; k++) values[k] = (float)(fabs(source[k]) > NEGLIGIBLE ? source[k] : 0);
 }
 
 // Solves W L₁₁ = (I; −L₂₁) for one chunk of rows, from the last column to the first.
 static void solve_chunk(const Elimination *work, int top, int columns) {
-  Column *w = work->scaled, sign;
+  Column *w = work->scaled;
+  Column sign;
   for (int i = 0; i < CHUNK_ROWS; i++) sign.row[i] = top + i < work->pivots ? 0 : -1;
   for (int j = 0; j < columns; j++) {
     for (int h = 0; h < 2; h++) w[j].half[h] = sign.half[h] * lower_of(work, top)[j].half[h];
@@ -93,7 +111,10 @@ static void solve_chunk(const Elimination *work, int top, int columns) {
   for (int first = (columns - 1) / BLOCK * BLOCK; first >= 0; first -= BLOCK) {
     Lanes sums[BLOCK][2];
 #pragma GCC unroll 8
-    for (int c = 0; c < BLOCK; c++) sums[c][0] = w[first + c].half[0], sums[c][1] = w[first + c].half[1];
+    for (int c = 0; c < BLOCK; c++) {
+      sums[c][0] = w[first + c].half[0];
+      sums[c][1] = w[first + c].half[1];
+    }
     for (int p = first + BLOCK; p < columns; p++) {
       const double *row = &lower_of(work, p)[first].row[p % CHUNK_ROWS];
 #pragma GCC unroll 8
@@ -103,7 +124,8 @@ static void solve_chunk(const Elimination *work, int top, int columns) {
 #pragma GCC unroll 8
     for (int c = BLOCK - 1; c >= 0; c--) {
       if (first + c >= columns) continue;
-      w[first + c].half[0] = sums[c][0], w[first + c].half[1] = sums[c][1];
+      w[first + c].half[0] = sums[c][0];
+      w[first + c].half[1] = sums[c][1];
 #pragma GCC unroll 8
       for (int earlier = 0; earlier < c; earlier++)
         subtract_multiple(sums[earlier], sums[c], corner[earlier * CHUNK_ROWS + c]);
@@ -113,10 +135,13 @@ static void solve_chunk(const Elimination *work, int top, int columns) {
 
 // Of a compact panel, the rows after the pivots of a large front are left to panel_finish_roughly.
 int panel_factor(Panel *panel, double *front, double *work, float *inverse_pivots) {
-  const int size = panel->size, pivots = panel->pivots, width = pivots + BLOCK;
+  const int size = panel->size;
+  const int pivots = panel->pivots;
+  const int width = pivots + BLOCK;
   if (!pivots) return 0;
-  const int exact_rows = panel->compact && pivots >= 64 ? least(size, (int)front_stride(pivots)) : size;
-  Elimination elimination = {size, pivots, .lower = (Column *)work};
+  const int exact_rows =
+      panel->compact && pivots >= FEWEST_ROUGH_PIVOTS ? least(size, (int)front_stride(pivots)) : size;
+  Elimination elimination = {.size = size, .pivots = pivots, .lower = (Column *)work};
   elimination.scaled = lower_of(&elimination, (int)front_stride(size));
   elimination.inverse_pivots = (double *)(elimination.scaled + width);
   Chunk *room = (Chunk *)(work + exact_work_size(size, pivots));
@@ -132,7 +157,7 @@ int panel_factor(Panel *panel, double *front, double *work, float *inverse_pivot
   int negative = 0;
   for (int j = 0; j < pivots; j++) {
     inverse_pivots[j] = (float)elimination.inverse_pivots[j];
-    negative += inverse_pivots[j] < 0;
+    if (inverse_pivots[j] < 0) negative++;
   }
   if (exact_rows == size) return negative;
   for (int top = 0; top < exact_rows; top += CHUNK_ROWS)

@@ -16,7 +16,7 @@
 enum { CHUNK_ROWS = 2 * LANES };
 typedef float Chunk __attribute__((vector_size(CHUNK_ROWS * sizeof(float))));
 
-// A chunk in little more than half the bytes, with four digits of its largest entry.
+// A chunk in little more than half the bytes, with four digits of its largest entry. Entry i is steps[i] × unit.
 typedef struct {
   short steps[CHUNK_ROWS];
   float unit;
@@ -37,12 +37,15 @@ static inline size_t front_stride(int size) { return (size_t)(size + CHUNK_ROWS 
 size_t panel_chunk_count(int size, int pivots);
 size_t panel_work_size(int size, int pivots); // in doubles
 
-// Leaves S in the front's lower right corner, and returns the number of negative pivots, or -1 for a singular front.
+// Leaves S in the front's lower right corner, W in the panel's chunks and D⁻¹ in `inverse_pivots`. Returns the number
+// of negative pivots, or -1 for a singular front.
 int panel_factor(Panel *panel, double *front, double *work, float *inverse_pivots);
 
+// W × the pivots' values, and Wᵀ × the rows' values.
 // Both arrays of chunks hold one value per row; the second must be zero beyond `size`.
 void panel_multiply(const Panel *panel, const float *pivot_values, Chunk *product);
 void panel_multiply_transposed(const Panel *panel, const Chunk *row_values, float *product);
 
-// A power of two that brings the values to order one, far from the ends of single precision's range.
+// A power of two that brings the values to order one, far from the ends of single precision's range; 0 if they are
+// all but zero, or not finite.
 double panel_unit(const double *values, int count);

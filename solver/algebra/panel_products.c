@@ -1,7 +1,11 @@
-// The two sweeps of a solve, through one panel.
+// The products of a panel and of its transpose with a vector. They are limited by memory, so each reads the chunks once
+// and in the order in which they lie: the first forwards and the second backwards, like the sweeps over the fronts.
 #include "solver/algebra/panel_blocks.h"
 
 enum { AHEAD = 4096 }; // bytes that are fetched before they are needed
+
+// Values whose sizes add up to less count as zero. It is a margin above 1e-308, so that the unit's inverse is finite.
+static const double SMALLEST_SUM = 1e-290;
 
 ALWAYS_INLINE Chunk read_chunk(bool compact, const char *place) {
   if (!compact) return *(const Chunk *)place;
@@ -20,15 +24,20 @@ ALWAYS_INLINE void multiply(bool compact, const Panel *panel, const float *pivot
   const char *entry = panel->chunks;
   for (int chunk = 0; chunk < chunks_down(panel->size); chunk++) {
     const int columns = columns_of_chunk(chunk, panel->pivots);
-    Chunk even = {0}, odd = {0};
+    Chunk even = {0}; // two sums, so that neither addition waits for the other
+    Chunk odd = {0};
     int j = 0;
-    for (; j + 1 < columns; j += 2, entry += 2 * step) {
+    for (; j + 1 < columns; j += 2) {
       __builtin_prefetch(entry + AHEAD);
       __builtin_prefetch(entry + AHEAD + step);
       even += read_chunk(compact, entry) * pivot_values[j];
       odd += read_chunk(compact, entry + step) * pivot_values[j + 1];
+      entry += 2 * step;
     }
-    if (j < columns) even += read_chunk(compact, entry) * pivot_values[j], entry += step;
+    if (j < columns) {
+      even += read_chunk(compact, entry) * pivot_values[j];
+      entry += step;
+    }
     product[chunk] = even + odd;
   }
 }
@@ -56,15 +65,17 @@ ALWAYS_INLINE void multiply_transposed(bool compact, const Panel *panel, const C
   const size_t step = chunk_bytes(compact);
   const char *entry = (const char *)panel->chunks + panel_chunk_count(panel->size, panel->pivots) * step;
   const int last = chunks_down(panel->size) - 1;
-  for (int j = panel->pivots - 1; j >= 0; j--) { // backwards, like the sweep over the fronts
+  for (int j = panel->pivots - 1; j >= 0; j--) {
     __builtin_prefetch(entry - AHEAD);
-    sums[j] = read_chunk(compact, entry -= step) * row_values[last];
+    entry -= step;
+    sums[j] = read_chunk(compact, entry) * row_values[last];
   }
   for (int chunk = last - 1; chunk >= 0; chunk--) {
     const Chunk rows = row_values[chunk];
     for (int j = columns_of_chunk(chunk, panel->pivots) - 1; j >= 0; j--) {
       __builtin_prefetch(entry - AHEAD);
-      sums[j] += read_chunk(compact, entry -= step) * rows;
+      entry -= step;
+      sums[j] += read_chunk(compact, entry) * rows;
     }
   }
 }
@@ -83,5 +94,5 @@ double panel_unit(const double *values, int count) {
   double sum = 0;
 #pragma omp simd reduction(+ : sum)
   for (int k = 0; k < count; k++) sum += fabs(values[k]);
-  return sum > 1e-290 && isfinite(sum) ? ldexp(1, ilogb(sum)) : 0;
+  return sum > SMALLEST_SUM && isfinite(sum) ? ldexp(1, ilogb(sum)) : 0;
 }

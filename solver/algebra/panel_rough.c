@@ -1,26 +1,33 @@
 // Compact panels. The rows after the pivots are most of a large front's work. Single precision halves that, and a
-// compact panel has fewer digits anyway.
+// compact panel has fewer digits anyway. The steps are those of panel.c, for two chunks of rows at a time.
 #include "solver/algebra/panel_blocks.h"
+
+// A chunk's largest entry gets this many steps, which leaves one to spare in a short.
+enum { MOST_STEPS = 32766 };
+// Makes every number of steps positive, so that adding a half and cutting off the fraction rounds it.
+enum { STEP_SHIFT = 32768 };
 
 void chunks_compact(const Chunk *chunks, int stride, int count, CompactChunk *restrict out) {
   for (int j = 0; j < count; j++) {
     const float *values = (const float *)&chunks[j * stride];
-    float largest = negligible;
+    float largest = NEGLIGIBLE;
 #pragma omp simd reduction(max : largest)
     for (int i = 0; i < CHUNK_ROWS; i++) largest = fabsf(values[i]) > largest ? fabsf(values[i]) : largest;
-    out[j].unit = largest / 32766;
+    out[j].unit = largest / MOST_STEPS;
     const float inverse = 1 / out[j].unit;
 #pragma omp simd
-    for (int i = 0; i < CHUNK_ROWS; i++) out[j].steps[i] = (short)((int)(values[i] * inverse + 32768.5F) - 32768);
+    for (int i = 0; i < CHUNK_ROWS; i++)
+      out[j].steps[i] = (short)((int)(values[i] * inverse + (STEP_SHIFT + 0.5F)) - STEP_SHIFT);
   }
 }
 
 typedef Chunk Pair[2]; // one column of two chunks of rows, of which the second may lie beyond the front
 
 typedef struct {
-  int size, pivots, top;
+  int size, pivots;
+  int top; // the first of the present rows
   const float *inverse_pivots;
-  Chunk *lower;
+  Chunk *lower;  // L, by chunk and column
   Pair *columns; // L D of the present rows; later their W
 } Rows;
 
@@ -33,26 +40,32 @@ ALWAYS_INLINE void subtract_products(Pair sums[BLOCK], const Pair *columns, int 
                                      int next) {
   for (int p = 0; p < count; p++, factors += step) {
 #pragma GCC unroll 8
-    for (int c = 0; c < BLOCK; c++)
-      sums[c][0] -= columns[p][0] * factors[c * next], sums[c][1] -= columns[p][1] * factors[c * next];
+    for (int c = 0; c < BLOCK; c++) {
+      sums[c][0] -= columns[p][0] * factors[c * next];
+      sums[c][1] -= columns[p][1] * factors[c * next];
+    }
   }
 }
 
 ALWAYS_INLINE Chunk without_denormals(Chunk values) {
   typedef int Bits __attribute__((vector_size(sizeof(Chunk))));
-  return (Chunk)((Bits)values & (Bits)((values > negligible) | (values < -negligible)));
+  return (Chunk)((Bits)values & (Bits)((values > NEGLIGIBLE) | (values < -NEGLIGIBLE)));
 }
 
 // Column j of L D, or of the complement, which stays in double precision.
 ALWAYS_INLINE void finish_half(const Rows *rows, int j, int half, Chunk *sum, double *restrict entries) {
   const int top = rows->top + half * CHUNK_ROWS;
   const Chunk found = *sum;
+  if (j >= rows->pivots) {
+    if (top < rows->size && j < top + CHUNK_ROWS)
+      for (int i = 0; i < CHUNK_ROWS; i++) entries[i] += found[i];
+    return;
+  }
   Chunk given = {0};
-  for (int i = 0; i < CHUNK_ROWS && j >= rows->pivots && top < rows->size && j < top + CHUNK_ROWS; i++)
-    entries[i] += found[i];
-  if (j >= rows->pivots) return;
-  for (int i = 0; i < CHUNK_ROWS && top < rows->size; i++) given[i] = (float)entries[i];
-  rows->columns[j][half] = *sum = without_denormals(found + given);
+  if (top < rows->size)
+    for (int i = 0; i < CHUNK_ROWS; i++) given[i] = (float)entries[i];
+  *sum = without_denormals(found + given);
+  rows->columns[j][half] = *sum;
   lower_of(rows, top)[j] = without_denormals(*sum * rows->inverse_pivots[j]);
 }
 
@@ -82,31 +95,40 @@ static void solve_rows(const Rows *rows) {
   const int pivots = rows->pivots;
   for (int first = (pivots - 1) / BLOCK * BLOCK; first >= 0; first -= BLOCK) {
     Pair sums[BLOCK] = {{{0}}};
-    for (int p = first + BLOCK, end = 0; p < pivots; p = end) {
-      end = columns_of_chunk(p / CHUNK_ROWS, pivots);
+    for (int p = first + BLOCK; p < pivots;) {
+      const int end = columns_of_chunk(p / CHUNK_ROWS, pivots);
       subtract_products(sums, rows->columns + p, end - p, (const float *)(lower_of(rows, p) + first) + p % CHUNK_ROWS,
                         1, CHUNK_ROWS);
+      p = end;
     }
     const float *corner = (const float *)(lower_of(rows, first) + first) + first % CHUNK_ROWS;
 #pragma GCC unroll 8
-    for (int c = BLOCK - 1; c >= 0; c--)
-      for (int h = 0; h < 2 && first + c < pivots; h++) {
+    for (int c = BLOCK - 1; c >= 0; c--) {
+      if (first + c >= pivots) continue;
+      for (int h = 0; h < 2; h++) {
         const Chunk w = without_denormals(sums[c][h] - lower_of(rows, rows->top + h * CHUNK_ROWS)[first + c]);
         rows->columns[first + c][h] = w;
 #pragma GCC unroll 8
         for (int earlier = 0; earlier < c; earlier++) sums[earlier][h] -= w * corner[earlier * CHUNK_ROWS + c];
       }
+    }
   }
 }
 
 void panel_finish_roughly(const Panel *panel, const float *inverse_pivots, Chunk *lower, double *front,
                           CompactChunk *out) {
-  Rows rows = {panel->size, panel->pivots, (int)front_stride(panel->pivots), inverse_pivots, lower};
+  Rows rows = {.size = panel->size,
+               .pivots = panel->pivots,
+               .top = (int)front_stride(panel->pivots),
+               .inverse_pivots = inverse_pivots,
+               .lower = lower};
   rows.columns = (Pair *)lower_of(&rows, (int)front_stride(panel->size) + CHUNK_ROWS);
   for (; rows.top < panel->size; rows.top += 2 * CHUNK_ROWS) {
     eliminate_rows(&rows, front);
     solve_rows(&rows);
-    for (int h = 0; h < 2 && rows.top + h * CHUNK_ROWS < panel->size; h++, out += panel->pivots)
+    for (int h = 0; h < 2 && rows.top + h * CHUNK_ROWS < panel->size; h++) {
       chunks_compact(&rows.columns[0][h], 2, panel->pivots, out);
+      out += panel->pivots;
+    }
   }
 }

@@ -1,7 +1,28 @@
+// Each rank r splits the unknowns of its cells into its own (i) and those that it shares (s), and eliminates the first:
+//
+//   S_r = A_ss − A_si A_ii⁻¹ A_is,     b_r = b_s − A_si A_ii⁻¹ b_i.
+//
+// The interface problem (Σ S_r) x_s = Σ b_r gives the shared unknowns, and each rank then finds its own from them. By
+// Haynsworth's theorem, the negative pivots of all A_ii and of Σ S_r add up to the matrix's negative eigenvalues.
 #include "solver/algebra/substructuring.h"
 
 #include "solver/algebra/dense_interface.h"
 #include "support/parallel.h"
+
+// Every rank repeats the work of a dense interface. That is allowed up to this share of the busiest rank's own; a
+// choice.
+static const double MOST_DENSE_SHARE = 0.25;
+// How much MUMPS may exceed its own estimate of its memory; a generous margin.
+enum { EXTRA_MEMORY_PERCENT = 100 };
+
+// The places of MUMPS's controls and results.
+enum {
+  MUMPS_SERIAL_ROOT = 13,    // ICNTL
+  MUMPS_EXTRA_MEMORY = 14,   // ICNTL
+  MUMPS_RIGHT_SIDE = 20,     // ICNTL; 0 for a dense one on one rank
+  MUMPS_PIVOT_THRESHOLD = 1, // CNTL; 0 for no pivoting
+  MUMPS_NEGATIVE_PIVOTS = 12 // INFOG
+};
 
 struct Substructuring {
   const Unknowns *unknowns;
@@ -9,13 +30,14 @@ struct Substructuring {
   double *values; // per unknown of the rank
 
   // The interface problem; absent when no unknown is shared.
-  int shared_count, *shared;
-  PetscInt *row_of_unknown;
-  DenseInterface *dense; // or else MUMPS
+  int shared_count, *shared; // this rank's unknowns in it
+  PetscInt *row_of_unknown;  // meaningful for those
+  DenseInterface *dense;     // or else MUMPS
   Mat matrix, factor;
-  Vec right_side, solution, local;
+  Vec right_side, solution;
+  Vec local; // an entry for each of `shared`
   VecScatter to_local;
-  bool analysed;
+  bool analysed; // MUMPS has found its order of elimination
 };
 
 static void release_interface(void *context) {
@@ -33,8 +55,9 @@ static Status number_interface(Arena *arena, Substructuring *solver, PetscInt *o
   const Unknowns *unknowns = solver->unknowns;
   solver->shared = NEW(arena, int, unknowns->count);
   for (int k = 0; k < unknowns->count; k++) {
-    if (unknowns->shared[k]) solver->shared[solver->shared_count++] = k;
-    *owned += unknowns->shared[k] && k < unknowns->owned;
+    if (!unknowns->shared[k]) continue;
+    solver->shared[solver->shared_count++] = k;
+    if (k < unknowns->owned) (*owned)++;
   }
   PetscInt end = 0;
   TRY_MPI(MPI_Scan(owned, &end, 1, MPIU_INT, MPI_SUM, unknowns->comm));
@@ -47,15 +70,18 @@ static Status number_interface(Arena *arena, Substructuring *solver, PetscInt *o
   return 0;
 }
 
+// Each rank's complement is dense, and adds its whole width to each of its rows.
 static Status create_interface_matrix(Arena *scratch, Substructuring *solver, PetscInt owned, PetscInt total) {
   const Unknowns *unknowns = solver->unknowns;
   const int *touched = NULL;
   const double *unused = NULL;
   const int count = frontal_interface(solver->frontal, &touched, &unused);
-  double *length = NEW(scratch, double, unknowns->count), *summed = NEW(scratch, double, unknowns->owned);
+  double *length = NEW(scratch, double, unknowns->count);
+  double *summed = NEW(scratch, double, unknowns->owned);
   for (int k = 0; k < count; k++) length[touched[k]] = count;
   TRY(unknowns_sum(unknowns, length, summed));
-  PetscInt *inside = NEW(scratch, PetscInt, owned), *outside = NEW(scratch, PetscInt, owned);
+  PetscInt *inside = NEW(scratch, PetscInt, owned);
+  PetscInt *outside = NEW(scratch, PetscInt, owned);
   for (int k = 0; k < owned; k++) {
     inside[k] = PetscMin((PetscInt)summed[solver->shared[k]], owned - k);
     outside[k] = PetscMin((PetscInt)summed[solver->shared[k]], total - owned);
@@ -66,12 +92,13 @@ static Status create_interface_matrix(Arena *scratch, Substructuring *solver, Pe
 }
 
 static Status create_interface(Arena *arena, Substructuring *solver) {
-  PetscInt owned = 0, total = 0;
+  PetscInt owned = 0;
+  PetscInt total = 0;
   TRY(number_interface(arena, solver, &owned, &total));
   if (!total) return 0;
   double operations = frontal_cost(solver->frontal).operations;
   TRY(parallel_reduce(solver->unknowns->comm, MPI_MAX, &operations, 1));
-  if (2 * pow((double)total, 3) / 3 < operations / 4) {
+  if (2 * pow((double)total, 3) / 3 < MOST_DENSE_SHARE * operations) {
     solver->dense = dense_interface_create(arena, solver->unknowns->comm, (int)total);
     return 0;
   }
@@ -89,7 +116,8 @@ static Status create_interface(Arena *arena, Substructuring *solver) {
 }
 
 Status substructuring_create(Arena *arena, const Unknowns *unknowns, Substructuring **result) {
-  Substructuring *solver = *result = NEW(arena, Substructuring, 1);
+  Substructuring *solver = NEW(arena, Substructuring, 1);
+  *result = solver;
   *solver = (Substructuring){
       .unknowns = unknowns, .frontal = frontal_create(arena, unknowns), .values = NEW(arena, double, unknowns->count)};
   return create_interface(arena, solver);
@@ -97,19 +125,25 @@ Status substructuring_create(Arena *arena, const Unknowns *unknowns, Substructur
 
 FrontalCost substructuring_cost(const Substructuring *solver) { return frontal_cost(solver->frontal); }
 
+// Adds the upper triangle of this rank's complement, row by row in the order of the interface.
 static Status assemble_interface(Substructuring *solver) {
   const int *touched = NULL;
   const double *complement = NULL;
   const size_t count = (size_t)frontal_interface(solver->frontal, &touched, &complement);
   Arena *scratch = arena_create();
-  PetscInt *rows = NEW(scratch, PetscInt, count), *order = NEW(scratch, PetscInt, count);
+  PetscInt *rows = NEW(scratch, PetscInt, count);
+  PetscInt *order = NEW(scratch, PetscInt, count);
   double *entries = NEW(scratch, double, count);
-  for (size_t k = 0; k < count; k++) rows[k] = solver->row_of_unknown[touched[k]], order[k] = (PetscInt)k;
+  for (size_t k = 0; k < count; k++) {
+    rows[k] = solver->row_of_unknown[touched[k]];
+    order[k] = (PetscInt)k;
+  }
   TRY(PetscSortIntWithArray((PetscInt)count, rows, order));
   TRY(MatZeroEntries(solver->matrix));
   for (size_t a = 0; a < count; a++) {
     for (size_t b = a; b < count; b++) {
-      const size_t i = (size_t)PetscMax(order[a], order[b]), j = (size_t)PetscMin(order[a], order[b]);
+      const size_t i = (size_t)PetscMax(order[a], order[b]);
+      const size_t j = (size_t)PetscMin(order[a], order[b]);
       entries[b] = complement[j * count - j * (j + 1) / 2 + i];
     }
     TRY(MatSetValues(solver->matrix, 1, rows + a, (PetscInt)(count - a), rows + a, entries + a, ADD_VALUES));
@@ -120,13 +154,6 @@ static Status assemble_interface(Substructuring *solver) {
 }
 
 static Status factor_interface(Substructuring *solver, PetscInt *negative) {
-  enum {
-    MUMPS_SERIAL_ROOT = 13,
-    MUMPS_EXTRA_MEMORY = 14,
-    MUMPS_RIGHT_SIDE = 20,
-    MUMPS_PIVOT_THRESHOLD = 1,
-    MUMPS_NEGATIVE_PIVOTS = 12
-  };
   MatFactorInfo info;
   MatFactorError error = MAT_FACTOR_NOERROR;
   TRY(assemble_interface(solver));
@@ -134,7 +161,7 @@ static Status factor_interface(Substructuring *solver, PetscInt *negative) {
   if (!solver->analysed) {
     TRY(MatGetFactor(solver->matrix, MATSOLVERMUMPS, MAT_FACTOR_CHOLESKY, &solver->factor));
     TRY(MatMumpsSetIcntl(solver->factor, MUMPS_SERIAL_ROOT, 1)); // else its pivots are not counted
-    TRY(MatMumpsSetIcntl(solver->factor, MUMPS_EXTRA_MEMORY, 100));
+    TRY(MatMumpsSetIcntl(solver->factor, MUMPS_EXTRA_MEMORY, EXTRA_MEMORY_PERCENT));
     TRY(MatMumpsSetIcntl(solver->factor, MUMPS_RIGHT_SIDE, 0));
     TRY(MatMumpsSetCntl(solver->factor, MUMPS_PIVOT_THRESHOLD, 0));
     TRY(MatCholeskyFactorSymbolic(solver->factor, solver->matrix, NULL, &info));
@@ -150,13 +177,15 @@ static Status factor_interface(Substructuring *solver, PetscInt *negative) {
 
 Status substructuring_factor(Substructuring *solver, CellMatrices *matrices, bool compact, PetscInt *negative_pivots) {
   const int own = frontal_factor(solver->frontal, matrices, compact);
-  double counts[2] = {own, own < 0};
-  TRY(parallel_reduce(solver->unknowns->comm, MPI_SUM, counts, 2));
+  enum { NEGATIVE, SINGULAR_RANKS, COUNTS };
+  double counts[COUNTS] = {[NEGATIVE] = own, [SINGULAR_RANKS] = own < 0 ? 1 : 0};
+  TRY(parallel_reduce(solver->unknowns->comm, MPI_SUM, counts, COUNTS));
+  *negative_pivots = SINGULAR;
+  if (counts[SINGULAR_RANKS] > 0) return 0;
   PetscInt on_interface = 0;
-  if (solver->dense && counts[1] == 0)
-    TRY(dense_interface_factor(solver->dense, solver->frontal, solver->row_of_unknown, &on_interface));
-  if (solver->matrix && counts[1] == 0) TRY(factor_interface(solver, &on_interface));
-  *negative_pivots = counts[1] > 0 || on_interface == SINGULAR ? SINGULAR : (PetscInt)counts[0] + on_interface;
+  if (solver->dense) TRY(dense_interface_factor(solver->dense, solver->frontal, solver->row_of_unknown, &on_interface));
+  if (solver->matrix) TRY(factor_interface(solver, &on_interface));
+  if (on_interface != SINGULAR) *negative_pivots = (PetscInt)counts[NEGATIVE] + on_interface;
   return 0;
 }
 

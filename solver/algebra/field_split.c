@@ -1,12 +1,29 @@
+// One application of the field split to the right sides (e, f, g) of (u, P, φ), with the blocks of field_split.h:
+//
+//   1. u = K⁻¹ e, by the first half of a multigrid cycle;    f −= Cᵀ u
+//   2. S φ = B A⁻¹ f − g, by conjugate gradients;            P = A⁻¹ (f − Bᵀ φ)
+//   3. e −= C P;                                             the second half of the cycle corrects u
+//
+// A⁻¹ is the inverse of A's diagonal, to which a coarse level is added where the gradient energy dominates. S is
+// applied as a product of blocks, and preconditioned by multigrid on the Laplacian of susceptibility.h. That Laplacian
+// cannot stand in for S itself: some potentials that alternate from node to node move no polarization, and feel L
+// alone.
 #include "solver/algebra/field_split.h"
 
 #include "solver/algebra/multigrid.h"
 #include "solver/algebra/susceptibility.h"
 
-// Of the energy that a solution gains, the defect of Gauss's law may cost this share.
-static const double defect_share = 5e-3;
-// Up to this ratio of rough to smooth curvature, the diagonal of A serves smooth P too.
-static const double rough_enough = 15;
+// Of the energy that a solution gains, the defect of Gauss's law may cost this share; a choice.
+static const double DEFECT_SHARE = 5e-3;
+// Up to this ratio of rough to smooth curvature, the diagonal of A serves smooth P too. It is a choice.
+static const double MOST_DIAGONAL_ROUGHNESS = 15;
+// With a coarse level for P, the contrast of S to L lies between those of rough and of smooth fields, whose ratio is
+// the roughness. It is taken as this share of the latter; a choice.
+static const double SMOOTH_CONTRAST_SHARE = 0.25;
+// The blocks are kept in single precision, so a greater reduction of the residual would mean nothing.
+static const double SMALLEST_REDUCTION = 1e-8;
+// A generous limit: docs/performance.md counts about 30.
+enum { MOST_SCHUR_ITERATIONS = 500 };
 
 typedef struct {
   Unknowns *unknowns; // NULL if the field is absent
@@ -15,26 +32,27 @@ typedef struct {
 } Part;
 
 enum {
-  STIFFNESS,
-  STRESS,
-  FORCE,
-  GRADIENT_OF_POTENTIAL,
-  DIVERGENCE,
-  PERMITTIVITY_BLOCK,
+  STIFFNESS,             // K
+  STRESS,                // C
+  FORCE,                 // Cᵀ
+  GRADIENT_OF_POTENTIAL, // Bᵀ
+  DIVERGENCE,            // B
+  PERMITTIVITY_BLOCK,    // −L
   BLOCK_COUNT
-}; // K, C, Cᵀ, Bᵀ, B, −L
+};
 
 struct FieldSplit {
   Part u, p, phi;
-  TangentBlock *blocks[BLOCK_COUNT];
+  TangentBlock *blocks[BLOCK_COUNT]; // NULL where a field is absent
   Susceptibility susceptibility;
-  Mat schur;
-  KSP ksp;
+  Mat schur;           // S
+  KSP ksp;             // for S
   Vec gain;            // its product with φ is what the solve for φ takes from `decrement`
-  double decrement;    // rᵀ H⁻¹ r while φ = 0
+  double decrement;    // the right side times the solution while φ = 0: twice the energy gained
   double first_defect; // of Gauss's law, in the norm of the preconditioner
-  double first_norm, reduction;
-  double contrast; // of S to L
+  double first_norm;   // of the residual of S
+  double reduction;    // of that norm, which is asked for without P
+  double contrast;     // of S to L
   long iterations;
 };
 
@@ -55,20 +73,28 @@ static PetscErrorCode precondition_schur(PC pc, Vec right_side, Vec solution) {
   return multigrid_apply(split->phi.multigrid, right_side, solution);
 }
 
-// A residual ρ of Gauss's law costs the energy ρᵀ L⁻¹ ρ, which must be small beside what the solution gains.
+// The square of the norm that the residual ρ of Gauss's law may keep. It costs the energy ρᵀ L⁻¹ ρ, which is about
+// `contrast` times that square, and must be small beside what the solution gains.
+static double allowed_defect(const FieldSplit *split, double taken) {
+  if (!split->p.unknowns) return pow(split->reduction * split->first_norm, 2);
+  return DEFECT_SHARE * (fmax(split->decrement - taken, 0) / split->contrast + split->first_defect);
+}
+
 static PetscErrorCode test_schur(KSP ksp, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason,
                                  void *context) {
+  (void)ksp;
   FieldSplit *split = context;
   double taken = 0;
-  if (!iteration) split->first_norm = norm;
-  if (iteration) TRY(VecDot(split->gain, split->phi.solution, &taken));
-  (void)ksp;
-  const double allowed =
-      split->p.unknowns ? defect_share * (fmax(split->decrement - taken, 0) / split->contrast + split->first_defect)
-                        : pow(split->reduction * split->first_norm, 2);
-  *reason = !isfinite(norm)                                              ? KSP_DIVERGED_NANORINF
-            : norm * norm <= allowed || norm <= 1e-8 * split->first_norm ? KSP_CONVERGED_RTOL
-                                                                         : KSP_CONVERGED_ITERATING;
+  if (iteration)
+    TRY(VecDot(split->gain, split->phi.solution, &taken));
+  else
+    split->first_norm = norm;
+  if (!isfinite(norm))
+    *reason = KSP_DIVERGED_NANORINF;
+  else if (norm * norm <= allowed_defect(split, taken) || norm <= SMALLEST_REDUCTION * split->first_norm)
+    *reason = KSP_CONVERGED_RTOL;
+  else
+    *reason = KSP_CONVERGED_ITERATING;
   return 0;
 }
 
@@ -89,7 +115,7 @@ static Status create_schur(Arena *arena, const char *prefix, FieldSplit *split) 
   TRY(KSPSetOperators(split->ksp, split->schur, split->schur));
   TRY(KSPSetType(split->ksp, KSPCG));
   TRY(KSPSetNormType(split->ksp, KSP_NORM_NATURAL));
-  TRY(KSPSetTolerances(split->ksp, 0, 0, PETSC_DEFAULT, 500));
+  TRY(KSPSetTolerances(split->ksp, 0, 0, PETSC_DEFAULT, MOST_SCHUR_ITERATIONS));
   TRY(KSPSetConvergenceTest(split->ksp, test_schur, split, NULL));
   TRY(KSPGetPC(split->ksp, &pc));
   TRY(PCSetType(pc, PCSHELL));
@@ -115,13 +141,18 @@ static TangentBlock *block_between(Arena *arena, const Part *rows, const Part *c
 
 Status field_split_create(Arena *arena, const Unknowns *unknowns, const char *prefix, FieldSplit **result) {
   const Assembly *assembly = unknowns->space->assembly;
-  FieldSplit *split = *result = NEW(arena, FieldSplit, 1);
-  Part *u = &split->u, *p = &split->p, *phi = &split->phi;
+  FieldSplit *split = NEW(arena, FieldSplit, 1);
+  Part *u = &split->u;
+  Part *p = &split->p;
+  Part *phi = &split->phi;
+  *result = split;
   split->reduction = USUAL_REDUCTION;
   TRY(select_part(arena, unknowns, (1U << assembly->dimension) - 1, u));
   TRY(select_part(arena, unknowns, assembly_inner_components(assembly), p));
   TRY(select_part(arena, unknowns, 1U << (assembly->components - 1), phi));
-  const Part *const sides[BLOCK_COUNT][2] = {{u, u}, {u, p}, {p, u}, {p, phi}, {phi, p}, {phi, phi}};
+  const Part *const sides[BLOCK_COUNT][2] = {[STIFFNESS] = {u, u},    [STRESS] = {u, p},
+                                             [FORCE] = {p, u},        [GRADIENT_OF_POTENTIAL] = {p, phi},
+                                             [DIVERGENCE] = {phi, p}, [PERMITTIVITY_BLOCK] = {phi, phi}};
   for (int k = 0; k < BLOCK_COUNT; k++) split->blocks[k] = block_between(arena, sides[k][0], sides[k][1]);
   split->susceptibility = susceptibility_create(arena, assembly);
   if (u->unknowns)
@@ -130,8 +161,8 @@ Status field_split_create(Arena *arena, const Unknowns *unknowns, const char *pr
   if (p->unknowns)
     TRY(multigrid_create(arena, p->unknowns, NULL, 1, arena_format(arena, "%sp_", prefix), &p->multigrid));
   if (!phi->unknowns) return 0;
-  TRY(multigrid_create(arena, phi->unknowns, p->unknowns ? NULL : split->blocks[PERMITTIVITY_BLOCK], -1,
-                       arena_format(arena, "%sphi_", prefix), &phi->multigrid));
+  TangentBlock *laplacian = p->unknowns ? NULL : split->blocks[PERMITTIVITY_BLOCK]; // no block holds κ + χ
+  TRY(multigrid_create(arena, phi->unknowns, laplacian, -1, arena_format(arena, "%sphi_", prefix), &phi->multigrid));
   return create_schur(arena, prefix, split);
 }
 
@@ -141,35 +172,42 @@ static TangentForm form_of(const TangentForm *coupled, const Part *part) {
   return form;
 }
 
+// The coarse level of φ must see the χ that A⁻¹ gives smooth fields. Without a coarse level for P, that is the rough χ.
 Status field_split_update(FieldSplit *split, const TangentForm *form) {
-  const TangentForm u = form_of(form, &split->u), p = form_of(form, &split->p);
+  const TangentForm u = form_of(form, &split->u);
+  const TangentForm p = form_of(form, &split->p);
   tangent_blocks_update(split->blocks, BLOCK_COUNT, form);
   TRY(susceptibility_update(&split->susceptibility, form));
   const Susceptibility *chi = &split->susceptibility;
-  const bool resolved = fmax(chi->roughness, chi->other_roughness) > rough_enough;
-  split->contrast = chi->contrast * (resolved ? fmax(1, chi->roughness / 4) : 1);
-  const TangentForm rough = susceptibility_form(&split->susceptibility, false),
-                    smooth = susceptibility_form(&split->susceptibility, resolved);
+  const bool p_has_coarse_level = fmax(chi->roughness, chi->other_roughness) > MOST_DIAGONAL_ROUGHNESS;
+  split->contrast = chi->contrast * (p_has_coarse_level ? fmax(1, SMOOTH_CONTRAST_SHARE * chi->roughness) : 1);
+  const TangentForm rough = susceptibility_form(&split->susceptibility, false);
+  const TangentForm smooth = susceptibility_form(&split->susceptibility, p_has_coarse_level);
   if (split->u.unknowns) TRY(multigrid_update(split->u.multigrid, &u, &u));
-  if (split->p.unknowns) TRY(multigrid_update(split->p.multigrid, &p, resolved ? &p : NULL));
+  if (split->p.unknowns) TRY(multigrid_update(split->p.multigrid, &p, p_has_coarse_level ? &p : NULL));
   return split->phi.unknowns ? multigrid_update(split->phi.multigrid, &rough, &smooth) : 0;
+}
+
+// Solves for P while φ = 0, and sets the potential's work vector to B A⁻¹ f.
+static Status polarize(FieldSplit *split) {
+  Part *p = &split->p;
+  Part *phi = &split->phi;
+  double gained = 0;
+  TRY(multigrid_apply(p->multigrid, p->right_side, p->solution));
+  TRY(VecDot(p->right_side, p->solution, &gained));
+  split->decrement += gained;
+  TRY(multigrid_apply(phi->multigrid, phi->right_side, phi->work));
+  TRY(VecDot(phi->right_side, phi->work, &split->first_defect));
+  return tangent_block_apply(split->blocks[DIVERGENCE], p->solution, phi->work);
 }
 
 // With right sides f and g: S φ = B A⁻¹ f − g, and P = A⁻¹ (f − Bᵀ φ).
 static Status solve_electric(FieldSplit *split) {
-  Part *p = &split->p, *phi = &split->phi;
-  double gained = 0;
+  Part *p = &split->p;
+  Part *phi = &split->phi;
   PetscInt iterations = 0;
-  if (p->unknowns) TRY(multigrid_apply(split->p.multigrid, p->right_side, p->solution));
-  if (!phi->unknowns) return 0;
-  if (p->unknowns) {
-    TRY(VecDot(p->right_side, p->solution, &gained));
-    split->decrement += gained;
-    TRY(multigrid_apply(phi->multigrid, phi->right_side, phi->work));
-    TRY(VecDot(phi->right_side, phi->work, &split->first_defect));
-    TRY(tangent_block_apply(split->blocks[DIVERGENCE], p->solution, phi->work));
-  } else
-    TRY(VecZeroEntries(phi->work));
+  if (!phi->unknowns) return p->unknowns ? multigrid_apply(p->multigrid, p->right_side, p->solution) : 0;
+  TRY(p->unknowns ? polarize(split) : VecZeroEntries(phi->work));
   TRY(VecWAXPY(split->gain, 1, phi->right_side, phi->work));
   TRY(VecAYPX(phi->right_side, -1, phi->work));
   TRY(KSPSolve(split->ksp, phi->right_side, phi->solution));
@@ -178,11 +216,13 @@ static Status solve_electric(FieldSplit *split) {
   if (!p->unknowns) return 0;
   TRY(tangent_block_apply(split->blocks[GRADIENT_OF_POTENTIAL], phi->solution, p->work));
   TRY(VecAXPY(p->right_side, -1, p->work));
-  return multigrid_apply(split->p.multigrid, p->right_side, p->solution);
+  return multigrid_apply(p->multigrid, p->right_side, p->solution);
 }
 
 Status field_split_solve(FieldSplit *split, Vec right_side, Vec solution) {
-  Part *u = &split->u, *p = &split->p, *parts[] = {u, p, &split->phi};
+  Part *u = &split->u;
+  Part *p = &split->p;
+  Part *parts[] = {u, p, &split->phi};
   const bool coupled = u->unknowns && p->unknowns;
   for (int k = 0; k < COUNT_OF(parts); k++)
     if (parts[k]->unknowns) TRY(unknowns_take_part(parts[k]->unknowns, 1, right_side, parts[k]->right_side));

@@ -12,8 +12,14 @@
 
 typedef struct FieldSplit FieldSplit;
 
+// `prefix` is that of PETSc's options. Collective, like an update and a solve. Fails if a weighted sum ties two of the
+// three blocks together.
 Status field_split_create(Arena *arena, const Unknowns *unknowns, const char *prefix, FieldSplit **split);
+
+// Takes a new tangent, in which K, A and L must be positive definite.
 Status field_split_update(FieldSplit *split, const TangentForm *form);
+
+// Applies the approximate inverse once. With φ it holds an iteration of its own, and so is not quite linear.
 Status field_split_solve(FieldSplit *split, Vec right_side, Vec solution);
 
 // Without P, the solve for φ reduces its residual by this factor, unless another is demanded.

@@ -1,6 +1,43 @@
+// Two levels in the order of the elements: the field's own with the matrix A, and the linear one of the corners with
+// A_c = Pᵀ A P (see corner_space.h). A_c⁻¹ stands for one cycle of PETSc's smoothed aggregation, GAMG. The levels are
+// joined in one of two ways:
+//
+//   a V-cycle   smooth; x += P A_c⁻¹ Pᵀ (b − A x); smooth. The smoother is Chebyshev's iteration on D⁻¹ A, where D is
+//   the
+//               diagonal, and A is applied without a matrix.
+//   a sum       x = D⁻¹ b + P A_c⁻¹ Pᵀ b. This is weaker, but needs no product with A.
 #include "solver/algebra/multigrid.h"
 
 #include "solver/discrete/batch_matrix.h"
+
+// Defaults of PETSc's options, as pairs of a name and a value.
+typedef const char *const Options[2];
+
+// Two steps that damp the eigenvalues from 0.1 to 1.1 times an estimate of the largest. Those below are the coarse
+// level's, and the margin above covers an estimate that is too low.
+static Options SMOOTHER_OPTIONS[] = {{"ksp_type", "chebyshev"},
+                                     {"ksp_max_it", "2"},
+                                     {"ksp_norm_type", "none"},
+                                     {"ksp_convergence_test", "skip"},
+                                     {"ksp_chebyshev_esteig", "0,0.1,0,1.1"},
+                                     {"esteig_ksp_type", "cg"},
+                                     {"pc_type", "jacobi"},
+                                     {NULL}};
+
+// One cheap cycle. Its aggregates leave out couplings below a hundredth, and are kept from one update to the next.
+static Options ALGEBRAIC_OPTIONS[] = {{"ksp_type", "preonly"},
+                                      {"pc_type", "gamg"},
+                                      {"pc_gamg_threshold", "0.01"},
+                                      {"pc_gamg_reuse_interpolation", "true"},
+                                      {"pc_gamg_coarse_eq_limit", "200"},
+                                      {"mg_levels_ksp_max_it", "1"},
+                                      {"mg_levels_pc_type", "jacobi"},
+                                      {NULL}};
+
+// GAMG may leave a matrix within its coarse_eq_limit as its only level, with an undamped Jacobi step that makes the
+// cycle indefinite. Every rank factorizes such a matrix instead.
+enum { MOST_DIRECT_ROWS = 200 };
+static Options DIRECT_OPTIONS[] = {{"ksp_type", "preonly"}, {"pc_type", "redundant"}, {NULL}};
 
 static PetscErrorCode multiply(Mat shell, Vec x, Vec product) {
   Multigrid *multigrid = NULL;
@@ -23,8 +60,7 @@ static void release(void *context) {
 }
 
 // The defaults are options that the user has not given, since the levels of GAMG can be reached in no other way.
-static Status create_solver(const Multigrid *multigrid, const char *name, const char *const (*defaults)[2], Mat matrix,
-                            KSP *solver) {
+static Status create_solver(const Multigrid *multigrid, const char *name, Options *defaults, Mat matrix, KSP *solver) {
   const char *prefix = arena_format(multigrid->arena, "%s%s_", multigrid->prefix, name);
   for (; (*defaults)[0]; defaults++) {
     const char *option = arena_format(multigrid->arena, "-%s%s", prefix, (*defaults)[0]);
@@ -42,59 +78,43 @@ static Status create_solver(const Multigrid *multigrid, const char *name, const 
 }
 
 static Status create_smoother(Multigrid *multigrid) {
-  static const char *const defaults[][2] = {{"ksp_type", "chebyshev"},
-                                            {"ksp_max_it", "2"},
-                                            {"ksp_norm_type", "none"},
-                                            {"ksp_convergence_test", "skip"},
-                                            {"ksp_chebyshev_esteig", "0,0.1,0,1.1"},
-                                            {"esteig_ksp_type", "cg"},
-                                            {"pc_type", "jacobi"},
-                                            {NULL}};
   const Unknowns *unknowns = multigrid->unknowns;
   TRY(unknowns_create_vector(multigrid->arena, unknowns, &multigrid->residual));
   TRY(MatCreateShell(unknowns->comm, unknowns->owned, unknowns->owned, unknowns->total, unknowns->total, multigrid,
                      &multigrid->shell));
   TRY(MatShellSetOperation(multigrid->shell, MATOP_MULT, (void (*)(void))multiply));
   TRY(MatShellSetOperation(multigrid->shell, MATOP_GET_DIAGONAL, (void (*)(void))copy_diagonal));
-  return create_solver(multigrid, "smoother", defaults, multigrid->shell, &multigrid->smoother);
+  return create_solver(multigrid, "smoother", SMOOTHER_OPTIONS, multigrid->shell, &multigrid->smoother);
 }
 
 static Status create_coarse_level(Multigrid *multigrid) {
-  static const char *const defaults[][2] = {{"ksp_type", "preonly"},
-                                            {"pc_type", "gamg"},
-                                            {"pc_gamg_threshold", "0.01"},
-                                            {"pc_gamg_reuse_interpolation", "true"},
-                                            {"pc_gamg_coarse_eq_limit", "200"},
-                                            {"mg_levels_ksp_max_it", "1"},
-                                            {"mg_levels_pc_type", "jacobi"},
-                                            {NULL}};
-  // GAMG may leave so small a matrix as its only level, with an undamped Jacobi step that makes the cycle indefinite.
-  enum { MOST_DIRECT_ROWS = 200 };
-  static const char *const direct[][2] = {{"ksp_type", "preonly"}, {"pc_type", "redundant"}, {NULL}};
   multigrid->cells = cell_matrices_create(multigrid->arena, multigrid->unknowns);
   TRY(corner_space_create(multigrid->arena, multigrid->unknowns, &multigrid->corners));
   TRY(unknowns_create_vector(multigrid->arena, multigrid->corners.coarse, &multigrid->coarse_right_side));
   TRY(unknowns_create_vector(multigrid->arena, multigrid->corners.coarse, &multigrid->coarse_solution));
   const bool small = multigrid->corners.coarse->total <= MOST_DIRECT_ROWS;
-  return create_solver(multigrid, "coarse", small ? direct : defaults, multigrid->corners.matrix,
+  return create_solver(multigrid, "coarse", small ? DIRECT_OPTIONS : ALGEBRAIC_OPTIONS, multigrid->corners.matrix,
                        &multigrid->coarse_solver);
 }
 
 Status multigrid_create(Arena *arena, const Unknowns *unknowns, TangentBlock *block, double sign, const char *prefix,
                         Multigrid **result) {
-  Multigrid *multigrid = *result = NEW(arena, Multigrid, 1);
-  *multigrid = (Multigrid){unknowns, prefix, block, sign, arena};
+  Multigrid *multigrid = NEW(arena, Multigrid, 1);
+  *multigrid = (Multigrid){.unknowns = unknowns, .prefix = prefix, .block = block, .sign = sign, .arena = arena};
+  *result = multigrid;
   arena_defer(arena, release, multigrid);
   TRY(unknowns_create_vector(arena, unknowns, &multigrid->diagonal));
   return block ? create_smoother(multigrid) : 0;
 }
 
+// A mean shear moves two slopes, which have four equal entries between them.
 static void add_mean_strain_diagonal(const MeanStrain *mean, const Batch *batch, const PointTangent *tangents,
                                      double *per_slot) {
   const int place = jet_slope(mean->i, mean->j);
-  for (int q = 0; q < batch->element->point_count && tangents[q].used[place] >> place & 1; q++)
+  if (!tangent_has(tangents, place, place)) return;
+  for (int q = 0; q < batch->element->point_count; q++)
     per_slot[mean->slot] +=
-        (mean->i == mean->j ? 1 : 4) * lanes_sum(batch->weight[q] * tangents[q].entry[place][place]);
+        (mean->i == mean->j ? 1 : 4) * lanes_sum(batch->weight[q] * tangent_get(&tangents[q], place, place));
 }
 
 static void add_link_diagonal(const SlotSpace *space, const TangentForm *form, const SurfaceLink *link,

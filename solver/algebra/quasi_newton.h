@@ -4,18 +4,21 @@
 
 #include "solver/algebra/tangent.h"
 
-enum { MEMORY = 8 };
+enum { MEMORY = 8 }; // the most pairs; a usual number for the method
 
 // The pairs lie oldest first, scaled to s·y = 1. Single precision halves the time of reading them.
 typedef struct {
   Tangent *tangent;
-  int count, depth; // of the pairs; the most that are kept
+  int count; // of the pairs
+  int depth; // the most that are kept, up to MEMORY
   float *s[MEMORY], *y[MEMORY];
   double products[MEMORY][MEMORY]; // s_i·y_j for i < j
   Vec work;
 } QuasiNewton;
 
 Status quasi_newton_create(Arena *arena, Tangent *tangent, QuasiNewton *method);
+
+// Sets the direction to −(the corrected inverse) × the residual. Collective, like learning.
 Status quasi_newton_direction(QuasiNewton *method, Vec residual, Vec direction);
 
 // Learns from the step from `x_old` to `x`, unless its curvature is not positive. A direction must follow.

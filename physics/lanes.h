@@ -1,7 +1,9 @@
-// Pointwise laws work on the same Gauss point of several cells at once, one cell per vector lane.
+// Pointwise laws work on the same Gauss point of several cells at once, one cell per vector lane. Lanes is as wide
+// as the machine's vectors, and takes the operators of a double.
 #pragma once
 
 #include <math.h>
+#include <stdbool.h>
 
 #ifdef __AVX512F__
 #include <immintrin.h>
@@ -24,6 +26,7 @@ ALWAYS_INLINE double lanes_sum(Lanes values) {
   return sum;
 }
 
+// A lane keeps a where either is not a number.
 ALWAYS_INLINE Lanes lanes_max(Lanes a, Lanes b) {
   typedef long long Mask __attribute__((vector_size(sizeof(Lanes))));
   const Mask larger = (Mask)(b > a);
@@ -55,7 +58,11 @@ ALWAYS_INLINE Lanes lanes_expand(const double *values, unsigned mask) {
 #else
   Lanes dealt = {0};
 #pragma GCC unroll 4
-  for (int lane = 0; lane < LANES; values += mask >> lane++ & 1) dealt[lane] = mask >> lane & 1 ? *values : 0;
+  for (int lane = 0; lane < LANES; lane++) {
+    const bool takes = mask >> lane & 1;
+    dealt[lane] = takes ? *values : 0;
+    values += takes ? 1 : 0;
+  }
   return dealt;
 #endif
 }

@@ -1,25 +1,40 @@
+// The finite-element integrals of a pointwise law w, by Gauss quadrature on isoparametric cells:
+//
+//   jet_q = Σ_a (N_a, ∇N_a)_q v_a,     residual_a = Σ_q weight_q (∂w/∂jet)_q · (N_a, ∇N_a)_q.
+//
+// Cells of one kind and region go through these steps together, one per vector lane. Their geometry is measured once,
+// and takes less memory and work where they are affine, and less again where their axes are those of space.
 #include "solver/discrete/basis.h"
 
 #include <string.h>
 
-// Keeps one inverse for all points if they differ by no more than the rounding of the coordinates explains.
+// Entries of an inverse Jacobian count as equal if they differ by less than this share of their row. Coordinates are
+// rounded to 1e-16 of the body's size, which explains as much for a cell of 1e-5 of that size.
+static const double ROUNDING = 1e-11;
+
+// Keeps one inverse for all points if they differ by no more than rounding.
 static void store_inverses(Arena *arena, Batch *batch, const Lanes *inverses) {
-  const int dimension = batch->element->dimension, size = dimension * dimension, points = batch->element->point_count;
+  const int dimension = batch->element->dimension;
+  const int size = dimension * dimension;
+  const int points = batch->element->point_count;
   const Lanes *central = inverses + points / 2 * size;
-  bool affine = true, diagonal = true;
+  bool affine = true;
+  bool diagonal = true;
   for (int lane = 0; lane < LANES; lane++)
     for (int k = 0; k < size; k++) {
+      const int row = k / dimension;
       double rounding = 0;
-      for (int j = 0; j < dimension; j++) rounding += 1e-11 * fabs(central[k - k % dimension + j][lane]);
+      for (int j = 0; j < dimension; j++) rounding += ROUNDING * fabs(central[row * dimension + j][lane]);
       for (int q = 0; q < points; q++) affine &= fabs(inverses[q * size + k][lane] - central[k][lane]) <= rounding;
-      diagonal &= k % (dimension + 1) == 0 || fabs(central[k][lane]) <= rounding;
+      diagonal &= row == k % dimension || fabs(central[k][lane]) <= rounding;
     }
   const int count = affine ? size : points * size;
   batch->aligned = affine && diagonal;
   batch->inverse_stride = affine ? 0 : size;
   batch->inverse = memcpy(NEW(arena, Lanes, count), affine ? central : inverses, (size_t)count * sizeof(Lanes));
-  for (int k = 0; k < size && batch->aligned; k++)
-    if (k % (dimension + 1)) batch->inverse[k] = (Lanes){0};
+  if (!batch->aligned) return;
+  for (int k = 0; k < size; k++)
+    if (k / dimension != k % dimension) batch->inverse[k] = (Lanes){0};
 }
 
 static void measure_batch(Arena *arena, Assembly *assembly, Batch *batch) {
@@ -54,12 +69,12 @@ Assembly *assembly_create(Arena *arena, const MeshPart *part, double length, int
                           const unsigned *region_components, unsigned valued) {
   const Mesh *mesh = part->mesh;
   Assembly *assembly = NEW(arena, Assembly, 1);
-  *assembly = (Assembly){part,
-                         length,
-                         mesh->dimension,
-                         components,
-                         region_components,
-                         valued,
+  *assembly = (Assembly){.part = part,
+                         .length = length,
+                         .dimension = mesh->dimension,
+                         .components = components,
+                         .region_components = region_components,
+                         .valued = valued,
                          .place_of_cell = NEW(arena, int, mesh->cell_count)};
   int *filling = NEW(arena, int, mesh->region_count *ELEMENT_KIND_COUNT); // 1 + the open batch of each kind and region
   for (int c = 0; c < mesh->cell_count; c++) {

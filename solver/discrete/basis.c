@@ -1,9 +1,16 @@
+// A quadratic brick's shape functions are products of parabolas along its axes, and it has as many Gauss points as
+// nodes. So values go from the nodes to the points by a 3 × 3 map along each axis in turn, and slopes come from the
+// parabolas through the values at the points. Each step splits its three numbers into an even and an odd part, which
+// saves multiplications. Integration applies the transposed steps in reverse order.
+//
+// Other elements multiply by their tables of shape functions.
 #include "solver/discrete/basis.h"
 
 static bool is_factorised(const Element *element) {
   return element->kind == QUADRILATERAL_9 || element->kind == HEXAHEDRON_27;
 }
 
+// A factorised element's nodes lie at 0, 1/2 and 1 along each axis, and are ordered like its Gauss points.
 void basis_order_nodes(const Element *element, int *node_at) {
   for (int a = 0; a < element->node_count; a++) {
     const double *at = element->node[a];
@@ -14,29 +21,41 @@ void basis_order_nodes(const Element *element, int *node_at) {
 // Along one axis, the nodes lie at −1/2, 0, 1/2 and the Gauss points at −g, 0, g. The parabola through three nodal
 // values is v₁ + (v₂ − v₀) ξ + 2 (v₀ − 2v₁ + v₂) ξ².
 static const double g = 0.38729833462074169; // √0.6 / 2
+static const double BEND = 0.3;              // 2 g²
 
+// The first of the three places of a line along the axis with this stride.
 ALWAYS_INLINE int line_start(int line, int stride) { return line / stride * 3 * stride + line % stride; }
 
 ALWAYS_INLINE void nodes_to_points(Lanes *v, int stride) {
-  const Lanes odd = v[2 * stride] - v[0], even = v[stride] + 0.3 * (v[0] + v[2 * stride] - 2 * v[stride]);
-  v[0] = even - g * odd, v[2 * stride] = even + g * odd;
+  const Lanes odd = v[2 * stride] - v[0];
+  const Lanes even = v[stride] + BEND * (v[0] + v[2 * stride] - 2 * v[stride]);
+  v[0] = even - g * odd;
+  v[2 * stride] = even + g * odd;
 }
 
 ALWAYS_INLINE void points_to_nodes(Lanes *v, int stride) {
-  const Lanes odd = v[2 * stride] - v[0], even = 0.3 * (v[0] + v[2 * stride]);
-  v[stride] += 4.0 / 3 * even;
-  v[0] = even - g * odd, v[2 * stride] = even + g * odd;
+  const Lanes odd = v[2 * stride] - v[0];
+  const Lanes even = BEND * (v[0] + v[2 * stride]);
+  v[stride] += 4.0 / 3 * even; // (1 − 2 BEND) / BEND
+  v[0] = even - g * odd;
+  v[2 * stride] = even + g * odd;
 }
 
 // The slopes of the parabola through the values at the Gauss points, times 2g.
 ALWAYS_INLINE void differentiate(const Lanes *v, int stride, Lanes slopes[3]) {
-  const Lanes odd = v[2 * stride] - v[0], bend = v[0] + v[2 * stride] - 2 * v[stride];
-  slopes[0] = odd - 2 * bend, slopes[1] = odd, slopes[2] = odd + 2 * bend;
+  const Lanes odd = v[2 * stride] - v[0];
+  const Lanes bend = v[0] + v[2 * stride] - 2 * v[stride];
+  slopes[0] = odd - 2 * bend;
+  slopes[1] = odd;
+  slopes[2] = odd + 2 * bend;
 }
 
 ALWAYS_INLINE void add_transposed_slopes(const Lanes slopes[3], int stride, Lanes *v) {
-  const Lanes odd = slopes[0] + slopes[1] + slopes[2], bend = slopes[2] - slopes[0];
-  v[0] += 2 * bend - odd, v[stride] -= 4 * bend, v[2 * stride] += 2 * bend + odd;
+  const Lanes odd = slopes[0] + slopes[1] + slopes[2];
+  const Lanes bend = slopes[2] - slopes[0];
+  v[0] += 2 * bend - odd;
+  v[stride] -= 4 * bend;
+  v[2 * stride] += 2 * bend + odd;
 }
 
 static const int axis_stride[3] = {1, 3, 9};
@@ -64,7 +83,8 @@ ALWAYS_INLINE void interpolate_by_axes(Sizes n, const Batch *batch, unsigned par
     for (int line = 0; line < n.points / 3; line++)
       nodes_to_points(nodal + line_start(line, axis_stride[axis]), axis_stride[axis]);
   }
-  for (int q = 0; q < n.points && parts & VALUE; q++) jets[q].at[c][0] = nodal[q];
+  if (parts & VALUE)
+    for (int q = 0; q < n.points; q++) jets[q].at[c][0] = nodal[q];
   if (!(parts & SLOPES)) return;
 #pragma GCC unroll 3
   for (int axis = 0; axis < n.dimension; axis++) {
@@ -78,7 +98,8 @@ ALWAYS_INLINE void interpolate_by_axes(Sizes n, const Batch *batch, unsigned par
       for (int k = 0; k < 3; k++) jets[first + k * stride].at[c][1 + axis] = scale * slopes[k];
     }
   }
-  for (int q = 0; q < n.points && !batch->aligned; q++) turn(n, batch, q, false, jets[q].at[c] + 1, jets[q].at[c] + 1);
+  if (batch->aligned) return;
+  for (int q = 0; q < n.points; q++) turn(n, batch, q, false, jets[q].at[c] + 1, jets[q].at[c] + 1);
 }
 
 ALWAYS_INLINE void integrate_by_axes(Sizes n, const Batch *batch, unsigned parts, const Jet *fluxes, int c,
@@ -86,8 +107,8 @@ ALWAYS_INLINE void integrate_by_axes(Sizes n, const Batch *batch, unsigned parts
   const Lanes *weight = batch->weight;
   Lanes turned[MAX_POINTS][3];
   for (int q = 0; q < n.points; q++) nodal[q] = parts & VALUE ? weight[q] * fluxes[q].at[c][0] : (Lanes){0};
-  for (int q = 0; q < n.points && parts & SLOPES && !batch->aligned; q++)
-    turn(n, batch, q, true, fluxes[q].at[c] + 1, turned[q]);
+  if (parts & SLOPES && !batch->aligned)
+    for (int q = 0; q < n.points; q++) turn(n, batch, q, true, fluxes[q].at[c] + 1, turned[q]);
   const Lanes *source = batch->aligned ? fluxes->at[c] + 1 : turned[0];
   const int source_stride = batch->aligned ? JET_SIZE : 3;
 #pragma GCC unroll 3
@@ -99,8 +120,10 @@ ALWAYS_INLINE void integrate_by_axes(Sizes n, const Batch *batch, unsigned parts
     for (int line = 0; line < n.points / 3; line++) {
       Lanes slopes[3];
       const int first = line_start(line, stride);
-      for (int k = 0, q = first; k < 3; k++, q += stride)
+      for (int k = 0; k < 3; k++) {
+        const int q = first + k * stride;
         slopes[k] = scale * weight[q] * source[q * source_stride + axis];
+      }
       add_transposed_slopes(slopes, stride, nodal + first);
     }
   }

@@ -6,13 +6,14 @@
 
 enum { VALUE = 1, SLOPES = 2 }; // the parts of a jet
 
+// Sets the given parts of one component in the jet of each Gauss point.
 // `nodal` is in the order of batch->slots, and is overwritten.
 void basis_interpolate(const Batch *batch, unsigned parts, Lanes *nodal, int component, Jet *jets);
 
 // Sets `nodal` to ∫ flux · (N, ∇N) dV.
 void basis_integrate(const Batch *batch, unsigned parts, const Jet *fluxes, int component, Lanes *nodal);
 
-// The element's node at each place of a nodal array.
+// The element's node at each place of `nodal` above.
 void basis_order_nodes(const Element *element, int *node_at);
 
 // Sizes that are passed to an inlined kernel, so that the compiler can specialise it where they are constants.
@@ -24,4 +25,5 @@ static inline Sizes sizes_of(const Element *element) {
   return (Sizes){element->dimension, element->node_count, element->point_count};
 }
 
-static const Sizes quadrilateral_9 = {2, 9, 9}, hexahedron_27 = {3, 27, 27};
+static const Sizes quadrilateral_9 = {2, 9, 9};
+static const Sizes hexahedron_27 = {3, 27, 27};

@@ -1,12 +1,16 @@
-// The tangent of a batch: at its Gauss points, and as cell matrices.
+// The matrices of a batch's cells, from the tangents T at its Gauss points q. For components c, d and nodes a, b,
+//
+//   K[c a][d b] = Σ_q weight_q Σ_ij B_ia T[c i][d j] B_jb,   where B_0a = N_a and B_(1+i)a = ∂N_a/∂x_i.
+//
+// The sum over j is formed first, for the rows of T that have any entry. What remains is a dense product.
 #include "solver/discrete/batch_matrix.h"
 
 #include "solver/discrete/basis.h"
 
 typedef Lanes PointShapes[JET_WIDTH][MAX_NODES]; // N and ∇N in space
 
-// K[c a][d b] = Σ_q w Σ_ij B_ia T[c i][d j] B_jb, for one pair of components.
-ALWAYS_INLINE void add_block(Sizes n, const Batch *batch, const PointShapes *shapes, const PointTangent *tangents,
+// For one pair of components.
+ALWAYS_INLINE void set_block(Sizes n, const Batch *batch, const PointShapes *shapes, const PointTangent *tangents,
                              int c, int d, Lanes *block, int stride) {
   const Lanes *test[MAX_POINTS * JET_WIDTH];
   Lanes trial[MAX_POINTS * JET_WIDTH][MAX_NODES];
@@ -56,7 +60,7 @@ ALWAYS_INLINE void fill_matrix(Sizes n, const Batch *batch, unsigned components,
       if (!(components >> c & components >> d & 1)) continue;
       const int row = component_index(components, c) * n.nodes;
       const int column = component_index(components, d) * n.nodes;
-      add_block(n, batch, shapes, tangents, c, d, matrix + row * size + column, size);
+      set_block(n, batch, shapes, tangents, c, d, matrix + row * size + column, size);
     }
 }
 
@@ -85,7 +89,7 @@ void assembly_batch_diagonal(const Assembly *assembly, const Batch *batch, unsig
     for (int q = 0; q < n.points; q++)
       for (int i = 0; i <= n.dimension; i++)
         for (int j = 0; j <= n.dimension; j++) {
-          if (!(tangents[q].used[jet_value(c) + i] >> (jet_value(c) + j) & 1)) continue;
+          if (!tangent_has(&tangents[q], jet_value(c) + i, jet_value(c) + j)) continue;
           const Lanes entry = batch->weight[q] * tangents[q].entry[jet_value(c) + i][jet_value(c) + j];
           for (int a = 0; a < n.nodes; a++) sums[a] += entry * shapes[q][i][a] * shapes[q][j][a];
         }

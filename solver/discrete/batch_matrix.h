@@ -3,7 +3,7 @@
 
 #include "solver/discrete/assembly.h"
 
-// Adds the diagonals of the cells' matrices.
+// Adds the diagonals of the cells' matrices to a nodal array, from one tangent per Gauss point.
 void assembly_batch_diagonal(const Assembly *assembly, const Batch *batch, unsigned components,
                              const PointTangent *tangents, double *per_slot);
 

@@ -56,6 +56,7 @@ struct Model {
   Unknowns *unknowns;
   double *given, *values, *residual;
   TangentForm form;
+  double link_stiffness;
 };
 
 static bool near(double a, double b) { return fabs(a - b) < 1e-9; }
@@ -114,6 +115,12 @@ static void point_fluxes(void *context, const Batch *batch, const Jet *jets, Jet
         if (row / JET_WIDTH > column / JET_WIDTH) flux[column] += tangent->entry[row][column] * jet[row];
       }
   }
+}
+
+static double link_stiffness(void *context, const SurfaceLink *link, double gap) {
+  (void)link;
+  (void)gap;
+  return ((const Model *)context)->link_stiffness;
 }
 
 // The mesh
@@ -193,6 +200,28 @@ static void create_space(Model *model) {
       .joining_cell = -1};
 }
 
+// Links φ on the fine side of the interface to the electrode. The links have a stiffness only while matrices are
+// compared.
+static void add_links(Model *model) {
+  SlotSpace *space = &model->space;
+  const MeshPart *part = space->assembly->part;
+  for (int c = 0; c < part->mesh->cell_count; c++) {
+    const Cell *cell = &part->mesh->cells[c];
+    for (int f = 0; f < cell->element->facet_count; f++) {
+      Cell *facet = NEW(model->arena, Cell, 1);
+      facet->nodes = NEW(model->arena, int, MAX_FACET_NODES);
+      facet->element = element_facet(cell->element, f, cell->nodes, facet->nodes);
+      bool linked = cell->region == FINE;
+      for (int a = 0; a < facet->element->node_count; a++)
+        linked &= near(part->mesh->coordinates[facet->nodes[a]][0], 1);
+      if (!linked) continue;
+      const SurfaceLink link = {.facet = facet, .component = PHI, .slot = slots_at_nodes(space) + ELECTRODE};
+      APPEND(model->arena, space->links, space->link_count, link);
+      space->first_link[c] = space->link_count;
+    }
+  }
+}
+
 // The constraints, all by the numbers of slots in the whole mesh
 
 static int extra_slot(const Model *model, int extra) { return model->whole->node_count * COMPONENTS + extra; }
@@ -269,8 +298,11 @@ static void model_finish(Model *model) {
     model->given[s] = model->whole_given[slot_number(space, s)];
   }
   succeeds(unknowns_create(arena, space, model->region_components[FINE], keys, &model->unknowns));
-  model->form = (TangentForm){
-      .tangent = point_tangent, .context = model, .values = model->values, .components = model->unknowns->components};
+  model->form = (TangentForm){.tangent = point_tangent,
+                              .context = model,
+                              .values = model->values,
+                              .components = model->unknowns->components,
+                              .link_stiffness = link_stiffness};
 }
 
 // Solving
@@ -407,7 +439,9 @@ static Model *check_problem(const Problem *problem) {
            "no master is on the other rank");
   check_multigrid_parts(model, (1U << model->dimension) - 1);
   check_multigrid_parts(model, assembly_inner_components(model->space.assembly));
+  model->link_stiffness = -3;
   check_multigrid_parts(model, 1U << PHI);
+  model->link_stiffness = 0;
   for (int k = 0; k < COUNT_OF(methods); k++) check_solution(model, &methods[k]);
   return model;
 }
@@ -440,6 +474,7 @@ static double solid_patch(const double x[3], int c) { return patch(3, x, c); }
 static void constrain_patch(Model *model) {
   const Mesh *mesh = model->whole;
   const int electrode = extra_slot(model, ELECTRODE);
+  add_links(model);
   model->whole_keys[electrode] = electrode;
   model->extra_loads[ELECTRODE] = -2 * (KAPPA + 1 / CURVATURE) * FIELD;
   for (int n = 0; n < mesh->node_count; n++) {

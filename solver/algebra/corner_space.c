@@ -178,25 +178,27 @@ static void keep_term(Arena *scratch, KnownRows *rows, int unknown, Summand term
   APPEND(scratch, rows->terms, rows->term_count, term);
 }
 
-static KnownRows find_rows(Arena *scratch, const CornerSpace *space) {
+static KnownRows *find_rows(Arena *scratch, const CornerSpace *space) {
   const Unknowns *fine = space->fine;
-  KnownRows rows = {.first = NEW(scratch, int, fine->count), .length = NEW(scratch, double, fine->count + 1)};
+  KnownRows *rows = NEW(scratch, KnownRows, 1);
+  rows->first = NEW(scratch, int, fine->count);
+  rows->length = NEW(scratch, double, fine->count + 1);
   Transfer *transfer = transfer_create(scratch, space);
   const CellMap *map = transfer->map;
   for (int c = 0; c < fine->space->assembly->part->mesh->cell_count; c++) {
     find_transfer(transfer, c);
     for (int row = 0; row < map->row_count; row++) {
       const int unknown = fine->of_slot[transfer->slots[row]];
-      if (unknown < 0 || rows.length[unknown] > 0) continue;
+      if (unknown < 0 || rows->length[unknown] > 0) continue;
       for (const Summand *term = map->terms + map->first[row]; term < map->terms + map->first[row + 1]; term++)
-        keep_term(scratch, &rows, unknown, (Summand){map->columns[term->index], term->weight});
+        keep_term(scratch, rows, unknown, (Summand){map->columns[term->index], term->weight});
     }
   }
   for (int k = 0; k < fine->sums.count; k++) // a master may be an extra slot that no cell has
     for (int t = fine->sums.first[k]; t < fine->sums.first[k + 1]; t++) {
       const int master = fine->sums.terms[t].index;
       const int own = space->coarse->of_slot[fine->first_slot[master]];
-      if (rows.length[master] == 0 && own >= 0) keep_term(scratch, &rows, master, (Summand){own, 1});
+      if (rows->length[master] == 0 && own >= 0) keep_term(scratch, rows, master, (Summand){own, 1});
     }
   return rows;
 }
@@ -219,16 +221,16 @@ static Status allocate_prolongation(Arena *scratch, CornerSpace *space, const Kn
 // Every rank that knows a row adds an equal share of it.
 static Status create_prolongation(Arena *scratch, CornerSpace *space) {
   const Unknowns *fine = space->fine;
-  const KnownRows rows = find_rows(scratch, space);
-  TRY(allocate_prolongation(scratch, space, &rows));
+  const KnownRows *rows = find_rows(scratch, space);
+  TRY(allocate_prolongation(scratch, space, rows));
   double *ranks = unknowns_create_local(scratch, fine);
-  for (int k = 0; k < fine->count; k++) ranks[k] = rows.length[k] > 0 ? 1 : 0;
+  for (int k = 0; k < fine->count; k++) ranks[k] = rows->length[k] > 0 ? 1 : 0;
   TRY(unknowns_sum(fine, ranks, ranks));
   TRY(unknowns_share(fine, ranks));
   for (int k = 0; k < fine->count; k++)
-    for (int t = rows.first[k]; t < rows.first[k] + (int)rows.length[k]; t++)
-      TRY(MatSetValue(space->prolongation, fine->global[k], space->coarse->global[rows.terms[t].index],
-                      rows.terms[t].weight / ranks[k], ADD_VALUES));
+    for (int t = rows->first[k]; t < rows->first[k] + (int)rows->length[k]; t++)
+      TRY(MatSetValue(space->prolongation, fine->global[k], space->coarse->global[rows->terms[t].index],
+                      rows->terms[t].weight / ranks[k], ADD_VALUES));
   TRY(MatAssemblyBegin(space->prolongation, MAT_FINAL_ASSEMBLY));
   return MatAssemblyEnd(space->prolongation, MAT_FINAL_ASSEMBLY);
 }

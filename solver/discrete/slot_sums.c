@@ -79,14 +79,15 @@ static Status find_partners(Arena *scratch, const Directory *directory, int coun
 
 // Lists the rows of Directory.entries for this rank's sums, and where each sum starts among them.
 static int list_entries(Arena *scratch, int count, const SlotSum *sums, int *starts, Summand **result) {
-  Summand *entries = NULL;
+  size_t room = 0;
+  for (int k = 0; k < count; k++) room += 2 + (size_t)sums[k].term_count;
+  Summand *entries = NEW(scratch, Summand, room);
   int length = 0;
   for (int k = 0; k < count; k++) {
-    starts[k] = length;
-    APPEND(scratch, entries, length, (Summand){0});
-    if (sums[k].has_offset) APPEND(scratch, entries, length, ((Summand){offset_index(sums[k].slot), 1}));
+    starts[k] = length++;
+    if (sums[k].has_offset) entries[length++] = (Summand){offset_index(sums[k].slot), 1};
     for (const Summand *term = sums[k].terms; term < sums[k].terms + sums[k].term_count; term++)
-      if (term->weight != 0) APPEND(scratch, entries, length, *term);
+      if (term->weight != 0) entries[length++] = *term;
     entries[starts[k]].index = length - starts[k] - 1;
   }
   *result = entries;

@@ -153,7 +153,7 @@ static void check_motion(const Discretization *discretization, const json_t *des
 static double next_noise_offset(const Problem *problem, const json_t *description) {
   const json_t *record = json_object_get(description, "run"), *seed = json_object_get(description, "seed");
   const double next = json_number_at(description, "noise_offset") + json_number_at(record, "stage") + 1;
-  const double own_seed = setting_number(case_group(problem->input, "initial"), "seed", 0);
+  const double own_seed = (double)problem->input->initial.seed;
   if (seed && json_number_value(seed) == own_seed && json_number_at(record, "stage_over") != 0) return next;
   const uint64_t past = random_mix((uint64_t)json_number_value(seed), (uint64_t)json_number_at(record, "step"));
   return (double)(random_mix(past, (uint64_t)next) >> 12); // 52 bits, which a number in JSON holds exactly

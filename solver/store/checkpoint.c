@@ -174,8 +174,7 @@ static json_t *describe(Arena *arena, const Discretization *discretization, cons
                 "mean_strain", strains, "run", record, "circuit",
                 problem->circuit->branch_count ? circuit_state_to_json(problem->circuit, &state->circuit) : NULL,
                 "motion", describe_motion(discretization, state)));
-  json_object_update_new(description, json_pack("{sf sf sb sb}", "seed",
-                                                setting_number(case_group(problem->input, "initial"), "seed", 0),
+  json_object_update_new(description, json_pack("{sf sf sb sb}", "seed", (double)problem->input->initial.seed,
                                                 "noise_offset", state->noise_offset, "has_moved_charge", true,
                                                 "axisymmetric", problem->geometry == AXISYMMETRIC));
   if (problem->with_own_law) json_object_set_new(description, "further_fields", describe_further_fields(problem));
@@ -358,24 +357,25 @@ Status checkpoint_list(Arena *arena, const char *folder, const char ***paths, in
   return 0;
 }
 
-static Status find_stage(Arena *arena, const json_t *stages, const Setting *wanted, int *stage) {
+static Status find_stage(Arena *arena, const json_t *stages, const Name *wanted, int *stage) {
   *stage = (int)json_array_size(stages);
-  if (!wanted) return 0;
+  if (!wanted->place) return 0;
   Suggestion suggestion = suggestion_create(arena, wanted->text);
   for (*stage = 1; *stage <= (int)json_array_size(stages); ++*stage) {
     const char *name = json_text_at(json_array_get(stages, (size_t)*stage - 1), "name");
     if (!strcmp(wanted->text, name) || !strcmp(wanted->text, arena_format(arena, "%d", *stage))) return 0;
     suggestion_offer(&suggestion, name);
   }
-  FAIL_AT(wanted, "that run has no stage \"%s\"; %s", wanted->text, suggestion_text(&suggestion));
+  FAIL_AT(wanted->place, "that run has no stage \"%s\"; %s", wanted->text, suggestion_text(&suggestion));
 }
 
-Status checkpoint_find_start(Arena *arena, const Setting *initial, const char **path) {
-  const Setting *from = setting_member(initial, "from"), *wanted = setting_member(initial, "stage");
-  const char *source = *path = setting_file_path(from);
-  const int cycle = (int)setting_number(initial, "cycle", 0);
+Status checkpoint_find_start(Arena *arena, const InitialSettings *initial, const char **path) {
+  const Place *from = initial->from.place;
+  const Name *wanted = &initial->stage;
+  const char *source = *path = initial->from.path;
+  const int cycle = initial->cycle;
   REQUIRE_AT(path_exists(source), from, "%s does not exist", source);
-  REQUIRE_AT(path_is_folder(source) || (!wanted && !cycle), from,
+  REQUIRE_AT(path_is_folder(source) || (!wanted->place && !cycle), from,
              "a checkpoint file holds one state; leave out \"stage\" and \"cycle\"");
   if (!path_is_folder(source)) return 0;
   json_t *summary = NULL;

@@ -23,4 +23,4 @@ const char *checkpoint_of_stage(Arena *arena, const char *folder, int stage, int
 Status checkpoint_list(Arena *arena, const char *folder, const char ***paths, int *count); // of steps, oldest first
 
 // The file that the `initial` group of a case names.
-Status checkpoint_find_start(Arena *arena, const Setting *initial, const char **path);
+Status checkpoint_find_start(Arena *arena, const InitialSettings *initial, const char **path);

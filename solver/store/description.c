@@ -49,12 +49,11 @@ json_t *describe_device(const Discretization *discretization) {
   json_object_set_new(description, "polarization_components", json_integer(problem->layout.polar_count));
   json_object_set_new(description, "domains_along_axes", json_boolean(along_axes));
   if (problem->circuit->branch_count) json_object_set_new(description, "circuit", describe_circuit(problem->circuit));
-  if (problem->input->analysis)
+  if (problem->traits->is_linear)
     json_object_update_new(description,
                            json_pack("{sb sb}", "linear", true, "axisymmetric", problem->geometry == AXISYMMETRIC));
   if (problem->layout.dimension == 2 && problem->geometry != AXISYMMETRIC)
-    json_object_set_new(description, "depth",
-                        json_real(setting_number(case_group(problem->input, "model"), "depth", 1)));
+    json_object_set_new(description, "depth", json_real(problem->input->model.depth));
   return description;
 }
 

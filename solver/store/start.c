@@ -21,7 +21,8 @@ static Status refuse_foreign_state(Arena *arena, const char *folder, const char 
 Status start_load(Arena *arena, const Discretization *discretization, State *state, json_t **description,
                   json_t *fingerprint) {
   const Problem *problem = discretization->problem;
-  const Setting *initial = case_group(problem->input, "initial"), *from = setting_member(initial, "from");
+  const InitialSettings *initial = &problem->input->initial;
+  const Place *from = initial->from.place;
   if (!from) return state_set_initial(discretization, state);
   const char *path = NULL;
   json_object_del(fingerprint, "initial.from");
@@ -29,7 +30,7 @@ Status start_load(Arena *arena, const Discretization *discretization, State *sta
   json_object_del(fingerprint, "initial.cycle");
   TRY_TOGETHER(discretization->comm, checkpoint_find_start(arena, initial, &path));
   TRY_AT(checkpoint_read(arena, discretization, path, state, description), from);
-  TRY_AT(parallel_agree(discretization->comm, refuse_foreign_state(arena, setting_file_path(from), path, *description)),
+  TRY_AT(parallel_agree(discretization->comm, refuse_foreign_state(arena, initial->from.path, path, *description)),
          from);
   if (fingerprint)
     json_object_set_new(fingerprint, "initial.from",

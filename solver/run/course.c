@@ -1,232 +1,283 @@
-#include "solver/phase_field/petsc_options.h"
-#include "solver/run/run_state.h"
-#include "solver/small_signal/analysis/review.h"
+// The course of a run in time:
+//
+//   1. Build the problem and read its start. No fault so far has touched the folder.
+//   2. Take the folder, and its newest good checkpoint if it has one.
+//   3. In a new run, bring the state to rest and write it as step 0.
+//   4. Stage by stage: the schedule proposes a step, the analysis solves it, and the schedule takes it or tries a
+//      shorter one. outputs.c writes what is due after each step that is taken.
+//   5. However the steps have ended, leave a checkpoint, an index of the frames and a summary.
+#include "solver/run/course.h"
+
+#include "solver/run/cycles.h"
+#include "solver/run/folder.h"
+#include "solver/run/outputs.h"
+#include "solver/run/recorder.h"
+#include "solver/run/saving.h"
+#include "solver/run/summary.h"
 #include "solver/store/carry_over.h"
 #include "solver/store/checkpoint.h"
+#include "solver/store/description.h"
 #include "solver/store/start.h"
 #include "solver/store/stop.h"
 #include "support/parallel.h"
 
 #include <string.h>
 
+// A run stops before the end of its wall time by so many times what its last checkpoint took: once for the final one,
+// and once as a margin.
+static const double CHECKPOINTS_IN_RESERVE = 2;
+
 static Status poll_stop(void *context, bool *stop) {
   Run *run = context;
   // The wall time yields to one step, or a run that is given too little could never get anywhere.
   const double walltime = run->has_stepped ? run->options->walltime : 0;
-  if (!run->stop_reason) TRY(stop_requested(run->comm, walltime, 2 * run->checkpoint_seconds, &run->stop_reason));
+  const double reserve = CHECKPOINTS_IN_RESERVE * run->checkpoint.seconds;
+  if (!run->stop_reason) TRY(stop_requested(run->comm, walltime, reserve, &run->stop_reason));
   *stop = run->stop_reason != NULL;
   return 0;
 }
 
+// Records why a step has failed, and what to try.
+static Status fail_step(const Run *run, const Step *step, const StepResult *result) {
+  status_record("the step from t = %.9g s to %.9g s in stage \"%s\" failed: %s.\n%s", run_time(run),
+                run->position.stage_start + step->end, step->stage->name, result->failure,
+                run->analysis->advise_on_failure(run->arena, step, result));
+  if (step->length > 0)
+    status_record("%s\nThe state at t = %.9g s is kept: with other steps or solver settings, the same command goes on "
+                  "from there.",
+                  status_message(), run_time(run));
+  return SOLVER_FAILED;
+}
+
+// Whether all ranks are sure to have this status, so that they can still act together.
+static bool is_common_to_all_ranks(Status status) { return status <= SOLVER_FAILED; }
+
 static void begin_stage(Run *run) {
-  state_begin_stage(run->discretization, &run->state);
-  CircuitState *circuit = &run->state.circuit;
+  Simulation *simulation = &run->simulation;
+  CircuitState *circuit = &simulation->state.circuit;
+  state_begin_stage(simulation->discretization, &simulation->state);
   circuit->peak_voltage = fmax(circuit->peak_voltage, stage_typical_voltage(run->problem, run_stage(run)));
-  measurer_begin_stage(run->measurer, &run->state);
+  if (run->analysis->begin_stage) run->analysis->begin_stage(simulation->solver, &simulation->state);
   cycle_begin(run);
 }
 
-static Status record_start(Arena *scratch, Run *run) {
-  const Step step = {.stage = first_state_stage(run)};
-  StepResult result = {0};
-  Loads loads = loads_create(scratch, run->discretization);
-  if (!run->motion) TRY(first_state_solve(scratch, run, &step, &result));
-  if (!run->motion) TRY(loads_evaluate(run->discretization, step.stage, &run->state, 0, 0, &loads));
+// The stage of the history's first row. A fresh run has every electrode at 0 V. In a continued one, those that the
+// first stage drives keep their voltage, and the others their charge.
+static const Stage *stage_of_first_row(const Run *run) {
+  const Problem *problem = run->problem;
+  if (!run->start_description) return &problem->at_rest;
+  Stage *stage = NEW(run->arena, Stage, 1);
+  *stage = problem->at_rest;
+  stage->drives = NEW(run->arena, Drive, problem->electrode_count);
+  for (int e = 0; e < problem->electrode_count; e++)
+    stage->drives[e].terminal = problem->stages->drives[e].terminal == DRIVEN ? DRIVEN : OPEN;
+  return stage;
+}
+
+static Status solve_first_state(Run *run, const Step *step, Loads *loads, StepResult *result) {
+  if (!run->analysis->solve_first_state) return 0;
+  const Origin origin = {
+      .step = step, .description = run->start_description, .fingerprint = run->fingerprint, .warnings = &run->warnings};
+  TRY(run->analysis->solve_first_state(run->simulation.solver, &origin, &run->simulation.state, loads, result,
+                                       &run->position.counts));
+  return result->outcome == STEP_SOLVED ? 0 : fail_step(run, step, result);
+}
+
+static Status take_step_zero_in(Arena *scratch, Run *run) {
+  const Step step = {.stage = stage_of_first_row(run)};
+  StepResult result = {.outcome = STEP_SOLVED};
+  Loads loads = loads_create(scratch, run->simulation.discretization);
+  TRY(solve_first_state(run, &step, &loads, &result));
   start_set_eigenstrains(run->problem, json_object_get(run->start_description, "run"), loads.conditions);
   begin_stage(run);
-  TRY(run_record_step(run, &step, &result, &loads));
-  cycle_begin(run);
-  TRY(run_record_frame(run, loads.conditions));
-  return run_checkpoint(run);
+  TRY(recorder_write_row(run, &step, &result, &loads));
+  cycle_begin(run); // anew, since the first row has set the delivered charges and opened the balance
+  TRY(recorder_write_frame(run, loads.conditions));
+  return save_checkpoint(run);
 }
 
-static Status start(Run *run) { WITH_SCRATCH(record_start(scratch, run)); }
+static Status take_step_zero(Run *run) { WITH_SCRATCH(take_step_zero_in(scratch, run)); }
 
-// A linear transient may have thousands of cheap cycles, and draws only the last by default.
-static bool frame_is_due(const Run *run, const Step *step) {
-  const Setting *output = case_group(run->input, "output");
-  if (run->motion && !setting_member(output, "frame_interval") &&
-      step->end < stage_duration(step->stage) - step->stage->period)
-    return false;
-  const double interval =
-      setting_number(output, "frame_interval", step->stage->period / setting_number(output, "frames", 0));
-  return floor(step->end / interval + 1e-9) > floor((step->end - step->length) / interval + 1e-9);
+// PETSc reads these when it ends.
+static bool is_read_at_the_end(const char *option) {
+  return !strncmp(option, "options_", strlen("options_")) || !strncmp(option, "log_", strlen("log_"));
 }
 
-static Status end_cycle(Run *run, bool lacks_frame) {
-  const Stage *stage = run_stage(run);
-  const Setting *kept = setting_member(case_group(run->input, "output"), "keep_cycles");
-  const int cycle = schedule_cycles_done(&run->position.schedule, stage),
-            every = run->motion && kept->is_default ? 0 : (int)kept->number;
-  run->position.stage_over = cycle >= stage->cycles;
-  if (stage->cycles || stage->until_lost) {
-    cycle_end(run);
-    if (cycle_ends_stage(run)) run->position.stage_over = 1;
-    if (stage->cycles) cycle_begin(run);
-    Arena *scratch = arena_create();
-    const char *text =
-        cycle_text(scratch, json_array_get(run->position.cycles, json_array_size(run->position.cycles) - 1));
-    if (stage->cycles > 1 && *text && !run->motion)
-      progress_say(&run->progress, "Cycle %d of %d: %s.", cycle, stage->cycles, text);
-    arena_destroy(scratch);
-    if (stage->cycles && every && cycle % every == 0) TRY(run_keep_state(run, cycle));
-  }
-  if (run->position.stage_over != 0 && lacks_frame) TRY(run_record_frame(run, NULL));
-  return run->position.stage_over != 0 ? run_keep_state(run, 0) : 0;
-}
-
-// The kept states come before the checkpoint, so that a run which resumes from it has them.
-static Status write_outputs(Run *run, const Step *step, const StepResult *result, const Loads *loads) {
-  const bool cycle_ends = schedule_at_cycle_end(&run->position.schedule, step->stage);
-  TRY(run_record_step(run, step, result, loads));
-  const bool draws = (cycle_ends && !run->motion) || frame_is_due(run, step);
-  if (draws) TRY(run_record_frame(run, loads->conditions));
-  if (cycle_ends) TRY(end_cycle(run, !draws));
-  const double interval = setting_number(case_group(run->input, "output"), "checkpoint_interval", 0);
-  double due = (run->motion ? run->position.stage_over != 0 : cycle_ends) ||
-               seconds_running() >= run->checkpoint_time + interval;
-  TRY(parallel_reduce(run->comm, MPI_MAX, &due, 1));
-  if (due == 0) return 0;
-  TRY(run_checkpoint(run));
-  return run_write_summary(run, "running", NULL);
-}
-
+// By the end of the first step, every solver has been set up and has read its options.
 static Status warn_of_unused_options(Run *run) {
   PetscInt count = 0;
-  char **names = NULL, **values = NULL;
-  const char *tolerance = NULL;
-  if (!run->motion) TRY(petsc_options_find_tolerance(&tolerance));
-  if (tolerance)
-    progress_say(&run->progress,
-                 "Warning: %s does not decide when a step is solved. Its true residual does; set solver.tolerance.",
-                 tolerance);
+  char **names = NULL;
+  char **values = NULL;
+  if (run->analysis->warn_of_options) TRY(run->analysis->warn_of_options(&run->progress));
   TRY(PetscOptionsLeftGet(NULL, &count, &names, &values));
   for (int k = 0; k < count; k++)
-    if (strncmp(names[k], "options_", 8) != 0 && strncmp(names[k], "log_", 4) != 0)
+    if (!is_read_at_the_end(names[k]))
       progress_say(&run->progress, "Warning: PETSc has not used the option -%s.", names[k]);
   return PetscOptionsLeftRestore(NULL, &count, &names, &values);
 }
 
-static Status take_step(Run *run, Stepper *stepper) {
+static Status accept_step(Run *run, const Step *step, const StepResult *result) {
+  const SteppingAnalysis *analysis = run->analysis;
+  Simulation *simulation = &run->simulation;
+  if (analysis->accept_step) TRY(analysis->accept_step(simulation->solver, step, &simulation->state));
+  run->position.step++;
+  run->position.unknowns = analysis->count_unknowns(simulation->solver);
+  return outputs_write(run, step, result, analysis->loads(simulation->solver));
+}
+
+// The position stays where it is if the step is interrupted, or must be taken again.
+static Status try_step(Run *run) {
+  const SteppingAnalysis *analysis = run->analysis;
+  Simulation *simulation = &run->simulation;
   Position *position = &run->position;
-  const Step step = schedule_propose(&position->schedule, run->problem, run_stage(run), (long)position->step + 1);
-  StepResult result = {STEP_SOLVED};
+  if (analysis->prepare_step) TRY(analysis->prepare_step(simulation->solver, run_stage(run)));
+  const Step step = schedule_propose(&position->schedule, run->problem, run_stage(run), position->step + 1);
+  StepResult result = {.outcome = STEP_SOLVED};
   const double started = seconds_running();
-  TRY(stepper ? stepper_solve(stepper, &step, &run->state, &result, &position->counts)
-              : motion_step(run->motion, &step, &run->state, &position->counts));
+  TRY(analysis->solve_step(simulation->solver, &step, &simulation->state, &result, &position->counts));
   const double solved = seconds_running();
   position->solving_seconds += solved - started;
   if (result.outcome == STEP_INTERRUPTED) return 0;
-  const Decision decision = schedule_judge(&position->schedule, run->problem, &step, &result);
-  if (decision == GIVE_UP) return run_fail(run, &step, &result);
-  position->rejected_steps += decision == RETRY;
-  if (decision == RETRY) return 0;
-  if (stepper) TRY(stepper_accept(stepper, &step, &run->state));
-  position->step++;
-  position->unknowns = stepper ? (double)stepper_equations(stepper)->unknowns->total : motion_unknowns(run->motion);
-  TRY(write_outputs(run, &step, &result,
-                    stepper ? &stepper_equations(stepper)->functional->loads : motion_loads(run->motion)));
+
+  const Decision decision = schedule_judge(&position->schedule, &run->input->solver, &step, &result);
+  if (decision == GIVE_UP) return fail_step(run, &step, &result);
+  if (decision == RETRY) {
+    position->rejected_steps++;
+    return 0;
+  }
+  TRY(accept_step(run, &step, &result));
   position->output_seconds += seconds_running() - solved;
   if (!run->has_stepped) TRY(warn_of_unused_options(run));
   run->has_stepped = true;
-  progress_show(&run->progress, run_share_done(run), "%s, t = %.4g s, step %.0f", step.stage->name, run_time(run),
-                position->step);
+  progress_show(&run->progress, position_share_done(position, run->problem), "%s, t = %.4g s, step %ld",
+                step.stage->name, run_time(run), position->step);
   return 0;
 }
 
-// Moves on to the next stage if this one is over; false at the end of the run.
-static bool find_work(Run *run) {
-  Position *position = &run->position;
-  if (position->stage_over == 0) return true;
-  if (position->stage + 1 == run->problem->stage_count) return false;
-  position->stage_start += position->schedule.time;
-  position->stage++;
-  position->stage_over = 0;
-  position->schedule = (Schedule){0};
-  begin_stage(run);
-  return true;
+static bool is_finished(const Run *run) {
+  return run->position.stage_over && run->position.stage + 1 == run->problem->stage_count;
 }
 
-static Status advance(Run *run) {
-  Arena *stepper_arena = NULL;
-  Stepper *stepper = NULL;
-  Status status = 0;
-  for (bool stop = false; !status && find_work(run);) {
-    status = poll_stop(run, &stop);
-    bool suits = false;
-    if (!status && stepper) status = stepper_adopt(stepper, run_stage(run), &suits);
-    if (status || stop) break;
-    if (!suits && !run->motion) {
-      arena_destroy(stepper_arena);
-      stepper_arena = arena_create();
-      status = stepper_create(stepper_arena, run->discretization, run_stage(run),
-                              layout_all_components(&run->problem->layout), poll_stop, run, &stepper);
-    }
-    if (!status) status = take_step(run, stepper);
+static void begin_next_stage(Run *run) {
+  Position *position = &run->position;
+  position->stage_start += position->schedule.time;
+  position->stage++;
+  position->stage_over = false;
+  position->schedule = (Schedule){0};
+  begin_stage(run);
+}
+
+// Until the last stage is over, or the run is told to stop.
+static Status take_steps(Run *run) {
+  while (!is_finished(run)) {
+    if (run->position.stage_over) begin_next_stage(run);
+    bool stop = false;
+    TRY(poll_stop(run, &stop));
+    if (stop) break;
+    TRY(try_step(run));
   }
-  if (status <= SOLVER_FAILED) arena_destroy(stepper_arena); // collective, so not after an error on one rank
+  return 0;
+}
+
+static Status write_last_files(Run *run, Outcome outcome, const char *message) {
+  const bool has_row = json_object_size(run->position.last_row) > 0;
+  const bool is_half_stepped = outcome == RUN_FAILED && run->analysis->solves_in_place;
+  if (has_row && !is_half_stepped) TRY(save_checkpoint(run));
+  TRY(recorder_write_index(run));
+  return summary_write(run, outcome, message);
+}
+
+// Leaves the folder ready for ParaView and for the same command again. `status` is that of the steps.
+static Status wind_up(Run *run, Status status) {
+  progress_clear(&run->progress);
+  if (!is_common_to_all_ranks(status)) return status;
+  if (run->analysis->end) run->analysis->end(run->simulation.solver);
+  if (status) {
+    const char *message = arena_format(run->arena, "%s", status_message());
+    TRY(write_last_files(run, RUN_FAILED, message));
+    FAIL(status, "%s", message);
+  }
+  if (!is_finished(run)) {
+    TRY(write_last_files(run, RUN_STOPPED, run->stop_reason));
+    FAIL(STOPPED_EARLY, "stopped with a checkpoint at t = %g s because %s; the same command resumes the run",
+         run_time(run), run->stop_reason);
+  }
+  TRY(write_last_files(run, RUN_FINISHED, NULL));
+  summary_print(&run->progress, summary_create(run->arena, run, RUN_FINISHED, NULL), run->options->folder);
+  return 0;
+}
+
+static void release_simulation(void *simulation) { simulation_destroy(simulation); }
+
+static Run *run_create(Arena *arena, const SteppingAnalysis *analysis, const Discretization *discretization,
+                       const RunOptions *options) {
+  const Problem *problem = discretization->problem;
+  Run *run = NEW(arena, Run, 1);
+  *run = (Run){.arena = arena,
+               .comm = discretization->comm,
+               .options = options,
+               .input = problem->input,
+               .problem = problem,
+               .analysis = analysis,
+               .fingerprint = case_fingerprint(problem->input),
+               .simulation = simulation_create(analysis, discretization, options->folder),
+               .position = position_create(arena),
+               .progress = progress_create(parallel_rank(discretization->comm) != 0, 0)};
+  arena_defer(arena, release_simulation, &run->simulation);
+  run->warnings = warnings_create(arena, &run->progress);
+  return run;
+}
+
+static bool has_checkpoint_to_resume(const Run *run) {
+  const char **paths = NULL;
+  int count = 0;
+  if (run->options->overwrite) return false;
+  return checkpoint_list(run->arena, run->options->folder, &paths, &count) == 0 && count > 0;
+}
+
+// A run that resumes can do without the run that it started from.
+static Status load_start(Run *run) {
+  Simulation *simulation = &run->simulation;
+  const Status status =
+      start_load(run->arena, simulation->discretization, &simulation->state, &run->start_description, run->fingerprint);
+  if (status && run->input->initial.from.place && has_checkpoint_to_resume(run)) return 0;
   return status;
 }
 
-// Leaves the folder ready for ParaView and for the same command again, however the steps ended.
-static Status wind_up(Run *run, Status status) {
-  progress_clear(&run->progress);
-  if (status > SOLVER_FAILED) return status;
-  const bool finished = !status && !find_work(run);
-  const char *message = status ? arena_format(run->arena, "%s", status_message()) : finished ? NULL : run->stop_reason;
-  if (json_object_size(run->position.last_row) && !(status && run->motion))
-    TRY(run_checkpoint(run)); // a motion fails within its step
-  if (json_array_size(run->position.frame_times)) TRY(frames_write_index(&run->frames, run->position.frame_times));
-  TRY(run_write_summary(run, status ? "failed" : finished ? "finished" : "stopped", message));
-  if (status) FAIL(status, "%s", message);
-  REQUIRE(finished, STOPPED_EARLY, "stopped with a checkpoint at t = %g s because %s; the same command resumes the run",
-          run_time(run), message);
-  run_print_results(&run->progress, run_summary(run->arena, run, "finished", NULL), run->options->folder);
-  return 0;
-}
-
-// The start is read before the folder is touched. A run that resumes can do without the run that it started from.
-Status run_case(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options) {
-  Discretization *discretization = NULL;
-  TRY(petsc_options_check());
-  TRY(discretization_of_case(arena, comm, input, &discretization));
-  Run *run = NEW(arena, Run, 1);
-  *run = (Run){arena,
-               comm,
-               parallel_rank(comm) == 0,
-               options,
-               input,
-               discretization->problem,
-               discretization,
-               case_fingerprint(input),
-               state_create(arena, discretization),
-               position_create(arena),
-               .progress = progress_create(parallel_rank(comm) != 0, 0)};
-  run->warnings = warnings_create(arena, &run->progress);
-  const Status start_status = start_load(arena, discretization, &run->state, &run->start_description, run->fingerprint);
-  const char **checkpoints = NULL;
-  int count = 0;
-  if (start_status && (options->overwrite || !setting_member(case_group(input, "initial"), "from") ||
-                       checkpoint_list(arena, options->folder, &checkpoints, &count) || !count))
-    return start_status;
-  FolderState folder = FOLDER_FRESH;
-  if (input->analysis) TRY(motion_create(arena, discretization, &run->motion));
-  run_name_columns(run);
-  TRY(run_open_folder(run, &folder));
-  if (folder == FOLDER_FINISHED) return 0;
-  TRY(run_open_outputs(run, folder == FOLDER_RESUMED));
-  if (folder == FOLDER_FRESH && run->start_description)
-    TRY(carry_over(discretization, run->start_description, &run->warnings, &run->state));
-  measurer_begin_stage(run->measurer, &run->state);
-  if (input->analysis && folder == FOLDER_FRESH) TRY(motion_charge_electrodes(run->motion, &run->state));
-  if (input->analysis) TRY(motion_begin(run->motion, &run->state));
-  if (folder == FOLDER_RESUMED)
-    progress_say(&run->progress, "Resuming %s at t = %g s, step %.0f.", options->folder, run_time(run),
+// Hands the state to the analysis, and says what is about to happen.
+static Status begin_analysis(Run *run, CaseReview *review, bool is_resumed) {
+  Simulation *simulation = &run->simulation;
+  if (!is_resumed && run->start_description)
+    TRY(carry_over(simulation->discretization, run->start_description, &run->warnings, &simulation->state));
+  TRY(run->analysis->begin(simulation->solver, &simulation->state, is_resumed));
+  if (is_resumed)
+    progress_say(&run->progress, "Resuming %s at t = %g s, step %ld.", run->options->folder, run_time(run),
                  run->position.step);
   else
-    run_announce(&run->progress, discretization, options->folder);
-  TRY(review_case(discretization, run->motion ? motion_system(run->motion) : NULL, &run->warnings));
-  run->progress = progress_create(!run->root, run_share_done(run));
-  const Status status = folder == FOLDER_FRESH ? start(run) : 0;
-  return wind_up(run, status ? status : advance(run));
+    run_announce(&run->progress, simulation->discretization, run->options->folder);
+  if (run->analysis->review) return run->analysis->review(simulation->solver, &run->warnings);
+  return review(simulation->discretization, &run->warnings);
+}
+
+Status course_run(Arena *arena, MPI_Comm comm, const SteppingAnalysis *analysis, CaseReview *review, const Case *input,
+                  const RunOptions *options) {
+  Discretization *discretization = NULL;
+  TRY(discretization_of_case(arena, comm, input, &discretization));
+  Run *run = run_create(arena, analysis, discretization, options);
+  TRY(load_start(run));
+  TRY(simulation_add_solver(&run->simulation, analysis, (StopPoll){poll_stop, run}));
+  recorder_create(run);
+
+  FolderState folder = FOLDER_FRESH;
+  TRY(run_open_folder(run, &folder));
+  if (folder == FOLDER_FINISHED) return 0;
+  const bool is_resumed = folder == FOLDER_RESUMED;
+  TRY(recorder_open(run, is_resumed));
+  TRY(begin_analysis(run, review, is_resumed));
+
+  // The estimate of the time left counts from here.
+  run->progress = progress_create(run->progress.silent, position_share_done(&run->position, run->problem));
+  Status status = is_resumed ? 0 : take_step_zero(run);
+  if (!status) status = take_steps(run);
+  return wind_up(run, status);
 }

@@ -1,94 +1,70 @@
-// The circuit and the energy balance over a run: after each step, and per cycle.
-#include "solver/run/run_state.h"
-
-#include "solver/phase_field/energy_flow.h"
+// Books the energy of a run, step by step and cycle by cycle. The analysis gives the device's terms and the network
+// those of the circuit; circuit/balance.c adds them up.
+//
+// The area of an electrode's loop, ∮ V dQ, is the energy that has gone into the device there. It is summed by the
+// trapezoidal rule.
+#include "solver/run/harvest.h"
 
 bool harvest_is_kept(const Run *run) {
-  return run->motion || run->problem->circuit->branch_count ||
-         setting_number(case_group(run->input, "output"), "energy_balance", 0) != 0;
+  return run->analysis->always_balances_energy || run->problem->circuit->branch_count > 0 ||
+         run->input->output.energy_balance;
 }
 
-static Status measure_step(Arena *scratch, const Run *run, const Loads *loads, StepEnergy *energy) {
-  const Discretization *discretization = run->discretization;
-  const Problem *problem = discretization->problem;
-  StepConditions *earlier = NEW(scratch, StepConditions, problem->region_count);
-  for (int r = 0; r < problem->region_count; r++) {
-    earlier[r] = (StepConditions){.temperature = run->position.temperature,
-                                  .out_of_plane_strain = loads->conditions[r].out_of_plane_strain};
-    for (int v = 0; v < VOIGT_SIZE; v++)
-      earlier[r].eigenstrain[v] =
-          json_number_value(json_array_get(run->position.eigenstrains, (size_t)r * VOIGT_SIZE + (size_t)v)) /
-          problem->scales.strain;
-  }
-  return energy_flow_measure(discretization, &run->state, loads, earlier, energy);
-}
-
-static Status measure(const Run *run, const Loads *loads, StepEnergy *energy) {
-  WITH_SCRATCH(measure_step(scratch, run, loads, energy));
-}
-
-// The area of an electrode's loop, ∮ V dQ, is the energy that has gone into the device there.
 static void extend_loop(Run *run, int electrode, double charge) {
-  const Discretization *discretization = run->discretization;
-  const Problem *problem = discretization->problem;
-  json_t *loop = json_object_get(json_object_get(run->position.cycle, "loops"), problem->electrodes[electrode].name);
-  const double voltage =
-      run->state.values[electrode_slot(discretization, electrode)] * scale_potential(&problem->scales);
+  const json_t *loops = json_object_get(run->position.cycle, "loops");
+  json_t *loop = json_object_get(loops, run->problem->electrodes[electrode].name);
+  const double voltage = simulation_voltage(&run->simulation, electrode);
   const double before = json_number_at(loop, "last_voltage");
-  json_object_update_new(loop,
-                         json_pack("{so so so so}", "area",
-                                   json_finite(json_number_at(loop, "area") + (before + voltage) / 2 * charge),
-                                   "least_voltage", json_finite(fmin(json_number_at(loop, "least_voltage"), voltage)),
-                                   "most_voltage", json_finite(fmax(json_number_at(loop, "most_voltage"), voltage)),
-                                   "last_voltage", json_finite(voltage)));
+  json_object_set_new(loop, "area", json_finite(json_number_at(loop, "area") + (before + voltage) / 2 * charge));
+  json_object_set_new(loop, "least_voltage", json_finite(fmin(json_number_at(loop, "least_voltage"), voltage)));
+  json_object_set_new(loop, "most_voltage", json_finite(fmax(json_number_at(loop, "most_voltage"), voltage)));
+  json_object_set_new(loop, "last_voltage", json_finite(voltage));
 }
 
-Status harvest_record_step(Run *run, const Step *step, const Loads *loads, const Measures *measures,
-                           const double *charges) {
-  const Discretization *discretization = run->discretization;
-  const Problem *problem = discretization->problem;
-  StepEnergy energy = {.stored = measures->free_energy};
-  if (run->motion) energy = *motion_energy(run->motion);
-  if (step->length > 0 && !run->motion) TRY(measure(run, loads, &energy));
-  for (int e = 0; e < problem->electrode_count && step->length > 0; e++) {
-    extend_loop(run, e, charges[e]);
-    if (step->stage->drives[e].terminal != WIRED && !run->motion)
-      energy.terms[WORK_SOURCES] +=
-          charges[e] * run->state.values[electrode_slot(discretization, e)] * scale_potential(&problem->scales);
-  }
-  if (loads->network) network_accept(loads->network, charges, &run->state.circuit, &run->flow);
-  balance_add(problem->circuit, &run->state.circuit, loads->network ? &run->flow : NULL, &energy, step->length == 0,
+Status harvest_book_step(Run *run, const TakenStep *taken) {
+  State *state = &run->simulation.state;
+  Network *network = taken->loads->network;
+  const bool is_start = taken->step->length == 0;
+  StepEnergy energy;
+  TRY(run->analysis->measure_energy(run->simulation.solver, state, taken, &energy));
+  if (!is_start)
+    for (int e = 0; e < run->problem->electrode_count; e++) extend_loop(run, e, taken->charges[e]);
+  if (network) network_accept(network, taken->charges, &state->circuit, &run->recorder.flow);
+  balance_add(run->problem->circuit, &state->circuit, network ? &run->recorder.flow : NULL, &energy, is_start,
               run->position.balance);
   return 0;
 }
 
 void harvest_begin_cycle(Run *run) {
-  const Problem *problem = run->problem;
   json_t *loops = json_object();
-  for (int e = 0; e < problem->electrode_count; e++) {
-    const Electrode *electrode = &problem->electrodes[e];
-    const double voltage =
-        run->state.values[electrode_slot(run->discretization, e)] * scale_potential(&problem->scales);
-    json_object_set_new(loops, electrode->name,
+  for (int e = 0; e < run->problem->electrode_count; e++) {
+    const double voltage = simulation_voltage(&run->simulation, e);
+    json_object_set_new(loops, run->problem->electrodes[e].name,
                         json_pack("{sf sf sf sf}", "area", 0.0, "least_voltage", voltage, "most_voltage", voltage,
                                   "last_voltage", voltage));
   }
-  json_object_update_new(run->position.cycle,
-                         json_pack("{so so}", "balance", json_deep_copy(run->position.balance), "loops", loops));
+  json_object_set_new(run->position.cycle, "balance", json_deep_copy(run->position.balance));
+  json_object_set_new(run->position.cycle, "loops", loops);
 }
 
-void harvest_end_cycle(const Run *run, json_t *cycle) {
-  const Problem *problem = run->problem;
-  const Circuit *circuit = problem->circuit;
-  const int up = problem->layout.dimension - 1;
-  const double volume = problem->film_volume * problem->scales.volume;
-  balance_describe_cycle(circuit, json_object_get(run->position.cycle, "balance"), run->position.balance,
-                         run_stage(run)->period, volume / (problem->film_upper[up] - problem->film_lower[up]), volume,
-                         cycle);
-  json_t *capacitors = json_object();
+static json_t *capacitor_voltages(const Circuit *circuit, const CircuitState *state) {
+  json_t *voltages = json_object();
   for (int b = 0; b < circuit->branch_count; b++)
     if (circuit->branches[b].law.type == CAPACITOR)
-      json_object_set_new(capacitors, circuit->branches[b].name, json_finite(run->state.circuit.branches[b].voltage));
-  json_object_update_new(cycle, json_pack("{sO so}", "loops", json_object_get(run->position.cycle, "loops"),
-                                          "capacitor_voltages", capacitors));
+      json_object_set_new(voltages, circuit->branches[b].name, json_finite(state->branches[b].voltage));
+  return voltages;
+}
+
+// The film's area is its volume over its height along the last axis.
+void harvest_end_cycle(const Run *run, json_t *entry) {
+  const Problem *problem = run->problem;
+  const Position *position = &run->position;
+  const int up = problem->layout.dimension - 1;
+  const double volume = problem->film_volume * problem->scales.volume;
+  const double area = volume / (problem->film_upper[up] - problem->film_lower[up]);
+  balance_describe_cycle(problem->circuit, json_object_get(position->cycle, "balance"), position->balance,
+                         run_stage(run)->period, area, volume, entry);
+  json_object_set(entry, "loops", json_object_get(position->cycle, "loops"));
+  json_object_set_new(entry, "capacitor_voltages",
+                      capacitor_voltages(problem->circuit, &run->simulation.state.circuit));
 }

@@ -41,10 +41,10 @@ Step schedule_propose(Schedule *schedule, const Problem *problem, const Stage *s
   return step;
 }
 
-Decision schedule_judge(Schedule *schedule, const Problem *problem, const Step *step, const StepResult *result) {
-  const Setting *options = case_group(problem->input, "solver");
+Decision schedule_judge(Schedule *schedule, const SolverSettings *settings, const Step *step,
+                        const StepResult *result) {
   const double least =
-      fmax(setting_number(options, "min_step", 1e-9 * step->stage->step), 100 * TIME_RESOLUTION * step->end);
+      fmax(settings->min_step > 0 ? settings->min_step : 1e-9 * step->stage->step, 100 * TIME_RESOLUTION * step->end);
   const bool can_shrink = step->stage->adaptive && step->length > least * (1 + 1e-6);
   if (result->outcome != STEP_SOLVED) {
     schedule->next_step = fmax(least, step->length / 4);
@@ -52,8 +52,7 @@ Decision schedule_judge(Schedule *schedule, const Problem *problem, const Step *
   }
   if (step->stage->adaptive) {
     // The local error grows with the square of the step.
-    const double excess =
-        fmax(result->polarization_error, result->charge_error) / setting_number(options, "step_tolerance", 0);
+    const double excess = fmax(result->polarization_error, result->charge_error) / settings->step_tolerance;
     const double factor = fmax(0.2, fmin(2, 0.9 / sqrt(excess + 1e-30)));
     const bool shortened = step->length < schedule->next_step && factor >= 1; // by a landing
     schedule->next_step =

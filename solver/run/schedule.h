@@ -15,7 +15,7 @@ Step schedule_propose(Schedule *schedule, const Problem *problem, const Stage *s
 typedef enum { ACCEPT, RETRY, GIVE_UP } Decision;
 
 // Moves on after a step that it accepts.
-Decision schedule_judge(Schedule *schedule, const Problem *problem, const Step *step, const StepResult *result);
+Decision schedule_judge(Schedule *schedule, const SolverSettings *settings, const Step *step, const StepResult *result);
 
 int schedule_cycles_done(const Schedule *schedule, const Stage *stage); // a stage without cycles counts as one
 bool schedule_at_cycle_end(const Schedule *schedule, const Stage *stage);

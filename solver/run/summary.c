@@ -1,62 +1,101 @@
-// summary.json, and the lines that end a run.
-#include "solver/run/run_state.h"
+// Gathers summary.json from a run's position; docs/outputs.md lists its members. The closing lines are printed from the
+// summary alone, so that a run which is finished already can repeat them.
+#include "solver/run/summary.h"
+
+#include "solver/run/cycles.h"
 #include "solver/store/claim.h"
+#include "solver/store/description.h"
 #include "solver/store/stop.h"
 #include "support/files.h"
 #include "support/parallel.h"
-#include "support/text.h"
+#include "support/text_encoding.h"
 
 #include <string.h>
 
-json_t *run_summary(Arena *arena, const Run *run, const char *outcome, const char *message) {
-  const Position *position = &run->position;
-  const SolverCounts *counts = &position->counts;
-  json_t *solver = json_pack("{sI sI sI sI sI sI sI sI si}", "unknowns", (json_int_t)position->unknowns, "steps",
-                             (json_int_t)position->step, "rejected_steps", (json_int_t)position->rejected_steps,
-                             "iterations", (json_int_t)counts->iterations, "residual_evaluations",
-                             (json_int_t)counts->evaluations, "factorizations", (json_int_t)counts->factorizations,
-                             "linear_solves", (json_int_t)counts->solves, "schur_iterations",
-                             (json_int_t)counts->inner_iterations, "ranks", run->discretization->part->rank_count);
-  json_t *timings = json_pack("{sf sf sf sf}", "total", run->earlier_seconds + seconds_running(), "solving",
-                              position->solving_seconds, "output", position->output_seconds, "frames_and_checkpoints",
-                              position->saving_seconds);
-  return json_in_arena(arena, json_pack("{si ss ss ss* sf sf sf sO sO so so so so sf so sO sO sO}", "format",
-                                        SUMMARY_FORMAT, "kind", "run", "outcome", outcome, "message", message, "time",
-                                        run_time(run), "share_done", run_share_done(run), "return_threshold",
-                                        setting_number(case_group(run->input, "output"), "return_threshold", 0),
-                                        "final", position->last_row, "cycles", position->cycles, "stages",
-                                        describe_stages(run->problem), "device", describe_device(run->discretization),
-                                        "solver", solver, "timings", timings, "peak_memory", run->peak_memory,
-                                        "versions", describe_versions(arena), "warnings", run->warnings.texts, "case",
-                                        run->fingerprint, "earlier_cases", run->earlier_cases));
+static void set_count(json_t *object, const char *key, double count) {
+  json_object_set_new(object, key, json_integer((json_int_t)count));
 }
 
-static Status write_summary(Arena *scratch, Run *run, const char *outcome, const char *message) {
+static json_t *describe_solver(const Run *run) {
+  const Position *position = &run->position;
+  json_t *solver = json_object();
+  set_count(solver, "unknowns", position->unknowns);
+  set_count(solver, "steps", (double)position->step);
+  set_count(solver, "rejected_steps", position->rejected_steps);
+  set_count(solver, "iterations", position->counts.iterations);
+  set_count(solver, "residual_evaluations", position->counts.evaluations);
+  set_count(solver, "factorizations", position->counts.factorizations);
+  set_count(solver, "linear_solves", position->counts.solves);
+  set_count(solver, "schur_iterations", position->counts.inner_iterations);
+  set_count(solver, "ranks", parallel_size(run->comm));
+  return solver;
+}
+
+static json_t *describe_timings(const Run *run) {
+  json_t *timings = json_object();
+  json_object_set_new(timings, "total", json_real(run->earlier_seconds + seconds_running()));
+  json_object_set_new(timings, "solving", json_real(run->position.solving_seconds));
+  json_object_set_new(timings, "output", json_real(run->position.output_seconds));
+  json_object_set_new(timings, "frames_and_checkpoints", json_real(run->position.saving_seconds));
+  return timings;
+}
+
+json_t *summary_create(Arena *arena, const Run *run, Outcome outcome, const char *message) {
+  static const char *const outcomes[] = {
+      [RUN_RUNNING] = "running", [RUN_FINISHED] = "finished", [RUN_STOPPED] = "stopped", [RUN_FAILED] = "failed"};
+  json_t *summary = json_in_arena(arena, json_object());
+  json_object_set_new(summary, "format", json_integer(SUMMARY_FORMAT));
+  json_object_set_new(summary, "kind", json_string("run"));
+  json_object_set_new(summary, "outcome", json_string(outcomes[outcome]));
+  if (message) json_object_set_new(summary, "message", json_string(message));
+  json_object_set_new(summary, "time", json_real(run_time(run)));
+  json_object_set_new(summary, "share_done", json_real(position_share_done(&run->position, run->problem)));
+  json_object_set_new(summary, "return_threshold", json_real(run->input->output.return_threshold));
+  json_object_set(summary, "final", run->position.last_row);
+  json_object_set(summary, "cycles", run->position.cycles);
+  json_object_set_new(summary, "stages", describe_stages(run->problem));
+  json_object_set_new(summary, "device", describe_device(run->simulation.discretization));
+  json_object_set_new(summary, "solver", describe_solver(run));
+  json_object_set_new(summary, "timings", describe_timings(run));
+  json_object_set_new(summary, "peak_memory", json_real(run->peak_memory));
+  json_object_set_new(summary, "versions", describe_versions(arena));
+  json_object_set(summary, "warnings", run->warnings.texts);
+  json_object_set(summary, "case", run->fingerprint);
+  json_object_set(summary, "earlier_cases", run->earlier_cases);
+  return summary;
+}
+
+static Status write_summary(Arena *scratch, Run *run, Outcome outcome, const char *message) {
   if (message && !text_is_utf8(message, strlen(message))) message = "the message names a file whose name is not UTF-8";
   TRY(measure_peak_memory(run->comm, &run->peak_memory));
-  TRY_ON_ROOT(run->comm, json_file_write(path_join(scratch, run->options->folder, "summary.json"),
-                                         run_summary(scratch, run, outcome, message)));
+  const char *path = path_join(scratch, run->options->folder, "summary.json");
+  TRY_ON_ROOT(run->comm, json_file_write(path, summary_create(scratch, run, outcome, message)));
   return 0;
 }
 
-Status run_write_summary(Run *run, const char *outcome, const char *message) {
+Status summary_write(Run *run, Outcome outcome, const char *message) {
   WITH_SCRATCH(write_summary(scratch, run, outcome, message));
 }
 
-void run_print_results(Progress *progress, const json_t *summary, const char *folder) {
+static void print_last_cycle(Arena *scratch, Progress *progress, const json_t *summary) {
+  const json_t *cycles = json_object_get(summary, "cycles");
+  const json_t *depth = json_object_get(json_object_get(summary, "device"), "depth");
+  if (!json_array_size(cycles)) return;
+  const char *text = cycle_text(scratch, json_array_get(cycles, json_array_size(cycles) - 1));
+  if (!*text) return;
+  progress_say(progress, "In the last cycle, %s.", text);
+  if (depth) progress_say(progress, "Charges are for a depth of %g m.", json_number_value(depth));
+}
+
+void summary_print(Progress *progress, const json_t *summary, const char *folder) {
   Arena *scratch = arena_create();
-  const json_t *cycles = json_object_get(summary, "cycles"), *discretization = json_object_get(summary, "device");
   char duration[32];
   progress_say(progress, "Finished at t = %g s after %.0f steps, in %s.", json_number_at(summary, "time"),
                json_number_at(json_object_get(summary, "solver"), "steps"),
                duration_text(json_number_at(json_object_get(summary, "timings"), "total"), duration));
-  const char *last =
-      json_array_size(cycles) ? cycle_text(scratch, json_array_get(cycles, json_array_size(cycles) - 1)) : "";
-  if (*last) progress_say(progress, "In the last cycle, %s.", last);
-  if (*last && json_object_get(discretization, "depth"))
-    progress_say(progress, "Charges are for a depth of %g m.", json_number_at(discretization, "depth"));
+  print_last_cycle(scratch, progress, summary);
   progress_say(progress, "History:  %s", path_join(scratch, folder, "history.csv"));
-  if (json_number_at(discretization, "cells") > 0)
+  if (json_number_at(json_object_get(summary, "device"), "cells") > 0)
     progress_say(progress, "ParaView: %s", path_absolute(scratch, path_join(scratch, folder, "fields.xdmf")));
   arena_destroy(scratch);
 }

@@ -17,7 +17,9 @@ Status checkpoint_read(Arena *arena, const Discretization *discretization, const
 // The checksum that a file states, which identifies its content; NULL if it cannot be read.
 const char *checkpoint_identity(Arena *arena, MPI_Comm comm, const char *path);
 
-// Paths within a run's folder. Stages and cycles count from 1; cycle 0 is the end of the stage.
+enum { END_OF_STAGE = 0 }; // in place of a cycle
+
+// Paths within a run's folder. Stages and cycles count from 1.
 const char *checkpoint_of_step(Arena *arena, const char *folder, long step);
 const char *checkpoint_of_stage(Arena *arena, const char *folder, int stage, int cycle);
 Status checkpoint_list(Arena *arena, const char *folder, const char ***paths, int *count); // of steps, oldest first

@@ -4,7 +4,6 @@
 // the case file, and overrides as for --set. The answer is what the program would print, then the line "status N".
 #include "solver/cli/runtime.h"
 #include "solver/run/run.h"
-#include "solver/small_signal/analysis/analysis.h"
 #include "solver/small_signal/analysis/reduce.h"
 #include "support/files.h"
 
@@ -24,7 +23,7 @@ static Status perform(Arena *arena, char *request) {
   if (!strcmp(words[COMMAND], "reduce")) return reduce_case(arena, MPI_COMM_WORLD, typed, &options);
   Case *input = NULL;
   TRY(case_check(arena, typed, &input));
-  return (case_steps_in_time(input) ? run_case : analysis_run)(arena, MPI_COMM_WORLD, input, &options);
+  return run_case(arena, MPI_COMM_WORLD, input, &options);
 }
 
 static Status answer(char *request) {

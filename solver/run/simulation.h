@@ -1,0 +1,29 @@
+// All of a run that depends on its mesh: the state, the analysis's solver, and the arrays of a frame. It has an arena
+// of its own, so that it can be thrown away with its discretization while the run goes on.
+#pragma once
+
+#include "solver/store/stepping_analysis.h"
+
+typedef struct {
+  Arena *arena;
+  const Discretization *discretization;
+  State state;
+  Frames frames;
+  void *solver; // what the analysis has created
+} Simulation;
+
+// With a state of zeros, and without a solver yet. The frames go into `folder`.
+Simulation simulation_create(const SteppingAnalysis *analysis, const Discretization *discretization,
+                             const char *folder);
+
+// Collective. It is a step of its own, so that a fault of the start is found before the solver's setup is paid for.
+Status simulation_add_solver(Simulation *simulation, const SteppingAnalysis *analysis, StopPoll stop);
+
+// Collective. The discretization must still exist.
+void simulation_destroy(Simulation *simulation);
+
+// In V.
+double simulation_voltage(const Simulation *simulation, int electrode);
+
+// What an electrode's terminal has delivered so far, in C.
+double simulation_delivered_charge(const Simulation *simulation, int electrode);

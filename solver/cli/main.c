@@ -8,7 +8,6 @@
 #include "solver/input/schema.h"
 #include "solver/input/units.h"
 #include "solver/run/run.h"
-#include "solver/small_signal/analysis/analysis.h"
 #include "solver/small_signal/analysis/reduce.h"
 #include "solver/store/report.h"
 #include "solver/store/stop.h"
@@ -53,7 +52,7 @@ static Status command_run(Arena *arena, const Arguments *arguments) {
   Case *input = NULL;
   TRY(read_walltime(arena, arguments, &options.walltime));
   TRY(read_case(arena, arguments, &input));
-  return (case_steps_in_time(input) ? run_case : analysis_run)(arena, MPI_COMM_WORLD, input, &options);
+  return run_case(arena, MPI_COMM_WORLD, input, &options);
 }
 
 static Status draw_report(Arena *arena, const Arguments *arguments, const char *folder) {

@@ -3,7 +3,7 @@
 // are broadened alike.
 #include "solver/fit/constants.h"
 
-#include "solver/input/reader.h"
+#include "solver/input/case_variants.h"
 #include "solver/small_signal/analysis/harmonic.h"
 #include "solver/small_signal/dynamics/modes.h"
 #include "solver/store/stop.h"
@@ -33,23 +33,21 @@ struct ConstantFit {
 };
 
 static Status find_constant(ConstantFit *fit, const char *name, const Case *input) {
-  Arena *arena = fit->task->arena;
   const Material *material = fit->material;
   const char *path = name;
   double *value = &fit->first[fit->count];
-  Setting *found = NULL;
-  const bool is_parameter = setting_member(case_group(input, "parameters"), name) || strchr(name, '.');
+
+  const bool is_parameter = case_has_parameter(input, name) || strchr(name, '.');
   REQUIRE(
       is_parameter || material, BAD_INPUT,
       "--vary %s: without exactly one piezoelectric region, give a dotted path such as regions.NAME.coefficients.%s",
       name, name);
   if (!is_parameter) {
     const bool is_coefficient = linear_medium_coefficient(&material->linear, name, value);
-    path = arena_format(arena, "%s.%s%s", setting_path(material->region), is_coefficient ? "coefficients." : "", name);
+    path = case_path_in_region(material, name, is_coefficient);
     if (!strcmp(name, "density")) *value = material->linear.density;
   }
-  if (*value == 0) TRY(settings_find(input->root, path, &found));
-  if (found && found->kind == SETTING_VALUE) *value = found->number;
+  if (*value == 0) TRY(case_find_number(input, path, value));
   REQUIRE(*value != 0 && isfinite(*value), BAD_INPUT,
           "--vary %s: the case must give it a first value that is not 0, as %s", name, path);
   fit->names[fit->count] = name, fit->paths[fit->count++] = path;
@@ -57,11 +55,9 @@ static Status find_constant(ConstantFit *fit, const char *name, const Case *inpu
 }
 
 static Status build_case(Arena *arena, const ConstantFit *fit, const double *parameters, Case **input) {
-  Setting *root = setting_copy(arena, fit->typed);
-  for (int k = 0; k < fit->count; k++)
-    TRY(settings_assign(root, fit->paths[k], text_of_number(arena, fit->first[k] * exp(parameters[k]))));
-  TRY(settings_assign(root, "analysis.tolerance", "1e-7")); // for the differences
-  return case_check(arena, root, input);
+  double values[MOST_CONSTANTS];
+  for (int k = 0; k < fit->count; k++) values[k] = fit->first[k] * exp(parameters[k]);
+  return case_check_copy(arena, fit->typed, &(CaseChanges){fit->count, fit->paths, values, "1e-7"}, input);
 }
 
 static Status find_errors(Arena *scratch, const ConstantFit *fit, const double *parameters, double *residuals) {
@@ -73,8 +69,7 @@ static Status find_errors(Arena *scratch, const ConstantFit *fit, const double *
   TRY(task_build(&task, input));
   if (task.system) TRY(modal_damping_find(task.system, highest));
   TRY(harmonic_create(scratch, task.discretization, task.system, (cimag(fit->rates[0]) + highest) / 2, &harmonic));
-  REQUIRE_AT(harmonic->is_electric, case_group(input, "analysis"),
-             "only a voltage may drive the case, or it has no admittance");
+  REQUIRE_AT(harmonic->is_electric, input->linear.place, "only a voltage may drive the case, or it has no admittance");
   for (int k = 0; k < fit->point_count; k++) {
     TRY(harmonic_solve(harmonic, fit->rates[k]));
     const double complex discretization = harmonic_admittance(harmonic);
@@ -118,10 +113,10 @@ Status constant_fit_create(Task *task, Setting *typed, const char *names, Consta
   Case *input = NULL;
   int piezoelectrics = 0;
   *fit = (ConstantFit){task, typed};
-  TRY(case_check(task->arena, setting_copy(task->arena, typed), &input));
+  TRY(case_check_copy(task->arena, typed, NULL, &input));
   REQUIRE_AT(input->analysis == HARMONIC, input->root, "a fit needs a harmonic analysis, driven by a voltage");
   json_object_update(task->fingerprint, case_fingerprint(input));
-  for (int r = 0; r < setting_count(case_group(input, "regions")); r++)
+  for (int r = 0; r < input->material_count; r++)
     if (input->materials[r].linear.piezoelectric) fit->material = piezoelectrics++ ? NULL : &input->materials[r];
   for (char *rest = arena_format(task->arena, "%s", names), *name = NULL; (name = strsep(&rest, ","));) {
     REQUIRE(fit->count < MOST_CONSTANTS, BAD_INPUT, "at most %d constants can vary", MOST_CONSTANTS);
@@ -166,7 +161,7 @@ static Status write_results(ConstantFit *fit, const double *parameters, const do
   json_object_update_new(task->summary, json_pack("{so so}", "constants", constants, "case_rms", json_finite(rms)));
   TRY(build_case(task->arena, fit, parameters, &input));
   TRY(task_write_text(task, "case.cfg", case_text(input)));
-  for (int r = 0; r < setting_count(case_group(input, "regions")) && fit->material; r++)
+  for (int r = 0; r < input->material_count && fit->material; r++)
     if (input->materials[r].linear.piezoelectric) linear_medium_write(&input->materials[r].linear, &text);
   return fit->material ? task_write_text(task, "material.cfg", text.text) : 0;
 }

@@ -7,7 +7,7 @@
 
 // The uniform loads would also act on the faces of a region that lacks a field.
 static Status check_composite(const Problem *problem) {
-  REQUIRE_AT(problem->geometry != PLANE_STRESS, setting_member(case_group(problem->input, "model"), "geometry"),
+  REQUIRE_AT(problem->geometry != PLANE_STRESS, problem->input->model.geometry_place,
              "effective constants come from plane strain or 3D");
   for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++) {
     if (problem->input->ferroelectric || material_is_fluid(region->material)) continue;
@@ -38,7 +38,7 @@ static Status check_task(const Task *task) {
   if (analysis != STATIC && task->system) TRY(check_points(task->system));
   if (analysis == HARMONIC) return harmonic_create(task->arena, discretization, task->system, 1, &(Harmonic *){NULL});
   if (analysis != MODAL || !problem->stages->wiring) return 0;
-  REQUIRE_AT(!problem->has[SOUND] && !setting_member(problem->stages->source, "near"), problem->circuit->source,
+  REQUIRE_AT(!problem->has[SOUND] && !problem->input->linear.near_place, problem->circuit->source,
              "the modes with a circuit come from the lowest modes of a solid; use a harmonic analysis");
   return phasors_create(task->arena, problem->stages->wiring, &(Phasors *){NULL});
 }
@@ -49,7 +49,7 @@ Status analysis_run(Arena *arena, MPI_Comm comm, const Case *input, const RunOpt
   Task task = task_create(arena, comm, options);
   TRY(task_build(&task, input));
   TRY(check_task(&task));
-  json_object_set_new(task.summary, "analysis", json_string(setting_text(case_group(input, "analysis"), "type")));
+  json_object_set_new(task.summary, "analysis", json_string(case_analysis_name(input)));
   return task_perform(&task, "analysis", works[input->analysis], NULL);
 }
 
@@ -72,7 +72,7 @@ Status analysis_check(Arena *arena, MPI_Comm comm, const Case *input, Progress *
     progress_say(out, "Mesh: %d cells of about %s, %d nodes", discretization->part->cells.total,
                  with_prefix(arena, problem->scales.length, "m"), discretization->part->nodes.total);
   if (task.system) progress_say(out, "Size: %lld unknowns", (long long)task.system->unknowns->total);
-  if (case_group(input, "stack")) progress_say(out, "Size: a stack in closed form, without unknowns");
+  if (input->stack.place) progress_say(out, "Size: a stack in closed form, without unknowns");
   for (int m = 0; m < discretization->free_mode_count; m++)
     progress_say(out, "Note: nothing holds %s.", free_mode_description(arena, &discretization->free_modes[m]));
   TRY(review_in_check(&task, out));

@@ -60,7 +60,7 @@ static Status is_too_stiff(const Discretization *discretization, int region, dou
 }
 
 static const char *quadratic_cure(const Problem *problem) {
-  if (setting_member(case_group(problem->input, "mesh"), "file"))
+  if (problem->input->mesh.shape == SHAPE_OF_FILE)
     return "Use quadratic elements: mesh with \"gmsh -order 2\", or with Mesh.ElementOrder = 2 in the .geo file";
   return problem->layout.dimension == 2 ? "Use quadratic elements: mesh.element = \"quad9\""
                                         : "Use quadratic elements: mesh.element = \"hex27\"";

@@ -28,14 +28,17 @@ typedef struct {
   int row; // among the spare ones
 } Sample;
 
-static void plan(Course *course, const Setting *analysis) {
-  const Setting *range = setting_member(analysis, "range"), *list = setting_member(analysis, "frequencies");
-  course->planned = NEW(course->task->arena, double, range ? setting_number(analysis, "count", 0) : list->count);
-  FOR_EACH_SETTING(entry, list) course->planned[course->count++] = entry->number;
-  for (const int count = (int)setting_number(analysis, "count", 0); range && course->count < count; course->count++) {
-    const double share = course->count / (count - 1.0), lower = range->first->number, upper = range->last->number;
-    course->planned[course->count] =
-        setting_is(analysis, "spacing", "log") ? lower * pow(upper / lower, share) : lower + share * (upper - lower);
+static void plan(Course *course, const LinearSettings *linear) {
+  course->count = linear->range.place ? linear->count : linear->frequencies.count;
+  course->planned = NEW(course->task->arena, double, course->count);
+  for (int k = 0; k < linear->frequencies.count; k++) course->planned[k] = linear->frequencies.items[k];
+  if (!linear->range.place) return;
+  const double lower = linear->range.items[0];
+  const double upper = linear->range.items[1];
+  for (int k = 0; k < course->count; k++) {
+    const double share = k / (course->count - 1.0);
+    course->planned[k] =
+        linear->spacing == SPACING_LOG ? lower * pow(upper / lower, share) : lower + share * (upper - lower);
   }
 }
 
@@ -132,8 +135,7 @@ static Status resume(Course *course) {
 static Status pause_if_asked(Course *course, double *saved_at) {
   Task *task = course->task;
   const char *reason = NULL;
-  double due =
-      seconds_running() >= *saved_at + setting_number(case_group(task->input, "output"), "checkpoint_interval", 0);
+  double due = seconds_running() >= *saved_at + task->input->output.checkpoint_interval;
   task->share_done = (double)course->done / course->count;
   progress_show(&task->progress, task->share_done, "%.6g Hz", course->planned[course->done - 1]);
   TRY(stop_requested(task->comm, task->options->walltime, 0, &reason));
@@ -148,11 +150,11 @@ static Status pause_if_asked(Course *course, double *saved_at) {
 
 Status sweep_frequencies(Task *task, void *context) {
   (void)context;
-  const Setting *analysis = task->problem->stages->source;
+  const LinearSettings *linear = &task->input->linear;
   Course course = {task, NULL, {task->arena}, {task->arena}};
   Sample lower, upper;
   double saved_at = seconds_running();
-  plan(&course, analysis);
+  plan(&course, linear);
   const double lowest = course.planned[0], highest = course.planned[course.count - 1];
   if (task->system) TRY(modal_damping_find(task->system, 2 * M_PI * highest));
   TRY(review_case(task->discretization, task->system, &task->warnings));
@@ -166,12 +168,12 @@ Status sweep_frequencies(Task *task, void *context) {
   while (course.done < course.count) {
     course.spare.filled = course.spare.row_count = 0;
     TRY(take_sample(&course, course.planned[course.done++], &upper));
-    if (setting_number(analysis, "refine", 0) != 0) TRY(refine(&course, &lower, &upper));
+    if (linear->refine) TRY(refine(&course, &lower, &upper));
     keep(&course, &upper), lower = upper;
     TRY(pause_if_asked(&course, &saved_at));
   }
   TRY(response_write(task, course.harmonic, &course.rows));
-  if (setting_member(analysis, "pulse")) TRY(pulse_write(task, course.harmonic));
+  if (linear->pulse) TRY(pulse_write(task, course.harmonic));
   if (course.harmonic->projection)
     json_object_set_new(task->summary, "estimated_error", json_finite(projection_error(course.harmonic->projection)));
   TRY_ON_ROOT(task->comm, folder_remove(task_path(task, "checkpoints")));

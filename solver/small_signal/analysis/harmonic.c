@@ -3,7 +3,7 @@
 #include "solver/small_signal/dynamics/drive.h"
 
 static double friction_of(const Problem *problem, int port) {
-  return setting_number(problem->points[port - problem->electrode_count].source, "friction", 0);
+  return problem->points[port - problem->electrode_count].settings->friction;
 }
 
 static Status create_model(Arena *arena, Harmonic *harmonic, System *system, double centre) {
@@ -17,11 +17,11 @@ static Status create_model(Arena *arena, Harmonic *harmonic, System *system, dou
     active[p] = terminals->wanted[p] != 0 ||
                 (p < problem->electrode_count ? stage->drives[p].terminal != DRIVEN : friction_of(problem, p) > 0);
   TRY(projection_create(arena, system,
-                        &(ProjectionOptions){active, stage, setting_number(stage->source, "tolerance", 1e-5), centre,
-                                             setting_is(stage->source, "method", "direct")},
+                        &(ProjectionOptions){active, stage, problem->input->linear.tolerance, centre,
+                                             problem->input->linear.harmonic_method == HARMONIC_DIRECT},
                         &harmonic->projection));
   for (int k = 0; k < 2; k++) TRY(system_create_vector(arena, system, &harmonic->fields[k]));
-  return setting_member(stage->source, "far_field") ? far_field_create(arena, system, &harmonic->far) : 0;
+  return problem->input->linear.far_field.place ? far_field_create(arena, system, &harmonic->far) : 0;
 }
 
 Status harmonic_create(Arena *arena, const Discretization *discretization, System *system, double centre,
@@ -45,8 +45,8 @@ Status harmonic_create(Arena *arena, const Discretization *discretization, Syste
   bool driven[2] = {false, system && projection_is_loaded(harmonic->projection)}; // electrically, and otherwise
   for (int p = 0; p < terminals->count; p++) {
     driven[p >= problem->electrode_count] |= terminals->wanted[p] != 0;
-    REQUIRE_AT(p < problem->electrode_count || friction_of(problem, p) == 0 || !setting_member(stage->source, "pulse"),
-               setting_member(stage->source, "pulse"), "friction is not linear, so a pulse needs a transient");
+    REQUIRE_AT(p < problem->electrode_count || friction_of(problem, p) == 0 || !problem->input->linear.pulse,
+               problem->input->linear.pulse->source, "friction is not linear, so a pulse needs a transient");
   }
   for (int b = 0; b < problem->circuit->branch_count; b++) driven[0] |= terminals->phasors->sources[b] != 0;
   REQUIRE_AT(driven[0] || driven[1], stage->source,

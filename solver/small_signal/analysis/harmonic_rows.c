@@ -30,8 +30,7 @@ static Status put_sound(Harmonic *harmonic, Sheet *sheet) {
   const Problem *problem = harmonic->discretization->problem;
   double complex pressure = 0, reciprocity = 0;
   if (harmonic->stack) {
-    const double complex load = stack_load(harmonic->stack, FRONT),
-                         area = setting_number(case_group(problem->input, "stack"), "area", 0);
+    const double complex load = stack_load(harmonic->stack, FRONT), area = problem->input->stack.area;
     if (load == 0) return 0;
     pressure = load * harmonic->rate * harmonic->outputs[harmonic->terminals.count - 1] / area,
     reciprocity = 2 * area * area / load;
@@ -69,7 +68,7 @@ Status harmonic_put_signals(Harmonic *harmonic, Sheet *sheet) {
     const WorkingPoint *point = &problem->points[p - electrodes];
     put(sheet, harmonic->outputs[p], "displacement", point->name, "");
     put(sheet, harmonic->rate * harmonic->outputs[p], "velocity", point->name, "");
-    if (setting_member(point->source, "friction"))
+    if (point->settings->friction_place)
       put(sheet, harmonic->inputs[p] - terminals->wanted[p], "friction", point->name, "");
   }
   for (int k = 0; k < problem->probe_count * width; k++) {

@@ -41,14 +41,14 @@ static bool review_polar_axis(const Discretization *discretization, const Materi
                               const Warnings *warnings) {
   const int axis = linear_polar_axis(&material->linear.matrix);
   const Region *region = region_of(discretization->problem, material);
-  if ((axis != 0 && axis != 1) || setting_member(material->definition, "polar_axis") ||
-      setting_member(material->region, "orientation") || (region && electrode_faces_axis(discretization, region, axis)))
+  if ((axis != 0 && axis != 1) || material->has_polar_axis || material->settings.orientation.place ||
+      (region && electrode_faces_axis(discretization, region, axis)))
     return false;
   warnings_add(warnings,
                "the constants of %s have their polar axis along %s, but \"poling\" and its default, up, give the "
                "direction of axis 3. So the coupling is lost or is a shear. Add polar_axis = \"%s\"; to the material, "
                "or polar_axis = \"z\"; if the constants are meant as they stand.",
-               material->region->name, axis_name(axis), axis_name(axis));
+               material->name, axis_name(axis), axis_name(axis));
   return true;
 }
 
@@ -90,7 +90,7 @@ static Status review_plane(const Discretization *discretization, const Region *r
     warnings_add(warnings,
                  "the orientation of %s turns its polar axis %.0f degrees out of the plane, where P has no component. "
                  "Turn it about z alone, or set model.polarization_components = 3.",
-                 material->region->name, asin(fmin(tilt, 1)) * 180 / M_PI);
+                 material->name, asin(fmin(tilt, 1)) * 180 / M_PI);
   if (!material->linear.piezoelectric) return 0;
   double lost = 0;
   TRY_TOGETHER(discretization->comm, find_lost_coupling(discretization, (int)(region - problem->regions), &lost));
@@ -100,12 +100,12 @@ static Status review_plane(const Discretization *discretization, const Region *r
                  "%.0f %% of the piezoelectric coupling of %s acts out of the plane, where a 2D model has no motion "
                  "and no field, and is left out. Turn its polar axis into the plane (an \"orientation\" of one angle "
                  "keeps it there), or use a 3D mesh.",
-                 100 * lost, material->region->name);
+                 100 * lost, material->name);
   return 0;
 }
 
 void review_conduction(const Problem *problem, double time_scale, const Warnings *warnings) {
-  for (int k = 0; k < setting_count(case_group(problem->input, "regions")); k++) {
+  for (int k = 0; k < problem->input->material_count; k++) {
     const Material *material = &problem->input->materials[k];
     const double *constant = material->medium.constant;
     const double time = VACUUM_PERMITTIVITY * constant[PERMITTIVITY] / constant[STRENGTH + OHMIC];
@@ -113,7 +113,7 @@ void review_conduction(const Problem *problem, double time_scale, const Warnings
       warnings_add(warnings,
                    "%s conducts and screens a field within %s, but this analysis takes it as an insulator. Use a "
                    "harmonic analysis, or make it a metal: a solid with a \"conductivity\" and no \"permittivity\".",
-                   material->region->name, with_prefix(problem->arena, time, "s"));
+                   material->name, with_prefix(problem->arena, time, "s"));
   }
 }
 
@@ -121,7 +121,7 @@ void review_conduction(const Problem *problem, double time_scale, const Warnings
 static void review_shorts(const Problem *problem, const Warnings *warnings) {
   for (int e = 0; e < problem->electrode_count; e++) {
     const int other = conductors_short(problem, e);
-    bool may_differ = problem->input->analysis == MODAL || case_group(problem->input, "reduce");
+    bool may_differ = problem->input->analysis == MODAL || problem->input->reduce.place;
     for (int s = 0; s < problem->stage_count; s++) may_differ |= problem->stages[s].drives[e].terminal == WIRED;
     if (other != NONE && may_differ)
       warnings_add(warnings,
@@ -136,10 +136,10 @@ static void review_shorts(const Problem *problem, const Warnings *warnings) {
 static const char *barrier_advice(const Problem *problem) {
   Buffer names = buffer_create(problem->arena);
   Buffer advice = buffer_create(problem->arena);
-  for (int k = 0; k < setting_count(case_group(problem->input, "regions")); k++) {
+  for (int k = 0; k < problem->input->material_count; k++) {
     const Material *material = &problem->input->materials[k];
     if (material->medium.has[POTENTIAL] || material->is_conductor || material_is_fluid(material)) continue;
-    buffer_format(&names, "%s%s", names.length ? ", " : "", material->region->name);
+    buffer_format(&names, "%s%s", names.length ? ", " : "", material->name);
   }
   if (names.length)
     buffer_format(&advice,
@@ -147,14 +147,14 @@ static const char *barrier_advice(const Problem *problem) {
                   "\"conductivity\" if it is a metal. ",
                   names.text);
   buffer_format(&advice, "No field crosses a fluid or a gap in the mesh: close a gap, or mesh it as \"air\".");
-  if (setting_member(case_group(problem->input, "mesh"), "file"))
+  if (problem->input->mesh.shape == SHAPE_OF_FILE)
     buffer_format(&advice, " Gmsh leaves out the shapes that are in no physical group.");
   return advice.text;
 }
 
 // An electrode that is alone on its dielectric has no capacitance to any other.
 static void review_lone_electrodes(const Problem *problem, const Warnings *warnings) {
-  const bool meant_apart = setting_number(case_group(problem->input, "mesh"), "allow_unglued", 0) != 0;
+  const bool meant_apart = problem->input->mesh.allow_unglued;
   if (problem->electrode_count < 2 || !problem_has_mesh(problem) || problem->input->analysis == EFFECTIVE ||
       meant_apart)
     return;
@@ -173,7 +173,7 @@ static void review_lone_electrodes(const Problem *problem, const Warnings *warni
 
 Status review_materials(const Discretization *discretization, const Warnings *warnings) {
   const Problem *problem = discretization->problem;
-  for (int k = 0; k < setting_count(case_group(problem->input, "regions")); k++) {
+  for (int k = 0; k < problem->input->material_count; k++) {
     const Material *material = &problem->input->materials[k];
     const Region *region = region_of(problem, material);
     const bool is_astray = review_polar_axis(discretization, material, warnings);

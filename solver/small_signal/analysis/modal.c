@@ -109,7 +109,7 @@ static Status describe_mode(Task *task, const Pairs *pairs, int k, bool has_open
     sheet_put(sheet, open_frequency, "open_frequency");
     sheet_put(sheet, coupling.factor, "coupling_factor");
   }
-  sheet_put(sheet, damping + modal_damping_ratio(task->input), "damping_ratio");
+  sheet_put(sheet, damping + task->input->linear.damping_ratio, "damping_ratio");
   for (int e = 0; e < problem->electrode_count; e++)
     sheet_put(sheet, ports[e], "charge_%s", problem->electrodes[e].name);
   for (int w = 0; w < problem->point_count; w++)
@@ -152,8 +152,8 @@ Status modal_work(Task *task, void *context) {
   (void)context;
   const Discretization *discretization = task->discretization;
   const Problem *problem = discretization->problem;
-  const Setting *analysis = problem->stages->source;
-  const int wanted = (int)setting_number(analysis, "modes", 6);
+  const LinearSettings *linear = &task->input->linear;
+  const int wanted = linear->modes ? linear->modes : 6;
   Mode *chosen = NEW(task->arena, Mode, wanted);
   Pairs pairs = {0, chosen, NEW(task->arena, double, wanted), NEW(task->arena, double, wanted)};
   ModeFinder *finder = NULL;
@@ -161,18 +161,18 @@ Status modal_work(Task *task, void *context) {
   bool *open = NEW(task->arena, bool, problem->electrode_count), has_open = false;
   int found = 0, used = 0;
   TRY(review_model(discretization, &task->warnings));
-  TRY(mode_finder_create(task->arena, task->system, 2 * M_PI * setting_number(analysis, "near", 0), &finder));
+  TRY(mode_finder_create(task->arena, task->system, 2 * M_PI * linear->near, &finder));
   TRY(mode_finder_extend(finder, wanted, 0, &modes, &found));
   for (; used < found && pairs.count < wanted; used++)
     if (modes[used].omega > 0) chosen[pairs.count++] = modes[used];
-  REQUIRE_AT(pairs.count, analysis, "the model has no mode but rigid motions");
+  REQUIRE_AT(pairs.count, linear->place, "the model has no mode but rigid motions");
   qsort(chosen, (size_t)pairs.count, sizeof *chosen, lower_first);
   review_conduction(problem, 1 / chosen->omega, &task->warnings);
   TRY(review_modes(task->system, chosen, pairs.count, &task->warnings));
   for (int e = 0; e < problem->electrode_count; e++)
-    has_open |= open[e] = setting_member(analysis, "open") ? problem->stages->drives[e].terminal == OPEN &&
-                                                                 !electrode_is_held(problem, problem->stages, e)
-                                                           : first_of_body(problem, e) != e;
+    has_open |= open[e] = problem->stages->settings->open.place ? problem->stages->drives[e].terminal == OPEN &&
+                                                                      !electrode_is_held(problem, problem->stages, e)
+                                                                : first_of_body(problem, e) != e;
   if (has_open) TRY(find_open_modes(task, finder, open, &pairs));
   if (has_open) TRY(find_shares(task, finder, open, &pairs));
   Sheet sheet = {task->arena};

@@ -29,14 +29,13 @@ static void warn_of_tail(Task *task, const Sheet *sheet) {
 }
 
 Status pulse_write(Task *task, Harmonic *harmonic) {
-  const Setting *analysis = task->problem->stages->source, *pulse = setting_member(analysis, "pulse");
-  const double duration = setting_number(analysis, "pulse_duration", 0),
-               wanted = ceil(setting_member(analysis, "range")->last->number * duration);
-  REQUIRE_AT(wanted <= MOST_TERMS, pulse, "the duration has more than the limit of %d periods of the highest frequency",
-             MOST_TERMS);
+  const LinearSettings *linear = &task->input->linear;
+  const double duration = linear->pulse_duration, wanted = ceil(linear->range.items[1] * duration);
+  REQUIRE_AT(wanted <= MOST_TERMS, linear->pulse->source,
+             "the duration has more than the limit of %d periods of the highest frequency", MOST_TERMS);
   const int terms = (int)wanted, samples = SAMPLES_PER_TERM * terms, fine = 8 * samples;
   double *shape = NEW(task->arena, double, fine), *sums = NULL;
-  for (int n = 0; n < fine; n++) TRY(formula_value(pulse->formula, NULL, duration * (n + 0.5) / fine, &shape[n]));
+  for (int n = 0; n < fine; n++) TRY(formula_value(linear->pulse, NULL, duration * (n + 0.5) / fine, &shape[n]));
   Sheet spectrum = {task->arena}, sheet = {task->arena};
   for (int k = 0; k < terms; k++) {
     const double turn = 2 * M_PI * (k + 0.5);

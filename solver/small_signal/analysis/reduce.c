@@ -1,17 +1,16 @@
 #include "solver/small_signal/analysis/reduce.h"
 
+#include "solver/input/case_variants.h"
 #include "solver/small_signal/analysis/export.h"
 #include "solver/small_signal/analysis/review.h"
 #include "solver/small_signal/dynamics/projection.h"
 #include "solver/small_signal/reduced/reduction.h"
 
-#include <strings.h>
-
 enum { HIGHEST_ORDER = 7, SAMPLES = 200, SCAN = 50 };
 
 typedef struct {
   Task *task;
-  const Setting *group;
+  const ReduceSettings *group;
   double range[2]; // ω
   Projection *full;
   bool is_lossless;
@@ -59,10 +58,10 @@ static Status compare(Trial *trial, const Reduced *model) {
   return 0;
 }
 
-static Status read_span(const Setting *span, double omegas[2]) {
-  REQUIRE_AT(span->count == 2 && span->first->number < span->last->number, span,
+static Status read_span(NumberList span, double omegas[2]) {
+  REQUIRE_AT(span.count == 2 && span.items[0] < span.items[1], span.place,
              "two frequencies are expected, the lower first");
-  omegas[0] = 2 * M_PI * span->first->number, omegas[1] = 2 * M_PI * span->last->number;
+  omegas[0] = 2 * M_PI * span.items[0], omegas[1] = 2 * M_PI * span.items[1];
   return 0;
 }
 
@@ -83,7 +82,7 @@ static Status prepare_full(Trial *trial, ModeFinder *shorted, System *undamped) 
   bool *active = NEW(task->arena, bool, system->port_count);
   *undamped = *system, undamped->parts = NEW(task->arena, Part, system->part_count);
   for (int k = 0; k < system->part_count; k++) undamped->parts[k] = system->parts[k];
-  if (modal_damping_ratio(task->input) > 0) TRY(select_modes(&damped, 0, 2 * trial->range[1]));
+  if (task->input->linear.damping_ratio > 0) TRY(select_modes(&damped, 0, 2 * trial->range[1]));
   TRY(modal_damping_add(system, damped.modes, damped.count));
   trial->is_lossless = system->part_count == 2;
   for (int p = 1; p < system->port_count; p++) active[p] = true;
@@ -102,14 +101,14 @@ static Status find_order(Trial *trial, Selection *selection, Reduced *model) {
   double errors[HIGHEST_ORDER + 1], least = INFINITY;
   for (selection->order = 1; selection->order <= HIGHEST_ORDER; selection->order++) {
     TRY(try_model(trial, selection, model));
-    if (trial->error <= setting_number(trial->group, "tolerance", 0)) return 0;
+    if (trial->error <= trial->group->tolerance) return 0;
     least = fmin(least, errors[selection->order] = trial->error);
   }
   for (selection->order = 1; selection->order < HIGHEST_ORDER && errors[selection->order] > 1.1 * least;)
     selection->order++;
   Buffer advice = buffer_create(trial->task->arena);
   for (int w = 0; w < model->point_count; w++)
-    if (setting_number(trial->task->problem->points[w].source, "damper", 0) > 0)
+    if (trial->task->problem->points[w].settings->damper > 0)
       buffer_format(&advice, " Reduce without the damper of %s, and give it to the reduced model.",
                     model->names[model->electrode_count + w]);
   warnings_add(&trial->task->warnings,
@@ -121,23 +120,24 @@ static Status find_order(Trial *trial, Selection *selection, Reduced *model) {
 
 static Status find_model(Trial *trial, Reduced *model) {
   Task *task = trial->task;
-  const Setting *group = trial->group, *band = setting_member(group, "band"), *gain = setting_member(group, "gain"),
-                *range = setting_member(group, "range");
-  if (!range) range = setting_member(case_group(task->input, "analysis"), "range");
-  const int count = (int)setting_number(
-      group, "modes", band || range ? 0 : setting_number(case_group(task->input, "analysis"), "modes", 6));
+  const ReduceSettings *group = trial->group;
+  const LinearSettings *linear = &task->input->linear;
+  const NumberList span = group->range.place ? group->range : linear->range;
+  const bool band = group->band.place;
+  const bool range = span.place;
+  int count = group->modes;
+  if (!count && !band && !range) count = linear->modes ? linear->modes : 6;
   double limits[2] = {0};
   bool *open = NEW(task->arena, bool, task->problem->electrode_count);
   System undamped;
   ModeFinder *shorted = NULL;
-  Selection selection = {&undamped, .least_gain = gain->number,
-                         .gain_to_points = !gain->is_default && task->problem->point_count};
-  if (band) TRY(read_span(band, limits));
-  if (range) TRY(read_span(range, trial->range));
+  Selection selection = {&undamped, .least_gain = group->gain,
+                         .gain_to_points = !place_is_default(group->gain_place) && task->problem->point_count};
+  if (band) TRY(read_span(group->band, limits));
+  if (range) TRY(read_span(span, trial->range));
   TRY(mode_finder_create(task->arena, task->system, 0, &shorted));
   for (int e = 0; e < task->problem->electrode_count; e++) open[e] = first_of_body(task->problem, e) != e;
-  selection.finder = shorted, selection.lowest = limits[0],
-  selection.open = setting_is(group, "basis", "open") ? open : NULL;
+  selection.finder = shorted, selection.lowest = limits[0], selection.open = group->basis == BASIS_OPEN ? open : NULL;
   if (selection.open) TRY(mode_finder_open(task->arena, shorted, open, &selection.finder));
   if (!range) {
     TRY(select_modes(&selection, count, limits[1]));
@@ -150,8 +150,8 @@ static Status find_model(Trial *trial, Reduced *model) {
   int in_range = 0;
   while (in_range < selection.count && selection.modes[in_range].omega <= trial->range[1]) in_range++;
   TRY(review_modes(task->system, selection.modes, in_range || !selection.count ? in_range : 1, &task->warnings));
-  return count || band || !gain->is_default ? try_model(trial, &selection, model)
-                                            : find_order(trial, &selection, model);
+  return count || band || !place_is_default(group->gain_place) ? try_model(trial, &selection, model)
+                                                               : find_order(trial, &selection, model);
 }
 
 // In Hz. Above its range and its last true mode, a model has only residual modes, which the device does not have.
@@ -164,14 +164,14 @@ static double highest_valid_frequency(const Trial *trial, const Reduced *model) 
 
 static Status reduce(Task *task, void *context) {
   (void)context;
-  Trial trial = {task, case_group(task->input, "reduce")};
+  Trial trial = {task, &task->input->reduce};
   Sheet branches = {task->arena};
   Reduced model;
   Arena *arena = task->arena;
   TRY(review_model(task->discretization, &task->warnings));
   TRY(problem_has_mesh(task->problem) ? find_model(&trial, &model) : reduced_read(arena, task->problem, &model));
   for (int m = 0; m < model.mode_count && !trial.full; m++)
-    model.modes[m].damping_ratio += modal_damping_ratio(task->input);
+    model.modes[m].damping_ratio += task->input->linear.damping_ratio;
   if (trial.full) model.valid_up_to = highest_valid_frequency(&trial, &model);
   reduced_put_branches(&model, &branches);
   const int e = reduced_main_electrode(&model);
@@ -204,20 +204,12 @@ static Status reduce(Task *task, void *context) {
 Status reduce_case(Arena *arena, MPI_Comm comm, Setting *typed, const RunOptions *options) {
   Task task = task_create(arena, comm, options);
   Case *input = NULL;
-  if (!setting_member(typed, "analysis"))
-    setting_add(setting_add(typed, SETTING_GROUP, "analysis", NULL), SETTING_VALUE, "type", "modal");
-  const char *type = setting_text(setting_member(typed, "analysis"), "type");
-  REQUIRE_AT(!type || (strcasecmp(type, "static") != 0 && strcasecmp(type, "effective") != 0),
-             setting_member(typed, "analysis"), "a reduction takes a modal, a harmonic or a transient case");
-  if (!setting_member(typed, "reduce")) setting_add(typed, SETTING_GROUP, "reduce", NULL);
-  TRY(case_check(arena, typed, &input));
-  const Setting *analysis = case_group(input, "analysis"), *group = case_group(input, "reduce");
-  REQUIRE_AT(!case_group(input, "stack"), case_group(input, "stack"),
-             "a stack has no modes; \"ferrogen run\" writes its subcircuit");
-  REQUIRE_AT(!setting_member(group, "modes") || !setting_member(group, "band"), group,
+  TRY(case_check_for_reduction(arena, typed, &input));
+  REQUIRE_AT(!input->stack.place, input->stack.place, "a stack has no modes; \"ferrogen run\" writes its subcircuit");
+  REQUIRE_AT(!input->reduce.modes || !input->reduce.band.place, input->reduce.place,
              "give either \"modes\" or a \"band\"");
   TRY(task_build(&task, input));
-  REQUIRE_AT(!task.problem->has[SOUND], analysis,
+  REQUIRE_AT(!task.problem->has[SOUND], input->linear.place,
              "a fluid's radiation has no modes to reduce to; fit the impedance instead, with \"ferrogen fit\"");
   REQUIRE_AT(task.problem->electrode_count > 1, input->root, "a reduced model needs two electrodes");
   return task_perform(&task, "reduce", reduce, NULL);

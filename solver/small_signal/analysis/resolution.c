@@ -35,8 +35,8 @@ static double lowest_frequency(const Problem *problem, const Absorber *absorber,
 }
 
 static void review_reduced_range(const Problem *problem, double frequency, const Warnings *warnings) {
-  const double limit = setting_number(case_group(problem->input, "reduced"), "valid_up_to", INFINITY);
-  if (frequency > LIMIT_MARGIN * limit)
+  const double limit = problem->input->reduced.valid_up_to;
+  if (limit > 0 && frequency > LIMIT_MARGIN * limit)
     warnings_add(warnings,
                  "the reduced model holds up to %s (reduced.valid_up_to), but this analysis reaches %s. Its modes and "
                  "its response above that limit are not the device's. Reduce again with a wider reduce.range.",

@@ -91,12 +91,12 @@ static Status put_directivity(const Harmonic *harmonic, double frequency, Sheet 
 }
 
 static Status write_fields(Task *task, Harmonic *harmonic, Extreme *peaks, int count) {
-  const Setting *chosen = setting_member(task->problem->stages->source, "fields_at");
+  const NumberList chosen = task->input->linear.fields_at;
   Sheet directivity = {task->arena};
   qsort(peaks, (size_t)count, sizeof *peaks, stronger_first);
-  count = (int)fmin(count, fmax(harmonic->far != NULL, setting_number(case_group(task->input, "output"), "frames", 0)));
-  if (chosen) peaks = NEW(task->arena, Extreme, chosen->count), count = 0;
-  FOR_EACH_SETTING(entry, chosen) peaks[count++].frequency = entry->number;
+  count = (int)fmin(count, fmax(harmonic->far != NULL, task->input->output.frames));
+  if (chosen.place) peaks = NEW(task->arena, Extreme, chosen.count), count = 0;
+  FOR_EACH_ITEM(frequency, chosen) { peaks[count++].frequency = *frequency; }
   qsort(peaks, (size_t)count, sizeof *peaks, lower_first);
   for (const Extreme *peak = peaks; peak < peaks + count && problem_has_mesh(task->problem); peak++) {
     TRY(harmonic_solve(harmonic, 2 * M_PI * I * peak->frequency));
@@ -118,7 +118,7 @@ static int find_best_row(const Sheet *rows, int power) {
 }
 
 Status response_write(Task *task, Harmonic *harmonic, const Sheet *rows) {
-  const bool is_range = setting_member(task->problem->stages->source, "range");
+  const bool is_range = task->input->linear.range.place;
   Extreme *peaks = NEW(task->arena, Extreme, rows->row_count), *dips = NEW(task->arena, Extreme, rows->row_count);
   const int power = harmonic->is_electric ? NONE : sheet_find(rows, "power"), best = find_best_row(rows, power);
   int count = is_range ? find_extremes(rows, 1, peaks) : 0;

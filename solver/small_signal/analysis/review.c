@@ -17,10 +17,8 @@ Status review_model(const Discretization *discretization, const Warnings *warnin
   for (int w = 0; w < mesh->warning_count; w++) warnings_add(warnings, "%s", mesh->warnings[w]);
   for (int k = 0; k < problem->input->idle_count; k++) warnings_add(warnings, "%s.", problem->input->idle_notes[k]);
   bool damped = false;
-  FOR_EACH_SETTING(mode, setting_member(case_group(problem->input, "reduced"), "modes")) {
-    damped |= setting_number(mode, "damping_ratio", 0) > 0;
-  }
-  if (damped && modal_damping_ratio(problem->input) > 0)
+  FOR_EACH_ITEM(mode, problem->input->reduced.modes) { damped |= mode->damping_ratio > 0; }
+  if (damped && problem->input->linear.damping_ratio > 0)
     warnings_add(warnings, "the modes are damped already, and the analysis adds its own damping to theirs.");
   review_circuit(problem, warnings);
   return review_materials(discretization, warnings);
@@ -52,11 +50,10 @@ static Status try_elements(System *system, double rate, Instant from, Instant to
 
 static Status review_harmonic(const Discretization *discretization, System *system, const Warnings *warnings) {
   const Problem *problem = discretization->problem;
-  const Setting *analysis = case_group(problem->input, "analysis");
-  const Setting *range = setting_member(analysis, "range");
-  const Setting *frequencies = range ? range : setting_member(analysis, "frequencies");
-  const double lowest = frequencies->first->number;
-  const double highest = frequencies->last->number;
+  const LinearSettings *linear = &problem->input->linear;
+  const NumberList frequencies = linear->range.place ? linear->range : linear->frequencies;
+  const double lowest = frequencies.items[0];
+  const double highest = frequencies.items[frequencies.count - 1];
   const Instant loaded = {problem->stages};
   bool warned = false;
   TRY(review_wavelengths(discretization, highest, warnings));

@@ -20,7 +20,7 @@ static bool is_biased(const Wiring *wiring) {
     double value = 0;
     if ((type == VOLTAGE_SOURCE || type == CURRENT_SOURCE) && !circuit_first_value(wiring->drives[b], &value))
       biased |= fabs(value) > (type == VOLTAGE_SOURCE ? LEAST_VOLTAGE : LEAST_CURRENT);
-    biased |= branch->source->is_imported && branch->initial != 0;
+    biased |= place_is_imported(branch->source) && branch->initial != 0;
   }
   return biased;
 }
@@ -85,6 +85,6 @@ void review_circuit(const Problem *problem, const Warnings *warnings) {
   FOR_EACH_SETTING(remark, setting_member(group, "remarks")) warnings_add(warnings, "%s", remark->text);
   if (!case_steps_in_time(problem->input) || !problem->stages->wiring) return;
   if (problem->circuit->start) review_operating_point(problem, warnings);
-  if (setting_member(group, "start") || setting_member(case_group(problem->input, "initial"), "from")) return;
+  if (setting_member(group, "start") || problem->input->initial.from.place) return;
   if (is_biased(problem->stages->wiring)) review_rest(problem, warnings);
 }

@@ -25,8 +25,7 @@ static bool warn_of_vibration(const Ringer *ringer, const char *what, double ome
                               const Warnings *warnings) {
   const double angle = omega * ringer->stage->step;
   const double shift = 1 - 2 * atan(angle / 2) / angle;
-  const bool is_removed =
-      angle > M_PI && setting_number(case_group(ringer->system->problem->input, "analysis"), "spectral_radius", 1) < 1;
+  const bool is_removed = angle > M_PI && ringer->system->problem->input->linear.spectral_radius < 1;
   if (!(shift > fmax(MOST_SHIFT, damping_ratio)) || is_removed) return false;
   warnings_add(warnings,
                "the step of \"%s\" is too coarse for the ringing of the %s at about %s: with %.3g steps per period, "
@@ -54,7 +53,7 @@ static Status find_first_jump(const Ringer *ringer, Vec *jump) {
   const Stage *stage = ringer->stage;
   const Instant before = stage == problem->stages ? (Instant){NULL} : (Instant){stage - 1, stage_duration(stage - 1)};
   TRY(respond(ringer, before, (Instant){stage, stage->step}, jump));
-  if (before.stage || !setting_member(case_group(problem->input, "initial"), "from")) return 0;
+  if (before.stage || !problem->input->initial.from.place) return 0;
   State state = state_create(ringer->arena, discretization);
   if (start_read(ringer->arena, discretization, &state, &(json_t *){NULL}, NULL))
     return VecZeroEntries(*jump); // a run that resumes may have lost the run that it started from

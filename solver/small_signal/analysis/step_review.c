@@ -35,7 +35,7 @@ typedef struct {
 
 // The rate √(acceleration/displacement) of the generalised-α method for a motion exp(iωt).
 static double complex stepped_rate(const Case *input, double omega, double step) {
-  const double radius = setting_number(case_group(input, "analysis"), "spectral_radius", 1); // 1 is Newmark's method
+  const double radius = input->linear.spectral_radius; // 1 is Newmark's method
   const double alpha_m = (2 * radius - 1) / (radius + 1);
   const double alpha_f = radius / (radius + 1);
   const double gamma = 0.5 + alpha_f - alpha_m;

@@ -42,7 +42,7 @@ Status task_build(Task *task, const Case *input) {
                                                         : problem->temperature,
                                      .out_of_plane_strain = problem->out_of_plane_strain / problem->scales.strain};
   start_set_eigenstrains(problem, record, conditions);
-  if (case_group(input, "stack")) return 0;
+  if (input->stack.place) return 0;
   TRY(system_create(arena, discretization, (Background){state.values, conditions}, &task->system));
   return drive_check(task->system);
 }
@@ -94,7 +94,7 @@ static Status write_frame(Arena *scratch, Task *task, double omega, Vec real, Ve
 }
 
 Status task_write_frame(Task *task, double label, double omega, Vec real, Vec imaginary) {
-  if (!problem_has_mesh(task->problem) || setting_number(case_group(task->input, "output"), "frames", 0) == 0) return 0;
+  if (!problem_has_mesh(task->problem) || task->input->output.frames == 0) return 0;
   if (!json_array_size(task->frame_times)) {
     task->frames = linear_fields_create(task->arena, task->discretization, task->options->folder, imaginary != NULL);
     TRY_ON_ROOT(task->comm, folder_create(task_path(task, "frames")));

@@ -4,7 +4,7 @@
 // and yet most of its displacement. So its error is weighed by the solution w under a load that is shaped like u
 // itself: the error of u·u is the product of the errors of the two strains.
 #include "solver/small_signal/analysis/review.h"
-#include "solver/small_signal/analysis/task.h"
+#include "solver/small_signal/analysis/si_prefix.h"
 #include "solver/small_signal/dynamics/strain_error.h"
 #include "support/parallel.h"
 

@@ -2,7 +2,7 @@
 // the resistance ω²Lh/2 in series with an inductor, and as much with a capacitance that it resonates with. That of a
 // ferroelectric is not known beforehand, so the sum is held against the circuit's smallest resistor.
 #include "solver/small_signal/analysis/review.h"
-#include "solver/small_signal/analysis/task.h"
+#include "solver/small_signal/analysis/si_prefix.h"
 #include "support/parallel.h"
 
 // Of the false resistance over the true one: the share that gets a warning, and that of the step which is advised.

@@ -3,7 +3,7 @@
 // no dielectric joins.
 #include "solver/model/conductors.h"
 #include "solver/small_signal/analysis/review.h"
-#include "solver/small_signal/analysis/task.h"
+#include "solver/small_signal/analysis/si_prefix.h"
 #include "solver/small_signal/dynamics/laws.h"
 #include "support/parallel.h"
 

@@ -1,6 +1,6 @@
 // Warnings of elements that are too coarse for the waves of a frequency, and of a reduced model that ends below it.
 #include "solver/small_signal/analysis/review.h"
-#include "solver/small_signal/analysis/task.h"
+#include "solver/small_signal/analysis/si_prefix.h"
 #include "support/parallel.h"
 
 // With so many, quadratic elements make a wave about 1 % too fast, and linear ones 5 %.

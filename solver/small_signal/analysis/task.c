@@ -150,9 +150,3 @@ Status task_perform(Task *task, const char *kind, Status (*work)(Task *task, voi
   TRY(task_write_summary(task, "finished", NULL));
   return print_results(task, task->results.text), 0;
 }
-
-const char *with_prefix(Arena *arena, double value, const char *unit) {
-  static const char *const prefixes[] = {"a", "f", "p", "n", "u", "m", "", "k", "M", "G"};
-  const double power = value == 0 || !isfinite(value) ? 0 : fmax(-6, fmin(3, floor(log10(fabs(value)) / 3 + 1e-7)));
-  return arena_format(arena, "%.6g %s%s", value / pow(1000, power), prefixes[(int)power + 6], unit);
-}

@@ -4,6 +4,7 @@
 #include "postproc/frames.h"
 #include "postproc/sheet.h"
 #include "solver/input/case.h"
+#include "solver/small_signal/analysis/si_prefix.h"
 #include "solver/small_signal/dynamics/system.h"
 #include "solver/store/run_options.h"
 #include "solver/store/warnings.h"
@@ -40,8 +41,6 @@ Status task_write_text(const Task *task, const char *name, const char *text);
 // `label` is what ParaView shows as the time. The imaginary part may be NULL; the pressure is then −ω × the fluid's
 // entries.
 Status task_write_frame(Task *task, double label, double omega, Vec real, Vec imaginary);
-
-const char *with_prefix(Arena *arena, double value, const char *unit); // such as 43.22 kHz
 
 // Each analysis.
 Status static_work(Task *task, void *context);

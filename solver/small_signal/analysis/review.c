@@ -1,7 +1,7 @@
 // Chooses the reviews that suit a case, and the loads and frequencies at which they try it.
 #include "solver/small_signal/analysis/review.h"
 
-#include "solver/small_signal/analysis/review_circuit.h"
+#include "solver/small_signal/analysis/circuit_review.h"
 #include "solver/small_signal/analysis/trial_load.h"
 #include "support/parallel.h"
 

@@ -114,7 +114,7 @@ Status constant_fit_create(Task *task, Setting *typed, const char *names, Consta
   int piezoelectrics = 0;
   *fit = (ConstantFit){task, typed};
   TRY(case_check_copy(task->arena, typed, NULL, &input));
-  REQUIRE_AT(input->analysis == HARMONIC, input->root, "a fit needs a harmonic analysis, driven by a voltage");
+  REQUIRE_AT(analysis_traits(input)->has_phasors, input->root, "a fit needs a harmonic analysis, driven by a voltage");
   json_object_update(task->fingerprint, case_fingerprint(input));
   for (int r = 0; r < input->material_count; r++)
     if (input->materials[r].linear.piezoelectric) fit->material = piezoelectrics++ ? NULL : &input->materials[r];

@@ -1,4 +1,4 @@
-// The linear analyses that do not step in time.
+// The entry to the linear analyses: static, modal, harmonic, transient and effective. The case must have one of them.
 #pragma once
 
 #include "solver/input/case.h"
@@ -7,6 +7,9 @@
 
 #include <mpi.h>
 
+// Performs an analysis that does not step in time, and writes its folder of results. Collective.
 Status analysis_run(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options);
-Status analysis_check(Arena *arena, MPI_Comm comm, const Case *input,
-                      Progress *out); // of a transient too; `out` may be NULL
+
+// Builds the device and refuses what a run would refuse before its first solve. Unless `out` is NULL, it also prints
+// the size of the problem and the warnings that can be given beforehand. Writes no file. Collective.
+Status analysis_check(Arena *arena, MPI_Comm comm, const Case *input, Progress *out);

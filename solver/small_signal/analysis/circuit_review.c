@@ -83,7 +83,7 @@ static void review_operating_point(const Problem *problem, const Warnings *warni
 void review_circuit(const Problem *problem, const Warnings *warnings) {
   const Setting *group = problem->circuit->source;
   FOR_EACH_SETTING(remark, setting_member(group, "remarks")) warnings_add(warnings, "%s", remark->text);
-  if (!case_steps_in_time(problem->input) || !problem->stages->wiring) return;
+  if (!problem->traits->steps_in_time || !problem->stages->wiring) return;
   if (problem->circuit->start) review_operating_point(problem, warnings);
   if (setting_member(group, "start") || problem->input->initial.from.place) return;
   if (is_biased(problem->stages->wiring)) review_rest(problem, warnings);

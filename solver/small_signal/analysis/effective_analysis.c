@@ -1,7 +1,8 @@
 // The constants of the film alone, as a uniform material. It bears a uniform stress, and its skin has the potential of
 // a uniform field; periodic sides stay periodic. With these nine loads b, the mean strains and the mean D are bᵀx/V.
+#include "solver/small_signal/analysis/effective_analysis.h"
+
 #include "solver/model/conductors.h"
-#include "solver/small_signal/analysis/review.h"
 #include "solver/small_signal/analysis/task.h"
 #include "solver/small_signal/dynamics/factor.h"
 #include "solver/small_signal/dynamics/volume_terms.h"
@@ -178,7 +179,7 @@ static void warn_of_metal_paths(const Task *task, const LinearMatrix *sheet) {
                    axis_name(i));
 }
 
-Status effective_work(Task *task, void *context) {
+static Status work(Task *task, void *context) {
   (void)context;
   const Discretization *discretization = task->discretization;
   const Problem *problem = discretization->problem;
@@ -199,3 +200,20 @@ Status effective_work(Task *task, void *context) {
   linear_medium_write(&medium, &text);
   return task_write_text(task, "material.cfg", text.text);
 }
+
+// The uniform loads would also act on the faces of a region that lacks a field.
+static Status check(const Task *task) {
+  const Problem *problem = task->problem;
+  REQUIRE_AT(problem->geometry != PLANE_STRESS, problem->input->model.geometry_place,
+             "effective constants come from plane strain or 3D");
+  for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++) {
+    if (problem->input->ferroelectric || material_is_fluid(region->material)) continue;
+    REQUIRE_AT(region->has[POTENTIAL] == problem->has[POTENTIAL], region->material->region,
+               "for effective constants, each solid but a metal needs a \"permittivity\"");
+    REQUIRE_AT(region->has[DISPLACEMENT] == problem->has[DISPLACEMENT], region->material->region,
+               "for effective constants, each region needs elastic constants; give a pore a small modulus");
+  }
+  return 0;
+}
+
+const LinearAnalysis effective_analysis = {.check = check, .work = work};

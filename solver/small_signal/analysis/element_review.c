@@ -3,7 +3,9 @@
 // For a mode, the error of ω² is the false share of its energy. A response u may have little of its energy in bending
 // and yet most of its displacement. So its error is weighed by the solution w under a load that is shaped like u
 // itself: the error of u·u is the product of the errors of the two strains.
-#include "solver/small_signal/analysis/review.h"
+#include "solver/small_signal/analysis/element_review.h"
+
+#include "solver/small_signal/analysis/resolution_review.h"
 #include "solver/small_signal/analysis/si_prefix.h"
 #include "solver/small_signal/dynamics/strain_error.h"
 #include "support/parallel.h"
@@ -39,7 +41,7 @@ static Status has_linear_cells(const Discretization *discretization, int region,
   return 0;
 }
 
-Status review_may_lock(const Discretization *discretization, bool *may_lock) {
+static Status find_may_lock(const Discretization *discretization, bool *may_lock) {
   const Problem *problem = discretization->problem;
   *may_lock = false;
   for (int r = 0; r < problem->region_count; r++) {
@@ -130,6 +132,26 @@ static Status weigh_response(Arena *scratch, const Multiport *multiport, Vec x, 
 Status review_response(const Multiport *multiport, Vec x, const Warnings *warnings, bool *warned) {
   if (!has_linear_solid(multiport->system->problem)) return 0;
   WITH_SCRATCH(weigh_response(scratch, multiport, x, warnings, warned));
+}
+
+static Status try_elements(Arena *scratch, System *system, double rate, Instant from, Instant to,
+                           const Warnings *warnings, bool *warned) {
+  TrialSystem trial;
+  TrialLoad load;
+  Vec x = NULL;
+  TRY(trial_load_create(scratch, system, from, to, &load));
+  TRY(trial_system_create(scratch, system, rate, &trial));
+  TRY(trial_respond(scratch, &trial, &load, &x));
+  return review_response(&trial.multiport, x, warnings, warned);
+}
+
+Status review_elements_by_trial(System *system, double rate, Instant from, Instant to, const Warnings *warnings,
+                                bool *warned) {
+  bool may_lock = false;
+  if (!system || *warned || !system->problem->has[DISPLACEMENT] || system->problem->input->ferroelectric) return 0;
+  TRY(find_may_lock(system->discretization, &may_lock));
+  if (!may_lock && system->unknowns->total > FEW_UNKNOWNS) return 0;
+  WITH_SCRATCH(trial_unless_impossible(try_elements(scratch, system, rate, from, to, warnings, warned)));
 }
 
 static Status weigh_modes(Arena *scratch, const System *system, const Mode *modes, int count,

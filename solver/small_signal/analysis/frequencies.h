@@ -1,15 +1,21 @@
-// The course of a harmonic analysis, shared by frequencies.c and the files that write its results.
+// The sweep of a harmonic analysis over its frequencies.
 #pragma once
 
 #include "solver/small_signal/analysis/harmonic.h"
 #include "solver/small_signal/analysis/task.h"
 
-// The first three columns of the response.
-enum { FREQUENCY, MAIN_REAL, MAIN_IMAGINARY };
+// The frequencies that the case asks for. A sweep may add more between them.
+typedef struct {
+  int count;
+  const double *frequencies; // rising, in Hz
+} FrequencyPlan;
 
-static inline double complex main_response(const Sheet *rows, int row) {
-  return sheet_at(rows, row, MAIN_REAL) + I * sheet_at(rows, row, MAIN_IMAGINARY);
-}
+FrequencyPlan frequencies_plan(Arena *arena, const LinearSettings *linear);
 
-Status response_write(Task *task, Harmonic *harmonic, const Sheet *rows); // response_files.c
-Status pulse_write(Task *task, Harmonic *harmonic);                       // pulse.c
+// Fills an empty sheet with the rows of response.csv, by rising frequency. It resumes from the folder's checkpoint if
+// there is one. It writes the first checkpoint one interval after `begun_at`, a value of seconds_running(). Asked to
+// stop, it writes one and fails with STOPPED_EARLY. Collective.
+Status frequencies_sweep(Task *task, Harmonic *harmonic, FrequencyPlan plan, double begun_at, Sheet *rows);
+
+// For when all results are written. Collective.
+Status frequencies_remove_checkpoint(const Task *task);

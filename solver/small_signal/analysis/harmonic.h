@@ -30,7 +30,3 @@ double complex
 harmonic_driving_point(const Harmonic *harmonic); // Σ drive × response: it has every resonance that is driven
 
 double harmonic_source_power(const Harmonic *harmonic); // of the electric ones
-
-// In harmonic_rows.c. A signal is a pair of columns, NAME_real and NAME_imaginary; the powers and levels follow them.
-Status harmonic_put_signals(Harmonic *harmonic, Sheet *sheet);
-Status harmonic_put_row(Harmonic *harmonic, Sheet *sheet);

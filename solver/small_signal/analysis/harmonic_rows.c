@@ -1,6 +1,7 @@
 // The columns of response.csv. Amplitudes are peak values of exp(iωt), and powers are means.
+#include "solver/small_signal/analysis/harmonic_rows.h"
+
 #include "solver/model/points.h"
-#include "solver/small_signal/analysis/harmonic.h"
 
 static void put(Sheet *sheet, double complex value, const char *quantity, const char *name, const char *axis) {
   for (int k = 0; k < 2; k++)

@@ -1,8 +1,9 @@
 // Warnings of materials that act otherwise than their user will expect: a polar axis that points elsewhere, a coupling
 // that a plane model leaves out, conduction that an analysis leaves out, and electrodes that a metal joins or that
 // no dielectric joins.
+#include "solver/small_signal/analysis/material_review.h"
+
 #include "solver/model/conductors.h"
-#include "solver/small_signal/analysis/review.h"
 #include "solver/small_signal/analysis/si_prefix.h"
 #include "solver/small_signal/dynamics/laws.h"
 #include "support/parallel.h"
@@ -117,60 +118,6 @@ void review_conduction(const Problem *problem, double time_scale, const Warnings
   }
 }
 
-// A stage has held the two at one voltage, or it would have been refused. A circuit or a modal analysis may not.
-static void review_shorts(const Problem *problem, const Warnings *warnings) {
-  for (int e = 0; e < problem->electrode_count; e++) {
-    const int other = conductors_short(problem, e);
-    bool may_differ = problem->input->analysis == MODAL || problem->input->reduce.place;
-    for (int s = 0; s < problem->stage_count; s++) may_differ |= problem->stages[s].drives[e].terminal == WIRED;
-    if (other != NONE && may_differ)
-      warnings_add(warnings,
-                   "a metal shorts the electrodes \"%s\" and \"%s\", but a circuit, open-circuit modes and a reduced "
-                   "model take them as apart. Make them one electrode; or, if a coating insulates the metal, give its "
-                   "region conductivity = 0.",
-                   problem->electrodes[other].name, problem->electrodes[e].name);
-  }
-}
-
-// The cure for each thing that may lie between two electrodes and pass no field.
-static const char *barrier_advice(const Problem *problem) {
-  Buffer names = buffer_create(problem->arena);
-  Buffer advice = buffer_create(problem->arena);
-  for (int k = 0; k < problem->input->material_count; k++) {
-    const Material *material = &problem->input->materials[k];
-    if (material->medium.has[POTENTIAL] || material->is_conductor || material_is_fluid(material)) continue;
-    buffer_format(&names, "%s%s", names.length ? ", " : "", material->name);
-  }
-  if (names.length)
-    buffer_format(&advice,
-                  "No field enters %s: give a region between the electrodes a \"permittivity\", or a "
-                  "\"conductivity\" if it is a metal. ",
-                  names.text);
-  buffer_format(&advice, "No field crosses a fluid or a gap in the mesh: close a gap, or mesh it as \"air\".");
-  if (problem->input->mesh.shape == SHAPE_OF_FILE)
-    buffer_format(&advice, " Gmsh leaves out the shapes that are in no physical group.");
-  return advice.text;
-}
-
-// An electrode that is alone on its dielectric has no capacitance to any other.
-static void review_lone_electrodes(const Problem *problem, const Warnings *warnings) {
-  const bool meant_apart = problem->input->mesh.allow_unglued;
-  if (problem->electrode_count < 2 || !problem_has_mesh(problem) || problem->input->analysis == EFFECTIVE ||
-      meant_apart)
-    return;
-  for (const Electrode *electrode = problem->electrodes; electrode < problem->electrodes + problem->electrode_count;
-       electrode++) {
-    int on_its_body = 0;
-    for (int e = 0; e < problem->electrode_count; e++) on_its_body += problem->electrodes[e].body == electrode->body;
-    if (on_its_body > 1) continue;
-    warnings_add(warnings,
-                 "no dielectric joins the electrode \"%s\" to another, so its voltage makes no field and moves no "
-                 "charge. %s",
-                 electrode->name, barrier_advice(problem));
-    return;
-  }
-}
-
 Status review_materials(const Discretization *discretization, const Warnings *warnings) {
   const Problem *problem = discretization->problem;
   for (int k = 0; k < problem->input->material_count; k++) {
@@ -179,9 +126,8 @@ Status review_materials(const Discretization *discretization, const Warnings *wa
     const bool is_astray = review_polar_axis(discretization, material, warnings);
     if (!is_astray && region && problem->layout.dimension == 2) TRY(review_plane(discretization, region, warnings));
   }
-  if (problem->input->analysis == STATIC || problem->input->analysis == EFFECTIVE)
+  if (problem->traits->is_equilibrium || problem->traits->homogenizes)
     review_conduction(problem, SHORTEST_MEASUREMENT, warnings);
-  review_shorts(problem, warnings);
-  review_lone_electrodes(problem, warnings);
+
   return 0;
 }

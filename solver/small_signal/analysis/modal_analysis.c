@@ -1,5 +1,9 @@
 // Modes with all electrodes grounded, and for each the one most like it with them open, which gives its coupling.
-#include "solver/small_signal/analysis/review.h"
+#include "solver/small_signal/analysis/modal_analysis.h"
+
+#include "solver/circuit/phasors.h"
+#include "solver/small_signal/analysis/element_review.h"
+#include "solver/small_signal/analysis/material_review.h"
 #include "solver/small_signal/analysis/task.h"
 #include "solver/small_signal/dynamics/pairing.h"
 #include "solver/small_signal/reduced/reduction.h"
@@ -148,7 +152,7 @@ static Status write_poles(Task *task, ModeFinder *finder, const Mode *modes, int
   return task_write_sheet(task, "poles.csv", &sheet);
 }
 
-Status modal_work(Task *task, void *context) {
+static Status work(Task *task, void *context) {
   (void)context;
   const Discretization *discretization = task->discretization;
   const Problem *problem = discretization->problem;
@@ -185,3 +189,15 @@ Status modal_work(Task *task, void *context) {
   TRY(task_write_sheet(task, "modes.csv", &sheet));
   return problem->stages->wiring ? write_poles(task, finder, modes, used) : 0;
 }
+
+static Status check(const Task *task) {
+  const Problem *problem = task->problem;
+  Phasors *phasors = NULL;
+  TRY(task_check_points(task));
+  if (!problem->stages->wiring) return 0;
+  REQUIRE_AT(!problem->has[SOUND] && !task->input->linear.near_place, problem->circuit->source,
+             "the modes with a circuit come from the lowest modes of a solid; use a harmonic analysis");
+  return phasors_create(task->arena, problem->stages->wiring, &phasors);
+}
+
+const LinearAnalysis modal_analysis = {.check = check, .work = work};

@@ -1,7 +1,9 @@
 // The response to a pulse, as a Fourier series over its duration T. The frequencies (k + ½)/T up to the top of the
 // range leave out 0, where a free body has no response.
-#include "solver/small_signal/analysis/frequencies.h"
 
+#include "solver/small_signal/analysis/pulse.h"
+
+#include "solver/small_signal/analysis/harmonic_rows.h"
 #include <string.h>
 
 enum { SAMPLES_PER_TERM = 8, MOST_TERMS = 20000 };

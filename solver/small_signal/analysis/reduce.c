@@ -1,8 +1,9 @@
 #include "solver/small_signal/analysis/reduce.h"
 
 #include "solver/input/case_variants.h"
+#include "solver/small_signal/analysis/element_review.h"
 #include "solver/small_signal/analysis/export.h"
-#include "solver/small_signal/analysis/review.h"
+#include "solver/small_signal/analysis/model_review.h"
 #include "solver/small_signal/dynamics/projection.h"
 #include "solver/small_signal/reduced/reduction.h"
 

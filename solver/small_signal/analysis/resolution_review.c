@@ -1,5 +1,6 @@
 // Warnings of elements that are too coarse for the waves of a frequency, and of a reduced model that ends below it.
-#include "solver/small_signal/analysis/review.h"
+#include "solver/small_signal/analysis/resolution_review.h"
+
 #include "solver/small_signal/analysis/si_prefix.h"
 #include "support/parallel.h"
 

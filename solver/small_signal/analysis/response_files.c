@@ -1,6 +1,8 @@
 // What a harmonic analysis writes: tables, resonances, fields and directivity.
-#include "solver/small_signal/analysis/frequencies.h"
 
+#include "solver/small_signal/analysis/response_files.h"
+
+#include "solver/small_signal/analysis/harmonic_rows.h"
 #include <stdlib.h>
 
 static Status write_impedance(Task *task, const Sheet *rows) {

@@ -1,7 +1,9 @@
 // Warns of a step that is too coarse for the free vibration after a jump of the loads or a release. Steps of length h
 // lower its frequency by (ωh)²/12, which matters if that is more than the half width ζ of its resonance.
-#include "solver/small_signal/analysis/review.h"
+#include "solver/small_signal/analysis/ringing_review.h"
+
 #include "solver/small_signal/analysis/si_prefix.h"
+#include "solver/small_signal/analysis/step_review.h"
 #include "solver/small_signal/analysis/trial_load.h"
 #include "solver/small_signal/reduced/reduction.h"
 #include "solver/store/start.h"

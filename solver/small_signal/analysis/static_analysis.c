@@ -1,6 +1,8 @@
 // The equilibrium under constant loads, and the capacitance matrix. A circuit has come to rest.
+#include "solver/small_signal/analysis/static_analysis.h"
+
 #include "solver/model/points.h"
-#include "solver/small_signal/analysis/review.h"
+#include "solver/small_signal/analysis/element_review.h"
 #include "solver/small_signal/analysis/task.h"
 #include "solver/small_signal/dynamics/drive.h"
 #include "solver/small_signal/dynamics/factor.h"
@@ -101,7 +103,7 @@ static Status remove_rigid_ways(const System *system, const double *values, Term
   return 0;
 }
 
-Status static_work(Task *task, void *context) {
+static Status work(Task *task, void *context) {
   (void)context;
   System *system = task->system;
   const Discretization *discretization = task->discretization;
@@ -136,3 +138,11 @@ Status static_work(Task *task, void *context) {
   TRY(keep_state(task, &terminals, &state));
   return task_write_frame(task, 0, 0, x, NULL);
 }
+
+static Status review_loads(const Discretization *discretization, System *system, const Warnings *warnings) {
+  const Instant loaded = {discretization->problem->stages, 0};
+  bool warned = false;
+  return review_elements_by_trial(system, 0, UNLOADED, loaded, warnings, &warned);
+}
+
+const LinearAnalysis static_analysis = {.review_loads = review_loads, .work = work};

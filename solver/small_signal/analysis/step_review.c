@@ -4,7 +4,8 @@
 // method and the trapezoidal rule, (2/h) tan(ωh/2). So the error of the amplitude is known beforehand, from the
 // harmonic response of device and circuit at the two frequencies. A load that lasts for a time T cannot tell
 // frequencies apart that are closer than 1/T, which both rates get as their real part.
-#include "solver/small_signal/analysis/review.h"
+#include "solver/small_signal/analysis/step_review.h"
+
 #include "solver/small_signal/analysis/si_prefix.h"
 #include "solver/small_signal/analysis/trial_load.h"
 #include "solver/small_signal/dynamics/projection.h"

@@ -47,6 +47,15 @@ Status task_build(Task *task, const Case *input) {
   return drive_check(task->system);
 }
 
+Status task_check_points(const Task *task) {
+  const Discretization *discretization = task->discretization;
+  if (!task->system || !task->system->pinned || !task->problem->point_count) return 0;
+  for (int m = 0; m < discretization->free_mode_count; m++)
+    REQUIRE_AT(discretization->free_modes[m].field != DISPLACEMENT, task->problem->points->source,
+               "a working point on a free body needs a \"density\" or supports");
+  return 0;
+}
+
 const char *task_path(const Task *task, const char *name) {
   return path_join(task->arena, task->options->folder, name);
 }
@@ -122,7 +131,7 @@ static void print_results(Task *task, const char *results) {
     progress_say(&task->progress, "ParaView: %s", path_absolute(task->arena, task_path(task, "fields.xdmf")));
 }
 
-Status task_perform(Task *task, const char *kind, Status (*work)(Task *task, void *context), void *context) {
+Status task_perform(Task *task, const char *kind, TaskWork work, void *context) {
   const char *earlier = NULL;
   task->warnings = warnings_create(task->arena, &task->progress);
   TRY_ON_ROOT(task->comm, claim(task, kind, &earlier));

@@ -10,7 +10,7 @@ static Status add_sources(const Problem *problem, Instant instant, double sign, 
     double value = 0;
     if (branch->law.type != VOLTAGE_SOURCE && branch->law.type != CURRENT_SOURCE) continue;
     if (wiring->drives[b]) TRY(formula_load(wiring->drives[b], NULL, instant.time, &value));
-    sources[b] += sign * value + (problem->input->analysis == HARMONIC ? cabs(branch->phasor) : 0);
+    sources[b] += sign * value + (problem->traits->has_phasors ? cabs(branch->phasor) : 0);
   }
   return 0;
 }
@@ -19,7 +19,7 @@ static Status add_instant(Arena *arena, const System *system, Instant instant, d
   const Problem *problem = system->problem;
   double complex *ports = NEW(arena, double complex, system->port_count);
   if (!instant.stage) return 0;
-  for (int part = 0; part < (problem->input->analysis == HARMONIC ? 2 : 1); part++) {
+  for (int part = 0; part < (problem->traits->has_phasors ? 2 : 1); part++) {
     TRY(drive_load(system, instant.stage, instant.time, part, system->work));
     TRY(VecAXPY(trial->load, sign, system->work));
   }

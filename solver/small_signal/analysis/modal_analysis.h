@@ -1,0 +1,6 @@
+// The free vibrations of a linear device, their coupling factors, and their poles with a circuit.
+#pragma once
+
+#include "solver/small_signal/analysis/linear_analysis.h"
+
+extern const LinearAnalysis modal_analysis;

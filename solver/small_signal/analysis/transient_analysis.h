@@ -1,0 +1,6 @@
+// The motion of a linear device through the stages of its case.
+#pragma once
+
+#include "solver/small_signal/analysis/linear_analysis.h"
+
+extern const LinearAnalysis transient_analysis;

@@ -6,8 +6,8 @@
 #include "solver/small_signal/analysis/element_review.h"
 
 #include "solver/small_signal/analysis/resolution_review.h"
-#include "solver/small_signal/analysis/si_prefix.h"
 #include "solver/small_signal/dynamics/strain_error.h"
+#include "solver/small_signal/review/si_prefix.h"
 #include "support/parallel.h"
 
 // Of a displacement or of ω². The estimate is close up to a share of 0.9, and too low where a body has very few cells.

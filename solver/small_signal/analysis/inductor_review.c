@@ -3,9 +3,9 @@
 // ferroelectric is not known beforehand, so the sum ω²Lh of the largest inductor is held against the smallest resistor.
 #include "solver/small_signal/analysis/inductor_review.h"
 
-#include "solver/small_signal/analysis/si_prefix.h"
 #include "solver/small_signal/analysis/spectrum.h"
 #include "solver/small_signal/analysis/step_review.h"
+#include "solver/small_signal/review/si_prefix.h"
 #include "support/parallel.h"
 
 // Of the false resistance over the true one: the share that gets a warning, and that of the step which is advised.

@@ -4,8 +4,8 @@
 #include "solver/small_signal/analysis/material_review.h"
 
 #include "solver/model/conductors.h"
-#include "solver/small_signal/analysis/si_prefix.h"
 #include "solver/small_signal/dynamics/laws.h"
+#include "solver/small_signal/review/si_prefix.h"
 #include "support/parallel.h"
 
 // Of the sum of the squared piezoelectric constants. A ceramic loses this much at a tilt of about 10°.

@@ -1,7 +1,7 @@
 // Warnings of elements that are too coarse for the waves of a frequency, and of a reduced model that ends below it.
 #include "solver/small_signal/analysis/resolution_review.h"
 
-#include "solver/small_signal/analysis/si_prefix.h"
+#include "solver/small_signal/review/si_prefix.h"
 #include "support/parallel.h"
 
 // With so many, quadratic elements make a wave about 1 % too fast, and linear ones 5 %.

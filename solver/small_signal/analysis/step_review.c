@@ -6,10 +6,10 @@
 // frequencies apart that are closer than 1/T, which both rates get as their real part.
 #include "solver/small_signal/analysis/step_review.h"
 
-#include "solver/small_signal/analysis/si_prefix.h"
 #include "solver/small_signal/analysis/trial_load.h"
 #include "solver/small_signal/dynamics/projection.h"
 #include "solver/small_signal/dynamics/terminals.h"
+#include "solver/small_signal/review/si_prefix.h"
 
 // Of an amplitude: the error that gets a warning, and that of the step which is advised.
 static const double MOST_ERROR = 0.05, ADVISED_ERROR = 0.002;

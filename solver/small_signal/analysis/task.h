@@ -7,8 +7,8 @@
 #include "postproc/frames.h"
 #include "postproc/sheet.h"
 #include "solver/input/case.h"
-#include "solver/small_signal/analysis/si_prefix.h"
 #include "solver/small_signal/dynamics/system.h"
+#include "solver/small_signal/review/si_prefix.h"
 #include "solver/store/run_options.h"
 #include "solver/store/warnings.h"
 

@@ -7,12 +7,12 @@
 //   pulse             on request, sums harmonic responses to that in time
 #include "solver/small_signal/analysis/harmonic_analysis.h"
 
-#include "solver/small_signal/analysis/element_review.h"
 #include "solver/small_signal/analysis/frequencies.h"
 #include "solver/small_signal/analysis/pulse.h"
-#include "solver/small_signal/analysis/resolution_review.h"
 #include "solver/small_signal/analysis/response_files.h"
 #include "solver/small_signal/dynamics/modes.h"
+#include "solver/small_signal/review/element_review.h"
+#include "solver/small_signal/review/resolution_review.h"
 #include "solver/store/stop.h"
 
 // The elements are tried at the highest frequency, and at the lowest too if their ratio is above this.

@@ -3,8 +3,8 @@
 // solver/input/analysis_traits.h. It never asks which analysis is running.
 #pragma once
 
-#include "solver/small_signal/analysis/model_review.h"
 #include "solver/small_signal/analysis/task.h"
+#include "solver/small_signal/review/model_review.h"
 
 // All these functions are collective. Those that an analysis has no use for are NULL.
 typedef struct {

@@ -2,11 +2,11 @@
 #include "solver/small_signal/analysis/modal_analysis.h"
 
 #include "solver/circuit/phasors.h"
-#include "solver/small_signal/analysis/element_review.h"
-#include "solver/small_signal/analysis/material_review.h"
 #include "solver/small_signal/analysis/task.h"
 #include "solver/small_signal/dynamics/pairing.h"
 #include "solver/small_signal/reduced/reduction.h"
+#include "solver/small_signal/review/element_review.h"
+#include "solver/small_signal/review/material_review.h"
 #include "support/dense.h"
 
 typedef struct {

@@ -1,11 +1,11 @@
 #include "solver/small_signal/analysis/reduce.h"
 
 #include "solver/input/case_variants.h"
-#include "solver/small_signal/analysis/element_review.h"
 #include "solver/small_signal/analysis/export.h"
-#include "solver/small_signal/analysis/model_review.h"
 #include "solver/small_signal/dynamics/projection.h"
 #include "solver/small_signal/reduced/reduction.h"
+#include "solver/small_signal/review/element_review.h"
+#include "solver/small_signal/review/model_review.h"
 
 enum { HIGHEST_ORDER = 7, SAMPLES = 200, SCAN = 50 };
 

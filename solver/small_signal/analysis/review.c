@@ -2,7 +2,7 @@
 #include "solver/small_signal/analysis/review.h"
 
 #include "solver/small_signal/analysis/analysis_choice.h"
-#include "solver/small_signal/analysis/inductor_review.h"
+#include "solver/small_signal/review/inductor_review.h"
 
 Status review_case(const Discretization *discretization, System *system, const Warnings *warnings) {
   const Problem *problem = discretization->problem;

@@ -2,11 +2,11 @@
 #include "solver/small_signal/analysis/static_analysis.h"
 
 #include "solver/model/points.h"
-#include "solver/small_signal/analysis/element_review.h"
 #include "solver/small_signal/analysis/task.h"
 #include "solver/small_signal/dynamics/drive.h"
 #include "solver/small_signal/dynamics/factor.h"
 #include "solver/small_signal/dynamics/terminals.h"
+#include "solver/small_signal/review/element_review.h"
 #include "solver/store/checkpoint.h"
 #include "support/files.h"
 #include "support/parallel.h"

@@ -4,11 +4,11 @@
 // elements and the length of the step. Then it looks at the ringing that follows a jump.
 #include "solver/small_signal/analysis/transient_analysis.h"
 
-#include "solver/small_signal/analysis/element_review.h"
-#include "solver/small_signal/analysis/resolution_review.h"
-#include "solver/small_signal/analysis/ringing_review.h"
-#include "solver/small_signal/analysis/step_review.h"
 #include "solver/small_signal/dynamics/modes.h"
+#include "solver/small_signal/review/element_review.h"
+#include "solver/small_signal/review/resolution_review.h"
+#include "solver/small_signal/review/ringing_review.h"
+#include "solver/small_signal/review/step_review.h"
 #include "support/parallel.h"
 
 // The review of the step takes a harmonic response. With a fluid that needs a complex factor, which has several times

@@ -1,9 +1,9 @@
 // Passes on the warnings that the readers of mesh and case have kept, and calls the reviews that need no loads.
-#include "solver/small_signal/analysis/model_review.h"
+#include "solver/small_signal/review/model_review.h"
 
-#include "solver/small_signal/analysis/circuit_review.h"
-#include "solver/small_signal/analysis/electrode_review.h"
-#include "solver/small_signal/analysis/material_review.h"
+#include "solver/small_signal/review/circuit_review.h"
+#include "solver/small_signal/review/electrode_review.h"
+#include "solver/small_signal/review/material_review.h"
 
 static void review_double_damping(const Case *input, const Warnings *warnings) {
   bool has_damped_mode = false;

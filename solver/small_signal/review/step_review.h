@@ -1,8 +1,8 @@
 // The warning of a step that is too coarse for the resonances that a transient drives.
 #pragma once
 
-#include "solver/small_signal/analysis/spectrum.h"
 #include "solver/small_signal/dynamics/system.h"
+#include "solver/small_signal/review/spectrum.h"
 #include "solver/store/warnings.h"
 
 // Reviews the stage's step for one of its waveforms, whose spectrum must have a tone. It sets `warned` only ever to

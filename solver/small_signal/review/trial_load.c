@@ -1,5 +1,5 @@
 // Evaluates the loads of a stage at two times, and solves for their difference.
-#include "solver/small_signal/analysis/trial_load.h"
+#include "solver/small_signal/review/trial_load.h"
 
 #include "solver/small_signal/dynamics/drive.h"
 

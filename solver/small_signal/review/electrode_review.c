@@ -1,6 +1,6 @@
 // Looks for two mistakes that leave the equations solvable: a metal that shorts two electrodes which the analysis takes
 // as apart, and an electrode whose field reaches no other.
-#include "solver/small_signal/analysis/electrode_review.h"
+#include "solver/small_signal/review/electrode_review.h"
 
 #include "solver/model/conductors.h"
 

@@ -1,7 +1,7 @@
 // Warnings of materials that act otherwise than their user will expect: a polar axis that points elsewhere, a coupling
 // that a plane model leaves out, conduction that an analysis leaves out, and electrodes that a metal joins or that
 // no dielectric joins.
-#include "solver/small_signal/analysis/material_review.h"
+#include "solver/small_signal/review/material_review.h"
 
 #include "solver/model/conductors.h"
 #include "solver/small_signal/dynamics/laws.h"

@@ -1,5 +1,5 @@
 // Warnings of elements that are too coarse for the waves of a frequency, and of a reduced model that ends below it.
-#include "solver/small_signal/analysis/resolution_review.h"
+#include "solver/small_signal/review/resolution_review.h"
 
 #include "solver/small_signal/review/si_prefix.h"
 #include "support/parallel.h"

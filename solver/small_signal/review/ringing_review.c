@@ -1,11 +1,11 @@
 // Warns of a step that is too coarse for the free vibration after a jump of the loads or a release. Steps of length h
 // lower its frequency by (ωh)²/12, which matters if that is more than the half width ζ of its resonance.
-#include "solver/small_signal/analysis/ringing_review.h"
+#include "solver/small_signal/review/ringing_review.h"
 
-#include "solver/small_signal/analysis/step_review.h"
-#include "solver/small_signal/analysis/trial_load.h"
 #include "solver/small_signal/reduced/reduction.h"
 #include "solver/small_signal/review/si_prefix.h"
+#include "solver/small_signal/review/step_review.h"
+#include "solver/small_signal/review/trial_load.h"
 #include "solver/store/start.h"
 
 // The shift of frequency that gets a warning, which 18 steps per period have; the advised ones have 0.1 %.

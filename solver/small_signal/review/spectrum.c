@@ -1,6 +1,6 @@
 // Samples a waveform, cuts off the times in which it rests, and takes the peaks of its Fourier transform under a Hann
 // window. A parabola through the logarithms of three bins places a peak to a few thousandths of 1/span.
-#include "solver/small_signal/analysis/spectrum.h"
+#include "solver/small_signal/review/spectrum.h"
 
 #include <complex.h>
 #include <stdlib.h>

@@ -4,12 +4,12 @@
 // method and the trapezoidal rule, (2/h) tan(ωh/2). So the error of the amplitude is known beforehand, from the
 // harmonic response of device and circuit at the two frequencies. A load that lasts for a time T cannot tell
 // frequencies apart that are closer than 1/T, which both rates get as their real part.
-#include "solver/small_signal/analysis/step_review.h"
+#include "solver/small_signal/review/step_review.h"
 
-#include "solver/small_signal/analysis/trial_load.h"
 #include "solver/small_signal/dynamics/projection.h"
 #include "solver/small_signal/dynamics/terminals.h"
 #include "solver/small_signal/review/si_prefix.h"
+#include "solver/small_signal/review/trial_load.h"
 
 // Of an amplitude: the error that gets a warning, and that of the step which is advised.
 static const double MOST_ERROR = 0.05, ADVISED_ERROR = 0.002;

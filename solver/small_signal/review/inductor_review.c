@@ -1,11 +1,11 @@
 // The phase field steps its circuit by implicit Euler, which damps a resonance. At a frequency ω, steps of length h put
 // the resistance ω²Lh/2 in series with an inductor, and as much with a capacitance that it resonates with. That of a
 // ferroelectric is not known beforehand, so the sum ω²Lh of the largest inductor is held against the smallest resistor.
-#include "solver/small_signal/analysis/inductor_review.h"
+#include "solver/small_signal/review/inductor_review.h"
 
-#include "solver/small_signal/analysis/spectrum.h"
-#include "solver/small_signal/analysis/step_review.h"
 #include "solver/small_signal/review/si_prefix.h"
+#include "solver/small_signal/review/spectrum.h"
+#include "solver/small_signal/review/step_review.h"
 #include "support/parallel.h"
 
 // Of the false resistance over the true one: the share that gets a warning, and that of the step which is advised.

@@ -2,8 +2,8 @@
 // solids on a mesh. All functions are collective, and set `warned` only ever to true.
 #pragma once
 
-#include "solver/small_signal/analysis/trial_load.h"
 #include "solver/small_signal/dynamics/modes.h"
+#include "solver/small_signal/review/trial_load.h"
 #include "solver/store/warnings.h"
 
 // Judges the solution `x`, which the multiport's factor has given. It takes one more solve.

@@ -1,5 +1,5 @@
 // A run starts from rest, and SPICE from the operating point. Whoever compares the two is told where they differ.
-#include "solver/small_signal/analysis/circuit_review.h"
+#include "solver/small_signal/review/circuit_review.h"
 
 #include "solver/circuit/circuit_start.h"
 #include "solver/model/initial_voltages.h"

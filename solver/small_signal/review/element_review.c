@@ -3,10 +3,10 @@
 // For a mode, the error of ω² is the false share of its energy. A response u may have little of its energy in bending
 // and yet most of its displacement. So its error is weighed by the solution w under a load that is shaped like u
 // itself: the error of u·u is the product of the errors of the two strains.
-#include "solver/small_signal/analysis/element_review.h"
+#include "solver/small_signal/review/element_review.h"
 
-#include "solver/small_signal/analysis/resolution_review.h"
 #include "solver/small_signal/dynamics/strain_error.h"
+#include "solver/small_signal/review/resolution_review.h"
 #include "solver/small_signal/review/si_prefix.h"
 #include "support/parallel.h"
 

@@ -81,10 +81,10 @@ static void review_operating_point(const Problem *problem, const Warnings *warni
 }
 
 void review_circuit(const Problem *problem, const Warnings *warnings) {
-  const Setting *group = problem->circuit->source;
-  FOR_EACH_SETTING(remark, setting_member(group, "remarks")) warnings_add(warnings, "%s", remark->text);
+  const CircuitSettings *settings = &problem->input->circuit;
+  FOR_EACH_ITEM(remark, settings->remarks) { warnings_add(warnings, "%s", remark->text); }
   if (!problem->traits->steps_in_time || !problem->stages->wiring) return;
   if (problem->circuit->start) review_operating_point(problem, warnings);
-  if (setting_member(group, "start") || problem->input->initial.from.place) return;
+  if (settings->start_place || problem->input->initial.from.place) return;
   if (is_biased(problem->stages->wiring)) review_rest(problem, warnings);
 }

@@ -1,7 +1,9 @@
-#include "solver/circuit/circuit.h"
+// Turns the elements of a case into nodes and branches. An inner node comes to be when an element first names it. A
+// bridge becomes four diodes, and the shunts become a branch at each node.
+#include "solver/circuit/circuit_graph.h"
 
 #include "solver/circuit/diode_input.h"
-#include "support/text.h"
+#include "support/suggestion.h"
 
 #include <math.h>
 #include <string.h>
@@ -12,14 +14,20 @@ typedef struct {
   Circuit *circuit;
 } Builder;
 
-static Status find_node(Builder *builder, const Setting *place, const char *name, int *node) {
+static bool names_ground(const char *name) {
+  return !strcasecmp(name, "ground") || !strcasecmp(name, "gnd") || !strcmp(name, "0");
+}
+
+// Adds the node if it is new.
+static Status find_node(Builder *builder, const Place *place, const char *name, int *node) {
   Circuit *circuit = builder->circuit;
   for (*node = circuit->node_count - 1; *node > GROUND; --*node)
     if (!strcmp(circuit->node_names[*node], name)) return 0;
-  if (!strcasecmp(name, "ground") || !strcasecmp(name, "gnd") || !strcmp(name, "0")) return 0;
-  for (int e = 0; e < circuit->electrode_count; e++)
-    REQUIRE_AT(strcasecmp(name, circuit->node_names[electrode_node(e)]) != 0, place,
-               "the electrode is spelled \"%s\", not \"%s\"", circuit->node_names[electrode_node(e)], name);
+  if (names_ground(name)) return 0;
+  for (int e = 0; e < circuit->electrode_count; e++) {
+    const char *electrode = circuit->node_names[electrode_node(e)];
+    REQUIRE_AT(strcasecmp(name, electrode) != 0, place, "the electrode is spelled \"%s\", not \"%s\"", electrode, name);
+  }
   REQUIRE_AT(circuit->node_count < MAX_CIRCUIT_NODES, place, "the circuit has more than the limit of %d nodes",
              MAX_CIRCUIT_NODES);
   *node = circuit->node_count;
@@ -27,160 +35,201 @@ static Status find_node(Builder *builder, const Setting *place, const char *name
   return 0;
 }
 
-static Status find_pair(Builder *builder, const Setting *list, int nodes[2]) {
-  REQUIRE_AT(list->count == 2, list, "two nodes are expected");
-  TRY(find_node(builder, list, list->first->text, &nodes[0]));
-  return find_node(builder, list, list->last->text, &nodes[1]);
+static Status find_pair(Builder *builder, const NameList *names, int nodes[2]) {
+  REQUIRE_AT(names->count == 2, names->place, "two nodes are expected");
+  TRY(find_node(builder, names->place, names->items[0].text, &nodes[0]));
+  return find_node(builder, names->place, names->items[1].text, &nodes[1]);
+}
+
+// A branch's columns in the history are named after it, like those of the electrodes and of the device's own losses.
+static bool is_reserved(const Circuit *circuit, const char *name) {
+  static const char *const losses[] = {"walls", "leakage", "damping", "radiation", "friction", "time_step"};
+  for (int k = 0; k < COUNT_OF(losses); k++)
+    if (!strcmp(losses[k], name)) return true;
+  for (int e = 0; e < circuit->electrode_count; e++)
+    if (!strcmp(circuit->node_names[electrode_node(e)], name)) return true;
+  return false;
 }
 
 static Status add_branch(Builder *builder, Branch branch) {
-  static const char *const reserved[] = {"walls", "leakage", "damping", "radiation", "friction", "time_step"};
   Circuit *circuit = builder->circuit;
   for (int b = 0; b < circuit->branch_count; b++)
     REQUIRE_AT(strcmp(circuit->branches[b].name, branch.name) != 0, branch.source, "two elements are named \"%s\"",
                branch.name);
-  for (int k = 0; k < circuit->electrode_count + COUNT_OF(reserved); k++)
-    REQUIRE_AT(
-        strcmp(k < COUNT_OF(reserved) ? reserved[k] : circuit->node_names[electrode_node(k - COUNT_OF(reserved))],
-               branch.name) != 0,
-        branch.source, "\"%s\" names an electrode or a loss already; choose another name", branch.name);
+  REQUIRE_AT(!is_reserved(circuit, branch.name), branch.source,
+             "\"%s\" names an electrode or a loss already; choose another name", branch.name);
   REQUIRE_AT(branch.ends[0] != branch.ends[1], branch.source, "\"%s\" is short-circuited: both its ends are on \"%s\"",
              branch.name, circuit->node_names[branch.ends[0]]);
   REQUIRE_AT(circuit->branch_count < MAX_BRANCHES, branch.source, "the circuit has more than the limit of %d elements",
              MAX_BRANCHES);
-  if (branch.law.type == RESISTOR && branch.law.value == 0) branch.law.type = VOLTAGE_SOURCE; // a wire
+  branch.is_wire = branch.law.type == RESISTOR && branch.law.value == 0;
+  if (branch.is_wire) branch.law.type = VOLTAGE_SOURCE;
   APPEND(builder->arena, circuit->branches, circuit->branch_count, branch);
   return 0;
 }
 
-// Four diodes, and on their output a storage capacitor and a load if the bridge has them.
-static Status add_bridge(Builder *builder, const Setting *element, const int input[2]) {
-  Arena *arena = builder->arena;
-  const char *name = setting_text(element, "name");
-  const Setting *given = setting_member(element, "output");
+static Status find_bridge_output(Builder *builder, const ElementSettings *bridge, int output[2]) {
+  if (bridge->output.place) return find_pair(builder, &bridge->output, output);
+  TRY(find_node(builder, bridge->place, arena_format(builder->arena, "%s_plus", bridge->name), &output[0]));
+  return find_node(builder, bridge->place, arena_format(builder->arena, "%s_minus", bridge->name), &output[1]);
+}
+
+// A storage capacitor and a load, if the bridge has them.
+static Status add_bridge_loads(Builder *builder, const ElementSettings *bridge, const int output[2]) {
+  if (bridge->capacitance > 0)
+    TRY(add_branch(builder, (Branch){.source = bridge->place,
+                                     .name = arena_format(builder->arena, "%s_storage", bridge->name),
+                                     .ends = {output[0], output[1]},
+                                     .law = {CAPACITOR, bridge->capacitance},
+                                     .is_load = true,
+                                     .has_initial = bridge->initial_place != NULL,
+                                     .initial = bridge->initial}));
+  if (bridge->load > 0)
+    TRY(add_branch(builder, (Branch){.source = bridge->place,
+                                     .name = arena_format(builder->arena, "%s_load", bridge->name),
+                                     .ends = {output[0], output[1]},
+                                     .law = {RESISTOR, bridge->load},
+                                     .is_load = true}));
+  return 0;
+}
+
+// Two diodes lead from the input's nodes to the output's plus, and two from its minus back to them.
+static Status add_bridge(Builder *builder, const ElementSettings *bridge, const int input[2]) {
   int output[2] = {0};
   BranchLaw diode;
-  TRY(diode_read(element, &diode));
-  REQUIRE_AT(!setting_member(element, "initial") || setting_member(element, "capacitance"), element,
+  TRY(diode_law_create(bridge, &diode));
+  REQUIRE_AT(!bridge->initial_place || bridge->capacitance > 0, bridge->place,
              "\"initial\" is the voltage of the storage capacitor, so it needs a \"capacitance\"");
-  if (given) TRY(find_pair(builder, given, output));
-  for (int k = 0; k < 2 && !given; k++)
-    TRY(find_node(builder, element, arena_format(arena, "%s_%s", name, k ? "minus" : "plus"), &output[k]));
-  for (int k = 0; k < 4; k++)
-    TRY(add_branch(builder, (Branch){element,
-                                     arena_format(arena, "%s_diode%d", name, k + 1),
-                                     {k < 2 ? input[k] : output[1], k < 2 ? output[0] : input[k - 2]},
-                                     diode}));
-  if (setting_member(element, "capacitance"))
-    TRY(add_branch(builder, (Branch){element,
-                                     arena_format(arena, "%s_storage", name),
-                                     {output[0], output[1]},
-                                     {CAPACITOR, setting_number(element, "capacitance", 0)},
-                                     .is_load = true,
-                                     .initial = setting_number(element, "initial", 0)}));
-  if (!setting_member(element, "load")) return 0;
-  return add_branch(builder, (Branch){element,
-                                      arena_format(arena, "%s_load", name),
-                                      {output[0], output[1]},
-                                      {RESISTOR, setting_number(element, "load", 0)},
-                                      .is_load = true});
+  TRY(find_bridge_output(builder, bridge, output));
+  const int anodes[] = {input[0], input[1], output[1], output[1]};
+  const int cathodes[] = {output[0], output[0], input[0], input[1]};
+  for (int k = 0; k < COUNT_OF(anodes); k++)
+    TRY(add_branch(builder, (Branch){.source = bridge->place,
+                                     .name = arena_format(builder->arena, "%s_diode%d", bridge->name, k + 1),
+                                     .ends = {anodes[k], cathodes[k]},
+                                     .law = diode}));
+  return add_bridge_loads(builder, bridge, output);
 }
 
-static Status read_switch(Builder *builder, const Setting *element, Branch *branch) {
-  const Setting *control = setting_member(element, "control"), *closed = setting_member(element, "closed");
-  REQUIRE_AT(!control || !closed, element, "a switch has either \"closed\" or \"control\"");
-  branch->law = (BranchLaw){SWITCH, setting_number(element, "resistance", 1),
-                            1 / setting_number(element, "off_resistance", INFINITY)};
-  REQUIRE_AT(branch->law.value > 0, element, "a switch needs a resistance above 0");
-  branch->drive = closed ? closed->formula : NULL;
-  branch->is_controlled = control != NULL;
-  branch->starts_closed = setting_number(element, "starts_closed", 0) != 0;
-  branch->threshold = setting_number(element, "threshold", 0);
-  branch->hysteresis = setting_number(element, "hysteresis", 0);
-  return control ? find_pair(builder, control, branch->control) : 0;
+static Status read_switch(Builder *builder, const ElementSettings *element, Branch *branch) {
+  branch->is_controlled = element->control.place != NULL;
+  REQUIRE_AT(!branch->is_controlled || !element->closed, element->place,
+             "a switch has either \"closed\" or \"control\"");
+  REQUIRE_AT(element->resistance > 0, element->place, "a switch needs a resistance above 0");
+  branch->law.value = element->resistance;
+  branch->law.off_conductance = 1 / element->off_resistance;
+  branch->drive = element->closed;
+  branch->starts_closed = element->starts_closed;
+  branch->threshold = element->threshold;
+  branch->hysteresis = element->hysteresis;
+  return branch->is_controlled ? find_pair(builder, &element->control, branch->control) : 0;
 }
 
-static Status add_element(Builder *builder, const Setting *element) {
-  static const char *const types[] = {"resistor",       "capacitor", "inductor", "voltage_source",
-                                      "current_source", "diode",     "switch"};
-  const Setting *value = setting_member(element, "value");
-  Branch branch = {element, setting_text(element, "name"), .initial = setting_number(element, "initial", 0)};
-  TRY(find_pair(builder, setting_member(element, "between"), branch.ends));
-  if (setting_is(element, "type", "bridge")) return add_bridge(builder, element, branch.ends);
-  while (!setting_is(element, "type", types[branch.law.type])) branch.law.type++;
-  branch.is_load = !strcasecmp(branch.name, "load") || !strcasecmp(branch.name + 1, "load"); // Rload in a netlist
-  if (branch.law.type <= INDUCTOR) branch.law.value = setting_number(element, "value", 0);
-  if (branch.law.type == VOLTAGE_SOURCE || branch.law.type == CURRENT_SOURCE) {
-    branch.drive = value ? value->formula : NULL;
-    branch.phasor = setting_number(element, "ac", 0) * cexp(I * setting_number(element, "ac_phase", 0));
+// In a netlist the letter of its type comes first, as in Rload.
+static bool is_named_as_load(const char *name) { return !strcasecmp(name, "load") || !strcasecmp(name + 1, "load"); }
+
+static Status add_element(Builder *builder, const ElementSettings *element) {
+  Branch branch = {.source = element->place,
+                   .name = element->name,
+                   .law = {element->type, element->value},
+                   .is_load = is_named_as_load(element->name),
+                   .has_initial = element->initial_place != NULL,
+                   .initial = element->initial};
+  TRY(find_pair(builder, &element->between, branch.ends));
+  if (element->is_bridge) return add_bridge(builder, element, branch.ends);
+  if (branch_is_source(&branch)) {
+    branch.drive = element->waveform;
+    branch.phasor = element->ac * cexp(I * element->ac_phase);
   }
-  if (branch.law.type == DIODE) TRY(diode_read(element, &branch.law));
-  if (branch.law.type == SWITCH) TRY(read_switch(builder, element, &branch));
+  if (element->type == DIODE) TRY(diode_law_create(element, &branch.law));
+  if (element->type == SWITCH) TRY(read_switch(builder, element, &branch));
   return add_branch(builder, branch);
 }
 
-static Status choose_loads(Arena *arena, Circuit *circuit) {
-  const Setting *chosen = setting_member(circuit->source, "load");
-  Branch *const end = circuit->branches + circuit->branch_count;
-  bool any = chosen != NULL;
-  for (Branch *branch = circuit->branches; branch < end; branch++) any |= branch->is_load &= !chosen;
-  for (Branch *branch = circuit->branches; branch < end && !any; branch++)
-    branch->is_load = branch->law.type == RESISTOR;
-  FOR_EACH_SETTING(entry, chosen) {
-    Suggestion suggestion = suggestion_create(arena, entry->text);
-    Branch *branch = circuit->branches;
-    for (; branch < end && strcmp(branch->name, entry->text) != 0; branch++)
-      suggestion_offer(&suggestion, branch->name);
-    REQUIRE_AT(branch < end, entry, "the circuit has no element \"%s\"; %s", entry->text, suggestion_text(&suggestion));
-    branch->is_load = true;
+static void mark_named_nodes(Arena *arena, Circuit *circuit) {
+  circuit->is_named = NEW(arena, bool, circuit->node_count);
+  for (int b = 0; b < circuit->branch_count; b++)
+    for (int k = 0; k < 2; k++) {
+      circuit->is_named[circuit->branches[b].ends[k]] = true;
+      circuit->is_named[circuit->branches[b].control[k]] = true;
+    }
+}
+
+static Status mark_load(Arena *arena, Circuit *circuit, const Name *name) {
+  Suggestion suggestion = suggestion_create(arena, name->text);
+  for (int b = 0; b < circuit->branch_count; b++) {
+    Branch *branch = &circuit->branches[b];
+    if (!strcmp(branch->name, name->text)) {
+      branch->is_load = true;
+      return 0;
+    }
+    suggestion_offer(&suggestion, branch->name);
   }
+  FAIL_AT(name->place, "the circuit has no element \"%s\"; %s", name->text, suggestion_text(&suggestion));
+}
+
+// The loads are those that the case lists. Without a list they are the branches that are named as loads or lie on a
+// bridge's output, and without any such, all resistors.
+static Status choose_loads(Arena *arena, const NameList *listed, Circuit *circuit) {
+  if (listed->place) {
+    for (int b = 0; b < circuit->branch_count; b++) circuit->branches[b].is_load = false;
+    FOR_EACH_ITEM(name, *listed) { TRY(mark_load(arena, circuit, name)); }
+    return 0;
+  }
+  for (int b = 0; b < circuit->branch_count; b++)
+    if (circuit->branches[b].is_load) return 0;
+  for (int b = 0; b < circuit->branch_count; b++)
+    circuit->branches[b].is_load = circuit->branches[b].law.type == RESISTOR;
   return 0;
 }
 
-// A resistor or capacitor from each node that the elements name to the ground.
-static Status add_shunts(Builder *builder, const char *key, BranchType type) {
+// A resistor or a capacitor to the ground from each node that the elements name; none without a place.
+static Status add_shunts(Builder *builder, const Place *place, BranchType type, double value) {
   const Circuit *circuit = builder->circuit;
-  const Setting *shunt = setting_member(circuit->source, key);
-  REQUIRE_AT(!shunt || circuit->branch_count, shunt, "the circuit has no elements");
-  for (int n = GROUND + 1; shunt && n < circuit->node_count; n++) {
+  if (!place) return 0;
+  REQUIRE_AT(circuit->branch_count, place, "the circuit has no elements");
+  for (int n = GROUND + 1; n < circuit->node_count; n++) {
     if (!circuit->is_named[n]) continue;
     const char *name = arena_format(builder->arena, "%cshunt_%s", type == RESISTOR ? 'R' : 'C', circuit->node_names[n]);
-    TRY(add_branch(builder, (Branch){shunt, name, {n, GROUND}, {type, shunt->number}}));
+    TRY(add_branch(builder, (Branch){.source = place, .name = name, .ends = {n, GROUND}, .law = {type, value}}));
   }
   return 0;
 }
 
-static Status read_presets(Arena *arena, Circuit *circuit) {
-  FOR_EACH_SETTING(entry, setting_member(circuit->source, "initial_voltages")) {
-    Suggestion suggestion = suggestion_create(arena, entry->name);
-    int node = GROUND;
-    for (int n = GROUND + 1; n < circuit->node_count; n++) {
-      if (!circuit->is_named[n]) continue;
-      if (!strcmp(circuit->node_names[n], entry->name)) node = n;
-      suggestion_offer(&suggestion, circuit->node_names[n]);
-    }
-    REQUIRE_AT(node != GROUND, entry, "the circuit has no node \"%s\" apart from the ground; %s", entry->name,
-               suggestion_text(&suggestion));
-    APPEND(arena, circuit->presets, circuit->preset_count, ((Preset){node, entry->number}));
+static Status add_preset(Arena *arena, const InitialVoltageSettings *given, Circuit *circuit) {
+  Suggestion suggestion = suggestion_create(arena, given->name);
+  int node = GROUND;
+  for (int n = GROUND + 1; n < circuit->node_count; n++) {
+    if (!circuit->is_named[n]) continue;
+    if (!strcmp(circuit->node_names[n], given->name)) node = n;
+    suggestion_offer(&suggestion, circuit->node_names[n]);
   }
+  REQUIRE_AT(node != GROUND, given->place, "the circuit has no node \"%s\" apart from the ground; %s", given->name,
+             suggestion_text(&suggestion));
+  APPEND(arena, circuit->presets, circuit->preset_count, ((Preset){node, given->voltage}));
   return 0;
 }
 
 Status circuit_create(Arena *arena, const Case *input, const char *const *electrodes, int electrode_count,
                       Circuit **result) {
-  Circuit *circuit = *result = NEW(arena, Circuit, 1);
-  const Setting *group = case_group(input, "circuit");
-  *circuit = (Circuit){group, electrode_count, .cells = setting_number(group, "cells", 1)};
-  for (int n = 0; n <= electrode_count; n++)
-    APPEND(arena, circuit->node_names, circuit->node_count, n ? electrodes[n - 1] : "ground");
-  FOR_EACH_SETTING(element, setting_member(group, "elements")) TRY(add_element(&(Builder){arena, circuit}, element));
-  circuit->is_named = NEW(arena, bool, circuit->node_count);
-  for (const Branch *branch = circuit->branches; branch < circuit->branches + circuit->branch_count; branch++)
-    for (int k = 0; k < 2; k++) circuit->is_named[branch->ends[k]] = circuit->is_named[branch->control[k]] = true;
-  TRY(choose_loads(arena, circuit));
-  TRY(add_shunts(&(Builder){arena, circuit}, "shunt_resistance", RESISTOR));
-  TRY(add_shunts(&(Builder){arena, circuit}, "shunt_capacitance", CAPACITOR));
-  return read_presets(arena, circuit);
+  const CircuitSettings *settings = &input->circuit;
+  Circuit *circuit = NEW(arena, Circuit, 1);
+  *circuit = (Circuit){.source = settings->place,
+                       .stages = &input->stages,
+                       .electrode_count = electrode_count,
+                       .cells = settings->cells};
+  *result = circuit;
+  APPEND(arena, circuit->node_names, circuit->node_count, "ground");
+  for (int e = 0; e < electrode_count; e++) APPEND(arena, circuit->node_names, circuit->node_count, electrodes[e]);
+
+  Builder builder = {arena, circuit};
+  FOR_EACH_ITEM(element, settings->elements) { TRY(add_element(&builder, element)); }
+  mark_named_nodes(arena, circuit);
+  TRY(choose_loads(arena, &settings->load, circuit)); // before the shunts, which are never loads
+  TRY(add_shunts(&builder, settings->shunt_resistance_place, RESISTOR, settings->shunt_resistance));
+  TRY(add_shunts(&builder, settings->shunt_capacitance_place, CAPACITOR, settings->shunt_capacitance));
+  FOR_EACH_ITEM(given, settings->initial_voltages) { TRY(add_preset(arena, given, circuit)); }
+  return 0;
 }
 
 int circuit_find_branch(const Circuit *circuit, const char *name, BranchType type) {

@@ -1,37 +1,54 @@
 // A circuit's state at the start, and in a checkpoint.
+//
+// A start from rest needs no solve. The case gives the voltages of some nodes and some capacitors, and those of the
+// other nodes follow by a walk along the capacitors, breadth first.
 #include "solver/circuit/circuit_state.h"
 
-// The nodes' voltages that the capacitors' give. Each group of them counts from the ground, from the nodes that have an
-// initial voltage, or else from its first node.
-static void spread_initial_voltages(Arena *arena, const Circuit *circuit, double *voltages) {
-  bool *known = NEW(arena, bool, circuit->node_count);
-  int *queue = NEW(arena, int, circuit->node_count);
-  int count = 0;
-  for (int k = 0; k < circuit->preset_count; k++) {
-    const int node = circuit->presets[k].node;
-    voltages[node] = circuit->presets[k].voltage;
-    known[node] = true;
-    queue[count++] = node;
+typedef struct {
+  double *voltages; // per node
+  bool *is_known;   // per node
+  int *queue;       // the known nodes, in the order in which they were reached
+  int count;        // of these
+} Walk;
+
+static void reach(Walk *walk, int node, double voltage) {
+  walk->voltages[node] = voltage;
+  walk->is_known[node] = true;
+  walk->queue[walk->count] = node;
+  walk->count++;
+}
+
+// Where the case gives the voltages of nodes, a capacitor without one of its own says nothing about them.
+static void cross_capacitors(const Circuit *circuit, int node, Walk *walk) {
+  for (int b = 0; b < circuit->branch_count; b++) {
+    const Branch *branch = &circuit->branches[b];
+    if (branch->law.type != CAPACITOR || (circuit->preset_count && !branch->has_initial)) continue;
+    for (int end = 0; end < 2; end++) {
+      const int far = branch->ends[end];
+      if (branch->ends[1 - end] != node || walk->is_known[far]) continue;
+      reach(walk, far, walk->voltages[node] + (end == 0 ? branch->initial : -branch->initial));
+    }
   }
-  for (int seed = 0, next = 0; seed < circuit->node_count; seed++) {
-    if (!known[seed]) queue[count++] = seed;
-    known[seed] = true;
-    for (; next < count; next++)
-      for (int end = 0; end < 2 * circuit->branch_count; end++) {
-        const Branch *branch = &circuit->branches[end / 2];
-        const int far = branch->ends[end % 2];
-        if (branch->law.type != CAPACITOR || branch->ends[!(end % 2)] != queue[next] || known[far]) continue;
-        if (circuit->preset_count && !setting_member(branch->source, "initial")) continue;
-        voltages[far] = voltages[queue[next]] + (end % 2 ? -branch->initial : branch->initial);
-        known[far] = true;
-        queue[count++] = far;
-      }
+}
+
+// Each group of capacitors counts from the nodes that have an initial voltage, from the ground, or else from its first
+// node, at 0.
+static void spread_initial_voltages(Arena *arena, const Circuit *circuit, double *voltages) {
+  Walk walk = {.voltages = voltages,
+               .is_known = NEW(arena, bool, circuit->node_count),
+               .queue = NEW(arena, int, circuit->node_count)};
+  for (int k = 0; k < circuit->preset_count; k++) reach(&walk, circuit->presets[k].node, circuit->presets[k].voltage);
+  int next = 0;
+  for (int node = GROUND; node < circuit->node_count; node++) {
+    if (!walk.is_known[node]) reach(&walk, node, 0);
+    for (; next < walk.count; next++) cross_capacitors(circuit, walk.queue[next], &walk);
   }
 }
 
 CircuitState circuit_state_empty(Arena *arena, const Circuit *circuit) {
-  CircuitState state = {NEW(arena, double, circuit->node_count), NEW(arena, double, circuit->node_count),
-                        NEW(arena, BranchState, circuit->branch_count)};
+  CircuitState state = {.voltages = NEW(arena, double, circuit->node_count),
+                        .rates = NEW(arena, double, circuit->node_count),
+                        .branches = NEW(arena, BranchState, circuit->branch_count)};
   for (int b = 0; b < circuit->branch_count; b++) state.branches[b].closed = circuit->branches[b].starts_closed;
   return state;
 }
@@ -48,7 +65,7 @@ CircuitState circuit_at_rest(Arena *arena, const Circuit *circuit) {
     const bool is_capacitor = branch->law.type == CAPACITOR;
     const double *voltages = is_capacitor || diode_stores_charge(&branch->law.diode) ? given : state.voltages;
     start->voltage = voltages[branch->ends[0]] - voltages[branch->ends[1]];
-    if (is_capacitor && setting_member(branch->source, "initial")) start->voltage = branch->initial;
+    if (is_capacitor && branch->has_initial) start->voltage = branch->initial;
     start->current = is_capacitor ? 0 : branch->initial;
     start->junction = start->voltage;
   }
@@ -67,8 +84,9 @@ CircuitState circuit_state_create(Arena *arena, const Circuit *circuit) {
 }
 
 json_t *circuit_state_to_json(const Circuit *circuit, const CircuitState *state) {
-  json_t *nodes = json_object(), *branches = json_object();
-  for (int n = 1; n < circuit->node_count; n++)
+  json_t *nodes = json_object();
+  json_t *branches = json_object();
+  for (int n = GROUND + 1; n < circuit->node_count; n++)
     json_object_set_new(nodes, circuit->node_names[n],
                         json_pack("{sf sf}", "voltage", state->voltages[n], "rate", state->rates[n]));
   for (int b = 0; b < circuit->branch_count; b++) {
@@ -83,18 +101,24 @@ json_t *circuit_state_to_json(const Circuit *circuit, const CircuitState *state)
                    "peak_current", state->peak_current);
 }
 
+static BranchState branch_state_from_json(const json_t *stored) {
+  const bool has_junction = json_object_get(stored, "junction") != NULL; // only where it differs from the voltage
+  return (BranchState){.voltage = json_number_at(stored, "voltage"),
+                       .current = json_number_at(stored, "current"),
+                       .closed = json_is_true(json_object_get(stored, "closed")),
+                       .junction = json_number_at(stored, has_junction ? "junction" : "voltage")};
+}
+
 void circuit_state_from_json(const Circuit *circuit, const json_t *stored, CircuitState *state) {
-  for (int n = 1; n < circuit->node_count; n++) {
+  for (int n = GROUND + 1; n < circuit->node_count; n++) {
     const json_t *node = json_object_get(json_object_get(stored, "nodes"), circuit->node_names[n]);
-    if (node) state->voltages[n] = json_number_at(node, "voltage"), state->rates[n] = json_number_at(node, "rate");
+    if (!node) continue;
+    state->voltages[n] = json_number_at(node, "voltage");
+    state->rates[n] = json_number_at(node, "rate");
   }
   for (int b = 0; b < circuit->branch_count; b++) {
     const json_t *branch = json_object_get(json_object_get(stored, "branches"), circuit->branches[b].name);
-    if (!branch) continue;
-    state->branches[b] =
-        (BranchState){json_number_at(branch, "voltage"), json_number_at(branch, "current"),
-                      json_is_true(json_object_get(branch, "closed")),
-                      json_number_at(branch, json_object_get(branch, "junction") ? "junction" : "voltage")};
+    if (branch) state->branches[b] = branch_state_from_json(branch);
   }
   state->peak_voltage = json_number_at(stored, "peak_voltage");
   state->peak_current = json_number_at(stored, "peak_current");

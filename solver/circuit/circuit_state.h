@@ -1,13 +1,14 @@
 // The voltages and currents of a circuit at one moment, without the equations that move them.
 #pragma once
 
-#include "solver/circuit/circuit.h"
+#include "solver/circuit/circuit_graph.h"
 
 // What one step hands to the next.
 typedef struct CircuitState {
-  double *voltages, *rates; // per node
-  BranchState *branches;
-  double peak_voltage, peak_current; // so far; the scales of the step's error
+  double *voltages;                  // per node, in V
+  double *rates;                     // per node: the voltage's mean rate over the last step, in V/s
+  BranchState *branches;             // per branch
+  double peak_voltage, peak_current; // of any node and any inductor so far; the scales of a step's error
 } CircuitState;
 
 // All voltages and currents are 0, and the switches stand as they start.
@@ -19,6 +20,7 @@ CircuitState circuit_at_rest(Arena *arena, const Circuit *circuit);
 // As the case begins: a copy of the circuit's start if it has one, or else at rest.
 CircuitState circuit_state_create(Arena *arena, const Circuit *circuit);
 
-// For checkpoints. Nodes and branches go by their names, and those that `stored` lacks keep their values.
+// For checkpoints; the caller owns the object. Nodes and branches go by their names, and those that `stored` lacks keep
+// their values.
 json_t *circuit_state_to_json(const Circuit *circuit, const CircuitState *state);
 void circuit_state_from_json(const Circuit *circuit, const json_t *stored, CircuitState *state);

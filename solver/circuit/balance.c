@@ -1,54 +1,69 @@
+// Sums up the energies of the steps. Each step adds to `work_unaccounted` its work, less its losses and the rise of the
+// stored energy. The device brings its own terms, and the circuit adds those of its branches.
 #include "solver/circuit/balance.h"
 
 #include <math.h>
 #include <string.h>
 
 static const char *const term_names[ENERGY_TERM_COUNT] = {
-    "work_substrate", "work_tractions", "work_sources",   "work_thermal",  "loss_walls",
-    "loss_leakage",   "loss_damping",   "loss_radiation", "loss_friction", "loss_time_step"};
-static const char stored[] = "stored_energy", unaccounted[] = "work_unaccounted", delivered[] = "delivered_energy",
-                  load_charge[] = "load_charge";
+    [WORK_SUBSTRATE] = "work_substrate", [WORK_TRACTIONS] = "work_tractions", [WORK_SOURCES] = "work_sources",
+    [WORK_THERMAL] = "work_thermal",     [LOSS_WALLS] = "loss_walls",         [LOSS_LEAKAGE] = "loss_leakage",
+    [LOSS_DAMPING] = "loss_damping",     [LOSS_RADIATION] = "loss_radiation", [LOSS_FRICTION] = "loss_friction",
+    [LOSS_TIME_STEP] = "loss_time_step"};
+static const EnergyTerm FIRST_LOSS = LOSS_WALLS;
+
+static const char STORED[] = "stored_energy";
+static const char UNACCOUNTED[] = "work_unaccounted";
+static const char DELIVERED[] = "delivered_energy";
+static const char LOAD_CHARGE[] = "load_charge";
 
 // A source that is a load, such as a battery on charge, takes energy like a resistor.
 static bool dissipates(const Branch *branch) {
-  const BranchType type = branch->law.type;
-  return type == VOLTAGE_SOURCE || type == CURRENT_SOURCE ? branch->is_load : type != CAPACITOR && type != INDUCTOR;
+  if (branch_is_source(branch)) return branch->is_load;
+  return branch->law.type != CAPACITOR && branch->law.type != INDUCTOR;
 }
 
 static const char *loss_name(Arena *arena, const Branch *branch) {
   return arena_format(arena, "loss_%s", branch->name);
 }
 
+static void open_total(json_t *totals, const char *name) { json_object_set_new(totals, name, json_real(0)); }
+
 void balance_open(Arena *arena, const Circuit *circuit, unsigned terms, json_t *totals) {
   for (EnergyTerm term = 0; term < ENERGY_TERM_COUNT; term++) {
-    if (term == LOSS_WALLS) json_object_set_new(totals, stored, json_real(0));
-    if (terms >> term & 1) json_object_set_new(totals, term_names[term], json_real(0));
+    if (term == FIRST_LOSS) open_total(totals, STORED);
+    if (terms & 1U << term) open_total(totals, term_names[term]);
   }
-  for (const Branch *branch = circuit->branches; branch < circuit->branches + circuit->branch_count; branch++)
-    if (dissipates(branch)) json_object_set_new(totals, loss_name(arena, branch), json_real(0));
-  json_object_set_new(totals, unaccounted, json_real(0));
-  for (int k = 0; k < 2 && circuit->branch_count; k++)
-    json_object_set_new(totals, k ? load_charge : delivered, json_real(0));
+  for (int b = 0; b < circuit->branch_count; b++)
+    if (dissipates(&circuit->branches[b])) open_total(totals, loss_name(arena, &circuit->branches[b]));
+  open_total(totals, UNACCOUNTED);
+  if (!circuit->branch_count) return;
+  open_total(totals, DELIVERED);
+  open_total(totals, LOAD_CHARGE);
 }
 
-static double add(json_t *totals, const char *name, double amount) {
+// Returns the amount, or 0 if there is no such total.
+static double add_to_total(json_t *totals, const char *name, double amount) {
   json_t *total = json_object_get(totals, name);
-  if (total) json_real_set(total, json_real_value(total) + amount);
-  return total ? amount : 0;
+  if (!total) return 0;
+  json_real_set(total, json_real_value(total) + amount);
+  return amount;
 }
 
-// Returns the work that the elements have done, less what they have lost.
-static double add_flow(const Circuit *circuit, const CircuitFlow *flow, json_t *totals) {
+// Returns the work that the branches have done, less what they have lost.
+static double add_circuit_terms(const Circuit *circuit, const CircuitFlow *flow, json_t *totals) {
   Arena *scratch = arena_create();
-  double gain = add(totals, term_names[WORK_SOURCES], flow->imposed_work) -
-                add(totals, term_names[LOSS_TIME_STEP], flow->step_loss);
+  double gain = add_to_total(totals, term_names[WORK_SOURCES], flow->imposed_work);
+  gain -= add_to_total(totals, term_names[LOSS_TIME_STEP], flow->step_loss);
   for (int b = 0; b < circuit->branch_count; b++) {
     const Branch *branch = &circuit->branches[b];
     if (dissipates(branch))
-      gain -= add(totals, loss_name(scratch, branch), flow->energies[b]);
-    else if (branch->law.type == VOLTAGE_SOURCE || branch->law.type == CURRENT_SOURCE)
-      gain += add(totals, term_names[WORK_SOURCES], -flow->energies[b]);
-    if (branch->is_load) add(totals, delivered, flow->energies[b]), add(totals, load_charge, fabs(flow->charges[b]));
+      gain -= add_to_total(totals, loss_name(scratch, branch), flow->energies[b]);
+    else if (branch_is_source(branch))
+      gain += add_to_total(totals, term_names[WORK_SOURCES], -flow->energies[b]);
+    if (!branch->is_load) continue;
+    add_to_total(totals, DELIVERED, flow->energies[b]);
+    add_to_total(totals, LOAD_CHARGE, fabs(flow->charges[b]));
   }
   arena_destroy(scratch);
   return gain;
@@ -56,31 +71,41 @@ static double add_flow(const Circuit *circuit, const CircuitFlow *flow, json_t *
 
 void balance_add(const Circuit *circuit, const CircuitState *state, const CircuitFlow *flow, const StepEnergy *energy,
                  bool is_start, json_t *totals) {
-  double gain = flow ? add_flow(circuit, flow, totals) : 0, now = circuit->cells * energy->stored;
-  for (EnergyTerm term = 0; term < ENERGY_TERM_COUNT; term++)
-    gain += (term < LOSS_WALLS ? 1 : -1) * add(totals, term_names[term], circuit->cells * energy->terms[term]);
+  double gain = flow ? add_circuit_terms(circuit, flow, totals) : 0;
+  for (EnergyTerm term = 0; term < ENERGY_TERM_COUNT; term++) {
+    const double amount = add_to_total(totals, term_names[term], circuit->cells * energy->terms[term]);
+    gain += term < FIRST_LOSS ? amount : -amount;
+  }
+  double stored = circuit->cells * energy->stored;
   for (int b = 0; b < circuit->branch_count; b++)
-    now += branch_stored_energy(&circuit->branches[b].law, &state->branches[b]);
-  if (!is_start) add(totals, unaccounted, gain - (now - json_number_at(totals, stored)));
-  json_real_set(json_object_get(totals, stored), now);
+    stored += branch_stored_energy(&circuit->branches[b].law, &state->branches[b]);
+  if (!is_start) add_to_total(totals, UNACCOUNTED, gain - (stored - json_number_at(totals, STORED)));
+  json_real_set(json_object_get(totals, STORED), stored);
+}
+
+static bool names_work(const char *name) {
+  return !strncmp(name, "work_", strlen("work_")) && strcmp(name, UNACCOUNTED) != 0;
 }
 
 void balance_describe_cycle(const Circuit *circuit, const json_t *first, const json_t *last, double period, double area,
                             double volume, json_t *cycle) {
-  json_t *changes = json_object(), *total = NULL;
-  const char *name = NULL;
+  json_t *balance = json_object();
   double work = 0;
+  const char *name = NULL;
+  json_t *total = NULL;
   json_object_foreach((json_t *)last, name, total) {
     const double change = json_number_value(total) - json_number_at(first, name);
-    json_object_set_new(!strcmp(name, delivered) || !strcmp(name, load_charge) ? cycle : changes, name,
-                        json_finite(change));
-    if (!strncmp(name, "work_", strlen("work_")) && strcmp(name, unaccounted) != 0) work += change;
+    const bool is_of_load = !strcmp(name, DELIVERED) || !strcmp(name, LOAD_CHARGE);
+    json_object_set_new(is_of_load ? cycle : balance, name, json_finite(change));
+    if (names_work(name)) work += change;
   }
-  json_object_update_new(cycle, json_pack("{so so}", "work", json_finite(work), "balance", changes));
+  json_object_set_new(cycle, "work", json_finite(work));
+  json_object_set_new(cycle, "balance", balance);
   if (!circuit->branch_count) return;
-  const double energy = json_number_at(cycle, delivered), power = energy / period;
-  json_object_update_new(cycle, json_pack("{so so so so}", "power", json_finite(power), "power_per_area",
-                                          json_finite(power / (area * circuit->cells)), "power_per_volume",
-                                          json_finite(power / (volume * circuit->cells)), "efficiency",
-                                          json_finite(work > 0 ? energy / work : NAN)));
+  const double delivered = json_number_at(cycle, DELIVERED);
+  const double power = delivered / period;
+  json_object_set_new(cycle, "power", json_finite(power));
+  json_object_set_new(cycle, "power_per_area", json_finite(power / (area * circuit->cells)));
+  json_object_set_new(cycle, "power_per_volume", json_finite(power / (volume * circuit->cells)));
+  json_object_set_new(cycle, "efficiency", json_finite(work > 0 ? delivered / work : NAN));
 }

@@ -8,19 +8,29 @@
 #include <math.h>
 #include <string.h>
 
-static const double FOREVER = 1e12;             // s
+static const double FOREVER = 1e12;             // s; the step, far beyond the time constant of any real circuit
 static const double HOLDING_CAPACITANCE = 1e40; // F; no current moves its voltage, even in that time
+
+// The circuit is at rest when a step changes no voltage by more than this share of the peak. One that still moves after
+// so many steps is taken never to rest. Both are choices.
+static const double REST_TOLERANCE = 1e-6;
+enum { MAX_STEPS_TO_REST = 20 };
 
 Status circuit_first_value(const Formula *drive, double *value) {
   *value = 0;
-  if (!drive || (!drive->row_count && !formula_value(drive, NULL, -DBL_MIN, value))) return 0;
-  if (!drive->row_count || drive->times[0] < 0) return formula_value(drive, NULL, 0, value);
-  *value = drive->values[0] * (drive->expression ? expression_value(drive->expression, NULL, 0) : drive->constant);
+  if (!drive) return 0;
+  if (!drive->row_count) {
+    const Status before_zero = formula_value(drive, NULL, -DBL_MIN, value);
+    return before_zero ? formula_value(drive, NULL, 0, value) : 0; // an expression such as sqrt(t) has no value there
+  }
+  if (drive->times[0] < 0) return formula_value(drive, NULL, 0, value);
+  const double scale = drive->expression ? expression_value(drive->expression, NULL, 0) : drive->constant;
+  *value = drive->values[0] * scale; // the first row, even if the table jumps at once
   return 0;
 }
 
 // A copy with constant sources, and with a capacitor that holds each preset node.
-static Status freeze(Arena *arena, const Wiring *wiring, Wiring *frozen) {
+static Status freeze_wiring(Arena *arena, const Wiring *wiring, Wiring *frozen) {
   const Circuit *given = wiring->circuit;
   Circuit *circuit = NEW(arena, Circuit, 1);
   *circuit = *given;
@@ -60,7 +70,7 @@ static Status check_paths(Arena *arena, const Wiring *wiring, const CircuitState
   int floating = GROUND;
   for (int e = 0; e < circuit->electrode_count; e++) {
     const int node = electrode_node(e);
-    is_charged |= state->voltages[node] != 0;
+    if (state->voltages[node] != 0) is_charged = true;
     if (wiring->attachments[e] == ATTACHED && set_find(joined, node) != GROUND) floating = node;
   }
   REQUIRE(!is_charged || floating == GROUND, BAD_INPUT,
@@ -72,7 +82,7 @@ static Status check_paths(Arena *arena, const Wiring *wiring, const CircuitState
 
 // The element whose voltage, inductor's current or switch position the last step has changed, or NULL.
 static const Branch *find_unsettled(const Circuit *circuit, const BranchState *before, const CircuitState *state) {
-  const double tolerance = 1e-6 * state->peak_voltage;
+  const double tolerance = REST_TOLERANCE * state->peak_voltage;
   for (int b = 0; b < circuit->branch_count; b++) {
     const Branch *branch = &circuit->branches[b];
     const BranchState *now = &state->branches[b];
@@ -82,28 +92,34 @@ static const Branch *find_unsettled(const Circuit *circuit, const BranchState *b
   return NULL;
 }
 
+// Each electrode as a capacitor to the ground, charged to its voltage in `state`.
+static LinearDevice insulator_create(Arena *arena, const Circuit *circuit, const CircuitState *state) {
+  const int count = circuit->electrode_count;
+  const int pairs = count * count;
+  double *capacitances = NEW(arena, double, pairs);
+  for (int e = 0; e < count; e++) capacitances[e * count + e] = circuit->capacitance;
+  return (LinearDevice){.charges = NEW(arena, double, count),
+                        .capacitances = capacitances,
+                        .voltages = state->voltages + electrode_node(0)};
+}
+
 Status circuit_operating_point(Arena *arena, const Wiring *wiring, const double *imposed, CircuitState *state) {
-  enum { MOST_STEPS = 20 };
   Wiring frozen;
-  TRY(freeze(arena, wiring, &frozen));
+  TRY(freeze_wiring(arena, wiring, &frozen));
   const Circuit *circuit = frozen.circuit;
-  const int electrodes = circuit->electrode_count;
   *state = circuit_state_empty(arena, circuit);
-  for (int b = wiring->circuit->branch_count; b < circuit->branch_count; b++)
+  for (int b = wiring->circuit->branch_count; b < circuit->branch_count; b++) // the holding capacitors
     state->branches[b].voltage = circuit->branches[b].initial;
-  double *zeros = NEW(arena, double, electrodes);
-  double *capacitances = NEW(arena, double, electrodes *electrodes);
-  for (int e = 0; e < electrodes; e++) capacitances[e * electrodes + e] = circuit->capacitance;
-  const LinearDevice device = {zeros, capacitances, state->voltages + electrode_node(0)};
+  const LinearDevice device = insulator_create(arena, circuit, state);
   Network *network = network_create(arena, circuit);
   CircuitFlow flow = circuit_flow_create(arena, circuit);
   BranchState *before = NEW(arena, BranchState, circuit->branch_count);
-  const Branch *unsettled = circuit->branches;
-  for (int step = 0; step < MOST_STEPS && unsettled; step++) {
+  const Branch *unsettled = circuit->branches; // any, before the first step
+  for (int step = 0; step < MAX_STEPS_TO_REST && unsettled; step++) {
     memcpy(before, state->branches, (size_t)circuit->branch_count * sizeof *before);
     TRY(network_begin_step(network, &frozen, state, 0, FOREVER, 1, imposed));
     REQUIRE(network_solve(network, &device), BAD_INPUT, "the circuit's operating point could not be found");
-    network_accept(network, zeros, state, &flow);
+    network_accept(network, device.charges, state, &flow);
     unsettled = find_unsettled(wiring->circuit, before, state);
   }
   REQUIRE(!unsettled, BAD_INPUT, "the circuit has no operating point, since \"%s\" never comes to rest",

@@ -1,28 +1,19 @@
-// A checkpoint is one HDF5 file: the state in SI and in the mesh's own node order, a JSON record of how far the run has
-// come, a format version and a checksum.
+// A checkpoint is one HDF5 file with a state and a record of how far its run has come. It is in SI and in the mesh's
+// own order of nodes, so neither the scales nor the number of ranks matter. checkpoint.c tells the format. Every
+// function here is collective.
 #pragma once
 
 #include "solver/device/state.h"
+#include "solver/store/checkpoint_paths.h"
 
-enum { CHECKPOINT_FORMAT = 1 };
-
+// The file appears whole or not at all. `record` is a JSON object, which is stored as it is.
 Status checkpoint_write(const Discretization *discretization, const State *state, const json_t *record,
                         const char *path);
 
-// Fails with IO_FAILED if the file is damaged, and with BAD_INPUT if it is from a newer version or another mesh.
-// The description holds the record as "run".
+// Fills the state, and gives the file's description, which holds the record as "run". Fails with IO_FAILED if the file
+// is damaged, and with BAD_INPUT if it is from a newer version or another mesh. The state is then spoilt.
 Status checkpoint_read(Arena *arena, const Discretization *discretization, const char *path, State *state,
                        json_t **description);
 
-// The checksum that a file states, which identifies its content; NULL if it cannot be read.
+// A phrase with the checksum that a file states, which identifies its content; NULL if it cannot be read.
 const char *checkpoint_identity(Arena *arena, MPI_Comm comm, const char *path);
-
-enum { END_OF_STAGE = 0 }; // in place of a cycle
-
-// Paths within a run's folder. Stages and cycles count from 1.
-const char *checkpoint_of_step(Arena *arena, const char *folder, long step);
-const char *checkpoint_of_stage(Arena *arena, const char *folder, int stage, int cycle);
-Status checkpoint_list(Arena *arena, const char *folder, const char ***paths, int *count); // of steps, oldest first
-
-// The file that the `initial` group of a case names.
-Status checkpoint_find_start(Arena *arena, const InitialSettings *initial, const char **path);

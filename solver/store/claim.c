@@ -1,18 +1,25 @@
+// Takes a folder of results. There are three ways to find it:
+//
+//   - with a summary of the same case, or of one that allowed_changes.c lets this case follow: the work goes on;
+//   - with a summary, and --overwrite: the results that a command of its kind writes are removed, and nothing else;
+//   - without a summary: nothing in it is known to be ours, so nothing is removed, and what is in the way is refused.
 #include "solver/store/claim.h"
 
-#include "solver/input/case.h"
+#include "solver/store/allowed_changes.h"
 #include "support/files.h"
 
-#include <fnmatch.h>
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
-// What each kind of command writes, beside its case.cfg, summary.json and report.
-static const struct {
-  const char *kind, *names[15];
-} results[] = {
+// Each attempt waits for about 0.1 s. That is enough for the ranks of a killed mpirun, which outlive it by a second.
+enum { LOCK_ATTEMPTS = 25 };
+
+// What a kind of command writes, beside its case.cfg, summary.json and report.
+typedef struct {
+  const char *kind;
+  const char *names[15]; // they end with NULL
+} Results;
+
+static const Results results[] = {
     {"run", {"checkpoints", "fields.xdmf", "fields-27.xdmf", "frames", "history.csv"}},
     {"analysis",
      {"checkpoints", "fields.xdmf", "fields-27.xdmf", "frames", "capacitance.csv", "modes.csv", "poles.csv",
@@ -22,108 +29,62 @@ static const struct {
     {"limit", {"trials", "first-stages", "refined", "trials.csv"}},
     {"sweep", {"points", "scheduler", "sweep.csv"}}};
 
+// A list that ends with NULL; it is empty for an unknown kind.
+static const char *const *results_of(const char *kind) {
+  static const char *const none[] = {NULL};
+  for (int k = 0; k < COUNT_OF(results); k++)
+    if (!strcmp(results[k].kind, kind)) return results[k].names;
+  return none;
+}
+
+static bool is_result_of(const char *kind, const char *name) {
+  for (const char *const *result = results_of(kind); *result; result++)
+    if (!strcmp(*result, name)) return true;
+  return false;
+}
+
+// --overwrite may replace a file that is not ours, but never a folder.
 static Status refuse_foreign(Arena *arena, const Claim *claim, const char *name) {
-  const char *path = name ? path_join(arena, claim->folder, name) : NULL;
-  REQUIRE(!path || !path_exists(path) || (claim->overwrite && !path_is_folder(path)), BAD_INPUT,
-          "%s is in the way; choose another folder with -o%s", path,
-          path_is_folder(path) ? ", or remove it" : ", or add --overwrite");
+  const char *path = path_join(arena, claim->folder, name);
+  if (!path_exists(path)) return 0;
+  REQUIRE(!path_is_folder(path), BAD_INPUT, "%s is in the way; choose another folder with -o, or remove it", path);
+  REQUIRE(claim->overwrite, BAD_INPUT, "%s is in the way; choose another folder with -o, or add --overwrite", path);
   return 0;
 }
 
-static const char *result_name(const char *kind, int number) {
-  for (int k = 0; k < COUNT_OF(results) && number < COUNT_OF(results->names); k++)
-    if (!strcmp(results[k].kind, kind)) return results[k].names[number];
-  return NULL;
-}
-
-// Without a summary, nothing in the folder is known to be ours. The summary goes last for that reason.
-static Status clear(Arena *arena, const Claim *claim, const char *old_kind) {
-  for (int n = 0; result_name(claim->kind, n); n++) {
-    bool ours = false;
-    for (int old = 0; result_name(old_kind, old); old++)
-      ours |= !strcmp(result_name(old_kind, old), result_name(claim->kind, n));
-    if (!ours) TRY(refuse_foreign(arena, claim, result_name(claim->kind, n)));
-  }
-  for (int n = 0; result_name(old_kind, n); n++)
-    TRY(folder_remove(path_join(arena, claim->folder, result_name(old_kind, n))));
+// `old_kind` is empty without a summary. The summary goes last, since without it nothing is known to be ours.
+static Status clear_folder(Arena *arena, const Claim *claim, const char *old_kind) {
+  for (const char *const *name = results_of(claim->kind); *name; name++)
+    if (!is_result_of(old_kind, *name)) TRY(refuse_foreign(arena, claim, *name));
   if (!*old_kind) return refuse_foreign(arena, claim, "case.cfg");
+  for (const char *const *name = results_of(old_kind); *name; name++)
+    TRY(folder_remove(path_join(arena, claim->folder, *name)));
   TRY(folder_remove(path_join(arena, claim->folder, "plots")));
   TRY(file_remove(path_join(arena, claim->folder, "report.html")));
   return file_remove(path_join(arena, claim->folder, "summary.json"));
 }
 
-static double stage_value(const json_t *fingerprint, int stage, const char *key) {
-  char path[64];
-  snprintf(path, sizeof path, "stages.%d.%s", stage, key);
-  if (stage == 1 && !json_object_get(fingerprint, path)) snprintf(path, sizeof path, "analysis.%s", key);
-  return strtod(json_text_at(fingerprint, path), NULL);
+static Status reopen(Arena *arena, const char *folder);
+
+// A sweep may have very many points, so each has its memory for itself.
+static Status reopen_child(const char *parent, const char *name) {
+  WITH_SCRATCH(reopen(scratch, path_join(scratch, parent, name)));
 }
 
-static double stage_span(const json_t *fingerprint, int stage) {
-  return stage_value(fingerprint, stage, "duration") +
-         stage_value(fingerprint, stage, "period") * stage_value(fingerprint, stage, "cycles");
-}
-
-static int count_stages(const json_t *fingerprint) {
+static Status reopen_children(Arena *arena, const char *parent) {
+  char **names = NULL;
   int count = 0;
-  while (stage_span(fingerprint, count + 1) > 0) count++;
-  return count;
-}
-
-bool claim_extends(const Claim *claim, const json_t *earlier) {
-  const json_t *before = json_object_get(earlier, "case");
-  const int last = count_stages(before);
-  return last && (stage_span(claim->fingerprint, last) > stage_span(before, last) ||
-                  stage_span(claim->fingerprint, last + 1) > 0);
-}
-
-typedef struct {
-  const Claim *claim;
-  const json_t *before;
-  int last_stage;
-  bool failed;
-} Leeway;
-
-static bool only_adds_time(const Leeway *leeway, const char *path) {
-  const bool only = !strncmp(path, "analysis.", strlen("analysis."));
-  if (!leeway->last_stage || (!only && strncmp(path, "stages.", strlen("stages.")) != 0)) return false;
-  char *key = strchr(path, '.');
-  const int stage = only ? 1 : (int)strtol(key + 1, &key, 10);
-  if (stage != leeway->last_stage) return stage > leeway->last_stage && leeway->claim->takes_more_stages;
-  const json_t *before = leeway->before, *now = leeway->claim->fingerprint;
-  const double growth = stage_value(now, stage, key + 1) / stage_value(before, stage, key + 1);
-  if (!strcmp(key, ".max_step")) // by default it is a share of the duration
-    return fabs(growth - stage_value(now, stage, "duration") / stage_value(before, stage, "duration")) < 1e-9 * growth;
-  return (!strcmp(key, ".duration") || !strcmp(key, ".cycles")) && growth > 1 && isfinite(growth);
-}
-
-// What may differ from the case that began in the folder. After a failure, that includes what the message suggests.
-static bool may_change(const char *path, const void *context) {
-  const Leeway *leeway = context;
-  if (!strcmp(path, "output.checkpoint_interval") || (leeway->claim->start_unknown && !strcmp(path, "initial.from")) ||
-      only_adds_time(leeway, path))
-    return true;
-  return leeway->failed && (!fnmatch("solver.*", path, 0) || !fnmatch("stages.*.step", path, 0) ||
-                            !fnmatch("stages.*.max_step", path, 0));
+  TRY(folder_list(arena, parent, "*", &names, &count));
+  for (int n = 0; n < count; n++) TRY(reopen_child(parent, names[n]));
+  return 0;
 }
 
 // Makes what has finished in a folder, and in its points and trials, work that can go on.
 static Status reopen(Arena *arena, const char *folder) {
-  static const char *const inner[] = {"points", "trials"};
   const char *path = path_join(arena, folder, "summary.json");
   if (!path_exists(path)) return 0;
-  for (int k = 0; k < COUNT_OF(inner); k++) {
-    const char *parent = path_join(arena, folder, inner[k]);
-    char **names = NULL;
-    int count = 0;
-    TRY(folder_list(arena, parent, "*", &names, &count));
-    for (int n = 0; n < count; n++) {
-      Arena *scratch = arena_create();
-      const Status status = reopen(scratch, path_join(scratch, parent, names[n]));
-      arena_destroy(scratch);
-      TRY(status);
-    }
-  }
+  TRY(reopen_children(arena, path_join(arena, folder, "points")));
+  TRY(reopen_children(arena, path_join(arena, folder, "trials")));
   TRY(reopen(arena, path_join(arena, folder, "refined")));
   json_t *summary = NULL;
   TRY(json_file_read(arena, path, &summary));
@@ -132,23 +93,37 @@ static Status reopen(Arena *arena, const char *folder) {
   return json_file_write(path, summary);
 }
 
+bool claim_extends(const Claim *claim, const json_t *earlier) {
+  return changes_add_time(json_object_get(earlier, "case"), claim->fingerprint);
+}
+
+// As lines for a message; NULL if the results of the summary are this claim's to go on with.
+static const char *find_difference(Arena *arena, const Claim *claim, const json_t *summary) {
+  const char *kind = json_text_at(summary, "kind");
+  if (!strcmp(kind, claim->kind)) {
+    const Allowances allowances = {.more_stages = claim->takes_more_stages,
+                                   .unknown_start = claim->start_unknown,
+                                   .other_solver = !strcmp(json_text_at(summary, "outcome"), "failed")};
+    return changes_find_forbidden(arena, json_object_get(summary, "case"), claim->fingerprint, allowances);
+  }
+  // "analysis" is no command: `ferrogen run` writes that kind too.
+  if (!strcmp(claim->kind, "analysis") || !strcmp(kind, "analysis"))
+    return "\n  they are from another kind of analysis";
+  return arena_format(arena, "\n  they are not from \"ferrogen %s\"", claim->kind);
+}
+
 Status folder_check_owner(Arena *arena, const Claim *claim, json_t **earlier) {
   const char *path = path_join(arena, claim->folder, "summary.json");
   *earlier = NULL;
   if (!path_exists(path)) return 0;
   const Status status = json_file_read(arena, path, earlier);
-  if (status || claim->overwrite) return claim->overwrite ? 0 : status;
-  REQUIRE(json_number_at(*earlier, "format") <= SUMMARY_FORMAT, BAD_INPUT,
+  if (claim->overwrite) return 0; // a damaged summary too may be replaced
+  TRY(status);
+  const double format = json_number_at(*earlier, "format");
+  REQUIRE(format <= SUMMARY_FORMAT, BAD_INPUT,
           "%s has format %g from Ferrogen %s; this is Ferrogen " FERROGEN_VERSION ", which reads up to format %d", path,
-          json_number_at(*earlier, "format"), json_text_at(json_object_get(*earlier, "versions"), "ferrogen"),
-          SUMMARY_FORMAT);
-  const json_t *before = json_object_get(*earlier, "case");
-  const Leeway leeway = {claim, before, count_stages(before), !strcmp(json_text_at(*earlier, "outcome"), "failed")};
-  const bool same_kind = !strcmp(json_text_at(*earlier, "kind"), claim->kind);
-  const char *difference = same_kind ? fingerprint_difference(arena, before, claim->fingerprint, may_change, &leeway)
-                           : !strcmp(claim->kind, "analysis") || !strcmp(json_text_at(*earlier, "kind"), "analysis")
-                               ? "\n  they are from another kind of analysis"
-                               : arena_format(arena, "\n  they are not from \"ferrogen %s\"", claim->kind);
+          format, json_text_at(json_object_get(*earlier, "versions"), "ferrogen"), SUMMARY_FORMAT);
+  const char *difference = find_difference(arena, claim, *earlier);
   REQUIRE(
       !difference, BAD_INPUT,
       "%s holds the results of a different case:%s\nChoose another folder with -o, or add --overwrite to replace them.",
@@ -156,20 +131,25 @@ Status folder_check_owner(Arena *arena, const Claim *claim, json_t **earlier) {
   return 0;
 }
 
-Status folder_claim(Arena *arena, const Claim *claim, json_t **earlier) {
+static Status lock(Arena *arena, const char *folder) {
   bool taken = false;
-  TRY(folder_create(claim->folder));
-  for (int attempt = 0; attempt < 25 && !taken; attempt++)
-    TRY(folder_lock(arena, claim->folder, &taken)); // ranks outlive a killed mpirun by a second
-  REQUIRE(taken, BAD_INPUT, "another process is running in %s; wait for it, or choose another folder with -o",
-          claim->folder);
-  TRY(folder_check_owner(arena, claim, earlier));
-  if (*earlier && !claim->overwrite && claim_extends(claim, *earlier)) {
-    TRY(reopen(arena, claim->folder));
-    return folder_check_owner(arena, claim, earlier);
+  for (int attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
+    TRY(folder_lock(arena, folder, &taken));
+    if (taken) return 0;
   }
-  if (*earlier && !claim->overwrite) return 0;
-  const char *old_kind = json_text_at(*earlier, "kind");
-  *earlier = NULL;
-  return clear(arena, claim, old_kind);
+  FAIL(BAD_INPUT, "another process is running in %s; wait for it, or choose another folder with -o", folder);
+}
+
+Status folder_claim(Arena *arena, const Claim *claim, json_t **earlier) {
+  TRY(folder_create(claim->folder));
+  TRY(lock(arena, claim->folder));
+  TRY(folder_check_owner(arena, claim, earlier));
+  if (!*earlier || claim->overwrite) {
+    const char *old_kind = json_text_at(*earlier, "kind");
+    *earlier = NULL;
+    return clear_folder(arena, claim, old_kind);
+  }
+  if (!claim_extends(claim, *earlier)) return 0;
+  TRY(reopen(arena, claim->folder));
+  return folder_check_owner(arena, claim, earlier); // for the summary as it is after that
 }

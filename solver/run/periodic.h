@@ -5,5 +5,6 @@
 
 #include <stdbool.h>
 
-// `cycles` are those of a run's summary. The last must lie within `tolerance` of where they are heading.
+// `cycles` are the entries of a run's summary, of which only those of the last stage count. The last must lie within
+// the share `tolerance` of where they are heading. A stage's first cycle never does.
 bool cycles_are_periodic(const json_t *cycles, double tolerance);

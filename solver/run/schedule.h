@@ -1,21 +1,29 @@
-// Chooses the steps of a stage. They land on the ends of cycles and on the corners of the loads.
+// Chooses the steps of a stage. They land on the ends of cycles and on the corners of the loads; a segment is the time
+// between two such landings.
 #pragma once
 
 #include "solver/model/step.h"
 
-// Times count from the start of the stage.
+// In s; times count from the start of the stage. It is all zero there.
 typedef struct {
-  double time;
-  double segment_start, segment_end; // between two such landings
-  double last_step, next_step;       // 0 at the start of the stage
+  double time; // that the accepted steps have reached
+  double segment_start, segment_end;
+  double last_step; // the length of the last accepted one
+  double next_step; // the length that an adaptive step is to try
 } Schedule;
 
+// The step to try next, which gets this `number`.
 Step schedule_propose(Schedule *schedule, const Problem *problem, const Stage *stage, long number);
 
-typedef enum { ACCEPT, RETRY, GIVE_UP } Decision;
+typedef enum {
+  ACCEPT,
+  RETRY,  // with the shorter step that the schedule will propose
+  GIVE_UP // the solve has failed, and the step is fixed or as short as it may be
+} Decision;
 
-// Moves on after a step that it accepts.
+// For a step that was solved or has failed. Moves on after one that it accepts.
 Decision schedule_judge(Schedule *schedule, const SolverSettings *settings, const Step *step, const StepResult *result);
 
-int schedule_cycles_done(const Schedule *schedule, const Stage *stage); // a stage without cycles counts as one
+// A stage without cycles counts as one.
+int schedule_cycles_done(const Schedule *schedule, const Stage *stage);
 bool schedule_at_cycle_end(const Schedule *schedule, const Stage *stage);

@@ -89,7 +89,7 @@ static void print_last_cycle(Arena *scratch, Progress *progress, const json_t *s
 
 void summary_print(Progress *progress, const json_t *summary, const char *folder) {
   Arena *scratch = arena_create();
-  char duration[32];
+  char duration[DURATION_TEXT_SIZE];
   progress_say(progress, "Finished at t = %g s after %.0f steps, in %s.", json_number_at(summary, "time"),
                json_number_at(json_object_get(summary, "solver"), "steps"),
                duration_text(json_number_at(json_object_get(summary, "timings"), "total"), duration));

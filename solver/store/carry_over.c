@@ -3,11 +3,18 @@
 // and would turn into a real surface charge if those nodes got a contact, or lost their electrode.
 #include "solver/store/carry_over.h"
 
+#include "solver/input/case.h"
 #include "support/parallel.h"
 #include "support/random.h"
 
 #include <fnmatch.h>
 #include <string.h>
+
+// A node had an electrode's potential if the two agree to this share, which allows for their way through SI and back.
+static const double SAME_POTENTIAL = 1e-13;
+
+// Below this share of all moved charge, a part of it gets no warning. A uniform film keeps only rounding errors.
+static const double NEGLIGIBLE_SHARE = 1e-6;
 
 static int electrode_named(const Problem *problem, const char *name) {
   for (int e = 0; e < problem->electrode_count; e++)
@@ -28,17 +35,19 @@ static Status mark_boundary(const Discretization *discretization, const char *na
 }
 
 // Takes the leaked charge off the nodes that were part of a stored electrode and are no longer. They are known by their
-// potential, which was the electrode's own.
+// potential, which was the electrode's own. If this case has the electrode, the charge is booked as injected there.
 static Status collect_leaked(Arena *scratch, const Discretization *discretization, const char *name,
                              const json_t *stored, State *state) {
   const Problem *problem = discretization->problem;
-  const int nodes = discretization->part->mesh->node_count, electrode = electrode_named(problem, name);
-  const double voltage = json_number_at(stored, "voltage") / scale_potential(&problem->scales), rounding = 1e-13;
-  double *on_boundary = NEW(scratch, double, nodes), collected = 0;
+  const int nodes = discretization->part->mesh->node_count;
+  const int electrode = electrode_named(problem, name);
+  const double voltage = json_number_at(stored, "voltage") / scale_potential(&problem->scales);
+  double *on_boundary = NEW(scratch, double, nodes);
+  double collected = 0;
   TRY(mark_boundary(discretization, name, on_boundary));
   for (int n = 0; n < nodes; n++) {
     const double gap = state->values[node_slot(discretization, n, problem->layout.potential)] - voltage;
-    const bool belonged = on_boundary[n] != 0 && fabs(gap) <= rounding * fabs(voltage);
+    const bool belonged = on_boundary[n] != 0 && fabs(gap) <= SAME_POTENTIAL * fabs(voltage);
     const bool belongs = electrode != NONE && discretization->nodes[n].electrode == electrode;
     if (!belonged || belongs) continue;
     collected += state->moved[n];
@@ -52,8 +61,9 @@ static Status collect_leaked(Arena *scratch, const Discretization *discretizatio
 static Status carry_electrodes(Arena *scratch, const Discretization *discretization, const json_t *description,
                                const Warnings *warnings, State *state) {
   const Problem *problem = discretization->problem;
-  json_t *electrodes = json_object_get(description, "electrodes"), *stored = NULL;
+  json_t *electrodes = json_object_get(description, "electrodes");
   const char *name = NULL;
+  json_t *stored = NULL;
   json_object_foreach(electrodes, name, stored) {
     if (problem_has_mesh(problem)) TRY(collect_leaked(scratch, discretization, name, stored, state));
     if (electrode_named(problem, name) == NONE)
@@ -75,7 +85,8 @@ static void impose_constraints(const Discretization *discretization, double *arr
   const Problem *problem = discretization->problem;
   for (int n = 0; n < discretization->part->mesh->node_count; n++) {
     const NodeFacts *node = &discretization->nodes[n];
-    const unsigned kept = node->components & ~(problem->traits->is_linear ? (unsigned)node->supported : 0U);
+    unsigned kept = node->components;
+    if (problem->traits->is_linear) kept &= ~(unsigned)node->supported;
     for (int c = 0; c < problem->layout.count; c++)
       if (!(kept >> c & 1)) array[node_slot(discretization, n, c)] = 0;
     if (node->electrode != NONE)
@@ -84,43 +95,65 @@ static void impose_constraints(const Discretization *discretization, double *arr
   }
 }
 
+// For fingerprint_difference, which then sees only the periodic sides that the earlier case had.
 static bool is_no_periodic_side(const char *path, const void *before) {
   const bool names_side = !fnmatch("periodic.*.from", path, 0) || !fnmatch("periodic.*.to", path, 0);
   return !names_side || !json_object_get(before, path);
 }
 
+// The fingerprint; NULL in a checkpoint of the first release.
 static const json_t *stored_case(const json_t *description) {
   return json_object_get(json_object_get(description, "run"), "case");
+}
+
+// Sums of the magnitude of the moved charge, scaled.
+typedef struct {
+  double all;
+  double in_film; // not on an ideal electrode
+  double lost;    // at nodes that have no potential in this case
+} ChargeSums;
+
+// Removes the moved charge from the nodes that have no potential.
+static Status drop_lost_charge(const Discretization *discretization, State *state, ChargeSums *result) {
+  const Problem *problem = discretization->problem;
+  enum { LOST, IN_FILM, ALL, SUM_COUNT };
+  double sums[SUM_COUNT] = {0};
+  for (int n = 0; n < discretization->part->mesh->node_count; n++) {
+    const NodeFacts *node = &discretization->nodes[n];
+    const double size = fabs(state->moved[n]);
+    sums[ALL] += size;
+    if (node->electrode == NONE) sums[IN_FILM] += size;
+    if (node->components >> problem->layout.potential & 1) continue;
+    sums[LOST] += size;
+    state->moved[n] = 0;
+  }
+  TRY(parallel_reduce(discretization->comm, MPI_SUM, sums, SUM_COUNT));
+  for (int e = 0; e < problem->electrode_count; e++) sums[ALL] += fabs(state->injected[e]);
+  *result = (ChargeSums){.all = sums[ALL], .in_film = sums[IN_FILM], .lost = sums[LOST]};
+  return 0;
+}
+
+static bool periodic_sides_differ(Arena *scratch, const Problem *problem, const json_t *description) {
+  const json_t *before = stored_case(description);
+  return before &&
+         fingerprint_difference(scratch, before, case_fingerprint(problem->input), is_no_periodic_side, before);
 }
 
 static Status carry_film_charge(Arena *scratch, const Discretization *discretization, const json_t *description,
                                 const Warnings *warnings, State *state) {
   const Problem *problem = discretization->problem;
-  enum { LOST, IN_FILM, ALL, SUMS };
-  const double negligible = 1e-6; // of all moved charge; a uniform film keeps rounding errors only
-  double sums[SUMS] = {0};
-  for (int n = 0; n < discretization->part->mesh->node_count; n++) {
-    const double size = fabs(state->moved[n]);
-    sums[ALL] += size;
-    if (discretization->nodes[n].electrode == NONE) sums[IN_FILM] += size;
-    if (discretization->nodes[n].components >> problem->layout.potential & 1) continue;
-    sums[LOST] += size;
-    state->moved[n] = 0;
-  }
-  TRY(parallel_reduce(discretization->comm, MPI_SUM, sums, SUMS));
-  for (int e = 0; e < problem->electrode_count; e++) sums[ALL] += fabs(state->injected[e]);
-  if (sums[LOST] > negligible * sums[ALL])
+  ChargeSums sums;
+  TRY(drop_lost_charge(discretization, state, &sums));
+  if (sums.lost > NEGLIGIBLE_SHARE * sums.all)
     warnings_add(
         warnings,
         "Leakage had moved %.3g C to places where this case has no potential, and that charge is gone. To keep "
         "it, let the region stay a dielectric.",
-        sums[LOST] * scale_charge(&problem->scales));
-  const json_t *before = stored_case(description);
-  if (sums[IN_FILM] > negligible * sums[ALL] && before &&
-      fingerprint_difference(scratch, before, case_fingerprint(problem->input), is_no_periodic_side, before))
+        sums.lost * scale_charge(&problem->scales));
+  if (sums.in_film > NEGLIGIBLE_SHARE * sums.all && periodic_sides_differ(scratch, problem, description))
     warnings_add(warnings, "The earlier run had other periodic sides. The moved charge that two of them shared lies on "
                            "one alone, unless this case joins them too.");
-  if (state->lacks_moved_charge && sums[ALL] > 0)
+  if (state->lacks_moved_charge && sums.all > 0)
     warnings_add(warnings,
                  "The earlier run's checkpoint has the charge that leaked through the electrodes, but not that "
                  "within the film. Unless the film is uniform, or this is a transient with the same "
@@ -128,9 +161,10 @@ static Status carry_film_charge(Arena *scratch, const Discretization *discretiza
   return 0;
 }
 
-// These are stored by their position only.
-static void check_motion(const Discretization *discretization, const json_t *description, const Warnings *warnings,
-                         const State *state) {
+// The tracks of laws that lag, and the working points and modes of a model without a mesh, are stored by their order
+// only.
+static void warn_of_motion(const Discretization *discretization, const json_t *description, const Warnings *warnings,
+                           const State *state) {
   const Problem *problem = discretization->problem;
   const json_t *arrays = json_object_get(description, "motion");
   if (!arrays) return;
@@ -151,7 +185,8 @@ static void check_motion(const Discretization *discretization, const json_t *des
 // continued run counts on, as a further stage would. Any other one jumps to a far place that depends on where it comes
 // from, so that runs which differ in their past share no noise.
 static double next_noise_offset(const Problem *problem, const json_t *description) {
-  const json_t *record = json_object_get(description, "run"), *seed = json_object_get(description, "seed");
+  const json_t *record = json_object_get(description, "run");
+  const json_t *seed = json_object_get(description, "seed");
   const double next = json_number_at(description, "noise_offset") + json_number_at(record, "stage") + 1;
   const double own_seed = (double)problem->input->initial.seed;
   if (seed && json_number_value(seed) == own_seed && json_number_at(record, "stage_over") != 0) return next;
@@ -163,7 +198,7 @@ static Status carry(Arena *scratch, const Discretization *discretization, const 
                     const Warnings *warnings, State *state) {
   TRY(carry_electrodes(scratch, discretization, description, warnings, state));
   TRY(carry_film_charge(scratch, discretization, description, warnings, state));
-  check_motion(discretization, description, warnings, state);
+  warn_of_motion(discretization, description, warnings, state);
   impose_constraints(discretization, state->values);
   for (int k = 0; k < state->track_count; k++) impose_constraints(discretization, state->tracks[k]);
   state->noise_offset = next_noise_offset(discretization->problem, description);
@@ -175,6 +210,7 @@ Status carry_over(const Discretization *discretization, const json_t *descriptio
   WITH_SCRATCH(carry(scratch, discretization, description, warnings, state));
 }
 
+// Whether a change at this path is sure to leave Gauss's law as it is.
 static bool leaves_gauss_law(const char *path, const void *context) {
   static const char *const groups[] = {"stages.*", "initial.*", "circuit.*", "solver.*", "output.*"};
   (void)context;

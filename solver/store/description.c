@@ -1,9 +1,13 @@
+// The members "stages", "device" and "versions" of summary.json, and its peak memory.
 #include "solver/store/description.h"
 
 #include "support/parallel.h"
 
 #include <hdf5.h>
 #include <sys/resource.h>
+
+// A direction in the plane lies along an axis if the product of its components is below this: a margin for rounding.
+static const double ALONG_AXIS = 1e-9;
 
 json_t *describe_stages(const Problem *problem) {
   json_t *stages = json_array();
@@ -18,6 +22,21 @@ json_t *describe_stages(const Problem *problem) {
 
 static json_t *pack_point(const double x[3]) { return json_pack("[fff]", x[0], x[1], x[2]); }
 
+static json_t *describe_film(const Problem *problem) {
+  return json_pack("{so so sf}", "lower", pack_point(problem->film_lower), "upper", pack_point(problem->film_upper),
+                   "volume", problem->film_volume * problem->scales.volume);
+}
+
+static json_t *describe_electrodes(const Problem *problem) {
+  json_t *electrodes = json_array();
+  for (int e = 0; e < problem->electrode_count; e++) {
+    const Electrode *electrode = &problem->electrodes[e];
+    json_array_append_new(electrodes, json_pack("{ss so so}", "name", electrode->name, "lower",
+                                                pack_point(electrode->lower), "upper", pack_point(electrode->upper)));
+  }
+  return electrodes;
+}
+
 static json_t *describe_circuit(const Circuit *circuit) {
   json_t *elements = json_array();
   for (const Branch *branch = circuit->branches; branch < circuit->branches + circuit->branch_count; branch++)
@@ -27,54 +46,59 @@ static json_t *describe_circuit(const Circuit *circuit) {
   return json_pack("{sf so}", "cells", circuit->cells, "elements", elements);
 }
 
+// Whether P lies in the plane and every domain along x or y, so that four colours tell the whole pattern. The first
+// type of a region is the unpolarized one.
+static bool domains_lie_along_axes(const Problem *problem) {
+  bool along_axes = problem->layout.polar_count == 2;
+  for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++)
+    for (int k = 1; k < region->domains.count; k++) {
+      const double *direction = region->domains.direction[region->domains.type[k]];
+      along_axes &= fabs(direction[0] * direction[1]) < ALONG_AXIS;
+    }
+  return along_axes;
+}
+
 json_t *describe_device(const Discretization *discretization) {
   const Problem *problem = discretization->problem;
-  const MeshPart *part = discretization->part;
-  const Scales *scales = &problem->scales;
-  json_t *electrodes = json_array();
-  for (const Electrode *electrode = problem->electrodes; electrode < problem->electrodes + problem->electrode_count;
-       electrode++)
-    json_array_append_new(electrodes, json_pack("{ss so so}", "name", electrode->name, "lower",
-                                                pack_point(electrode->lower), "upper", pack_point(electrode->upper)));
-  json_t *description = json_pack("{si si si sb sf s{so so sf} so}", "dimension", problem->layout.dimension, "nodes",
-                                  part->nodes.total, "cells", part->cells.total, "ferroelectric",
-                                  problem->has[POLARIZATION], "polarization_scale", scales->polarization, "film",
-                                  "lower", pack_point(problem->film_lower), "upper", pack_point(problem->film_upper),
-                                  "volume", problem->film_volume * scales->volume, "electrodes", electrodes);
-  bool along_axes = problem->layout.polar_count == 2; // whether four colours tell the whole pattern
-  for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++)
-    for (int k = 1; k < region->domains.count; k++)
-      along_axes &= fabs(region->domains.direction[region->domains.type[k]][0] *
-                         region->domains.direction[region->domains.type[k]][1]) < 1e-9;
-  json_object_set_new(description, "polarization_components", json_integer(problem->layout.polar_count));
-  json_object_set_new(description, "domains_along_axes", json_boolean(along_axes));
-  if (problem->circuit->branch_count) json_object_set_new(description, "circuit", describe_circuit(problem->circuit));
-  if (problem->traits->is_linear)
-    json_object_update_new(description,
-                           json_pack("{sb sb}", "linear", true, "axisymmetric", problem->geometry == AXISYMMETRIC));
+  json_t *device = json_object();
+  json_object_set_new(device, "dimension", json_integer(problem->layout.dimension));
+  json_object_set_new(device, "nodes", json_integer(discretization->part->nodes.total));
+  json_object_set_new(device, "cells", json_integer(discretization->part->cells.total));
+  json_object_set_new(device, "ferroelectric", json_boolean(problem->has[POLARIZATION]));
+  json_object_set_new(device, "polarization_scale", json_real(problem->scales.polarization));
+  json_object_set_new(device, "film", describe_film(problem));
+  json_object_set_new(device, "electrodes", describe_electrodes(problem));
+  json_object_set_new(device, "polarization_components", json_integer(problem->layout.polar_count));
+  json_object_set_new(device, "domains_along_axes", json_boolean(domains_lie_along_axes(problem)));
+  if (problem->circuit->branch_count) json_object_set_new(device, "circuit", describe_circuit(problem->circuit));
+  if (problem->traits->is_linear) {
+    json_object_set_new(device, "linear", json_true());
+    json_object_set_new(device, "axisymmetric", json_boolean(problem->geometry == AXISYMMETRIC));
+  }
   if (problem->layout.dimension == 2 && problem->geometry != AXISYMMETRIC)
-    json_object_set_new(description, "depth", json_real(problem->input->model.depth));
-  return description;
+    json_object_set_new(device, "depth", json_real(problem->input->model.depth));
+  return device;
 }
 
 json_t *describe_versions(Arena *arena) {
-  return json_pack("{ss ss ss ss}", "ferrogen", FERROGEN_VERSION, "petsc",
-                   arena_format(arena, "%d.%d.%d", PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR),
-                   "hdf5", arena_format(arena, "%d.%d.%d", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE), "compiler",
+  const char *petsc = arena_format(arena, "%d.%d.%d", PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR);
+  const char *hdf5 = arena_format(arena, "%d.%d.%d", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE);
+  return json_pack("{ss ss ss ss}", "ferrogen", FERROGEN_VERSION, "petsc", petsc, "hdf5", hdf5, "compiler",
                    __VERSION__);
 }
 
+// Linux counts in KiB. A rank whose system cannot tell adds nothing.
 Status measure_peak_memory(MPI_Comm comm, double *bytes) {
   struct rusage usage = {0};
-  *bytes = getrusage(RUSAGE_SELF, &usage) ? 0 : 1024.0 * (double)usage.ru_maxrss;
+  *bytes = getrusage(RUSAGE_SELF, &usage) == 0 ? 1024.0 * (double)usage.ru_maxrss : 0;
   return parallel_reduce(comm, MPI_SUM, bytes, 1);
 }
 
 void run_announce(Progress *progress, const Discretization *discretization, const char *folder) {
-  const int ranks = discretization->part->rank_count;
-  progress_say(progress, "Running %s on %d rank%s into %s.",
-               problem_has_mesh(discretization->problem)
-                   ? arena_format(discretization->arena, "%d cells", discretization->part->cells.total)
-                   : "a model without a mesh",
-               ranks, ranks > 1 ? "s" : "", folder);
+  const MeshPart *part = discretization->part;
+  const char *body = problem_has_mesh(discretization->problem)
+                         ? arena_format(discretization->arena, "%d cells", part->cells.total)
+                         : "a model without a mesh";
+  progress_say(progress, "Running %s on %d rank%s into %s.", body, part->rank_count, part->rank_count > 1 ? "s" : "",
+               folder);
 }

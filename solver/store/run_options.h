@@ -5,6 +5,6 @@
 
 typedef struct {
   const char *folder;
-  double walltime; // 0 for none
-  bool overwrite;
+  double walltime; // in s since the program began, by which it is to have stopped; 0 for none
+  bool overwrite;  // earlier results in the folder are removed, and not resumed
 } RunOptions;

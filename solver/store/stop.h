@@ -1,4 +1,5 @@
-// Requests to stop early: SIGUSR1, SIGTERM, SIGINT, or the end of the wall time.
+// Requests to stop early: SIGUSR1, SIGUSR2, SIGTERM, SIGINT, or the end of the wall time. A wall time is in s since the
+// program began, and one of 0 is none.
 #pragma once
 
 #include "support/status.h"
@@ -6,10 +7,18 @@
 #include <mpi.h>
 #include <stdbool.h>
 
-void stop_listen(void); // also starts the clock
-double seconds_running(void);
-int stop_request(double walltime);    // of this process: 0 for none. A `walltime` of 0 is none.
-const char *stop_reason(int request); // NULL for none
+// From here on those signals only leave a request. The first call starts the clock.
+void stop_listen(void);
 
-// Sets the same reason on all ranks. `reserve` is the time needed to wind up.
+// By that clock, which never jumps.
+double seconds_running(void);
+
+// The request that this process has, as a number for stop_reason; 0 for none.
+int stop_request(double walltime);
+
+// A clause that can follow "because"; NULL for no request.
+const char *stop_reason(int request);
+
+// Collective. Sets the same reason on all ranks if any has a request, and else NULL. The wall time ends early by
+// `reserve`, the seconds needed to wind up.
 Status stop_requested(MPI_Comm comm, double walltime, double reserve, const char **reason);

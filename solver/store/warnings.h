@@ -9,13 +9,14 @@
 
 typedef struct {
   Progress *progress;
-  json_t *texts; // an array
+  json_t *texts; // an array of strings, without the word "Warning"
 } Warnings;
 
+// An empty list. `progress` must outlive it.
 Warnings warnings_create(Arena *arena, Progress *progress);
 
 // The text is one or more whole sentences without the word "Warning", and names the cure. A repeated one is dropped.
 void warnings_add(const Warnings *warnings, const char *format, ...) PRINTF_LIKE(2, 3);
 
-// Prints those of a summary.
+// Prints those of a summary, without keeping them.
 void warnings_repeat(Progress *progress, const json_t *summary);

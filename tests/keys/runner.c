@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+// The words of a request.
 enum { COMMAND, FOLDER, CASE_FILE, FIRST_OVERRIDE };
 
 static Status perform(Arena *arena, char *request) {
@@ -37,6 +38,7 @@ static Status answer(char *request) {
   return fflush(stdout) ? IO_FAILED : 0;
 }
 
+// It ends with its input, or when it cannot answer. A request that fails is an answer like any other.
 int main(int count, char **words) {
   Status status = runtime_start(count, words);
   char *request = NULL;

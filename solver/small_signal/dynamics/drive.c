@@ -7,8 +7,8 @@
 #include <string.h>
 
 double complex drive_phase(const Case *input, const char *name) {
-  const Setting *phase = setting_member(setting_member(case_group(input, "analysis"), "phase"), name);
-  return phase ? cexp(I * phase->number) : 1;
+  const LoadPhase *phase = linear_settings_phase(&input->linear, name);
+  return phase ? cexp(I * phase->angle) : 1;
 }
 
 Status drive_ports(const Problem *problem, const Stage *stage, double time, double complex *values) {
@@ -23,7 +23,7 @@ Status drive_ports(const Problem *problem, const Stage *stage, double time, doub
     if (source->kind != POINT_FORCE) continue;
     TRY(formula_load(source->formula, NULL, time, &value));
     values[problem->electrode_count + source->target] =
-        value * drive_phase(problem->input, source->formula->source->name);
+        value * drive_phase(problem->input, formula_name(source->formula));
   }
   return 0;
 }
@@ -41,7 +41,7 @@ static Status add_to_slots(const System *system, const Stage *stage, double time
     TRY(sources_add_traction(discretization, traction, time, share_of(problem, traction->name, imaginary),
                              system->slots));
   for (const Source *source = stage->sources; source < stage->sources + stage->source_count; source++) {
-    const double share = share_of(problem, source->formula->source->name, imaginary);
+    const double share = share_of(problem, formula_name(source->formula), imaginary);
     double value = 0;
     if (source->kind == PRESSURE || source->kind == WALL_VELOCITY)
       TRY(sources_add_surface(discretization, source, time, share, system->slots));
@@ -105,12 +105,10 @@ static Status check_balance(const System *system, const Stage *stage, Vec load) 
 }
 
 static Status check_phases(const Problem *problem) {
-  FOR_EACH_SETTING(phase, setting_member(case_group(problem->input, "analysis"), "phase")) {
-    bool used = setting_member(phase->parent->parent, phase->name) != NULL;
-    FOR_EACH_SETTING(loads, phase->parent->parent) used |= loads != phase->parent && setting_member(loads, phase->name);
-    REQUIRE_AT(used && circuit_find_branch(problem->circuit, phase->name, VOLTAGE_SOURCE) < 0 &&
+  FOR_EACH_ITEM(phase, problem->input->linear.phase) {
+    REQUIRE_AT(phase->has_load && circuit_find_branch(problem->circuit, phase->name, VOLTAGE_SOURCE) < 0 &&
                    circuit_find_branch(problem->circuit, phase->name, CURRENT_SOURCE) < 0,
-               phase, "no load of the device has this name; a source of the circuit has its own \"ac_phase\"");
+               phase->place, "no load of the device has this name; a source of the circuit has its own \"ac_phase\"");
   }
   return 0;
 }

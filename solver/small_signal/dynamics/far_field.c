@@ -68,7 +68,7 @@ static void add_cell(Arena *arena, FarField *far, const Cell *cell, double extre
 
 // A surface that is open along an axis has ∮ n dA ≠ 0 there. Once it is closed, ∮ x_i n_i dA is its volume for each
 // axis.
-static Status find_mirrors(FarField *far, const double extremes[EXTREME_COUNT], const Setting *place) {
+static Status find_mirrors(FarField *far, const double extremes[EXTREME_COUNT], const Place *place) {
   const Discretization *discretization = far->system->discretization;
   const Problem *problem = discretization->problem;
   const bool turned = problem->geometry == AXISYMMETRIC;
@@ -103,7 +103,7 @@ Status far_field_create(Arena *arena, const System *system, FarField **result) {
   const Discretization *discretization = system->discretization;
   const Problem *problem = discretization->problem;
   const Mesh *mesh = discretization->part->mesh;
-  const Setting *place = setting_member(case_group(problem->input, "analysis"), "far_field");
+  const Place *place = problem->input->linear.far_field.place;
   FarField *far = *result = NEW(arena, FarField, 1);
   double extremes[EXTREME_COUNT];
   *far = (FarField){system, .values = {NEW(arena, double, discretization->space.slot_count),

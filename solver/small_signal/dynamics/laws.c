@@ -1,39 +1,36 @@
 #include "solver/small_signal/dynamics/laws.h"
 
-#include <string.h>
-
-static const Setting *poling_of(const Problem *problem, int region) {
-  return setting_member(problem->regions[region].material->region, "poling");
+static const PolingSettings *poling_of(const Problem *problem, int region) {
+  return &problem->regions[region].material->settings.poling;
 }
 
-bool law_varies(const Problem *problem, int region) {
-  bool varies = false;
-  FOR_EACH_SETTING(entry, poling_of(problem, region))
-  varies |= entry->formula ? formula_varies(entry->formula) != 0
-                           : !strcmp(entry->text, "radial") || !strcmp(entry->text, "inward");
-  return varies;
-}
+bool law_varies(const Problem *problem, int region) { return poling_of(problem, region)->varies; }
 
-static Status find_poling(const Problem *problem, const Setting *given, const double x[3], double direction[3]) {
-  const int dimension = problem->layout.dimension;
-  const char *word = !setting_count(given)                         ? "up"
-                     : given->count == 1 && !given->first->formula ? given->first->text
-                                                                   : NULL;
-  const double sign = word && (!strcmp(word, "down") || !strcmp(word, "inward")) ? -1 : 1;
-  if (word && (!strcmp(word, "up") || !strcmp(word, "down"))) return direction[dimension - 1] = sign, 0;
-  if (word) {
-    const bool from_axis =
-        problem->geometry == AXISYMMETRIC && !setting_is(case_group(problem->input, "mesh"), "shape", "shell");
-    return direction[0] = sign * x[0], direction[1] = from_axis ? 0 : sign * x[1], 0;
+static Status evaluate_direction(const FormulaList *components, int dimension, const double x[3], double direction[3]) {
+  REQUIRE_AT(components->count == dimension, components->place, "one word or %d components are expected", dimension);
+  for (int i = 0; i < dimension; i++) {
+    REQUIRE_AT(components->items[i], components->place, "one word or %d components are expected", dimension);
+    TRY(formula_value(components->items[i], x, 0, &direction[i]));
   }
-  REQUIRE_AT(given->count == dimension, given, "one word or %d components are expected", dimension);
-  int i = 0;
-  FOR_EACH_SETTING(entry, given) {
-    REQUIRE_AT(entry->formula, given, "one word or %d components are expected", dimension);
-    TRY(formula_value(entry->formula, x, 0, &direction[i++]));
-  }
-  REQUIRE_AT(direction[0] != 0 || direction[1] != 0 || direction[2] != 0, given,
+  REQUIRE_AT(direction[0] != 0 || direction[1] != 0 || direction[2] != 0, components->place,
              "the direction is zero at (%g, %g, %g) m", x[0], x[1], x[2]);
+  return 0;
+}
+
+// Sets the components of `direction` that are not zero. It may have any length.
+static Status find_poling(const Problem *problem, const PolingSettings *poling, const double x[3],
+                          double direction[3]) {
+  const int dimension = problem->layout.dimension;
+  if (poling->kind == POLING_BY_COMPONENTS) return evaluate_direction(&poling->components, dimension, x, direction);
+  if (poling->kind == POLING_UP || poling->kind == POLING_DOWN) {
+    direction[dimension - 1] = poling->kind == POLING_UP ? 1 : -1;
+    return 0;
+  }
+  // In an axisymmetric model, "radial" points away from the axis, but in a shell away from its centre.
+  const bool from_axis = problem->geometry == AXISYMMETRIC && problem->input->mesh.shape != SHAPE_SHELL;
+  const double sign = poling->kind == POLING_RADIAL ? 1 : -1;
+  direction[0] = sign * x[0];
+  direction[1] = from_axis ? 0 : sign * x[1];
   return 0;
 }
 

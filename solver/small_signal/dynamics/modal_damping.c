@@ -23,10 +23,7 @@ Status mode_damping_ratio(const System *system, const Mode *mode, double *ratio)
   return 0;
 }
 
-double modal_damping_ratio(const Case *input) {
-  const Setting *analysis = case_group(input, "analysis");
-  return setting_number(analysis, "damping_ratio", 0.5 / setting_number(analysis, "quality_factor", INFINITY));
-}
+double modal_damping_ratio(const Case *input) { return input->linear.damping_ratio; }
 
 // C = Σ 2ζω (MΦ) ⊗ (MΦ)
 Status modal_damping_add(System *system, const Mode *modes, int count) {
@@ -42,15 +39,13 @@ Status modal_damping_add(System *system, const Mode *modes, int count) {
 
 static Status find_and_add(Arena *scratch, System *system, double highest_omega) {
   const Problem *problem = system->problem;
-  const Setting *analysis = case_group(problem->input, "analysis");
-  const int wanted = (int)setting_number(analysis, "modes",
-                                         !problem_has_mesh(problem) ? problem->mode_count
-                                         : highest_omega > 0        ? 0
-                                                                    : 20);
+  const LinearSettings *analysis = &problem->input->linear;
+  const int by_default = !problem_has_mesh(problem) ? problem->mode_count : highest_omega > 0 ? 0 : 20;
+  const int wanted = analysis->modes > 0 ? analysis->modes : by_default;
   ModeFinder *finder = NULL;
   const Mode *modes = NULL;
   int found = 0, count = 0;
-  REQUIRE_AT(!problem->has[SOUND], analysis, "with a fluid, give damping per region instead of per mode");
+  REQUIRE_AT(!problem->has[SOUND], analysis->place, "with a fluid, give damping per region instead of per mode");
   TRY(mode_finder_create(scratch, system, 0, &finder));
   TRY(mode_finder_extend(finder, wanted, wanted ? 0 : 2 * highest_omega, &modes, &found));
   for (int left = wanted; count < found && (wanted ? left > 0 : modes[count].omega <= 2 * highest_omega);)

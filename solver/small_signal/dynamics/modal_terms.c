@@ -61,7 +61,7 @@ Status modal_terms_add(System *system) {
     TRY(unknowns_pick(system->unknowns, system->slots, axis < 0 ? system->ports[port] : system->base_loads[axis]));
   }
   for (int m = 0; m < model.mode_count && problem->traits->is_equilibrium; m++)
-    REQUIRE_AT(model.modes[m].omega > 0, case_group(problem->input, "reduced"),
+    REQUIRE_AT(model.modes[m].omega > 0, problem->input->reduced.place,
                "a model with a rigid mode has no static state");
   return 0;
 }

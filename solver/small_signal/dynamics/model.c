@@ -1,7 +1,6 @@
 #include "solver/small_signal/dynamics/model.h"
 
 #include "support/dense.h"
-#include "support/text.h"
 
 #include <string.h>
 
@@ -31,88 +30,96 @@ ReducedMode *reduced_add_mode(Arena *arena, Reduced *model) {
   return &model->modes[model->mode_count - 1];
 }
 
-static Status read_list(const Setting *group, const char *name, int count, double *values) {
-  const Setting *list = setting_member(group, name);
-  REQUIRE_AT(!list || list->count == count, list, "%d numbers are expected, not %d", count, list->count);
-  FOR_EACH_SETTING(entry, list) *values++ = entry->number;
+// Leaves the values as they are if the list is absent.
+static Status read_list(NumberList list, int count, double *values) {
+  REQUIRE_AT(!list.place || list.count == count, list.place, "%d numbers are expected, not %d", count, list.count);
+  for (int k = 0; k < list.count; k++) values[k] = list.items[k];
   return 0;
 }
 
-// The first electrode takes what the others give.
-static Status read_matrix(Arena *arena, const Setting *group, const char *name, int count, double *matrix) {
+// A case gives a matrix without the first electrode. Its row and column follow, since each row and column sums to zero.
+static Status read_matrix(Arena *arena, NumberList list, int count, double *matrix) {
   const int size = count - 1;
-  double *given = NEW(arena, double, size *size), *values = NEW(arena, double, size);
-  TRY(read_list(group, name, size * size, given));
-  for (int k = 0; k < size * size; k++) {
-    const int i = k / size + 1, j = k % size + 1;
-    REQUIRE_AT(fabs(given[k] - given[k % size * size + k / size]) <= 1e-6 * fabs(given[(i - 1) * count]),
-               setting_member(group, name), "the matrix is not symmetric");
-    matrix[i * count + j] = given[k], matrix[j] -= given[k], matrix[i * count] -= given[k], matrix[0] += given[k];
-  }
-  REQUIRE_AT(dense_symmetric_eigen(size, given, NULL, values) && values[0] >= -1e-6 * values[size - 1],
-             setting_member(group, name), "it is negative, so the model is not passive");
+  double *given = NEW(arena, double, size *size);
+  double *eigenvalues = NEW(arena, double, size);
+  TRY(read_list(list, size * size, given));
+  for (int i = 0; i < size; i++)
+    for (int j = 0; j < size; j++) {
+      const double entry = given[i * size + j];
+      REQUIRE_AT(fabs(entry - given[j * size + i]) <= 1e-6 * fabs(given[i * size + i]), list.place,
+                 "the matrix is not symmetric");
+      matrix[(i + 1) * count + j + 1] = entry;
+      matrix[j + 1] -= entry;
+      matrix[(i + 1) * count] -= entry;
+      matrix[0] += entry;
+    }
+  REQUIRE_AT(dense_symmetric_eigen(size, given, NULL, eigenvalues) && eigenvalues[0] >= -1e-6 * eigenvalues[size - 1],
+             list.place, "it is negative, so the model is not passive");
+  return 0;
+}
+
+static Status read_mode(Arena *arena, const ModeSettings *given, Reduced *model) {
+  const int count = model->electrode_count;
+  ReducedMode *mode = reduced_add_mode(arena, model);
+  mode->omega = 2 * M_PI * given->frequency;
+  mode->damping_ratio = given->damping_ratio;
+  TRY(read_list(given->charge, count - 1, mode->ports + 1));
+  for (int e = 1; e < count; e++) mode->ports[0] -= mode->ports[e];
+  TRY(read_list(given->shape, model->point_count, mode->ports + count));
+  if (given->participation.count != 1) return read_list(given->participation, 3, mode->participation);
+  mode->participation[1] = given->participation.items[0]; // a single one is along y
   return 0;
 }
 
 Status reduced_read(Arena *arena, const Problem *problem, Reduced *model) {
-  const Setting *group = case_group(problem->input, "reduced");
+  const ReducedSettings *given = &problem->input->reduced;
   const int count = problem->electrode_count;
   *model = reduced_create(arena, problem);
-  model->valid_up_to = setting_number(group, "valid_up_to", 0);
-  TRY(read_matrix(arena, group, "capacitance", count, model->capacitance));
-  TRY(read_matrix(arena, group, "conductance", count, model->conductance));
-  REQUIRE_AT(model->capacitance[count + 1] > 0, setting_member(group, "capacitance"), "it must be above 0");
-  FOR_EACH_SETTING(entry, setting_member(group, "modes")) {
-    ReducedMode *mode = reduced_add_mode(arena, model);
-    const bool upright = setting_count(setting_member(entry, "participation")) == 1;
-    mode->omega = 2 * M_PI * setting_number(entry, "frequency", 0);
-    mode->damping_ratio = setting_number(entry, "damping_ratio", 0);
-    TRY(read_list(entry, "charge", count - 1, mode->ports + 1));
-    TRY(read_list(entry, "shape", model->point_count, mode->ports + count));
-    TRY(read_list(entry, "participation", upright ? 1 : 3, mode->participation + upright));
-    for (int e = 1; e < count; e++) mode->ports[0] -= mode->ports[e];
-  }
+  model->valid_up_to = given->valid_up_to;
+  TRY(read_matrix(arena, given->capacitance, count, model->capacitance));
+  TRY(read_matrix(arena, given->conductance, count, model->conductance));
+  REQUIRE_AT(model->capacitance[count + 1] > 0, given->capacitance.place, "it must be above 0");
+  FOR_EACH_ITEM(mode, given->modes) { TRY(read_mode(arena, mode, model)); }
   return 0;
 }
 
-static void add_numbers(Setting *group, const char *name, const double *values, int count) {
-  Setting *list = count ? setting_add(group, SETTING_LIST, name, NULL) : NULL;
-  for (int k = 0; k < count; k++) setting_add(list, SETTING_VALUE, NULL, text_of_number(group->arena, values[k]));
+static NameList list_names(Arena *arena, const char *const *texts, int count) {
+  Name *names = NEW(arena, Name, count);
+  for (int k = 0; k < count; k++) names[k].text = texts[k];
+  return (NameList){count, names};
 }
 
-static void add_matrix(Setting *group, const char *name, const double *matrix, int count) {
-  double *inner = NEW(group->arena, double, count *count);
-  for (int k = 0; k < (count - 1) * (count - 1); k++)
-    inner[k] = matrix[(k / (count - 1) + 1) * count + k % (count - 1) + 1];
-  add_numbers(group, name, inner, (count - 1) * (count - 1));
+// Without the row and the column of the first electrode.
+static NumberList list_matrix(Arena *arena, const double *matrix, int count) {
+  const int size = count - 1;
+  double *entries = NEW(arena, double, size *size);
+  for (int i = 0; i < size; i++)
+    for (int j = 0; j < size; j++) entries[i * size + j] = matrix[(i + 1) * count + j + 1];
+  return (NumberList){size * size, entries};
 }
 
 const char *reduced_text(Arena *arena, const Reduced *model) {
   const int count = model->electrode_count;
-  Setting *root = setting_create(arena, SETTING_GROUP, NULL, 0),
-          *group = setting_add(root, SETTING_GROUP, "reduced", NULL), *names = NULL;
-  for (int p = 0; p < count + model->point_count; p++) {
-    if (p == 0 || p == count) names = setting_add(group, SETTING_LIST, p ? "points" : "electrodes", NULL);
-    setting_add(names, SETTING_VALUE, NULL, model->names[p]);
+  ModeSettings *modes = NEW(arena, ModeSettings, model->mode_count);
+  for (int m = 0; m < model->mode_count; m++) {
+    const ReducedMode *mode = &model->modes[m];
+    modes[m] = (ModeSettings){.frequency = mode->omega / (2 * M_PI),
+                              .damping_ratio = mode->damping_ratio,
+                              .charge = {count - 1, mode->ports + 1},
+                              .shape = {model->point_count, mode->ports + count},
+                              .participation = {3, mode->participation}};
   }
-  add_numbers(group, "directions", (const double *)model->directions, 3 * model->point_count);
-  add_matrix(group, "capacitance", model->capacitance, count);
-  add_matrix(group, "conductance", model->conductance, count);
-  if (model->valid_up_to > 0)
-    setting_add(group, SETTING_VALUE, "valid_up_to", text_of_number(arena, model->valid_up_to));
-  Setting *modes = setting_add(group, SETTING_LIST, "modes", NULL);
-  for (const ReducedMode *mode = model->modes; mode < model->modes + model->mode_count; mode++) {
-    Setting *entry = setting_add(modes, SETTING_GROUP, NULL, NULL);
-    setting_add(entry, SETTING_VALUE, "frequency", text_of_number(arena, mode->omega / (2 * M_PI)));
-    setting_add(entry, SETTING_VALUE, "damping_ratio", text_of_number(arena, mode->damping_ratio));
-    add_numbers(entry, "charge", mode->ports + 1, count - 1);
-    add_numbers(entry, "shape", mode->ports + count, model->point_count);
-    add_numbers(entry, "participation", mode->participation, 3);
-  }
+  const ReducedSettings settings = {.electrodes = list_names(arena, model->names, count),
+                                    .points = list_names(arena, model->names + count, model->point_count),
+                                    .directions = {3 * model->point_count, (const double *)model->directions},
+                                    .capacitance = list_matrix(arena, model->capacitance, count),
+                                    .conductance = list_matrix(arena, model->conductance, count),
+                                    .valid_up_to = model->valid_up_to,
+                                    .modes = {model->mode_count, modes}};
   Buffer text = buffer_create(arena);
   buffer_format(&text, "# A reduced model. A case takes it with reduced = { from = \"this folder\"; };\n");
   if (model->remark) buffer_format(&text, "# %s\n", model->remark);
-  setting_write(root, &text);
+  reduced_settings_write(&settings, &text);
   return text.text;
 }
 

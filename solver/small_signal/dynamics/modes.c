@@ -331,11 +331,10 @@ static double low_rate(const ModeFinder *finder) { return 1e-5 * finder->top; }
 
 Status mode_finder_create(Arena *arena, System *system, double near, ModeFinder **result) {
   ModeFinder *finder = *result = NEW(arena, ModeFinder, 1);
-  const Setting *analysis = case_group(system->problem->input, "analysis");
+  const LinearSettings *analysis = &system->problem->input->linear;
   *finder = (ModeFinder){arena, system};
-  REQUIRE_AT(system->parts[INERTIA].matrix, analysis, "nothing has a mass, so there are no modes");
-  REQUIRE_AT(near == 0 || !wetting(system), setting_member(analysis, "near"),
-             "with a fluid, only the lowest modes can be found");
+  REQUIRE_AT(system->parts[INERTIA].matrix, analysis->place, "nothing has a mass, so there are no modes");
+  REQUIRE_AT(near == 0 || !wetting(system), analysis->near_place, "with a fluid, only the lowest modes can be found");
   TRY(system_create_vector(arena, system, &finder->spare));
   TRY(measure_masses(finder));
   TRY(mark_fluid_rows(finder));

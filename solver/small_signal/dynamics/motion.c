@@ -65,7 +65,7 @@ static Status create_vectors(Arena *arena, Motion *motion) {
 
 Status motion_create(Arena *arena, const Discretization *discretization, Motion **result) {
   const Problem *problem = discretization->problem;
-  const Setting *radius = setting_member(case_group(problem->input, "analysis"), "spectral_radius");
+  const double radius = problem->input->linear.spectral_radius;
   const int electrodes = problem->electrode_count, points = problem->point_count;
   Motion *motion = *result = NEW(arena, Motion, 1);
   *motion = (Motion){.track_count = PLAIN_TRACKS,
@@ -78,9 +78,8 @@ Status motion_create(Arena *arena, const Discretization *discretization, Motion 
                                   .leaked = NEW(arena, double, electrodes),
                                   .probes = NEW(arena, double, 2 * problem->probe_count * problem->layout.count),
                                   .points = NEW(arena, double, 2 * points)}};
-  if (radius)
-    motion->alpha_m = (2 * radius->number - 1) / (radius->number + 1),
-    motion->alpha_f = radius->number / (radius->number + 1);
+  if (problem->input->linear.transient_method == TRANSIENT_GENERALIZED_ALPHA)
+    motion->alpha_m = (2 * radius - 1) / (radius + 1), motion->alpha_f = radius / (radius + 1);
   motion->gamma = 0.5 + motion->alpha_f - motion->alpha_m, motion->beta = pow(motion->gamma + 0.5, 2) / 4;
   motion->terminals.before = motion->before;
   TRY(system_create(arena, discretization, (Background){0}, &motion->system));
@@ -260,8 +259,7 @@ static Status solve_with_friction(Motion *motion) {
     double most = 0;
     TRY(terminals_solve(terminals));
     for (int p = first; p < count; p++) {
-      const double limit = setting_number(problem->points[p - first].source, "friction", 0),
-                   force = creal(terminals->inputs[p]);
+      const double limit = problem->points[p - first].settings->friction, force = creal(terminals->inputs[p]);
       const double way = creal(terminals->outputs[p]) + motion->speeds[p - first] / motion->slopes[VELOCITY];
       const double change =
           limit > 0 ? fmax(-limit, fmin(limit, force - way / creal(terminals->matrix[p * count + p]))) - force : 0;

@@ -21,7 +21,7 @@ static void add_entry(Entries *entries, int row_slot, int column_slot, double va
   APPEND(entries->arena, entries->values, entries->count, value);
 }
 
-static void add_facet(Entries *entries, SurfaceLaw law, const Setting *group, const Cell *facet) {
+static void add_facet(Entries *entries, SurfaceLaw law, const AcousticSettings *group, const Cell *facet) {
   const Discretization *discretization = entries->system->discretization;
   const Problem *problem = discretization->problem;
   const Mesh *mesh = discretization->part->mesh;
@@ -39,8 +39,8 @@ static void add_facet(Entries *entries, SurfaceLaw law, const Setting *group, co
     if (law == ON_SOLID) mesh_facet_normal(mesh, facet, q, factor);
     for (int i = 0; i < 3; i++) factor[i] *= component_unit(problem, 0) * (material_is_fluid(material) ? 1 : -1);
     if (law == RESISTANCE)
-      factor[0] =
-          -problem->scales.sound / setting_number(group, "impedance", sqrt(fluid->density * fluid->bulk_modulus));
+      factor[0] = -problem->scales.sound /
+                  (group->impedance > 0 ? group->impedance : sqrt(fluid->density * fluid->bulk_modulus));
     if (law == SPREADING)
       factor[0] = -problem->scales.sound / (fluid->density * hypot(hypot(x[0], x[1]), x[2])) *
                   (dimension == 2 && problem->geometry != AXISYMMETRIC ? 0.5 : 1);
@@ -59,7 +59,7 @@ static void add_facet(Entries *entries, SurfaceLaw law, const Setting *group, co
   }
 }
 
-static Status assemble(Arena *scratch, System *system, SurfaceLaw law, const Setting *group, Part *part) {
+static Status assemble(Arena *scratch, System *system, SurfaceLaw law, const AcousticSettings *group, Part *part) {
   const Unknowns *unknowns = system->unknowns;
   const Mesh *mesh = system->discretization->part->mesh;
   const Boundary *boundary = &mesh->boundaries[group ? mesh_find_boundary(mesh, group->name) : system->problem->wetted];
@@ -74,16 +74,16 @@ static Status assemble(Arena *scratch, System *system, SurfaceLaw law, const Set
   return system_add_matrix(system, part, matrix);
 }
 
-static Status add_surface(System *system, SurfaceLaw law, const Setting *group, Part *part) {
+static Status add_surface(System *system, SurfaceLaw law, const AcousticSettings *group, Part *part) {
   WITH_SCRATCH(assemble(scratch, system, law, group, part));
 }
 
 Status surface_terms_add(System *system) {
   TRY(add_surface(system, ON_SOLID, NULL, system_part(system, (RateLaw){1}, WETTING, false)));
-  FOR_EACH_SETTING(group, case_group(system->problem->input, "acoustics")) {
-    if (setting_is(group, "type", "rigid") || setting_is(group, "type", "free")) continue;
+  FOR_EACH_ITEM(group, system->problem->input->acoustics) {
+    if (group->type == ACOUSTIC_RIGID || group->type == ACOUSTIC_FREE) continue;
     TRY(add_surface(system, RESISTANCE, group, system_part(system, (RateLaw){1}, RADIATION, true)));
-    if (setting_is(group, "type", "spherical")) TRY(add_surface(system, SPREADING, group, &system->parts[STIFFNESS]));
+    if (group->type == ACOUSTIC_SPHERICAL) TRY(add_surface(system, SPREADING, group, &system->parts[STIFFNESS]));
   }
   return 0;
 }

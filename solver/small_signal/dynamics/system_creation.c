@@ -52,7 +52,7 @@ static Status mark_rows(System *system) {
                        !(system->slots[s] < 0 && problem->traits->is_equilibrium);
   }
   for (int m = 0; m < space->mean_strain_count; m++) {
-    REQUIRE_AT(system->pinned || !isnan(problem->mean_strains[m].value), case_group(problem->input, "periodic"),
+    REQUIRE_AT(system->pinned || !isnan(problem->mean_strains[m].value), problem->input->periodic.place,
                "a free mean strain has no meaning with inertia; hold it, or give the regions no density");
     system->slots[space->mean_strains[m].slot] = isnan(problem->mean_strains[m].value) != 0;
   }
@@ -96,14 +96,14 @@ static Status create_base_loads(System *system) {
 }
 
 static Status attach_to_point(System *system, int w) {
-  static const char *const keys[] = {"spring", "damper", "mass"};
   static const Role roles[] = {STIFFNESS, DAMPING, INERTIA};
   const Discretization *discretization = system->discretization;
   const Problem *problem = discretization->problem;
   const WorkingPoint *point = &problem->points[w];
   Vec port = system->ports[problem->electrode_count + w];
-  for (int power = 0; power < COUNT_OF(keys); power++) {
-    const double value = setting_number(point->source, keys[power], 0);
+  const double values[] = {point->settings->spring, point->settings->damper, point->settings->mass};
+  for (int power = 0; power < COUNT_OF(values); power++) {
+    const double value = values[power];
     if (value == 0) continue;
     for (int m = 0; m < discretization->free_mode_count && system->pinned && !power; m++)
       REQUIRE_AT(discretization->free_modes[m].field != DISPLACEMENT, point->source,
@@ -124,11 +124,10 @@ static Status refuse_constant_offsets(const Discretization *discretization) {
   for (int n = 0; n < 3 * discretization->part->mesh->node_count; n++)
     moved += discretization->nodes[n / 3].support[n % 3] != 0;
   TRY(parallel_reduce(discretization->comm, MPI_SUM, &moved, 1));
-  REQUIRE_AT(moved == 0 || !problem->traits->steps_in_time, case_group(input, "supports"),
+  REQUIRE_AT(moved == 0 || !problem->traits->steps_in_time, input->supports.place,
              "in a transient the supports stay at 0; move them with base_acceleration");
   for (int m = 0; m < discretization->space.mean_strain_count && problem->traits->steps_in_time; m++)
-    REQUIRE_AT(problem->mean_strains[m].value == 0, case_group(input, "periodic"),
-               "in a transient the mean strain stays at 0");
+    REQUIRE_AT(problem->mean_strains[m].value == 0, input->periodic.place, "in a transient the mean strain stays at 0");
   return 0;
 }
 

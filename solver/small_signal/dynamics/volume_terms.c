@@ -33,8 +33,8 @@ static const double LONG_TIME = 1e30;
 static Amounts amounts_of(const Recipe *recipe, int r) {
   const Problem *problem = recipe->system->problem;
   const Region *region = &problem->regions[r];
-  const Setting *keys = region->material->region;
-  const double alpha = setting_number(keys, "mass_damping", 0), beta = setting_number(keys, "stiffness_damping", 0),
+  const RegionSettings *losses = &region->material->settings;
+  const double alpha = losses->mass_damping, beta = losses->stiffness_damping,
                fluid = material_is_fluid(region->material), solid = region->has[DISPLACEMENT];
   const double mass = solid * region->material->linear.density * pow(component_unit(problem, 0), 2) /
                       scale_energy_density(&problem->scales);
@@ -44,8 +44,7 @@ static Amounts amounts_of(const Recipe *recipe, int r) {
   case MASS: return (Amounts){{.inertia = mass}, .value = fluid};
   case VISCOSITY: return (Amounts){{solid * beta, .inertia = alpha * mass}};
   case FLUID_VISCOSITY: return (Amounts){.slopes = fluid * beta, .value = fluid * alpha};
-  case HYSTERESIS:
-    return (Amounts){{solid * setting_number(keys, "loss_factor", 0), 0, -setting_number(keys, "dielectric_loss", 0)}};
+  case HYSTERESIS: return (Amounts){{solid * losses->loss_factor, 0, -losses->dielectric_loss}};
   case CONDUCTION: return (Amounts){{.conduction = -region->law.constant[STRENGTH + OHMIC][0]}};
   case RELAXATION: return (Amounts){{.dielectric = -1}};
   default: return (Amounts){.slopes = 1, .value = 1};
@@ -57,8 +56,7 @@ static unsigned components_of(const Recipe *recipe, int r) {
   const PhaseFieldLaw *law = &problem->regions[r].law;
   const Amounts amounts = amounts_of(recipe, r);
   const SolidWeights *solid = &amounts.solid;
-  const bool conducts =
-      recipe->effect == CONDUCTION && (law->conduction.laws || case_group(problem->input, "contacts"));
+  const bool conducts = recipe->effect == CONDUCTION && (law->conduction.laws || problem->input->contacts.place);
   unsigned mask = solid->elastic != 0 || solid->inertia != 0 ? layout_components(&problem->layout, DISPLACEMENT) : 0;
   if (solid->dielectric != 0 || conducts) mask |= 1U << problem->layout.potential;
   if (amounts.slopes != 0 || amounts.value != 0) mask |= layout_components(&problem->layout, SOUND);
@@ -182,7 +180,7 @@ static Status add_term(System *system, Recipe recipe) {
 
 static Status add_own_terms(System *system, int r) {
   const Region *region = &system->problem->regions[r];
-  const double lag = setting_number(region->material->region, "dielectric_relaxation", 0);
+  const double lag = region->material->settings.dielectric_relaxation;
   if (lag > 0) return add_term(system, (Recipe){RELAXATION, {.lag = lag}, DAMPING, r});
   if (region->absorber.rate == 0) return 0;
   for (int power = -2; power <= 1; power++) TRY(add_term(system, (Recipe){STRETCH, {power}, RADIATION, r}));

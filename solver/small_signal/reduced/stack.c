@@ -18,15 +18,12 @@ static double complex stiffness_of(const LinearMedium *medium, double complex el
 Layer stack_layer(const Stack *stack, int index, double complex rate) {
   const StackLayer *layer = &stack->layers[index];
   const LinearMedium *medium = &layer->material->linear;
-  const Setting *keys = layer->material->region;
+  const RegionSettings *losses = &layer->material->settings;
   const double complex permittivity =
-      -medium->matrix.m[8][8] * (1 / (1 + rate * setting_number(keys, "dielectric_relaxation", 0)) -
-                                 I * setting_number(keys, "dielectric_loss", 0)) +
-      setting_number(keys, "conductivity", 0) / rate;
-  const double complex density = medium->density * (1 + setting_number(keys, "mass_damping", 0) / rate),
-                       stiffness = stiffness_of(medium,
-                                                1 + I * setting_number(keys, "loss_factor", 0) +
-                                                    rate * setting_number(keys, "stiffness_damping", 0),
+      -medium->matrix.m[8][8] * (1 / (1 + rate * losses->dielectric_relaxation) - I * losses->dielectric_loss) +
+      losses->conductivity / rate;
+  const double complex density = medium->density * (1 + losses->mass_damping / rate),
+                       stiffness = stiffness_of(medium, 1 + I * losses->loss_factor + rate * losses->stiffness_damping,
                                                 permittivity);
   const double complex speed = csqrt(stiffness / density);
   return (Layer){density * speed * stack->area, layer->thickness / speed,
@@ -34,56 +31,66 @@ Layer stack_layer(const Stack *stack, int index, double complex rate) {
                  medium->dielectric ? permittivity * stack->area / layer->thickness : 1};
 }
 
-static Status read_layer(const Problem *problem, const Setting *group, const ChainLink *link, StackLayer *layer) {
-  *layer = (StackLayer){NULL, setting_number(group, "thickness", 0), 1, {NONE, NONE}, *link};
-  TRY(case_find_material(problem->input, setting_member(group, "name"), &layer->material));
-  const Setting *region = layer->material->region, *poling = setting_member(region, "poling");
-  const char *word = setting_count(poling) == 1 ? poling->first->text : poling ? "" : "up";
-  REQUIRE_AT((!strcmp(word, "up") || !strcmp(word, "down")) && !setting_member(region, "orientation"), region,
+static bool is_poled_along_stack(const RegionSettings *region) {
+  const PolingSettings *poling = &region->poling;
+  const bool is_empty_list = poling->components.place && poling->components.count == 0;
+  return (poling->kind == POLING_UP || poling->kind == POLING_DOWN) && !is_empty_list && !region->orientation.place;
+}
+
+static Status read_layer(const Problem *problem, const LayerSettings *given, const ChainLink *link, StackLayer *layer) {
+  const Material *material = NULL;
+  TRY(case_find_material(problem->input, given->name.place, &material));
+  REQUIRE_AT(is_poled_along_stack(&material->settings), material->region,
              "a stack's layer is poled \"up\" or \"down\", and is not turned");
-  REQUIRE_AT(layer->material->linear.density > 0 &&
-                 (layer->material->linear.elastic || material_is_fluid(layer->material)),
-             region, "a stack's layer needs a density and a stiffness");
-  REQUIRE_AT(!setting_member(group, "x") && !setting_member(group, "y"), group, "all layers of a stack have its area");
-  layer->sign = strcmp(word, "up") ? -1 : 1;
-  for (int end = 0; end < 2 && link->ends[end]; end++)
-    TRY(find_electrode(problem, group, link->ends[end], &layer->electrodes[end]));
+  REQUIRE_AT(material->linear.density > 0 && (material->linear.elastic || material_is_fluid(material)),
+             material->region, "a stack's layer needs a density and a stiffness");
+  REQUIRE_AT(!given->x.place && !given->y.place, given->place, "all layers of a stack have its area");
+  *layer = (StackLayer){.material = material,
+                        .thickness = given->thickness,
+                        .sign = material->settings.poling.kind == POLING_UP ? 1 : -1,
+                        .electrodes = {NONE, NONE},
+                        .link = *link};
+  for (int end = 0; end < 2; end++) {
+    if (!link->ends[end]) break;
+    TRY(find_electrode(problem, given->place, link->ends[end], &layer->electrodes[end]));
+  }
+  return 0;
+}
+
+// A half-space loads a face with its impedance ρ c A, without its losses.
+static Status read_end(const StackEnd *end, Face face, Stack *stack) {
+  const Material *material = NULL;
+  stack->fixed[face] = end->is_fixed;
+  if (!end->region.place) return 0;
+  TRY(case_find_material(stack->problem->input, end->region.place, &material));
+  const LinearMedium *medium = &material->linear;
+  const double stiffness = creal(stiffness_of(medium, 1, -medium->matrix.m[8][8]));
+  stack->loads[face] = stack->area * sqrt(medium->density * stiffness);
   return 0;
 }
 
 Status stack_create(Arena *arena, const Problem *problem, Stack **result) {
-  const Setting *group = case_group(problem->input, "stack"), *layers = setting_member(group, "layers"),
-                *analysis = problem->stages->source;
-  REQUIRE_AT(layers->count <= MOST_LAYERS, layers, "there are more than the limit of %d layers", MOST_LAYERS);
-  REQUIRE_AT(!setting_member(analysis, "damping_ratio") && !setting_member(analysis, "quality_factor"), analysis,
+  const StackSettings *given = &problem->input->stack;
+  const LinearSettings *analysis = &problem->input->linear;
+  const int count = given->layers.count;
+  REQUIRE_AT(count <= MOST_LAYERS, given->layers.place, "there are more than the limit of %d layers", MOST_LAYERS);
+  REQUIRE_AT(!analysis->damping_ratio_place, analysis->place,
              "a stack has no modes; give its regions a \"loss_factor\"");
-  const int size = 2 * layers->count + 1;
-  Stack *stack = *result = NEW(arena, Stack, 1);
-  *stack = (Stack){problem,
-                   setting_is(group, "model", "klm")       ? KLM
-                   : setting_is(group, "model", "redwood") ? REDWOOD
-                                                           : MASON,
-                   setting_number(group, "area", 0),
-                   0,
-                   NEW(arena, StackLayer, layers->count),
+  const int size = 2 * count + 1;
+  Stack *stack = NEW(arena, Stack, 1);
+  *result = stack;
+  *stack = (Stack){.problem = problem,
+                   .model = given->model,
+                   .area = given->area,
+                   .count = count,
+                   .layers = NEW(arena, StackLayer, count),
                    .matrix = NEW(arena, double complex, size *size),
                    .sides = NEW(arena, double complex, size *(problem->electrode_count + 2))};
   ChainLink *links = NULL;
   TRY(stack_chains_find(arena, problem->input, &links));
-  FOR_EACH_SETTING(layer, layers) {
-    TRY(read_layer(problem, layer, &links[stack->count], &stack->layers[stack->count]));
-    stack->count++;
-  }
-  for (Face face = BACK; face <= FRONT; face++) {
-    const Setting *beyond = setting_member(group, face == BACK ? "back" : "front");
-    const Material *material = NULL;
-    if (!beyond || (stack->fixed[face] = !strcmp(beyond->text, "fixed"))) continue;
-    TRY(case_find_material(problem->input, beyond, &material));
-    stack->loads[face] =
-        stack->area *
-        sqrt(material->linear.density * creal(stiffness_of(&material->linear, 1, -material->linear.matrix.m[8][8])));
-  }
-  return 0;
+  for (int l = 0; l < count; l++) TRY(read_layer(problem, &given->layers.items[l], &links[l], &stack->layers[l]));
+  TRY(read_end(&given->back, BACK, stack));
+  return read_end(&given->front, FRONT, stack);
 }
 
 // The unknowns are the velocities of the faces, each followed by the current of the layer above it. The rows are the
@@ -107,10 +114,9 @@ static void fill_equations(Stack *stack, double complex rate, int size, int port
       stack->sides[rows[2] * ports + electrodes[end]] += end ? 1 : -1;
   }
   for (Face face = BACK; face <= FRONT; face++) {
-    const Setting *point = stack->problem->points[face].source;
+    const PointSettings *point = stack->problem->points[face].settings;
     const int row = face == BACK ? 0 : size - 1;
-    stack->matrix[row * (size + 1)] += stack->loads[face] + setting_number(point, "spring", 0) / rate +
-                                       setting_number(point, "damper", 0) + setting_number(point, "mass", 0) * rate;
+    stack->matrix[row * (size + 1)] += stack->loads[face] + point->spring / rate + point->damper + point->mass * rate;
     stack->sides[row * ports + ports - 2 + (int)face] = !stack->fixed[face];
     for (int k = 0; k < size && stack->fixed[face]; k++) stack->matrix[row * size + k] = k == row;
   }

@@ -1,3 +1,14 @@
+// The symmetric forms of the linear laws at a point, as tangents by the places of a jet.
+//
+// A solid has the enthalpy density a·M a/2 of its arguments a = (ε, ∇φ), with the matrix M of linear_constants.h. The
+// arguments are linear in the jet, a = B jet, so its form is Bᵀ M B.
+//
+// A perfectly matched layer stretches three perpendicular directions by s_k = 1 + σ_k/p, which damps a wave without
+// reflecting it. The fluid's form becomes
+//
+//   s₁s₂s₃ (Σ_k (∂_k ψ)²/(ρ s_k²) + p² ψ²/K).
+//
+// That is rational in p. It is split into terms with one g(p) each, which serve any frequency.
 #include "physics/linear_law.h"
 
 double complex rate_factor(const RateLaw *law, double complex rate) {
@@ -9,14 +20,25 @@ double complex rate_factor(const RateLaw *law, double complex rate) {
   return factor;
 }
 
-// One entry of a jet, and its share in a row of the linear matrix.
+// To one lane. A tangent keeps no entry whose row component is below its column component.
+static void add_entry(PointTangent *tangent, int row, int column, int lane, double value) {
+  if (value == 0 || row / JET_WIDTH < column / JET_WIDTH) return;
+  if (!tangent_has(tangent, row, column)) tangent_add(tangent, row, column, (Lanes){0});
+  tangent->entry[row][column][lane] += value;
+}
+
+// Solids
+
+// An entry of B that is not zero.
 typedef struct {
-  int entry, row;
+  int place;    // in the jet
+  int argument; // the row of the linear matrix
   double factor;
 } Share;
 
-enum { MOST_SHARES = 13 };
+enum { MOST_SHARES = 9 + 3 + 1 }; // the slopes of u and of φ, and the hoop strain
 
+// Returns their number. An engineering shear has both of its slopes in full.
 static int list_shares(const Layout *layout, double hoop, Share *shares) {
   int count = 0;
   for (int j = 0; j < layout->dimension; j++) {
@@ -27,22 +49,20 @@ static int list_shares(const Layout *layout, double hoop, Share *shares) {
   return count;
 }
 
-static void add_entry(PointTangent *tangent, int row, int column, int lane, double value) {
-  if (value == 0 || row / JET_WIDTH < column / JET_WIDTH) return;
-  if (!(tangent->used[row] >> column & 1)) tangent_add(tangent, row, column, (Lanes){0});
-  tangent->entry[row][column][lane] += value;
+static double block_weight(const SolidWeights *weights, int row, int column) {
+  if (row < VOIGT_SIZE && column < VOIGT_SIZE) return weights->elastic;
+  return row >= VOIGT_SIZE && column >= VOIGT_SIZE ? weights->dielectric : weights->coupling;
 }
 
 void solid_tangent(const Layout *layout, const LinearMatrix *matrix, const SolidWeights *weights, double hoop, int lane,
                    PointTangent *tangent) {
-  const double of_block[] = {weights->elastic, weights->coupling, weights->dielectric};
   Share shares[MOST_SHARES];
   const int count = list_shares(layout, hoop, shares);
   for (const Share *a = shares; a < shares + count; a++)
-    for (const Share *b = shares; b < shares + count; b++)
-      add_entry(tangent, a->entry, b->entry, lane,
-                of_block[(a->row >= VOIGT_SIZE) + (b->row >= VOIGT_SIZE)] * matrix->m[a->row][b->row] * a->factor *
-                    b->factor);
+    for (const Share *b = shares; b < shares + count; b++) {
+      const double constant = block_weight(weights, a->argument, b->argument) * matrix->m[a->argument][b->argument];
+      add_entry(tangent, a->place, b->place, lane, constant * a->factor * b->factor);
+    }
   for (int i = 0; i < layout->dimension; i++) {
     add_entry(tangent, jet_value(i), jet_value(i), lane, weights->inertia);
     add_entry(tangent, jet_slope(layout->potential, i), jet_slope(layout->potential, i), lane, weights->conduction);
@@ -54,32 +74,51 @@ void linear_arguments(const Layout *layout, unsigned components, const Jet *jet,
   Share shares[MOST_SHARES];
   const int count = list_shares(layout, hoop, shares);
   for (int k = 0; k < LINEAR_SIZE; k++) arguments[k] = 0;
-  for (const Share *share = shares; share < shares + count; share++)
-    if (components >> share->entry / JET_WIDTH & 1)
-      arguments[share->row] += share->factor * jet->at[share->entry / JET_WIDTH][share->entry % JET_WIDTH][lane];
+  for (const Share *share = shares; share < shares + count; share++) {
+    const int component = share->place / JET_WIDTH;
+    if (components >> component & 1)
+      arguments[share->argument] += share->factor * jet->at[component][share->place % JET_WIDTH][lane];
+  }
 }
 
-// With q = 1/p, direction k has (1 + σ_a q)(1 + σ_b q)/(1 + σ_k q) in place of 1. Partial fractions make that
-// c₀ + c₁ q + c/(1 + σ_k q), and the last is c pτ/(1 + pτ) with τ = 1/σ_k.
+// Fluids
+
+// Of the slope along a direction with the rate `own`, where the other two have a and b. In place of 1 it has
+//
+//   (1 + a/p)(1 + b/p)/(1 + own/p) = 1 − c + (ab/own)/p + c pτ/(1 + pτ),   c = (1 − a/own)(1 − b/own),  τ = 1/own,
+//
+// and 1 + (a + b)/p + ab/p² if it is not stretched itself. The 1 belongs to the plain fluid.
 static double slope_coefficient(double own, double a, double b, const RateLaw *law) {
-  if (own == 0) return law->lag > 0 ? 0 : law->power == -1 ? a + b : law->power == -2 ? a * b : 0;
-  const double remainder = (1 - a / own) * (1 - b / own);
-  return law->lag > 0 ? remainder : law->power == 0 ? -remainder : law->power == -1 ? a * b / own : 0;
+  if (own == 0) {
+    if (law->lag > 0) return 0;
+    if (law->power == -1) return a + b;
+    return law->power == -2 ? a * b : 0;
+  }
+  const double c = (1 - a / own) * (1 - b / own);
+  if (law->lag > 0) return c;
+  if (law->power == 0) return -c;
+  return law->power == -1 ? a * b / own : 0;
 }
 
-// The volume's stretch makes p² into (p + σ₁)(p + σ₂)(p + σ₃)/p.
+// The volume's stretch makes p² into (p + σ₁)(p + σ₂)(p + σ₃)/p. The p² in that belongs to the plain fluid.
+static double value_coefficient(const double sigma[3], const RateLaw *law) {
+  if (law->lag != 0) return 0;
+  switch (law->power) {
+  case 1: return sigma[0] + sigma[1] + sigma[2];
+  case 0: return sigma[0] * sigma[1] + sigma[1] * sigma[2] + sigma[2] * sigma[0];
+  case -1: return sigma[0] * sigma[1] * sigma[2];
+  default: return 0;
+  }
+}
+
 FluidForm stretch_form(const Stretch *stretch, const RateLaw *law) {
-  const double *s = stretch->rate;
-  FluidForm form = {0};
-  if (law->lag == 0)
-    form.value = law->power == 1    ? s[0] + s[1] + s[2]
-                 : law->power == 0  ? s[0] * s[1] + s[1] * s[2] + s[2] * s[0]
-                 : law->power == -1 ? s[0] * s[1] * s[2]
-                                    : 0;
+  const double *sigma = stretch->rate;
+  FluidForm form = {.value = value_coefficient(sigma, law)};
   for (int k = 0; k < 3; k++) {
-    const double coefficient = slope_coefficient(s[k], s[(k + 1) % 3], s[(k + 2) % 3], law);
-    for (int i = 0; i < 9; i++)
-      form.slopes[i / 3][i % 3] += coefficient * stretch->direction[k][i / 3] * stretch->direction[k][i % 3];
+    const double coefficient = slope_coefficient(sigma[k], sigma[(k + 1) % 3], sigma[(k + 2) % 3], law);
+    const double *direction = stretch->direction[k];
+    for (int i = 0; i < 3; i++)
+      for (int j = 0; j < 3; j++) form.slopes[i][j] += coefficient * direction[i] * direction[j];
   }
   return form;
 }

@@ -1,6 +1,15 @@
-// The equations of a step, tested with its own change Δx, say: the work at the end's loads = Ψ′(xₙ₊₁) Δx + wall and
-// leakage losses. The first term exceeds ΔΨ by Ψ(xₙ) − Ψ(xₙ₊₁) + Ψ′(xₙ₊₁) Δx, which is the step's own loss. Mechanics
-// is static, so its work is taken by the trapezoidal rule, and the difference comes off that loss.
+// The terms of a step's energy balance, each from a formula of its own. With the free energy Ψ, the equations of a
+// step, tested with its own change Δx, say
+//
+//   the work at the end's loads = Ψ′(xₙ₊₁) Δx + ∫ β |ΔP|²/Δt dV + Δt ∫ J·E dV.
+//
+// The last two terms are the losses of the walls and of leakage. The first exceeds ΔΨ by
+//
+//   Ψ(xₙ) − Ψ(xₙ₊₁) + Ψ′(xₙ₊₁) Δx,
+//
+// which is implicit Euler's own loss; its electric part is ∫ κ |ΔE|²/2 dV. Mechanics is static, so the work of forces
+// and of eigenstrains is taken by the trapezoidal rule, and the difference comes off that loss. The thermal work is the
+// change of Ψ with the temperature at xₙ, and the work of the noise.
 #include "solver/phase_field/energy_flow.h"
 
 #include "solver/device/contacts.h"
@@ -9,27 +18,40 @@
 
 #include <string.h>
 
-enum { EARLIER_FORCES = ENERGY_TERM_COUNT, SUM_COUNT }; // ∫ σₙ:Δε dV, which is the work of the forces before the step
+// The sums are the terms, and then ∫ σₙ:Δε dV, which is the work that the forces from before the step would do.
+enum { EARLIER_FORCES = ENERGY_TERM_COUNT, SUM_COUNT };
 
 typedef struct {
   const Discretization *discretization;
-  const StepConditions *now, *earlier;
-  const double *changes; // per slot
+  const StepConditions *now, *earlier; // per region
+  const double *changes;               // Δx, per slot
+  PreviousValues previous;             // of one batch
   Lanes sums[SUM_COUNT];
 } Flow;
 
-// ∫ ψ + ∇P:G:∇P/2 with the free energy of any further fields, and its derivatives, from jets whose field is zero.
+// The jets of a batch at the start and the end of the step, and their differences.
+typedef struct {
+  Jet before[MAX_POINTS], after[MAX_POINTS], changes[MAX_POINTS];
+} StepJets;
+
+// ∫ ψ + ∇P:G:∇P/2 with the free energy of any further fields, and its derivatives, from jets whose electric field is
+// zero.
 static Lanes material_energy(const Discretization *discretization, const Batch *batch, StepConditions conditions,
                              const Jet *jets, Jet *fluxes) {
-  static const Lanes no_drag[3 * MAX_POINTS];
-  conditions.inverse_step = conditions.leakage_time = 0;
+  static const Lanes no_previous[3 * MAX_POINTS];
+  conditions = conditions_without_losses(conditions);
   const Point first = {&discretization->problem->regions[batch->region].law, &conditions,
                        constants_at(discretization, batch, 0)};
-  const PointList points = {batch->element->point_count, (int)(constants_at(discretization, batch, 1) - first.constant),
-                            jets, batch->weight, no_drag};
-  const Lanes energy = phase_field_fluxes(&first, &points, fluxes, &(Lanes){0});
+  const PointList points = {.count = batch->element->point_count,
+                            .constant_stride = (int)(constants_at(discretization, batch, 1) - first.constant),
+                            .jets = jets,
+                            .weights = batch->weight,
+                            .previous = no_previous};
+  Lanes response = {0};
+  const Lanes energy = phase_field_fluxes(&first, &points, fluxes, &response);
   if (!own_laws_act(discretization, batch)) return energy;
-  return energy + own_laws_add_fluxes(&(LawSite){discretization, batch, &conditions}, jets, fluxes);
+  const LawSite site = {.discretization = discretization, .batch = batch, .conditions = &conditions};
+  return energy + own_laws_add_fluxes(&site, jets, fluxes);
 }
 
 // The first place of a component's jet that is set: 0 if its value is, and 1 if only its slopes are.
@@ -38,7 +60,7 @@ static int first_place(const Discretization *discretization, int component) {
 }
 
 // ∫ flux · change dV over a mask of components
-static Lanes product(const Discretization *discretization, const Batch *batch, unsigned components, const Jet *fluxes,
+static Lanes work_of(const Discretization *discretization, const Batch *batch, unsigned components, const Jet *fluxes,
                      const Jet *changes) {
   const Problem *problem = discretization->problem;
   components &= problem->regions[batch->region].components;
@@ -52,112 +74,142 @@ static Lanes product(const Discretization *discretization, const Batch *batch, u
   return sum;
 }
 
-// What the drag on fields with their own law has dissipated, ∫ β |Δc|²/Δt dV: twice its share of their functional.
-static Lanes own_dissipation(const Flow *flow, const Batch *batch, const Jet *before, const Jet *after, Jet *fluxes) {
-  static Lanes values[MAX_FIELDS][3 * MAX_POINTS];
-  const Layout *layout = &flow->discretization->problem->layout;
-  PreviousValues previous = {.first_point = batch->first_point};
-  for (Field field = 0; field < MAX_FIELDS; field++) {
-    if (!field_row(field)->evolves) continue;
-    previous.of_field[field] = values[field];
-    for (int q = 0; q < batch->element->point_count; q++)
-      for (int i = 0; i < layout->width[field]; i++)
-        values[field][q * layout->width[field] + i] = before[q].at[layout->first[field] + i][0];
-  }
-  StepConditions conditions = flow->now[batch->region];
-  const LawSite site = {flow->discretization, batch, &conditions, &previous};
-  const Lanes with_drag = own_laws_add_fluxes(&site, after, fluxes);
-  conditions.inverse_step = 0;
-  return 2 * (with_drag - own_laws_add_fluxes(&site, after, fluxes));
+static void find_step_jets(const Flow *flow, const Batch *batch, const Jet *at_end, StepJets *jets) {
+  const Discretization *discretization = flow->discretization;
+  const Layout *layout = &discretization->problem->layout;
+  const unsigned present = discretization->problem->regions[batch->region].components;
+  assembly_interpolate(discretization->space.assembly, batch, ~0U, flow->changes, jets->changes);
+  for (int q = 0; q < batch->element->point_count; q++)
+    for (int c = 0; c < layout->count; c++) {
+      if (!(present >> c & 1)) continue;
+      for (int i = first_place(discretization, c); i <= layout->dimension; i++) {
+        jets->after[q].at[c][i] = at_end[q].at[c][i];
+        jets->before[q].at[c][i] = at_end[q].at[c][i] - jets->changes[q].at[c][i];
+      }
+    }
 }
 
-static void add_point(Flow *flow, const Batch *batch, int q, const Jet *before, const Jet *after) {
-  const Point now = law_point_at(flow->discretization, flow->now, batch, q),
-              earlier = law_point_at(flow->discretization, flow->earlier, batch, q);
+// The terms that follow from the stress, P and E at a point.
+static void add_point_terms(Flow *flow, const Batch *batch, int q, const StepJets *jets) {
+  const Point now = law_point_at(flow->discretization, flow->now, batch, q);
+  const Point earlier = law_point_at(flow->discretization, flow->earlier, batch, q);
   const Lanes weight = batch->weight[q];
-  PointState first, last;
-  phase_field_state(&earlier, before, true, &first);
-  phase_field_state(&now, after, true, &last);
+  PointState first;
+  PointState last;
+  phase_field_state(&earlier, &jets->before[q], true, &first);
+  phase_field_state(&now, &jets->after[q], true, &last);
   for (int v = 0; v < VOIGT_SIZE; v++) {
-    const Lanes strain = weight * (v < 3 ? 1 : 2) * (now.step->eigenstrain[v] - earlier.step->eigenstrain[v]);
-    flow->sums[WORK_SUBSTRATE] -= (first.stress[v] + last.stress[v]) / 2 * strain;
-    flow->sums[LOSS_TIME_STEP] -= (first.stress[v] + last.stress[v]) / 2 * strain;
+    const double entries = v < 3 ? 1 : 2; // of the tensor
+    const Lanes strain = weight * entries * (now.step->eigenstrain[v] - earlier.step->eigenstrain[v]);
+    const Lanes mean_stress = (first.stress[v] + last.stress[v]) / 2;
+    flow->sums[WORK_SUBSTRATE] -= mean_stress * strain;
+    flow->sums[LOSS_TIME_STEP] -= mean_stress * strain;
   }
   for (int i = 0; i < 3; i++) {
-    const Lanes polarization = last.polarization[i] - first.polarization[i], field = last.field[i] - first.field[i];
-    flow->sums[LOSS_WALLS] +=
-        weight * now.constant[INVERSE_MOBILITY] * now.step->inverse_step * polarization * polarization;
+    const Lanes delta_p = last.polarization[i] - first.polarization[i];
+    const Lanes delta_e = last.field[i] - first.field[i];
+    flow->sums[LOSS_WALLS] += weight * now.constant[INVERSE_MOBILITY] * now.step->inverse_step * delta_p * delta_p;
     flow->sums[LOSS_LEAKAGE] += weight * now.step->leakage_time * last.current[i] * last.field[i];
-    flow->sums[LOSS_TIME_STEP] += weight * now.constant[PERMITTIVITY] / 2 * field * field;
+    flow->sums[LOSS_TIME_STEP] += weight * now.constant[PERMITTIVITY] / 2 * delta_e * delta_e;
   }
 }
 
-static void add_batch(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
-  static Jet changes[MAX_POINTS], before[MAX_POINTS], after[MAX_POINTS];
-  Flow *flow = context;
+// The terms that follow from the material's Ψ and Ψ′, from jets whose electric field is zero.
+static void add_material_terms(Flow *flow, const Batch *batch, const StepJets *jets, Jet *fluxes) {
   const Discretization *discretization = flow->discretization;
   const Problem *problem = discretization->problem;
-  const unsigned present = problem->regions[batch->region].components;
-  assembly_interpolate(discretization->space.assembly, batch, ~0U, flow->changes, changes);
-  for (int q = 0; q < batch->element->point_count; q++) {
-    for (int c = 0; c < problem->layout.count; c++)
-      for (int i = first_place(discretization, c); i <= problem->layout.dimension && present >> c & 1; i++)
-        after[q].at[c][i] = jets[q].at[c][i], before[q].at[c][i] = jets[q].at[c][i] - changes[q].at[c][i];
-    add_point(flow, batch, q, &before[q], &after[q]);
-    memset(before[q].at[problem->layout.potential], 0, sizeof *before->at);
-    memset(after[q].at[problem->layout.potential], 0, sizeof *after->at);
-  }
   const unsigned displacement = layout_components(&problem->layout, DISPLACEMENT);
   const unsigned order_parameters = problem->evolving | problem->with_own_law;
-  StepConditions warmed = flow->earlier[batch->region];
-  warmed.temperature = flow->now[batch->region].temperature;
-  const Lanes first = material_energy(discretization, batch, flow->earlier[batch->region], before, fluxes);
-  flow->sums[EARLIER_FORCES] += product(discretization, batch, displacement, fluxes, changes);
-  const Lanes first_warmed = material_energy(discretization, batch, warmed, before, fluxes),
-              last = material_energy(discretization, batch, flow->now[batch->region], after, fluxes);
+  const StepConditions now = flow->now[batch->region];
+  const StepConditions earlier = flow->earlier[batch->region];
+  StepConditions warmed = earlier;
+  warmed.temperature = now.temperature;
+
+  const Lanes first = material_energy(discretization, batch, earlier, jets->before, fluxes);
+  flow->sums[EARLIER_FORCES] += work_of(discretization, batch, displacement, fluxes, jets->changes);
+  const Lanes first_warmed = material_energy(discretization, batch, warmed, jets->before, fluxes);
   flow->sums[WORK_THERMAL] += first_warmed - first;
-  flow->sums[LOSS_TIME_STEP] += first_warmed - last + product(discretization, batch, displacement, fluxes, changes) +
-                                product(discretization, batch, order_parameters, fluxes, changes);
-  if (own_laws_act(discretization, batch))
-    flow->sums[LOSS_WALLS] += own_dissipation(flow, batch, before, after, fluxes);
+  const Lanes last = material_energy(discretization, batch, now, jets->after, fluxes);
+  flow->sums[LOSS_TIME_STEP] += first_warmed - last +
+                                work_of(discretization, batch, displacement, fluxes, jets->changes) +
+                                work_of(discretization, batch, order_parameters, fluxes, jets->changes);
+}
+
+// What the drag on fields with their own law has dissipated, ∫ β |Δc|²/Δt dV: twice its share of their functional.
+static Lanes own_dissipation(Flow *flow, const Batch *batch, const StepJets *jets, Jet *fluxes) {
+  flow->previous.first_point = batch->first_point;
+  previous_values_store(&flow->previous, flow->discretization->problem, batch, jets->before);
+  StepConditions conditions = flow->now[batch->region];
+  const LawSite site = {
+      .discretization = flow->discretization, .batch = batch, .conditions = &conditions, .previous = &flow->previous};
+  const Lanes with_drag = own_laws_add_fluxes(&site, jets->after, fluxes);
+  conditions.inverse_step = 0;
+  return 2 * (with_drag - own_laws_add_fluxes(&site, jets->after, fluxes));
+}
+
+static void add_batch(void *context, const Batch *batch, const Jet *at_end, Jet *fluxes) {
+  static StepJets jets; // large, so off the stack
+  Flow *flow = context;
+  const int potential = flow->discretization->problem->layout.potential;
+  find_step_jets(flow, batch, at_end, &jets);
+  for (int q = 0; q < batch->element->point_count; q++) {
+    add_point_terms(flow, batch, q, &jets);
+    memset(jets.before[q].at[potential], 0, sizeof jets.before[q].at[potential]);
+    memset(jets.after[q].at[potential], 0, sizeof jets.after[q].at[potential]);
+  }
+  add_material_terms(flow, batch, &jets, fluxes);
+  if (own_laws_act(flow->discretization, batch)) flow->sums[LOSS_WALLS] += own_dissipation(flow, batch, &jets, fluxes);
 }
 
 static bool has_forces(const Problem *problem) {
-  bool any = false;
-  for (int s = 0; s < problem->stage_count; s++) any |= problem->stages[s].traction_count > 0;
+  for (int s = 0; s < problem->stage_count; s++)
+    if (problem->stages[s].traction_count > 0) return true;
   for (int r = 0; r < problem->region_count; r++)
-    any |= problem->regions[r].material->settings.body_force.place != NULL;
-  return any;
+    if (problem->regions[r].material->settings.body_force.place) return true;
+  return false;
 }
 
+// The work of the forces, and of the thermal noise, which is the part of the load on P that is not fixed.
 static void add_nodal_loads(const Discretization *discretization, const Loads *loads, const double *changes,
                             double sums[SUM_COUNT]) {
-  const Problem *problem = discretization->problem;
-  double forces = 0;
-  for (int s = 0; s < discretization->part->mesh->node_count * problem->layout.count; s++) {
-    const Field field = layout_field(&problem->layout, s % problem->layout.count);
-    if (field == DISPLACEMENT) forces -= loads->external[s] * changes[s];
-    if (field == POLARIZATION)
-      sums[WORK_THERMAL] -= (loads->external[s] - discretization->fixed_loads[s]) * changes[s]; // the noise
+  const Layout *layout = &discretization->problem->layout;
+  const int nodal_slots = slots_at_nodes(&discretization->space);
+  double final_forces = 0;
+  for (int s = 0; s < nodal_slots; s++) {
+    const Field field = layout_field(layout, s % layout->count);
+    if (field == DISPLACEMENT) final_forces -= loads->external[s] * changes[s];
+    if (field == POLARIZATION) sums[WORK_THERMAL] -= (loads->external[s] - discretization->fixed_loads[s]) * changes[s];
   }
-  if (!has_forces(problem)) return;
-  sums[WORK_TRACTIONS] = (sums[EARLIER_FORCES] + forces) / 2;
-  sums[LOSS_TIME_STEP] += (sums[EARLIER_FORCES] - forces) / 2;
+  if (!has_forces(discretization->problem)) return;
+  sums[WORK_TRACTIONS] = (sums[EARLIER_FORCES] + final_forces) / 2;
+  sums[LOSS_TIME_STEP] += (sums[EARLIER_FORCES] - final_forces) / 2;
+}
+
+// The layers before real electrodes leak, and have the electric part of the step's own loss, like any dielectric.
+static void add_contacts(Arena *scratch, const Flow *flow, const State *state, double sums[SUM_COUNT]) {
+  const Discretization *discretization = flow->discretization;
+  double *charges = NEW(scratch, double, discretization->space.slot_count);
+  contacts_add(discretization, flow->now, state->values, CONTACT_MOVED_CHARGE, charges);
+  for (int s = 0; s < discretization->space.slot_count; s++) sums[LOSS_LEAKAGE] -= charges[s] * state->values[s];
+  sums[LOSS_TIME_STEP] += contacts_add(discretization, flow->now, flow->changes, CONTACT_DISPLACEMENT, charges).stored;
 }
 
 static Status measure(Arena *scratch, const Discretization *discretization, const State *state, const Loads *loads,
                       const StepConditions *earlier, StepEnergy *energy) {
   const Problem *problem = discretization->problem;
-  const int slots = discretization->space.slot_count;
-  double *changes = NEW(scratch, double, slots), *moved = NEW(scratch, double, slots), sums[SUM_COUNT];
-  for (int s = 0; s < slots; s++) changes[s] = state->rate[s] / loads->conditions->inverse_step;
-  Flow flow = {discretization, loads->conditions, earlier, changes};
-  assembly_sweep(discretization->space.assembly, &(Sweep){add_batch, &flow, ~0U, 0}, state->values, NULL);
+  const SlotSpace *space = &discretization->space;
+  double *changes = NEW(scratch, double, space->slot_count);
+  for (int s = 0; s < space->slot_count; s++) changes[s] = state->rate[s] / loads->conditions->inverse_step;
+  Flow flow = {.discretization = discretization,
+               .now = loads->conditions,
+               .earlier = earlier,
+               .changes = changes,
+               .previous = previous_values_create(scratch, problem, MAX_POINTS)};
+  assembly_sweep(space->assembly, &(Sweep){.visit = add_batch, .context = &flow, .read = ~0U}, state->values, NULL);
+  double sums[SUM_COUNT];
   for (int k = 0; k < SUM_COUNT; k++) sums[k] = lanes_sum(flow.sums[k]);
   add_nodal_loads(discretization, loads, changes, sums);
-  contacts_add(discretization, loads->conditions, state->values, CONTACT_MOVED_CHARGE, moved);
-  for (int s = 0; s < slots; s++) sums[LOSS_LEAKAGE] -= moved[s] * state->values[s];
-  sums[LOSS_TIME_STEP] += contacts_add(discretization, loads->conditions, changes, CONTACT_DISPLACEMENT, moved).stored;
+  add_contacts(scratch, &flow, state, sums);
   TRY(parallel_reduce(discretization->comm, MPI_SUM, sums, ENERGY_TERM_COUNT));
   for (int k = 0; k < ENERGY_TERM_COUNT; k++)
     energy->terms[k] = sums[k] * scale_energy_density(&problem->scales) * problem->scales.volume;

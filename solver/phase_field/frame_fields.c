@@ -1,5 +1,8 @@
+// Fills the frames of a phase field. The electric field, the current, the stress and the strain jump between cells, so
+// a frame has their means over each cell, by Gauss points. Tensors have all nine entries.
 #include "solver/phase_field/frame_fields.h"
 
+#include "solver/phase_field/measures.h"
 #include "solver/store/node_frames.h"
 
 // The arrays on the cells, which follow the fields at the nodes.
@@ -13,7 +16,10 @@ static const FrameField cell_arrays[CELL_ARRAY_COUNT] = {
     [FREE_CHARGE] = {"free_charge", true, 1, STORE_FLOAT, NULL},
     [DOMAIN_TYPE] = {"domain_type", true, 1, STORE_INTEGER, NULL}};
 
-enum { NOT_FERROELECTRIC = -1 };
+enum { NOT_FERROELECTRIC = -1 }; // in place of a domain type
+
+static const double TIE_TOLERANCE = 1e-9; // of two types that fill a cell equally, the first wins whatever the rounding
+static const double LEAST_VOLUME = 1e-300; // the spare lanes of a batch have none
 
 // All that are laid out, as bits. So every frame has u, P and φ, even where they are zero.
 static unsigned shown_fields(const Problem *problem) {
@@ -33,8 +39,8 @@ Frames frame_fields_create(Arena *arena, const Discretization *discretization, c
 typedef struct {
   const Discretization *discretization;
   const StepConditions *conditions;
-  FrameField *fields;
-  double *volumes; // per cell
+  FrameField *fields; // the arrays on the cells
+  double *volumes;    // per cell, scaled
 } CellMeans;
 
 static PointState mean_state(const CellMeans *work, const Batch *batch, const Jet *jets, Lanes *volume) {
@@ -45,27 +51,38 @@ static PointState mean_state(const CellMeans *work, const Batch *batch, const Je
     PointState point;
     const Point here = law_point_at(work->discretization, work->conditions, batch, q);
     phase_field_state(&here, &jets[q], true, &point);
-    const Lanes share = batch->weight[q] / (*volume + 1e-300);
-    for (int v = 0; v < VOIGT_SIZE; v++)
-      mean.stress[v] += share * point.stress[v], mean.strain[v] += share * point.strain[v];
-    for (int i = 0; i < 3; i++) mean.field[i] += share * point.field[i], mean.current[i] += share * point.current[i];
+    const Lanes share = batch->weight[q] / (*volume + LEAST_VOLUME);
+    for (int v = 0; v < VOIGT_SIZE; v++) {
+      mean.stress[v] += share * point.stress[v];
+      mean.strain[v] += share * point.strain[v];
+    }
+    for (int i = 0; i < 3; i++) {
+      mean.field[i] += share * point.field[i];
+      mean.current[i] += share * point.current[i];
+    }
   }
   return mean;
 }
 
 // A cell has the domain type that fills most of it.
 static void store_domain_types(const CellMeans *work, const Batch *batch, const Jet *jets) {
-  const bool polar = work->discretization->problem->regions[batch->region].has[POLARIZATION];
+  const Problem *problem = work->discretization->problem;
+  double *shown = work->fields[DOMAIN_TYPE].values;
+  if (!problem->regions[batch->region].has[POLARIZATION]) {
+    for (int lane = 0; lane < batch->cell_count; lane++) shown[batch->cell[lane]] = NOT_FERROELECTRIC;
+    return;
+  }
   double filled[LANES][MAX_DOMAIN_TYPES] = {{0}};
-  for (int q = 0, types[LANES]; q < batch->element->point_count && polar; q++) {
-    domain_types_at(work->discretization->problem, batch->region, &jets[q], types);
+  for (int q = 0; q < batch->element->point_count; q++) {
+    int types[LANES];
+    domain_types_at(problem, batch->region, &jets[q], types);
     for (int lane = 0; lane < LANES; lane++) filled[lane][types[lane]] += batch->weight[q][lane];
   }
   for (int lane = 0; lane < batch->cell_count; lane++) {
     int most = 0;
     for (int type = 1; type < MAX_DOMAIN_TYPES; type++)
-      if (filled[lane][type] > filled[lane][most] * (1 + 1e-9)) most = type;
-    work->fields[DOMAIN_TYPE].values[batch->cell[lane]] = polar ? most : NOT_FERROELECTRIC;
+      if (filled[lane][type] > filled[lane][most] * (1 + TIE_TOLERANCE)) most = type;
+    shown[batch->cell[lane]] = most;
   }
 }
 
@@ -96,23 +113,24 @@ static Status store_free_charge(Arena *scratch, const CellMeans *work, const Sta
   const Discretization *discretization = work->discretization;
   const Problem *problem = discretization->problem;
   const Mesh *mesh = discretization->part->mesh;
-  double *charge = NEW(scratch, double, mesh->node_count), *around = NEW(scratch, double, mesh->node_count);
+  double *charge = NEW(scratch, double, mesh->node_count);
+  double *around = NEW(scratch, double, mesh->node_count); // the volume of the cells that have a potential
   for (int n = 0; n < mesh->node_count; n++)
-    charge[n] =
-        discretization->nodes[n].electrode == NONE
-            ? state->moved[n] + discretization->fixed_loads[node_slot(discretization, n, problem->layout.potential)]
-            : 0;
-  for (int c = 0; c < mesh->cell_count; c++)
-    for (int a = 0; a < mesh->cells[c].element->node_count && problem->regions[mesh->cells[c].region].has[POTENTIAL];
-         a++)
-      around[mesh->cells[c].nodes[a]] += work->volumes[c];
+    if (discretization->nodes[n].electrode == NONE)
+      charge[n] =
+          state->moved[n] + discretization->fixed_loads[node_slot(discretization, n, problem->layout.potential)];
+  for (int c = 0; c < mesh->cell_count; c++) {
+    const Cell *cell = &mesh->cells[c];
+    if (!problem->regions[cell->region].has[POTENTIAL]) continue;
+    for (int a = 0; a < cell->element->node_count; a++) around[cell->nodes[a]] += work->volumes[c];
+  }
   TRY(numbering_join(&discretization->part->partners, MPI_SUM, charge));
   TRY(numbering_join(&discretization->part->partners, MPI_SUM, around));
   for (int c = 0; c < mesh->cell_count; c++) {
     const Cell *cell = &mesh->cells[c];
     double density = 0;
-    for (int a = 0; a < cell->element->node_count && problem->regions[cell->region].has[POTENTIAL]; a++)
-      density += charge[cell->nodes[a]] / around[cell->nodes[a]];
+    if (problem->regions[cell->region].has[POTENTIAL])
+      for (int a = 0; a < cell->element->node_count; a++) density += charge[cell->nodes[a]] / around[cell->nodes[a]];
     work->fields[FREE_CHARGE].values[c] = density * problem->scales.polarization / problem->scales.length;
   }
   return 0;
@@ -120,12 +138,15 @@ static Status store_free_charge(Arena *scratch, const CellMeans *work, const Sta
 
 static Status fill(Arena *scratch, const Discretization *discretization, const State *state,
                    const StepConditions *conditions, Frames *frames) {
-  const Problem *problem = discretization->problem;
-  const Mesh *mesh = discretization->part->mesh;
-  const ShownState shown = {state->values, state->rate, -1};
-  FrameField *on_cells = node_frames_fill(discretization, shown_fields(problem), &shown, frames->fields);
-  CellMeans work = {discretization, conditions, on_cells, NEW(scratch, double, mesh->cell_count)};
-  assembly_sweep(discretization->space.assembly, &(Sweep){store_cell_means, &work, ~0U, 0}, state->values, NULL);
+  const ShownState shown = {.values = state->values, .rates = state->rate, .rate_factor = -1};
+  FrameField *on_cells =
+      node_frames_fill(discretization, shown_fields(discretization->problem), &shown, frames->fields);
+  CellMeans work = {.discretization = discretization,
+                    .conditions = conditions,
+                    .fields = on_cells,
+                    .volumes = NEW(scratch, double, discretization->part->mesh->cell_count)};
+  const Sweep sweep = {.visit = store_cell_means, .context = &work, .read = ~0U};
+  assembly_sweep(discretization->space.assembly, &sweep, state->values, NULL);
   return store_free_charge(scratch, &work, state);
 }
 

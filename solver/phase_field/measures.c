@@ -1,3 +1,12 @@
+// The measures of a state. With N_e the sum of the shape functions of an electrode's nodes,
+//
+//   free energy = ∫ ψ + ∇P:G:∇P/2 + κ|E|²/2 dV, with that of built-in fields, of contacts and of any further fields,
+//   charge      = −∫ D·∇N_e dV, less the fixed charge at those nodes,
+//   leaked      = −∫∫ J·∇N_e dV dt.
+//
+// This charge is the reaction of the discrete Gauss's law, so the charges of all electrodes balance to the solver's
+// tolerance, which an integral of D·n over their surfaces would not. Means and the shares of domain types are taken
+// over the film, by Gauss points. Walls are measured by postproc/walls.c.
 #include "solver/phase_field/measures.h"
 
 #include "postproc/walls.h"
@@ -7,44 +16,50 @@
 
 #include <string.h>
 
-// All sums over the ranks lie in one array: these, then the electrodes' charges and leaked charges, then the probes.
+// All sums over the ranks lie in one array: these, which are scaled, then the electrodes' charges and leaked charges,
+// then the probes.
 enum {
   ENERGY,
-  MEAN,
+  MEAN, // per component
   MEAN_FIELD = MEAN + MAX_COMPONENTS,
   MEAN_STRAIN = MEAN_FIELD + 3,
-  SHARE = MEAN_STRAIN + VOIGT_SIZE,
+  LANE_SUMS = MEAN_STRAIN + VOIGT_SIZE, // those up to here are first summed by lane
+  SHARE = LANE_SUMS,                    // the volume of each domain type
   CHANGED = SHARE + MAX_DOMAIN_TYPES,
   WALL,
   FIXED_SUMS
 };
 
 struct Measurer {
+  const Problem *problem;
   const Discretization *discretization;
   const StepConditions *conditions;
   unsigned char (*reference_types)[LANES]; // per Gauss point
-  double *flux;                            // per slot: ∫ D·∇N
+  double *flux;                            // per slot: this rank's share of ∫ D·∇N dV
   int sum_count;
   double *sums;
-  Lanes integrals[SHARE];
-  Measures measures;
+  Lanes integrals[LANE_SUMS];
+  Measures measures; // its arrays lie in `sums`
 };
 
 Measurer *measurer_create(Arena *arena, const Discretization *discretization) {
   const Problem *problem = discretization->problem;
+  const SlotSpace *space = &discretization->space;
+  const int sum_count = FIXED_SUMS + 2 * problem->electrode_count + problem->probe_count * problem->layout.count;
   Measurer *measurer = NEW(arena, Measurer, 1);
-  *measurer =
-      (Measurer){.discretization = discretization,
-                 .flux = NEW(arena, double, discretization->space.slot_count),
-                 .sum_count = FIXED_SUMS + 2 * problem->electrode_count + problem->probe_count * problem->layout.count};
-  measurer->reference_types =
-      arena_allocate(arena, (size_t)discretization->space.assembly->point_count, sizeof *measurer->reference_types);
-  measurer->sums = NEW(arena, double, measurer->sum_count);
+  *measurer = (Measurer){.problem = problem,
+                         .discretization = discretization,
+                         .reference_types = arena_allocate(arena, (size_t)space->assembly->point_count, LANES),
+                         .flux = NEW(arena, double, space->slot_count),
+                         .sum_count = sum_count,
+                         .sums = NEW(arena, double, sum_count)};
   measurer->measures.charge = measurer->sums + FIXED_SUMS;
   measurer->measures.leaked = measurer->measures.charge + problem->electrode_count;
   measurer->measures.probes = measurer->measures.leaked + problem->electrode_count;
   return measurer;
 }
+
+// Domains
 
 void domain_types_at(const Problem *problem, int region, const Jet *jet, int types[LANES]) {
   Lanes polarization[3] = {{0}};
@@ -52,27 +67,27 @@ void domain_types_at(const Problem *problem, int region, const Jet *jet, int typ
   domain_types_of(&problem->regions[region].domains, polarization, types);
 }
 
-static void store_types(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
+static void store_reference_types(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
   (void)fluxes;
   Measurer *measurer = context;
-  for (int q = 0, types[LANES]; q < batch->element->point_count; q++) {
-    domain_types_at(measurer->discretization->problem, batch->region, &jets[q], types);
+  for (int q = 0; q < batch->element->point_count; q++) {
+    int types[LANES];
+    domain_types_at(measurer->problem, batch->region, &jets[q], types);
     for (int lane = 0; lane < LANES; lane++)
       measurer->reference_types[batch->first_point + q][lane] = (unsigned char)types[lane];
   }
 }
 
 void measurer_begin_stage(Measurer *measurer, const State *state) {
-  const Discretization *discretization = measurer->discretization;
-  const Problem *problem = discretization->problem;
-  assembly_sweep(discretization->space.assembly,
-                 &(Sweep){store_types, measurer, layout_components(&problem->layout, POLARIZATION), 0},
-                 state->reference, NULL);
+  const Sweep sweep = {.visit = store_reference_types,
+                       .context = measurer,
+                       .read = layout_components(&measurer->problem->layout, POLARIZATION)};
+  assembly_sweep(measurer->discretization->space.assembly, &sweep, state->reference, NULL);
 }
 
 static void count_domains(Measurer *measurer, const Batch *batch, int q, const Jet *jet) {
   int types[LANES];
-  domain_types_at(measurer->discretization->problem, batch->region, jet, types);
+  domain_types_at(measurer->problem, batch->region, jet, types);
   for (int lane = 0; lane < batch->cell_count; lane++) {
     measurer->sums[SHARE + types[lane]] += batch->weight[q][lane];
     if (types[lane] != measurer->reference_types[batch->first_point + q][lane])
@@ -80,37 +95,11 @@ static void count_domains(Measurer *measurer, const Batch *batch, int q, const J
   }
 }
 
-static void integrate_state(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
-  Measurer *measurer = context;
-  const Discretization *discretization = measurer->discretization;
-  const Problem *problem = discretization->problem;
-  const Region *region = &problem->regions[batch->region];
-  const unsigned valued = region->components & discretization->space.assembly->valued;
-  if (own_laws_act(discretization, batch)) {
-    StepConditions at_rest = measurer->conditions[batch->region];
-    at_rest.inverse_step = 0;
-    memset(fluxes, 0, (size_t)batch->element->point_count * sizeof *fluxes);
-    measurer->integrals[ENERGY] += own_laws_add_fluxes(&(LawSite){discretization, batch, &at_rest}, jets, fluxes);
-  }
-  for (int q = 0; q < batch->element->point_count; q++) {
-    PointState point;
-    const Point here = law_point_at(discretization, measurer->conditions, batch, q);
-    phase_field_state(&here, &jets[q], false, &point);
-    measurer->integrals[ENERGY] += batch->weight[q] * point.free_energy;
-    for (int i = 0; i < 3; i++) fluxes[q].at[problem->layout.potential][1 + i] = point.displacement[i];
-    if (!region->is_film) continue;
-    for (int c = 0; c < problem->layout.count; c++)
-      if (valued >> c & 1) measurer->integrals[MEAN + c] += batch->weight[q] * jets[q].at[c][0];
-    for (int i = 0; i < 3; i++) measurer->integrals[MEAN_FIELD + i] += batch->weight[q] * point.field[i];
-    for (int v = 0; v < VOIGT_SIZE; v++) measurer->integrals[MEAN_STRAIN + v] += batch->weight[q] * point.strain[v];
-    if (region->has[POLARIZATION]) count_domains(measurer, batch, q, &jets[q]);
-  }
-}
-
 static double measure_walls(const Discretization *discretization, const double *values) {
   const Problem *problem = discretization->problem;
   const Mesh *mesh = discretization->part->mesh;
-  double sum = 0, polarization[MAX_NODES][3] = {{0}};
+  double polarization[MAX_NODES][3] = {{0}};
+  double sum = 0;
   for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
     if (!problem->regions[cell->region].has[POLARIZATION]) continue;
     for (int a = 0; a < cell->element->node_count; a++)
@@ -121,67 +110,126 @@ static double measure_walls(const Discretization *discretization, const double *
   return sum;
 }
 
+// Integrals over the cells
+
+static void integrate_own_laws(Measurer *measurer, const Batch *batch, const Jet *jets, Jet *fluxes) {
+  const StepConditions conditions = conditions_without_losses(measurer->conditions[batch->region]);
+  const LawSite site = {.discretization = measurer->discretization, .batch = batch, .conditions = &conditions};
+  memset(fluxes, 0, (size_t)batch->element->point_count * sizeof *fluxes);
+  measurer->integrals[ENERGY] += own_laws_add_fluxes(&site, jets, fluxes);
+}
+
+// Also sets the flux of the potential to D.
+static void integrate_batch(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
+  Measurer *measurer = context;
+  const Discretization *discretization = measurer->discretization;
+  const Layout *layout = &measurer->problem->layout;
+  const Region *region = &measurer->problem->regions[batch->region];
+  const unsigned valued = region->components & discretization->space.assembly->valued;
+  Lanes *integrals = measurer->integrals;
+  if (own_laws_act(discretization, batch)) integrate_own_laws(measurer, batch, jets, fluxes);
+  for (int q = 0; q < batch->element->point_count; q++) {
+    const Point point = law_point_at(discretization, measurer->conditions, batch, q);
+    const Lanes weight = batch->weight[q];
+    PointState state;
+    phase_field_state(&point, &jets[q], false, &state);
+    integrals[ENERGY] += weight * state.free_energy;
+    for (int i = 0; i < 3; i++) fluxes[q].at[layout->potential][1 + i] = state.displacement[i];
+    if (!region->is_film) continue;
+    for (int c = 0; c < layout->count; c++)
+      if (valued >> c & 1) integrals[MEAN + c] += weight * jets[q].at[c][0];
+    for (int i = 0; i < 3; i++) integrals[MEAN_FIELD + i] += weight * state.field[i];
+    for (int v = 0; v < VOIGT_SIZE; v++) integrals[MEAN_STRAIN + v] += weight * state.strain[v];
+    if (region->has[POLARIZATION]) count_domains(measurer, batch, q, &jets[q]);
+  }
+}
+
+static void integrate_cells(Measurer *measurer, const State *state) {
+  const SlotSpace *space = &measurer->discretization->space;
+  const Sweep sweep = {
+      .visit = integrate_batch, .context = measurer, .read = ~0U, .written = 1U << measurer->problem->layout.potential};
+  memset(measurer->integrals, 0, sizeof measurer->integrals);
+  memset(measurer->flux, 0, (size_t)space->slot_count * sizeof *measurer->flux);
+  assembly_sweep(space->assembly, &sweep, state->values, measurer->flux);
+  for (int k = 0; k < LANE_SUMS; k++) measurer->sums[k] = lanes_sum(measurer->integrals[k]);
+}
+
+// Sums over the nodes
+
+// The energy −∫ E·P dV of built-in fields, and the charges of ideal electrodes.
 static void measure_nodes(Measurer *measurer, const State *state) {
   const Discretization *discretization = measurer->discretization;
-  const Problem *problem = discretization->problem;
-  const Layout *layout = &problem->layout;
-  const Mesh *mesh = discretization->part->mesh;
-  Measures *measures = &measurer->measures;
-  for (int n = 0; n < mesh->node_count; n++) {
-    const int e = discretization->nodes[n].electrode, potential = node_slot(discretization, n, layout->potential);
+  const Layout *layout = &measurer->problem->layout;
+  const double *fixed_loads = discretization->fixed_loads;
+  const double unit = scale_charge(&measurer->problem->scales);
+  for (int n = 0; n < discretization->part->mesh->node_count; n++) {
     const int polarization = node_slot(discretization, n, layout->polarization);
     for (int s = polarization; s < polarization + layout->polar_count; s++)
-      measurer->sums[ENERGY] += discretization->fixed_loads[s] * state->values[s]; // −E·P of a built-in field
+      measurer->sums[ENERGY] += fixed_loads[s] * state->values[s];
+    const int e = discretization->nodes[n].electrode;
     if (e == NONE) continue;
-    measures->charge[e] -=
-        (measurer->flux[potential] + discretization->fixed_loads[potential]) * scale_charge(&problem->scales);
-    measures->leaked[e] -= state->moved[n] * scale_charge(&problem->scales);
+    const int potential = node_slot(discretization, n, layout->potential);
+    measurer->measures.charge[e] -= (measurer->flux[potential] + fixed_loads[potential]) * unit;
+    measurer->measures.leaked[e] -= state->moved[n] * unit;
   }
-  measurer->sums[ENERGY] +=
-      contacts_add(discretization, measurer->conditions, state->values, CONTACT_DISPLACEMENT, measurer->flux).stored;
-  for (int e = 0; e < problem->electrode_count; e++) {
-    measures->charge[e] -= measurer->flux[electrode_slot(discretization, e)] * scale_charge(&problem->scales);
-    if (discretization->part->rank == 0) measures->leaked[e] -= state->injected[e] * scale_charge(&problem->scales);
+}
+
+// The energy of the layers before real electrodes, and the charges at the electrodes' own slots.
+static void measure_contacts(Measurer *measurer, const State *state) {
+  const Discretization *discretization = measurer->discretization;
+  const double unit = scale_charge(&measurer->problem->scales);
+  const ContactSums contacts =
+      contacts_add(discretization, measurer->conditions, state->values, CONTACT_DISPLACEMENT, measurer->flux);
+  measurer->sums[ENERGY] += contacts.stored;
+  for (int e = 0; e < measurer->problem->electrode_count; e++) {
+    measurer->measures.charge[e] -= measurer->flux[electrode_slot(discretization, e)] * unit;
+    if (discretization->part->rank == 0) measurer->measures.leaked[e] -= state->injected[e] * unit; // all ranks have it
   }
-  for (int p = 0; p < problem->probe_count; p++) {
-    const Location *probe = &discretization->probe_locations[p];
-    const Cell *cell = probe->cell == NONE ? NULL : &mesh->cells[probe->cell];
-    for (int c = 0; cell && c < layout->count; c++)
-      for (int a = 0; a < cell->element->node_count && problem->regions[cell->region].components >> c & 1; a++)
-        measures->probes[p * layout->count + c] += probe->shape[0][a] *
-                                                   state->values[node_slot(discretization, cell->nodes[a], c)] *
-                                                   component_unit(problem, c);
+}
+
+// Adds each component in SI, on the rank that has the probe's cell.
+static void read_probe(const Discretization *discretization, const Location *probe, const double *values,
+                       double *readings) {
+  if (probe->cell == NONE) return;
+  const Problem *problem = discretization->problem;
+  const Cell *cell = &discretization->part->mesh->cells[probe->cell];
+  for (int c = 0; c < problem->layout.count; c++) {
+    if (!(problem->regions[cell->region].components >> c & 1)) continue;
+    const double unit = component_unit(problem, c);
+    for (int a = 0; a < cell->element->node_count; a++)
+      readings[c] += probe->shape[0][a] * values[node_slot(discretization, cell->nodes[a], c)] * unit;
   }
+}
+
+static void convert_sums(const Problem *problem, const double *sums, Measures *measures) {
+  const Scales *scales = &problem->scales;
+  const double volume = problem->film_volume;
+  measures->free_energy = sums[ENERGY] * scale_energy_density(scales) * scales->volume;
+  for (int c = 0; c < problem->layout.count; c++)
+    measures->mean[c] = sums[MEAN + c] / volume * component_unit(problem, c);
+  for (int i = 0; i < 3; i++) measures->field[i] = sums[MEAN_FIELD + i] / volume * scales->field;
+  for (int v = 0; v < VOIGT_SIZE; v++) measures->strain[v] = sums[MEAN_STRAIN + v] / volume * scales->strain;
+  for (int type = 0; type < MAX_DOMAIN_TYPES; type++) measures->share[type] = sums[SHARE + type] / volume;
+  measures->changed_share = sums[CHANGED] / volume;
+  measures->wall = sums[WALL];
 }
 
 Status measurer_measure(Measurer *measurer, const State *state, const StepConditions *conditions,
                         const Measures **result) {
   const Discretization *discretization = measurer->discretization;
-  const Problem *problem = discretization->problem;
-  const Scales *scales = &problem->scales;
-  double *sums = measurer->sums;
-  measurer->conditions = conditions;
-  memset(sums, 0, (size_t)measurer->sum_count * sizeof *sums);
-  memset(measurer->integrals, 0, sizeof measurer->integrals);
-  memset(measurer->flux, 0, (size_t)discretization->space.slot_count * sizeof *measurer->flux);
-  assembly_sweep(discretization->space.assembly,
-                 &(Sweep){integrate_state, measurer, ~0U, 1U << problem->layout.potential}, state->values,
-                 measurer->flux);
-  for (int k = 0; k < SHARE; k++) sums[k] = lanes_sum(measurer->integrals[k]);
-  sums[WALL] = measure_walls(discretization, state->values);
-  measure_nodes(measurer, state);
-  TRY(parallel_reduce(discretization->comm, MPI_SUM, sums, measurer->sum_count));
-
+  const Problem *problem = measurer->problem;
   Measures *measures = &measurer->measures;
-  measures->free_energy = sums[ENERGY] * scale_energy_density(scales) * scales->volume;
-  for (int c = 0; c < problem->layout.count; c++)
-    measures->mean[c] = sums[MEAN + c] / problem->film_volume * component_unit(problem, c);
-  for (int i = 0; i < 3; i++) measures->field[i] = sums[MEAN_FIELD + i] / problem->film_volume * scales->field;
-  for (int v = 0; v < VOIGT_SIZE; v++)
-    measures->strain[v] = sums[MEAN_STRAIN + v] / problem->film_volume * scales->strain;
-  for (int type = 0; type < MAX_DOMAIN_TYPES; type++) measures->share[type] = sums[SHARE + type] / problem->film_volume;
-  measures->changed_share = sums[CHANGED] / problem->film_volume;
-  measures->wall = sums[WALL];
+  measurer->conditions = conditions;
+  memset(measurer->sums, 0, (size_t)measurer->sum_count * sizeof *measurer->sums);
+  integrate_cells(measurer, state);
+  measurer->sums[WALL] = measure_walls(discretization, state->values);
+  measure_nodes(measurer, state);
+  measure_contacts(measurer, state);
+  for (int p = 0; p < problem->probe_count; p++)
+    read_probe(discretization, &discretization->probe_locations[p], state->values,
+               measures->probes + p * problem->layout.count);
+  TRY(parallel_reduce(discretization->comm, MPI_SUM, measurer->sums, measurer->sum_count));
+  convert_sums(problem, measurer->sums, measures);
   *result = measures;
   return 0;
 }

@@ -1,4 +1,4 @@
-// Finds the measures of a phase field's state.
+// Finds the measures of a phase field's state: the numbers of one row of the history.
 #pragma once
 
 #include "solver/device/loads.h"
@@ -7,9 +7,14 @@
 typedef struct Measurer Measurer;
 
 Measurer *measurer_create(Arena *arena, const Discretization *discretization);
-void measurer_begin_stage(Measurer *measurer, const State *state); // takes the domain types of state->reference
+
+// Takes the domain types of state->reference, with which the changed share compares.
+void measurer_begin_stage(Measurer *measurer, const State *state);
+
+// `conditions` are those of the step that has led to the state, per region. The measures are the same on all ranks, and
+// belong to the measurer, whose next call overwrites them. Collective.
 Status measurer_measure(Measurer *measurer, const State *state, const StepConditions *conditions,
                         const Measures **measures);
 
-// The domain type at each lane of a Gauss point.
+// The domain type at each lane of a Gauss point in a ferroelectric region.
 void domain_types_at(const Problem *problem, int region, const Jet *jet, int types[LANES]);

@@ -1,23 +1,42 @@
-// Calls the law of each field in the table that has one, in the regions where the field lives.
+// Calls the law of each field in the table that has one, in the regions where the field lives, and sums their densities
+// π and its derivatives. Laws may couple to each other and to u, P and φ, so all add to one flux and one tangent.
 #include "solver/phase_field/own_laws.h"
 
 #include "solver/model/fields.h"
 
 #include <string.h>
 
+PreviousValues previous_values_create(Arena *arena, const Problem *problem, int point_count) {
+  PreviousValues previous = {0};
+  for (Field field = 0; field < MAX_FIELDS; field++)
+    if (field_row(field)->evolves)
+      previous.of_field[field] = NEW(arena, Lanes, point_count * problem->layout.width[field]);
+  return previous;
+}
+
+void previous_values_store(PreviousValues *previous, const Problem *problem, const Batch *batch, const Jet *jets) {
+  const Layout *layout = &problem->layout;
+  for (Field field = 0; field < MAX_FIELDS; field++) {
+    if (!previous->of_field[field] || !problem->regions[batch->region].has[field]) continue;
+    for (int q = 0; q < batch->element->point_count; q++) {
+      Lanes *values = previous_values_at(previous, layout, field, batch, q);
+      for (int i = 0; i < layout->width[field]; i++) values[i] = jets[q].at[layout->first[field] + i][0];
+    }
+  }
+}
+
 // NULL if the field has none, or does not live here.
 static const FieldLaw *law_at(const LawSite *site, Field field) {
-  return site->discretization->problem->regions[site->batch->region].has[field] ? field_row(field)->law : NULL;
+  const Region *region = &site->discretization->problem->regions[site->batch->region];
+  return region->has[field] ? field_row(field)->law : NULL;
 }
 
 static FieldPoint field_point(const LawSite *site, Field field, int point, const Jet *jet) {
-  static const Lanes zeros[3];
+  static const Lanes zeros[3]; // no field has more components than a vector
   const Problem *problem = site->discretization->problem;
   const Lanes *previous = zeros;
-  if (site->previous && site->previous->of_field[field]) {
-    const int place = site->batch->first_point - site->previous->first_point + point;
-    previous = site->previous->of_field[field] + place * problem->layout.width[field];
-  }
+  if (site->previous && site->previous->of_field[field])
+    previous = previous_values_at(site->previous, &problem->layout, field, site->batch, point);
   return (FieldPoint){.layout = &problem->layout,
                       .component = problem->layout.first[field],
                       .scales = &problem->scales,

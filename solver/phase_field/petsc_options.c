@@ -22,11 +22,12 @@ static Status refuse_step_options(const char *all) {
 }
 
 Status petsc_options_check(void) {
-  char *all = NULL, type[64] = TSBEULER;
+  char type[64] = TSBEULER;
   TRY(PetscOptionsGetString(NULL, NULL, "-ts_type", type, sizeof type, NULL));
   REQUIRE(!strcmp(type, TSBEULER), BAD_INPUT,
           "-ts_type %s is refused: the update of the moved charge is implicit Euler's, so only beuler is consistent",
           type);
+  char *all = NULL;
   TRY(PetscOptionsGetAll(NULL, &all));
   const Status status = refuse_step_options(all);
   TRY(PetscFree(all));

@@ -1,26 +1,34 @@
-// Linear prediction over equal steps: the combination of earlier increments that fits the last increment best also
-// predicts the next. Short steps are sums of few slow modes, for which this gains two to three digits over a straight
-// line.
+// Predicts the solution of a step from the increments of earlier steps of the same length. Functions that return a
+// Status are collective.
 #pragma once
 
 #include "solver/discrete/unknowns.h"
 
-enum { PREDICTOR_DEPTH = 10 };
+enum { PREDICTOR_DEPTH = 10 }; // the most increments that are kept
 
 typedef struct {
   Arena *arena;
   const Unknowns *unknowns;
-  int count;                             // of increments; -1 without a solution
-  double step;                           // their length in time
-  Vec last, increments[PREDICTOR_DEPTH]; // the newest first; made when they are first needed
-  double products[PREDICTOR_DEPTH][PREDICTOR_DEPTH];
+  bool has_last;
+  Vec last;                                          // the last solution
+  int count;                                         // of increments
+  double step;                                       // their length in time
+  Vec increments[PREDICTOR_DEPTH];                   // the newest first
+  double products[PREDICTOR_DEPTH][PREDICTOR_DEPTH]; // of increments i and j, for i ≤ j
 } Predictor;
 
+// Its vectors are made in the arena when they are first needed.
 static inline Predictor predictor_create(Arena *arena, const Unknowns *unknowns) {
-  return (Predictor){arena, unknowns, -1};
+  return (Predictor){.arena = arena, .unknowns = unknowns};
 }
-static inline void predictor_forget(Predictor *predictor) { predictor->count = -1; }
+
+static inline void predictor_forget(Predictor *predictor) {
+  predictor->has_last = false;
+  predictor->count = 0;
+}
+
+// Notes the solution of a step of this length. Increments of another length are forgotten.
 Status predictor_remember(Predictor *predictor, double step, Vec solution);
 
-// Improves a guess that repeats the last increment.
+// Improves a guess that repeats the last increment, or leaves it if the increments are too few or follow no rule.
 Status predictor_refine(const Predictor *predictor, double step, Vec guess);

@@ -42,3 +42,5 @@ Status equations_largest(const Equations *equations, Vec vector, Field field,
 
 // Names the field and the place of the largest error.
 Status equations_describe_error(const Equations *equations, Vec residual, char *text, size_t room);
+
+Status largest_by_field(const Equations *equations, Vec vector, const double *weight, double largest[MAX_FIELDS]);

@@ -2,7 +2,6 @@
 // concave function of the electrodes' potentials, like a conduction law.
 #pragma once
 
-#include "solver/algebra/tangent.h"
 #include "solver/device/loads.h"
 
 // Adds `sign` × the voltage by which sources lift each electrode above the one that it follows.
@@ -20,9 +19,11 @@ void ports_tangent(const Discretization *discretization, const Loads *loads, boo
 Status ports_absorb_rounding(const Discretization *discretization, const Loads *loads, const Unknowns *unknowns,
                              Vec residual);
 
-// Newton's step for the potential with the circuit solved exactly, not linearised: the fixed tangent gives the device's
-// response to a charge on each electrode, and so the linear device that the circuit sees.
-typedef struct PortSolver PortSolver;
-Status port_solver_create(Arena *arena, const Discretization *discretization, Tangent *tangent, PortSolver **solver);
-Status port_solver_update(PortSolver *solver, const Loads *loads); // after the tangent
-Status port_solver_correct(PortSolver *solver, const Loads *loads, Vec right_side, Vec correction);
+double capacitance_unit(const Problem *problem);
+double own_capacitance(const Problem *problem);
+int port_count(const Loads *loads);
+int port_electrode(const Loads *loads, int port);
+Status read_ports(const Discretization *discretization, const Loads *loads, const Unknowns *unknowns, Vec vector,
+                  double *entries);
+Status change_ports(const Discretization *discretization, const Loads *loads, const Unknowns *unknowns, double kept,
+                    const double *entries, Vec vector);

@@ -1,5 +1,6 @@
 #include "solver/phase_field/potential.h"
 
+#include "solver/phase_field/port_solver.h"
 #include "solver/phase_field/ports.h"
 #include "support/parallel.h"
 

@@ -1,3 +1,11 @@
+// Makes the circuit one more term of Π. Over a step, the circuit's equations derive from a convex potential W of its
+// voltages (solver/circuit/network.h). Its inner nodes are solved for at every evaluation, which leaves a function of
+// the ports' voltages V. With n copies of the device in parallel,
+//
+//   Π_circuit = −W(V)/n,   ∂W/∂V = the charges that the circuit draws from the ports.
+//
+// That is concave in the potential, like a conduction law. The circuit works in SI. Every rank solves it, and rank 0
+// adds it to the functional.
 #include "solver/phase_field/ports.h"
 
 #include "support/parallel.h"
@@ -5,34 +13,39 @@
 #include <float.h>
 #include <string.h>
 
-double capacitance_unit(const Problem *problem) {
+// In the tangent, as multiples of the device's own capacitance. Each port has at least the first to the ground, which
+// keeps the tangent regular. Beside a coupling of more than ten digits, elimination would lose the device's own.
+static const double LEAST_GROUNDING = 1e-6;
+static const double MOST_COUPLING = 1e10;
+
+static const double ROUNDING = 16 * DBL_EPSILON; // of the circuit's voltages and charges, with a margin
+
+double ports_capacitance_unit(const Problem *problem) {
   return scale_charge(&problem->scales) / scale_potential(&problem->scales) * problem->circuit->cells;
 }
 
-// That of the background between plates as far apart as the film is long, scaled.
-double own_capacitance(const Problem *problem) {
-  return problem->circuit->capacitance * problem->circuit->cells / capacitance_unit(problem);
+double ports_own_capacitance(const Problem *problem) {
+  return problem->circuit->capacitance * problem->circuit->cells / ports_capacitance_unit(problem);
 }
 
-int port_count(const Loads *loads) { return loads->network ? loads->network->wiring->port_end - 1 : 0; }
-int port_electrode(const Loads *loads, int port) { return loads->network->wiring->root[port + 1] - 1; }
 static int port_slot(const Discretization *discretization, const Loads *loads, int port) {
   return electrode_slot(discretization, port_electrode(loads, port));
 }
 
-// Of an electrode that follows another.
+// Scaled; 0 unless the electrode follows a port.
 static double offset_of(const Problem *problem, const Network *network, int electrode) {
-  return network->wiring->attachments[electrode] == ATTACHED && wiring_leader(network->wiring, electrode) >= 0
-             ? network->offsets[electrode_node(electrode)] / scale_potential(&problem->scales)
-             : 0;
+  if (network->wiring->attachments[electrode] != ATTACHED || wiring_leader(network->wiring, electrode) < 0) return 0;
+  return network->offsets[electrode_node(electrode)] / scale_potential(&problem->scales);
 }
 
 void ports_add_offsets(const Discretization *discretization, const Loads *loads, double sign, double *values) {
   const Problem *problem = discretization->problem;
-  for (int e = 0; e < problem->electrode_count && loads->network; e++) {
+  if (!loads->network) return;
+  for (int e = 0; e < problem->electrode_count; e++) {
     const double offset = sign * offset_of(problem, loads->network, e);
+    if (offset == 0) continue;
     values[electrode_slot(discretization, e)] += offset;
-    for (int n = 0; n < discretization->part->mesh->node_count && offset != 0; n++)
+    for (int n = 0; n < discretization->part->mesh->node_count; n++)
       if (discretization->nodes[n].electrode == e)
         values[node_slot(discretization, n, problem->layout.potential)] += offset;
   }
@@ -44,12 +57,16 @@ double ports_add(const Discretization *discretization, const Loads *loads, const
   if (!network) return 0;
   for (int e = 0; e < problem->electrode_count; e++)
     loads->voltages[e] = values[electrode_slot(discretization, e)] * scale_potential(&problem->scales);
-  const double share = (network_hold(network, loads->voltages) ? 1.0 : NAN) * (discretization->part->rank == 0) /
-                       problem->circuit->cells / scale_charge(&problem->scales);
-  for (int p = 0; p < port_count(loads) && residual; p++)
-    residual[port_slot(discretization, loads, p)] -= share * network->drawn[p + 1];
-  return -share * network->potential / scale_potential(&problem->scales);
+  double share = discretization->part->rank == 0 ? 1 : 0;
+  if (!network_hold(network, loads->voltages)) share = NAN;
+  const double per_coulomb = share / problem->circuit->cells / scale_charge(&problem->scales);
+  if (residual)
+    for (int p = 0; p < port_count(loads); p++)
+      residual[port_slot(discretization, loads, p)] -= per_coulomb * network->drawn[p + 1];
+  return -per_coulomb * network->potential / scale_potential(&problem->scales);
 }
+
+// The tangent
 
 static int joined_row(const Discretization *discretization, const Loads *loads, int port) {
   int row = 0;
@@ -57,33 +74,45 @@ static int joined_row(const Discretization *discretization, const Loads *loads, 
   return row;
 }
 
-// Beside a coupling of more than ten digits, elimination would lose the device's own capacitance.
-void ports_tangent(const Discretization *discretization, const Loads *loads, bool fixed, double *matrix) {
-  const Problem *problem = discretization->problem;
+void ports_tangent(const Discretization *discretization, const Loads *loads, double *matrix) {
+  const Network *network = loads->network;
   const int size = discretization->space.joined_count;
-  const double own = size ? own_capacitance(problem) : 0;
   memset(matrix, 0, (size_t)size * (size_t)size * sizeof *matrix);
+  if (!network) return;
+  const double own = ports_own_capacitance(discretization->problem);
+  const double unit = ports_capacitance_unit(discretization->problem);
   for (int p = 0; p < port_count(loads); p++) {
-    const Network *network = loads->network;
     const int row = joined_row(discretization, loads, p);
-    matrix[row * size + row] = fixed ? -own : -1e-6 * own - network->couplings[p + 1] / capacitance_unit(problem);
-    for (int other = 0; other < port_count(loads) && !fixed; other++) {
-      const double coupling =
-          other == p ? 0 : fmin(1e10 * own, -network_stiffness(network, p + 1, other + 1) / capacitance_unit(problem));
+    const double to_ground = network->couplings[p + 1] / unit;
+    matrix[row * size + row] = -LEAST_GROUNDING * own - to_ground;
+    for (int other = 0; other < port_count(loads); other++) {
+      if (other == p) continue;
+      const double coupling = fmin(MOST_COUPLING * own, -network_stiffness(network, p + 1, other + 1) / unit);
       matrix[row * size + joined_row(discretization, loads, other)] += coupling;
       matrix[row * size + row] -= coupling;
     }
   }
 }
 
-// The row of a port in a vector, or NONE if another rank owns it.
+void ports_stand_in_tangent(const Discretization *discretization, const Loads *loads, double *matrix) {
+  const int size = discretization->space.joined_count;
+  memset(matrix, 0, (size_t)size * (size_t)size * sizeof *matrix);
+  for (int p = 0; p < port_count(loads); p++) {
+    const int row = joined_row(discretization, loads, p);
+    matrix[row * size + row] = -ports_own_capacitance(discretization->problem);
+  }
+}
+
+// The ports' entries of a vector
+
+// NONE if another rank owns it.
 static int owned_row(const Discretization *discretization, const Loads *loads, const Unknowns *unknowns, int port) {
   const int row = unknowns->of_slot[port_slot(discretization, loads, port)];
   return row < unknowns->owned ? row : NONE;
 }
 
-Status read_ports(const Discretization *discretization, const Loads *loads, const Unknowns *unknowns, Vec vector,
-                  double *entries) {
+Status ports_get_entries(const Discretization *discretization, const Loads *loads, const Unknowns *unknowns, Vec vector,
+                         double *entries) {
   const double *values = NULL;
   TRY(VecGetArrayRead(vector, &values));
   for (int p = 0; p < port_count(loads); p++) {
@@ -94,9 +123,9 @@ Status read_ports(const Discretization *discretization, const Loads *loads, cons
   return parallel_reduce(discretization->comm, MPI_SUM, entries, port_count(loads));
 }
 
-// Each port's entry becomes `kept` × itself + the given one.
-Status change_ports(const Discretization *discretization, const Loads *loads, const Unknowns *unknowns, double kept,
-                    const double *entries, Vec vector) {
+Status ports_set_entries(const Discretization *discretization, const Loads *loads, const Unknowns *unknowns,
+                         InsertMode mode, const double *entries, Vec vector) {
+  const double kept = mode == ADD_VALUES ? 1 : 0; // as a factor, so that an entry that is not finite stays so
   double *values = NULL;
   TRY(VecGetArray(vector, &values));
   for (int p = 0; p < port_count(loads); p++) {
@@ -106,13 +135,22 @@ Status change_ports(const Discretization *discretization, const Loads *loads, co
   return VecRestoreArray(vector, &values);
 }
 
-// Takes a port out by the star-mesh transformation: those before it get its couplings, and its share of `absorbed`.
-// Index 0 is the ground. No coupling is subtracted, so they may lie any number of digits apart.
-static void pass_on(int port, double total, double absorbed, double couplings[][MAX_JOINED + 1], double *charges) {
-  for (int other = 1; other < port; other++) {
-    const double share = couplings[port][other] / total;
-    charges[other] += share * absorbed;
-    for (int third = 0; third < other; third++) couplings[other][third] += share * couplings[port][third];
+// The rounding of the ports' voltages
+
+// The circuit as its ports see it, in SI and by cluster, so that index 0 is the ground.
+typedef struct {
+  double couplings[MAX_JOINED + 1][MAX_JOINED + 1]; // of each cluster to those before it
+  double charges[MAX_JOINED + 1];                   // the residuals
+} PortMesh;
+
+// Takes a cluster out by the star-mesh transformation: those before it get its couplings, whose sum is `total`, and
+// their shares of `absorbed`. No coupling is subtracted, so they may lie any number of digits apart.
+static void eliminate(PortMesh *mesh, int cluster, double total, double absorbed) {
+  const double *star = mesh->couplings[cluster];
+  for (int other = 1; other < cluster; other++) {
+    const double share = star[other] / total;
+    mesh->charges[other] += share * absorbed;
+    for (int third = 0; third < other; third++) mesh->couplings[other][third] += share * star[third];
   }
 }
 
@@ -124,26 +162,30 @@ Status ports_absorb_rounding(const Discretization *discretization, const Loads *
   Network *network = loads->network;
   const int count = port_count(loads);
   if (!count) return 0;
-  const double unit = problem->circuit->cells * scale_charge(&problem->scales), rounding = 16 * DBL_EPSILON;
-  double entries[MAX_JOINED], charges[MAX_JOINED + 1], couplings[MAX_JOINED + 1][MAX_JOINED + 1];
-  double largest_voltage = 0, largest_charge = 0;
-  TRY(read_ports(discretization, loads, unknowns, residual, entries));
+  const double unit = problem->circuit->cells * scale_charge(&problem->scales);
+  double entries[MAX_JOINED];
+  TRY(ports_get_entries(discretization, loads, unknowns, residual, entries));
+
+  PortMesh mesh;
+  double largest_voltage = 0;
+  double largest_charge = 0;
   for (int n = 0; n < problem->circuit->node_count; n++)
     largest_voltage = fmax(largest_voltage, fabs(network_voltage(network, n)));
-  for (int port = 1; port <= count; port++) {
-    charges[port] = entries[port - 1] * unit;
-    largest_charge = fmax(largest_charge, fabs(network->drawn[port]));
-    for (int other = 0; other < port; other++) couplings[port][other] = -network_stiffness(network, port, other);
+  for (int c = 1; c <= count; c++) {
+    mesh.charges[c] = entries[c - 1] * unit;
+    largest_charge = fmax(largest_charge, fabs(network->drawn[c]));
+    for (int other = 0; other < c; other++) mesh.couplings[c][other] = -network_stiffness(network, c, other);
   }
-  for (int port = count; port >= 1; port--) {
+
+  for (int c = count; c >= 1; c--) {
     double total = 0;
-    for (int other = 0; other < port; other++) total += couplings[port][other];
-    const double noise = rounding * (total * largest_voltage + largest_charge);
-    const double absorbed = fmax(-noise, fmin(noise, charges[port]));
-    if (total > 0) pass_on(port, total, absorbed, couplings, charges);
-    charges[port] -= absorbed;
-    network->drawn[port] += entries[port - 1] * unit - charges[port];
-    entries[port - 1] = charges[port] / unit;
+    for (int other = 0; other < c; other++) total += mesh.couplings[c][other];
+    const double noise = ROUNDING * (total * largest_voltage + largest_charge);
+    const double absorbed = fmax(-noise, fmin(noise, mesh.charges[c]));
+    if (total > 0) eliminate(&mesh, c, total, absorbed);
+    mesh.charges[c] -= absorbed;
+    network->drawn[c] += entries[c - 1] * unit - mesh.charges[c];
+    entries[c - 1] = mesh.charges[c] / unit;
   }
-  return change_ports(discretization, loads, unknowns, 0, entries, residual);
+  return ports_set_entries(discretization, loads, unknowns, INSERT_VALUES, entries, residual);
 }

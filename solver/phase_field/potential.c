@@ -141,7 +141,7 @@ static Status prepare_tangent(PotentialSolver *solver, bool stale, bool *usable)
   if (stale || solver->leakage_time < 0 || fabs(time - solver->leakage_time) > 1e-3 * time) {
     Functional *functional = solver->equations->functional;
     const TangentForm form = functional_tangent(functional, solver->unknowns->components);
-    ports_tangent(functional->discretization, &functional->loads, true, functional->joined);
+    ports_stand_in_tangent(functional->discretization, &functional->loads, functional->joined);
     TRY(tangent_update(solver->tangent, &form, &negative));
     solver->leakage_time = negative == SINGULAR ? -1 : time;
     if (solver->tangent->split) field_split_demand(solver->tangent->split, 1e-6);

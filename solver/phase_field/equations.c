@@ -1,28 +1,43 @@
+// Weighs the equations of a step, so that those of different fields, cells and materials can be compared.
+//
+// The residual at a node is an integral against its shape function N. Divided by a measure of the cells around the
+// node, it becomes an error of a quantity at a point. With V the node's share of volume, h the distance between nodes
+// and A = V/h,
+//
+//   field   residual               measure           error of
+//   u       ∫ σ·∇N dV              A × stiffness     strain
+//   P       ∫ (∂ψ/∂P − E + …) N    V                 electric field
+//   φ       ∫ D·∇N dV              A × permittivity  electric field
+//
+// A field with its own law is measured by the curvatures of that law; see own_law_measure. An unknown that many nodes
+// share, such as an electrode's potential, gets the sum of their measures.
 #include "solver/phase_field/equations.h"
 
 #include "support/parallel.h"
 
 #include <string.h>
 
-// What the residuals of one cell's nodes are measured by.
+// Of each node of one cell.
 typedef struct {
-  double volume, area; // each node's share
-  double steepness;    // the inverse of the least distance between its nodes
+  double volume;          // V
+  double area;            // A
+  double inverse_spacing; // 1/h, along the cell's least width
 } NodeShare;
 
 static NodeShare node_share(const Batch *batch, int lane) {
   const Element *element = batch->element;
   double volume = 0;
-  double steepness = 0; // the inverse of the cell's least width
+  double steepness = 0; // the largest ∂ξ/∂x
   for (int q = 0; q < element->point_count; q++) volume += batch->weight[q][lane];
   for (int k = 0; k < element->dimension * element->dimension; k++)
     steepness = fmax(steepness, fabs(batch->inverse[k][lane]));
   const double share = volume / element->node_count;
-  return (NodeShare){share, share * steepness * element->order, steepness * element->order};
+  return (NodeShare){
+      .volume = share, .area = share * steepness * element->order, .inverse_spacing = steepness * element->order};
 }
 
 // The curvatures of the fields' own laws at the first Gauss point of a batch.
-static const PointTangent *own_curvatures(const Functional *functional, const Batch *batch, const double *values) {
+static const PointTangent *own_law_curvatures(const Functional *functional, const Batch *batch, const double *values) {
   const Assembly *assembly = functional->discretization->space.assembly;
   const LawSite site = functional_site(functional, batch);
   PointTangent *tangent = assembly->tangents;
@@ -35,17 +50,17 @@ static const PointTangent *own_curvatures(const Functional *functional, const Ba
 
 // A law with the curvatures a in the value and b in the slopes has the equation a c − b ∇²c = f. A residual over a then
 // bounds the error of c, and rounding leaves 1 + b/(a h²) times as much as in c itself. Without a, a residual over b is
-// an error of the slope, as for u and φ.
-static double own_measure(const PointTangent *curvatures, int component, int lane, NodeShare share,
-                          double *rounding_gain) {
-  const double of_value = fabs(tangent_get(curvatures, jet_value(component), jet_value(component))[lane]);
-  const double of_slope = fabs(tangent_get(curvatures, jet_slope(component, 0), jet_slope(component, 0))[lane]);
-  const double gain = of_value > 0 ? 1 + of_slope * share.steepness * share.steepness / of_value : share.steepness;
+// an error of the slope, as for u and φ. One component, and its slope along x, stand for the whole field.
+static double own_law_measure(const PointTangent *curvatures, int component, int lane, NodeShare share,
+                              double *rounding_gain) {
+  const double a = fabs(tangent_get(curvatures, jet_value(component), jet_value(component))[lane]);
+  const double b = fabs(tangent_get(curvatures, jet_slope(component, 0), jet_slope(component, 0))[lane]);
+  const double gain = a > 0 ? 1 + b * share.inverse_spacing * share.inverse_spacing / a : share.inverse_spacing;
   *rounding_gain = fmax(*rounding_gain, gain);
-  return of_value > 0 ? share.volume * of_value : share.area * of_slope;
+  return a > 0 ? share.volume * a : share.area * b;
 }
 
-// What a residual of each field is divided by in one cell, per node. `curvatures` is NULL without own laws.
+// What one cell adds to the measure of each field at each of its nodes. `curvatures` is NULL without own laws.
 static void cell_measures(Equations *equations, const Batch *batch, int lane, const PointTangent *curvatures,
                           double measures[MAX_FIELDS]) {
   const Discretization *discretization = equations->functional->discretization;
@@ -59,28 +74,31 @@ static void cell_measures(Equations *equations, const Batch *batch, int lane, co
   for (Field field = 0; field < MAX_FIELDS; field++)
     if (region->has[field] && field_row(field)->law)
       measures[field] =
-          own_measure(curvatures, problem->layout.first[field], lane, share, &equations->rounding_gain[field]);
+          own_law_measure(curvatures, problem->layout.first[field], lane, share, &equations->rounding_gain[field]);
+}
+
+// Adds to the measure of each unknown. The master of a weighted sum counts as one more node of the cell.
+static void add_batch_measures(Equations *equations, const Batch *batch, const double *values, double *measure) {
+  const bool has_own_laws = values && own_laws_act(equations->functional->discretization, batch);
+  const PointTangent *curvatures = has_own_laws ? own_law_curvatures(equations->functional, batch, values) : NULL;
+  int *list = equations->cell_unknowns;
+  for (int lane = 0; lane < batch->cell_count; lane++) {
+    double of_field[MAX_FIELDS] = {0};
+    cell_measures(equations, batch, lane, curvatures, of_field);
+    const int count = unknowns_of_cell(equations->unknowns, batch->cell[lane], list);
+    for (int k = 0; k < count; k++)
+      if (list[k] != NO_UNKNOWN) measure[list[k]] += of_field[equations->field[list[k]]];
+  }
 }
 
 // `values` is the state at which the own laws are measured, or NULL to leave them out.
 static Status find_weights(Equations *equations, const double *values) {
-  const Discretization *discretization = equations->functional->discretization;
-  const Assembly *assembly = discretization->space.assembly;
   const Unknowns *unknowns = equations->unknowns;
+  const Assembly *assembly = unknowns->space->assembly;
   double *measure = equations->weight;
   memset(measure, 0, (size_t)unknowns->count * sizeof *measure);
   memset(equations->rounding_gain, 0, sizeof equations->rounding_gain);
-  for (const Batch *batch = assembly->batches; batch < assembly->batches + assembly->batch_count; batch++) {
-    const bool has_own_laws = values && own_laws_act(discretization, batch);
-    const PointTangent *curvatures = has_own_laws ? own_curvatures(equations->functional, batch, values) : NULL;
-    for (int lane = 0; lane < batch->cell_count; lane++) {
-      double measures[MAX_FIELDS] = {0};
-      int list[MAX_CELL_UNKNOWNS];
-      cell_measures(equations, batch, lane, curvatures, measures);
-      for (int k = unknowns_of_cell(unknowns, batch->cell[lane], list) - 1; k >= 0; k--)
-        if (list[k] >= 0) measure[list[k]] += measures[equations->field[list[k]]];
-    }
-  }
+  for (int b = 0; b < assembly->batch_count; b++) add_batch_measures(equations, &assembly->batches[b], values, measure);
   TRY(unknowns_sum(unknowns, measure, measure));
   for (int k = 0; k < unknowns->owned; k++) equations->weight[k] = 1 / measure[k];
   return parallel_reduce(unknowns->comm, MPI_MAX, equations->rounding_gain, MAX_FIELDS);
@@ -88,26 +106,23 @@ static Status find_weights(Equations *equations, const double *values) {
 
 Status equations_create(Arena *arena, Functional *functional, const Stage *stage, unsigned components,
                         Equations **result) {
-  const Discretization *discretization = functional->discretization;
-  const SlotSpace *space = &discretization->space;
+  const SlotSpace *space = &functional->discretization->space;
+  const int *keys = loads_unknown_keys(arena, functional->discretization, stage, components);
+  Unknowns *unknowns = NULL;
+  TRY(unknowns_create(arena, space, components, keys, &unknowns));
   Equations *equations = NEW(arena, Equations, 1);
-  *equations = (Equations){.functional = functional};
-  *result = equations;
-  const int *keys = loads_unknown_keys(arena, discretization, stage, components);
-  TRY(unknowns_create(arena, space, components, keys, &equations->unknowns));
-  const Unknowns *unknowns = equations->unknowns;
-  equations->weight = NEW(arena, double, unknowns->count);
-  equations->field = NEW(arena, unsigned char, unknowns->count);
+  *equations = (Equations){.functional = functional,
+                           .unknowns = unknowns,
+                           .field = NEW(arena, unsigned char, unknowns->count),
+                           .weight = NEW(arena, double, unknowns->count),
+                           .cell_unknowns = NEW(arena, int, unknowns->cell_room)};
   for (int k = 0; k < unknowns->count; k++)
     equations->field[k] = layout_field(&functional->problem->layout, slot_component(space, unknowns->first_slot[k]));
+  *result = equations;
   return find_weights(equations, NULL);
 }
 
-Status equations_begin_step(Equations *equations, const State *state, double tolerance, double expected_change) {
-  equations->tolerance = tolerance;
-  equations->expected_change = expected_change;
-  equations->signal = -1;
-  // The curvature of an own law changes with Δt.
+Status equations_begin_step(Equations *equations, const State *state) {
   return equations->functional->problem->with_own_law ? find_weights(equations, state->values) : 0;
 }
 
@@ -144,11 +159,11 @@ static double pass_over_fields(const Equations *equations, const double *values,
   return sum;
 }
 
-// The largest absolute value of each field, weighted if `weight` is given; infinite if one is not a number.
-Status largest_by_field(const Equations *equations, Vec vector, const double *weight, double largest[MAX_FIELDS]) {
+Status equations_largest_by_field(const Equations *equations, Vec vector, const double *weight,
+                                  double largest[MAX_FIELDS]) {
   const int *width = equations->functional->problem->layout.width;
   const double *values = NULL;
-  double sum = 0;
+  double sum = 0; // a maximum passes over NaN, but a sum keeps it
   TRY(VecGetArrayRead(vector, &values));
   for (Field field = 0; field < MAX_FIELDS; field++) largest[field] = 0;
   for (int first = 0; first < MAX_FIELDS; first += FIELDS_PER_PASS)
@@ -161,33 +176,37 @@ Status largest_by_field(const Equations *equations, Vec vector, const double *we
 
 Status equations_largest(const Equations *equations, Vec vector, Field field, double *largest) {
   double all[MAX_FIELDS];
-  TRY(largest_by_field(equations, vector, NULL, all));
+  TRY(equations_largest_by_field(equations, vector, NULL, all));
   *largest = all[field];
   return parallel_reduce(equations->unknowns->comm, MPI_MAX, largest, 1);
 }
 
 Status equations_describe_error(const Equations *equations, Vec residual, char *text, size_t room) {
   const Discretization *discretization = equations->functional->discretization;
-  const Problem *problem = discretization->problem;
-  const double *values = NULL;
+  const Mesh *mesh = discretization->part->mesh;
   struct {
     double error;
     int rank;
-  } worst = {-1, discretization->part->rank};
-  double facts[4] = {0}; // the field and the position
+  } worst = {-1, discretization->part->rank}; // the layout of MPI_DOUBLE_INT
+  struct {
+    Field field;
+    double position[3];
+  } place = {0};
+  const double *values = NULL;
   TRY(VecGetArrayRead(residual, &values));
   for (int k = 0; k < equations->unknowns->owned; k++) {
     const double error = isfinite(values[k]) ? fabs(values[k] * equations->weight[k]) : INFINITY;
-    const int node = equations->unknowns->first_slot[k] / problem->layout.count;
-    if (error <= worst.error || node >= discretization->part->mesh->node_count) continue;
+    const int node = equations->unknowns->first_slot[k] / discretization->problem->layout.count;
+    const bool is_extra_slot = node >= mesh->node_count;
+    if (error <= worst.error || is_extra_slot) continue;
     worst.error = error;
-    facts[0] = equations->field[k];
-    for (int i = 0; i < 3; i++) facts[1 + i] = discretization->part->mesh->coordinates[node][i];
+    place.field = equations->field[k];
+    memcpy(place.position, mesh->coordinates[node], sizeof place.position);
   }
   TRY(VecRestoreArrayRead(residual, &values));
   TRY_MPI(MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_DOUBLE_INT, MPI_MAXLOC, discretization->comm));
-  TRY_MPI(MPI_Bcast(facts, 4, MPI_DOUBLE, worst.rank, discretization->comm));
-  snprintf(text, room, "the %s has the largest residual, %.2g, at (%g, %g, %g) m", field_row((Field)facts[0])->name,
-           worst.error, facts[1], facts[2], facts[3]);
+  TRY_MPI(MPI_Bcast(&place, sizeof place, MPI_BYTE, worst.rank, discretization->comm));
+  snprintf(text, room, "the %s has the largest residual, %.2g, at (%g, %g, %g) m", field_row(place.field)->name,
+           worst.error, place.position[0], place.position[1], place.position[2]);
   return 0;
 }

@@ -1,80 +1,107 @@
+// Maximizes Π over φ, which is to solve Gauss's law with the leakage of one step:
+//
+//   div(κE + P + Δt J(E)) = ρₙ,   E = −∇φ.
+//
+// The method is Newton's, on an old tangent as long as that serves. The tangent is −C, where C is the matrix of the
+// capacitances plus Δt times the conductances. With the residual r, the correction is C⁻¹r, and Π lies r·C⁻¹r/2 below
+// its maximum. For Ohmic conduction or none, C changes only with Δt.
+//
+// An error of φ would look like a gain to the minimizer, so it is kept well below the errors that the minimizer works
+// on. That compares residuals at the nodes, which costs nothing, but what counts is energy. The two part ways where the
+// largest residual is in a stiff component of P, and where that of φ is a long wave, whose field adds up over many
+// cells. potential_weigh_defect measures the energy, and makes the comparison stricter if it has misled.
 #include "solver/phase_field/potential.h"
 
 #include "solver/phase_field/port_solver.h"
 #include "solver/phase_field/ports.h"
 #include "support/parallel.h"
 
-// An error of φ would look like a gain to the minimiser, so it stays this far below the errors that it works on. That
-// compares residuals at the nodes, which costs nothing, but what counts is energy. The two part ways where the largest
-// residual is in a stiff component of P, and where that of φ is a long wave, whose field adds up over many cells.
-// potential_weigh_defect measures the energy, and makes the shares stricter if they have misled.
-static const double error_share = 0.05;
-// It enters Π with the small factor κ, so a short line search may leave more.
-static const double near_share = 3;
-// The defect of Gauss's law is to blame for a failed descent if the slope is uphill, or if it makes up this share of
-// it.
-static const double harmful_share = 0.01;
-// Its error must then fall by this factor, and its energy by the square, which puts it below that share.
-static const double tightening = 30;
-enum { MAX_CORRECTIONS = 100, MAX_TRIALS = 30 };
+// The error of φ, as a share of the other fields', at which it is settled and at which it is near. It enters Π with the
+// small factor κ, so a line search that succeeds at once may leave more. In a short step none has much to decide.
+static const double SETTLED_SHARE = 0.05;
+static const double NEAR_SHARE = 3;
+static const double NEAR_SHARE_IN_SHORT_STEPS = 30;
+static const double NEAR_GUESS_ERROR = 1e-2; // a guess with a larger error of φ is settled even if it is near
+
+// The defect is to blame for a failed descent if the slope is uphill, or if the defect makes up this share of it. The
+// error of φ must then fall by TIGHTENING, and its energy by the square, which puts it below that share.
+static const double HARMFUL_SHARE = 0.01;
+static const double TIGHTENING = 30;
+
+// What a correction leaves of the error. Above the first share a tangent that varies is renewed. Above the second the
+// correction has stalled, and after a few of those in a row the solve gives up.
+static const double STALE_SHARE = 0.25;
+static const double STALLED_SHARE = 0.9;
+enum { MAX_STALLS = 5, MAX_CORRECTIONS = 100 };
+static const double LEAKAGE_TIME_TOLERANCE = 1e-3; // the relative change of Δt that a tangent with conductances bears
+
+// A correction has overshot if the slope of Π at its end is downhill by this share of that at its start. It is then cut
+// to a share of its length within these bounds, which make each cut count and keep a huge slope from cutting all.
+static const double OVERSHOOT_SHARE = 0.5;
+static const double LEAST_KEPT = 0.1;
+static const double MOST_KEPT = 0.7;
+enum { MAX_CUTS = 30 };
+
+// An iterative solve reduces the residual by what is needed, with a margin, but no further than its single-precision
+// entries allow, or the frozen conductances of a nonlinear law.
+static const double REDUCTION_MARGIN = 3;
+static const double SINGLE_PRECISION_REDUCTION = 1e-6;
+static const double NONLINEAR_REDUCTION = 1e-2;
+
+// An exponent is raised in stages, each with this share of the next one's. The first has 0.8²⁰, about a hundredth, of
+// an exponent that can pass 100 in a start with unscreened polarization.
+static const double EXPONENT_RATIO = 0.8;
+enum { EXPONENT_STAGES = 20 };
 
 struct PotentialSolver {
   Equations *equations;
-  Unknowns *unknowns;
+  ConvergenceTest *test;
+  Unknowns *unknowns; // those of φ
   KSP ksp;
   Tangent *tangent;
-  PortSolver *ports; // NULL without a circuit
-  Vec right_side, correction;
-  double leakage_time; // of the factorisation; negative before the first
-  double leniency;     // a factor on the shares above; 1 at the start of a step
-  bool conducts, linear, steep;
+  bool has_tangent;    // one that can be solved with
+  double leakage_time; // the Δt in it
+  PortSolver *ports;   // NULL without a circuit
+  Vec right_side;      // −r
+  Vec correction;
+  double leniency; // a factor on the shares of the other fields' error; 1 at the start of a step
+
+  // Of the conduction laws of all regions and contacts.
+  bool conducts;
+  bool is_linear;
+  bool is_exponential;
   bool has_own_law; // another field than φ is maximized, by a law that may be any
 };
 
-// What the error of φ is compared with.
-static double other_errors(const PotentialSolver *solver, const Verdict *verdict) {
-  return solver->leniency * verdict->minimized_error;
-}
-
-static bool is_settled(const PotentialSolver *solver, const Verdict *verdict) {
-  return verdict->converged ||
-         verdict->maximized_error <= fmax(verdict->maximized_floor, error_share * other_errors(solver, verdict));
-}
-
-Status iterate_evaluate(const PotentialSolver *solver, Iterate *iterate) {
-  Equations *equations = solver->equations;
-  TRY(equations_evaluate(equations, iterate->x, iterate->residual, &iterate->energy));
-  TRY(parallel_reduce(equations->unknowns->comm, MPI_SUM, &iterate->energy, 1));
-  TRY(equations_judge(equations, iterate->x, iterate->residual, &iterate->verdict));
-  iterate->settled = iterate->verdict.finite && is_settled(solver, &iterate->verdict);
-  return 0;
+static void note_conduction(PotentialSolver *solver, const Conduction *law) {
+  solver->conducts |= law->laws != 0;
+  solver->is_linear &= conduction_is_linear(law);
+  solver->is_exponential |= law->lowering > 0;
 }
 
 static void release_ksp(void *solver) { (void)KSPDestroy(&((PotentialSolver *)solver)->ksp); }
 
-Status potential_solver_create(Arena *arena, Equations *equations, bool iterative, PotentialSolver **result) {
-  const Discretization *discretization = equations->functional->discretization;
+Status potential_solver_create(Arena *arena, ConvergenceTest *test, bool iterative, PotentialSolver **result) {
+  const Discretization *discretization = test->equations->functional->discretization;
   const Problem *problem = discretization->problem;
-  PotentialSolver *solver = *result = NEW(arena, PotentialSolver, 1);
-  *solver = (PotentialSolver){.equations = equations, .leakage_time = -1, .leniency = 1, .linear = true};
-  solver->has_own_law = problem->maximized & problem->with_own_law;
-  for (int r = 0; r < problem->region_count; r++) {
-    solver->conducts |= problem->regions[r].law.conduction.laws != 0;
-    solver->linear &= conduction_is_linear(&problem->regions[r].law.conduction);
-    solver->steep |= problem->regions[r].law.conduction.lowering > 0;
-  }
-  for (int e = 0; e < problem->electrode_count; e++) {
-    const ContactLaw *contact = problem->electrodes[e].contact;
-    solver->conducts |= contact && contact->conduction.laws;
-    solver->steep |= contact && contact->conduction.lowering > 0;
-    solver->linear &= !contact || conduction_is_linear(&contact->conduction);
-  }
-  TRY(unknowns_select(arena, equations->unknowns, problem->maximized, &solver->unknowns));
+  PotentialSolver *solver = NEW(arena, PotentialSolver, 1);
+  *solver = (PotentialSolver){.equations = test->equations,
+                              .test = test,
+                              .leniency = 1,
+                              .is_linear = true,
+                              .has_own_law = (problem->maximized & problem->with_own_law) != 0};
+  *result = solver;
+  for (int r = 0; r < problem->region_count; r++) note_conduction(solver, &problem->regions[r].law.conduction);
+  for (int e = 0; e < problem->electrode_count; e++)
+    if (problem->electrodes[e].contact) note_conduction(solver, &problem->electrodes[e].contact->conduction);
+
+  TRY(unknowns_select(arena, solver->equations->unknowns, problem->maximized, &solver->unknowns));
   TRY(KSPCreate(discretization->comm, &solver->ksp));
   arena_defer(arena, release_ksp, solver);
   TRY(KSPSetOptionsPrefix(solver->ksp, "potential_"));
   // An exponential law can spread the conductances over more digits than conjugate gradients bear.
-  TRY(tangent_create(arena, solver->unknowns, solver->ksp, false, iterative && !solver->steep, &solver->tangent));
+  const bool iterates = iterative && !solver->is_exponential;
+  TRY(tangent_create(arena, solver->unknowns, solver->ksp, false, iterates, &solver->tangent));
   if (discretization->space.joined_count)
     TRY(port_solver_create(arena, discretization, solver->tangent, &solver->ports));
   TRY(unknowns_create_vector(arena, solver->unknowns, &solver->right_side));
@@ -83,134 +110,176 @@ Status potential_solver_create(Arena *arena, Equations *equations, bool iterativ
 
 PetscInt potential_unknown_count(const PotentialSolver *solver) { return solver->unknowns->total; }
 
+// How good φ has to be
+
+// What the error of φ is compared with.
+static double other_errors(const PotentialSolver *solver, const Verdict *verdict) {
+  return solver->leniency * verdict->minimized_error;
+}
+
+static double allowed_error(const PotentialSolver *solver, const Verdict *verdict) {
+  return SETTLED_SHARE * other_errors(solver, verdict);
+}
+
+static bool is_settled(const PotentialSolver *solver, const Verdict *verdict) {
+  return verdict->converged ||
+         verdict->maximized_error <= fmax(verdict->maximized_floor, allowed_error(solver, verdict));
+}
+
+bool potential_is_near(const PotentialSolver *solver, const Verdict *verdict) {
+  const Functional *functional = solver->equations->functional;
+  const bool is_short = step_is_short(functional->problem, 1 / functional->loads.conditions[0].inverse_step);
+  const double share = is_short ? NEAR_SHARE_IN_SHORT_STEPS : NEAR_SHARE;
+  return verdict->finite && verdict->maximized_error <= share * other_errors(solver, verdict);
+}
+
+void potential_tighten(PotentialSolver *solver, const Verdict *verdict) {
+  const double used_share = verdict->maximized_error / allowed_error(solver, verdict);
+  solver->leniency *= fmin(1, used_share) / TIGHTENING;
+}
+
+Status iterate_evaluate(const PotentialSolver *solver, Iterate *iterate) {
+  TRY(equations_evaluate(solver->equations, iterate->x, iterate->residual, &iterate->energy));
+  TRY(parallel_reduce(solver->unknowns->comm, MPI_SUM, &iterate->energy, 1));
+  TRY(convergence_judge(solver->test, iterate->x, iterate->residual, &iterate->verdict));
+  iterate->settled = iterate->verdict.finite && is_settled(solver, &iterate->verdict);
+  return 0;
+}
+
+// The tangent
+
+// The Δt that multiplies the conductances; 0 if there are none.
+static double leakage_time_now(const PotentialSolver *solver) {
+  return solver->conducts ? solver->equations->functional->loads.conditions[0].leakage_time : 0;
+}
+
+// At the last evaluation.
+static Status renew_tangent(PotentialSolver *solver) {
+  Functional *functional = solver->equations->functional;
+  const TangentForm form = functional_tangent(functional, solver->unknowns->components);
+  ports_stand_in_tangent(functional->discretization, &functional->loads, functional->joined);
+  PetscInt negative = 0;
+  TRY(tangent_update(solver->tangent, &form, &negative));
+  solver->has_tangent = negative != SINGULAR;
+  solver->leakage_time = leakage_time_now(solver);
+  if (solver->tangent->split) field_split_demand(solver->tangent->split, SINGLE_PRECISION_REDUCTION);
+  return solver->ports && solver->has_tangent ? port_solver_update(solver->ports, &functional->loads) : 0;
+}
+
+// Renews it if there is none for this Δt. Afterwards `has_tangent` says whether it can be solved with.
+static Status prepare_tangent(PotentialSolver *solver) {
+  const double time = leakage_time_now(solver);
+  const bool step_has_changed = fabs(time - solver->leakage_time) > LEAKAGE_TIME_TOLERANCE * time;
+  return !solver->has_tangent || step_has_changed ? renew_tangent(solver) : 0;
+}
+
+// For the next solves, if they are iterative.
+static void demand_reduction(PotentialSolver *solver, double needed) {
+  if (!solver->tangent->split) return;
+  const double attainable = solver->is_linear ? SINGLE_PRECISION_REDUCTION : NONLINEAR_REDUCTION;
+  field_split_demand(solver->tangent->split, fmax(attainable, fmin(USUAL_REDUCTION, needed / REDUCTION_MARGIN)));
+}
+
+// One correction
+
 // From the residual of the last evaluation.
 static Status find_correction(PotentialSolver *solver, Vec residual) {
   const Loads *loads = &solver->equations->functional->loads;
   TRY(unknowns_take_part(solver->unknowns, -1, residual, solver->right_side));
-  return solver->ports && loads->network
-             ? port_solver_correct(solver->ports, loads, solver->right_side, solver->correction)
-             : tangent_solve(solver->tangent, solver->right_side, solver->correction);
+  if (solver->ports && loads->network)
+    return port_solver_correct(solver->ports, loads, solver->right_side, solver->correction);
+  return tangent_solve(solver->tangent, solver->right_side, solver->correction);
 }
 
-// Moves along the correction, and returns the slope of Π there.
-static Status move(PotentialSolver *solver, double distance, Iterate *iterate, double *slope) {
-  TRY(unknowns_add_part(solver->unknowns, distance, solver->correction, iterate->x));
-  TRY(iterate_evaluate(solver, iterate));
-  TRY(unknowns_take_part(solver->unknowns, -1, iterate->residual, solver->right_side));
+// Of Π, where `right_side` was taken.
+static Status slope_along_correction(const PotentialSolver *solver, double *slope) {
   TRY(VecDot(solver->right_side, solver->correction, slope));
   *slope = -*slope;
   return 0;
 }
 
-// Finds Newton's step, and the slope of Π along it: r·C⁻¹r for the residual r and the capacitances C. That is twice the
-// energy by which Π lies below its maximum.
+// Finds the correction, and the slope of Π along it, r·C⁻¹r. That is twice the energy of the defect.
 static Status find_defect(PotentialSolver *solver, const Iterate *iterate, double *defect) {
   TRY(find_correction(solver, iterate->residual));
-  TRY(VecDot(solver->right_side, solver->correction, defect));
-  *defect = -*defect;
-  return 0;
+  return slope_along_correction(solver, defect);
 }
 
-// Takes that step. The slope of Π falls along it; where a steep conduction law makes it overshoot, it is shortened.
+// Moves by a multiple of the correction, and returns the slope of Π there.
+static Status move(PotentialSolver *solver, double distance, Iterate *iterate, double *slope) {
+  TRY(unknowns_add_part(solver->unknowns, distance, solver->correction, iterate->x));
+  TRY(iterate_evaluate(solver, iterate));
+  TRY(unknowns_take_part(solver->unknowns, -1, iterate->residual, solver->right_side));
+  return slope_along_correction(solver, slope);
+}
+
+// Takes the correction. The slope of Π falls along it; where a steep conduction law makes it overshoot, it is cut. Such
+// a slope falls faster than linearly, so the secant would cut too much, and its root is taken.
 static Status correct(PotentialSolver *solver, double first_slope, Iterate *iterate) {
-  double slope = 0, length = 1;
-  TRY(move(solver, 1, iterate, &slope));
-  for (int trial = 0; trial < MAX_TRIALS && first_slope > 0 && !(slope >= -0.5 * first_slope); trial++) {
-    const double secant = first_slope / (first_slope - slope), shorter = length * fmax(0.1, fmin(0.7, sqrt(secant)));
+  double slope = 0;
+  double length = 1;
+  TRY(move(solver, length, iterate, &slope));
+  if (!(first_slope > 0)) return 0;
+  for (int cut = 0; cut < MAX_CUTS; cut++) {
+    if (slope >= -OVERSHOOT_SHARE * first_slope) break; // one that is not a number has overshot
+    const double secant = first_slope / (first_slope - slope);
+    const double shorter = length * fmax(LEAST_KEPT, fmin(MOST_KEPT, sqrt(secant)));
     TRY(move(solver, shorter - length, iterate, &slope));
     length = shorter;
   }
   return 0;
 }
 
-bool potential_is_near(const PotentialSolver *solver, const Verdict *verdict) {
-  const Functional *functional = solver->equations->functional;
-  const bool dragged = step_is_short(functional->problem, 1 / functional->loads.conditions[0].inverse_step);
-  const double share = dragged ? 10 * near_share : near_share; // where no line search has much to decide
-  return verdict->finite && verdict->maximized_error <= share * other_errors(solver, verdict);
-}
-
-static double leakage_time_now(const PotentialSolver *solver) {
-  return solver->conducts ? solver->equations->functional->loads.conditions[0].leakage_time : 0;
-}
-
-// Renews the tangent at the last evaluation, if the step has changed or `stale` says so.
-static Status prepare_tangent(PotentialSolver *solver, bool stale, bool *usable) {
-  const double time = leakage_time_now(solver);
-  PetscInt negative = 0;
-  if (stale || solver->leakage_time < 0 || fabs(time - solver->leakage_time) > 1e-3 * time) {
-    Functional *functional = solver->equations->functional;
-    const TangentForm form = functional_tangent(functional, solver->unknowns->components);
-    ports_stand_in_tangent(functional->discretization, &functional->loads, functional->joined);
-    TRY(tangent_update(solver->tangent, &form, &negative));
-    solver->leakage_time = negative == SINGULAR ? -1 : time;
-    if (solver->tangent->split) field_split_demand(solver->tangent->split, 1e-6);
-    if (solver->ports && negative != SINGULAR) TRY(port_solver_update(solver->ports, &functional->loads));
-  }
-  *usable = negative != SINGULAR;
-  return 0;
-}
-
-// An iterative solve goes as far as is needed, within what its single-precision entries and a frozen conductance allow.
-static void demand(PotentialSolver *solver, double reduction) {
-  if (solver->tangent->split)
-    field_split_demand(solver->tangent->split,
-                       fmax(solver->linear ? 1e-6 : 1e-2, fmin(USUAL_REDUCTION, reduction / 3)));
-}
-
 Status potential_mend_direction(PotentialSolver *solver, const Iterate *trial, double length, Vec direction) {
-  bool usable = false;
-  TRY(prepare_tangent(solver, false, &usable));
-  if (!usable) return 0;
-  demand(solver, 1);
+  TRY(prepare_tangent(solver));
+  if (!solver->has_tangent) return 0;
+  demand_reduction(solver, 1);
   TRY(find_correction(solver, trial->residual));
   return unknowns_add_part(solver->unknowns, 1 / length, solver->correction, direction);
 }
 
-Status potential_settle(PotentialSolver *solver, Iterate *iterate) {
-  bool stale = false, usable = true;
-  for (int k = 0, stalled = 0;
-       k < MAX_CORRECTIONS && stalled < 5 && iterate->verdict.finite && !is_settled(solver, &iterate->verdict); k++) {
-    TRY(prepare_tangent(solver, stale, &usable));
-    if (!usable) break;
-    const double before = iterate->verdict.maximized_error;
-    demand(solver, error_share * other_errors(solver, &iterate->verdict) / before);
+// Newton's method
+
+static Status correct_until_settled(PotentialSolver *solver, Iterate *iterate) {
+  const Verdict *verdict = &iterate->verdict;
+  const bool tangent_varies = solver->has_own_law || (!solver->is_linear && leakage_time_now(solver) > 0);
+  bool is_stale = false;
+  int stalls = 0;
+  for (int k = 0; k < MAX_CORRECTIONS && stalls < MAX_STALLS; k++) {
+    if (!verdict->finite || is_settled(solver, verdict)) return 0;
+    TRY(is_stale ? renew_tangent(solver) : prepare_tangent(solver));
+    if (!solver->has_tangent) return 0;
+    const double before = verdict->maximized_error;
+    demand_reduction(solver, allowed_error(solver, verdict) / before);
     double defect = 0;
     TRY(find_defect(solver, iterate, &defect));
-    if (!isfinite(defect)) { // the circuit found no solution from here, and has to be put back
-      TRY(iterate_evaluate(solver, iterate));
-      break;
-    }
+    if (!isfinite(defect)) return iterate_evaluate(solver, iterate); // puts back a circuit that found no solution
     TRY(correct(solver, defect, iterate));
-    stalled = iterate->verdict.maximized_error > 0.9 * before ? stalled + 1 : 0;
-    const bool tangent_varies = solver->has_own_law || (!solver->linear && leakage_time_now(solver) > 0);
-    stale = tangent_varies && iterate->verdict.maximized_error > 0.25 * before;
+    stalls = verdict->maximized_error > STALLED_SHARE * before ? stalls + 1 : 0;
+    is_stale = tangent_varies && verdict->maximized_error > STALE_SHARE * before;
   }
-  const Verdict *verdict = &iterate->verdict;
-  iterate->settled =
-      verdict->finite && (is_settled(solver, verdict) ||
-                          verdict->maximized_error <= fmax(verdict->maximized_limit, 30 * verdict->maximized_floor));
-  if (!iterate->settled) solver->leakage_time = -1; // the factorisation may be from a wild place
   return 0;
 }
 
-void potential_tighten(PotentialSolver *solver, const Verdict *verdict) {
-  const double used = verdict->maximized_error / (error_share * other_errors(solver, verdict)); // of what was allowed
-  solver->leniency *= fmin(1, used) / tightening;
+Status potential_settle(PotentialSolver *solver, Iterate *iterate) {
+  const Verdict *verdict = &iterate->verdict;
+  TRY(correct_until_settled(solver, iterate));
+  const double acceptable = fmax(verdict->maximized_limit, FLOOR_MARGIN * verdict->maximized_floor);
+  iterate->settled = verdict->finite && (is_settled(solver, verdict) || verdict->maximized_error <= acceptable);
+  if (!iterate->settled) solver->has_tangent = false; // it may be from far outside the solution's range
+  return 0;
 }
 
 Status potential_weigh_defect(PotentialSolver *solver, double slope, Iterate *iterate, bool *mended) {
   const double error = iterate->verdict.maximized_error;
-  bool usable = false;
-  double defect = 0;
   *mended = false;
   if (error == 0) return 0;
-  TRY(prepare_tangent(solver, false, &usable));
-  if (!usable) return 0;
-  demand(solver, 1 / tightening);
+  TRY(prepare_tangent(solver));
+  if (!solver->has_tangent) return 0;
+  demand_reduction(solver, 1 / TIGHTENING);
+  double defect = 0;
   TRY(find_defect(solver, iterate, &defect));
-  const bool to_blame = defect > harmful_share * fmax(0, -slope);
-  if (!to_blame) return solver->ports ? iterate_evaluate(solver, iterate) : 0; // the solve has moved the circuit
+  const bool is_to_blame = defect > HARMFUL_SHARE * fmax(0, -slope);
+  if (!is_to_blame) return solver->ports ? iterate_evaluate(solver, iterate) : 0; // the solve has moved the circuit
   potential_tighten(solver, &iterate->verdict);
   TRY(correct(solver, defect, iterate));
   TRY(potential_settle(solver, iterate));
@@ -218,10 +287,10 @@ Status potential_weigh_defect(PotentialSolver *solver, double slope, Iterate *it
   return 0;
 }
 
+// With the exponents of the conduction laws lowered by the share `softening`.
 static Status settle_softened(PotentialSolver *solver, double softening, Iterate *iterate) {
-  Equations *equations = solver->equations;
-  for (int r = 0; r < equations->functional->problem->region_count; r++)
-    equations->functional->loads.conditions[r].softening = softening;
+  Functional *functional = solver->equations->functional;
+  for (int r = 0; r < functional->problem->region_count; r++) functional->loads.conditions[r].softening = softening;
   TRY(iterate_evaluate(solver, iterate));
   return potential_settle(solver, iterate);
 }
@@ -229,14 +298,14 @@ static Status settle_softened(PotentialSolver *solver, double softening, Iterate
 // Newton's method comes down an exponential by one unit of its exponent per iteration, and not at all from where the
 // conductances differ by more than the digits of a number. So if it fails, the exponent is raised from nearly nothing.
 Status potential_settle_guess(PotentialSolver *solver, Vec guess, Iterate *iterate) {
-  enum { STAGES = 20 };
   solver->leniency = 1;
   TRY(VecCopy(guess, iterate->x));
   TRY(iterate_evaluate(solver, iterate));
-  if (potential_is_near(solver, &iterate->verdict) && iterate->verdict.maximized_error < 1e-2) return 0;
+  if (potential_is_near(solver, &iterate->verdict) && iterate->verdict.maximized_error < NEAR_GUESS_ERROR) return 0;
   TRY(potential_settle(solver, iterate));
-  if (iterate->settled || !solver->steep) return 0;
+  if (iterate->settled || !solver->is_exponential) return 0;
   TRY(VecCopy(guess, iterate->x));
-  for (int left = STAGES; left >= 0; left--) TRY(settle_softened(solver, 1 - pow(0.8, left), iterate));
+  for (int left = EXPONENT_STAGES; left >= 0; left--)
+    TRY(settle_softened(solver, 1 - pow(EXPONENT_RATIO, left), iterate));
   return 0;
 }

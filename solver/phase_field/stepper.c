@@ -13,6 +13,7 @@ struct Stepper {
   Choice choice;
   const Stage *stage;
   Equations *equations;
+  ConvergenceTest convergence;
   Tangent *tangent;
   Minimizer *minimizer; // NULL with one of PETSc's own methods
   Predictor predictor;
@@ -68,7 +69,7 @@ static PetscErrorCode test_newton(SNES snes, PetscInt iteration, PetscReal x_nor
   Vec x = NULL;
   Verdict verdict;
   TRY(SNESGetSolution(snes, &x));
-  TRY(equations_judge(stepper->equations, x, stepper->residual, &verdict));
+  TRY(convergence_judge(&stepper->convergence, x, stepper->residual, &verdict));
   return decide(stepper, (int)iteration, &verdict, reason);
 }
 
@@ -98,7 +99,7 @@ static Status configure_snes(Stepper *stepper, const SolverSettings *settings, b
   TRY(SNESSetTolerances(snes, 0, 0, 0, settings->max_iterations > 0 ? settings->max_iterations : usual, PETSC_MAX_INT));
   TRY(SNESSetType(snes, minimize ? SNESSHELL : SNESNEWTONLS));
   if (!minimize) return 0;
-  TRY(minimizer_create(stepper->method_arena, stepper->equations, stepper->tangent, &stepper->minimizer));
+  TRY(minimizer_create(stepper->method_arena, &stepper->convergence, stepper->tangent, &stepper->minimizer));
   stepper->predictor = predictor_create(stepper->method_arena, stepper->equations->unknowns);
   TRY(SNESShellSetContext(snes, stepper));
   return SNESShellSetSolve(snes, solve_by_descent);
@@ -193,6 +194,7 @@ Status stepper_create(Arena *arena, const Discretization *discretization, const 
                        .work = NEW(arena, double, discretization->space.slot_count),
                        .moved = NEW(arena, double, discretization->part->mesh->node_count + problem->electrode_count)};
   TRY(equations_create(arena, functional_create(arena, discretization), stage, components, &stepper->equations));
+  stepper->convergence.equations = stepper->equations;
   TRY(unknowns_create_vector(arena, stepper->equations->unknowns, &stepper->x));
   TRY(unknowns_create_vector(arena, stepper->equations->unknowns, &stepper->residual));
   TRY(stepper_choose(problem, stage, stepper->equations->unknowns, &stepper->choice));
@@ -213,15 +215,6 @@ Status stepper_adopt(Stepper *stepper, const Stage *stage, bool *suits) {
 
 const Equations *stepper_equations(const Stepper *stepper) { return stepper->equations; }
 
-// Short steps follow the dynamics, along which an unstable pattern multiplies every error. A long step ends near a
-// minimum, which forgets it.
-static double step_tolerance(const Problem *problem, const Step *step) {
-  const double relaxation_times = problem->relaxation_time > 0 ? step->length / problem->relaxation_time : 0;
-  const double least = step->stage->adaptive ? 1e-7 : 1e-10;
-  const double given = problem->input->solver.tolerance;
-  return given > 0 ? given : fmin(1e-5, least * fmax(1, pow(relaxation_times, 5)));
-}
-
 static Status explain_failure(Stepper *stepper, SNESConvergedReason reason, StepResult *result) {
   char place[200];
   TRY(equations_describe_error(stepper->equations, stepper->residual, place, sizeof place));
@@ -237,7 +230,7 @@ static Status explain_failure(Stepper *stepper, SNESConvergedReason reason, Step
 
 static Status judge_anew(Stepper *stepper, Verdict *verdict) {
   TRY(equations_evaluate(stepper->equations, stepper->x, stepper->residual, NULL));
-  return equations_judge(stepper->equations, stepper->x, stepper->residual, verdict);
+  return convergence_judge(&stepper->convergence, stepper->x, stepper->residual, verdict);
 }
 
 // Leaves the last iterate in `x`, adds up the iterations, and gives the method's own opinion.
@@ -285,7 +278,8 @@ static Status solve_step(Stepper *stepper, const Step *step, const State *state,
   double expected_change = 0;
   TRY(guess_solution(equations, step, state, stepper->minimizer ? &stepper->predictor : NULL, stepper->work, stepper->x,
                      stepper->residual, &expected_change));
-  TRY(equations_begin_step(equations, state, step_tolerance(functional->problem, step), expected_change));
+  TRY(equations_begin_step(equations, state));
+  stepper->convergence = convergence_test_create(equations, step, expected_change);
   TRY((stepper->minimizer ? run_method : run_petsc_method)(stepper, step, &iterations, &reason));
   counts->iterations += (double)iterations;
   counts->evaluations += (double)equations->evaluations;

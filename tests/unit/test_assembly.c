@@ -2,6 +2,7 @@
 // matrix and MUMPS.
 #include "solver/algebra/corner_space.h"
 #include "solver/algebra/sparse_matrix.h"
+#include "solver/algebra/substructuring.h"
 #include "solver/cli/runtime.h"
 #include "solver/discrete/tangent_block.h"
 #include "solver/phase_field/equations.h"

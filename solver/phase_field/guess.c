@@ -65,7 +65,8 @@ static Status add_shift(const Equations *equations, const State *state, double *
   TRY(unknowns_restrict(equations->unknowns, work, spare));
   double *change = NULL;
   TRY(VecGetArray(spare, &change));
-  for (int k = 0; k < equations->unknowns->owned; k++) change[k] *= equations->weight[k];
+  for (int k = 0; k < equations->unknowns->owned; k++)
+    change[k] = equations->field[k] == POLARIZATION ? change[k] * equations->weight[k] : 0;
   TRY(VecRestoreArray(spare, &change));
   return VecAXPY(x, 1, spare);
 }

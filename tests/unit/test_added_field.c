@@ -215,6 +215,16 @@ static void frames_show_it_beside_a_ferroelectric(void **unused) {
   arena_destroy(arena);
 }
 
+// The guess of a step beyond the relaxation time is nudged.
+static void it_takes_long_steps_beside_a_ferroelectric(void **unused) {
+  (void)unused;
+  Arena *arena = arena_create();
+  const char *folder = temporary_folder(arena);
+  succeeds(run_into(folder, case_with_steps(arena, film_on_substrate, 1, 2), 0));
+  check_frame(arena, folder, "tracer", 3e-9, 6e-9, after_euler_steps(1, 2));
+  arena_destroy(arena);
+}
+
 // With no wall time to spare, a run stops after each step and resumes from its checkpoint.
 static void it_survives_checkpoints(void **unused) {
   (void)unused;
@@ -252,9 +262,12 @@ static void it_enters_the_energy_balance(void **unused) {
 }
 
 int main(int count, char **words) {
-  const struct CMUnitTest tests[] = {
-      cmocka_unit_test(it_converges_to_the_closed_form), cmocka_unit_test(every_solver_takes_it),
-      cmocka_unit_test(adaptive_steps_follow_it),        cmocka_unit_test(frames_show_it_beside_a_ferroelectric),
-      cmocka_unit_test(it_survives_checkpoints),         cmocka_unit_test(it_enters_the_energy_balance)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(it_converges_to_the_closed_form),
+                                     cmocka_unit_test(every_solver_takes_it),
+                                     cmocka_unit_test(adaptive_steps_follow_it),
+                                     cmocka_unit_test(frames_show_it_beside_a_ferroelectric),
+                                     cmocka_unit_test(it_survives_checkpoints),
+                                     cmocka_unit_test(it_enters_the_energy_balance),
+                                     cmocka_unit_test(it_takes_long_steps_beside_a_ferroelectric)};
   return runtime_start(count, words) || cmocka_run_group_tests(tests, add_fields, NULL) || runtime_finish(0);
 }

@@ -112,11 +112,19 @@ static double measure_walls(const Discretization *discretization, const double *
 
 // Integrals over the cells
 
+// A law that feels the electric field adds ∂π/∂∇φ to D, which this leaves in the flux of the potential. Its π is an
+// enthalpy, like the material's, so its free energy is π + E·D with that part of D.
 static void integrate_own_laws(Measurer *measurer, const Batch *batch, const Jet *jets, Jet *fluxes) {
   const StepConditions conditions = conditions_without_losses(measurer->conditions[batch->region]);
   const LawSite site = {.discretization = measurer->discretization, .batch = batch, .conditions = &conditions};
   memset(fluxes, 0, (size_t)batch->element->point_count * sizeof *fluxes);
   measurer->integrals[ENERGY] += own_laws_add_fluxes(&site, jets, fluxes);
+  if (!measurer->problem->regions[batch->region].has[POTENTIAL]) return;
+  const Layout *layout = &measurer->problem->layout;
+  const int phi = layout->potential;
+  for (int q = 0; q < batch->element->point_count; q++)
+    for (int i = 0; i < layout->dimension; i++)
+      measurer->integrals[ENERGY] -= batch->weight[q] * jets[q].at[phi][1 + i] * fluxes[q].at[phi][1 + i];
 }
 
 // Also sets the flux of the potential to D.
@@ -127,14 +135,17 @@ static void integrate_batch(void *context, const Batch *batch, const Jet *jets, 
   const Region *region = &measurer->problem->regions[batch->region];
   const unsigned valued = region->components & discretization->space.assembly->valued;
   Lanes *integrals = measurer->integrals;
-  if (own_laws_act(discretization, batch)) integrate_own_laws(measurer, batch, jets, fluxes);
+  const bool has_own_laws = own_laws_act(discretization, batch);
+  if (has_own_laws) integrate_own_laws(measurer, batch, jets, fluxes);
   for (int q = 0; q < batch->element->point_count; q++) {
     const Point point = law_point_at(discretization, measurer->conditions, batch, q);
     const Lanes weight = batch->weight[q];
     PointState state;
     phase_field_state(&point, &jets[q], false, &state);
     integrals[ENERGY] += weight * state.free_energy;
-    for (int i = 0; i < 3; i++) fluxes[q].at[layout->potential][1 + i] = state.displacement[i];
+    Lanes *displacement = &fluxes[q].at[layout->potential][1];
+    for (int i = 0; i < 3; i++)
+      displacement[i] = has_own_laws ? displacement[i] + state.displacement[i] : state.displacement[i];
     if (!region->is_film) continue;
     for (int c = 0; c < layout->count; c++)
       if (valued >> c & 1) integrals[MEAN + c] += weight * jets[q].at[c][0];

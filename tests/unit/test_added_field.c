@@ -73,6 +73,35 @@ static bool is_plain_solid(const Region *region) { return !is_dielectric(region)
 
 static const FieldLaw negated_diffusion = {negated_flux, negated_tangent};
 
+// Dipoles p that follow the field along y at once: π = p²/(2κ) − E_y p. They double a dielectric's permittivity κ.
+static const double DIPOLAR_PERMITTIVITY = 25; // marks the regions that have them
+
+static Lanes dipole_flux(const FieldPoint *point, Jet *flux) {
+  const int phi = point->layout->potential;
+  const Lanes dipoles = point->jet->at[point->component][0];
+  const Lanes slope = point->jet->at[phi][2];
+  flux->at[point->component][0] += dipoles / point->constant[PERMITTIVITY] + slope;
+  flux->at[phi][2] += dipoles;
+  return dipoles * dipoles / (2 * point->constant[PERMITTIVITY]) + slope * dipoles;
+}
+
+static void dipole_tangent(const FieldPoint *point, PointTangent *tangent) {
+  const int value = jet_value(point->component);
+  tangent_add(tangent, value, value, 1 / point->constant[PERMITTIVITY]);
+  tangent_add(tangent, jet_slope(point->layout->potential, 1), value, lanes_fill(1));
+}
+
+static bool is_dipolar(const Region *region) { return region->medium.constant[PERMITTIVITY] == DIPOLAR_PERMITTIVITY; }
+
+static const FieldLaw dipole_law = {dipole_flux, dipole_tangent};
+static const FieldRow dipoles = {.name = "dipoles",
+                                 .unit = "C/m2",
+                                 .shape = SCALAR,
+                                 .scale = scale_polarization,
+                                 .lives_in = is_dipolar,
+                                 .extremum = MINIMUM,
+                                 .law = &dipole_law};
+
 static int add_fields(void **unused) {
   (void)unused;
   FieldRow negated = tracer;
@@ -81,7 +110,7 @@ static int add_fields(void **unused) {
   negated.extremum = MAXIMUM;
   negated.has_mean_column = false;
   negated.law = &negated_diffusion;
-  return fields_add(&tracer) || fields_add(&negated);
+  return fields_add(&tracer) || fields_add(&negated) || fields_add(&dipoles);
 }
 
 static const char dielectric[] = "mesh = { shape = \"box\"; size = (100e-9, 10e-9); elements = (32, 1); };"
@@ -261,6 +290,27 @@ static void it_enters_the_energy_balance(void **unused) {
   arena_destroy(arena);
 }
 
+static void a_law_that_feels_the_electric_field_adds_to_charge_and_energy(void **unused) {
+  (void)unused;
+  Arena *arena = arena_create();
+  const char *folders[2];
+  for (int volts = 0; volts < 2; volts++) {
+    const char *text = arena_format(arena,
+                                    "mesh = { shape = \"box\"; size = (100e-9, 10e-9); elements = (8, 1); };"
+                                    "regions = { film = { material = \"dielectric\"; permittivity = %g; }; };"
+                                    "electrodes = (\"bottom\", \"top\");"
+                                    "stages = { duration = 0.1; step = 0.1; voltage = { top = %d; }; };",
+                                    DIPOLAR_PERMITTIVITY, volts);
+    folders[volts] = temporary_folder(arena);
+    succeeds(run_into(folders[volts], case_from_text(arena, text), 0));
+  }
+  const double capacitance = 2 * DIPOLAR_PERMITTIVITY * VACUUM_PERMITTIVITY * WIDTH / 10e-9;
+  const double stored = final_value(arena, folders[1], "free_energy") - final_value(arena, folders[0], "free_energy");
+  assert_near(final_value(arena, folders[1], "charge_top") / capacitance, 1, 1e-6);
+  assert_near(stored / capacitance, 0.5, 1e-6);
+  arena_destroy(arena);
+}
+
 int main(int count, char **words) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(it_converges_to_the_closed_form),
                                      cmocka_unit_test(every_solver_takes_it),
@@ -268,6 +318,7 @@ int main(int count, char **words) {
                                      cmocka_unit_test(frames_show_it_beside_a_ferroelectric),
                                      cmocka_unit_test(it_survives_checkpoints),
                                      cmocka_unit_test(it_enters_the_energy_balance),
-                                     cmocka_unit_test(it_takes_long_steps_beside_a_ferroelectric)};
+                                     cmocka_unit_test(it_takes_long_steps_beside_a_ferroelectric),
+                                     cmocka_unit_test(a_law_that_feels_the_electric_field_adds_to_charge_and_energy)};
   return runtime_start(count, words) || cmocka_run_group_tests(tests, add_fields, NULL) || runtime_finish(0);
 }

@@ -29,7 +29,7 @@ typedef struct {
   Polynomial energy;               // ψ in J/m³
   GradientTensor gradient_shape;   // G is constant[GRADIENT] times this
   double constant[CONSTANT_COUNT]; // typical values of those that vary
-  double optical_permittivity;     // relative, for the lowering of barriers; 0 if no law needs it
+  double optical_permittivity;     // relative, for the lowering of barriers; or 0
 } Medium;
 
 // ψ in scaled units, of scaled P and strains. The caller releases it.

@@ -13,7 +13,7 @@
 
 #include <string.h>
 
-// The nudge is far above the tolerances, and far below what would carry a wall out of a true minimum.
+// The size of the nudge is a choice: far above the tolerances, and small beside a cell and the polarization.
 static const double NOISE = 1e-3;                      // of the polarization scale
 static const double SHIFT[3] = {3e-3, 1.3e-3, 0.7e-3}; // in cells, along no axis or diagonal
 static const double SEEDS_PER_STEP = 1e3; // so that adaptive steps, which are shorter, differ in their noise

@@ -119,7 +119,7 @@ Status port_solver_correct(PortSolver *solver, const Loads *loads, Vec right_sid
   const int count = port_count(loads);
   const double charge_unit = scale_charge(&solver->discretization->problem->scales);
   double first_changes[MAX_JOINED]; // δV₀
-  double changes[MAX_JOINED];       // δV
+  double changes[MAX_JOINED] = {0}; // δV
   double charges[MAX_JOINED] = {0}; // Z⁻¹ (δV − δV₀)
   TRY(solve_with_stand_in(solver, loads, right_side, correction));
   TRY(get_entries(solver, loads, correction, first_changes));

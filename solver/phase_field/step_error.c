@@ -14,7 +14,7 @@
 static const double CHARGE_WEIGHT_WITHOUT_POLARIZATION = 100;
 static const double LEAST_SQUARED_CHARGE = 1e-300; // makes the error 0 in a device without any charge
 
-// Over the nodes, and all but the count of squares. It holds only doubles, so that one reduction finds them all.
+// Sums of squares over the nodes, and one count. It holds only doubles, so that one reduction finds them all.
 typedef struct {
   double field_deviation;  // of the fields that evolve
   double evolving_nodes;   // that have such a field

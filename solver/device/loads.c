@@ -3,7 +3,6 @@
 #include "solver/device/constraints.h"
 #include "solver/device/free_modes.h"
 #include "solver/device/sources.h"
-#include "solver/input/schema.h"
 #include "support/parallel.h"
 #include "support/random.h"
 
@@ -17,16 +16,6 @@ Loads loads_create(Arena *arena, const Discretization *discretization) {
                  NULL,
                  network_create(arena, problem->circuit),
                  NEW(arena, double, problem->electrode_count)};
-}
-
-bool electrode_is_held(const Problem *problem, const Stage *stage, int electrode) {
-  if (stage->drives[electrode].terminal == DRIVEN) return true;
-  if (stage->drives[electrode].terminal == WIRED) return wiring_leader(stage->wiring, electrode) == NONE;
-  for (int e = 0; e < problem->electrode_count; e++)
-    if (problem->electrodes[e].body == problem->electrodes[electrode].body &&
-        (e < electrode || stage->drives[e].terminal == DRIVEN || stage->drives[e].terminal == WIRED))
-      return false;
-  return true;
 }
 
 int *loads_unknown_keys(Arena *arena, const Discretization *discretization, const Stage *stage, unsigned components) {
@@ -50,30 +39,6 @@ int *loads_unknown_keys(Arena *arena, const Discretization *discretization, cons
   return keys;
 }
 
-static Status set_conditions(const Problem *problem, const Stage *stage, double time, double step,
-                             StepConditions *conditions) {
-  double temperature = problem->temperature;
-  if (stage->temperature) TRY(formula_load(stage->temperature, NULL, time, &temperature));
-  REQUIRE_AT(!stage->temperature || temperature > 0, stage->temperature->source,
-             "%g K at t = %g s is out of range: it must be above 0", temperature, time);
-  for (int r = 0; r < problem->region_count; r++) {
-    conditions[r] = (StepConditions){.inverse_step = step > 0 ? 1 / step : 0,
-                                     .leakage_time = stage->leakage ? step : 0,
-                                     .temperature = temperature,
-                                     .out_of_plane_strain = problem->out_of_plane_strain / problem->scales.strain};
-    for (int v = 0; v < VOIGT_SIZE; v++) {
-      const Formula *formula = stage->eigenstrain[r][v];
-      double strain = 0;
-      if (!formula) continue;
-      TRY(formula_load(formula, NULL, time, &strain));
-      REQUIRE_AT(fabs(strain) < 0.5, formula->source,
-                 "a strain of %g is far beyond the small-strain model; 1 %% is 0.01", strain);
-      conditions[r].eigenstrain[v] = strain / problem->scales.strain;
-    }
-  }
-  return 0;
-}
-
 static Status set_forces(const Discretization *discretization, const Stage *stage, double time, double *external) {
   memcpy(external, discretization->fixed_loads, (size_t)discretization->space.slot_count * sizeof *external);
   Status status = 0;
@@ -89,22 +54,13 @@ static Status set_forces(const Discretization *discretization, const Stage *stag
   return 0;
 }
 
-// What an electrode's terminal has delivered by a time, if the stage prescribes that.
-static Status terminal_charge(const Problem *problem, const Drive *drive, double before, double time, double *charge) {
-  *charge = before;
-  if (drive->terminal != CHARGED) return 0;
-  TRY(formula_load(drive->formula, NULL, time, charge));
-  *charge /= scale_charge(&problem->scales);
-  return 0;
-}
-
 // A body with no driven electrode cannot gain charge.
 static Status check_neutral(const Problem *problem, const Stage *stage, const State *state, int first, double time) {
   double gained = 0, size = 0;
   for (int e = first; e < problem->electrode_count; e++) {
     double charge = 0;
     if (problem->electrodes[e].body != problem->electrodes[first].body) continue;
-    TRY(terminal_charge(problem, &stage->drives[e], state->delivered[e], time, &charge));
+    TRY(drive_charge(problem, &stage->drives[e], state->delivered[e], time, &charge));
     gained += charge - state->delivered[e];
     size += fabs(charge) + fabs(state->delivered[e]);
   }
@@ -130,7 +86,7 @@ static Status set_electrodes(const Discretization *discretization, const Stage *
     }
     if (drive->terminal != WIRED && electrode_is_held(problem, stage, e))
       TRY(check_neutral(problem, stage, state, e, time));
-    TRY(terminal_charge(problem, drive, state->delivered[e], time, &value));
+    TRY(drive_charge(problem, drive, state->delivered[e], time, &value));
     if (discretization->part->rank == 0) loads->external[slot] = value + state->injected[e];
   }
   return 0;
@@ -156,7 +112,7 @@ Status loads_evaluate(const Discretization *discretization, const Stage *stage, 
   double *periodic = loads->periodic;
   memcpy(periodic, state->values, (size_t)space->slot_count * sizeof *periodic);
   slots_add_mean_strain(space, -1, periodic);
-  TRY(set_conditions(problem, stage, time, step, loads->conditions));
+  TRY(stage_conditions(problem, stage, time, step, loads->conditions));
   TRY(set_forces(discretization, stage, time, loads->external));
   if (stage->thermal_noise) {
     const uint64_t seed = random_mix((uint64_t)setting_number(case_group(problem->input, "initial"), "seed", 0),
@@ -187,25 +143,8 @@ static Status assume_balance(const Problem *problem, const Stage *stage, double 
   for (int open = 0; open < problem->electrode_count; open++)
     for (int e = 0; e < problem->electrode_count && stage->drives[open].terminal == OPEN; e++)
       if (problem->electrodes[e].body == problem->electrodes[open].body)
-        TRY(terminal_charge(problem, &stage->drives[e], 0, time, &state->delivered[e]));
+        TRY(drive_charge(problem, &stage->drives[e], 0, time, &state->delivered[e]));
   return 0;
-}
-
-enum { SAMPLES = 13 };
-
-// In step with no period.
-static double sample_time(const Stage *stage, int k) {
-  return (k < SAMPLES ? fmod(k * 0.6180339887, 1) : 1) * stage_duration(stage);
-}
-
-double stage_typical_voltage(const Problem *problem, const Stage *stage) {
-  double largest = problem->has[POLARIZATION] ? scale_potential(&problem->scales) : 0, value = 0;
-  for (int w = 0; w < stage->waveform_count; w++) {
-    const char *unit = stage->waveforms[w]->source->key->unit;
-    for (int k = 1; k <= SAMPLES && unit && !strcmp(unit, "V"); k++)
-      if (!formula_load(stage->waveforms[w], NULL, sample_time(stage, k), &value)) largest = fmax(largest, fabs(value));
-  }
-  return largest;
 }
 
 static Status sample_stage(const Discretization *discretization, const Stage *stage, State *state, Loads *loads) {
@@ -225,21 +164,4 @@ Status loads_check(const Discretization *discretization) {
     status = sample_stage(discretization, &problem->stages[s], &state, &loads);
   arena_destroy(scratch);
   return status;
-}
-
-double stage_next_corner(const Problem *problem, const Stage *stage, double from, double until) {
-  const Mesh *mesh = problem->outline;
-  const double centre[3] = {(mesh->lower[0] + mesh->upper[0]) / 2, (mesh->lower[1] + mesh->upper[1]) / 2,
-                            (mesh->lower[2] + mesh->upper[2]) / 2};
-  const double end = until;
-  for (long k = 0; stage->waveform_count && from + (double)k * stage->step < until; k++) {
-    // Windows overlap, so that a corner on the edge of one lies inside the next.
-    const double lower = k ? from + ((double)k - 0.01) * stage->step : from,
-                 upper = fmin(from + (double)(k + 1) * stage->step, until);
-    for (int w = 0; w < stage->waveform_count; w++) {
-      const double corner = formula_next_corner(stage->waveforms[w], centre, lower, upper);
-      if (corner < upper) until = fmin(until, corner);
-    }
-  }
-  return until < end * (1 - 10 * TIME_RESOLUTION) ? until : end;
 }

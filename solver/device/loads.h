@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solver/device/state.h"
+#include "solver/model/stage_loads.h"
 
 typedef struct {
   StepConditions *conditions; // per region
@@ -22,13 +23,5 @@ Status loads_evaluate(const Discretization *discretization, const Stage *stage, 
 // Evaluates each stage at some times, so that a load that is no number or does not balance is refused before any solve.
 Status loads_check(const Discretization *discretization);
 
-// Whether a stage holds an electrode's potential: by driving it, or because nothing else would fix its body's.
-bool electrode_is_held(const Problem *problem, const Stage *stage, int electrode);
-
 // The keys of the slots that are unknown in a stage, among a mask of components.
 int *loads_unknown_keys(Arena *arena, const Discretization *discretization, const Stage *stage, unsigned components);
-
-// The largest that its sources are seen to give, or what a ferroelectric would: the scale of the circuit's errors.
-double stage_typical_voltage(const Problem *problem, const Stage *stage);
-
-double stage_next_corner(const Problem *problem, const Stage *stage, double from, double until);

@@ -5,11 +5,11 @@
 #pragma once
 
 #include "meshes/mesh.h"
-#include "physics/contact.h"
-#include "physics/domains.h"
 #include "solver/circuit/circuit.h"
 #include "solver/input/analysis_traits.h"
-#include "solver/input/formula.h"
+#include "solver/model/region.h"
+#include "solver/model/sites.h"
+#include "solver/model/stage.h"
 
 #include <mpi.h>
 
@@ -17,105 +17,11 @@ enum { NONE = -1 }; // in place of an index
 
 typedef enum { PLANE_STRAIN, PLANE_STRESS, AXISYMMETRIC } Geometry; // the first also for 3D
 
-// What an absorbing region lies around.
-typedef struct {
-  bool is_sphere;
-  double lower[3], upper[3], radius; // in m
-  double rate;                       // its σ; 0 for any other region
-} Absorber;
-
-// A region of the case, or one grain of it.
-typedef struct {
-  const Material *material;
-  Medium medium;        // with typical values for the constants that vary
-  int parent, grain;    // the region that the case names; a number from 1, or 0 in a single crystal
-  bool has[MAX_FIELDS]; // the fields that live in it
-  unsigned components;  // and their components
-  Rotation orientation;
-  PhaseFieldLaw law;
-  DomainTypes domains;
-  Absorber absorber;
-  bool is_film; // the film is what is ferroelectric; without any, what is dielectric; without any, all
-} Region;
-
-typedef struct {
-  const char *name;
-  int boundary;
-  const Setting *source;
-  const ContactLaw *contact; // NULL if it is ideal
-  int body;                  // the first electrode on the same connected piece of dielectric
-  int metal;                 // electrodes that a metal joins have the same number here; 0 in a device without metal
-  double lower[3], upper[3]; // its bounding box, in m
-} Electrode;
-
 // A mean strain ε_ij of the whole body, which periodic sides or a misfit bring in.
 typedef struct {
   int i, j;
   double value; // NAN if it is free
 } BodyStrain;
-
-// A place at which the fields are read.
-typedef struct {
-  const char *name;
-  const Setting *at;  // where the case gives the position
-  double position[3]; // in m
-} Probe;
-
-// Where a force acts and a motion is read: at a place, or as the mean over a boundary.
-typedef struct {
-  const char *name;
-  const PointSettings *settings; // never NULL; all zero for one of a model without a mesh that the case adds nothing to
-  const Place *source;           // NULL for such a one
-  Probe place;                   // its `at` is NULL for a boundary, and without a mesh
-  int boundary;                  // or NONE
-  double direction[3];           // zero for the boundary's normal
-} WorkingPoint;
-
-// What a stage does with an electrode: it gives its voltage, leaves it open, gives its charge, or leaves it to the
-// circuit.
-typedef enum { DRIVEN, OPEN, CHARGED, WIRED } Terminal;
-
-typedef struct {
-  Terminal terminal;
-  const Formula *formula; // the voltage or the charge; NULL for ground
-} Drive;
-
-typedef struct {
-  const char *name;
-  const Setting *source;
-  int boundary;
-  const Formula *component[3];
-} Traction;
-
-// The loads that only linear analyses have.
-typedef enum { PRESSURE, WALL_VELOCITY, POINT_FORCE, VOLUME_VELOCITY, BASE_ACCELERATION, SOURCE_KIND_COUNT } SourceKind;
-
-typedef struct {
-  SourceKind kind;
-  int target; // a boundary, point, probe or axis
-  const Formula *formula;
-} Source;
-
-typedef struct {
-  const StageSettings *settings; // never NULL; all zero for the stage `at_rest`
-  const Place *source;
-  const char *name;
-  double period; // the duration of a stage without cycles
-  int cycles;    // 0 without cycles
-  double step;   // fixed, or the largest
-  bool adaptive, leakage, until_lost, thermal_noise;
-  const Formula *temperature;
-  double until_periodic;                     // the tolerance, or 0
-  const Wiring *wiring;                      // NULL without a circuit
-  Drive *drives;                             // per electrode
-  const Formula *(*eigenstrain)[VOIGT_SIZE]; // per region
-  int traction_count, source_count, waveform_count;
-  Traction *tractions;
-  Source *sources;
-  const Formula **waveforms; // all that vary in time
-} Stage;
-
-static inline double stage_duration(const Stage *stage) { return stage->period * (stage->cycles ? stage->cycles : 1); }
 
 typedef struct {
   Arena *arena;

@@ -3,7 +3,7 @@
 
 #include "solver/device/free_modes.h"
 #include "solver/device/misfit.h"
-#include "solver/model/electrodes.h"
+#include "solver/model/electric_survey.h"
 #include "solver/model/names.h"
 #include "support/parallel.h"
 

@@ -4,8 +4,8 @@
 
 #include "meshes/partition.h"
 #include "solver/model/acoustics.h"
+#include "solver/model/grains.h"
 #include "solver/model/periodic_sides.h"
-#include "solver/model/regions.h"
 #include "support/parallel.h"
 
 #include <string.h>
@@ -84,7 +84,7 @@ Status problem_adopt_mesh(Arena *arena, const Problem *problem, Mesh **whole) {
   TRY(mesh_share_outline(arena, problem->comm, whole));
   body_set_turning_radius(problem, *whole);
   TRY(periodic_sides_pair(problem, *whole));
-  regions_cut_grains(problem, *whole);
+  grains_cut(problem, *whole);
   acoustics_add_wetted_boundary(problem, *whole);
   return 0;
 }

@@ -7,11 +7,13 @@
 #include "solver/model/body.h"
 #include "solver/model/electrodes.h"
 #include "solver/model/geometry.h"
+#include "solver/model/grains.h"
 #include "solver/model/initial_voltages.h"
 #include "solver/model/lumped.h"
 #include "solver/model/periodic_sides.h"
 #include "solver/model/points.h"
 #include "solver/model/port_setup.h"
+#include "solver/model/region_laws.h"
 #include "solver/model/regions.h"
 #include "solver/model/stages.h"
 #include "support/parallel.h"
@@ -92,8 +94,8 @@ static Status create_body(Arena *mesh_arena, Problem *problem, Mesh **result) {
   problem->outline = body_outline(problem->arena, whole);
   TRY(choose_scales(problem, whole));
   TRY(periodic_sides_read(problem, whole));
-  TRY(regions_create_laws(problem, whole));
-  regions_cut_grains(problem, whole);
+  TRY(region_laws_create(problem, whole));
+  grains_cut(problem, whole);
   TRY(acoustics_prepare(problem, whole));
   problem->wetted = acoustics_add_wetted_boundary(problem, whole);
   return electrodes_read(problem, whole);

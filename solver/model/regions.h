@@ -7,11 +7,5 @@
 // space. Collective.
 Status regions_assign(Problem *problem, Mesh *whole);
 
-// Once the scales are chosen: adds a region for every further grain, and compiles each region's law.
-Status regions_create_laws(Problem *problem, const Mesh *whole);
-
-// Gives each cell of a polycrystal the region of its grain.
-void regions_cut_grains(const Problem *problem, Mesh *whole);
-
 // The connected pieces of the regions that have a field, as a union-find array over the nodes. Periodic sides connect.
 int *regions_connect(Arena *arena, const Problem *problem, const Mesh *whole, Field field);

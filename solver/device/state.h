@@ -1,4 +1,5 @@
-// What one step hands to the next, in scaled units.
+// What one step hands to the next, in scaled units. The moved charge q is what leakage has carried to a node
+// since the run began; docs/model.md has its place in the functional.
 #pragma once
 
 #include "solver/circuit/network.h"
@@ -19,11 +20,15 @@ typedef struct {
   bool lacks_moved_charge; // `moved` is unknown, as in the linear transients that the first release has stored
 } State;
 
-// AUXILIARY is the method's own acceleration. After these comes a track for each region whose law lags.
+// The tracks. AUXILIARY is the method's own acceleration. After these comes a track for each region whose law lags.
 enum { VELOCITY, AUXILIARY, ACCELERATION, INTEGRAL, SECOND_INTEGRAL, PLAIN_TRACKS };
 
+// The fields are zero. The arena owns it.
 State state_create(Arena *arena, const Discretization *discretization);
+
+// Forgets the rates, and takes the values as the reference.
 void state_begin_stage(const Discretization *discretization, State *state);
 
-// P as the case gives it and the further fields as their rows do, with u and φ at zero.
+// In a new state, sets P as the case gives it and the further fields as their rows do; u and φ stay zero. Refuses a P
+// that does not suit the problem. Collective.
 Status state_set_initial(const Discretization *discretization, State *state);

@@ -41,6 +41,7 @@ static Status check_extent(const Mesh *outline, const Mesh *whole) {
   return 0;
 }
 
+// The only region of a mesh may have any name.
 static Status renumber_regions(const Mesh *outline, Mesh *whole) {
   REQUIRE(whole->region_count == outline->region_count, BAD_INPUT, "the mesh has %d regions, and the problem %d",
           whole->region_count, outline->region_count);

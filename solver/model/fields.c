@@ -1,4 +1,5 @@
-// The table of fields, and the layout of a problem's nodes that follows from it.
+// The table of fields, and the layout of a problem's nodes that follows from it. Displacement, polarization and
+// potential always have their components. Any other field gets its own only if it lives in some region.
 #include "solver/model/fields.h"
 
 static bool is_elastic(const Region *region) { return region->medium.has[DISPLACEMENT]; }

@@ -47,7 +47,7 @@ typedef struct {
 int field_count(void);
 const FieldRow *field_row(Field field);
 
-// Appends a row while the program runs, for all problems that are posed afterwards.
+// Appends a row while the program runs, for all problems that are posed afterwards. Fails if the table is full.
 Status fields_add(const FieldRow *row);
 
 // Once the regions have their materials: finds where each field lives, and lays out the components of a node.

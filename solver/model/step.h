@@ -5,12 +5,14 @@
 
 typedef struct {
   const Stage *stage;
-  double end, length;     // the end is the time since the stage began; a length of 0 is a static solve
+  double end;             // in s since the stage began
+  double length;          // in s; 0 is a static solve
   double previous_length; // 0 at the start of a stage
   bool smooth;            // no corner of the loads lies between the last step and this one
   long number;
 } Step;
 
+// The work that a solver has done.
 typedef struct {
   double iterations, evaluations, factorizations, solves, inner_iterations;
 } SolverCounts;
@@ -22,6 +24,6 @@ typedef struct {
   int iterations;
   bool by_newton;            // by one of PETSc's methods rather than the minimizer
   char failure[320];         // what went wrong, and where
-  double polarization_error; // estimates of the step's local error, in units of the polarization scale
-  double charge_error;       // and of the moved charge, weighted to compare with it
+  double polarization_error; // an estimate of the step's local error, in units of the polarization scale
+  double charge_error;       // and of that of the moved charge, weighted to compare with it
 } StepResult;

@@ -3,7 +3,8 @@
 
 #include "solver/model/problem.h"
 
-// Chooses the scale of sound, and measures what each absorber lies around. Collective.
+// Chooses the scale of sound, and measures what each absorber lies around. Refuses one that does not lie around a
+// fluid. Collective.
 Status acoustics_prepare(Problem *problem, const Mesh *whole);
 
 // Adds the boundary between fluid and solid to a mesh, and returns its number; NONE without a fluid.

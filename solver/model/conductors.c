@@ -1,7 +1,6 @@
-// Electrodes that a metal joins, and the dielectric that stands in for a metal where it cannot be tied.
+// Electrodes that a metal joins, and the dielectric that stands in for a metal where it cannot be tied. The nodes on a
+// metal are found in electric_survey.c.
 #include "solver/model/conductors.h"
-
-#include <string.h>
 
 // A metal's stand-in has this many times the permittivity of any insulator, which is also the inverse of its error.
 static const double STAND_IN_CONTRAST = 1e6;
@@ -11,7 +10,8 @@ static const double LEAST_CONTRAST = 100;
 
 int conductors_short(const Problem *problem, int electrode) {
   const int metal = problem->electrodes[electrode].metal;
-  for (int other = 0; other < electrode && metal; other++)
+  if (!metal) return NONE;
+  for (int other = 0; other < electrode; other++)
     if (problem->electrodes[other].metal == metal) return other;
   return NONE;
 }
@@ -20,22 +20,10 @@ bool conductors_is_grounded(const Drive *drive) {
   return !drive->formula || (!formula_varies(drive->formula) && drive->formula->constant == 0);
 }
 
-static const char *meaning_of(const Setting *value) { return value->meaning ? value->meaning : value->text; }
-
-static bool mean_the_same(const Setting *first, const Setting *second) {
-  if (first->kind != second->kind || first->count != second->count) return false;
-  if (first->kind == SETTING_VALUE) return !strcmp(meaning_of(first), meaning_of(second));
-  FOR_EACH_SETTING(member, first) {
-    const Setting *other = member->name ? setting_member(second, member->name) : NULL;
-    if (!other || !mean_the_same(member, other)) return false;
-  }
-  return true;
-}
-
 static bool have_one_voltage(const Drive *first, const Drive *second) {
   if (conductors_is_grounded(first) || conductors_is_grounded(second))
     return conductors_is_grounded(first) && conductors_is_grounded(second);
-  return mean_the_same(first->formula->source, second->formula->source);
+  return places_mean_the_same(first->formula->source, second->formula->source);
 }
 
 // Two electrodes that the stage holds at one voltage pass no current through the metal. Two in a circuit may not.
@@ -58,11 +46,10 @@ Status conductors_check_stage(const Problem *problem, const Stage *stage) {
 
 double conductors_largest_permittivity(const Case *input) {
   double largest = 0;
-  for (int r = 0; r < setting_count(case_group(input, "regions")); r++) {
-    const Material *material = &input->materials[r];
-    const LinearMatrix free = linear_to_datasheet(&material->linear.matrix);
-    for (int i = VOIGT_SIZE; i < LINEAR_SIZE && !material->is_conductor; i++)
-      largest = fmax(largest, free.m[i][i] / VACUUM_PERMITTIVITY);
+  for (const Material *material = input->materials; material < input->materials + input->material_count; material++) {
+    if (material->is_conductor) continue;
+    const LinearMatrix unclamped = linear_to_datasheet(&material->linear.matrix);
+    for (int i = VOIGT_SIZE; i < LINEAR_SIZE; i++) largest = fmax(largest, unclamped.m[i][i] / VACUUM_PERMITTIVITY);
   }
   return largest;
 }

@@ -2,14 +2,19 @@
 // metal and of dielectric are found by union-find over the cells.
 #include "solver/model/electric_survey.h"
 
+#include "solver/model/bounding_box.h"
 #include "solver/model/regions.h"
 
+static bool has_metal(const Problem *problem) {
+  for (int r = 0; r < problem->region_count; r++)
+    if (problem->regions[r].material->is_conductor) return true;
+  return false;
+}
+
 // Per node: the piece of metal that it lies on, or NONE. A piece is named by one of its nodes. Periodic images count
-// as their partner. Returns NULL if there is no metal.
+// as their partner. Returns NULL if there is no metal, or if dielectrics stand in for it.
 static int *label_pieces(Arena *scratch, const Problem *problem, const Mesh *whole) {
-  bool any = false;
-  for (int r = 0; r < problem->region_count; r++) any |= problem->regions[r].material->is_conductor;
-  if (!any || problem->traits->homogenizes) return NULL;
+  if (!has_metal(problem) || problem->traits->homogenizes) return NULL;
   int *parents = NEW(scratch, int, whole->node_count);
   int *pieces = NEW(scratch, int, whole->node_count);
   bool *on_metal = NEW(scratch, bool, whole->node_count);
@@ -25,22 +30,12 @@ static int *label_pieces(Arena *scratch, const Problem *problem, const Mesh *who
   return pieces;
 }
 
-static void extend_box(Electrode *electrode, const double x[3]) {
-  for (int i = 0; i < 3; i++) {
-    electrode->lower[i] = fmin(electrode->lower[i], x[i]);
-    electrode->upper[i] = fmax(electrode->upper[i], x[i]);
-  }
-}
-
 // Marks the dielectric's nodes on an electrode's boundary. One that lies on a metal needs none.
 static Status mark_boundary(const Mesh *whole, const int *pieces, int number, ElectricSurvey *survey) {
   Electrode *electrode = &survey->electrodes[number];
   const Boundary *boundary = &whole->boundaries[electrode->boundary];
   bool touches_something = false;
-  for (int i = 0; i < 3; i++) {
-    electrode->lower[i] = INFINITY;
-    electrode->upper[i] = -INFINITY;
-  }
+  box_clear(electrode->lower, electrode->upper);
   for (int k = 0; k < boundary->node_count; k++) {
     const int partner = whole->partner[boundary->nodes[k]];
     PotentialNode *node = &survey->nodes[partner];
@@ -51,7 +46,7 @@ static Status mark_boundary(const Mesh *whole, const int *pieces, int number, El
                survey->electrodes[node->touching].name);
     node->touching = number;
     if (!electrode->contact) node->electrode = number;
-    extend_box(electrode, whole->coordinates[boundary->nodes[k]]);
+    box_extend(electrode->lower, electrode->upper, whole->coordinates[boundary->nodes[k]]);
     touches_something = true;
   }
   REQUIRE_AT(touches_something, electrode->source, "\"%s\" touches no ferroelectric or dielectric region",
@@ -79,6 +74,7 @@ static int *find_owners(Arena *arena, const Problem *problem, const Mesh *whole,
   return owners;
 }
 
+// For an electrode that touches no dielectric itself.
 static Status check_electrode_on_metal(const Electrode *electrodes, int number) {
   const Electrode *electrode = &electrodes[number];
   for (const Electrode *other = electrodes; other < electrode; other++)
@@ -111,7 +107,8 @@ static Status join_metals(Arena *arena, const Problem *problem, const Mesh *whol
     } else if (node->touching == NONE) {
       node->touching = owner;
       node->electrode = owner; // a contact layer covers only the electrode's own boundary
-      if (on_metal_alone[owner]) extend_box(&survey->electrodes[owner], whole->coordinates[n]);
+      Electrode *electrode = &survey->electrodes[owner];
+      if (on_metal_alone[owner]) box_extend(electrode->lower, electrode->upper, whole->coordinates[n]);
     }
   }
   for (int e = 0; e < problem->electrode_count; e++)
@@ -119,6 +116,7 @@ static Status join_metals(Arena *arena, const Problem *problem, const Mesh *whol
   return 0;
 }
 
+// A body is what dielectrics, electrodes and metals connect.
 static void label_bodies(Arena *arena, const Problem *problem, const Mesh *whole, ElectricSurvey *survey) {
   PotentialNode *nodes = survey->nodes;
   int *parents = regions_connect(arena, problem, whole, POTENTIAL);
@@ -139,8 +137,8 @@ static void label_bodies(Arena *arena, const Problem *problem, const Mesh *whole
 }
 
 Status electrodes_survey(Arena *arena, const Problem *problem, const Mesh *whole, ElectricSurvey *survey) {
-  *survey =
-      (ElectricSurvey){NEW(arena, PotentialNode, whole->node_count), NEW(arena, Electrode, problem->electrode_count)};
+  survey->nodes = NEW(arena, PotentialNode, whole->node_count);
+  survey->electrodes = NEW(arena, Electrode, problem->electrode_count);
   for (int n = 0; n < whole->node_count; n++)
     survey->nodes[n] = (PotentialNode){.touching = NONE, .electrode = NONE, .conductor = NONE, .body = NONE};
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++) {

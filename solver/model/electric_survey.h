@@ -5,7 +5,7 @@
 
 // The potential at a node of a whole mesh. Periodic images have their facts at their partner, all but `body`.
 typedef struct {
-  bool exists;
+  bool exists;   // the node lies in a dielectric
   int touching;  // the electrode that the node lies on, or NONE
   int electrode; // the same if that is ideal, and gives it its potential
   int conductor; // on a metal that floats: the node whose potential it shares; else NONE
@@ -13,7 +13,7 @@ typedef struct {
 } PotentialNode;
 
 typedef struct {
-  PotentialNode *nodes;
+  PotentialNode *nodes;  // per node
   Electrode *electrodes; // those of the problem, with their body, metal and bounding box as this mesh shows them
 } ElectricSurvey;
 

@@ -1,3 +1,5 @@
+// Finds the boundary of each electrode, and scales the law of its contact layer, which physics/contact.h describes.
+// Which electrodes share a dielectric or a metal is a fact about the body, so one survey serves all its meshes.
 #include "solver/model/electrodes.h"
 
 #include "solver/model/electric_survey.h"
@@ -6,25 +8,28 @@
 
 #include <string.h>
 
-static Status read_contacts(Problem *problem) {
-  const Scales *scales = &problem->scales;
-  FOR_EACH_SETTING(entry, case_group(problem->input, "contacts")) {
-    int e = 0;
-    TRY(find_electrode(problem, entry, entry->name, &e));
-    const Setting *emission = setting_member(entry, "schottky"), *tunnelling = setting_member(entry, "fowler_nordheim");
-    const double strength[CONDUCTION_LAW_COUNT] = {[OHMIC] = setting_number(entry, "conductivity", 0),
-                                                   [SCHOTTKY] = setting_number(emission, "richardson", 0),
-                                                   [FOWLER_NORDHEIM] = setting_number(tunnelling, "a", 0)};
-    ContactLaw *law = NEW(problem->arena, ContactLaw, 1);
-    law->thickness = setting_number(entry, "thickness", 0) / scales->length;
-    law->permittivity = setting_number(entry, "permittivity", 0) / constant_unit(scales, PERMITTIVITY);
-    law->conduction = conduction_create(scales, strength, setting_number(emission, "optical_permittivity", 0),
-                                        setting_number(emission, "barrier", 0), setting_number(tunnelling, "b", 0));
-    for (int k = 0; k < CONDUCTION_LAW_COUNT; k++)
-      law->strength[k] = lanes_fill(strength[k] / constant_unit(scales, STRENGTH + k));
-    problem->electrodes[e].contact = law;
-  }
+static Status add_electrode(Problem *problem, const Mesh *whole, const Name *name) {
+  Electrode electrode = {.name = name->text, .source = name->place};
+  TRY(find_boundary(whole, name->place, name->text, &electrode.boundary));
+  for (int e = 0; e < problem->electrode_count; e++)
+    REQUIRE_AT(strcmp(problem->electrodes[e].name, name->text) != 0, name->place, "\"%s\" is listed twice", name->text);
+  APPEND(problem->arena, problem->electrodes, problem->electrode_count, electrode);
   return 0;
+}
+
+static const ContactLaw *create_contact_law(const Problem *problem, const ContactSettings *contact) {
+  const Scales *scales = &problem->scales;
+  const double strength[CONDUCTION_LAW_COUNT] = {[OHMIC] = contact->conductivity,
+                                                 [SCHOTTKY] = contact->schottky.richardson,
+                                                 [FOWLER_NORDHEIM] = contact->fowler_nordheim.a};
+  ContactLaw *law = NEW(problem->arena, ContactLaw, 1);
+  law->thickness = contact->thickness / scales->length;
+  law->permittivity = contact->permittivity / constant_unit(scales, PERMITTIVITY);
+  law->conduction = conduction_create(scales, strength, contact->schottky.optical_permittivity,
+                                      contact->schottky.barrier, contact->fowler_nordheim.b);
+  for (int k = 0; k < CONDUCTION_LAW_COUNT; k++)
+    law->strength[k] = lanes_fill(strength[k] / constant_unit(scales, STRENGTH + k));
+  return law;
 }
 
 static Status learn_connections(Arena *scratch, Problem *problem, const Mesh *whole) {
@@ -43,13 +48,11 @@ static Status learn_connections(Arena *scratch, Problem *problem, const Mesh *wh
 }
 
 Status electrodes_read(Problem *problem, const Mesh *whole) {
-  FOR_EACH_SETTING(entry, case_group(problem->input, "electrodes")) {
-    Electrode electrode = {.name = entry->text, .source = entry};
-    TRY(find_boundary(whole, entry, entry->text, &electrode.boundary));
-    for (int e = 0; e < problem->electrode_count; e++)
-      REQUIRE_AT(strcmp(problem->electrodes[e].name, entry->text) != 0, entry, "\"%s\" is listed twice", entry->text);
-    APPEND(problem->arena, problem->electrodes, problem->electrode_count, electrode);
+  FOR_EACH_ITEM(name, problem->input->electrodes) { TRY(add_electrode(problem, whole, name)); }
+  FOR_EACH_ITEM(contact, problem->input->contacts) {
+    int e = 0;
+    TRY(find_electrode(problem, contact->place, contact->name, &e));
+    problem->electrodes[e].contact = create_contact_law(problem, contact);
   }
-  TRY(read_contacts(problem));
   WITH_SCRATCH(learn_connections(scratch, problem, whole));
 }

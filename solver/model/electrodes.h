@@ -1,7 +1,8 @@
-// The electrodes of a problem, and how they and the metals tie the potentials of a mesh's nodes.
+// The electrodes of a problem with a mesh.
 #pragma once
 
 #include "solver/model/problem.h"
 
-// Reads the electrodes and their contacts, and surveys the case's own mesh for how they are connected. Collective.
+// Once the scales are chosen: reads the electrodes and their contacts, and learns from the case's own mesh how they are
+// connected. Refuses what electrodes_survey refuses. Collective.
 Status electrodes_read(Problem *problem, const Mesh *whole);

@@ -3,5 +3,5 @@
 
 #include "solver/model/problem.h"
 
-// Reads its electrodes and working points. `whole` gets an empty mesh.
+// Reads its electrodes and working points, and chooses its scales. `whole` gets an empty mesh.
 Status lumped_create(Problem *problem, Mesh **whole);

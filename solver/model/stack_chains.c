@@ -1,63 +1,68 @@
-// Walks up the layers of a stack from each named face to the next.
+// Walks up the layers of a stack from each named face to the next, stepping over metals. A walk that meets another
+// kind of layer, or the end of the stack, before a name has found no chain.
 #include "solver/model/stack_chains.h"
 
-const char *stack_face_name(const Setting *layer, int end) {
-  const Setting *neighbour = end ? layer->next : NULL;
-  FOR_EACH_SETTING(other, end ? NULL : layer->parent) {
-    if (other->next == layer) neighbour = other;
+const char *stack_face_name(const LayerList *layers, int layer, LayerFace face) {
+  const LayerSettings *items = layers->items;
+  if (face == UPPER_FACE) {
+    if (items[layer].top) return items[layer].top;
+    return layer + 1 < layers->count ? items[layer + 1].bottom : NULL;
   }
-  const char *own = setting_text(layer, end ? "top" : "bottom");
-  return own ? own : setting_text(neighbour, end ? "bottom" : "top");
+  if (items[layer].bottom) return items[layer].bottom;
+  return layer > 0 ? items[layer - 1].top : NULL;
 }
 
 typedef struct {
-  int count;
-  const Setting **groups;
-  const Material **materials;
-} Layers;
+  const LayerList *layers;
+  const Material **materials; // per layer
+} Stack;
 
-static bool is_metal(const Layers *layers, int l) {
-  return l >= 0 && l < layers->count && layers->materials[l]->is_conductor;
+// These two are false beyond the ends of the stack.
+static bool is_metal(const Stack *stack, int layer) {
+  return layer >= 0 && layer < stack->layers->count && stack->materials[layer]->is_conductor;
 }
 
-static bool is_dielectric(const Layers *layers, int l) {
-  return l < layers->count && layers->materials[l]->linear.dielectric && !is_metal(layers, l);
+static bool is_dielectric(const Stack *stack, int layer) {
+  return layer < stack->layers->count && stack->materials[layer]->linear.dielectric && !is_metal(stack, layer);
 }
 
-// That of the face itself, or of a face beyond the metals that lie on it.
-static const char *name_through_metal(const Layers *layers, int l, int end) {
-  const int direction = end ? 1 : -1;
-  const char *name = stack_face_name(layers->groups[l], end);
-  for (l += direction; !name && is_metal(layers, l); l += direction) name = stack_face_name(layers->groups[l], end);
+// The name of the face itself, or of a face beyond the metals that lie on it; or NULL.
+static const char *name_through_metal(const Stack *stack, int layer, LayerFace face) {
+  const int direction = face == UPPER_FACE ? 1 : -1;
+  const char *name = stack_face_name(stack->layers, layer, face);
+  for (int l = layer + direction; !name && is_metal(stack, l); l += direction)
+    name = stack_face_name(stack->layers, l, face);
   return name;
 }
 
-static int next_beyond_metal(const Layers *layers, int l) {
-  l++;
-  while (is_metal(layers, l)) l++;
-  return l;
+static int next_beyond_metal(const Stack *stack, int layer) {
+  int next = layer + 1;
+  while (is_metal(stack, next)) next++;
+  return next;
 }
 
-static void link_chain(const Layers *layers, int first, ChainLink *links) {
+static void link_chain(const Stack *stack, int first, ChainLink *links) {
   int last = first;
-  while (is_dielectric(layers, last) && !name_through_metal(layers, last, 1)) last = next_beyond_metal(layers, last);
-  if (!is_dielectric(layers, last)) return;
-  for (int l = first; l <= last; l = next_beyond_metal(layers, l))
-    links[l] = (ChainLink){{name_through_metal(layers, first, 0), name_through_metal(layers, last, 1)},
-                           first,
-                           l < last ? next_beyond_metal(layers, l) : NONE};
+  while (is_dielectric(stack, last) && !name_through_metal(stack, last, UPPER_FACE))
+    last = next_beyond_metal(stack, last);
+  if (!is_dielectric(stack, last)) return;
+
+  const char *lower = name_through_metal(stack, first, LOWER_FACE);
+  const char *upper = name_through_metal(stack, last, UPPER_FACE);
+  for (int l = first; l <= last; l = next_beyond_metal(stack, l))
+    links[l] =
+        (ChainLink){.ends = {lower, upper}, .first = first, .next = l < last ? next_beyond_metal(stack, l) : NONE};
 }
 
 Status stack_chains_find(Arena *arena, const Case *input, ChainLink **links) {
-  const Setting *list = setting_member(case_group(input, "stack"), "layers");
-  Layers layers = {0, NEW(arena, const Setting *, list->count), NEW(arena, const Material *, list->count)};
-  *links = NEW(arena, ChainLink, list->count);
-  FOR_EACH_SETTING(group, list) {
-    TRY(case_find_material(input, setting_member(group, "name"), &layers.materials[layers.count]));
-    (*links)[layers.count] = (ChainLink){.first = layers.count, .next = NONE};
-    layers.groups[layers.count++] = group;
+  const LayerList *layers = &input->stack.layers;
+  const Stack stack = {layers, NEW(arena, const Material *, layers->count)};
+  *links = NEW(arena, ChainLink, layers->count);
+  for (int l = 0; l < layers->count; l++) {
+    TRY(case_find_material(input, layers->items[l].name.place, &stack.materials[l]));
+    (*links)[l] = (ChainLink){.first = l, .next = NONE};
   }
-  for (int l = 0; l < layers.count; l++)
-    if (is_dielectric(&layers, l) && name_through_metal(&layers, l, 0)) link_chain(&layers, l, *links);
+  for (int l = 0; l < layers->count; l++)
+    if (is_dielectric(&stack, l) && name_through_metal(&stack, l, LOWER_FACE)) link_chain(&stack, l, *links);
   return 0;
 }

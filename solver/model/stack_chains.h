@@ -4,13 +4,17 @@
 
 #include "solver/model/problem.h"
 
+typedef enum { LOWER_FACE, UPPER_FACE } LayerFace;
+
+// What a layer knows of its chain.
 typedef struct {
-  const char *ends[2]; // the electrodes of the layer's chain; NULL if it is in none
-  int first, next;     // the chain's lowest layer; the one above this layer, or NONE
+  const char *ends[2]; // the electrodes at the chain's lower and upper face; NULL if the layer is in none
+  int first;           // the chain's lowest layer; this one if it is in none
+  int next;            // the chain's layer above this one, or NONE
 } ChainLink;
 
-// Of the lower face for `end` 0, else of the upper: as the layer or its neighbour gives it, or NULL.
-const char *stack_face_name(const Setting *layer, int end);
+// As the layer gives it, or else its neighbour on that face; NULL if neither does.
+const char *stack_face_name(const LayerList *layers, int layer, LayerFace face);
 
-// One per layer of the case's stack.
+// One link per layer of the case's stack. Fails if a layer's region has no material.
 Status stack_chains_find(Arena *arena, const Case *input, ChainLink **links);

@@ -8,5 +8,5 @@
 // from, and gives the electrodes their voltages in the stage `at_rest`.
 Status initial_voltages_choose(Problem *problem);
 
-// The operating point under the loads of the first stage.
+// The steady state of the circuit under the loads with which the first stage begins. Fails if there is none.
 Status problem_operating_point(Arena *arena, const Problem *problem, CircuitState *state);

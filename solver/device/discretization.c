@@ -23,6 +23,7 @@ static Status partition(Arena *scratch, Discretization *discretization, const Me
   return 0;
 }
 
+// Rank 0 finds the cell, and the rank that has that takes it.
 static Status locate(const Discretization *discretization, const Mesh *whole, const Probe *probe, Location *location) {
   const MeshPart *part = discretization->part;
   const double *x = probe->position;
@@ -62,14 +63,17 @@ static void create_slots(Discretization *discretization) {
   SlotSpace *space = &discretization->space;
   unsigned *components = NEW(discretization->arena, unsigned, problem->region_count);
   for (int r = 0; r < problem->region_count; r++) components[r] = problem->regions[r].components;
+  // The components whose values the laws need beside their gradients.
   const unsigned valued = problem->traits->is_linear ? ~0U : problem->evolving | problem->with_own_law;
   space->assembly =
       assembly_create(discretization->arena, part, problem->scales.length, layout->count, components, valued);
   add_slots(space, part->mesh->node_count * layout->count);
   discretization->first_electrode_slot = add_slots(space, problem->electrode_count);
   space->mean_strain_count = problem->mean_strain_count;
-  for (int m = 0; m < problem->mean_strain_count; m++)
-    space->mean_strains[m] = (MeanStrain){problem->mean_strains[m].i, problem->mean_strains[m].j, add_slots(space, 1)};
+  for (int m = 0; m < problem->mean_strain_count; m++) {
+    const int slot = add_slots(space, 1);
+    space->mean_strains[m] = (MeanStrain){problem->mean_strains[m].i, problem->mean_strains[m].j, slot};
+  }
   discretization->first_point_slot = add_slots(space, problem->point_count);
   discretization->first_mode_slot = add_slots(space, problem->mode_count);
   space->key_count = space->slot_count + (part->nodes.total - part->mesh->node_count) * layout->count;
@@ -79,45 +83,70 @@ static void create_slots(Discretization *discretization) {
 static Status join_port_slots(Discretization *discretization) {
   const Problem *problem = discretization->problem;
   SlotSpace *space = &discretization->space;
-  const Mesh *mesh = discretization->part->mesh;
-  for (int e = 0; e < problem->electrode_count && !problem->traits->is_linear; e++) {
+  for (int e = 0; e < problem->electrode_count; e++) {
     if (!problem->circuit->is_named[electrode_node(e)]) continue;
-    REQUIRE_AT(space->joined_count < MAX_JOINED, problem->circuit->source, "a circuit can join at most %d electrodes",
-               MAX_JOINED);
-    space->joined_slots[space->joined_count++] = electrode_slot(discretization, e);
+    REQUIRE_AT(space->joined_count < MAX_JOINED, problem->input->circuit.place,
+               "a circuit can join at most %d electrodes", MAX_JOINED);
+    space->joined_slots[space->joined_count] = electrode_slot(discretization, e);
+    space->joined_count++;
   }
-  int cell = 0;
-  while (cell < mesh->cell_count && !problem->regions[mesh->cells[cell].region].medium.has[POTENTIAL]) cell++;
-  double host = cell < mesh->cell_count ? discretization->part->rank : INT_MAX;
+  return 0;
+}
+
+static int first_dielectric_cell(const Problem *problem, const Mesh *mesh) {
+  for (int c = 0; c < mesh->cell_count; c++)
+    if (problem->regions[mesh->cells[c].region].medium.has[POTENTIAL]) return c;
+  return NONE;
+}
+
+// The matrix of one cell carries the block of the joined slots: the first dielectric one of the lowest rank with any.
+static Status choose_joining_cell(Discretization *discretization) {
+  const MeshPart *part = discretization->part;
+  SlotSpace *space = &discretization->space;
+  const int cell = first_dielectric_cell(discretization->problem, part->mesh);
+  double host = cell == NONE ? INT_MAX : part->rank;
   TRY(parallel_reduce(discretization->comm, MPI_MIN, &host, 1));
-  space->joining_cell = host == discretization->part->rank && space->joined_count ? cell : NONE;
+  space->joining_cell = host == part->rank && space->joined_count ? cell : NONE;
+  return 0;
+}
+
+// All constants at each Gauss point of a batch, with their typical values.
+static Lanes *create_constants(Arena *arena, const Batch *batch, const PhaseFieldLaw *law) {
+  const int count = batch->element->point_count * CONSTANT_COUNT;
+  Lanes *constants = NEW(arena, Lanes, count);
+  for (int q = 0; q < batch->element->point_count; q++)
+    memcpy(constants + q * CONSTANT_COUNT, law->constant, sizeof law->constant);
+  return constants;
+}
+
+static Status evaluate_constant(const Discretization *discretization, const Batch *batch, int constant,
+                                Lanes *constants) {
+  const Problem *problem = discretization->problem;
+  const Mesh *mesh = discretization->part->mesh;
+  const Formula *formula = problem->regions[batch->region].material->varying[constant];
+  const double unit = constant_unit(&problem->scales, constant);
+  for (int q = 0; q < batch->element->point_count; q++)
+    for (int lane = 0; lane < LANES; lane++) {
+      const ElementMap map = mesh_map(mesh, &mesh->cells[batch->cell[lane]], q);
+      double value = 0;
+      TRY(formula_value(formula, map.position, 0, &value));
+      constants[q * CONSTANT_COUNT + constant][lane] = value / unit;
+    }
   return 0;
 }
 
 // Works out the constants that vary in space at every Gauss point of the rank's part.
 static Status evaluate_constants(Discretization *discretization) {
-  const Problem *problem = discretization->problem;
   const Assembly *assembly = discretization->space.assembly;
-  const Mesh *mesh = discretization->part->mesh;
-  discretization->constants = NEW(discretization->arena, Lanes *, assembly->batch_count);
+  Lanes **constants = NEW(discretization->arena, Lanes *, assembly->batch_count);
+  discretization->constants = constants;
   for (int b = 0; b < assembly->batch_count; b++) {
     const Batch *batch = &assembly->batches[b];
-    const Region *region = &problem->regions[batch->region];
-    const int points = batch->element->point_count;
+    const Region *region = &discretization->problem->regions[batch->region];
     for (int k = 0; k < CONSTANT_COUNT; k++) {
       if (!region->material->varying[k]) continue;
-      if (!discretization->constants[b]) {
-        discretization->constants[b] = NEW(discretization->arena, Lanes, points * CONSTANT_COUNT);
-        for (int q = 0; q < points; q++)
-          memcpy(discretization->constants[b] + q * CONSTANT_COUNT, region->law.constant, sizeof region->law.constant);
-      }
-      for (int place = 0; place < points * LANES; place++) {
-        double value = 0;
-        TRY(formula_value(region->material->varying[k],
-                          mesh_map(mesh, &mesh->cells[batch->cell[place % LANES]], place / LANES).position, 0, &value));
-        discretization->constants[b][place / LANES * CONSTANT_COUNT + k][place % LANES] =
-            value / constant_unit(&problem->scales, k);
-      }
+      if (!constants[b]) constants[b] = create_constants(discretization->arena, batch, &region->law);
+      TRY(evaluate_constant(discretization, batch, k, constants[b]));
     }
   }
   return 0;
@@ -134,7 +163,8 @@ static Status discretize(Arena *scratch, Discretization *discretization, Mesh *w
   create_slots(discretization);
   TRY(held_forces_refuse(discretization));
   contacts_link(discretization);
-  TRY(join_port_slots(discretization));
+  if (!problem->traits->is_linear) TRY(join_port_slots(discretization));
+  TRY(choose_joining_cell(discretization));
   TRY(evaluate_constants(discretization));
   return sources_fix(discretization);
 }
@@ -146,7 +176,8 @@ Status discretization_create(Arena *arena, const Problem *problem, Mesh *whole, 
   Arena *scratch = arena_create();
   const Status status = discretize(scratch, discretization, whole);
   arena_destroy(scratch);
-  return status || problem->traits->is_linear ? status : loads_check(discretization);
+  TRY(status);
+  return problem->traits->is_linear ? 0 : loads_check(discretization);
 }
 
 static Status discretize_case(Arena *arena, Arena *mesh_arena, MPI_Comm comm, const Case *input,

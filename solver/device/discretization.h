@@ -11,33 +11,46 @@
 
 // What the problem makes of one node. Sets of components are bit masks.
 typedef struct {
-  uint16_t components; // those that exist here
-  uint16_t held;       // by a support, or to take out a free mode
-  uint16_t supported;
+  uint16_t components;  // those that exist here
+  uint16_t held;        // those that are no unknowns, for any reason
+  uint16_t supported;   // displacements that a support or the misfit gives
   uint16_t pinned;      // held only to take out a rigid motion, which inertia allows
   bool outside;         // in an absorber, or on a boundary that lets sound out
-  int touching;         // the electrode that the node lies on
+  int touching;         // the electrode that the node lies on, or NONE
   int electrode;        // the same if that is ideal, and gives it its potential
   int conductor;        // on a metal that floats: the node of the whole mesh whose potential it shares; else NONE
-  int body[MAX_FIELDS]; // the connected piece of each field that has free modes
-  double support[3];    // in m
+  int body[MAX_FIELDS]; // the connected piece of each field that has free modes, or NONE
+  double support[3];    // the supported displacements, in m
 } NodeFacts;
 
 _Static_assert(MAX_COMPONENTS <= 16, "the masks of NodeFacts need a bit for each component");
+
+static inline bool node_has(const NodeFacts *node, int component) { return node->components >> component & 1; }
+
+// The displacement has the first components, so for it an axis is also a component.
+static inline bool node_deforms(const NodeFacts *node) { return node_has(node, 0); }
+static inline bool node_is_supported(const NodeFacts *node, int axis) { return node->supported >> axis & 1; }
+
+// Holds a node at a displacement in m.
+static inline void node_support(NodeFacts *node, int axis, double displacement) {
+  node->supported |= 1U << axis;
+  node->held |= 1U << axis;
+  node->support[axis] = displacement;
+}
 
 // A rigid motion of a body, or an offset such as that of the potential of a body without electrodes, that nothing
 // holds.
 typedef struct {
   Field field;
   int body;
-  double centre[3], radius;
-  double amplitude[6]; // translations, then rotations; the modes of a body are orthonormal over its nodes
+  double centre[3], radius; // of the rotations, and the distance at which they are 1; in m
+  double amplitude[6];      // translations, then rotations; the modes of a body are orthonormal over its nodes
 } FreeMode;
 
 // Where a position lies in the mesh.
 typedef struct {
-  int cell; // NONE on all ranks but one
-  ShapeValues shape;
+  int cell;          // NONE on all ranks but one
+  ShapeValues shape; // of that cell there
 } Location;
 
 typedef struct {
@@ -45,22 +58,22 @@ typedef struct {
   MPI_Comm comm;
   const Problem *problem;
   MeshPart *part;
-  NodeFacts *nodes;
+  NodeFacts *nodes; // per node of the part
   SlotSpace space;
   int first_electrode_slot, first_point_slot, first_mode_slot;
   int free_mode_count;
-  FreeMode *free_modes;
+  FreeMode *free_modes;      // the same on every rank
   Location *probe_locations; // per probe
   Location *point_locations; // per working point; no rank has a cell for one on a boundary
   Lanes **constants;         // per batch, those of each Gauss point; NULL where none varies
-  double *fixed_loads;       // per slot, this rank's share
+  double *fixed_loads;       // per slot, this rank's share of what no stage changes; see sources_fix
 } Discretization;
 
 // Puts a problem on a mesh that comes from problem_create or has gone through problem_adopt_mesh; collective. It keeps
 // nothing of `whole`. It refuses supports, loads and probes that make no sense on the nodes.
 Status discretization_create(Arena *arena, const Problem *problem, Mesh *whole, Discretization **discretization);
 
-// The problem of a case, on the case's own mesh.
+// The problem of a case, on the case's own mesh. Collective.
 Status discretization_of_case(Arena *arena, MPI_Comm comm, const Case *input, Discretization **discretization);
 
 static inline int node_slot(const Discretization *discretization, int node, int component) {
@@ -73,6 +86,11 @@ static inline int electrode_slot(const Discretization *discretization, int elect
 
 static inline int point_slot(const Discretization *discretization, int point) {
   return discretization->first_point_slot + point;
+}
+
+// The region of the cell that a facet of this rank's part belongs to.
+static inline const Region *region_behind(const Discretization *discretization, const Cell *facet) {
+  return &discretization->problem->regions[discretization->part->mesh->cells[facet->region].region];
 }
 
 // The scaled constants of the material at a Gauss point of a batch.

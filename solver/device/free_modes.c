@@ -1,3 +1,9 @@
+// A free mode of a solid is a combination Σ a_k m_k(x) of the six rigid motions that violates no constraint: it
+// vanishes in each supported component, and is the same at periodic images. With one row of a matrix C per constraint,
+// these a are the null space of the 6 × 6 matrix CᵀC. It is found from the eigenvalues, and made orthonormal over the
+// body's nodes by Gram and Schmidt.
+//
+// The offset of another field is the same with translations alone, one for each component.
 #include "solver/device/free_modes.h"
 
 #include "physics/symmetric_eigen.h"
@@ -6,14 +12,32 @@
 
 #include <string.h>
 
-enum { MOTION_COUNT = 6 };
+enum { TRANSLATION_X, TRANSLATION_Y, TRANSLATION_Z, ROTATION_X, ROTATION_Y, ROTATION_Z, MOTION_COUNT };
 
-// Component i of rigid motion k: three translations, then three rotations about the centre.
-static double rigid_motion(const FreeMode *frame, int k, const double x[3], int i) {
-  if (k < 3) return k == i;
-  const int axis = k - 3, other = 3 - axis - i;
+// An eigenvalue of CᵀC below this share of its trace is a zero with rounding errors, for which this leaves some hundred
+// units of roundoff.
+static const double NULL_EIGENVALUE = 1e-13;
+
+// A later node is a better pin only if the mode is larger there by this share, so that rounding does not choose among
+// equal ones.
+static const double PIVOT_MARGIN = 1e-9;
+
+// Loads balance if their work on a mode is below this share of what it would be if no terms cancelled. It is a generous
+// margin for the errors of rounding and of quadrature.
+static const double BALANCE_TOLERANCE = 1e-6;
+
+// A rotation about another point than the centre has a large translation in it. So a mode is called a rotation as soon
+// as one has this share of the largest translation.
+static const double LEAST_ROTATION = 1e-6;
+
+// Component i of a rigid motion at x. A rotation is about the frame's centre, and is 1 at the distance of its radius.
+static double rigid_motion(const FreeMode *frame, int motion, const double x[3], int i) {
+  if (motion < ROTATION_X) return motion == i ? 1 : 0;
+  const int axis = motion - ROTATION_X;
   if (axis == i) return 0;
-  return ((axis + 1) % 3 == other ? 1 : -1) * (x[other] - frame->centre[other]) / frame->radius;
+  const int other = 3 - axis - i; // the third axis
+  const double sign = (axis + 1) % 3 == other ? 1 : -1;
+  return sign * (x[other] - frame->centre[other]) / frame->radius;
 }
 
 static double mode_value(const FreeMode *mode, const double x[3], int i) {
@@ -27,26 +51,37 @@ static void add_outer_product(SmallMatrix sum, const double row[MOTION_COUNT]) {
     for (int l = 0; l < MOTION_COUNT; l++) sum[k][l] += row[k] * row[l];
 }
 
-// `restraint` is the Gram matrix of what the rigid motions violate, `overlap` that of the motions themselves.
+// `restraint` gets CᵀC, and `overlap` the products of the motions with each other over the body's nodes.
 static void measure_motions(const Mesh *whole, const NodeFacts *nodes, const FreeMode *frame, SmallMatrix restraint,
                             SmallMatrix overlap) {
-  for (int n = 0; n < whole->node_count; n++)
-    for (int i = 0; i < whole->dimension && nodes[n].body[DISPLACEMENT] == frame->body; i++) {
-      double here[MOTION_COUNT], jump[MOTION_COUNT];
+  for (int n = 0; n < whole->node_count; n++) {
+    if (nodes[n].body[DISPLACEMENT] != frame->body) continue;
+    for (int i = 0; i < whole->dimension; i++) {
+      double here[MOTION_COUNT];
       for (int k = 0; k < MOTION_COUNT; k++) here[k] = rigid_motion(frame, k, whole->coordinates[n], i);
       add_outer_product(overlap, here);
-      if (nodes[n].supported >> i & 1) add_outer_product(restraint, here);
+      if (node_is_supported(&nodes[n], i)) add_outer_product(restraint, here);
       if (whole->partner[n] == n) continue;
+      double jump[MOTION_COUNT];
       for (int k = 0; k < MOTION_COUNT; k++)
         jump[k] = here[k] - rigid_motion(frame, k, whole->coordinates[whole->partner[n]], i);
       add_outer_product(restraint, jump);
     }
-  for (int k = 2; k < 5 && whole->dimension == 2; k++) restraint[k][k] = 1; // they leave the plane
-  if (whole->turning_radius > 0)
-    restraint[0][0] += 1 + overlap[0][0], restraint[5][5] += 1 + overlap[5][5]; // they stretch the hoops
+  }
 }
 
-static double product_in(SmallMatrix overlap, const FreeMode *a, const FreeMode *b) {
+// Restrains the motions that leave the plane of a 2D model, and those that stretch the hoops of an axisymmetric one.
+static void restrain_by_geometry(const Mesh *whole, SmallMatrix overlap, SmallMatrix restraint) {
+  if (whole->dimension == 2)
+    for (int k = TRANSLATION_Z; k <= ROTATION_Y; k++) restraint[k][k] = 1;
+  if (whole->turning_radius > 0) {
+    restraint[TRANSLATION_X][TRANSLATION_X] += 1 + overlap[TRANSLATION_X][TRANSLATION_X];
+    restraint[ROTATION_Z][ROTATION_Z] += 1 + overlap[ROTATION_Z][ROTATION_Z];
+  }
+}
+
+// The product of two modes over the nodes of their body.
+static double mode_product(SmallMatrix overlap, const FreeMode *a, const FreeMode *b) {
   double sum = 0;
   for (int k = 0; k < MOTION_COUNT; k++)
     for (int l = 0; l < MOTION_COUNT; l++) sum += a->amplitude[k] * overlap[k][l] * b->amplitude[l];
@@ -57,40 +92,67 @@ static void subtract_mode(FreeMode *mode, double factor, const FreeMode *other) 
   for (int k = 0; k < MOTION_COUNT; k++) mode->amplitude[k] -= factor * other->amplitude[k];
 }
 
-// Gaussian elimination with the largest entry as pivot: each pin stops one mode and leaves the later ones free.
+static void orthonormalize(SmallMatrix overlap, const FreeMode *earlier, int count, FreeMode *mode) {
+  for (int m = 0; m < count; m++) subtract_mode(mode, mode_product(overlap, mode, &earlier[m]), &earlier[m]);
+  const double norm = sqrt(mode_product(overlap, mode, mode));
+  subtract_mode(mode, 1 - 1 / norm, mode);
+}
+
+typedef struct {
+  int node, axis;
+  double value;
+} Pivot;
+
+// Where a mode is largest.
+static Pivot find_pivot(const Mesh *whole, const NodeFacts *nodes, const FreeMode *mode) {
+  Pivot pivot = {0};
+  for (int n = 0; n < whole->node_count; n++) {
+    if (nodes[n].body[DISPLACEMENT] != mode->body) continue;
+    for (int i = 0; i < whole->dimension; i++) {
+      const double value = mode_value(mode, whole->coordinates[n], i);
+      if (fabs(value) > fabs(pivot.value) * (1 + PIVOT_MARGIN)) pivot = (Pivot){n, i, value};
+    }
+  }
+  return pivot;
+}
+
+// Gaussian elimination, which overwrites the modes: each pin stops one mode and leaves the later ones free.
 static void pin_modes(const Mesh *whole, FreeMode *modes, int count, NodeFacts *nodes) {
   for (int m = 0; m < count; m++) {
-    int node = 0, component = 0;
-    double pivot = 0;
-    for (int n = 0; n < whole->node_count; n++)
-      for (int i = 0; i < whole->dimension && nodes[n].body[DISPLACEMENT] == modes[m].body; i++) {
-        const double value = mode_value(&modes[m], whole->coordinates[n], i);
-        if (fabs(value) > fabs(pivot) * (1 + 1e-9)) node = n, component = i, pivot = value;
-      }
-    nodes[whole->partner[node]].held |= 1U << component;
-    nodes[whole->partner[node]].pinned |= 1U << component;
-    for (int later = m + 1; later < count; later++)
-      subtract_mode(&modes[later], mode_value(&modes[later], whole->coordinates[node], component) / pivot, &modes[m]);
+    const Pivot pivot = find_pivot(whole, nodes, &modes[m]);
+    NodeFacts *pin = &nodes[whole->partner[pivot.node]];
+    pin->held |= 1U << pivot.axis;
+    pin->pinned |= 1U << pivot.axis;
+    for (int later = m + 1; later < count; later++) {
+      const double at_pin = mode_value(&modes[later], whole->coordinates[pivot.node], pivot.axis);
+      subtract_mode(&modes[later], at_pin / pivot.value, &modes[m]);
+    }
   }
 }
 
 static void find_rigid_modes(Discretization *discretization, const Mesh *whole, int body, NodeFacts *nodes) {
-  FreeMode frame = {DISPLACEMENT, body, .radius = mesh_diameter(whole)}, modes[MOTION_COUNT];
+  FreeMode frame = {.field = DISPLACEMENT, .body = body, .radius = mesh_diameter(whole)};
   for (int i = 0; i < 3; i++) frame.centre[i] = (whole->lower[i] + whole->upper[i]) / 2;
-  SmallMatrix restraint = {{0}}, overlap = {{0}}, vectors;
+  SmallMatrix restraint = {{0}};
+  SmallMatrix overlap = {{0}};
   measure_motions(whole, nodes, &frame, restraint, overlap);
-  double trace = 1;
+  restrain_by_geometry(whole, overlap, restraint);
+
+  double trace = 1; // so that it is not 0 for a body without any constraint
   for (int k = 0; k < MOTION_COUNT; k++) trace += restraint[k][k];
+  SmallMatrix vectors;
   symmetric_eigen(MOTION_COUNT, restraint, vectors);
+
+  FreeMode modes[MOTION_COUNT];
   int count = 0;
   for (int k = 0; k < MOTION_COUNT; k++) {
-    if (restraint[k][k] > 1e-13 * trace) continue;
+    if (restraint[k][k] > NULL_EIGENVALUE * trace) continue;
     FreeMode *mode = &modes[count];
     *mode = frame;
     memcpy(mode->amplitude, vectors[k], sizeof mode->amplitude);
-    for (int m = 0; m < count; m++) subtract_mode(mode, product_in(overlap, mode, &modes[m]), &modes[m]);
-    subtract_mode(mode, 1 - 1 / sqrt(product_in(overlap, mode, mode)), mode);
-    APPEND(discretization->arena, discretization->free_modes, discretization->free_mode_count, modes[count++]);
+    orthonormalize(overlap, modes, count, mode);
+    APPEND(discretization->arena, discretization->free_modes, discretization->free_mode_count, *mode);
+    count++;
   }
   pin_modes(whole, modes, count, nodes);
 }
@@ -102,7 +164,7 @@ static bool has_electrode(const Mesh *whole, const NodeFacts *nodes, int body) {
   return false;
 }
 
-// One mode per component, each pinned at the body's first node.
+// One mode per component, each pinned at the body's first node, and so on all of a metal that this node leads.
 static void find_offsets(Discretization *discretization, const Mesh *whole, Field field, int body, NodeFacts *nodes) {
   const Layout *layout = &discretization->problem->layout;
   if (field == POTENTIAL && has_electrode(whole, nodes, body)) return;
@@ -113,7 +175,7 @@ static void find_offsets(Discretization *discretization, const Mesh *whole, Fiel
     if (n == body || shares_pin) nodes[n].held |= layout_components(layout, field);
   }
   for (int k = 0; k < layout->width[field]; k++) {
-    FreeMode mode = {field, body, .radius = 1};
+    FreeMode mode = {.field = field, .body = body, .radius = 1};
     mode.amplitude[k] = 1 / sqrt(count);
     APPEND(discretization->arena, discretization->free_modes, discretization->free_mode_count, mode);
   }
@@ -142,63 +204,82 @@ void free_modes_find(Discretization *discretization, const Mesh *whole, NodeFact
     }
 }
 
-// sums[0] is the product of the mode with a nodal array, sums[1] that of the absolute values.
+// The product of a mode with a nodal array, and a bound on it in which nothing cancels.
+enum { PRODUCT, MAGNITUDE, PROJECTION_SUMS };
+
+// Values are the same on all ranks that have a node, so they count at its owner only. Shares of loads all count.
 static Status project(const Discretization *discretization, const FreeMode *mode, const double *array, bool owned_only,
-                      double sums[2]) {
-  const Problem *problem = discretization->problem;
+                      double sums[PROJECTION_SUMS]) {
+  const Layout *layout = &discretization->problem->layout;
   const MeshPart *part = discretization->part;
-  sums[0] = sums[1] = 0;
+  sums[PRODUCT] = 0;
+  sums[MAGNITUDE] = 0;
   for (int n = 0; n < part->mesh->node_count; n++) {
     if (discretization->nodes[n].body[mode->field] != mode->body || (owned_only && !part->owns_node[n])) continue;
-    const double *entries = array + node_slot(discretization, n, problem->layout.first[mode->field]);
-    double size = 0, length = 0;
-    for (int i = 0; i < problem->layout.width[mode->field]; i++) {
+    const double *entries = array + node_slot(discretization, n, layout->first[mode->field]);
+    double size_of_entries = 0;
+    double size_of_mode = 0;
+    for (int i = 0; i < layout->width[mode->field]; i++) {
       const double value = mode_value(mode, part->mesh->coordinates[n], i);
-      sums[0] += value * entries[i];
-      size += fabs(entries[i]), length += fabs(value);
+      sums[PRODUCT] += value * entries[i];
+      size_of_entries += fabs(entries[i]);
+      size_of_mode += fabs(value);
     }
-    sums[1] += size * length;
+    sums[MAGNITUDE] += size_of_entries * size_of_mode;
   }
-  return parallel_reduce(discretization->comm, MPI_SUM, sums, 2);
+  return parallel_reduce(discretization->comm, MPI_SUM, sums, PROJECTION_SUMS);
 }
 
 void free_mode_add(const Discretization *discretization, const FreeMode *mode, double factor, double *values) {
-  const Problem *problem = discretization->problem;
+  const Layout *layout = &discretization->problem->layout;
   const Mesh *mesh = discretization->part->mesh;
-  for (int n = 0; n < mesh->node_count; n++)
-    for (int i = 0; i < problem->layout.width[mode->field] && discretization->nodes[n].body[mode->field] == mode->body;
-         i++)
-      values[node_slot(discretization, n, problem->layout.first[mode->field] + i)] +=
-          factor * mode_value(mode, mesh->coordinates[n], i);
+  for (int n = 0; n < mesh->node_count; n++) {
+    if (discretization->nodes[n].body[mode->field] != mode->body) continue;
+    double *entries = values + node_slot(discretization, n, layout->first[mode->field]);
+    for (int i = 0; i < layout->width[mode->field]; i++)
+      entries[i] += factor * mode_value(mode, mesh->coordinates[n], i);
+  }
 }
 
 Status free_modes_remove(const Discretization *discretization, double *values) {
-  for (const FreeMode *mode = discretization->free_modes;
-       mode < discretization->free_modes + discretization->free_mode_count; mode++) {
-    double sums[2];
+  for (int m = 0; m < discretization->free_mode_count; m++) {
+    const FreeMode *mode = &discretization->free_modes[m];
+    double sums[PROJECTION_SUMS];
     TRY(project(discretization, mode, values, true, sums));
-    free_mode_add(discretization, mode, -sums[0], values);
+    free_mode_add(discretization, mode, -sums[PRODUCT], values);
   }
   return 0;
 }
 
 Status free_modes_check(const Discretization *discretization, const double *loads, const FreeMode **unbalanced) {
   *unbalanced = NULL;
-  for (const FreeMode *mode = discretization->free_modes;
-       mode < discretization->free_modes + discretization->free_mode_count && !*unbalanced; mode++) {
-    double sums[2];
+  for (int m = 0; m < discretization->free_mode_count; m++) {
+    const FreeMode *mode = &discretization->free_modes[m];
+    double sums[PROJECTION_SUMS];
     TRY(project(discretization, mode, loads, false, sums));
-    if (fabs(sums[0]) > 1e-6 * sums[1]) *unbalanced = mode;
+    if (fabs(sums[PRODUCT]) > BALANCE_TOLERANCE * sums[MAGNITUDE]) {
+      *unbalanced = mode;
+      break;
+    }
   }
   return 0;
+}
+
+static int leading_motion(const FreeMode *mode) {
+  int leading = TRANSLATION_X;
+  for (int k = TRANSLATION_Y; k < MOTION_COUNT; k++) {
+    const bool rotation_against_translation = k >= ROTATION_X && leading < ROTATION_X;
+    const double share_needed = rotation_against_translation ? LEAST_ROTATION : 1;
+    if (fabs(mode->amplitude[k]) > share_needed * fabs(mode->amplitude[leading])) leading = k;
+  }
+  return leading;
 }
 
 const char *free_mode_description(Arena *arena, const FreeMode *mode) {
   if (mode->field == POTENTIAL) return "the potential of a body without electrodes";
   if (field_row(mode->field)->free_modes == FREE_OFFSET)
     return arena_format(arena, "an offset of the %s", field_row(mode->field)->name);
-  int largest = 0;
-  for (int k = 1; k < MOTION_COUNT; k++)
-    if (fabs(mode->amplitude[k]) > (k < 3 || largest >= 3 ? 1 : 1e-6) * fabs(mode->amplitude[largest])) largest = k;
-  return arena_format(arena, largest < 3 ? "a translation along %s" : "a rotation about %s", axis_name(largest % 3));
+  const int motion = leading_motion(mode);
+  if (motion < ROTATION_X) return arena_format(arena, "a translation along %s", axis_name(motion));
+  return arena_format(arena, "a rotation about %s", axis_name(motion - ROTATION_X));
 }

@@ -1,3 +1,5 @@
+// A load on held components alone is taken up by the support, and changes no result. That is a mistake in the case
+// which the solver would not show. A load that is held only in part is accepted.
 #include "solver/device/held_loads.h"
 
 #include "solver/device/sources.h"
@@ -5,6 +7,7 @@
 
 // A facet faces along an axis if its unit normal has at least this component.
 static const double LEAST_NORMAL = 1e-9;
+
 // The weights of a working point add up to about 1. Below this, those on free nodes are rounding errors.
 static const double LEAST_FREE_WEIGHT = 1e-9;
 
@@ -22,13 +25,14 @@ static unsigned normal_axes(const Mesh *whole, const Boundary *boundary) {
     const ElementMap map = mesh_map(whole, facet, 0);
     const double *normal = map.inverse[2];
     const double length = hypot(hypot(normal[0], normal[1]), normal[2]);
-    for (int i = 0; i < whole->dimension; i++) axes |= (unsigned)(fabs(normal[i]) > LEAST_NORMAL * length) << i;
+    for (int i = 0; i < whole->dimension; i++)
+      if (fabs(normal[i]) > LEAST_NORMAL * length) axes |= 1U << i;
   }
   return axes;
 }
 
-// A load of 0 asks for nothing. One that varies has no number.
-static bool pushes(const Formula *load) { return load && (formula_varies(load) || load->source->number != 0); }
+// A load of 0 asks for nothing. One that varies is taken to push.
+static bool pushes(const Formula *load) { return load && (formula_varies(load) || load->constant != 0); }
 
 // A `free` boundary holds the fluid's potential.
 static bool is_free_surface(const Problem *problem, const Boundary *boundary, const NodeFacts *nodes) {
@@ -37,32 +41,44 @@ static bool is_free_surface(const Problem *problem, const Boundary *boundary, co
   return boundary->node_count > 0;
 }
 
-static Status refuse_in_stage(const Problem *problem, const Stage *stage, const Mesh *whole, const NodeFacts *nodes) {
-  for (const Traction *traction = stage->tractions; traction < stage->tractions + stage->traction_count; traction++) {
-    const Boundary *boundary = &whole->boundaries[traction->boundary];
-    for (int k = 0; k < boundary->node_count; k++)
-      REQUIRE_AT(nodes[boundary->nodes[k]].components & 1, traction->source,
-                 "this boundary lies on a region without elastic constants");
-    const unsigned held = held_axes(boundary, nodes);
-    for (int i = 0; i < whole->dimension; i++)
-      REQUIRE_AT(!pushes(traction->component[i]) || !(held >> i & 1), traction->component[i]->source,
-                 "this has no effect, since a support or the misfit holds all of \"%s\" along %s", traction->name,
-                 axis_name(i));
-  }
-  for (const Source *source = stage->sources; source < stage->sources + stage->source_count; source++) {
-    if ((source->kind != PRESSURE && source->kind != WALL_VELOCITY) || !pushes(source->formula)) continue;
-    const Boundary *boundary = &whole->boundaries[source->target];
-    REQUIRE_AT(source->kind != WALL_VELOCITY || !is_free_surface(problem, boundary, nodes), source->formula->source,
-               "this has no effect, since \"%s\" is a free surface and no wall", boundary->name);
-    const unsigned held = source->kind == PRESSURE ? held_axes(boundary, nodes) : 0;
-    REQUIRE_AT(!held || normal_axes(whole, boundary) & ~held, source->formula->source,
-               "this has no effect, since a support holds all of \"%s\" against it", boundary->name);
-  }
+static Status refuse_traction(const Traction *traction, const Mesh *whole, const NodeFacts *nodes) {
+  const Boundary *boundary = &whole->boundaries[traction->boundary];
+  for (int k = 0; k < boundary->node_count; k++)
+    REQUIRE_AT(node_deforms(&nodes[boundary->nodes[k]]), traction->source,
+               "this boundary lies on a region without elastic constants");
+  const unsigned held = held_axes(boundary, nodes);
+  for (int i = 0; i < whole->dimension; i++)
+    REQUIRE_AT(!pushes(traction->component[i]) || !(held >> i & 1), traction->component[i]->source,
+               "this has no effect, since a support or the misfit holds all of \"%s\" along %s", traction->name,
+               axis_name(i));
+  return 0;
+}
+
+static Status refuse_pressure(const Source *pressure, const Mesh *whole, const NodeFacts *nodes) {
+  const Boundary *boundary = &whole->boundaries[pressure->target];
+  const unsigned held = held_axes(boundary, nodes);
+  REQUIRE_AT(!held || normal_axes(whole, boundary) & ~held, pressure->formula->source,
+             "this has no effect, since a support holds all of \"%s\" against it", boundary->name);
+  return 0;
+}
+
+static Status refuse_velocity(const Problem *problem, const Source *velocity, const Mesh *whole,
+                              const NodeFacts *nodes) {
+  const Boundary *boundary = &whole->boundaries[velocity->target];
+  REQUIRE_AT(!is_free_surface(problem, boundary, nodes), velocity->formula->source,
+             "this has no effect, since \"%s\" is a free surface and no wall", boundary->name);
   return 0;
 }
 
 Status held_loads_refuse(const Problem *problem, const Mesh *whole, const NodeFacts *nodes) {
-  for (int s = 0; s < problem->stage_count; s++) TRY(refuse_in_stage(problem, &problem->stages[s], whole, nodes));
+  for (const Stage *stage = problem->stages; stage < problem->stages + problem->stage_count; stage++) {
+    for (int t = 0; t < stage->traction_count; t++) TRY(refuse_traction(&stage->tractions[t], whole, nodes));
+    for (const Source *source = stage->sources; source < stage->sources + stage->source_count; source++) {
+      if (!pushes(source->formula)) continue;
+      if (source->kind == PRESSURE) TRY(refuse_pressure(source, whole, nodes));
+      if (source->kind == WALL_VELOCITY) TRY(refuse_velocity(problem, source, whole, nodes));
+    }
+  }
   return 0;
 }
 
@@ -73,7 +89,8 @@ static Status refuse_force(Arena *scratch, const Discretization *discretization,
   double free_weight = 0;
   for (int n = 0; n < discretization->part->mesh->node_count; n++)
     for (int i = 0; i < problem->layout.dimension; i++)
-      if (!(discretization->nodes[n].supported >> i & 1)) free_weight += fabs(weights[node_slot(discretization, n, i)]);
+      if (!node_is_supported(&discretization->nodes[n], i))
+        free_weight += fabs(weights[node_slot(discretization, n, i)]);
   TRY(parallel_reduce(discretization->comm, MPI_SUM, &free_weight, 1));
   REQUIRE_AT(free_weight > LEAST_FREE_WEIGHT, force->formula->source,
              "this has no effect, since a support holds the point along its direction");

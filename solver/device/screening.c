@@ -10,16 +10,15 @@ static const double MOST_CONTRAST = 1e12;
 // Beside a conductor, a region counts as an insulator if its ε + σT is below this share of the conductor's.
 static const double INSULATING_SHARE = 1e-6;
 
-// The whole run, or the inverse of the lowest ω; 0 in an analysis without conduction.
+// T in s: the stages in which charge leaks, or the inverse of the lowest ω; 0 in an analysis without conduction.
 static double longest_time(const Problem *problem) {
-  const Setting *analysis = case_group(problem->input, "analysis");
-  const Setting *range = setting_member(analysis, "range");
+  const LinearSettings *linear = &problem->input->linear;
+  const NumberList frequencies = linear->range.place ? linear->range : linear->frequencies;
   double time = 0;
-  FOR_EACH_SETTING(frequency, range ? range : setting_member(analysis, "frequencies")) {
-    time = fmax(time, 1 / (2 * M_PI * frequency->number));
-  }
+  FOR_EACH_ITEM(frequency, frequencies) { time = fmax(time, 1 / (2 * M_PI * *frequency)); }
+  if (!problem->traits->steps_in_time) return time;
   for (const Stage *stage = problem->stages; stage < problem->stages + problem->stage_count; stage++)
-    if (problem->traits->steps_in_time && (problem->traits->is_linear || stage->leakage)) time += stage_duration(stage);
+    if (problem->traits->is_linear || stage->leakage) time += stage_duration(stage);
   return time;
 }
 
@@ -53,19 +52,21 @@ static bool stays_grounded(const Problem *problem, int electrode) {
 static bool *find_harmless(Arena *scratch, const Problem *problem, const Mesh *whole, const NodeFacts *nodes,
                            int *pieces) {
   bool *harmless = NEW(scratch, bool, whole->node_count);
-  int *touched = NEW(scratch, int, whole->node_count); // the first electrode, counted from 1
+  int *first_electrode = NEW(scratch, int, whole->node_count); // per piece
+  for (int n = 0; n < whole->node_count; n++) first_electrode[n] = NONE;
   for (int n = 0; n < whole->node_count; n++) {
     const int electrode = nodes[n].electrode;
-    const int piece = set_find(pieces, n);
     if (electrode == NONE) continue;
-    if (!touched[piece]) touched[piece] = 1 + electrode;
-    harmless[piece] |= touched[piece] != 1 + electrode || stays_grounded(problem, electrode);
+    const int piece = set_find(pieces, n);
+    if (first_electrode[piece] == NONE) first_electrode[piece] = electrode;
+    if (first_electrode[piece] != electrode || stays_grounded(problem, electrode)) harmless[piece] = true;
   }
   return harmless;
 }
 
-static bool drowns_insulators(Arena *scratch, const Problem *problem, const Mesh *whole, const NodeFacts *nodes,
-                              int region, double time) {
+// The pieces are those of all that is no insulator beside this region.
+static bool exceeds_contrast(Arena *scratch, const Problem *problem, const Mesh *whole, const NodeFacts *nodes,
+                             int region, double time) {
   const double own = effective_permittivity(&problem->regions[region], time);
   int *pieces = NEW(scratch, int, whole->node_count);
   double insulators = 0;
@@ -93,14 +94,15 @@ Status screening_review(Arena *scratch, const Problem *problem, Mesh *whole, con
     if (region->medium.has[POTENTIAL]) least = fmin(least, effective_permittivity(region, time));
   for (int r = 0; r < problem->region_count; r++) {
     const Region *region = &problem->regions[r];
-    if (region->grain || !(region->medium.constant[STRENGTH + OHMIC] * time * INSULATING_SHARE > least)) continue;
-    if (!drowns_insulators(scratch, problem, whole, nodes, r, time)) continue;
+    const bool conducts_well = region->medium.constant[STRENGTH + OHMIC] * time * INSULATING_SHARE > least;
+    if (region->grain || !conducts_well) continue;
+    if (!exceeds_contrast(scratch, problem, whole, nodes, r, time)) continue;
     APPEND(whole->arena, whole->warnings, whole->warning_count,
            arena_format(whole->arena,
                         "%s conducts so much better than the insulators beside it that rounding errors may spoil the "
                         "charges and currents. Make it a metal, such as material = \"copper\", or any solid with a "
                         "\"conductivity\" and no \"permittivity\".",
-                        region->material->region->name));
+                        region->material->name));
   }
   return 0;
 }

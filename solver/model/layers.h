@@ -1,6 +1,8 @@
-// The built-in meshes that consist of layers.
+// The built-in meshes that consist of layers: plate, beam, disk, ring and shell.
 #pragma once
 
-#include "solver/model/problem.h"
+#include "meshes/mesh.h"
+#include "solver/input/case.h"
 
-Status geometry_create_layered(Arena *arena, const Case *input, Mesh **whole);
+// As geometry_create, for one of these shapes.
+Status layers_create_mesh(Arena *arena, const Case *input, Mesh **whole);

@@ -1,73 +1,93 @@
-// Probes and working points.
+// Reads the names of all probes and working points first, and then where they lie. On a mesh, the case's list makes the
+// working points. A model without a mesh has brought its own, and the list only attaches things to them.
 #include "solver/model/points.h"
 
 #include "solver/model/fields.h"
 #include "solver/model/names.h"
-#include "support/text.h"
+#include "support/suggestion.h"
 
 #include <string.h>
 
+// Generous limits. Each probe adds columns to the history, and each point a row and a column to dense matrices.
 enum { MAX_PROBES = 5000, MAX_WORKING_POINTS = 100 };
 
-Status find_point(const Problem *problem, const Setting *place, const char *name, int *point) {
-  Suggestion suggestion = suggestion_create(place->arena, name);
-  for (*point = 0; *point < problem->point_count; ++*point) {
-    if (!strcmp(problem->points[*point].name, name)) return 0;
-    suggestion_offer(&suggestion, problem->points[*point].name);
+Status find_point(const Problem *problem, const Place *place, const char *name, int *point) {
+  Suggestion suggestion = suggestion_create(place_arena(place), name);
+  for (int w = 0; w < problem->point_count; w++) {
+    if (!strcmp(problem->points[w].name, name)) {
+      *point = w;
+      return 0;
+    }
+    suggestion_offer(&suggestion, problem->points[w].name);
   }
   FAIL_AT(place, "there is no working point \"%s\"; %s", name, suggestion_text(&suggestion));
 }
 
-static Status read_names(Problem *problem) {
-  const Setting *list = setting_member(case_group(problem->input, "output"), "probes");
-  REQUIRE_AT(setting_count(list) <= MAX_PROBES, list, "there are more than the limit of %d probes", MAX_PROBES);
-  problem->probes = NEW(problem->arena, Probe, setting_count(list));
-  FOR_EACH_SETTING(entry, list) {
-    const char *name = problem->probes[problem->probe_count++].name = setting_text(entry, "name");
-    for (int p = 0; p + 1 < problem->probe_count; p++)
-      REQUIRE_AT(strcmp(problem->probes[p].name, name) != 0, entry, "another probe has this name");
-  }
-  const PointSettings *settings = problem->input->points.items;
-  FOR_EACH_SETTING(entry, case_group(problem->input, "points")) {
-    const char *name = setting_text(entry, "name");
-    const int places = (setting_member(entry, "at") != NULL) + (setting_member(entry, "on") != NULL);
-    int w = 0;
-    REQUIRE_AT(places == problem_has_mesh(problem), entry, "%s",
-               problem_has_mesh(problem) ? "a working point is either \"on\" a boundary or \"at\" a place"
-                                         : "a model without a mesh knows its points by name alone");
-    if (problem_has_mesh(problem))
-      APPEND(problem->arena, problem->points, problem->point_count, ((WorkingPoint){name}));
-    REQUIRE_AT(problem->point_count <= MAX_WORKING_POINTS, entry, "there are more than the limit of %d points",
-               MAX_WORKING_POINTS);
-    TRY(find_point(problem, entry, name, &w));
-    REQUIRE_AT(!problem->points[w].source, entry, "another point has this name");
-    for (int p = 0; p < problem->probe_count; p++)
-      REQUIRE_AT(strcmp(problem->probes[p].name, name) != 0, entry, "a probe has this name");
-    problem->points[w].source = entry;
-    problem->points[w].settings = settings++;
+static bool has_probe(const Problem *problem, const char *name) {
+  for (int p = 0; p < problem->probe_count; p++)
+    if (!strcmp(problem->probes[p].name, name)) return true;
+  return false;
+}
+
+static Status name_probes(Problem *problem) {
+  const OutputSettings *output = &problem->input->output;
+  REQUIRE_AT(output->probes.count <= MAX_PROBES, output->probes.place, "there are more than the limit of %d probes",
+             MAX_PROBES);
+  FOR_EACH_ITEM(probe, output->probes) {
+    REQUIRE_AT(!has_probe(problem, probe->name), probe->place, "another probe has this name");
+    APPEND(problem->arena, problem->probes, problem->probe_count, (Probe){.name = probe->name});
   }
   return 0;
 }
 
-static Status read_position(const Mesh *whole, const Setting *at, Probe *probe) {
-  probe->at = at;
-  return read_point(whole, at, probe->position);
+static Status name_point(Problem *problem, const PointSettings *settings) {
+  const Place *place = settings->place;
+  const bool is_at = settings->at.place != NULL;
+  const bool is_on = settings->on.place != NULL;
+  if (problem_has_mesh(problem)) {
+    REQUIRE_AT(is_at != is_on, place, "a working point is either \"on\" a boundary or \"at\" a place");
+    APPEND(problem->arena, problem->points, problem->point_count, (WorkingPoint){.name = settings->name});
+  } else {
+    REQUIRE_AT(!is_at && !is_on, place, "a model without a mesh knows its points by name alone");
+  }
+  REQUIRE_AT(problem->point_count <= MAX_WORKING_POINTS, place, "there are more than the limit of %d points",
+             MAX_WORKING_POINTS);
+
+  int first = 0; // of this name
+  TRY(find_point(problem, place, settings->name, &first));
+  WorkingPoint *point = &problem->points[first];
+  REQUIRE_AT(!point->source, place, "another point has this name");
+  REQUIRE_AT(!has_probe(problem, settings->name), place, "a probe has this name");
+  point->settings = settings;
+  point->source = place;
+  return 0;
+}
+
+static Status read_position(const Mesh *whole, NumberList at, Probe *probe) {
+  probe->at = at.place;
+  return point_of_list(whole, at, probe->position);
+}
+
+// By default a point at a place moves up, and one on a boundary along its normal.
+static Status place_point(const Mesh *whole, WorkingPoint *point) {
+  const PointSettings *settings = point->settings;
+  point->boundary = NONE;
+  if (settings->direction.place)
+    TRY(direction_of_list(whole, settings->direction, point->direction));
+  else if (settings->at.place)
+    point->direction[whole->dimension - 1] = 1;
+  if (settings->at.place) return read_position(whole, settings->at, &point->place);
+  return find_boundary(whole, settings->on.place, settings->on.text, &point->boundary);
 }
 
 Status points_read(Problem *problem, const Mesh *whole) {
-  TRY(read_names(problem));
-  Probe *probe = problem->probes;
-  FOR_EACH_SETTING(entry, setting_member(case_group(problem->input, "output"), "probes"))
-  TRY(read_position(whole, setting_member(entry, "at"), probe++));
-  for (int w = 0; w < problem->point_count && problem_has_mesh(problem); w++) {
-    WorkingPoint *point = &problem->points[w];
-    const Setting *on = setting_member(point->source, "on"), *direction = setting_member(point->source, "direction");
-    point->boundary = NONE;
-    point->direction[whole->dimension - 1] = !on;
-    if (direction) TRY(read_direction(whole, direction, point->direction));
-    TRY(on ? find_boundary(whole, on, on->text, &point->boundary)
-           : read_position(whole, setting_member(point->source, "at"), &point->place));
-  }
+  const Case *input = problem->input;
+  TRY(name_probes(problem));
+  FOR_EACH_ITEM(settings, input->points) { TRY(name_point(problem, settings)); }
+  for (int p = 0; p < problem->probe_count; p++)
+    TRY(read_position(whole, input->output.probes.items[p].at, &problem->probes[p]));
+  if (!problem_has_mesh(problem)) return 0;
+  for (int w = 0; w < problem->point_count; w++) TRY(place_point(whole, &problem->points[w]));
   return 0;
 }
 

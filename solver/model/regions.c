@@ -1,4 +1,5 @@
-// From the regions of a case to laws on the mesh: materials, grains, orientations, and constants that vary in space.
+// Matches the regions of a case with those of its mesh. A constant that varies in space is checked at every Gauss
+// point, and is given one typical value for what needs a single number, such as the scales of the solver.
 #include "solver/model/regions.h"
 
 #include "solver/model/conductors.h"
@@ -8,27 +9,65 @@
 
 #include <string.h>
 
-// A constant that varies is checked at every Gauss point. For the solver's scales it counts with its least value if
-// that is the harder case, else with its largest.
-static Status find_typical_constants(const Mesh *whole, int region, Region *target) {
-  for (int k = 0; k < CONSTANT_COUNT; k++) {
-    const Formula *formula = target->material->varying[k];
-    double least = INFINITY, most = -INFINITY, sum = 0, count = 0, value = 0;
-    for (const Cell *cell = whole->cells; formula && cell < whole->cells + whole->cell_count; cell++)
-      for (int q = 0; q < cell->element->point_count && cell->region == region; q++) {
-        const ElementMap map = mesh_map(whole, cell, q);
-        TRY(formula_value(formula, map.position, 0, &value));
-        REQUIRE_AT(k >= COEFFICIENT || value > 0 || (k >= STRENGTH && value == 0), formula->source,
-                   "%g at (%g, %g, %g) m is out of range: it must be %s", value, map.position[0], map.position[1],
-                   map.position[2], k >= STRENGTH ? "at least 0" : "above 0");
-        least = fmin(least, value), most = fmax(most, value), sum += value, count++;
-      }
-    if (formula)
-      target->medium.constant[k] = k >= COEFFICIENT                             ? sum / count
-                                   : k == PERMITTIVITY || k == INVERSE_MOBILITY ? least
-                                                                                : most;
+// The values of a constant at the Gauss points of a region.
+typedef struct {
+  double least, most, sum, count;
+} Samples;
+
+// A coefficient of the energy may have any sign, and the strength of a conduction law may be 0.
+static Status check_constant(const Formula *formula, int constant, double value, const double x[3]) {
+  if (constant >= COEFFICIENT) return 0;
+  const bool may_vanish = constant >= STRENGTH;
+  REQUIRE_AT(value > 0 || (may_vanish && value == 0), formula->source,
+             "%g at (%g, %g, %g) m is out of range: it must be %s", value, x[0], x[1], x[2],
+             may_vanish ? "at least 0" : "above 0");
+  return 0;
+}
+
+static Status sample_constant(const Mesh *whole, int region, const Formula *formula, int constant, Samples *samples) {
+  *samples = (Samples){.least = INFINITY, .most = -INFINITY};
+  for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++) {
+    if (cell->region != region) continue;
+    for (int q = 0; q < cell->element->point_count; q++) {
+      const ElementMap map = mesh_map(whole, cell, q);
+      double value = 0;
+      TRY(formula_value(formula, map.position, 0, &value));
+      TRY(check_constant(formula, constant, value, map.position));
+      samples->least = fmin(samples->least, value);
+      samples->most = fmax(samples->most, value);
+      samples->sum += value;
+      samples->count++;
+    }
   }
   return 0;
+}
+
+// The mean of a coefficient of the energy. Any other constant counts with the value that is hardest on the solver.
+static double typical_value(int constant, const Samples *samples) {
+  if (constant >= COEFFICIENT) return samples->sum / samples->count;
+  return constant == PERMITTIVITY || constant == INVERSE_MOBILITY ? samples->least : samples->most;
+}
+
+static Status find_typical_constants(const Mesh *whole, int number, Region *region) {
+  for (int k = 0; k < CONSTANT_COUNT; k++) {
+    const Formula *formula = region->material->varying[k];
+    if (!formula) continue;
+    Samples samples;
+    TRY(sample_constant(whole, number, formula, k, &samples));
+    region->medium.constant[k] = typical_value(k, &samples);
+  }
+  return 0;
+}
+
+static Status assign_material(Problem *problem, const Mesh *whole, const Material *material) {
+  int number = 0;
+  TRY(find_region(problem->input, whole, material->region, material->name, &number));
+  Region *region = &problem->regions[number];
+  REQUIRE_AT(!region->material, material->region, "this region has a material already, by its other name");
+  region->material = conductors_stand_in(problem, material);
+  region->medium = region->material->medium;
+  TRY_ON_ROOT(problem->comm, find_typical_constants(whole, number, region));
+  return parallel_share(problem->comm, region->medium.constant, sizeof region->medium.constant);
 }
 
 static void mark_film(Problem *problem) {
@@ -40,24 +79,14 @@ static void mark_film(Problem *problem) {
 }
 
 Status regions_assign(Problem *problem, Mesh *whole) {
-  const Setting *group = case_group(problem->input, "regions");
-  if (setting_member(case_group(problem->input, "mesh"), "file") && whole->region_count == 1 &&
-      !whole->region_tags[0] && group->count == 1)
-    whole->region_names[0] = group->first->name; // a mesh without groups is whatever the case calls it
+  const Case *input = problem->input;
+  if (mesh_file_lacks_groups(input, whole) && input->material_count == 1)
+    whole->region_names[0] = input->materials[0].name; // it is whatever the case calls it
   for (int r = 0; r < whole->region_count; r++)
     APPEND(problem->arena, problem->regions, problem->region_count, (Region){.parent = r});
-  const Material *material = problem->input->materials;
-  FOR_EACH_SETTING(entry, group) {
-    int r = 0;
-    TRY(find_region(whole, entry, entry->name, &r));
-    REQUIRE_AT(!problem->regions[r].material, entry, "this region has a material already, by its other name");
-    problem->regions[r].material = conductors_stand_in(problem, material++);
-    problem->regions[r].medium = problem->regions[r].material->medium;
-    TRY_ON_ROOT(problem->comm, find_typical_constants(whole, r, &problem->regions[r]));
-    TRY(parallel_share(problem->comm, problem->regions[r].medium.constant, sizeof material->medium.constant));
-  }
+  for (int m = 0; m < input->material_count; m++) TRY(assign_material(problem, whole, &input->materials[m]));
   for (int r = 0; r < whole->region_count; r++)
-    REQUIRE_AT(problem->regions[r].material, group, "the mesh's region \"%s\" needs a material",
+    REQUIRE_AT(problem->regions[r].material, input->regions_place, "the mesh's region \"%s\" needs a material",
                whole->region_names[r]);
   TRY(fields_lay_out(problem));
   mark_film(problem);

@@ -1,150 +1,141 @@
-// Modes with all electrodes grounded, and for each the one most like it with them open, which gives its coupling.
+// Finds the modes K Φ = ω² M Φ with all electrodes grounded: the lowest, or those near a frequency. Rigid motions are
+// counted and left out. Each mode is paired with one that has the electrodes open, which gives its coupling factor.
+// With a circuit, the modes become a reduced model, whose poles are the damped vibrations of both together.
 #include "solver/small_signal/analysis/modal_analysis.h"
 
 #include "solver/circuit/phasors.h"
-#include "solver/small_signal/analysis/task.h"
+#include "solver/small_signal/analysis/open_modes.h"
 #include "solver/small_signal/dynamics/pairing.h"
 #include "solver/small_signal/reduced/reduction.h"
 #include "solver/small_signal/review/element_review.h"
 #include "solver/small_signal/review/material_review.h"
-#include "support/dense.h"
+
+#include <stdlib.h>
 
 typedef struct {
-  int count;
-  const Mode *shorted;
-  double *open_omegas; // not a number where none was found
-  double *shares;      // of each mode's capacitance in the static one
-} Pairs;
+  ModeFinder *finder;
+  const Mode *all; // as the finder has them, with the rigid ones
+  int rigid_count;
+  Mode *elastic; // the others, from low to high
+  int count;     // of those
+} ShortedModes;
 
-// Sets the system's work vector to the mode's momentum, and finds its mass.
-static Status weigh_mode(const System *system, Vec shape, double *mass) {
-  TRY(part_apply(&system->parts[INERTIA], shape, system->work));
-  TRY(VecPointwiseMult(system->work, system->work, system->mechanical));
-  return VecDot(system->work, shape, mass);
-}
-
-// The squared cosine between two modes, in the measure of their mass.
-static Status find_overlaps(const System *system, const Pairs *pairs, const Mode *open, int open_count,
-                            double *overlaps) {
-  Vec shapes[open_count + 1];
-  double masses[open_count + 1];
-  double products[open_count + 1];
-  for (int j = 0; j < open_count; j++) {
-    shapes[j] = open[j].shape;
-    TRY(weigh_mode(system, shapes[j], &masses[j]));
-  }
-  for (int k = 0; k < pairs->count; k++) {
-    double mass = 0;
-    TRY(weigh_mode(system, pairs->shorted[k].shape, &mass));
-    TRY(VecMDot(system->work, open_count, shapes, products));
-    for (int j = 0; j < open_count; j++) overlaps[k * open_count + j] = products[j] * products[j] / (masses[j] * mass);
-  }
-  return 0;
-}
-
-// A mode that puts no charge on the open electrodes is the same with them open.
-static Status find_open_modes(Task *task, const ModeFinder *shorted, const bool *open, Pairs *pairs) {
+static Status check(const Task *task) {
   const Problem *problem = task->problem;
-  Mode *charged = NEW(task->arena, Mode, pairs->count);
-  int *places = NEW(task->arena, int, pairs->count);
-  int *partners = NEW(task->arena, int, pairs->count);
-  Pairs changed = {0, charged};
-  ModeFinder *finder = NULL;
-  TRY(mode_finder_open(task->arena, shorted, open, &finder));
-  for (int k = 0; k < pairs->count; k++) {
-    double ports[task->system->port_count], coupling = 0; // about k²
-    TRY(mode_read_ports(task->system, pairs->shorted[k].shape, ports));
-    for (int e = 0; e < problem->electrode_count; e++)
-      coupling += open[e] * pow(ports[e] / pairs->shorted[k].omega, 2) / problem->circuit->capacitance;
-    pairs->open_omegas[k] = pairs->shorted[k].omega;
-    if (coupling > 1e-10)
-      places[changed.count] = k, charged[changed.count++] = pairs->shorted[k];
+  Phasors *phasors = NULL;
+  TRY(task_check_points(task));
+  if (!problem->stages->wiring) return 0;
+  REQUIRE_AT(!problem->has[SOUND] && !task->input->linear.near_place, problem->circuit->source,
+             "the modes with a circuit come from the lowest modes of a solid; use a harmonic analysis");
+  return phasors_create(task->arena, problem->stages->wiring, &phasors); // it refuses a circuit that is not linear
+}
+
+static int lower_first(const void *a, const void *b) {
+  const double first = ((const Mode *)a)->omega;
+  const double second = ((const Mode *)b)->omega;
+  return (first > second) - (first < second);
+}
+
+static Status find_shorted_modes(const Task *task, ShortedModes *modes) {
+  const LinearSettings *linear = &task->input->linear;
+  const int wanted = linear->modes ? linear->modes : DEFAULT_MODE_COUNT;
+  int found = 0;
+  *modes = (ShortedModes){.elastic = NEW(task->arena, Mode, wanted)};
+  TRY(mode_finder_create(task->arena, task->system, 2 * M_PI * linear->near, &modes->finder));
+  TRY(mode_finder_extend(modes->finder, wanted, 0, &modes->all, &found));
+  for (int k = 0; k < found && modes->count < wanted; k++) {
+    if (modes->all[k].omega > 0)
+      modes->elastic[modes->count++] = modes->all[k];
     else
-      TRY(mode_finder_include(finder, &pairs->shorted[k]));
+      modes->rigid_count++;
   }
-  for (int round = 0, found = 0; round < 5 && changed.count; round++) {
-    const Mode *modes = NULL;
-    TRY(mode_finder_sample(finder, round ? pairs->count + 2 : changed.count, &modes, &found));
-    double *overlaps = NEW(task->arena, double, changed.count *found + 1);
-    TRY(find_overlaps(task->system, &changed, modes, found, overlaps));
-    const bool certain = pairing_match(changed.count, found, overlaps, partners);
-    for (int k = 0; k < changed.count; k++)
-      pairs->open_omegas[places[k]] = partners[k] == NONE ? NAN : modes[partners[k]].omega;
-    if (certain) break;
-  }
+  REQUIRE_AT(modes->count, linear->place, "the model has no mode but rigid motions");
+  qsort(modes->elastic, (size_t)modes->count, sizeof *modes->elastic, lower_first);
   return 0;
 }
 
-// Qᵀ C⁻¹ Q/ω², with the static capacitance matrix C of the open electrodes.
-static Status find_shares(Task *task, ModeFinder *finder, const bool *open, Pairs *pairs) {
-  const int count = task->problem->electrode_count;
-  const int ports = task->system->port_count;
-  const Multiport *statics = NULL;
-  double *elastance = NEW(task->arena, double, count *count);
-  double *charges = NEW(task->arena, double, ports);
-  TRY(mode_finder_statics(finder, &statics, &(double){0}));
-  for (int e = 0; e < count; e++)
-    for (int f = 0; f < count; f++)
-      elastance[e * count + f] = open[e] && open[f] ? creal(statics->matrix[e * ports + f]) : e == f;
-  REQUIRE(dense_invert(count, elastance, elastance), SOLVER_FAILED,
-          "the open electrodes' capacitance matrix is singular");
-  for (int k = 0; k < pairs->count; k++) {
-    TRY(mode_read_ports(task->system, pairs->shorted[k].shape, charges));
-    for (int e = 0; e < count; e++)
-      for (int f = 0; f < count; f++)
-        if (open[e] && open[f])
-          pairs->shares[k] += charges[e] * elastance[e * count + f] * charges[f] / pow(pairs->shorted[k].omega, 2);
+// A mask of those that the case names, or else of all but the first of each body. NULL if none is open.
+static const bool *choose_open_electrodes(Arena *arena, const Problem *problem) {
+  const Stage *stage = problem->stages;
+  bool *open = NEW(arena, bool, problem->electrode_count);
+  bool any = false;
+  for (int e = 0; e < problem->electrode_count; e++) {
+    if (stage->settings->open.place)
+      open[e] = stage->drives[e].terminal == OPEN && !electrode_is_held(problem, stage, e);
+    else
+      open[e] = first_of_body(problem, e) != e;
+    any |= open[e];
   }
-  return 0;
+  return any ? open : NULL;
 }
 
-static Status describe_mode(Task *task, const Pairs *pairs, int k, bool has_open, Sheet *sheet) {
+// Puts a value of mode number k + 1 into its row, and among the numbers that a sweep gathers.
+static void put_gathered(Task *task, Sheet *sheet, int k, double value, const char *name) {
+  sheet_put(sheet, value, "%s", name);
+  json_object_set_new(task->final, arena_format(task->arena, "%s_%d", name, k + 1), json_finite(value));
+}
+
+static void describe_coupling(Task *task, const Mode *mode, const OpenModes *open, int k, Sheet *sheet) {
+  const double open_frequency = open->omegas[k] / (2 * M_PI);
+  const Coupling coupling = pairing_coupling(mode->omega, open->omegas[k], open->shares[k]);
+  put_gathered(task, sheet, k, open_frequency, "open_frequency");
+  put_gathered(task, sheet, k, coupling.factor, "coupling_factor");
+  if (!(coupling.factor > 0)) return;
+  if (!isnan(open_frequency))
+    buffer_format(&task->results, " short, %s open", with_prefix(task->arena, open_frequency, "Hz"));
+  buffer_format(&task->results, ", coupling factor %.4f%s", coupling.factor,
+                coupling.is_from_share ? " by its capacitance" : "");
+}
+
+// Gives mode number k + 1 its row, its printed line and its frame. `open` is NULL without open electrodes.
+static Status describe_mode(Task *task, const Mode *mode, const OpenModes *open, int k, Sheet *sheet) {
   const Problem *problem = task->problem;
-  const Mode *mode = &pairs->shorted[k];
   const double frequency = mode->omega / (2 * M_PI);
-  const double open_frequency = pairs->open_omegas[k] / (2 * M_PI);
-  const Coupling coupling = pairing_coupling(mode->omega, pairs->open_omegas[k], pairs->shares[k]);
-  double ports[task->system->port_count + 1], damping = 0;
+  double ports[task->system->port_count + 1];
+  double damping_ratio = 0;
   TRY(mode_read_ports(task->system, mode->shape, ports));
-  TRY(mode_damping_ratio(task->system, mode, &damping));
+  TRY(mode_damping_ratio(task->system, mode, &damping_ratio));
   sheet_put(sheet, k + 1, "mode");
-  sheet_put(sheet, frequency, "frequency");
-  if (has_open) {
-    sheet_put(sheet, open_frequency, "open_frequency");
-    sheet_put(sheet, coupling.factor, "coupling_factor");
-  }
-  sheet_put(sheet, damping + task->input->linear.damping_ratio, "damping_ratio");
+  put_gathered(task, sheet, k, frequency, "frequency");
+  buffer_format(&task->results, "Mode %2d: %s", k + 1, with_prefix(task->arena, frequency, "Hz"));
+  if (open) describe_coupling(task, mode, open, k, sheet);
+  buffer_format(&task->results, "\n");
+  sheet_put(sheet, damping_ratio + task->input->linear.damping_ratio, "damping_ratio");
   for (int e = 0; e < problem->electrode_count; e++)
     sheet_put(sheet, ports[e], "charge_%s", problem->electrodes[e].name);
   for (int w = 0; w < problem->point_count; w++)
     sheet_put(sheet, ports[problem->electrode_count + w], "shape_%s", problem->points[w].name);
   sheet_end_row(sheet);
-  for (int c = 1; c < (has_open ? 4 : 2); c++)
-    json_object_set_new(task->final, arena_format(task->arena, "%s_%d", sheet->names[c], k + 1),
-                        json_finite(sheet_at(sheet, k, c)));
-  buffer_format(&task->results, "Mode %2d: %s", k + 1, with_prefix(task->arena, frequency, "Hz"));
-  if (coupling.factor > 0 && !isnan(open_frequency))
-    buffer_format(&task->results, " short, %s open", with_prefix(task->arena, open_frequency, "Hz"));
-  if (coupling.factor > 0)
-    buffer_format(&task->results, ", coupling factor %.4f%s", coupling.factor,
-                  coupling.is_from_share ? " by its capacitance" : "");
-  buffer_format(&task->results, "\n");
   return task_write_frame(task, k + 1, mode->omega, mode->shape, NULL);
 }
 
-static int lower_first(const void *a, const void *b) {
-  return (((const Mode *)a)->omega > ((const Mode *)b)->omega) - (((const Mode *)a)->omega < ((const Mode *)b)->omega);
+static Status write_modes(Task *task, const ShortedModes *modes, const OpenModes *open) {
+  Sheet sheet = {task->arena};
+  if (modes->rigid_count)
+    buffer_format(&task->results, "Left out: %d mode%s without stiffness, such as rigid motions\n", modes->rigid_count,
+                  modes->rigid_count > 1 ? "s" : "");
+  for (int k = 0; k < modes->count; k++) TRY(describe_mode(task, &modes->elastic[k], open, k, &sheet));
+  json_object_update_new(task->summary,
+                         json_pack("{so si}", "modes", sheet_rows(&sheet), "rigid_modes", modes->rigid_count));
+  return task_write_sheet(task, "modes.csv", &sheet);
 }
 
-static Status write_poles(Task *task, ModeFinder *finder, const Mode *modes, int count) {
+static Status write_poles(Task *task, const ShortedModes *modes) {
+  enum { POLE_FREQUENCY, POLE_DAMPING_RATIO }; // the columns of reduced_find_poles()
+  const int count = modes->rigid_count + modes->count;
+  const Selection selection = {.system = task->system,
+                               .finder = modes->finder,
+                               .modes = modes->all,
+                               .count = count,
+                               .omega = modes->all[count - 1].omega};
   Sheet sheet = {task->arena};
   Reduced model;
-  TRY(reduction_create(task->arena, &(Selection){task->system, finder, modes, count, .omega = modes[count - 1].omega},
-                       &model));
+  TRY(reduction_create(task->arena, &selection, &model));
   TRY(reduced_find_poles(task->arena, task->problem, &model, &sheet));
   for (int r = 0; r < sheet.row_count; r++) {
     buffer_format(&task->results, "With the circuit: %s, damping ratio %.4g\n",
-                  with_prefix(task->arena, sheet_at(&sheet, r, 0), "Hz"), sheet_at(&sheet, r, 1));
+                  with_prefix(task->arena, sheet_at(&sheet, r, POLE_FREQUENCY), "Hz"),
+                  sheet_at(&sheet, r, POLE_DAMPING_RATIO));
     for (int c = 0; c < sheet.column_count; c++)
       json_object_set_new(task->final, arena_format(task->arena, "%s_of_pole_%d", sheet.names[c], r + 1),
                           json_finite(sheet_at(&sheet, r, c)));
@@ -154,50 +145,18 @@ static Status write_poles(Task *task, ModeFinder *finder, const Mode *modes, int
 
 static Status work(Task *task, void *context) {
   (void)context;
-  const Discretization *discretization = task->discretization;
-  const Problem *problem = discretization->problem;
-  const LinearSettings *linear = &task->input->linear;
-  const int wanted = linear->modes ? linear->modes : 6;
-  Mode *chosen = NEW(task->arena, Mode, wanted);
-  Pairs pairs = {0, chosen, NEW(task->arena, double, wanted), NEW(task->arena, double, wanted)};
-  ModeFinder *finder = NULL;
-  const Mode *modes = NULL;
-  bool *open = NEW(task->arena, bool, problem->electrode_count), has_open = false;
-  int found = 0, used = 0;
-  TRY(review_model(discretization, &task->warnings));
-  TRY(mode_finder_create(task->arena, task->system, 2 * M_PI * linear->near, &finder));
-  TRY(mode_finder_extend(finder, wanted, 0, &modes, &found));
-  for (; used < found && pairs.count < wanted; used++)
-    if (modes[used].omega > 0) chosen[pairs.count++] = modes[used];
-  REQUIRE_AT(pairs.count, linear->place, "the model has no mode but rigid motions");
-  qsort(chosen, (size_t)pairs.count, sizeof *chosen, lower_first);
-  review_conduction(problem, 1 / chosen->omega, &task->warnings);
-  TRY(review_modes(task->system, chosen, pairs.count, &task->warnings));
-  for (int e = 0; e < problem->electrode_count; e++)
-    has_open |= open[e] = problem->stages->settings->open.place ? problem->stages->drives[e].terminal == OPEN &&
-                                                                      !electrode_is_held(problem, problem->stages, e)
-                                                                : first_of_body(problem, e) != e;
-  if (has_open) TRY(find_open_modes(task, finder, open, &pairs));
-  if (has_open) TRY(find_shares(task, finder, open, &pairs));
-  Sheet sheet = {task->arena};
-  if (used > pairs.count)
-    buffer_format(&task->results, "Left out: %d mode%s without stiffness, such as rigid motions\n", used - pairs.count,
-                  used - pairs.count > 1 ? "s" : "");
-  for (int k = 0; k < pairs.count; k++) TRY(describe_mode(task, &pairs, k, has_open, &sheet));
-  json_object_update_new(task->summary,
-                         json_pack("{so si}", "modes", sheet_rows(&sheet), "rigid_modes", used - pairs.count));
-  TRY(task_write_sheet(task, "modes.csv", &sheet));
-  return problem->stages->wiring ? write_poles(task, finder, modes, used) : 0;
-}
-
-static Status check(const Task *task) {
   const Problem *problem = task->problem;
-  Phasors *phasors = NULL;
-  TRY(task_check_points(task));
-  if (!problem->stages->wiring) return 0;
-  REQUIRE_AT(!problem->has[SOUND] && !task->input->linear.near_place, problem->circuit->source,
-             "the modes with a circuit come from the lowest modes of a solid; use a harmonic analysis");
-  return phasors_create(task->arena, problem->stages->wiring, &phasors);
+  const bool *open = choose_open_electrodes(task->arena, problem);
+  ShortedModes modes;
+  OpenModes open_modes;
+  TRY(review_model(task->discretization, &task->warnings));
+  TRY(find_shorted_modes(task, &modes));
+  review_conduction(problem, 1 / modes.elastic[0].omega, &task->warnings);
+  TRY(review_modes(task->system, modes.elastic, modes.count, &task->warnings));
+  if (open)
+    TRY(open_modes_find(task->arena, task->system, modes.finder, modes.elastic, modes.count, open, &open_modes));
+  TRY(write_modes(task, &modes, open ? &open_modes : NULL));
+  return problem->stages->wiring ? write_poles(task, &modes) : 0;
 }
 
 const LinearAnalysis modal_analysis = {.check = check, .work = work};

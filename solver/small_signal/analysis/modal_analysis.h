@@ -3,4 +3,6 @@
 
 #include "solver/small_signal/analysis/linear_analysis.h"
 
+enum { DEFAULT_MODE_COUNT = 6 }; // without analysis.modes
+
 extern const LinearAnalysis modal_analysis;

@@ -1,184 +1,220 @@
+// At each rate, the projection or the stack gives the device as a small matrix,
+//
+//   outputs = matrix × inputs
+//
+// whose inputs are the voltages and forces at the ports, and a last one of 1 for all other loads. The terminals join
+// its block between the ports to the circuit, the open electrodes and the friction. That fixes the inputs, and the
+// whole matrix then gives the probes too.
 #include "solver/small_signal/analysis/harmonic.h"
 
+#include "solver/small_signal/analysis/friction_balance.h"
 #include "solver/small_signal/dynamics/drive.h"
 
-static double friction_of(const Problem *problem, int port) {
-  return problem->points[port - problem->electrode_count].settings->friction;
+// A mask of the ports whose input may be other than zero. Only these need a response.
+static const bool *find_active_ports(Arena *arena, const Problem *problem, const Terminals *terminals) {
+  bool *active = NEW(arena, bool, terminals->count);
+  for (int p = 0; p < terminals->count; p++) {
+    const bool floats = p < problem->electrode_count && problem->stages->drives[p].terminal != DRIVEN;
+    active[p] = terminals->wanted[p] != 0 || floats || friction_at_port(problem, p) > 0;
+  }
+  return active;
 }
 
-static Status create_model(Arena *arena, Harmonic *harmonic, System *system, double centre) {
-  const Discretization *discretization = harmonic->discretization;
-  const Problem *problem = discretization->problem;
-  const Stage *stage = problem->stages;
-  const Terminals *terminals = &harmonic->terminals;
-  bool *active = NEW(arena, bool, terminals->count);
-  if (!system) return stack_create(arena, problem, &harmonic->stack);
-  for (int p = 0; p < terminals->count; p++)
-    active[p] = terminals->wanted[p] != 0 ||
-                (p < problem->electrode_count ? stage->drives[p].terminal != DRIVEN : friction_of(problem, p) > 0);
-  TRY(projection_create(arena, system,
-                        &(ProjectionOptions){active, stage, problem->input->linear.tolerance, centre,
-                                             problem->input->linear.harmonic_method == HARMONIC_DIRECT},
-                        &harmonic->projection));
+static Status create_projection(Arena *arena, Harmonic *harmonic, System *system, double centre) {
+  const Problem *problem = harmonic->problem;
+  const LinearSettings *linear = &problem->input->linear;
+  const ProjectionOptions options = {.active = find_active_ports(arena, problem, &harmonic->terminals),
+                                     .stage = problem->stages,
+                                     .tolerance = linear->tolerance,
+                                     .centre = centre,
+                                     .direct = linear->harmonic_method == HARMONIC_DIRECT};
+  TRY(projection_create(arena, system, &options, &harmonic->projection));
   for (int k = 0; k < 2; k++) TRY(system_create_vector(arena, system, &harmonic->fields[k]));
-  return problem->input->linear.far_field.place ? far_field_create(arena, system, &harmonic->far) : 0;
+  return linear->far_field.place ? far_field_create(arena, system, &harmonic->far) : 0;
+}
+
+static bool is_driven_electrically(const Harmonic *harmonic) {
+  const Terminals *terminals = &harmonic->terminals;
+  for (int e = 0; e < harmonic->problem->electrode_count; e++)
+    if (terminals->wanted[e] != 0) return true;
+  for (int b = 0; b < harmonic->problem->circuit->branch_count; b++)
+    if (terminals->phasors->sources[b] != 0) return true;
+  return false;
+}
+
+static bool is_driven_otherwise(const Harmonic *harmonic) {
+  const Terminals *terminals = &harmonic->terminals;
+  for (int p = harmonic->problem->electrode_count; p < terminals->count; p++)
+    if (terminals->wanted[p] != 0) return true;
+  return harmonic->projection && projection_is_loaded(harmonic->projection);
+}
+
+static Status check_loads(const Harmonic *harmonic) {
+  const Problem *problem = harmonic->problem;
+  const Formula *pulse = problem->input->linear.pulse;
+  for (int p = problem->electrode_count; p < harmonic->terminals.count; p++)
+    REQUIRE_AT(!pulse || friction_at_port(problem, p) == 0, pulse->source,
+               "friction is not linear, so a pulse needs a transient");
+  REQUIRE_AT(is_driven_electrically(harmonic) || is_driven_otherwise(harmonic), problem->stages->source,
+             "nothing drives the device; give a load such as voltage = { top = 1; }, or a source an \"ac\" amplitude");
+  return 0;
 }
 
 Status harmonic_create(Arena *arena, const Discretization *discretization, System *system, double centre,
                        Harmonic **result) {
   const Problem *problem = discretization->problem;
   const Stage *stage = problem->stages;
-  const int inputs = response_inputs(problem), outputs = response_outputs(problem);
-  Harmonic *harmonic = *result = NEW(arena, Harmonic, 1);
-  *harmonic = (Harmonic){discretization,
+  const int inputs = response_inputs(problem);
+  const int outputs = response_outputs(problem);
+  Harmonic *harmonic = NEW(arena, Harmonic, 1);
+  *result = harmonic;
+  *harmonic = (Harmonic){.problem = problem,
+                         .matrix = NEW(arena, double complex, (inputs * outputs)),
+                         .port_matrix = NEW(arena, double complex, (inputs * inputs)),
                          .terminals = terminals_create(arena, discretization),
-                         .matrix = NEW(arena, double complex, inputs *outputs),
-                         .port_matrix = NEW(arena, double complex, inputs *inputs),
                          .inputs = NEW(arena, double complex, inputs),
                          .outputs = NEW(arena, double complex, outputs),
-                         .echo = NEW(arena, double complex, 2 * problem->electrode_count)};
+                         .echo_voltages = NEW(arena, double complex, problem->electrode_count),
+                         .echo_charges = NEW(arena, double complex, problem->electrode_count)};
   Terminals *terminals = &harmonic->terminals;
   terminals->matrix = harmonic->port_matrix;
   TRY(drive_ports(problem, stage, 0, terminals->wanted));
   if (stage->wiring) TRY(phasors_create(arena, stage->wiring, &terminals->phasors));
-  TRY(create_model(arena, harmonic, system, centre));
-  bool driven[2] = {false, system && projection_is_loaded(harmonic->projection)}; // electrically, and otherwise
-  for (int p = 0; p < terminals->count; p++) {
-    driven[p >= problem->electrode_count] |= terminals->wanted[p] != 0;
-    REQUIRE_AT(p < problem->electrode_count || friction_of(problem, p) == 0 || !problem->input->linear.pulse,
-               problem->input->linear.pulse->source, "friction is not linear, so a pulse needs a transient");
-  }
-  for (int b = 0; b < problem->circuit->branch_count; b++) driven[0] |= terminals->phasors->sources[b] != 0;
-  REQUIRE_AT(driven[0] || driven[1], stage->source,
-             "nothing drives the device; give a load such as voltage = { top = 1; }, or a source an \"ac\" amplitude");
-  harmonic->is_electric = !driven[1];
-  return 0;
+  TRY(system ? create_projection(arena, harmonic, system, centre) : stack_create(arena, problem, &harmonic->stack));
+  harmonic->is_electric = !is_driven_otherwise(harmonic);
+  return check_loads(harmonic);
 }
 
-// The friction r acts like a force 4r/π against the velocity, unless a smaller one holds the point still. With the
-// compliance h and the free way w₀, a sliding amplitude a has |a + i f h| = |w₀|.
-static double complex friction_force(double limit, double complex compliance, double complex free_way) {
-  const double force = 4 * limit / M_PI;
-  if (cabs(free_way) <= force * cabs(compliance)) return -free_way / compliance;
-  const double amplitude = force * cimag(compliance) + sqrt(pow(cabs(free_way), 2) - pow(force * creal(compliance), 2));
-  return -I * force * free_way / (amplitude + I * force * compliance);
-}
-
-static Status balance_friction(Terminals *terminals) {
-  const Problem *problem = terminals->discretization->problem;
-  for (int round = 0; round < 2000; round++) {
-    bool settled = true;
-    for (int p = problem->electrode_count; p < terminals->count; p++) {
-      const double limit = friction_of(problem, p);
-      if (limit == 0) continue;
-      const double complex earlier = terminals->inputs[p] - terminals->wanted[p];
-      double complex ways[2];
-      for (int k = 0; k < 2; k++) {
-        terminals->inputs[p] = terminals->wanted[p] + k * limit;
-        TRY(terminals_solve(terminals));
-        ways[k] = terminals->outputs[p];
-      }
-      const double complex force = friction_force(limit, (ways[1] - ways[0]) / limit, ways[0]);
-      terminals->inputs[p] = terminals->wanted[p] + (round < 20 ? force : (force + earlier) / 2);
-      settled &= cabs(force - earlier) <= 1e-9 * limit;
-    }
-    if (settled) return terminals_solve(terminals);
-  }
-  FAIL(SOLVER_FAILED, "the harmonic balance of the friction did not converge at %g Hz",
-       cimag(terminals->rate) / (2 * M_PI));
-}
-
-// A rigid wall sends the wave back to the front face, which it pushes with twice its pressure.
+// A rigid wall sends the wave back to the front face, which it pushes with twice its pressure. The echo is the solution
+// with that force less the one without, at which the terminals are left.
 static Status find_echo(Harmonic *harmonic) {
   Terminals *terminals = &harmonic->terminals;
-  const int electrodes = harmonic->discretization->problem->electrode_count, front = terminals->count - 1;
+  const int electrodes = harmonic->problem->electrode_count;
+  const int front = terminals->count - 1;
   const double complex force = terminals->inputs[front];
   terminals->inputs[front] -= 2 * stack_load(harmonic->stack, FRONT) * harmonic->rate * terminals->outputs[front];
-  for (int k = 0; k < 2; k++) {
-    TRY(terminals_solve(terminals));
-    for (int e = 0; e < 2 * electrodes; e++) {
-      const double complex value = e < electrodes ? terminals->inputs[e] : terminals->outputs[e - electrodes];
-      harmonic->echo[e] = k ? harmonic->echo[e] - value : value;
-    }
-    terminals->inputs[front] = force;
+  TRY(terminals_solve(terminals));
+  for (int e = 0; e < electrodes; e++) {
+    harmonic->echo_voltages[e] = terminals->inputs[e];
+    harmonic->echo_charges[e] = terminals->outputs[e];
+  }
+  terminals->inputs[front] = force;
+  TRY(terminals_solve(terminals));
+  for (int e = 0; e < electrodes; e++) {
+    harmonic->echo_voltages[e] -= terminals->inputs[e];
+    harmonic->echo_charges[e] -= terminals->outputs[e];
   }
   return 0;
 }
 
 Status harmonic_solve(Harmonic *harmonic, double complex rate) {
   Terminals *terminals = &harmonic->terminals;
-  const int ports = terminals->count, outputs = response_outputs(harmonic->discretization->problem);
-  harmonic->rate = terminals->rate = rate;
-  TRY(harmonic->stack ? stack_respond(harmonic->stack, rate, harmonic->matrix)
-                      : projection_respond(harmonic->projection, rate, harmonic->matrix));
+  double complex *matrix = harmonic->matrix;
+  const int ports = terminals->count;
+  const int outputs = response_outputs(harmonic->problem);
+  harmonic->rate = rate;
+  terminals->rate = rate;
+  TRY(harmonic->stack ? stack_respond(harmonic->stack, rate, matrix)
+                      : projection_respond(harmonic->projection, rate, matrix));
   for (int p = 0; p < ports; p++) {
-    terminals->base[p] = harmonic->matrix[ports * outputs + p], terminals->inputs[p] = terminals->wanted[p];
-    for (int q = 0; q < ports; q++) harmonic->port_matrix[p * ports + q] = harmonic->matrix[q * outputs + p];
+    terminals->base[p] = matrix[ports * outputs + p];
+    terminals->inputs[p] = terminals->wanted[p];
+    for (int q = 0; q < ports; q++) harmonic->port_matrix[p * ports + q] = matrix[q * outputs + p];
   }
-  TRY(balance_friction(terminals));
+  TRY(friction_balance(terminals));
   if (harmonic->stack) TRY(find_echo(harmonic));
-  for (int c = 0; c <= ports; c++) harmonic->inputs[c] = c < ports ? terminals->inputs[c] : 1;
+
+  for (int p = 0; p < ports; p++) harmonic->inputs[p] = terminals->inputs[p];
+  harmonic->inputs[ports] = 1;
   for (int o = 0; o < outputs; o++) {
     harmonic->outputs[o] = 0;
-    for (int c = 0; c <= ports; c++) harmonic->outputs[o] += harmonic->matrix[c * outputs + o] * harmonic->inputs[c];
+    for (int i = 0; i <= ports; i++) harmonic->outputs[o] += matrix[i * outputs + o] * harmonic->inputs[i];
   }
   return 0;
 }
 
 Status harmonic_find_fields(Harmonic *harmonic) {
   TRY(projection_combine(harmonic->projection, harmonic->inputs, harmonic->fields[0], harmonic->fields[1]));
-  return harmonic->far ? far_field_set(harmonic->far, cimag(harmonic->rate), harmonic->fields[0], harmonic->fields[1])
-                       : 0;
+  if (!harmonic->far) return 0;
+  return far_field_set(harmonic->far, cimag(harmonic->rate), harmonic->fields[0], harmonic->fields[1]);
 }
 
-// Source k is an electrode, or after them a branch. False if it is none.
-static bool read_source(const Harmonic *harmonic, int k, double complex *voltage, double complex *charge) {
-  const Problem *problem = harmonic->discretization->problem;
+double complex harmonic_branch_voltage(const Harmonic *harmonic, int branch) {
+  const int *ends = harmonic->problem->circuit->branches[branch].ends;
+  const double complex *voltages = harmonic->terminals.phasors->voltages;
+  return voltages[ends[0]] - voltages[ends[1]];
+}
+
+// What may be an electric source: an electrode whose voltage or charge is given, or a branch with an amplitude.
+typedef struct {
+  bool is_source;
+  double complex voltage;
+  double complex charge; // that it delivers
+} Supply;
+
+static int supply_count(const Problem *problem) { return problem->electrode_count + problem->circuit->branch_count; }
+
+// Number k is an electrode, or after them a branch.
+static Supply read_supply(const Harmonic *harmonic, int k) {
+  const Problem *problem = harmonic->problem;
   const Phasors *phasors = harmonic->terminals.phasors;
-  const int b = k - problem->electrode_count;
-  if (b < 0) {
-    *voltage = harmonic->inputs[k],
-    *charge = problem->circuit->cells * harmonic->outputs[k] + (phasors ? phasors->imposed[k] : 0);
-    return problem->stages->drives[k].terminal != WIRED && problem->stages->drives[k].terminal != OPEN;
+  if (k < problem->electrode_count) {
+    const Terminal terminal = problem->stages->drives[k].terminal;
+    const double complex to_circuit = phasors ? phasors->imposed[k] : 0;
+    return (Supply){terminal != WIRED && terminal != OPEN, harmonic->inputs[k],
+                    problem->circuit->cells * harmonic->outputs[k] + to_circuit};
   }
-  const int *ends = problem->circuit->branches[b].ends;
-  *voltage = phasors->voltages[ends[0]] - phasors->voltages[ends[1]], *charge = -phasors->charges[b];
-  return phasors->sources[b] != 0;
+  const int b = k - problem->electrode_count;
+  return (Supply){phasors->sources[b] != 0, harmonic_branch_voltage(harmonic, b), -phasors->charges[b]};
 }
 
-// With several sources, that which takes their power at the largest voltage between them.
-double complex harmonic_admittance(const Harmonic *harmonic) {
-  const int electrodes = harmonic->discretization->problem->electrode_count,
-            count = electrodes + harmonic->discretization->problem->circuit->branch_count;
-  double complex sum = 0, voltage = 0, charge = 0, other = 0;
+// Between two electrodes that are sources. In a circuit, that of any source against the ground counts too. If all these
+// are zero, it is the first voltage of an electrode that is not.
+static double largest_voltage(const Harmonic *harmonic) {
+  const Problem *problem = harmonic->problem;
   double largest = 0;
-  for (int k = 0; k < count; k++) {
-    if (!read_source(harmonic, k, &voltage, &charge)) continue;
-    sum += conj(voltage) * charge;
-    if (count > electrodes) largest = fmax(largest, cabs(voltage));
-    for (int j = 0; j < k && k < electrodes; j++)
-      if (read_source(harmonic, j, &other, &charge)) largest = fmax(largest, cabs(voltage - other));
+  for (int k = 0; k < supply_count(problem); k++) {
+    const Supply supply = read_supply(harmonic, k);
+    if (!supply.is_source) continue;
+    if (problem->circuit->branch_count) largest = fmax(largest, cabs(supply.voltage));
+    if (k >= problem->electrode_count) continue;
+    for (int j = 0; j < k; j++) {
+      const Supply other = read_supply(harmonic, j);
+      if (other.is_source) largest = fmax(largest, cabs(supply.voltage - other.voltage));
+    }
   }
-  for (int e = 0; e < electrodes && largest == 0; e++) largest = cabs(harmonic->inputs[e]);
+  for (int e = 0; e < problem->electrode_count && largest == 0; e++) largest = cabs(harmonic->inputs[e]);
+  return largest;
+}
+
+// Y = p Σ V* Q / |V|², with the largest voltage V.
+double complex harmonic_admittance(const Harmonic *harmonic) {
+  const double largest = largest_voltage(harmonic);
+  double complex sum = 0;
+  for (int k = 0; k < supply_count(harmonic->problem); k++) {
+    const Supply supply = read_supply(harmonic, k);
+    if (supply.is_source) sum += conj(supply.voltage) * supply.charge;
+  }
   return harmonic->rate * sum / (largest * largest);
 }
 
 double complex harmonic_driving_point(const Harmonic *harmonic) {
-  const Problem *problem = harmonic->discretization->problem;
+  const Problem *problem = harmonic->problem;
   const Terminals *terminals = &harmonic->terminals;
-  double complex sum = harmonic->outputs[terminals->count], voltage = 0, charge = 0;
-  for (int k = 0; k < problem->electrode_count + problem->circuit->branch_count; k++)
-    if (read_source(harmonic, k, &voltage, &charge)) sum += voltage * charge;
+  double complex sum = harmonic->outputs[terminals->count]; // that of the loads which are not at ports
+  for (int k = 0; k < supply_count(problem); k++) {
+    const Supply supply = read_supply(harmonic, k);
+    if (supply.is_source) sum += supply.voltage * supply.charge;
+  }
   for (int p = problem->electrode_count; p < terminals->count; p++) sum += terminals->wanted[p] * harmonic->outputs[p];
   return sum;
 }
 
 double harmonic_source_power(const Harmonic *harmonic) {
-  double complex voltage = 0, charge = 0;
   double power = 0;
-  for (int k = 0; k < harmonic->discretization->problem->electrode_count +
-                          harmonic->discretization->problem->circuit->branch_count;
-       k++)
-    if (read_source(harmonic, k, &voltage, &charge)) power += creal(conj(voltage) * harmonic->rate * charge) / 2;
+  for (int k = 0; k < supply_count(harmonic->problem); k++) {
+    const Supply supply = read_supply(harmonic, k);
+    if (supply.is_source) power += creal(conj(supply.voltage) * harmonic->rate * supply.charge) / 2;
+  }
   return power;
 }

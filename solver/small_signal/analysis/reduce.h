@@ -6,4 +6,6 @@
 
 #include <mpi.h>
 
+// Checks the case as it was typed, reduces it, and writes a folder of results. Refuses a stack, a device with a fluid,
+// and one with fewer than two electrodes. Collective.
 Status reduce_case(Arena *arena, MPI_Comm comm, Setting *typed, const RunOptions *options);

@@ -1,3 +1,5 @@
+// The life of a task in its folder. summary.json says "running" from the start, and gets the outcome at the end. So a
+// folder tells what became of its task, and the same command does not repeat one that is finished.
 #include "solver/small_signal/analysis/task.h"
 
 #include "solver/small_signal/dynamics/drive.h"
@@ -13,9 +15,9 @@
 #include <string.h>
 
 Task task_create(Arena *arena, MPI_Comm comm, const RunOptions *options) {
-  return (Task){arena,
-                comm,
-                options,
+  return (Task){.arena = arena,
+                .comm = comm,
+                .options = options,
                 .fingerprint = json_in_arena(arena, json_object()),
                 .summary = json_in_arena(arena, json_object()),
                 .final = json_in_arena(arena, json_object()),
@@ -24,26 +26,31 @@ Task task_create(Arena *arena, MPI_Comm comm, const RunOptions *options) {
                 .frame_times = json_in_arena(arena, json_array())};
 }
 
-Status task_build(Task *task, const Case *input) {
-  Arena *arena = task->arena;
-  task->input = input;
-  json_object_update(task->fingerprint, case_fingerprint(input));
-  TRY(discretization_of_case(arena, task->comm, input, &task->discretization));
-  const Discretization *discretization = task->discretization;
-  const Problem *problem = discretization->problem;
-  task->problem = problem;
-  State state = state_create(arena, discretization);
-  StepConditions *conditions = NEW(arena, StepConditions, problem->region_count);
+// The state that the case starts from, with the temperature and the eigenstrains at which it was saved.
+static Status read_background(Task *task, Background *background) {
+  const Problem *problem = task->problem;
+  State state = state_create(task->arena, task->discretization);
+  StepConditions *conditions = NEW(task->arena, StepConditions, problem->region_count);
   json_t *record = NULL;
-  TRY(start_read(arena, discretization, &state, &record, task->fingerprint));
+  TRY(start_read(task->arena, task->discretization, &state, &record, task->fingerprint));
+  const double saved_temperature = json_number_at(record, "temperature");
   for (int r = 0; r < problem->region_count; r++)
-    conditions[r] = (StepConditions){.temperature = json_number_at(record, "temperature") > 0
-                                                        ? json_number_at(record, "temperature")
-                                                        : problem->temperature,
+    conditions[r] = (StepConditions){.temperature = saved_temperature > 0 ? saved_temperature : problem->temperature,
                                      .out_of_plane_strain = problem->out_of_plane_strain / problem->scales.strain};
   start_set_eigenstrains(problem, record, conditions);
+  *background = (Background){state.values, conditions};
+  return 0;
+}
+
+Status task_build(Task *task, const Case *input) {
+  Background background;
+  task->input = input;
+  json_object_update(task->fingerprint, case_fingerprint(input));
+  TRY(discretization_of_case(task->arena, task->comm, input, &task->discretization));
+  task->problem = task->discretization->problem;
+  TRY(read_background(task, &background));
   if (input->stack.place) return 0;
-  TRY(system_create(arena, discretization, (Background){state.values, conditions}, &task->system));
+  TRY(system_create(task->arena, task->discretization, background, &task->system));
   return drive_check(task->system);
 }
 
@@ -60,23 +67,28 @@ const char *task_path(const Task *task, const char *name) {
   return path_join(task->arena, task->options->folder, name);
 }
 
+static json_t *describe_solver(const System *system, MPI_Comm comm) {
+  return json_pack("{sI sI sI si}", "unknowns", (json_int_t)system->unknowns->total, "factorizations",
+                   (json_int_t)system->factorizations, "linear_solves", (json_int_t)system->solves, "ranks",
+                   parallel_size(comm));
+}
+
 Status task_write_summary(Task *task, const char *outcome, const char *message) {
-  const System *system = task->system;
+  json_t *summary = task->summary;
   double memory = 0;
   TRY(measure_peak_memory(task->comm, &memory));
-  json_object_del(task->summary, "message");
-  json_object_update_new(task->summary, json_pack("{ss ss* sf sO s{sf} sf so sO}", "outcome", outcome, "message",
-                                                  message && text_is_utf8(message, strlen(message)) ? message : NULL,
-                                                  "share_done", task->share_done, "final", task->final, "timings",
-                                                  "total", seconds_running(), "peak_memory", memory, "versions",
-                                                  describe_versions(task->arena), "case", task->fingerprint));
-  json_object_set(task->summary, "warnings", task->warnings.texts);
-  if (system)
-    json_object_set_new(task->summary, "solver",
-                        json_pack("{sI sI sI si}", "unknowns", (json_int_t)system->unknowns->total, "factorizations",
-                                  (json_int_t)system->factorizations, "linear_solves", (json_int_t)system->solves,
-                                  "ranks", parallel_size(task->comm)));
-  TRY_ON_ROOT(task->comm, json_file_write(task_path(task, "summary.json"), task->summary));
+  json_object_set_new(summary, "outcome", json_string(outcome));
+  json_object_del(summary, "message");
+  if (message && text_is_utf8(message, strlen(message))) json_object_set_new(summary, "message", json_string(message));
+  json_object_set_new(summary, "share_done", json_real(task->share_done));
+  json_object_set(summary, "final", task->final);
+  json_object_set_new(summary, "timings", json_pack("{sf}", "total", seconds_running()));
+  json_object_set_new(summary, "peak_memory", json_real(memory));
+  json_object_set_new(summary, "versions", describe_versions(task->arena));
+  json_object_set(summary, "case", task->fingerprint);
+  json_object_set(summary, "warnings", task->warnings.texts);
+  if (task->system) json_object_set_new(summary, "solver", describe_solver(task->system, task->comm));
+  TRY_ON_ROOT(task->comm, json_file_write(task_path(task, "summary.json"), summary));
   return 0;
 }
 
@@ -90,35 +102,47 @@ Status task_write_text(const Task *task, const char *name, const char *text) {
   return 0;
 }
 
-static Status write_frame(Arena *scratch, Task *task, double omega, Vec real, Vec imaginary) {
+// The pressure is −iωψ, so each of its parts comes from the other part of ψ.
+static Status fill_frame_in(Arena *scratch, Task *task, double omega, Vec real, Vec imaginary) {
   const Discretization *discretization = task->discretization;
-  double *parts[2] = {NEW(scratch, double, discretization->space.slot_count),
-                      NEW(scratch, double, discretization->space.slot_count)};
-  for (int k = 0; k < (imaginary ? 2 : 1); k++) TRY(system_expand(task->system, k ? imaginary : real, parts[k]));
-  TRY(linear_fields_fill(discretization, parts[0], parts[imaginary != NULL], imaginary ? omega : -omega, false,
-                         &task->frames));
-  if (imaginary) TRY(linear_fields_fill(discretization, parts[1], parts[0], -omega, true, &task->frames));
-  const size_t number = json_array_size(task->frame_times) - 1;
-  return frames_write(&task->frames, (int)number, json_number_value(json_array_get(task->frame_times, number)));
+  double *real_values = NEW(scratch, double, discretization->space.slot_count);
+  TRY(system_expand(task->system, real, real_values));
+  if (!imaginary) return linear_fields_fill(discretization, real_values, real_values, -omega, false, &task->frames);
+  double *imaginary_values = NEW(scratch, double, discretization->space.slot_count);
+  TRY(system_expand(task->system, imaginary, imaginary_values));
+  TRY(linear_fields_fill(discretization, real_values, imaginary_values, omega, false, &task->frames));
+  return linear_fields_fill(discretization, imaginary_values, real_values, -omega, true, &task->frames);
+}
+
+static Status fill_frame(Task *task, double omega, Vec real, Vec imaginary) {
+  WITH_SCRATCH(fill_frame_in(scratch, task, omega, real, imaginary));
+}
+
+// Removes the frames of an earlier attempt, and writes the mesh.
+static Status begin_frames(Task *task, bool is_complex) {
+  task->frames = linear_fields_create(task->arena, task->discretization, task->options->folder, is_complex);
+  TRY_ON_ROOT(task->comm, folder_create(task_path(task, "frames")));
+  TRY_ON_ROOT(task->comm, frames_remove_from(task->options->folder, 0));
+  return frames_write_mesh(&task->frames);
 }
 
 Status task_write_frame(Task *task, double label, double omega, Vec real, Vec imaginary) {
   if (!problem_has_mesh(task->problem) || task->input->output.frames == 0) return 0;
-  if (!json_array_size(task->frame_times)) {
-    task->frames = linear_fields_create(task->arena, task->discretization, task->options->folder, imaginary != NULL);
-    TRY_ON_ROOT(task->comm, folder_create(task_path(task, "frames")));
-    TRY_ON_ROOT(task->comm, frames_remove_from(task->options->folder, 0));
-    TRY(frames_write_mesh(&task->frames));
-  }
+  const int number = (int)json_array_size(task->frame_times);
+  if (number == 0) TRY(begin_frames(task, imaginary != NULL));
   json_array_append_new(task->frame_times, json_real(label));
-  WITH_SCRATCH(write_frame(scratch, task, omega, real, imaginary));
+  TRY(fill_frame(task, omega, real, imaginary));
+  return frames_write(&task->frames, number, label);
 }
 
-// Sets the results of the same task if it is finished in the folder.
-static Status claim(Task *task, const char *kind, const char **results) {
+// If the same task is finished in the folder, this repeats its warnings and sets its results.
+static Status claim_folder(Task *task, const char *kind, const char **results) {
+  const Claim claim = {.folder = task->options->folder,
+                       .kind = kind,
+                       .fingerprint = task->fingerprint,
+                       .overwrite = task->options->overwrite};
   json_t *earlier = NULL;
-  TRY(folder_claim(task->arena, &(Claim){task->options->folder, kind, task->fingerprint, task->options->overwrite},
-                   &earlier));
+  TRY(folder_claim(task->arena, &claim, &earlier));
   if (strcmp(json_text_at(earlier, "outcome"), "finished") != 0) return 0;
   *results = json_text_at(earlier, "results");
   warnings_repeat(&task->progress, earlier);
@@ -131,31 +155,46 @@ static void print_results(Task *task, const char *results) {
     progress_say(&task->progress, "ParaView: %s", path_absolute(task->arena, task_path(task, "fields.xdmf")));
 }
 
-Status task_perform(Task *task, const char *kind, TaskWork work, void *context) {
-  const char *earlier = NULL;
-  task->warnings = warnings_create(task->arena, &task->progress);
-  TRY_ON_ROOT(task->comm, claim(task, kind, &earlier));
-  TRY(parallel_share_text(task->arena, task->comm, &earlier));
-  if (earlier) {
-    progress_say(&task->progress, "This is finished already; add --overwrite to do it again.");
-    return print_results(task, earlier), 0;
-  }
+static Status begin(Task *task, const char *kind) {
   json_object_update_new(task->summary, json_pack("{si ss}", "format", SUMMARY_FORMAT, "kind", kind));
   if (task->discretization) json_object_set_new(task->summary, "device", describe_device(task->discretization));
   TRY(task_write_summary(task, "running", NULL));
-  if (task->discretization) TRY_ON_ROOT(task->comm, case_write(task->input, task_path(task, "case.cfg")));
-  if (task->discretization) run_announce(&task->progress, task->discretization, task->options->folder);
-  const Status status = work(task, context);
-  progress_clear(&task->progress);
-  if (status > SOLVER_FAILED && status != STOPPED_EARLY) return status;
-  if (status) {
-    const char *message = arena_format(task->arena, "%s", status_message());
-    TRY(task_write_summary(task, status == STOPPED_EARLY ? "stopped" : "failed", message));
-    FAIL(status, "%s", message);
-  }
+  if (!task->discretization) return 0;
+  TRY_ON_ROOT(task->comm, case_write(task->input, task_path(task, "case.cfg")));
+  run_announce(&task->progress, task->discretization, task->options->folder);
+  return 0;
+}
+
+// Returns the failure again. One of the file system or of PETSc is not recorded: the folder may be what has failed, or
+// the ranks may not agree on it.
+static Status record_failure(Task *task, Status status) {
+  if (status != BAD_INPUT && status != SOLVER_FAILED && status != STOPPED_EARLY) return status;
+  const char *message = arena_format(task->arena, "%s", status_message());
+  TRY(task_write_summary(task, status == STOPPED_EARLY ? "stopped" : "failed", message));
+  FAIL(status, "%s", message);
+}
+
+static Status finish(Task *task) {
   if (json_array_size(task->frame_times)) TRY(frames_write_index(&task->frames, task->frame_times));
   json_object_set_new(task->summary, "results", json_string(task->results.text));
   task->share_done = 1;
   TRY(task_write_summary(task, "finished", NULL));
-  return print_results(task, task->results.text), 0;
+  print_results(task, task->results.text);
+  return 0;
+}
+
+Status task_perform(Task *task, const char *kind, TaskWork work, void *context) {
+  const char *earlier_results = NULL;
+  task->warnings = warnings_create(task->arena, &task->progress);
+  TRY_ON_ROOT(task->comm, claim_folder(task, kind, &earlier_results));
+  TRY(parallel_share_text(task->arena, task->comm, &earlier_results));
+  if (earlier_results) {
+    progress_say(&task->progress, "This is finished already; add --overwrite to do it again.");
+    print_results(task, earlier_results);
+    return 0;
+  }
+  TRY(begin(task, kind));
+  const Status status = work(task, context);
+  progress_clear(&task->progress);
+  return status ? record_failure(task, status) : finish(task);
 }

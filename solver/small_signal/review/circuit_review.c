@@ -10,16 +10,25 @@
 static const double LEAST_VOLTAGE = 1e-9;  // V
 static const double LEAST_CURRENT = 1e-15; // A
 
+// Two starts count as the same within this share, which is a tenth of SPICE's default relative tolerance.
+static const double SAME_START = 1e-4;
+
+// A source whose first value cannot be evaluated counts as zero. The run will report it.
+static bool starts_with_value(const Branch *branch, const Formula *drive) {
+  const BranchType type = branch->law.type;
+  double value = 0;
+  if (type != VOLTAGE_SOURCE && type != CURRENT_SOURCE) return false;
+  if (circuit_first_value(drive, &value) != 0) return false;
+  return fabs(value) > (type == VOLTAGE_SOURCE ? LEAST_VOLTAGE : LEAST_CURRENT);
+}
+
 // Whether anything that SPICE would know sets its start apart from rest. A stage's own voltages do not.
 static bool is_biased(const Wiring *wiring) {
   const Circuit *circuit = wiring->circuit;
   bool biased = circuit->preset_count > 0;
   for (int b = 0; b < circuit->branch_count; b++) {
     const Branch *branch = &circuit->branches[b];
-    const BranchType type = branch->law.type;
-    double value = 0;
-    if ((type == VOLTAGE_SOURCE || type == CURRENT_SOURCE) && !circuit_first_value(wiring->drives[b], &value))
-      biased |= fabs(value) > (type == VOLTAGE_SOURCE ? LEAST_VOLTAGE : LEAST_CURRENT);
+    biased |= starts_with_value(branch, wiring->drives[b]);
     biased |= place_is_imported(branch->source) && branch->initial != 0;
   }
   return biased;
@@ -29,7 +38,7 @@ static bool is_biased(const Wiring *wiring) {
 static const char *describe_difference(Arena *arena, const Problem *problem, const CircuitState *operating) {
   const Circuit *circuit = problem->circuit;
   const CircuitState rest = circuit_at_rest(arena, circuit);
-  const double tolerance = fmax(LEAST_VOLTAGE, 1e-4 * operating->peak_voltage);
+  const double tolerance = fmax(LEAST_VOLTAGE, SAME_START * operating->peak_voltage);
   for (int e = 0; e < problem->electrode_count; e++) {
     const Formula *given = problem->at_rest.drives[e].formula;
     const double ours = given ? given->constant : 0;
@@ -45,7 +54,7 @@ static const char *describe_difference(Arena *arena, const Problem *problem, con
     if (holds_charge && fabs(theirs->voltage - ours->voltage) > tolerance)
       return arena_format(arena, "\"%s\" has %.4g V, not %.4g V", branch->name, theirs->voltage, ours->voltage);
     if (branch->law.type == INDUCTOR &&
-        fabs(theirs->current - ours->current) > fmax(LEAST_CURRENT, 1e-4 * fabs(ours->current)))
+        fabs(theirs->current - ours->current) > fmax(LEAST_CURRENT, SAME_START * fabs(ours->current)))
       return arena_format(arena, "\"%s\" carries %.4g A, not %.4g A", branch->name, theirs->current, ours->current);
   }
   return NULL;
@@ -55,8 +64,8 @@ static const char *describe_difference(Arena *arena, const Problem *problem, con
 static void review_rest(const Problem *problem, const Warnings *warnings) {
   Arena *scratch = arena_create();
   CircuitState operating;
-  const char *difference =
-      problem_operating_point(scratch, problem, &operating) ? NULL : describe_difference(scratch, problem, &operating);
+  const bool has_operating_point = problem_operating_point(scratch, problem, &operating) == 0;
+  const char *difference = has_operating_point ? describe_difference(scratch, problem, &operating) : NULL;
   if (difference)
     warnings_add(warnings,
                  "the circuit starts from rest, but SPICE would start at its operating point, where %s. Set "
@@ -65,6 +74,7 @@ static void review_rest(const Problem *problem, const Warnings *warnings) {
   arena_destroy(scratch);
 }
 
+// Names what a start from the operating point passes over.
 static void review_operating_point(const Problem *problem, const Warnings *warnings) {
   const Circuit *circuit = problem->circuit;
   for (const Branch *branch = circuit->branches; branch < circuit->branches + circuit->branch_count; branch++)

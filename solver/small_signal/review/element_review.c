@@ -1,4 +1,5 @@
-// Warnings of elements that are too stiff for a solution: they lock, or are too coarse for it.
+// dynamics/strain_error.h estimates the false share of a solution's elastic energy. This file turns that into the error
+// of what a user reads.
 //
 // For a mode, the error of ω² is the false share of its energy. A response u may have little of its energy in bending
 // and yet most of its displacement. So its error is weighed by the solution w under a load that is shaped like u
@@ -26,6 +27,7 @@ static const double LEAST_DISPLACEMENT = 1e-10;
 // c₁₁/c₄₄ at a Poisson's ratio of 0.48.
 static const double NEARLY_INCOMPRESSIBLE = 26;
 
+// For an isotropic solid, c₁₂ = c₁₁ − 2c₄₄. Plane stress lets the thickness take up any change of volume.
 static bool is_nearly_incompressible(const Problem *problem, int region) {
   const LinearMatrix *matrix = &problem->regions[region].material->linear.matrix;
   return problem->geometry != PLANE_STRESS && matrix->m[0][1] > (NEARLY_INCOMPRESSIBLE - 2) * matrix->m[3][3];
@@ -35,12 +37,13 @@ static Status has_linear_cells(const Discretization *discretization, int region,
   const Mesh *mesh = discretization->part->mesh;
   double count = 0;
   for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++)
-    count += cell->region == region && cell->element->order == 1;
+    if (cell->region == region && cell->element->order == 1) count++;
   TRY(parallel_reduce(discretization->comm, MPI_SUM, &count, 1));
   *found = count > 0;
   return 0;
 }
 
+// Whether any solid has linear elements or is nearly incompressible.
 static Status find_may_lock(const Discretization *discretization, bool *may_lock) {
   const Problem *problem = discretization->problem;
   *may_lock = false;
@@ -53,12 +56,13 @@ static Status find_may_lock(const Discretization *discretization, bool *may_lock
   return 0;
 }
 
+// `region` has most of the relative error, or is NONE.
 static Status is_too_stiff(const Discretization *discretization, int region, double error, bool *too_stiff) {
   *too_stiff = region != NONE && error > MOST_ERROR;
-  if (*too_stiff || region == NONE || !(error > MOST_ERROR_IF_INCOMPRESSIBLE) ||
-      !is_nearly_incompressible(discretization->problem, region))
-    return 0;
-  return has_linear_cells(discretization, region, too_stiff);
+  if (*too_stiff || region == NONE) return 0;
+  if (error > MOST_ERROR_IF_INCOMPRESSIBLE && is_nearly_incompressible(discretization->problem, region))
+    TRY(has_linear_cells(discretization, region, too_stiff));
+  return 0;
 }
 
 static const char *quadratic_cure(const Problem *problem) {
@@ -68,6 +72,7 @@ static const char *quadratic_cure(const Problem *problem) {
                                         : "Use quadratic elements: mesh.element = \"hex27\"";
 }
 
+// `effect` is a clause on what is wrong with the result.
 static Status warn_of_region(const Discretization *discretization, int region, const char *effect,
                              const Warnings *warnings) {
   const Problem *problem = discretization->problem;
@@ -89,49 +94,67 @@ static bool has_linear_solid(const Problem *problem) {
   return problem_has_mesh(problem) && problem->has[DISPLACEMENT] && !problem->input->ferroelectric;
 }
 
-static Status weigh_response(Arena *scratch, const Multiport *multiport, Vec x, const Warnings *warnings,
-                             bool *warned) {
+// Sets `load` to the displacements among the nodal values of a solution, and zero elsewhere.
+static Status pick_displacements(Arena *scratch, const System *system, const double *values, Vec load) {
+  const Discretization *discretization = system->discretization;
+  const Layout *layout = &system->problem->layout;
+  double *picked = NEW(scratch, double, discretization->space.slot_count);
+  for (int n = 0; n < discretization->part->mesh->node_count; n++)
+    for (int i = 0; i < layout->dimension; i++) picked[n * layout->count + i] = values[n * layout->count + i];
+  return unknowns_pick(system->unknowns, picked, load);
+}
+
+// Estimates the share by which the displacements u of the solution `x` are too small, and the region that causes most
+// of it. That stays NONE if there is nothing to judge.
+static Status estimate_shortfall(Arena *scratch, const Multiport *multiport, Vec x, double *share, int *region) {
   const System *system = multiport->system;
   const Discretization *discretization = system->discretization;
-  const Problem *problem = discretization->problem;
-  const int nodal = discretization->part->mesh->node_count * problem->layout.count;
-  double *response = NEW(scratch, double, discretization->space.slot_count);
-  double *weighing = NEW(scratch, double, discretization->space.slot_count);
-  double size = 0;   // u·u
-  double energy = 0; // of w, twice
-  double whole = 0;  // the size of x
-  Vec load = NULL;
-  Vec answer = NULL;
+  double *u_values = NEW(scratch, double, discretization->space.slot_count);
+  double *w_values = NEW(scratch, double, discretization->space.slot_count);
+  double u_squared = 0;
+  double x_length = 0;
+  double w_energy = 0; // twice
+  Vec u = NULL;
+  Vec w = NULL;
   StrainError error;
-  TRY(system_create_vector(scratch, system, &load));
-  TRY(system_create_vector(scratch, system, &answer));
-  TRY(system_expand(system, x, response));
-  for (int s = 0; s < nodal; s++) weighing[s] = s % problem->layout.count < problem->layout.dimension ? response[s] : 0;
-  TRY(unknowns_pick(system->unknowns, weighing, load));
-  TRY(VecCopy(load, answer));
-  TRY(factor_solve(multiport->factor, answer, NULL));
-  TRY(VecDot(load, load, &size));
-  TRY(VecNorm(x, NORM_2, &whole));
-  if (sqrt(size) <= LEAST_DISPLACEMENT * whole) return 0;
-  TRY(VecDot(load, answer, &energy));
-  TRY(system_expand(system, answer, weighing));
-  TRY(strain_error_estimate(discretization, response, weighing, &error));
-  if (!(energy > 0) || error.region == NONE) return 0;
+  TRY(system_create_vector(scratch, system, &u));
+  TRY(system_create_vector(scratch, system, &w));
+  TRY(system_expand(system, x, u_values));
+  TRY(pick_displacements(scratch, system, u_values, u));
+  TRY(VecCopy(u, w));
+  TRY(factor_solve(multiport->factor, w, NULL));
+  TRY(VecDot(u, u, &u_squared));
+  TRY(VecNorm(x, NORM_2, &x_length));
+  if (sqrt(u_squared) <= LEAST_DISPLACEMENT * x_length) return 0;
+  TRY(VecDot(u, w, &w_energy));
+  TRY(system_expand(system, w, w_values));
+  TRY(strain_error_estimate(discretization, u_values, w_values, &error));
+  if (!(w_energy > 0)) return 0;
   // Locking has shrunk both u and w by the true share of w's energy; u·u has that factor once.
-  const double shortfall = fabs(error.mixed) / size / (1 - fmin(error.own / energy, MOST_FALSE_SHARE));
-  const double share = shortfall / (1 + shortfall);
+  const double missing = fabs(error.mixed) / u_squared / (1 - fmin(error.own / w_energy, MOST_FALSE_SHARE));
+  *share = missing / (1 + missing);
+  *region = error.region;
+  return 0;
+}
+
+static Status review_response_in(Arena *scratch, const Multiport *multiport, Vec x, const Warnings *warnings,
+                                 bool *warned) {
+  const Discretization *discretization = multiport->system->discretization;
+  double share = 0;
+  int region = NONE;
   bool too_stiff = false;
-  TRY(is_too_stiff(discretization, error.region, share, &too_stiff));
+  TRY(estimate_shortfall(scratch, multiport, x, &share, &region));
+  TRY(is_too_stiff(discretization, region, share, &too_stiff));
   if (!too_stiff) return 0;
   *warned = true;
-  return warn_of_region(
-      discretization, error.region,
-      arena_format(scratch, "displacements may be off by %.0f %% or more", 100 * fmax(share, MOST_ERROR)), warnings);
+  const char *effect =
+      arena_format(scratch, "displacements may be off by %.0f %% or more", 100 * fmax(share, MOST_ERROR));
+  return warn_of_region(discretization, region, effect, warnings);
 }
 
 Status review_response(const Multiport *multiport, Vec x, const Warnings *warnings, bool *warned) {
   if (!has_linear_solid(multiport->system->problem)) return 0;
-  WITH_SCRATCH(weigh_response(scratch, multiport, x, warnings, warned));
+  WITH_SCRATCH(review_response_in(scratch, multiport, x, warnings, warned));
 }
 
 static Status try_elements(Arena *scratch, System *system, double rate, Instant from, Instant to,
@@ -154,8 +177,9 @@ Status review_elements_by_trial(System *system, double rate, Instant from, Insta
   WITH_SCRATCH(trial_unless_impossible(try_elements(scratch, system, rate, from, to, warnings, warned)));
 }
 
-static Status weigh_modes(Arena *scratch, const System *system, const Mode *modes, int count,
-                          const Warnings *warnings) {
+// Warns of the first mode that is too stiff. With its unit mass, twice its energy is ω².
+static Status review_modes_in(Arena *scratch, const System *system, const Mode *modes, int count,
+                              const Warnings *warnings) {
   const Discretization *discretization = system->discretization;
   double *values = NEW(scratch, double, discretization->space.slot_count);
   for (const Mode *mode = modes; mode < modes + count; mode++) {
@@ -167,11 +191,10 @@ static Status weigh_modes(Arena *scratch, const System *system, const Mode *mode
     bool too_stiff = false;
     TRY(is_too_stiff(discretization, error.region, share, &too_stiff));
     if (!too_stiff) continue;
-    return warn_of_region(discretization, error.region,
-                          arena_format(scratch, "the mode at %s may be too high by %.0f %% or more",
-                                       with_prefix(scratch, mode->omega / (2 * M_PI), "Hz"),
-                                       100 / sqrt(1 - fmax(share, MOST_ERROR)) - 100),
-                          warnings);
+    const double excess_percent = 100 / sqrt(1 - fmax(share, MOST_ERROR)) - 100;
+    const char *effect = arena_format(scratch, "the mode at %s may be too high by %.0f %% or more",
+                                      with_prefix(scratch, mode->omega / (2 * M_PI), "Hz"), excess_percent);
+    return warn_of_region(discretization, error.region, effect, warnings);
   }
   return 0;
 }
@@ -180,5 +203,5 @@ Status review_modes(const System *system, const Mode *modes, int count, const Wa
   if (count && modes[count - 1].omega > 0)
     TRY(review_wavelengths(system->discretization, modes[count - 1].omega / (2 * M_PI), warnings));
   if (!has_linear_solid(system->problem)) return 0;
-  WITH_SCRATCH(weigh_modes(scratch, system, modes, count, warnings));
+  WITH_SCRATCH(review_modes_in(scratch, system, modes, count, warnings));
 }

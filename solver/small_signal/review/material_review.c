@@ -1,9 +1,7 @@
-// Warnings of materials that act otherwise than their user will expect: a polar axis that points elsewhere, a coupling
-// that a plane model leaves out, conduction that an analysis leaves out, and electrodes that a metal joins or that
-// no dielectric joins.
+// Looks for three ways in which a material loses an effect without any error: its polar axis is not the one that
+// `poling` turns, its coupling acts out of the plane of a 2D model, or it conducts and the analysis leaves that out.
 #include "solver/small_signal/review/material_review.h"
 
-#include "solver/model/conductors.h"
 #include "solver/small_signal/dynamics/laws.h"
 #include "solver/small_signal/review/si_prefix.h"
 #include "support/parallel.h"
@@ -17,6 +15,10 @@ static const double MOST_TILT = 0.17;
 // No static measurement is faster than this, in s.
 static const double SHORTEST_MEASUREMENT = 1e-3;
 
+// Shares below this are rounding errors, as in a direction that has been turned.
+static const double NEGLIGIBLE = 1e-6;
+
+// NULL if the material fills no region of a mesh, as in a stack.
 static const Region *region_of(const Problem *problem, const Material *material) {
   for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++)
     if (region->material == material) return region;
@@ -28,12 +30,12 @@ static bool electrode_faces_axis(const Discretization *discretization, const Reg
   const Problem *problem = discretization->problem;
   Rotation rotation;
   const int r = (int)(region - problem->regions);
-  if (!problem->electrode_count || law_varies(problem, r) || law_rotation(problem, r, (double[3]){0}, &rotation))
-    return false;
+  if (!problem->electrode_count || law_varies(problem, r)) return false;
+  if (law_rotation(problem, r, (double[3]){0}, &rotation) != 0) return false;
   const Electrode *electrode = problem->electrodes;
   for (int i = 0; i < problem->layout.dimension; i++)
-    if (fabs(rotation.m[i][axis]) > 1 - 1e-6)
-      return electrode->upper[i] - electrode->lower[i] < 1e-6 * mesh_diameter(discretization->part->mesh);
+    if (fabs(rotation.m[i][axis]) > 1 - NEGLIGIBLE)
+      return electrode->upper[i] - electrode->lower[i] < NEGLIGIBLE * mesh_diameter(discretization->part->mesh);
   return false;
 }
 
@@ -42,9 +44,9 @@ static bool review_polar_axis(const Discretization *discretization, const Materi
                               const Warnings *warnings) {
   const int axis = linear_polar_axis(&material->linear.matrix);
   const Region *region = region_of(discretization->problem, material);
-  if ((axis != 0 && axis != 1) || material->has_polar_axis || material->settings.orientation.place ||
-      (region && electrode_faces_axis(discretization, region, axis)))
-    return false;
+  const bool is_along_x_or_y = axis == 0 || axis == 1;
+  if (!is_along_x_or_y || material->has_polar_axis || material->settings.orientation.place) return false;
+  if (region && electrode_faces_axis(discretization, region, axis)) return false;
   warnings_add(warnings,
                "the constants of %s have their polar axis along %s, but \"poling\" and its default, up, give the "
                "direction of axis 3. So the coupling is lost or is a shear. Add polar_axis = \"%s\"; to the material, "
@@ -53,7 +55,8 @@ static bool review_polar_axis(const Discretization *discretization, const Materi
   return true;
 }
 
-// The share of the coupling of a field in the plane that goes to the shears yz and xz; 1 if it has no coupling at all.
+// The share of the coupling of a field in the plane that goes to the shears yz and xz. It is 1 if only a field across
+// the plane couples.
 static double lost_coupling(const LinearMatrix *turned) {
   double lost = 0;
   double in_plane = 0;
@@ -65,9 +68,11 @@ static double lost_coupling(const LinearMatrix *turned) {
       if (i < 2) in_plane += square;
       if (i < 2 && (v == voigt_index(1, 2) || v == voigt_index(0, 2))) lost += square;
     }
-  return all == 0 ? 0 : in_plane < 1e-6 * all ? 1 : lost / in_plane;
+  if (all == 0) return 0;
+  return in_plane < NEGLIGIBLE * all ? 1 : lost / in_plane;
 }
 
+// Raises `lost` to the largest share in this rank's cells of a region.
 static Status find_lost_coupling(const Discretization *discretization, int r, double *lost) {
   const Problem *problem = discretization->problem;
   const Mesh *mesh = discretization->part->mesh;
@@ -83,8 +88,7 @@ static Status find_lost_coupling(const Discretization *discretization, int r, do
   return 0;
 }
 
-static Status review_plane(const Discretization *discretization, const Region *region, const Warnings *warnings) {
-  const Problem *problem = discretization->problem;
+static void review_tilt(const Problem *problem, const Region *region, const Warnings *warnings) {
   const Material *material = region->material;
   const double tilt = fabs(region->orientation.m[2][1]); // of a uniaxial crystal, whose axis is y before it is turned
   if (material->uniaxial && problem->layout.polar_count == 2 && !region->grain && tilt > MOST_TILT)
@@ -92,6 +96,12 @@ static Status review_plane(const Discretization *discretization, const Region *r
                  "the orientation of %s turns its polar axis %.0f degrees out of the plane, where P has no component. "
                  "Turn it about z alone, or set model.polarization_components = 3.",
                  material->name, asin(fmin(tilt, 1)) * 180 / M_PI);
+}
+
+static Status review_coupling_in_plane(const Discretization *discretization, const Region *region,
+                                       const Warnings *warnings) {
+  const Problem *problem = discretization->problem;
+  const Material *material = region->material;
   if (!material->linear.piezoelectric) return 0;
   double lost = 0;
   TRY_TOGETHER(discretization->comm, find_lost_coupling(discretization, (int)(region - problem->regions), &lost));
@@ -105,6 +115,7 @@ static Status review_plane(const Discretization *discretization, const Region *r
   return 0;
 }
 
+// A conductor screens a field in the time ε/σ.
 void review_conduction(const Problem *problem, double time_scale, const Warnings *warnings) {
   for (int k = 0; k < problem->input->material_count; k++) {
     const Material *material = &problem->input->materials[k];
@@ -123,8 +134,10 @@ Status review_materials(const Discretization *discretization, const Warnings *wa
   for (int k = 0; k < problem->input->material_count; k++) {
     const Material *material = &problem->input->materials[k];
     const Region *region = region_of(problem, material);
-    const bool is_astray = review_polar_axis(discretization, material, warnings);
-    if (!is_astray && region && problem->layout.dimension == 2) TRY(review_plane(discretization, region, warnings));
+    const bool warned = review_polar_axis(discretization, material, warnings);
+    if (warned || !region || problem->layout.dimension != 2) continue;
+    review_tilt(problem, region, warnings);
+    TRY(review_coupling_in_plane(discretization, region, warnings));
   }
   if (problem->traits->is_equilibrium || problem->traits->homogenizes)
     review_conduction(problem, SHORTEST_MEASUREMENT, warnings);

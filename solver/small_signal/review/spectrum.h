@@ -1,12 +1,14 @@
-// The strongest frequencies of a load, as the steps of its stage sample it.
+// The strongest frequencies of a load, as the steps of its stage sample it. Times are in s, from the start of the
+// stage.
 #pragma once
 
 #include "solver/device/discretization.h"
 
 enum { MOST_TONES = 8 };
 
+// A peak of the spectrum.
 typedef struct {
-  double omega;
+  double omega;  // in rad/s
   double weight; // its amplitude over that of the strongest
 } Tone;
 
@@ -19,5 +21,6 @@ typedef struct {
   bool lasts;                 // it does so until the stage ends
 } Spectrum;
 
+// Fails if the waveform cannot be evaluated at some step. Not collective.
 Status spectrum_find(const Discretization *discretization, const Stage *stage, const Formula *waveform,
                      Spectrum *spectrum);

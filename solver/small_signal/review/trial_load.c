@@ -1,4 +1,5 @@
-// Evaluates the loads of a stage at two times, and solves for their difference.
+// A trial load is the difference of a stage's loads at two instants. Its response takes one solve with the factor of a
+// multiport. It is rough because no circuit is solved: every electrode simply gets a voltage.
 #include "solver/small_signal/review/trial_load.h"
 
 #include "solver/small_signal/dynamics/drive.h"
@@ -19,8 +20,10 @@ static Status add_instant(Arena *arena, const System *system, Instant instant, d
   const Problem *problem = system->problem;
   double complex *ports = NEW(arena, double complex, system->port_count);
   if (!instant.stage) return 0;
-  for (int part = 0; part < (problem->traits->has_phasors ? 2 : 1); part++) {
-    TRY(drive_load(system, instant.stage, instant.time, part, system->work));
+  TRY(drive_load(system, instant.stage, instant.time, false, system->work));
+  TRY(VecAXPY(trial->load, sign, system->work));
+  if (problem->traits->has_phasors) {
+    TRY(drive_load(system, instant.stage, instant.time, true, system->work));
     TRY(VecAXPY(trial->load, sign, system->work));
   }
   TRY(drive_ports(problem, instant.stage, instant.time, ports));
@@ -29,8 +32,9 @@ static Status add_instant(Arena *arena, const System *system, Instant instant, d
 }
 
 Status trial_load_create(Arena *arena, const System *system, Instant from, Instant to, TrialLoad *trial) {
-  *trial = (TrialLoad){to.stage, NULL, NEW(arena, double complex, system->port_count),
-                       NEW(arena, double, system->problem->circuit->branch_count)};
+  *trial = (TrialLoad){.stage = to.stage,
+                       .ports = NEW(arena, double complex, system->port_count),
+                       .sources = NEW(arena, double, system->problem->circuit->branch_count)};
   TRY(system_create_vector(arena, system, &trial->load));
   TRY(add_instant(arena, system, from, -1, trial));
   return add_instant(arena, system, to, 1, trial);
@@ -42,26 +46,34 @@ Status trial_system_create(Arena *arena, System *system, double rate, TrialSyste
   return multiport_create(arena, system, trial->weights, &trial->multiport);
 }
 
-Status trial_respond(Arena *arena, const TrialSystem *trial, const TrialLoad *load, Vec *x) {
+// A given charge becomes the voltage that would bring it with the other electrodes grounded.
+static const double complex *choose_inputs(Arena *arena, const TrialSystem *trial, const TrialLoad *load) {
   const System *system = trial->multiport.system;
   const Problem *problem = system->problem;
   double complex *inputs = NEW(arena, double complex, system->port_count);
-  Vec supports = NULL;
+
   int wired = NONE;
   for (int p = 0; p < system->port_count; p++) inputs[p] = load->ports[p];
   for (int e = 0; e < problem->electrode_count; e++) {
     const Terminal terminal = load->stage->drives[e].terminal;
-    const double capacitance = creal(trial->multiport.matrix[e * (system->port_count + 1)]);
+    const double capacitance = creal(trial->multiport.matrix[e * system->port_count + e]);
     if (terminal == CHARGED) inputs[e] = capacitance > 0 ? inputs[e] / capacitance : 0;
     if (terminal == WIRED) wired = e;
   }
-  for (int b = 0; b < problem->circuit->branch_count && wired != NONE; b++)
+  if (wired == NONE) return inputs;
+  for (int b = 0; b < problem->circuit->branch_count; b++)
     if (fabs(load->sources[b]) > cabs(inputs[wired])) inputs[wired] = load->sources[b];
+  return inputs;
+}
+
+Status trial_respond(Arena *arena, const TrialSystem *trial, const TrialLoad *load, Vec *x) {
+  const System *system = trial->multiport.system;
+  Vec supports = NULL;
   TRY(system_create_vector(arena, system, x));
   TRY(system_create_vector(arena, system, &supports));
   TRY(drive_supports(system, supports));
   TRY(VecCopy(load->load, *x));
   TRY(system_subtract(system, trial->weights, supports, *x));
-  TRY(multiport_solve(&trial->multiport, inputs, *x));
+  TRY(multiport_solve(&trial->multiport, choose_inputs(arena, trial, load), *x));
   return VecAXPY(*x, 1, supports);
 }

@@ -8,8 +8,8 @@
 #include "solver/small_signal/analysis/transient_analysis.h"
 
 static const LinearAnalysis *const analyses[] = {
-    [STATIC] = &static_analysis,       [MODAL] = &modal_analysis,         [HARMONIC] = &harmonic_analysis,
-    [TRANSIENT] = &transient_analysis, [EFFECTIVE] = &effective_analysis,
+    [STATIC] = &STATIC_ANALYSIS,       [MODAL] = &MODAL_ANALYSIS,         [HARMONIC] = &HARMONIC_ANALYSIS,
+    [TRANSIENT] = &TRANSIENT_ANALYSIS, [EFFECTIVE] = &EFFECTIVE_ANALYSIS,
 };
 
 const LinearAnalysis *analysis_choose(const Case *input) { return analyses[input->analysis]; }

@@ -124,4 +124,4 @@ static Status work(Task *task, void *context) {
   return write_material(task, &medium);
 }
 
-const LinearAnalysis effective_analysis = {.check = check, .work = work};
+const LinearAnalysis EFFECTIVE_ANALYSIS = {.check = check, .work = work};

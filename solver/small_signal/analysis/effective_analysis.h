@@ -3,4 +3,4 @@
 
 #include "solver/small_signal/analysis/linear_analysis.h"
 
-extern const LinearAnalysis effective_analysis;
+extern const LinearAnalysis EFFECTIVE_ANALYSIS;

@@ -62,4 +62,4 @@ static Status work(Task *task, void *context) {
   return frequencies_remove_checkpoint(task);
 }
 
-const LinearAnalysis harmonic_analysis = {.check = check, .review_loads = review_loads, .work = work};
+const LinearAnalysis HARMONIC_ANALYSIS = {.check = check, .review_loads = review_loads, .work = work};

@@ -159,4 +159,4 @@ static Status work(Task *task, void *context) {
   return problem->stages->wiring ? write_poles(task, &modes) : 0;
 }
 
-const LinearAnalysis modal_analysis = {.check = check, .work = work};
+const LinearAnalysis MODAL_ANALYSIS = {.check = check, .work = work};

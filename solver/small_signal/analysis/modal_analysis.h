@@ -5,4 +5,4 @@
 
 enum { DEFAULT_MODE_COUNT = 6 }; // without analysis.modes
 
-extern const LinearAnalysis modal_analysis;
+extern const LinearAnalysis MODAL_ANALYSIS;

@@ -178,4 +178,4 @@ static Status review_loads(const Discretization *discretization, System *system,
   return review_elements_by_trial(system, 0, UNLOADED, loaded, warnings, &warned);
 }
 
-const LinearAnalysis static_analysis = {.review_loads = review_loads, .work = work};
+const LinearAnalysis STATIC_ANALYSIS = {.review_loads = review_loads, .work = work};

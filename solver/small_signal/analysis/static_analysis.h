@@ -3,4 +3,4 @@
 
 #include "solver/small_signal/analysis/linear_analysis.h"
 
-extern const LinearAnalysis static_analysis;
+extern const LinearAnalysis STATIC_ANALYSIS;

@@ -54,5 +54,5 @@ static Status review_loads(const Discretization *discretization, System *system,
 // A transient has no highest frequency, so a fixed number of modes is damped.
 static Status add_modal_damping(System *system) { return modal_damping_find(system, 0); }
 
-const LinearAnalysis transient_analysis = {
+const LinearAnalysis TRANSIENT_ANALYSIS = {
     .check = task_check_points, .prepare_review = add_modal_damping, .review_loads = review_loads};

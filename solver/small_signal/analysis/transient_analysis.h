@@ -3,4 +3,4 @@
 
 #include "solver/small_signal/analysis/linear_analysis.h"
 
-extern const LinearAnalysis transient_analysis;
+extern const LinearAnalysis TRANSIENT_ANALYSIS;

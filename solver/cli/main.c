@@ -12,6 +12,8 @@
 #include "solver/store/report.h"
 #include "solver/store/stop.h"
 #include "solver/study/limit.h"
+#include "solver/study/scheduler.h"
+#include "solver/study/status.h"
 #include "solver/study/sweep.h"
 #include "support/files.h"
 #include "support/parallel.h"

@@ -1,64 +1,62 @@
 // A job is one `ferrogen run` or `ferrogen limit` in a process and a folder of its own, so that its failure is its own.
-// The subfolder job/ holds its input, its log, a lock, and how it ended if it failed. All that is known about a job
-// is on disk, whoever runs it.
+// All that is known about a job is on disk, whoever runs it. Its subfolder job/ holds its lock and the files below.
 #pragma once
 
 #include "support/json.h"
-#include "support/process.h"
 
-typedef enum { JOB_MISSING, JOB_STOPPED, JOB_RUNNING, JOB_FAILED, JOB_FINISHED, JOB_STATE_COUNT } JobState;
+#include <stdbool.h>
+#include <sys/types.h>
+
+#define JOB_SUBFOLDER "job"
+#define JOB_INPUT JOB_SUBFOLDER "/input.cfg"      // its case
+#define JOB_LOG JOB_SUBFOLDER "/log.txt"          // all that it has printed
+#define JOB_FAILURE JOB_SUBFOLDER "/failure.json" // how it ended, if it failed
+
+typedef enum {
+  JOB_MISSING, // it has not begun
+  JOB_STOPPED, // it has begun, and can be resumed
+  JOB_RUNNING, // under this process or another
+  JOB_FAILED,
+  JOB_FINISHED,
+  JOB_STATE_COUNT
+} JobState;
 
 typedef struct {
-  const char *folder, *command;
+  const char *folder;
+  const char *command; // "run" or "limit"
+
+  // As job_inspect() last found them.
   JobState state;
-  int exit_status; // of a failed job
-  char message[512];
-  json_t *summary; // NULL if it has none
-  pid_t child;     // while this process runs it
-  Arena *lock;
-  bool attempted, cancelled; // by this process
+  json_t *summary;   // NULL if it has none
+  int exit_status;   // of a failed job
+  char message[512]; // likewise
+
+  // What this process does with it.
+  pid_t child;    // while it runs the job; else 0
+  Arena *lock;    // holds the job's lock for that long
+  bool attempted; // it has seen the job fail
+  bool cancelled; // it has asked the job to stop
 } Job;
 
+// Looks into the folder, which need not exist, and writes nothing. The texts are not copied.
 Job *job_create(Arena *arena, const char *folder, const char *command);
-void job_inspect(Job *job); // reads its state from its folder
+
+// Reads its state from its folder anew. The summary from before is released.
+void job_inspect(Job *job);
+
+// Of a file in its folder.
+const char *job_path(Arena *arena, const Job *job, const char *name);
+
 const char *job_state_name(JobState state);
-double job_share_done(const Job *job);
-Status job_write_input(const Job *job, const char *text);
-Status job_record_failure(Job *job, int exit_status, const char *message);
 
 // A job is settled when it has finished, or has failed in this process: failures of earlier ones are tried again.
 static inline bool job_is_settled(const Job *job) {
   return job->state == JOB_FINISHED || (job->state == JOB_FAILED && job->attempted);
 }
 
-typedef struct {
-  int jobs, ranks;      // at a time, and per job
-  const char *launcher; // its words, with {ranks}; used for more than one rank
-  double walltime;
-  int petsc_count;
-  char *const *petsc;
-} WorkerOptions;
+// From 0 to 1.
+double job_share_done(const Job *job);
 
-typedef struct {
-  Arena *arena;
-  WorkerOptions options;
-  int inner_jobs; // of each limit search
-  int busy;
-  Job **running;
-  const char *stop_reason;
-  double inspected;
-} Workers;
-
-Workers workers_create(Arena *arena, const WorkerOptions *options);
-static inline bool workers_have_room(const Workers *workers) {
-  return !workers->stop_reason && workers->busy < workers->options.jobs;
-}
-
-// Starts a job from its input, or from `text` if that is given. A job that another process has is left to that.
-Status workers_start(Workers *workers, Job *job, const char *text);
-void workers_cancel(Job *job); // it stops with a checkpoint
-
-// Waits a moment for a job to end, and passes a request to stop on to all.
-Status workers_wait(Workers *workers, bool *ended);
-
-int available_cores(void);
+// Both create the folder if need be. The second settles the job.
+Status job_write_input(const Job *job, const char *text);
+Status job_record_failure(Job *job, int exit_status, const char *message);

@@ -1,13 +1,26 @@
+// The course of a limit search. It runs the stages that all trials share. Then it plans, starts the trials that the
+// plan wants, stops those that it does not, and waits, until the bracket is narrow enough. A refined search is a second
+// one, in a subfolder.
 #include "solver/study/limit.h"
 
+#include "solver/input/study_cases.h"
+#include "solver/store/claim.h"
+#include "solver/study/bracket.h"
+#include "solver/study/limit_summary.h"
 #include "support/files.h"
 
-// The keys that change a trial. The others only choose trials, so a search may go on with other values of them.
+// It leaves out the keys that only choose trials, so that a search may go on with other values of them.
 static json_t *fingerprint_of(const Search *search) {
-  static const char *const keys[] = {"parameter", "measure", "threshold", "electrode"};
-  json_t *fingerprint = study_fingerprint(search->study, keys, COUNT_OF(keys));
+  json_t *fingerprint = case_fingerprint_for_study(search->study->base, LIMIT_KEYS_OF_TRIALS);
   if (search->refinement != 1) json_object_set_new(fingerprint, "limit.refine", json_sprintf("%g", search->refinement));
   return fingerprint;
+}
+
+static Claim claim_of(const Search *search) {
+  return (Claim){.folder = search->folder,
+                 .kind = "limit",
+                 .fingerprint = fingerprint_of(search),
+                 .overwrite = search->study->options.overwrite};
 }
 
 static Status publish(const Search *search, json_t *summary) {
@@ -17,108 +30,126 @@ static Status publish(const Search *search, json_t *summary) {
   return search_write_table(arena, summary, search->folder);
 }
 
+// Whatever has ended a job, other than its input or the file system, counts as a failure of its solver.
+static Status status_of_failure(const Job *job) {
+  return job->exit_status == BAD_INPUT || job->exit_status == IO_FAILED ? job->exit_status : SOLVER_FAILED;
+}
+
 static Status run_first_stages(Search *search, Workers *workers) {
   Study *study = search->study;
   Job *job = search->first_stages;
-  const char *text = NULL;
   if (!job || job->state == JOB_FINISHED) return 0;
+  const char *text = NULL;
   TRY(search_first_stages_text(study->arena, search, &text));
-  for (bool ended = false; !job_is_settled(job) && (job->child || !workers->stop_reason);) {
+  while (workers_await(workers, job)) {
+    bool ended = false;
     if (!job->child) TRY(workers_start(workers, job, text));
     TRY(workers_wait(workers, &ended));
     progress_show(&study->progress, 0, "the stages that all trials share");
   }
-  REQUIRE(job->state != JOB_FAILED,
-          job->exit_status == BAD_INPUT || job->exit_status == IO_FAILED ? job->exit_status : SOLVER_FAILED,
-          "the stages that all trials share failed: %s", job->message);
+  REQUIRE(job->state != JOB_FAILED, status_of_failure(job), "the stages that all trials share failed: %s",
+          job->message);
   return 0;
 }
 
-static Status start_trial(Arena *scratch, Search *search, Workers *workers, Trial *trial) {
+static Status start_trial_in(Arena *scratch, const Search *search, Workers *workers, Trial *trial) {
   const char *text = NULL;
   if (search_trial_text(scratch, search, trial->value, &text))
     return job_record_failure(trial->job, BAD_INPUT, status_message());
   return workers_start(workers, trial->job, text);
 }
 
-static Status start_one(Search *search, Workers *workers, Trial *trial) {
-  WITH_SCRATCH(start_trial(scratch, search, workers, trial));
+// A trial whose case is not valid fails at once.
+static Status start_trial(const Search *search, Workers *workers, Trial *trial) {
+  WITH_SCRATCH(start_trial_in(scratch, search, workers, trial));
 }
 
-// Returns whether any trial is new.
-static bool announce(Search *search) {
+// Prints the outcomes that are new, and returns whether there are any.
+static bool announce_trials(Search *search) {
   bool any = false;
   for (int k = 0; k < search->trial_count; k++) {
     Trial *trial = search->trials[k];
-    if (trial->announced || trial_outcome(trial) == PENDING) continue;
+    if (trial->announced || trial_outcome(trial) == TRIAL_PENDING) continue;
     progress_say(&search->study->progress, "%s", trial_line(search->study->arena, search, trial));
-    any = trial->announced = true;
+    trial->announced = true;
+    any = true;
   }
   return any;
 }
 
+// Returns when no trial runs, and the search is complete or is to stop. A complete search wants no trial.
 static Status run_trials(Search *search, Workers *workers) {
   Study *study = search->study;
   Trial **next = NEW(study->arena, Trial *, workers->options.jobs);
-  for (bool ended = false;;) {
+  while (true) {
     const int count = search_plan(search, next, workers->options.jobs);
-    if (announce(search)) TRY(publish(search, search_summary(study->arena, search, "running")));
+    if (announce_trials(search)) TRY(publish(search, search_summary(study->arena, search, "running")));
     for (int k = 0; k < search->trial_count; k++)
-      if (search->complete || !search->trials[k]->wanted) workers_cancel(search->trials[k]->job);
+      if (!search->trials[k]->wanted) workers_cancel(search->trials[k]->job);
     if (!workers->busy && (search->complete || workers->stop_reason)) return 0;
-    for (int k = 0; k < count && workers_have_room(workers) && !search->complete; k++)
-      if (!next[k]->job->child) TRY(start_one(search, workers, next[k]));
+    for (int k = 0; k < count && workers_have_room(workers); k++)
+      if (!next[k]->job->child) TRY(start_trial(search, workers, next[k]));
+    bool ended = false;
     TRY(workers_wait(workers, &ended));
-    progress_show(&study->progress, search->share_done, "%s, %d running", search->lower ? "bisecting" : "scanning",
+    progress_show(&study->progress, search->share_done, "%s, %d running", search->near ? "bisecting" : "scanning",
                   workers->busy);
   }
 }
 
-// A search that found no bracket while trials failed, or could not narrow one, has failed like they did.
+// A search that found no bracket while trials failed, or could not narrow one, has failed like they did. A fault of the
+// file system always counts.
 static Status judge_search(const Search *search, const Workers *workers) {
   REQUIRE(search->complete, STOPPED_EARLY, "stopped because %s; the same command resumes the search",
           workers->stop_reason);
+  const bool has_narrow_bracket = search->near && !search->stuck;
   for (int k = 0; k < search->trial_count; k++) {
+    if (trial_outcome(search->trials[k]) != TRIAL_UNJUDGED) continue;
     const Job *job = search->trials[k]->job;
-    REQUIRE(trial_outcome(search->trials[k]) != UNJUDGED || job->exit_status != IO_FAILED, IO_FAILED, "%s",
-            job->message);
-    if (search->lower && !search->stuck) continue;
-    REQUIRE(trial_outcome(search->trials[k]) != UNJUDGED, job->exit_status == BAD_INPUT ? BAD_INPUT : SOLVER_FAILED,
+    REQUIRE(job->exit_status != IO_FAILED, IO_FAILED, "%s", job->message);
+    REQUIRE(has_narrow_bracket, status_of_failure(job),
             "the search is incomplete, since trials failed for other reasons than the pattern. The first, in %s: %s",
             job->folder, job->message);
   }
   return 0;
 }
 
-static Status search_in(Search *search, json_t **summary) {
-  Study *study = search->study;
-  Arena *arena = study->arena;
+static Status open_folder(Search *search) {
+  Arena *arena = search->study->arena;
+  const Claim claim = claim_of(search);
   json_t *earlier = NULL;
-  TRY(folder_claim(arena, &(Claim){search->folder, "limit", fingerprint_of(search), study->options.overwrite},
-                   &earlier));
-  if (search->first_stages) job_inspect(search->first_stages);
+  TRY(folder_claim(arena, &claim, &earlier));
+  if (search->first_stages) job_inspect(search->first_stages); // the claim may have cleared it
   TRY(publish(search, search_summary(arena, search, "running")));
-  TRY(case_write(study->base, path_join(arena, search->folder, "case.cfg")));
-  Workers workers = workers_create(arena, &study->options.workers);
+  return case_write(search->study->base, path_join(arena, search->folder, "case.cfg"));
+}
+
+// Whoever waits for the whole search must not take it for finished before the refined one is.
+static const char *outcome_of(const Search *search, Status status) {
+  if (status) return status == STOPPED_EARLY ? "stopped" : "failed";
+  return search->refinement == 1 && search->settings->refine_place ? "running" : "finished";
+}
+
+// Sets the summary also if the search stops or its trials fail.
+static Status run_search(Search *search, json_t **summary) {
+  Arena *arena = search->study->arena;
+  TRY(open_folder(search));
+  Workers workers = workers_create(arena, &search->study->options.workers);
   Status status = run_first_stages(search, &workers);
   if (!status && !workers.stop_reason) TRY(run_trials(search, &workers));
   if (!status) status = judge_search(search, &workers);
-  const char *message = arena_format(arena, "%s", status_message());
-  *summary = search_summary(arena, search, !status ? "finished" : status == STOPPED_EARLY ? "stopped" : "failed");
+  const char *message = arena_format(arena, "%s", status_message()); // what follows may overwrite it
+  *summary = search_summary(arena, search, outcome_of(search, status));
   if (status) json_object_set_new(*summary, "message", json_string(message));
-  // Whoever waits for the whole search must not take it for finished before the refined one is.
-  if (!status && search->refinement == 1 && setting_member(search->group, "refine"))
-    json_object_set_new(*summary, "outcome", json_string("running"));
   TRY(publish(search, *summary));
   if (status) FAIL(status, "%s", message);
   return 0;
 }
 
-static Status describe_plan(Search *search) {
+static Status run_dry(Search *search) {
   Study *study = search->study;
+  const Claim claim = claim_of(search);
   json_t *earlier = NULL;
-  TRY(folder_check_owner(
-      study->arena, &(Claim){search->folder, "limit", fingerprint_of(search), study->options.overwrite}, &earlier));
+  TRY(folder_check_owner(study->arena, &claim, &earlier));
   search_plan(search, NULL, 0);
   progress_say(&study->progress,
                "About %d trials, %d at a time, would run in %s. They share %d stage%s. The first are:",
@@ -131,32 +162,47 @@ static Status describe_plan(Search *search) {
   return 0;
 }
 
-Status limit_search(Study *study) {
-  Arena *arena = study->arena;
-  Search search, finer;
-  json_t *summary = NULL, *refined = NULL;
-  TRY(search_prepare(study, study->options.folder, 1, &search));
-  const double factor = setting_number(search.group, "refine", 1);
-  if (factor != 1) TRY(search_prepare(study, path_join(arena, search.folder, "refined"), factor, &finer));
-  if (study->options.dry_run) return describe_plan(&search);
-  progress_say(&study->progress, "Searching %s from %s to %s into %s.", search.variable.name,
-               range_text(arena, &search.range, range_at(&search.range, 0)),
-               range_text(arena, &search.range, range_at(&search.range, 1)), search.folder);
-  Status status = search_in(&search, &summary);
-  if (!status && factor != 1) {
-    progress_say(&study->progress, "Again, with mesh and steps %g times finer.", factor);
-    study->progress = progress_create(false, 0);
-    status = search_in(&finer, &refined);
-    if (refined) search_compare(summary, refined, factor);
-    json_object_set_new(summary, "outcome", json_string(refined ? json_text_at(refined, "outcome") : "failed"));
-    TRY(publish(&search, summary));
-  }
-  const char *message = arena_format(arena, "%s", status_message());
+// Its result and its outcome go into the summary of the first search.
+static Status run_finer_search(Search *finer, json_t *summary) {
+  Study *study = finer->study;
+  progress_say(&study->progress, "Again, with mesh and steps %g times finer.", finer->refinement);
+  study->progress = progress_create(false, 0);
+  json_t *refined = NULL;
+  const Status status = run_search(finer, &refined);
+  if (refined) search_compare(summary, refined, finer->refinement);
+  json_object_set_new(summary, "outcome", json_string(refined ? json_text_at(refined, "outcome") : "failed"));
+  return status;
+}
+
+// Shows what was found, even if the search has failed, and passes its status on.
+static Status conclude(Study *study, const json_t *summary, Status status) {
+  const char *message = arena_format(study->arena, "%s", status_message()); // the report may overwrite it
   progress_clear(&study->progress);
   if (summary && status != STOPPED_EARLY) {
     search_print(&study->progress, summary);
-    TRY(study_write_report(study));
+    study_write_report(study);
   }
   if (status) FAIL(status, "%s", message);
   return 0;
+}
+
+Status limit_search(Study *study) {
+  Arena *arena = study->arena;
+  const LimitSettings *settings = &study->base->limit;
+  Search search;
+  Search finer;
+  TRY(search_prepare(study, study->options.folder, 1, &search));
+  const bool refines = settings->refine_place != NULL;
+  if (refines) TRY(search_prepare(study, path_join(arena, search.folder, "refined"), settings->refine, &finer));
+  if (study->options.dry_run) return run_dry(&search);
+  progress_say(&study->progress, "Searching %s from %s to %s into %s.", search.variable.name,
+               range_text(arena, &search.range, range_at(&search.range, 0)),
+               range_text(arena, &search.range, range_at(&search.range, 1)), search.folder);
+  json_t *summary = NULL;
+  Status status = run_search(&search, &summary);
+  if (!status && refines) {
+    status = run_finer_search(&finer, summary);
+    TRY(publish(&search, summary));
+  }
+  return conclude(study, summary, status);
 }

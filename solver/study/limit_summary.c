@@ -1,12 +1,16 @@
-// What a limit search has found: as JSON, as a table, and in words.
+// Describes a limit search. Its result is the bracket, or else the one bound that the range gives. Notes say where
+// that could mislead: a gap in the outcomes, trials that could not be judged, or a pattern that still drifts.
+#include "solver/study/limit_summary.h"
+
 #include "solver/input/units.h"
+#include "solver/store/claim.h"
 #include "solver/store/stop.h"
 #include "solver/store/warnings.h"
-#include "solver/study/limit.h"
 #include "solver/study/verdicts.h"
 #include "support/files.h"
 #include "support/text.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,7 +19,8 @@ static const char *text_of(Arena *arena, const Search *search, const Trial *tria
 }
 
 static json_t *describe_trial(Arena *arena, const Search *search, const Trial *trial) {
-  static const char *const outcomes[] = {"pending", "works", "fails", "not judged"};
+  static const char *const outcomes[] = {
+      [TRIAL_PENDING] = "pending", [TRIAL_WORKS] = "works", [TRIAL_FAILS] = "fails", [TRIAL_UNJUDGED] = "not judged"};
   const Job *job = trial->job;
   json_t *losses = json_array();
   const char *verdict = classify_cycles(job->summary, losses);
@@ -27,63 +32,93 @@ static json_t *describe_trial(Arena *arena, const Search *search, const Trial *t
 }
 
 const char *trial_line(Arena *arena, const Search *search, const Trial *trial) {
-  json_t *losses = json_in_arena(arena, json_array());
-  const char *verdict = classify_cycles(trial->job->summary, losses);
   Buffer line = buffer_create(arena);
   buffer_format(&line, "%s = %s: ", search->variable.name, text_of(arena, search, trial));
-  if (trial_outcome(trial) == UNJUDGED)
+  if (trial_outcome(trial) == TRIAL_UNJUDGED) {
     buffer_format(&line, "not judged: %s", trial->job->message);
-  else
-    buffer_format(&line, "%s; loss by cycle:", verdict);
-  for (size_t k = 0; k < json_array_size(losses) && trial_outcome(trial) != UNJUDGED; k++)
+    return line.text;
+  }
+  json_t *losses = json_in_arena(arena, json_array());
+  buffer_format(&line, "%s; loss by cycle:", classify_cycles(trial->job->summary, losses));
+  for (size_t k = 0; k < json_array_size(losses); k++)
     buffer_format(&line, " %.1f %%", 100 * json_number_value(json_array_get(losses, k)));
   return line.text;
 }
 
 static int compare_trials(const void *first, const void *second) {
-  const double a = (*(Trial *const *)first)->value, b = (*(Trial *const *)second)->value;
-  return (a > b) - (a < b);
+  const double a = (*(Trial *const *)first)->value;
+  const double b = (*(Trial *const *)second)->value;
+  if (a == b) return 0;
+  return a < b ? -1 : 1;
 }
 
+// The outcomes in the order of rising values.
 typedef struct {
-  const Trial *least, *most; // of those that are judged
-  int changes, unjudged;
-  Buffer pattern;
+  const Trial *least, *most; // of the trials that are judged, or NULL
+  int changes;               // of outcome, from each of those to the next
+  int unjudged;
+  Buffer pattern; // such as "works at 1 V, fails at 2 V, works at 3 V"
 } Survey;
 
-static Survey survey(Arena *arena, const Search *search) {
-  Survey found = {.pattern = buffer_create(arena)};
+// Of sorted trials.
+static Survey survey_trials(Arena *arena, const Search *search) {
+  Survey survey = {.pattern = buffer_create(arena)};
   for (int k = 0; k < search->trial_count; k++) {
     const Trial *trial = search->trials[k];
-    const Outcome outcome = trial_outcome(trial);
-    found.unjudged += outcome == UNJUDGED;
-    if (outcome != WORKS && outcome != FAILS) continue;
-    const bool changes = found.most && trial_outcome(found.most) != outcome;
-    if (!found.most || changes)
-      buffer_format(&found.pattern, "%s%s at %s", changes ? ", " : "", outcome == WORKS ? "works" : "fails",
+    const TrialOutcome outcome = trial_outcome(trial);
+    if (outcome == TRIAL_UNJUDGED) survey.unjudged++;
+    if (outcome != TRIAL_WORKS && outcome != TRIAL_FAILS) continue;
+    const bool changes = survey.most && trial_outcome(survey.most) != outcome;
+    if (!survey.most || changes)
+      buffer_format(&survey.pattern, "%s%s at %s", changes ? ", " : "", outcome == TRIAL_WORKS ? "works" : "fails",
                     text_of(arena, search, trial));
-    found.changes += changes;
-    found.most = trial;
-    if (!found.least) found.least = trial;
+    if (changes) survey.changes++;
+    if (!survey.least) survey.least = trial;
+    survey.most = trial;
   }
-  return found;
+  return survey;
+}
+
+// What is known of the limit.
+typedef struct {
+  const Trial *below, *above; // the trials that bound it, each NULL if none does
+  const Trial *working;       // the one of these that works, or NULL
+  const char *failing_side;   // "above" or "below" if it has both bounds, else NULL
+  const char *statement;
+} Bounds;
+
+static Bounds bounds_of_bracket(Arena *arena, const Search *search) {
+  const bool rises = search->near->value < search->far->value;
+  Bounds bounds = {.below = rises ? search->near : search->far, .above = rises ? search->far : search->near};
+  const bool works_below = trial_outcome(bounds.below) == TRIAL_WORKS;
+  bounds.working = works_below ? bounds.below : bounds.above;
+  bounds.failing_side = works_below ? "above" : "below";
+  bounds.statement =
+      arena_format(arena, "The limit of %s lies between %s and %s; the pattern is lost %s it.", search->variable.name,
+                   text_of(arena, search, bounds.below), text_of(arena, search, bounds.above), bounds.failing_side);
+  return bounds;
+}
+
+// The range is taken to run from the safe side. So the limit lies beyond its end if all trials work, and before its
+// start if all fail.
+static Bounds bounds_without_bracket(Arena *arena, const Search *search, const Survey *survey) {
+  if (!search->complete || !survey->least) return (Bounds){.statement = "There is no result yet."};
+  const bool all_work = trial_outcome(survey->least) == TRIAL_WORKS;
+  const bool rises = search->range.from < search->range.to;
+  const bool lies_above = all_work == rises;
+  Bounds bounds = {.below = lies_above ? survey->most : NULL, .above = lies_above ? NULL : survey->least};
+  if (all_work) bounds.working = lies_above ? bounds.below : bounds.above;
+  bounds.statement = arena_format(arena, "The range holds no limit: the pattern %s at every trial from %s to %s.",
+                                  all_work ? "returns" : "is lost", text_of(arena, search, survey->least),
+                                  text_of(arena, search, survey->most));
+  return bounds;
 }
 
 static void add_note(json_t *notes, const char *text) { json_array_append_new(notes, json_string(text)); }
 
-static json_t *collect_notes(Arena *arena, const Search *search, const Survey *found, const Trial *working) {
-  json_t *notes = json_array(), *losses = json_in_arena(arena, json_array());
-  if (found->changes > 1)
-    add_note(notes, arena_format(arena,
-                                 "Failure is not monotonic, there is a gap: it %s. The bracket is the first change "
-                                 "from the start of the range.",
-                                 found->pattern.text));
-  if (found->unjudged)
-    add_note(notes, arena_format(arena, "%d trial%s could not be computed; %s neither as working nor as failing.",
-                                 found->unjudged, found->unjudged > 1 ? "s" : "",
-                                 found->unjudged > 1 ? "they count" : "it counts"));
-  if (search->stuck) add_note(notes, "The bracket could not be narrowed to the tolerance.");
-  const char *verdict = working ? classify_cycles(working->job->summary, losses) : NULL;
+static void add_notes_on_drift(Arena *arena, const Search *search, const Trial *working, json_t *notes) {
+  json_t *losses = json_in_arena(arena, json_array());
+  const char *verdict = classify_cycles(working->job->summary, losses);
   if (verdict && !strcmp(verdict, "ratcheting"))
     add_note(
         notes,
@@ -91,34 +126,46 @@ static json_t *collect_notes(Arena *arena, const Search *search, const Survey *f
                      "At %s the pattern still drifts from cycle to cycle, so with more cycles it may fail there too.",
                      text_of(arena, search, working)));
   if (json_array_size(losses) == 1) add_note(notes, "With one cycle, ratcheting cannot be told from settling.");
+}
+
+static json_t *collect_notes(Arena *arena, const Search *search, const Survey *survey, const Bounds *bounds) {
+  json_t *notes = json_array();
+  if (survey->changes > 1)
+    add_note(notes, arena_format(arena,
+                                 "Failure is not monotonic, there is a gap: it %s. The bracket is the first change "
+                                 "from the start of the range.",
+                                 survey->pattern.text));
+  if (survey->unjudged)
+    add_note(notes, arena_format(arena, "%d trial%s could not be computed; %s neither as working nor as failing.",
+                                 survey->unjudged, survey->unjudged > 1 ? "s" : "",
+                                 survey->unjudged > 1 ? "they count" : "it counts"));
+  if (search->stuck) add_note(notes, "The bracket could not be narrowed to the tolerance.");
+  if (bounds->working) add_notes_on_drift(arena, search, bounds->working, notes);
   return notes;
 }
 
-static json_t *describe_limit(Arena *arena, const Search *search, const Survey *found, const Trial **working) {
-  const Trial *below = search->lower, *above = search->upper;
-  if (below && below->value > above->value) below = search->upper, above = search->lower;
-  const bool bracketed = below != NULL, all_work = found->least && trial_outcome(found->least) == WORKS;
-  const char *name = search->variable.name, *statement = "There is no result yet.";
-  if (bracketed) {
-    *working = trial_outcome(below) == WORKS ? below : above;
-    statement = arena_format(arena, "The limit of %s lies between %s and %s; the pattern is lost %s it.", name,
-                             text_of(arena, search, below), text_of(arena, search, above),
-                             *working == below ? "above" : "below");
-  } else if (search->complete && found->least) {
-    statement = arena_format(arena, "The range holds no limit: the pattern %s at every trial from %s to %s.",
-                             all_work ? "returns" : "is lost", text_of(arena, search, found->least),
-                             text_of(arena, search, found->most));
-    const bool beyond_the_top = all_work == (search->range.lower < search->range.upper);
-    *(beyond_the_top ? &below : &above) = beyond_the_top ? found->most : found->least;
-    *working = all_work ? below ? below : above : NULL;
-  }
-  return json_pack("{so so ss sb sb ss? ss? ss? ss}", "lower",
-                   json_finite(below ? range_to_si(arena, &search->range, below->value) : NAN), "upper",
-                   json_finite(above ? range_to_si(arena, &search->range, above->value) : NAN), "unit",
-                   search->range.unit ? units_si_name(arena, search->range.unit) : "", "found", bracketed, "gap",
-                   found->changes > 1, "lower_text", below ? text_of(arena, search, below) : NULL, "upper_text",
-                   above ? text_of(arena, search, above) : NULL, "fails",
-                   bracketed ? *working == below ? "above" : "below" : NULL, "statement", statement);
+// Both give null for a missing trial.
+static json_t *bound_in_si(Arena *arena, const Search *search, const Trial *trial) {
+  return trial ? json_finite(range_to_si(arena, &search->range, trial->value)) : json_null();
+}
+
+static json_t *bound_as_text(Arena *arena, const Search *search, const Trial *trial) {
+  return trial ? json_string(text_of(arena, search, trial)) : json_null();
+}
+
+static json_t *describe_limit(Arena *arena, const Search *search, const Survey *survey, const Bounds *bounds) {
+  const char *unit = search->range.unit ? units_si_name(arena, search->range.unit) : "";
+  json_t *limit = json_object();
+  json_object_set_new(limit, "lower", bound_in_si(arena, search, bounds->below));
+  json_object_set_new(limit, "upper", bound_in_si(arena, search, bounds->above));
+  json_object_set_new(limit, "unit", json_string(unit));
+  json_object_set_new(limit, "found", json_boolean(search->near != NULL));
+  json_object_set_new(limit, "gap", json_boolean(survey->changes > 1));
+  json_object_set_new(limit, "lower_text", bound_as_text(arena, search, bounds->below));
+  json_object_set_new(limit, "upper_text", bound_as_text(arena, search, bounds->above));
+  json_object_set_new(limit, "fails", bounds->failing_side ? json_string(bounds->failing_side) : json_null());
+  json_object_set_new(limit, "statement", json_string(bounds->statement));
+  return limit;
 }
 
 // The trials differ in one load, so the first that has any warnings speaks for all.
@@ -130,27 +177,45 @@ static json_t *collect_warnings(const Search *search) {
   return json_array();
 }
 
-json_t *search_summary(Arena *arena, Search *search, const char *outcome) {
-  if (search->trial_count) qsort(search->trials, (size_t)search->trial_count, sizeof(Trial *), compare_trials);
+// A trial that was begun ahead and then dropped is left out.
+static json_t *describe_trials(Arena *arena, const Search *search) {
   json_t *trials = json_array();
   for (int k = 0; k < search->trial_count; k++)
     if (search->trials[k]->wanted || job_is_settled(search->trials[k]->job))
       json_array_append_new(trials, describe_trial(arena, search, search->trials[k]));
-  const Survey found = survey(arena, search);
-  const Trial *working = NULL;
-  json_t *limit = describe_limit(arena, search, &found, &working);
-  const Setting *output = case_group(search->study->base, "output");
-  const char *measure = setting_member(search->group, "measure") ? setting_text(search->group, "measure")
-                                                                 : setting_text(output, "return_measure");
-  return json_in_arena(
-      arena,
-      json_pack("{si ss ss sf ss so so ss sf sb si so so s{sf} s{ss}}", "format", SUMMARY_FORMAT, "kind", "limit",
-                "outcome", outcome, "share_done", search->share_done, "parameter", search->variable.name, "limit",
-                limit, "notes", collect_notes(arena, search, &found, working), "measure", measure, "threshold",
-                setting_number(search->group, "threshold", setting_number(output, "return_threshold", 0)),
-                "logarithmic", search->range.logarithmic, "shared_stages", search->shared_stages, "trials", trials,
-                "warnings", collect_warnings(search), "timings", "total", seconds_running(), "versions", "ferrogen",
-                FERROGEN_VERSION));
+  return trials;
+}
+
+static void add_criterion(const Search *search, json_t *summary) {
+  const LimitSettings *limit = search->settings;
+  const OutputSettings *output = &search->study->base->output;
+  const ReturnMeasure measure = limit->measure_place ? limit->measure : output->return_measure;
+  const double threshold = limit->threshold > 0 ? limit->threshold : output->return_threshold;
+  json_object_set_new(summary, "measure", json_string(return_measure_name(measure)));
+  json_object_set_new(summary, "threshold", json_real(threshold));
+}
+
+json_t *search_summary(Arena *arena, Search *search, const char *outcome) {
+  if (search->trial_count) qsort(search->trials, (size_t)search->trial_count, sizeof(Trial *), compare_trials);
+  const Survey survey = survey_trials(arena, search);
+  const Bounds bounds =
+      search->near ? bounds_of_bracket(arena, search) : bounds_without_bracket(arena, search, &survey);
+  json_t *summary = json_in_arena(arena, json_object());
+  json_object_set_new(summary, "format", json_integer(SUMMARY_FORMAT));
+  json_object_set_new(summary, "kind", json_string("limit"));
+  json_object_set_new(summary, "outcome", json_string(outcome));
+  json_object_set_new(summary, "share_done", json_real(search->share_done));
+  json_object_set_new(summary, "parameter", json_string(search->variable.name));
+  json_object_set_new(summary, "limit", describe_limit(arena, search, &survey, &bounds));
+  json_object_set_new(summary, "notes", collect_notes(arena, search, &survey, &bounds));
+  add_criterion(search, summary);
+  json_object_set_new(summary, "logarithmic", json_boolean(search->range.logarithmic));
+  json_object_set_new(summary, "shared_stages", json_integer(search->shared_stages));
+  json_object_set_new(summary, "trials", describe_trials(arena, search));
+  json_object_set_new(summary, "warnings", collect_warnings(search));
+  json_object_set_new(summary, "timings", json_pack("{sf}", "total", seconds_running()));
+  json_object_set_new(summary, "versions", json_pack("{ss}", "ferrogen", FERROGEN_VERSION));
+  return summary;
 }
 
 Status search_write_table(Arena *arena, const json_t *summary, const char *folder) {
@@ -159,7 +224,8 @@ Status search_write_table(Arena *arena, const json_t *summary, const char *folde
   buffer_format(&out, "%s,status,outcome,class,cycles,loss,folder\n",
                 text_csv_field(arena, json_text_at(summary, "parameter")));
   for (size_t k = 0; k < json_array_size(trials); k++) {
-    const json_t *trial = json_array_get(trials, k), *losses = json_object_get(trial, "losses");
+    const json_t *trial = json_array_get(trials, k);
+    const json_t *losses = json_object_get(trial, "losses");
     const size_t cycles = json_array_size(losses);
     buffer_format(&out, "%.14g,%s,%s,%s,%zu,%s,%s\n", json_number_at(trial, "value"), json_text_at(trial, "status"),
                   json_text_at(trial, "outcome"), json_text_at(trial, "class"), cycles,
@@ -169,10 +235,10 @@ Status search_write_table(Arena *arena, const json_t *summary, const char *folde
   return file_write(path_join(arena, folder, "trials.csv"), out.text, out.length);
 }
 
+// Of the bracket; NAN without one.
 static double middle_of(const json_t *limit) {
-  return json_is_true(json_object_get(limit, "found"))
-             ? (json_number_at(limit, "lower") + json_number_at(limit, "upper")) / 2
-             : NAN;
+  if (!json_is_true(json_object_get(limit, "found"))) return NAN;
+  return (json_number_at(limit, "lower") + json_number_at(limit, "upper")) / 2;
 }
 
 void search_compare(json_t *summary, const json_t *refined, double factor) {

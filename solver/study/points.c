@@ -1,94 +1,86 @@
-// The points of a sweep, from its lists, ranges and table.
-#include "solver/input/reader.h"
-#include "solver/input/schema.h"
+// Lists the points of a sweep from its lists, ranges and table.
+//
+// Each variable is a column of values. The columns of one axis advance together: those of the table form one axis, and
+// each entry of `vary` another, or all of them one if they are zipped. The points are the grid over the axes, with the
+// last axis running fastest.
+#include "solver/study/points.h"
+
+#include "solver/input/case_variants.h"
+#include "solver/input/study_cases.h"
 #include "solver/input/table.h"
 #include "solver/input/units.h"
-#include "solver/study/sweep.h"
+#include "solver/study/range.h"
 #include "support/files.h"
 #include "support/text.h"
 
-#include <ctype.h>
-#include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
-// One varied quantity with its values as they would be typed.
 typedef struct {
   Variable variable;
-  const Setting *source;
+  const Place *place; // of its name
+  int axis;
   int count;
-  const char **texts;
-  int axis; // columns of one axis advance together
+  const char **texts; // its values as they would be typed
+  json_t *values;     // and as the summary has them
 } Column;
 
 typedef struct {
   const Study *study;
-  int column_count, axis_count;
+  int column_count;
   Column *columns;
+  int axis_count;
+  int *lengths;    // per axis
+  int point_count; // their product
 } Design;
 
-static Status add_column(Design *design, const Setting *place, const char *name, Column *column) {
-  TRY(study_find_variable(design->study, place, name, &column->variable));
+static Status name_column(const Design *design, const Name *name, Column *column) {
+  TRY(case_find_variable(design->study->base, design->study->typed, name, &column->variable));
   for (int c = 0; c < design->column_count; c++)
-    REQUIRE_AT(strcmp(design->columns[c].variable.name, name) != 0, place, "%s is varied twice", name);
-  column->source = place;
+    REQUIRE_AT(strcmp(design->columns[c].variable.name, name->text) != 0, name->place, "%s is varied twice",
+               name->text);
+  column->place = name->place;
   return 0;
 }
 
-static Status read_entry(Design *design, const Setting *entry, int axis) {
+static Status add_range_values(const Study *study, const VarySettings *entry, Column *column) {
+  Range range;
+  TRY(range_read(study->base, &entry->range, entry->spacing, &column->variable, &range));
+  for (int k = 0; k < entry->count; k++) {
+    const char *text = range_text(study->arena, &range, range_at(&range, (double)k / (entry->count - 1)));
+    APPEND(study->arena, column->texts, column->count, text);
+  }
+  return 0;
+}
+
+static Status add_entry(Design *design, const VarySettings *entry, int axis) {
   Arena *arena = design->study->arena;
-  const Setting *values = setting_member(entry, "values");
   Column column = {.axis = axis};
-  TRY(add_column(design, setting_member(entry, "parameter"), setting_text(entry, "parameter"), &column));
-  REQUIRE_AT(!values != !setting_member(entry, "range"), entry,
+  TRY(name_column(design, &entry->parameter, &column));
+  REQUIRE_AT(!entry->values.place != !entry->range.place, entry->place,
              "give either \"values\", or a \"range\" and a \"count\"");
-  FOR_EACH_SETTING(value, values) APPEND(arena, column.texts, column.count, text_plain(arena, value->text));
-  Range range = {0};
-  if (!values) TRY(study_read_range(design->study, entry, &column.variable, &range));
-  for (int k = 0, count = (int)setting_number(entry, "count", 0); k < count; k++)
-    APPEND(arena, column.texts, column.count, range_text(arena, &range, range_at(&range, (double)k / (count - 1))));
-  REQUIRE_AT(column.count, entry, "there are no values");
+  FOR_EACH_ITEM(value, entry->values) { APPEND(arena, column.texts, column.count, text_plain(arena, value->text)); }
+  if (entry->range.place) TRY(add_range_values(design->study, entry, &column));
+  REQUIRE_AT(column.count, entry->place, "there are no values");
   APPEND(arena, design->columns, design->column_count, column);
   return 0;
 }
 
-// A header in another letter case, as long as it can mean only one parameter, or only a dotted path.
-static const char *proper_name(const Study *study, const char *heading) {
-  const Setting *parameters = case_group(study->base, "parameters"), *match = NULL;
-  int matches = 0;
-  FOR_EACH_SETTING(parameter, parameters) {
-    if (!strcasecmp(parameter->name, heading)) match = parameter, matches++;
-  }
-  if (matches) return matches == 1 ? match->name : heading;
-  Buffer path = buffer_create(study->arena);
-  const Setting *group = study->base->root;
-  for (const char *rest = heading; *rest; rest += *rest == '.') {
-    char *part = arena_text(study->arena, rest, strcspn(rest, "."));
-    rest += strlen(part);
-    match = setting_member(group, part);
-    FOR_EACH_SETTING(member, group) {
-      const char *name = member->name ? member->name : setting_text(member, "name");
-      if (!match && name && !strcasecmp(name, part)) match = member, memcpy(part, name, strlen(part));
-    }
-    if (!match && group && group->kind == SETTING_LIST) match = setting_entry(group, (int)strtol(part, NULL, 10) - 1);
-    for (char *letter = part; *letter && !match && group && group->key; letter++)
-      if (!schema_find(arena_format(study->arena, "%s.*", group->key->path))) *letter = (char)tolower(*letter);
-    buffer_format(&path, "%s%s", part, *rest ? "." : "");
-    group = match;
-  }
-  return path.text;
+// A blank column has no values, nor has one of remarks, unless a parameter is named like it.
+static bool has_values(const Study *study, const Table *table, int column) {
+  if (table_column_is_blank(table, column)) return false;
+  const char *name = table->headings[column].name;
+  return !table_heads_remarks(name) || case_has_parameter(study->base, case_spell_variable(study->base, name));
 }
 
-static bool is_for_remarks(const Study *study, const char *heading) {
-  return table_heads_remarks(heading) &&
-         !setting_member(case_group(study->base, "parameters"), proper_name(study, heading));
+static bool names_variable(const Study *study, const char *name) {
+  return *name && case_has_variable(study->base, study->typed, case_spell_variable(study->base, name));
 }
 
-// Shortens a heading to its longest start that names a parameter or a key; the rest is its unit, as in "gap_nm".
-static bool find_name(const Study *study, Heading *heading) {
-  const Setting *nowhere = setting_create(study->arena, SETTING_VALUE, NULL, 0);
+// Shortens a heading to its longest start that names a variable; the rest is its unit, as in "gap_nm". If there is
+// none, it returns false and leaves the heading.
+static bool shorten_to_variable(const Study *study, Heading *heading) {
   Heading shorter = *heading;
-  while (!*shorter.name || study_find_variable(study, nowhere, proper_name(study, shorter.name), &(Variable){0}))
+  while (!names_variable(study, shorter.name))
     if (!heading_shorten(study->arena, &shorter)) return false;
   *heading = shorter;
   return true;
@@ -98,161 +90,194 @@ static TableFitness judge_table(const Table *table, const void *study) {
   int known = 0;
   int unknown = 0;
   for (int c = 0; c < table->column_count; c++) {
+    if (!has_values(study, table, c)) continue;
     Heading heading = table->headings[c];
-    if (table_column_is_blank(table, c) || is_for_remarks(study, heading.name)) continue;
-    *(find_name(study, &heading) ? &known : &unknown) += 1;
+    if (shorten_to_variable(study, &heading))
+      known++;
+    else
+      unknown++;
   }
-  return !known ? TABLE_UNFIT : unknown ? TABLE_MAY_FIT : TABLE_FITS;
+  if (!known) return TABLE_UNFIT;
+  return unknown ? TABLE_MAY_FIT : TABLE_FITS;
 }
 
-static Status read_table(Design *design, const Setting *file) {
-  Arena *arena = design->study->arena;
-  const TableChoice choice = {judge_table, design->study, setting_text(file->parent, "block"), "block = 2"};
+static Status add_table_column(Design *design, Table *table, int c, int axis) {
+  const Study *study = design->study;
+  Arena *arena = study->arena;
+  Heading heading = table->headings[c];
+  REQUIRE_AT(*heading.name, study->base->sweep.table.place,
+             "column %d of %s needs a header that names a parameter or a dotted path", c + 1, table->file);
+  shorten_to_variable(study, &heading); // name_column() refuses one that is not found
+  const Name name =
+      name_in_file(arena, case_spell_variable(study->base, heading.name), table->file, table->header_line);
+  Column column = {.axis = axis, .count = table->row_count, .texts = NEW(arena, const char *, table->row_count)};
+  TRY(name_column(design, &name, &column));
+  TRY(table_set_marked_unit(table, c, &heading, column.variable.unit));
+  for (int r = 0; r < table->row_count; r++) TRY(table_value(table, r, c, &column.texts[r]));
+  APPEND(arena, design->columns, design->column_count, column);
+  return 0;
+}
+
+static Status add_table(Design *design, const SweepSettings *settings) {
+  const Study *study = design->study;
+  const FilePath *file = &settings->table;
+  const TableChoice choice = {.judge = judge_table, .context = study, .block = settings->block, .advice = "block = 2"};
   TableFile tables;
   Table *table = NULL;
-  TRY_AT(table_file_read(arena, setting_file_path(file), TABLE_WITH_WORDS, MAX_SWEEP_POINTS, &tables), file);
-  TRY_AT(table_choose(&tables, &choice, &table), file);
-  for (int c = 0; c < table->column_count; c++) {
-    Heading heading = table->headings[c];
-    if (table_column_is_blank(table, c) || is_for_remarks(design->study, heading.name)) continue;
-    REQUIRE_AT(*heading.name, file, "column %d of %s needs a header that names a parameter or a dotted path", c + 1,
-               table->file);
-    find_name(design->study, &heading);
-    Setting *place = setting_create(arena, SETTING_VALUE, table->file, table->header_line);
-    Column column = {
-        .axis = design->axis_count, .count = table->row_count, .texts = NEW(arena, const char *, table->row_count)};
-    TRY(add_column(design, place, proper_name(design->study, heading.name), &column));
-    TRY(table_set_marked_unit(table, c, &heading, column.variable.unit));
-    for (int r = 0; r < table->row_count; r++) TRY(table_value(table, r, c, &column.texts[r]));
-    APPEND(arena, design->columns, design->column_count, column);
-  }
+  TRY_AT(table_file_read(study->arena, file->path, TABLE_WITH_WORDS, MAX_SWEEP_POINTS, &tables), file->place);
+  TRY_AT(table_choose(&tables, &choice, &table), file->place);
+  for (int c = 0; c < table->column_count; c++)
+    if (has_values(study, table, c)) TRY(add_table_column(design, table, c, design->axis_count));
   design->axis_count++;
   return 0;
 }
 
-static Status read_design(const Setting *group, Design *design, int **lengths, int *total) {
-  const bool zipped = setting_is(group, "combine", "zip");
-  if (setting_member(group, "table")) TRY(read_table(design, setting_member(group, "table")));
-  double least = 1; // the points of a grid are counted before their values are made
-  FOR_EACH_SETTING(entry, setting_member(group, "vary")) {
-    least = (zipped ? 1 : least) * setting_number(entry, "count", 1);
-    REQUIRE_AT(least <= MAX_SWEEP_POINTS, group, "the sweep has more than the limit of %d points", MAX_SWEEP_POINTS);
-    TRY(read_entry(design, entry, design->axis_count));
-    design->axis_count += !zipped || !entry->next;
+static Status check_point_count(const SweepSettings *settings, double count) {
+  REQUIRE_AT(count <= MAX_SWEEP_POINTS, settings->place, "the sweep has more than the limit of %d points",
+             MAX_SWEEP_POINTS);
+  return 0;
+}
+
+static Status add_entries(Design *design, const SweepSettings *settings) {
+  const bool is_grid = settings->combine == COMBINE_GRID;
+  double least_points = 1; // the ranges of a grid are counted before their values are made
+  FOR_EACH_ITEM(entry, settings->vary) {
+    if (is_grid && entry->count) least_points *= entry->count;
+    TRY(check_point_count(settings, least_points));
+    TRY(add_entry(design, entry, design->axis_count));
+    if (is_grid) design->axis_count++;
   }
-  REQUIRE_AT(design->column_count, group, "the sweep varies nothing; give \"vary\" or \"table\"");
-  *lengths = NEW(design->study->arena, int, design->axis_count);
-  *total = 1;
-  for (const Column *column = design->columns; column < design->columns + design->column_count; column++) {
-    int *length = &(*lengths)[column->axis];
-    REQUIRE_AT(!*length || *length == column->count, column->source,
-               "zipped lists must be equally long, but this one has %d values and the one before %d", column->count,
-               *length);
-    REQUIRE_AT(*length || (double)*total * column->count <= MAX_SWEEP_POINTS, group,
-               "the sweep has more than the limit of %d points", MAX_SWEEP_POINTS);
-    if (!*length) *total *= *length = column->count;
+  if (!is_grid && settings->vary.count) design->axis_count++;
+  return 0;
+}
+
+static Status measure_axes(Design *design, const SweepSettings *settings) {
+  design->lengths = NEW(design->study->arena, int, design->axis_count);
+  design->point_count = 1;
+  for (int c = 0; c < design->column_count; c++) {
+    const Column *column = &design->columns[c];
+    const int length = design->lengths[column->axis];
+    if (length) {
+      REQUIRE_AT(length == column->count, column->place,
+                 "zipped lists must be equally long, but this one has %d values and the one before %d", column->count,
+                 length);
+      continue;
+    }
+    TRY(check_point_count(settings, (double)design->point_count * column->count));
+    design->lengths[column->axis] = column->count;
+    design->point_count *= column->count;
   }
   return 0;
 }
 
-// In SI if it is a number, else as it is typed, like the name of a material.
-static json_t *value_of(Arena *scratch, const Study *study, const char *text) {
-  Setting *setting = setting_create(scratch, SETTING_VALUE, NULL, 0);
-  setting->text = text;
-  return expression_read(study->base->scope, setting, NULL, 0, NULL) ? json_string(text) : json_finite(setting->number);
+static Status read_design(Design *design, const SweepSettings *settings) {
+  if (settings->table.place) TRY(add_table(design, settings));
+  TRY(add_entries(design, settings));
+  REQUIRE_AT(design->column_count, settings->place, "the sweep varies nothing; give \"vary\" or \"table\"");
+  return measure_axes(design, settings);
 }
 
-// A point's folder is named after its values, so that it stays the same when others are added.
-static void add_point(Arena *scratch, const Design *design, json_t *const *values_by_column, const int *indices,
-                      json_t *seen, json_t *points) {
-  json_t *values = json_in_arena(scratch, json_object()), *texts = json_in_arena(scratch, json_object());
+// Each in SI if it is a number, and else as it is typed.
+static json_t *evaluate_column(const Study *study, const Column *column) {
+  json_t *values = json_in_arena(study->arena, json_array());
+  for (int k = 0; k < column->count; k++) {
+    double number = 0;
+    const bool is_number = case_evaluate_text(study->base, column->texts[k], &number);
+    json_array_append_new(values, is_number ? json_finite(number) : json_string(column->texts[k]));
+  }
+  return values;
+}
+
+// The variable's, or else that of its first value.
+static const char *si_unit_of(Arena *arena, const Column *column) {
+  if (column->variable.unit) return column->variable.si_unit;
+  double number = 0;
+  const char *unit = NULL;
+  if (!units_split(column->texts[0], &number, &unit) || !unit || !units_is_known(arena, unit)) return "";
+  return units_si_name(arena, unit);
+}
+
+static json_t *describe_column(Arena *arena, const Column *column) {
+  return json_pack("{ss ss ss? si}", "name", column->variable.name, "unit", si_unit_of(arena, column), "typed_unit",
+                   column->variable.unit, "axis", column->axis);
+}
+
+// The variable that follows one in the alphabet, or NULL.
+static const char *next_name(const Design *design, const char *last) {
+  const char *next = NULL;
+  for (int c = 0; c < design->column_count; c++) {
+    const char *name = design->columns[c].variable.name;
+    if (strcmp(name, last) > 0 && (!next || strcmp(name, next) < 0)) next = name;
+  }
+  return next;
+}
+
+// It is named after the values in the order of the alphabet, so that it stays the same when points are added or the
+// variables are listed in another order.
+static const char *point_folder(Arena *arena, const Design *design, const json_t *values) {
+  Buffer label = buffer_create(arena);
+  for (const char *name = next_name(design, ""); name; name = next_name(design, name)) {
+    const json_t *value = json_object_get(values, name);
+    buffer_format(&label, "%s%s=", label.length ? "," : "", name);
+    if (json_is_string(value))
+      buffer_format(&label, "%s", json_string_value(value));
+    else
+      buffer_format(&label, "%.12g", json_number_value(value));
+  }
+  return path_join(arena, "points", study_folder_name(arena, label.text));
+}
+
+// Where a point of the grid lies along an axis.
+static int index_on_axis(const Design *design, int point, int axis) {
+  for (int later = design->axis_count - 1; later > axis; later--) point /= design->lengths[later];
+  return point % design->lengths[axis];
+}
+
+// `folders` has those of the points so far.
+static void add_point(const Design *design, int point, json_t *folders, json_t *points) {
+  Arena *scratch = arena_create();
+  json_t *values = json_in_arena(scratch, json_object());
+  json_t *texts = json_in_arena(scratch, json_object());
   for (int c = 0; c < design->column_count; c++) {
     const Column *column = &design->columns[c];
-    json_object_set(values, column->variable.name, json_array_get(values_by_column[c], (size_t)indices[column->axis]));
-    json_object_set_new(texts, column->variable.name, json_string(column->texts[indices[column->axis]]));
+    const int index = index_on_axis(design, point, column->axis);
+    json_object_set(values, column->variable.name, json_array_get(column->values, (size_t)index));
+    json_object_set_new(texts, column->variable.name, json_string(column->texts[index]));
   }
-  Buffer name = buffer_create(scratch);
-  for (const char *last = "", *next = NULL;; last = next, next = NULL) { // in the order of the alphabet
-    for (int c = 0; c < design->column_count; c++)
-      if (strcmp(design->columns[c].variable.name, last) > 0 &&
-          (!next || strcmp(design->columns[c].variable.name, next) < 0))
-        next = design->columns[c].variable.name;
-    if (!next) break;
-    const json_t *value = json_object_get(values, next);
-    buffer_format(&name, "%s%s=%s", *last ? "," : "", next,
-                  json_is_string(value) ? json_string_value(value)
-                                        : arena_format(scratch, "%.12g", json_number_value(value)));
-  }
-  const char *folder = path_join(scratch, "points", study_folder_name(scratch, name.text));
-  if (!json_object_get(seen, folder))
+  const char *folder = point_folder(scratch, design, values);
+  if (!json_object_get(folders, folder))
     json_array_append_new(points, json_pack("{ss sO sO}", "folder", folder, "values", values, "texts", texts));
-  json_object_set_new(seen, folder, json_true());
+  json_object_set_new(folders, folder, json_true());
+  arena_destroy(scratch);
 }
 
-Status sweep_list_points(const Study *study, json_t *summary) {
+Status sweep_list_points(Study *study, json_t *summary) {
   Arena *arena = study->arena;
-  const Setting *group = case_group(study->base, "sweep");
-  Design design = {study};
-  int *lengths = NULL, total = 0;
-  TRY(read_design(group, &design, &lengths, &total));
-  json_t *parameters = json_array(), *points = json_array(), *seen = json_in_arena(arena, json_object()),
-         **values = NEW(arena, json_t *, design.column_count);
+  Design design = {.study = study};
+  TRY(read_design(&design, &study->base->sweep));
+  json_t *parameters = json_array();
   for (int c = 0; c < design.column_count; c++) {
-    const Column *column = &design.columns[c];
-    double number = 0;
-    const char *unit = column->variable.unit;
-    if (!unit && (!units_split(column->texts[0], &number, &unit) || (unit && !units_is_known(arena, unit))))
-      unit = NULL;
-    json_array_append_new(parameters, json_pack("{ss ss ss? si}", "name", column->variable.name, "unit",
-                                                unit ? units_si_name(arena, unit) : "", "typed_unit",
-                                                column->variable.unit, "axis", column->axis));
-    json_array_append_new(study->sources, json_string_nocheck(column->source->file ? column->source->file : ""));
-    values[c] = json_in_arena(arena, json_array());
-    for (int k = 0; k < column->count; k++) json_array_append_new(values[c], value_of(arena, study, column->texts[k]));
+    Column *column = &design.columns[c];
+    column->values = evaluate_column(study, column);
+    json_array_append_new(parameters, describe_column(arena, column));
+    APPEND(arena, study->variables, study->variable_count, column->variable);
   }
-  int *indices = NEW(arena, int, design.axis_count);
-  for (int p = 0; p < total; p++) {
-    for (int axis = design.axis_count - 1, rest = p; axis >= 0; rest /= lengths[axis--])
-      indices[axis] = rest % lengths[axis];
-    Arena *scratch = arena_create();
-    add_point(scratch, &design, values, indices, seen, points);
-    arena_destroy(scratch);
-  }
+  json_t *points = json_array();
+  json_t *folders = json_in_arena(arena, json_object());
+  for (int p = 0; p < design.point_count; p++) add_point(&design, p, folders, points);
   json_object_set_new(summary, "parameters", parameters);
   json_object_set_new(summary, "points", points);
   return 0;
 }
 
-// A value that names a file beside the case or table that lists it, means that file.
-static void anchor_paths(Setting *setting, const char *source) {
-  FOR_EACH_SETTING(child, setting) anchor_paths(child, source);
-  if (setting->kind != SETTING_VALUE || !*source) return;
-  Setting anchored = *setting;
-  anchored.file = source;
-  if (path_exists(setting_file_path(&anchored))) setting->file = source, setting->line = 1;
-}
-
 Status sweep_point_text(Arena *arena, const Study *study, const Sweep *sweep, int point, const char **text) {
-  const json_t *texts =
-      json_object_get(json_array_get(json_object_get(sweep->summary, "points"), (size_t)point), "texts");
-  const json_t *parameters = json_object_get(sweep->summary, "parameters");
-  Setting *root = setting_copy(arena, study->typed);
-  Case *input = NULL;
-  for (size_t k = 0; k < json_array_size(parameters); k++) {
-    const json_t *parameter = json_array_get(parameters, k);
-    const char *name = json_text_at(parameter, "name"), *value = json_text_at(texts, name),
-               *expected = json_text_at(parameter, "typed_unit"), *unit = NULL;
-    double number = 0;
-    if (*expected && units_split(value, &number, &unit)) TRY(units_to_si(arena, number, unit, expected, &number));
-    TRY(settings_assign(root, name, value));
-    Setting *assigned = NULL;
-    if (strcmp(value, "none") != 0) TRY(settings_find(root, name, &assigned));
-    if (assigned) anchor_paths(assigned, json_string_value(json_array_get(study->sources, k)));
-  }
-  setting_remove(setting_member(root, "sweep"));
-  setting_remove(setting_member(root, "scheduler"));
-  if (!strcmp(sweep->jobs[point]->command, "run")) setting_remove(setting_member(root, "limit"));
-  TRY(case_check(arena, root, &input));
-  *text = case_text(input);
-  return 0;
+  const json_t *texts = json_object_get(sweep_point(sweep, point), "texts");
+  const char **values = NEW(arena, const char *, study->variable_count);
+  for (int k = 0; k < study->variable_count; k++) values[k] = json_text_at(texts, study->variables[k].name);
+  const PointVariant variant = {.typed = study->typed,
+                                .count = study->variable_count,
+                                .variables = study->variables,
+                                .values = values,
+                                .keeps_limit = !strcmp(sweep->jobs[point]->command, "limit")};
+  return point_case_text(arena, &variant, text);
 }

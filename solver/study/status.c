@@ -1,40 +1,49 @@
-// `ferrogen status`: how far a run, a limit search or a sweep has come. It only reads.
-#include "solver/study/sweep.h"
+// Shows any folder of results as a job, since a job's state is read from its folder alone.
+#include "solver/study/status.h"
+
+#include "solver/study/gather.h"
 #include "support/files.h"
 
 #include <stdio.h>
 #include <string.h>
 
+// With how far it has come, why it has failed, or the limit that it has found.
 static void print_job(const Job *job, const char *label) {
-  const bool begun = job->state == JOB_RUNNING || job->state == JOB_STOPPED;
+  printf("%-8s ", job_state_name(job->state));
+  if (job->state == JOB_RUNNING || job->state == JOB_STOPPED) {
+    printf("%3.0f %%  %s\n", 100 * job_share_done(job), label);
+    return;
+  }
   const char *message =
       job->state == JOB_FAILED ? job->message : json_text_at(json_object_get(job->summary, "limit"), "statement");
-  printf("%-8s ", job_state_name(job->state));
-  if (begun)
-    printf("%3.0f %%  ", 100 * job_share_done(job));
-  else
-    printf("       ");
-  printf("%s%s%s\n", label, *message && !begun ? ": " : "", begun ? "" : message);
+  printf("       %s%s%s\n", label, *message ? ": " : "", message);
+}
+
+static Status print_sweep(Arena *arena, const char *folder, json_t *summary) {
+  Sweep sweep;
+  TRY(sweep_open(arena, folder, summary, &sweep));
+  for (int p = 0; p < sweep.count; p++) print_job(sweep.jobs[p], sweep_point_label(arena, &sweep, p));
+  printf("%s.\n", sweep_tally(arena, &sweep));
+  return 0;
+}
+
+// Only a search has any.
+static void print_trials(Arena *arena, const char *folder, const json_t *summary) {
+  const json_t *trials = json_object_get(summary, "trials");
+  for (size_t k = 0; k < json_array_size(trials); k++) {
+    const json_t *trial = json_array_get(trials, k);
+    const Job *job = job_create(arena, path_join(arena, folder, json_text_at(trial, "folder")), "run");
+    print_job(job, arena_format(arena, "%s = %s  %s", json_text_at(summary, "parameter"), json_text_at(trial, "text"),
+                                json_text_at(trial, "class")));
+  }
 }
 
 Status print_status(Arena *arena, const char *folder) {
   Job *whole = job_create(arena, folder, "");
   REQUIRE(whole->summary, BAD_INPUT, "%s is not a folder of results: it has no summary.json", folder);
-  const json_t *trials = json_object_get(whole->summary, "trials");
-  if (!strcmp(json_text_at(whole->summary, "kind"), "sweep")) {
-    Sweep sweep;
-    int counts[JOB_STATE_COUNT];
-    TRY(sweep_open(arena, folder, whole->summary, &sweep));
-    for (int p = 0; p < sweep.count; p++) print_job(sweep.jobs[p], sweep_point_label(arena, &sweep, p));
-    printf("%s.\n", sweep_tally(arena, &sweep, counts));
-    return 0;
-  }
-  for (size_t k = 0; k < json_array_size(trials); k++) {
-    const json_t *trial = json_array_get(trials, k);
-    print_job(job_create(arena, path_join(arena, folder, json_text_at(trial, "folder")), ""),
-              arena_format(arena, "%s = %s  %s", json_text_at(whole->summary, "parameter"), json_text_at(trial, "text"),
-                           json_text_at(trial, "class")));
-  }
+  if (!strcmp(json_text_at(whole->summary, "kind"), "sweep")) return print_sweep(arena, folder, whole->summary);
+  print_trials(arena, folder, whole->summary);
+  // What no study has started has no record of its failure but in its summary.
   if (whole->state == JOB_STOPPED && !strcmp(json_text_at(whole->summary, "outcome"), "failed")) {
     whole->state = JOB_FAILED;
     snprintf(whole->message, sizeof whole->message, "%s", json_text_at(whole->summary, "message"));

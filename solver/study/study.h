@@ -1,16 +1,19 @@
-// What limit searches and sweeps share: a case whose variants are run as jobs.
+// A study is a limit search or a sweep: a case whose variants are run as jobs. The study itself is one process, and
+// keeps all that it knows in its folder, so the same command resumes it.
 #pragma once
 
-#include "solver/input/case.h"
-#include "solver/store/claim.h"
+#include "solver/input/case_variables.h"
 #include "solver/store/progress.h"
-#include "solver/study/jobs.h"
+#include "solver/study/workers.h"
 
+// From the command line.
 typedef struct {
   const char *folder;
-  WorkerOptions workers; // jobs and ranks are 0, and the launcher NULL, where the command line has none
-  const char *scheduler, *template_file;
-  bool overwrite, dry_run, report;
+  WorkerOptions workers;     // jobs and ranks are 0, and the launcher NULL, where the command line has none
+  const char *scheduler;     // the name of a batch system; NULL to run here
+  const char *template_file; // of its job script, or NULL
+  bool overwrite, dry_run;
+  bool report; // is drawn at the end
 } StudyOptions;
 
 typedef struct {
@@ -19,36 +22,16 @@ typedef struct {
   const Case *base;     // and checked
   StudyOptions options;
   Progress progress;
-  json_t *sources; // per varied quantity of a sweep, the file that lists its values
+  int variable_count; // of a sweep, once its points are listed
+  Variable *variables;
 } Study;
 
-// Checks the case and its mesh, and completes the options from the case's scheduler group.
-Status study_create(Arena *arena, Setting *typed, const StudyOptions *options, Study *study);
+// Checks the case and its mesh, and completes the options from the case's scheduler group and the number of cores.
+// Refuses to run on several ranks.
+Status study_create(Arena *arena, const Setting *typed, const StudyOptions *options, Study *study);
 
-// The fingerprint of the base case, with the named keys of its limit group (all of them for NULL).
-json_t *study_fingerprint(const Study *study, const char *const *limit_keys, int count);
+// A name for the folder of a job that is safe, short, and distinct for distinct texts.
+const char *study_folder_name(Arena *arena, const char *text);
 
-// A quantity that a study varies: a parameter, or a key by its dotted path.
-typedef struct {
-  const char *name;
-  const char *unit;    // as the case has it, or NULL
-  const char *si_unit; // "" for a pure number
-  bool whole;
-} Variable;
-
-Status study_find_variable(const Study *study, const Setting *place, const char *name, Variable *variable);
-
-// Two ends of a range, in the unit in which the first is typed.
-typedef struct {
-  double lower, upper;
-  const char *unit; // NULL for SI
-  bool logarithmic, whole;
-} Range;
-
-Status study_read_range(const Study *study, const Setting *group, const Variable *variable, Range *range);
-double range_at(const Range *range, double share); // rounded to a short number
-const char *range_text(Arena *arena, const Range *range, double value);
-double range_to_si(Arena *arena, const Range *range, double value);
-
-const char *study_folder_name(Arena *arena, const char *text); // safe, short, and distinct for distinct texts
-Status study_write_report(Study *study);
+// Draws the report if the options ask for it. A failure is only a warning, since the results stand without it.
+void study_write_report(Study *study);

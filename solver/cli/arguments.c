@@ -1,52 +1,82 @@
+// Reads the program's words by the table of commands. Options and the operand may come in any order. A wrong name gets
+// the nearest right one for an answer.
 #include "solver/cli/arguments.h"
 
 #include "solver/cli/usage.h"
-#include "support/text.h"
+#include "support/suggestion.h"
 
 #include <stdio.h>
 #include <string.h>
 
 static bool is_help(const char *word) { return !strcmp(word, "--help") || !strcmp(word, "-h"); }
 
-// Takes the option at words[*at], as "--name value" or "--name=value".
-static Status take_option(Arena *arena, int count, char **words, int *at, Arguments *arguments) {
-  const char *word = words[*at], *name = arena_text(arena, word, strcspn(word, "=")), *value = strchr(word, '=');
-  Suggestion suggestion = suggestion_create(arena, name);
-  if (!strcmp(name, "--output")) name = "-o";
-  for (int o = 0; o < OPTION_COUNT; o++) {
-    if (!(arguments->command->options >> o & 1)) continue;
-    const OptionFacts *option = option_facts(o);
-    suggestion_offer(&suggestion, option->name);
-    if (strcmp(name, option->name) != 0) continue;
-    REQUIRE(option->value || !value, BAD_INPUT, "%s takes no value", name);
-    REQUIRE(!option->value || (value ? value[1] : *at + 1 < count && *words[*at + 1]), BAD_INPUT,
-            "%s needs a value: %s %s", name, name, option->value);
-    arguments->values[o] = !option->value ? "" : value ? value + 1 : words[++*at];
-    if (o == OPTION_SET) APPEND(arena, arguments->overrides, arguments->override_count, arguments->values[o]);
-    return 0;
+static Status find_option(Arena *arena, const Command *command, const char *typed, Option *option) {
+  const char *name = !strcmp(typed, "--output") ? "-o" : typed;
+  Suggestion suggestion = suggestion_create(arena, typed);
+  for (Option o = 0; o < OPTION_COUNT; o++) {
+    if (!command_takes(command, o)) continue;
+    *option = o;
+    if (!strcmp(name, option_facts(o)->name)) return 0;
+    suggestion_offer(&suggestion, option_facts(o)->name);
   }
-  FAIL(BAD_INPUT, "\"%s\" has no option %s; %s%s", arguments->command->name, name, suggestion_text(&suggestion),
-       name[1] != '-' ? ". PETSc's options go after --" : "");
+  const bool has_one_dash = name[1] != '-';
+  FAIL(BAD_INPUT, "\"%s\" has no option %s; %s%s", command->name, name, suggestion_text(&suggestion),
+       has_one_dash ? ". PETSc's options go after --" : "");
 }
 
+// Takes the option at words[*at], as "--name value" or "--name=value", and leaves `at` on its last word.
+static Status take_option(Arena *arena, int count, char **words, int *at, Arguments *arguments) {
+  const char *word = words[*at];
+  const char *equals = strchr(word, '=');
+  Option option = 0;
+  TRY(find_option(arena, arguments->command, arena_text(arena, word, strcspn(word, "=")), &option));
+  const OptionFacts *facts = option_facts(option);
+  REQUIRE(facts->value || !equals, BAD_INPUT, "%s takes no value", facts->name);
+  const char *value = "";
+  if (equals) {
+    value = equals + 1;
+  } else if (facts->value && *at + 1 < count) {
+    *at += 1;
+    value = words[*at];
+  }
+  REQUIRE(!facts->value || *value, BAD_INPUT, "%s needs a value: %s %s", facts->name, facts->name, facts->value);
+  arguments->values[option] = value;
+  if (option == OPTION_SET) APPEND(arena, arguments->overrides, arguments->override_count, value);
+  return 0;
+}
+
+static Status take_operand(const char *word, Arguments *arguments) {
+  REQUIRE(arguments->command->operand && !arguments->operand, BAD_INPUT,
+          "\"%s\" is one word too many; a value with a space needs quotation marks", word);
+  arguments->operand = word;
+  return 0;
+}
+
+// Those from `first` on. Like the words of a program, they follow its name and end with NULL.
+static void take_petsc_words(Arena *arena, int count, char **words, int first, Arguments *arguments) {
+  arguments->petsc_count = first < count ? 1 + count - first : 1;
+  arguments->petsc = NEW(arena, char *, arguments->petsc_count + 1);
+  arguments->petsc[0] = words[0];
+  for (int k = 1; k < arguments->petsc_count; k++) arguments->petsc[k] = words[first + k - 1];
+}
+
+// The words after the command's.
 static Status parse_words(Arena *arena, int count, char **words, Arguments *arguments) {
   const Command *command = arguments->command;
   int at = 2;
   for (; at < count && strcmp(words[at], "--") != 0; at++) {
-    if (is_help(words[at])) return usage_print_help(command, 1), arguments->command = NULL, 0;
-    if (words[at][0] == '-' && words[at][1])
-      TRY(take_option(arena, count, words, &at, arguments));
-    else {
-      REQUIRE(command->operand && !arguments->operand, BAD_INPUT,
-              "\"%s\" is one word too many; a value with a space needs quotation marks", words[at]);
-      arguments->operand = words[at];
+    if (is_help(words[at])) {
+      usage_print_help(command, 1);
+      arguments->command = NULL;
+      return 0;
     }
+    const bool is_option = words[at][0] == '-' && words[at][1];
+    TRY(is_option ? take_option(arena, count, words, &at, arguments) : take_operand(words[at], arguments));
   }
-  REQUIRE(arguments->operand || !command->operand || command->operand[0] == '[', BAD_INPUT,
-          "a word is missing: ferrogen %s %s", command->name, command->operand);
-  arguments->petsc = NEW(arena, char *, count + 1);
-  arguments->petsc[arguments->petsc_count++] = words[0];
-  for (at++; at < count; at++) arguments->petsc[arguments->petsc_count++] = words[at];
+  const bool needs_operand = command->operand && command->operand[0] != '[';
+  REQUIRE(arguments->operand || !needs_operand, BAD_INPUT, "a word is missing: ferrogen %s %s", command->name,
+          command->operand);
+  take_petsc_words(arena, count, words, at + 1, arguments);
   return 0;
 }
 
@@ -54,8 +84,14 @@ Status arguments_parse(Arena *arena, int count, char **words, const Command *com
                        Arguments *arguments) {
   *arguments = (Arguments){0};
   REQUIRE(count > 1, BAD_INPUT, "a command is missing; see ferrogen --help");
-  if (is_help(words[1]) || !strcmp(words[1], "help")) return usage_print_help(commands, command_count), 0;
-  if (!strcmp(words[1], "--version")) return printf("ferrogen " FERROGEN_VERSION "\n"), 0;
+  if (is_help(words[1]) || !strcmp(words[1], "help")) {
+    usage_print_help(commands, command_count);
+    return 0;
+  }
+  if (!strcmp(words[1], "--version")) {
+    printf("ferrogen " FERROGEN_VERSION "\n");
+    return 0;
+  }
   Suggestion suggestion = suggestion_create(arena, words[1]);
   for (int c = 0; c < command_count; c++) {
     suggestion_offer(&suggestion, commands[c].name);

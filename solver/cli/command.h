@@ -32,7 +32,9 @@ typedef enum {
 } Option;
 
 typedef struct {
-  const char *name, *value, *help; // the value is NULL for a flag
+  const char *name;  // as it is typed, such as "--jobs"
+  const char *value; // what the help calls its value; NULL for a flag
+  const char *help;
 } OptionFacts;
 
 const OptionFacts *option_facts(Option option);
@@ -40,9 +42,12 @@ const OptionFacts *option_facts(Option option);
 typedef struct Arguments Arguments; // what the user has given; see arguments.h
 
 typedef struct {
-  const char *name, *operand; // the operand is NULL if there is none
-  unsigned options;           // a mask of Option
-  bool parallel;              // it needs MPI and PETSc
+  const char *name;
+  const char *operand; // what the help calls it, in brackets if it is optional; NULL if there is none
+  unsigned options;    // a mask of Option
+  bool parallel;       // it needs MPI and PETSc
   Status (*perform)(Arena *arena, const Arguments *arguments);
   const char *help;
 } Command;
+
+static inline bool command_takes(const Command *command, Option option) { return command->options & 1U << option; }

@@ -1,7 +1,10 @@
+// The help, the man page and the completion for bash are all made from the table that the parser uses, so they cannot
+// differ from it.
 #include "solver/cli/usage.h"
 
 #include <stdio.h>
-#include <string.h>
+
+enum { WRAP_COLUMN = 85 }; // beyond which a command's next option begins a new line
 
 static const char purpose[] = "simulates ferroelectric devices with a phase-field model";
 static const char closing_words[] =
@@ -9,16 +12,18 @@ static const char closing_words[] =
     "failed, 4 an input/output error, 75 stopped early with a checkpoint.";
 
 static const char *or_nothing(const char *text) { return text ? text : ""; }
+
+// The commands that solve anything are the parallel ones with results.
 static bool takes_petsc_options(const Command *command) {
-  return command->parallel && command->options >> OPTION_OUTPUT & 1;
+  return command->parallel && command_takes(command, OPTION_OUTPUT);
 }
 
 static void print_usage(const Command *command) {
   int column = printf("  ferrogen %s%s%s", command->name, command->operand ? " " : "", or_nothing(command->operand));
   for (int o = 0; o < OPTION_COUNT; o++) {
     const OptionFacts *option = option_facts(o);
-    if (!(command->options >> o & 1)) continue;
-    if (column > 85) column = printf("\n          ");
+    if (!command_takes(command, o)) continue;
+    if (column > WRAP_COLUMN) column = printf("\n          ");
     column += printf(" [%s%s%s]", option->name, option->value ? " " : "", or_nothing(option->value));
   }
   printf("%s\n      %s\n", takes_petsc_options(command) ? " [-- PETSC OPTIONS]" : "", command->help);
@@ -27,14 +32,18 @@ static void print_usage(const Command *command) {
 void usage_print_help(const Command *commands, int count) {
   unsigned used = 0;
   printf("Ferrogen %s.\n\nUsage:\n", purpose);
-  for (int c = 0; c < count; c++) print_usage(&commands[c]), used |= commands[c].options;
+  for (int c = 0; c < count; c++) {
+    print_usage(&commands[c]);
+    used |= commands[c].options;
+  }
   printf("  ferrogen --help | --version\n%s", used ? "\nOptions:\n" : "");
   for (int o = 0; o < OPTION_COUNT; o++)
-    if (used >> o & 1)
+    if (used & 1U << o)
       printf("  %-13s %-10s  %s\n", option_facts(o)->name, or_nothing(option_facts(o)->value), option_facts(o)->help);
   printf("\n%s\n", closing_words);
 }
 
+// Puts markup around a text, which may be NULL. Its hyphens become minus signs, which can be pasted into a shell.
 static void print_roff(const char *before, const char *text, const char *after) {
   printf("%s", before);
   for (text = or_nothing(text); *text; text++) printf("%s%c", *text == '-' ? "\\" : "", *text);
@@ -57,7 +66,7 @@ void usage_print_manual(const Command *commands, int count) {
     print_roff(".TP\n\\fB", command->name, "\\fR");
     print_roff(" \\fI", command->operand, "\\fR");
     for (int o = 0; o < OPTION_COUNT; o++)
-      if (command->options >> o & 1) print_roff_option(" [\\fB", o, "\\fR]");
+      if (command_takes(command, o)) print_roff_option(" [\\fB", o, "\\fR]");
     print_roff(takes_petsc_options(command) ? " [\\fB\\-\\-\\fR \\fIPETSC OPTIONS\\fR]\n" : "\n", command->help, "\n");
   }
   printf(".SH OPTIONS\n");
@@ -78,7 +87,7 @@ void usage_print_completion(const Command *commands, int count) {
   for (const Command *command = commands; command < commands + count; command++) {
     printf("  %s) choices='--help", command->name);
     for (int o = 0; o < OPTION_COUNT; o++)
-      if (command->options >> o & 1) printf(" %s", option_facts(o)->name);
+      if (command_takes(command, o)) printf(" %s", option_facts(o)->name);
     printf("' ;;\n");
   }
   printf("  esac\n  if ((COMP_CWORD == 1)); then\n    choices='--help --version");

@@ -43,14 +43,14 @@ static Status read_cell(const Columns *columns, int row, ColumnRole role, double
 }
 
 // A phase without a unit is in degrees if it exceeds 2π anywhere.
-static void settle_phase_unit(Table *table, int column, Buffer *notes) {
+static void settle_phase_unit(Table *table, int column, Notes *notes) {
   double largest = 0;
   for (int r = 0; r < table->row_count; r++) {
     double value = 0;
     if (!table_number(table, r, column, NULL, &value)) largest = fmax(largest, fabs(value)); // reading refuses others
   }
   table->units[column] = largest > 2 * M_PI ? "deg" : "rad";
-  buffer_format(notes,
+  buffer_format(&notes->lines,
                 "Note: column %d has no unit; it reaches %.3g, so it is taken in %s. --columns settles that, as in "
                 "\"phase[deg]\".\n",
                 column + 1, largest, largest > 2 * M_PI ? "degrees" : "radians");
@@ -75,7 +75,7 @@ static bool is_in_decibels(const Heading *heading, const char *dimension) {
 }
 
 // An angular frequency is in rad/s or 1/s. One in Hz contradicts itself.
-static Status prepare_angular_frequency(Columns *columns, int column, Buffer *notes) {
+static Status prepare_angular_frequency(Columns *columns, int column, Notes *notes) {
   Table *table = columns->table;
   const Heading *heading = &table->headings[column];
   REQUIRE(!strcasestr(heading->text, "hz"), BAD_INPUT,
@@ -86,12 +86,12 @@ static Status prepare_angular_frequency(Columns *columns, int column, Buffer *no
   columns->dimensions[FREQUENCY_ROLE] = strcasestr(heading->text, "rad") ? "rad/s" : "1/s";
   TRY(table_set_unit(table, column, columns->dimensions[FREQUENCY_ROLE], ""));
   if (!table->units[column])
-    buffer_format(notes, "Note: the angular frequency has no unit, so it is taken in rad/s.\n");
+    buffer_format(&notes->lines, "Note: the angular frequency has no unit, so it is taken in rad/s.\n");
   return 0;
 }
 
 // Checks the heading of a column that is used, and sets its unit. A role without a column needs nothing.
-static Status prepare_column(Columns *columns, ColumnRole role, Buffer *notes) {
+static Status prepare_column(Columns *columns, ColumnRole role, Notes *notes) {
   Table *table = columns->table;
   const int column = columns->of[role] - 1;
   if (column < 0) return 0;
@@ -113,7 +113,7 @@ static Status prepare_column(Columns *columns, ColumnRole role, Buffer *notes) {
     return prepare_angular_frequency(columns, column, notes);
   TRY(table_set_unit(table, column, columns->dimensions[role], is_velocity ? "*" : ""));
   if (role == FREQUENCY_ROLE && !table->units[column])
-    buffer_format(notes,
+    buffer_format(&notes->lines,
                   "Note: the frequency has no unit, so it is taken in Hz. --columns settles that, as in \"f[kHz]\".\n");
   if (role_is_piece(role, PHASE) && !table->units[column]) settle_phase_unit(table, column, notes);
   return 0;
@@ -189,10 +189,10 @@ static Status prepare_velocity(Columns *columns, const CurveOptions *options, Cu
   curve->has_velocity = has_column && *voltage != 0;
   curve->has_velocity_phase = columns_have(columns, columns->velocity);
   if (has_column && !curve->has_velocity)
-    buffer_format(&curve->notes, "Warning: the velocity is left out, since it is not in m/(s V) and --voltage does not "
-                                 "say at which voltage it was measured.\n");
+    notes_warn(&curve->notes, "the velocity is left out, since it is not in m/(s V) and --voltage does not "
+                              "say at which voltage it was measured.");
   if (options->voltage != 0 && (!has_column || per_volt))
-    buffer_format(&curve->notes, "Warning: --voltage has no effect, since no column is a velocity in m/s.\n");
+    notes_warn(&curve->notes, "--voltage has no effect, since no column is a velocity in m/s.");
   if (!curve->has_velocity) return 0;
   TRY(prepare_column(columns, columns->velocity.first, &curve->notes));
   return prepare_column(columns, columns->velocity.second, &curve->notes);
@@ -203,16 +203,16 @@ static void note_form(const Columns *columns, Curve *curve) {
   const Table *table = columns->table;
   const int first = columns->of[columns->electric.first] - 1;
   if (curve->lacks_phase)
-    buffer_format(&curve->notes,
+    buffer_format(&curve->notes.lines,
                   "Only the magnitude in column %d is fitted, since no column is known as its phase. "
                   "A magnitude hardly tells a resistance in series from that of a resonance, so R and Q may include "
                   "it, whatever their deviations; --leads gives a known one.\n",
                   first + 1);
   if (role_is_of(columns->electric.first, REFLECTION))
-    buffer_format(&curve->notes, "The reflection is taken against %g ohm.\n", columns->reference_impedance);
+    buffer_format(&curve->notes.lines, "The reflection is taken against %g ohm.\n", columns->reference_impedance);
   const char *typed = table->headings[first].unit;
   if (typed && table->units[first] && *typed == 'M' && *table->units[first] == 'm')
-    buffer_format(&curve->notes, "In this header of capitals, %s is taken as %s.\n", typed, table->units[first]);
+    buffer_format(&curve->notes.lines, "In this header of capitals, %s is taken as %s.\n", typed, table->units[first]);
 }
 
 // A sweep may begin or end at 0 Hz. Anywhere else, that is a fault of the file.

@@ -128,7 +128,7 @@ static int lower_frequency_first(const void *a, const void *b) {
 }
 
 Status curve_parse(Arena *arena, const char *file, char *text, const CurveOptions *options, Curve *curve) {
-  *curve = (Curve){.notes = buffer_create(arena)};
+  *curve = (Curve){.notes = {.lines = buffer_create(arena)}};
   const bool touchstone = curve_is_touchstone(file, text, options);
   REQUIRE(!touchstone || !options->columns, BAD_INPUT, "%s is a Touchstone file, which names its own columns", file);
   REQUIRE(!touchstone || !options->block, BAD_INPUT, "%s is a Touchstone file, which has no blocks", file);

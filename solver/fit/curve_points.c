@@ -13,5 +13,5 @@ Status curve_add_point(Arena *arena, Curve *curve, CurvePoint point) {
 void curve_note_zero_frequency(Curve *curve, int line) {
   if (curve->had_zero_frequency) return;
   curve->had_zero_frequency = true;
-  buffer_format(&curve->notes, "The row at 0 Hz, in line %d, is left out.\n", line);
+  buffer_format(&curve->notes.lines, "The row at 0 Hz, in line %d, is left out.\n", line);
 }

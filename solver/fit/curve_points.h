@@ -1,6 +1,7 @@
 // The points of a measured admittance, which the reader of each format collects.
 #pragma once
 
+#include "solver/fit/notes.h"
 #include "solver/input/table.h"
 
 #include <complex.h>
@@ -20,7 +21,7 @@ typedef struct {
   bool lacks_phase;   // the admittances are magnitudes
   bool has_velocity, has_velocity_phase;
   bool had_zero_frequency; // a row at 0 Hz is left out
-  Buffer notes;            // what had to be assumed or left out, a line for each
+  Notes notes;
 } Curve;
 
 // In rad/s.

@@ -32,13 +32,10 @@ typedef struct {
 } Fit;
 
 // The notes open the results. The warnings among them also go to the summary's list, which heads the report.
-static void report_notes(Task *task, const char *notes) {
-  static const char mark[] = "Warning: ";
-  const size_t mark_length = strlen(mark);
-  buffer_format(&task->results, "%s", notes);
-  for (const char *line = notes; *line; line += strcspn(line, "\n") + 1)
-    if (!strncmp(line, mark, mark_length))
-      json_array_append_new(task->warnings.texts, json_stringn(line + mark_length, strcspn(line, "\n") - mark_length));
+static void report_notes(Task *task, const Notes *notes) {
+  buffer_format(&task->results, "%s", notes->lines.text);
+  for (int k = 0; k < notes->warning_count; k++)
+    json_array_append_new(task->warnings.texts, json_string(notes->warnings[k]));
 }
 
 // A curve without a phase is given that of the fit.
@@ -60,10 +57,11 @@ static Status require_resonance(Arena *arena, const Fit *fit) {
       branches->count || branches->is_held[LEAD_INDUCTANCE], SOLVER_FAILED,
       "%s%s shows no resonance but that of a capacitor of %s with leads of %s and %s; --leads none takes it as one of "
       "the device",
-      fit->curve.notes.text, fit->options->file, with_prefix(arena, exp(branches->parameters[LOG_CAPACITANCE]), "F"),
-      with_prefix(arena, leads.resistance, "ohm"), with_prefix(arena, leads.inductance, "H"));
+      fit->curve.notes.lines.text, fit->options->file,
+      with_prefix(arena, exp(branches->parameters[LOG_CAPACITANCE]), "F"), with_prefix(arena, leads.resistance, "ohm"),
+      with_prefix(arena, leads.inductance, "H"));
   REQUIRE(branches->count, SOLVER_FAILED, "%s%s shows no resonance; --modes 1 asks for one all the same",
-          fit->curve.notes.text, fit->options->file);
+          fit->curve.notes.lines.text, fit->options->file);
   return 0;
 }
 
@@ -76,7 +74,7 @@ static Status perform(Task *task, void *context) {
   TRY(require_resonance(task->arena, fit));
   TRY(branches_covariance(task->arena, branches, &covariance));
   const bool describes = verdict_write(branches, covariance, &curve->notes);
-  report_notes(task, curve->notes.text);
+  report_notes(task, &curve->notes);
   json_object_update_new(task->summary, json_pack("{so so sb sb}", "rms", json_finite(branches->rms), "noise",
                                                   json_finite(branches->noise), "describes_curve", describes,
                                                   "has_phase", !curve->lacks_phase));

@@ -85,10 +85,10 @@ static Status fit_as_found(Curve *curve, const CircuitOptions *options, BranchFi
   Correction correction = AS_IS;
   TRY(find_correction(curve, options, fit, &correction));
   if (correction != AS_IS)
-    buffer_format(&curve->notes,
-                  "Warning: no passive device gives this curve: %s. That is corrected; --phase %s confirms it, and "
-                  "--phase as-is forbids it.\n",
-                  corrections[correction].fault, corrections[correction].choice);
+    notes_warn(&curve->notes,
+               "no passive device gives this curve: %s. That is corrected; --phase %s confirms it, and "
+               "--phase as-is forbids it.",
+               corrections[correction].fault, corrections[correction].choice);
   return 0;
 }
 
@@ -107,9 +107,9 @@ Status passivity_fit(Curve *curve, const char *choice, const CircuitOptions *opt
   TRY(choice ? fit_as_chosen(curve, choice, options, fit) : fit_as_found(curve, options, fit));
   const double active = share_below(curve, 1, ACTIVE_CONDUCTANCE);
   if (active > ACTIVE_SHARE)
-    buffer_format(&curve->notes,
-                  "Warning: the curve is not passive: the conductance is negative at %.0f %% of its points. Check the "
-                  "calibration, --phase and --columns.\n",
-                  100 * active);
+    notes_warn(&curve->notes,
+               "the curve is not passive: the conductance is negative at %.0f %% of its points. Check the "
+               "calibration, --phase and --columns.",
+               100 * active);
   return 0;
 }

@@ -243,6 +243,6 @@ Status curve_read_touchstone(Arena *arena, const char *file, char *text, Curve *
   }
   TRY(require_whole_file(&reader, file));
   if (!names_unit && !has_touchstone_name(file))
-    buffer_format(&curve->notes, "Its line # makes this a Touchstone file, with the frequencies in GHz.\n");
+    buffer_format(&curve->notes.lines, "Its line # makes this a Touchstone file, with the frequencies in GHz.\n");
   return 0;
 }

@@ -39,29 +39,28 @@ static double find_worst_stretch(const BranchFit *fit, int *place) {
 }
 
 // Returns whether the circuit describes the curve.
-static bool judge_misfit(const BranchFit *fit, Buffer *notes) {
+static bool judge_misfit(const BranchFit *fit, Notes *notes) {
   int place = 0;
   const double worst = find_worst_stretch(fit, &place);
   const bool exceeds_noise = fit->rms > NOISE_MARGIN * fit->noise;
   const bool misses_a_part = worst > fmax(MISSED_PART_MARGIN * VISIBLE_ERROR, MISSED_PART_MARGIN * fit->noise);
   const bool describes = fit->rms <= POOR_ERROR && !(exceeds_noise && fit->rms > VISIBLE_ERROR) && !misses_a_part;
   if (!describes)
-    buffer_format(
-        notes,
-        "Warning: %sthe circuit does not describe the curve. It is off by %.2g %% in the mean and by %.0f %% "
-        "near %s, while the noise is %.2g %%, so the values may be off by more than their deviations. Look at "
-        "the report, and check --columns, --phase, --band and --modes.\n",
-        fit->rms > POOR_ERROR ? "the fit is poor: " : "", 100 * fit->rms, 100 * worst,
-        with_prefix(notes->arena, fit->curve->points[place].frequency, "Hz"), 100 * fit->noise);
+    notes_warn(notes,
+               "%sthe circuit does not describe the curve. It is off by %.2g %% in the mean and by %.0f %% "
+               "near %s, while the noise is %.2g %%, so the values may be off by more than their deviations. Look at "
+               "the report, and check --columns, --phase, --band and --modes.",
+               fit->rms > POOR_ERROR ? "the fit is poor: " : "", 100 * fit->rms, 100 * worst,
+               with_prefix(notes->lines.arena, fit->curve->points[place].frequency, "Hz"), 100 * fit->noise);
   else if (exceeds_noise && fit->rms > NEGLIGIBLE_ERROR)
-    buffer_format(notes,
+    buffer_format(&notes->lines,
                   "Note: the noise is only %.2g %%, so the curve holds something that the circuit lacks, such as weak "
                   "resonances or another kind of loss. The values may be off by more than their deviations.\n",
                   100 * fit->noise);
   return describes;
 }
 
-static void judge_branch(const BranchFit *fit, int branch, const double *covariance, Buffer *notes) {
+static void judge_branch(const BranchFit *fit, int branch, const double *covariance, Notes *notes) {
   const int offset = branch_offset(branch);
   const double *own = fit->parameters + offset;
   const double variance = branches_variance(fit, covariance, offset + LOG_BRANCH_CAPACITANCE);
@@ -74,32 +73,31 @@ static void judge_branch(const BranchFit *fit, int branch, const double *covaria
   else if (own[LOG_BRANCH_CAPACITANCE] > fit->parameters[LOG_CAPACITANCE] + log(STRONGEST_BRANCH))
     doubt = "it is stronger than a piezoelectric makes one, as that of C_0 with the leads is";
   if (doubt)
-    buffer_format(notes,
-                  "Warning: resonance %d, at %s, may be none of the device: %s. Check --modes, --band and --leads.\n",
-                  branch + 1, with_prefix(notes->arena, exp(own[LOG_OMEGA]) / (2 * M_PI), "Hz"), doubt);
+    notes_warn(notes, "resonance %d, at %s, may be none of the device: %s. Check --modes, --band and --leads.",
+               branch + 1, with_prefix(notes->lines.arena, exp(own[LOG_OMEGA]) / (2 * M_PI), "Hz"), doubt);
 }
 
-static void judge_terms(const BranchFit *fit, const double *covariance, Buffer *notes) {
+static void judge_terms(const BranchFit *fit, const double *covariance, Notes *notes) {
   const double capacitance = exp(fit->parameters[LOG_CAPACITANCE]);
   const double inductance = branches_leads(fit).inductance;
   if (!branches_determine_capacitance(fit, covariance))
-    buffer_format(notes,
-                  "Warning: the curve does not determine C_0, and so neither f_p nor k_eff. Measure a wider band, "
-                  "up to above the antiresonance, or give the leads with --leads.\n");
+    notes_warn(notes, "the curve does not determine C_0, and so neither f_p nor k_eff. Measure a wider band, "
+                      "up to above the antiresonance, or give the leads with --leads.");
   else if (capacitance > LARGEST_CAPACITANCE)
-    buffer_format(notes, "Warning: C_0 is %s, which no piezoelectric has. Check the units in the header.\n",
-                  with_prefix(notes->arena, capacitance, "F"));
+    notes_warn(notes, "C_0 is %s, which no piezoelectric has. Check the units in the header.",
+               with_prefix(notes->lines.arena, capacitance, "F"));
   if (!fit->is_held[LEAD_INDUCTANCE] && inductance > LARGEST_LEAD_INDUCTANCE)
-    buffer_format(notes,
-                  "Warning: the curve shows %s in series, which is more than leads have. Unless there is a coil, it "
-                  "stands for resonances above the curve; --leads none then leaves it out.\n",
-                  with_prefix(notes->arena, inductance, "H"));
+    notes_warn(notes,
+               "the curve shows %s in series, which is more than leads have. Unless there is a coil, it "
+               "stands for resonances above the curve; --leads none then leaves it out.",
+               with_prefix(notes->lines.arena, inductance, "H"));
   else if (!fit->is_held[LEAD_INDUCTANCE] || !fit->is_held[LEAD_RESISTANCE])
-    buffer_format(notes, "The curve shows leads in series. Resonances above it can imitate them; --leads gives known "
-                         "values, or none.\n");
+    buffer_format(&notes->lines,
+                  "The curve shows leads in series. Resonances above it can imitate them; --leads gives known "
+                  "values, or none.\n");
 }
 
-bool verdict_write(const BranchFit *fit, const double *covariance, Buffer *notes) {
+bool verdict_write(const BranchFit *fit, const double *covariance, Notes *notes) {
   const bool describes = judge_misfit(fit, notes);
   judge_terms(fit, covariance, notes);
   for (int b = 0; b < fit->count; b++) judge_branch(fit, b, covariance, notes);

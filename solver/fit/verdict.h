@@ -3,6 +3,6 @@
 
 #include "solver/fit/branches.h"
 
-// Appends a line for each doubt; those that the summary is to list begin with "Warning: ". Returns whether the circuit
-// describes the curve. The fit must have its noise, and `covariance` is that of its parameters.
-bool verdict_write(const BranchFit *fit, const double *covariance, Buffer *notes);
+// Adds a note or a warning for each doubt. Returns whether the circuit describes the curve. The fit must have its
+// noise, and `covariance` is that of its parameters.
+bool verdict_write(const BranchFit *fit, const double *covariance, Notes *notes);

@@ -1,4 +1,13 @@
+// Places a region's linear constants in the mesh. They are given in the crystal's axes, with the poling along axis 3;
+// the poling may turn from place to place, and the region's orientation turns the whole.
+//
+// An absorber is a perfectly matched layer: it stretches the coordinate across it by 1 + σ/p, so that a wave which
+// enters it is not reflected, and falls by exp(−σ/c) per metre.
 #include "solver/small_signal/dynamics/laws.h"
+
+// Curved cells only approximate a sphere, so a Gauss point may lie within its radius. This keeps the stretch along the
+// sphere positive there; any small number would do.
+static const double LEAST_DEPTH_IN_SPHERE = 1e-9;
 
 static const PolingSettings *poling_of(const Problem *problem, int region) {
   return &problem->regions[region].material->settings.poling;
@@ -42,6 +51,11 @@ Status law_rotation(const Problem *problem, int region, const double position[3]
   return 0;
 }
 
+// Of the argument in one column of the matrix: a strain, or a slope of the potential.
+static double argument_unit(const Scales *scales, int column) {
+  return column < VOIGT_SIZE ? scales->strain : scales->field;
+}
+
 Status law_matrix(const Problem *problem, int region, const double position[3], LinearMatrix *matrix) {
   const Scales *scales = &problem->scales;
   Rotation rotation;
@@ -49,24 +63,32 @@ Status law_matrix(const Problem *problem, int region, const double position[3], 
   *matrix = linear_rotated(&problem->regions[region].material->linear.matrix, &rotation);
   for (int i = 0; i < LINEAR_SIZE; i++)
     for (int j = 0; j < LINEAR_SIZE; j++)
-      matrix->m[i][j] *= (i < VOIGT_SIZE ? scales->strain : scales->field) *
-                         (j < VOIGT_SIZE ? scales->strain : scales->field) / scale_energy_density(scales);
+      matrix->m[i][j] *= argument_unit(scales, i) * argument_unit(scales, j) / scale_energy_density(scales);
   if (problem->geometry == PLANE_STRESS) *matrix = linear_plane_stress(matrix);
   return 0;
 }
 
-// Where a radius is stretched from R on, the circles about it grow by σ (r − R)/r.
-Stretch law_stretch(const Problem *problem, const Absorber *absorber, const double x[3]) {
+// Where the radius r is stretched from R on, the circles about the centre have the rate σ (r − R)/r.
+static Stretch stretch_around_sphere(const Absorber *absorber, const double x[3]) {
+  const double depth = 1 - absorber->radius / hypot(hypot(x[0], x[1]), x[2]);
+  const double tangential_rate = absorber->rate * fmax(depth, LEAST_DEPTH_IN_SPHERE);
+  const Rotation axes = rotation_of_poling(3, x); // its last column is radial
+  Stretch stretch = {.rate = {tangential_rate, tangential_rate, absorber->rate}};
+  for (int k = 0; k < 3; k++)
+    for (int i = 0; i < 3; i++) stretch.direction[k][i] = axes.m[i][k];
+  return stretch;
+}
+
+// In an axisymmetric model the box is a cylinder, whose circles grow as those of a sphere do.
+static Stretch stretch_around_box(const Problem *problem, const Absorber *absorber, const double x[3]) {
   Stretch stretch = {.direction = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-  if (absorber->is_sphere) {
-    const double share = 1 - absorber->radius / hypot(hypot(x[0], x[1]), x[2]);
-    const Rotation axes = rotation_of_poling(3, x);
-    for (int k = 0; k < 9; k++) stretch.direction[k / 3][k % 3] = axes.m[k % 3][k / 3];
-    stretch.rate[0] = stretch.rate[1] = absorber->rate * fmax(share, 1e-9), stretch.rate[2] = absorber->rate;
-    return stretch;
-  }
   for (int i = 0; i < problem->layout.dimension; i++)
-    stretch.rate[i] = x[i] < absorber->lower[i] || x[i] > absorber->upper[i] ? absorber->rate : 0;
+    if (x[i] < absorber->lower[i] || x[i] > absorber->upper[i]) stretch.rate[i] = absorber->rate;
   if (problem->geometry == AXISYMMETRIC) stretch.rate[2] = stretch.rate[0] * fmax(0, 1 - absorber->upper[0] / x[0]);
   return stretch;
+}
+
+Stretch law_stretch(const Problem *problem, const Absorber *absorber, const double position[3]) {
+  return absorber->is_sphere ? stretch_around_sphere(absorber, position)
+                             : stretch_around_box(problem, absorber, position);
 }

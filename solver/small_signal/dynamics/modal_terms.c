@@ -1,66 +1,101 @@
-// A reduced model as a system. Rank 0 sets all entries.
-#include "solver/small_signal/dynamics/model.h"
-#include "solver/small_signal/dynamics/system.h"
+// A reduced model as a system, so that every analysis can run it. The unknowns are the electrodes' voltages V and the
+// modes' amplitudes q. In the symbols of model.h,
+//
+//          [ −C_p − G/p         −Qᵀ       ]             [     0     ]
+//   A(p) = [     −Q       ω² + 2ζω p + p² ],        b = [ Φ F − Γ a ],
+//
+// whose residual in the rows of V is the charge. Rank 0 sets all entries.
+#include "solver/small_signal/dynamics/modal_terms.h"
 
+#include "solver/small_signal/dynamics/model.h"
+
+// An index runs over the electrodes, and then over the modes.
 static PetscInt row_of(const System *system, int index) {
   const Discretization *discretization = system->discretization;
-  const Problem *problem = discretization->problem;
-  const int mode = index - problem->electrode_count;
-  return system->unknowns->global[system->unknowns->of_slot[mode < 0 ? electrode_slot(discretization, index)
-                                                                     : discretization->first_mode_slot + mode]];
+  const int mode = index - system->problem->electrode_count;
+  const int slot = mode < 0 ? electrode_slot(discretization, index) : discretization->first_mode_slot + mode;
+  return system->unknowns->global[system->unknowns->of_slot[slot]];
 }
 
-// The indices run over the electrodes and then the modes, with i ≥ j.
-static double entry_of(const Reduced *model, int power, int i, int j) {
+// The coefficient of p^power in A, in SI. It is taken from the lower triangle.
+static double entry_of(const Reduced *model, int power, int row, int column) {
   const int count = model->electrode_count;
-  if (i < count)
-    return power == 0 ? -model->capacitance[i * count + j] : power == -1 ? -model->conductance[i * count + j] : 0;
+  const int i = PetscMax(row, column);
+  const int j = PetscMin(row, column);
+  if (i < count) {
+    if (power == -1) return -model->conductance[i * count + j];
+    return power == 0 ? -model->capacitance[i * count + j] : 0;
+  }
   const ReducedMode *mode = &model->modes[i - count];
-  if (j < count) return power ? 0 : -mode->ports[j];
-  return i != j || power < 0 ? 0
-         : power == 0        ? mode->omega * mode->omega
-         : power == 1        ? 2 * mode->damping_ratio * mode->omega
-                             : 1;
+  if (j < count) return power == 0 ? -mode->ports[j] : 0;
+  if (i != j) return 0;
+  switch (power) {
+  case 0: return mode->omega * mode->omega;
+  case 1: return 2 * mode->damping_ratio * mode->omega;
+  case 2: return 1;
+  default: return 0;
+  }
+}
+
+static bool has_power(const Reduced *model, int power) {
+  for (int i = 0; i < model->electrode_count + model->mode_count; i++)
+    for (int j = 0; j <= i; j++)
+      if (entry_of(model, power, i, j) != 0) return true;
+  return false;
+}
+
+static Status set_entries(const System *system, const Reduced *model, int power, Mat matrix) {
+  const int size = model->electrode_count + model->mode_count;
+  const double volt = scale_potential(&system->problem->scales);
+  for (int i = 0; i < size; i++)
+    for (int j = 0; j < size; j++) {
+      const double row_unit = i < model->electrode_count ? volt : 1;
+      const double column_unit = j < model->electrode_count ? volt : 1;
+      const double value = row_unit * column_unit * entry_of(model, power, i, j);
+      if (value != 0 || i == j) TRY(MatSetValue(matrix, row_of(system, i), row_of(system, j), value, INSERT_VALUES));
+    }
+  return 0;
 }
 
 static Status add_term(System *system, const Reduced *model, int power, Role role) {
   const Unknowns *unknowns = system->unknowns;
   const int size = model->electrode_count + model->mode_count;
-  bool any = false;
-  for (int k = 0; k < size * size; k++) any |= k % size <= k / size && entry_of(model, power, k / size, k % size) != 0;
-  if (!any) return 0;
+  if (!has_power(model, power)) return 0;
   Mat matrix = NULL;
   TRY(MatCreateAIJ(unknowns->comm, unknowns->owned, unknowns->owned, size, size, unknowns->owned, NULL,
                    size - unknowns->owned, NULL, &matrix));
-  for (int k = 0; k < size * size && system->discretization->part->rank == 0; k++) {
-    const int i = k / size, j = k % size;
-    const double unit = pow(scale_potential(&system->problem->scales),
-                            (i < model->electrode_count) + (j < model->electrode_count)),
-                 value = unit * (i >= j ? entry_of(model, power, i, j) : entry_of(model, power, j, i));
-    if (value != 0 || i == j) TRY(MatSetValue(matrix, row_of(system, i), row_of(system, j), value, INSERT_VALUES));
-  }
+  if (system->discretization->part->rank == 0) TRY(set_entries(system, model, power, matrix));
   TRY(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
   TRY(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
-  return system_add_matrix(system, system_part(system, (RateLaw){power}, role, false), matrix);
+  return system_add_matrix(system, system_find_part(system, (RateLaw){.power = power}, role, false), matrix);
+}
+
+// Φ for each point, and −Γ for each axis.
+static Status set_loads(System *system, const Reduced *model) {
+  double *per_mode = system->slots + system->discretization->first_mode_slot;
+  system_clear_slots(system);
+  for (int p = model->electrode_count; p < system->port_count; p++) {
+    for (int m = 0; m < model->mode_count; m++) per_mode[m] = model->modes[m].ports[p];
+    TRY(unknowns_pick(system->unknowns, system->slots, system->ports[p]));
+  }
+  for (int i = 0; i < 3; i++) {
+    for (int m = 0; m < model->mode_count; m++) per_mode[m] = -model->modes[m].participation[i];
+    TRY(unknowns_pick(system->unknowns, system->slots, system->base_loads[i]));
+  }
+  return 0;
 }
 
 Status modal_terms_add(System *system) {
-  static const Role roles[] = {LEAKAGE, STIFFNESS, DAMPING, INERTIA};
-  const Discretization *discretization = system->discretization;
-  const Problem *problem = discretization->problem;
+  const Problem *problem = system->problem;
   Reduced model;
   TRY(reduced_read(system->arena, problem, &model));
-  for (int k = 0; k < COUNT_OF(roles); k++) TRY(add_term(system, &model, k - 1, roles[k]));
-  for (int k = 0; k < model.point_count + 3; k++) {
-    const int port = model.electrode_count + k, axis = k - model.point_count;
-    for (int s = 0; s < discretization->space.slot_count; s++) {
-      const ReducedMode *mode =
-          s < discretization->first_mode_slot ? NULL : &model.modes[s - discretization->first_mode_slot];
-      system->slots[s] = !mode ? 0 : axis < 0 ? mode->ports[port] : -mode->participation[axis];
-    }
-    TRY(unknowns_pick(system->unknowns, system->slots, axis < 0 ? system->ports[port] : system->base_loads[axis]));
-  }
-  for (int m = 0; m < model.mode_count && problem->traits->is_equilibrium; m++)
+  TRY(add_term(system, &model, -1, LEAKAGE));
+  TRY(add_term(system, &model, 0, STIFFNESS));
+  TRY(add_term(system, &model, 1, DAMPING));
+  TRY(add_term(system, &model, 2, INERTIA));
+  TRY(set_loads(system, &model));
+  if (!problem->traits->is_equilibrium) return 0;
+  for (int m = 0; m < model.mode_count; m++)
     REQUIRE_AT(model.modes[m].omega > 0, problem->input->reduced.place,
                "a model with a rigid mode has no static state");
   return 0;

@@ -31,7 +31,7 @@ Status modal_damping_add(System *system, const Mode *modes, int count) {
   for (const Mode *mode = modes; mode < modes + count && ratio > 0; mode++) {
     if (mode->omega == 0) continue;
     TRY(part_apply(&system->parts[INERTIA], mode->shape, system->work));
-    TRY(system_add_rank(system, system_part(system, (RateLaw){1}, DAMPING, false),
+    TRY(system_add_rank(system, system_find_part(system, (RateLaw){1}, DAMPING, false),
                         2 * ratio * mode->omega * system->energy, system->work));
   }
   return 0;

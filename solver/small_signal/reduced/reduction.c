@@ -234,7 +234,7 @@ Status reduction_create(Arena *arena, const Selection *selection, Reduced *model
   const int count = system->problem->electrode_count, ports = system->port_count;
   Reducer reducer = {arena, selection, system};
   *model = reduced_create(arena, system->problem);
-  model->directions = system->headings;
+  model->directions = system->point_directions;
   TRY(system_create_vector(arena, system, &reducer.spare));
   TRY(mode_finder_statics(selection->finder, &reducer.statics, &reducer.rate));
   for (int e = 0; e < count && selection->open; e++)

@@ -1,36 +1,21 @@
-// The undamped modes of a system, by SLEPc. Springs and masses at the working points count; circuits and losses do not.
+// The modes of a system: what one does at the ports and how it is damped, and damping that is given per mode.
+// mode_finder.h finds them. The functions that return a Status are collective.
 #pragma once
 
-#include "solver/small_signal/dynamics/factor.h"
+#include "solver/small_signal/dynamics/mode_finder.h"
 
-typedef struct {
-  double omega; // 0 for a rigid motion
-  Vec shape;    // of unit modal mass in SI; a fluid's entries are −pressure/ω
-} Mode;
+// Per port: the charge of a grounded electrode, or the displacement of a point, in SI.
+Status mode_read_ports(const System *system, Vec shape, double *values);
 
-typedef struct ModeFinder ModeFinder;
+// ζ from the system's parts that lose energy, to first order in the losses; 0 for a rigid motion.
+Status mode_damping_ratio(const System *system, const Mode *mode, double *ratio);
 
-// All electrodes are grounded. With `near` above 0, the modes come in the order of their distance from that ω.
-Status mode_finder_create(Arena *arena, System *system, double near, ModeFinder **finder);
+// The ζ that the analysis gives every mode, or 0.
+double modal_damping_ratio(const Case *input);
 
-// Shares the factor, and leaves the electrodes of a mask open.
-Status mode_finder_open(Arena *arena, const ModeFinder *shorted, const bool *open, ModeFinder **finder);
-
-// Finds at least `count` modes that are not rigid, and all up to `omega`, as far as there are any. None is missing
-// between those that it returns, and they hold until the next call.
-Status mode_finder_extend(ModeFinder *finder, int count, double omega, const Mode **modes, int *found);
-
-Status mode_finder_include(ModeFinder *finder, const Mode *mode); // one that is known; before the first search
-
-// One search for `count` more modes, which may pass some over. The first finds those that the open electrodes excite.
-Status mode_finder_sample(ModeFinder *finder, int count, const Mode **modes, int *found);
-
-// The undamped system at a rate far below its modes.
-Status mode_finder_statics(ModeFinder *finder, const Multiport **multiport, double *rate);
-
-Status mode_read_ports(const System *system, Vec shape, double *values); // per port: its charge or displacement
-Status mode_damping_ratio(const System *system, const Mode *mode, double *ratio); // from the parts that lose energy
-
-double modal_damping_ratio(const Case *input); // that the analysis gives every mode
+// Adds that damping to the system, for these short-circuit modes. All others stay undamped.
 Status modal_damping_add(System *system, const Mode *modes, int count);
-Status modal_damping_find(System *system, double highest_omega); // finds the modes too; 0 for a fixed number
+
+// The same, and finds the modes first: as many as the analysis says, or all of a reduced model, or those up to twice
+// the highest ω that it will be driven at. Where that is not known and given as 0, it takes a fixed number.
+Status modal_damping_find(System *system, double highest_omega);

@@ -1,360 +1,315 @@
-// The basis begins with vectors that are not solved for: the sketch, each electrode, and the supports' values. A row of
-// the projected residual is then an electrode's charge, or for a sketch vector z = A₀⁻¹θ with random θ a sample of the
-// preconditioned residual, whose mean square is its squared norm.
+// Sweeps a system over frequency with few factorizations. A factor A₀ at some nearby rate is the preconditioner. While
+// the estimated error of an input's solution is too large, the real and the imaginary part of A₀⁻¹r, with the residual
+// r, join the basis. At one frequency this is a preconditioned Krylov method; over a sweep the basis comes to hold the
+// modes of the range, and most frequencies need no new vector.
+//
+// The factor is real at first, since that is cheaper, and so leaves the losses out. It moves to the present frequency
+// when its solves have cost as much as a new one would, or when the error stalls. If the error stalls even there, it
+// becomes complex. What is left after that is rounding.
 #include "solver/small_signal/dynamics/projection.h"
 
 #include "solver/small_signal/dynamics/drive.h"
-#include "support/dense.h"
 
-#include <string.h>
+// The factor's rate lies this share beside the wanted one. Without the losses, it would be singular at a mode's own
+// frequency.
+static const double DETUNING = 1e-4;
 
-enum { SKETCH = 6, PATIENCE = 10 };
+// An error up to this is accepted where the tolerance cannot be reached. That of an admittance is about its square.
+static const double ACCEPTABLE_ERROR = 1e-4;
+
+// The others only set the speed, and are choices.
+
+// A round makes progress if it brings the error below this share of the best so far. After more than so many rounds
+// without, the error has stalled.
+static const double PROGRESS = 0.5;
+enum { MOST_IDLE_ROUNDS = 10 };
+
+// The room for solved vectors, which bounds the dense work per frequency. A full basis is emptied, but at one frequency
+// only so often.
+enum { LEAST_ROOM = 160, ROOM_PER_INPUT = 6, MOST_RESTARTS = 3 };
+
+// The solves per input that even a new factor would need.
+enum { SOLVES_PER_INPUT = 4 };
+
+// The lesser part of a complex residual waits for a later round if it has less than this share of the squared length.
+// It also does if what is new in its solution is shorter than this share of what the greater part has added.
+static const double LEAST_LESSER_SQUARE = 0.01;
+static const double LEAST_LESSER_NOVELTY = 1e-3;
 
 struct Projection {
-  Arena *arena, *factor_arena;
   System *system;
   ProjectionOptions options;
-  int inputs, outputs, fixed, size, capacity;
-  bool *active, is_complete; // per input; whether the basis spans everything
-  Vec *basis, loads[2], fields[2], residuals[2];
-  double *forms;    // per part and pair of vectors
-  double *readings; // per vector: the outputs, and then the product with the imaginary load
-  double complex rate, factor_rate, *matrix, *inner, *sides, *solutions; // the last per input and vector
-  Factor *factor;
-  bool is_complex;
-  double solves_at_factor, largest_error, *errors;
+  Subspace subspace;
+  ProjectedSystem projected;
+  bool is_complete; // the basis spans everything, as that of a reduced model does
+  double *errors;   // per input, as last estimated
+  double largest_error;
+  ComplexVec field, residual; // room
+
+  Arena *factor_arena;
+  Factor *factor; // NULL until the first response
+  bool factor_is_complex;
+  double complex factor_rate;
+  double solves_at_factor; // the system's count when it was made
 };
 
-static double *form_row(const Projection *projection, int part, int row) {
-  return projection->forms + ((size_t)part * (size_t)projection->capacity + (size_t)row) * (size_t)projection->capacity;
-}
-
-static double *readings_of(const Projection *projection, int vector) {
-  return projection->readings + vector * (projection->outputs + 1);
-}
-
-static Status project(Projection *projection, int index) {
-  const System *system = projection->system;
-  Vec vector = projection->basis[index];
-  double *readings = readings_of(projection, index), products[2];
-  for (int k = 0; k < system->part_count; k++) {
-    double *row = form_row(projection, k, index);
-    TRY(part_apply(&system->parts[k], vector, system->work));
-    TRY(VecMDot(system->work, projection->size, projection->basis, row));
-    for (int i = 0; i < projection->size; i++) form_row(projection, k, i)[index] = row[i];
+// A real factor solves for two random vectors at once, and a complex one for the two parts of one.
+static Status draw_sketch(Projection *projection) {
+  Vec *sketch = projection->subspace.vectors;
+  for (int k = 0; k < SKETCH_SIZE; k += 2) {
+    TRY(system_fill_randomly(projection->system, (uint64_t)k, sketch[k]));
+    if (projection->factor_is_complex)
+      TRY(VecZeroEntries(sketch[k + 1]));
+    else
+      TRY(system_fill_randomly(projection->system, (uint64_t)k + 1, sketch[k + 1]));
+    TRY(factor_solve(projection->factor, sketch[k], sketch[k + 1]));
   }
-  TRY(VecMDot(vector, system->port_count, system->ports, readings));
-  TRY(VecMDot(vector, 2, projection->loads, products));
-  readings[system->port_count] = products[0], readings[projection->outputs] = products[1];
-  if (!system->problem->probe_count) return 0;
-  TRY(system_expand(system, vector, system->slots));
-  return system_read_probes(system, system->slots, readings + projection->inputs);
+  for (int k = 0; k < SKETCH_SIZE; k++) TRY(subspace_project(&projection->subspace, k));
+  return 0;
 }
 
-// Adds what is new in a vector, if that is longer than `least`; sets its length.
-static Status add_vector(Projection *projection, Vec vector, double least, double *length) {
-  const int count = projection->size - projection->fixed;
-  Vec *others = projection->basis + projection->fixed, *added = &projection->basis[projection->size];
-  double shares[count + 1], before = 0;
-  TRY(VecNorm(vector, NORM_2, &before));
-  for (int pass = 0; pass < 2 && count; pass++) {
-    TRY(VecMDot(vector, count, others, shares));
-    for (int k = 0; k < count; k++) shares[k] *= -1;
-    TRY(VecMAXPY(vector, count, shares, others));
-  }
-  TRY(VecNormalize(vector, length));
-  if (!(*length > fmax(least, 1e-12 * before))) return 0;
-  if (!*added) TRY(system_create_vector(projection->arena, projection->system, added));
-  TRY(VecCopy(vector, *added));
-  return project(projection, projection->size++);
-}
-
-static Status refactor(Projection *projection, double complex rate) {
+static Status move_factor(Projection *projection, double complex rate) {
   System *system = projection->system;
   arena_destroy(projection->factor_arena);
-  projection->factor_arena = arena_create();
-  double *real = NEW(projection->factor_arena, double, system->part_count),
-         *imaginary = NEW(projection->factor_arena, double, system->part_count);
+  Arena *arena = arena_create();
+  projection->factor_arena = arena;
   projection->factor_rate = rate;
-  system_weigh(system, rate * (1 + 1e-4), real,
-               imaginary); // without the losses, it would be singular at a mode's own frequency
-  TRY(factor_create(projection->factor_arena, system, real, projection->is_complex ? imaginary : NULL,
-                    &projection->factor));
-  for (int k = 0; k < SKETCH; k++)
-    TRY(projection->is_complex && k % 2 ? VecZeroEntries(projection->basis[k])
-                                        : system_fill_randomly(system, (uint64_t)k, projection->basis[k]));
-  for (int k = 0; k < SKETCH; k += 2)
-    TRY(factor_solve(projection->factor, projection->basis[k], projection->basis[k + 1]));
-  for (int k = 0; k < SKETCH; k++) TRY(project(projection, k));
+  double *real = NEW(arena, double, system->part_count);
+  double *imaginary = projection->factor_is_complex ? NEW(arena, double, system->part_count) : NULL;
+  system_weigh(system, rate * (1 + DETUNING), real, imaginary);
+  TRY(factor_create(arena, system, real, imaginary, &projection->factor));
+  TRY(draw_sketch(projection));
   projection->solves_at_factor = system->solves;
   return 0;
 }
 
-// The load of an input, tested with a vector.
-static double complex load_of(const Projection *projection, int input, int vector) {
-  const double *readings = readings_of(projection, vector);
-  if (input < projection->system->problem->electrode_count) return 0;
-  return readings[input] + (input == projection->inputs - 1 ? I * readings[projection->outputs] : 0);
-}
-
-static double complex residual_of(const Projection *projection, int input, int row) {
-  const double complex *solution = projection->solutions + input * projection->capacity,
-                       *entries = projection->matrix + row * projection->size;
-  double complex sum = load_of(projection, input, row);
-  for (int j = SKETCH; j < projection->size; j++) sum -= entries[j] * solution[j];
-  return sum;
-}
-
-// The vector that holds an input's fixed values, or NONE.
-static int fixed_vector(const Projection *projection, int input) {
-  return input < projection->system->problem->electrode_count ? SKETCH + input
-         : input == projection->inputs - 1                    ? projection->fixed - 1
-                                                              : NONE;
-}
-
-static double estimate_error(const Projection *projection, int input) {
-  const double complex *solution = projection->solutions + input * projection->capacity;
-  double error = 0, size = 0;
-  for (int k = 0; k < SKETCH; k += 2) {
-    const double complex first = residual_of(projection, input, k), second = residual_of(projection, input, k + 1);
-    error += projection->is_complex ? 2 * pow(cabs(first + I * second), 2) : pow(cabs(first), 2) + pow(cabs(second), 2);
-  }
-  for (int j = projection->fixed; j < projection->size; j++) size += creal(solution[j] * conj(solution[j]));
-  return error == 0 ? 0 : sqrt(error / SKETCH / size);
-}
-
-// Returns the largest error.
-static double solve_projected(Projection *projection) {
-  const System *system = projection->system;
-  const int size = projection->size, fixed = projection->fixed, count = size - fixed, inputs = projection->inputs;
-  memset(projection->matrix, 0, (size_t)size * (size_t)size * sizeof *projection->matrix);
-  for (int k = 0; k < system->part_count; k++) {
-    const double complex factor = rate_factor(&system->parts[k].law, projection->rate);
-    for (int i = 0; i < size; i++) {
-      const double *row = form_row(projection, k, i);
-      for (int j = 0; j < size; j++) projection->matrix[i * size + j] += factor * row[j];
-    }
-  }
-  for (int i = 0; i < count; i++) {
-    const double complex *row = projection->matrix + (fixed + i) * size;
-    memcpy(projection->inner + i * count, row + fixed, (size_t)count * sizeof *row);
-    for (int c = 0; c < inputs; c++)
-      projection->sides[i * inputs + c] = load_of(projection, c, fixed + i) -
-                                          (fixed_vector(projection, c) == NONE ? 0 : row[fixed_vector(projection, c)]);
-  }
-  const bool solved = dense_solve(count, projection->inner, inputs, projection->sides);
-  double largest = solved ? 0 : INFINITY;
-  for (int c = 0; c < inputs; c++) {
-    double complex *solution = projection->solutions + c * projection->capacity;
-    for (int j = 0; j < size; j++)
-      solution[j] = !projection->active[c] ? 0
-                    : j < fixed            ? j == fixed_vector(projection, c)
-                    : solved               ? projection->sides[(j - fixed) * inputs + c]
-                                           : 0;
-    projection->errors[c] = projection->active[c] && !projection->is_complete ? estimate_error(projection, c) : 0;
-    largest = fmax(largest, isnan(projection->errors[c]) ? INFINITY : projection->errors[c]);
+// Returns the largest error of any input.
+static double solve_and_estimate(Projection *projection, double complex rate) {
+  const ProjectedSystem *projected = &projection->projected;
+  double largest = projected_solve(&projection->projected, rate) ? 0 : INFINITY;
+  if (projection->is_complete) return largest;
+  for (int input = 0; input < projected->input_count; input++) {
+    const double error =
+        projected->active[input] ? projected_error(projected, input, projection->factor_is_complex) : 0;
+    projection->errors[input] = error;
+    largest = fmax(largest, isnan(error) ? INFINITY : error);
   }
   return largest;
 }
 
-static void combine_solutions(const Projection *projection, const double complex *inputs, double complex *sum) {
-  for (int j = 0; j < projection->size; j++) {
-    sum[j] = 0;
-    for (int c = 0; c < projection->inputs; c++)
-      sum[j] += inputs[c] * projection->solutions[c * projection->capacity + j];
+static Status set_load(const Projection *projection, int input, ComplexVec load) {
+  const System *system = projection->system;
+  if (input == system->port_count) {
+    TRY(VecCopy(projection->subspace.load.real, load.real));
+    return VecCopy(projection->subspace.load.imaginary, load.imaginary);
   }
+  TRY(input < system->problem->electrode_count ? VecZeroEntries(load.real) : VecCopy(system->ports[input], load.real));
+  return VecZeroEntries(load.imaginary);
 }
 
-Status projection_combine(const Projection *projection, const double complex *inputs, Vec real, Vec imaginary) {
-  double complex sum[projection->capacity];
-  double amounts[projection->capacity];
-  combine_solutions(projection, inputs, sum);
-  for (int k = 0; k < 2; k++) {
-    for (int j = 0; j < projection->size; j++) amounts[j] = k ? cimag(sum[j]) : creal(sum[j]);
-    TRY(VecZeroEntries(k ? imaginary : real));
-    TRY(VecMAXPY(k ? imaginary : real, projection->size, amounts, projection->basis));
-  }
-  return 0;
+// sum −= factor × A_k x, for a real x.
+static Status subtract_product(const System *system, const Part *part, double complex factor, Vec x, ComplexVec sum) {
+  TRY(part_apply(part, x, system->work));
+  TRY(VecAXPY(sum.real, -creal(factor), system->work));
+  return VecAXPY(sum.imaginary, -cimag(factor), system->work);
 }
 
+// b − A(p) x in the free rows. Products with a zero vector are saved: without losses, the response is real.
 static Status find_residual(Projection *projection, int input) {
   const System *system = projection->system;
-  Vec *fields = projection->fields, *residuals = projection->residuals;
-  double complex unit[projection->inputs];
-  for (int c = 0; c < projection->inputs; c++) unit[c] = c == input;
-  TRY(projection_combine(projection, unit, fields[0], fields[1]));
-  for (int half = 0; half < 2; half++)
-    TRY(input == system->port_count                          ? VecCopy(projection->loads[half], residuals[half])
-        : input >= system->problem->electrode_count && !half ? VecCopy(system->ports[input], residuals[0])
-                                                             : VecZeroEntries(residuals[half]));
-  double sizes[2];
-  for (int half = 0; half < 2; half++) TRY(VecNorm(fields[half], NORM_INFINITY, &sizes[half]));
-  for (int k = 0; k < 2 * system->part_count; k++) {
-    if (sizes[k % 2] == 0) continue; // without losses, the response is real
-    const double complex factor = rate_factor(&system->parts[k / 2].law, projection->rate) * (k % 2 ? I : 1);
-    TRY(part_apply(&system->parts[k / 2], fields[k % 2], system->work));
-    TRY(VecAXPY(residuals[0], -creal(factor), system->work));
-    TRY(VecAXPY(residuals[1], -cimag(factor), system->work));
+  const ComplexVec x = projection->field;
+  const ComplexVec residual = projection->residual;
+  double real_size = 0;
+  double imaginary_size = 0;
+  TRY(subspace_combine(&projection->subspace, projected_solution(&projection->projected, input), x));
+  TRY(set_load(projection, input, residual));
+  TRY(VecNorm(x.real, NORM_INFINITY, &real_size));
+  TRY(VecNorm(x.imaginary, NORM_INFINITY, &imaginary_size));
+  for (const Part *part = system->parts; part < system->parts + system->part_count; part++) {
+    const double complex factor = rate_factor(&part->law, projection->projected.rate);
+    if (real_size != 0) TRY(subtract_product(system, part, factor, x.real, residual));
+    if (imaginary_size != 0) TRY(subtract_product(system, part, factor * I, x.imaginary, residual));
   }
+  TRY(VecPointwiseMult(residual.real, residual.real, system->free));
+  return VecPointwiseMult(residual.imaginary, residual.imaginary, system->free);
+}
+
+// Turns a vector in the complex plane until its real part is as long as it can be. Sets the whole's squared length.
+static Status turn_to_real(ComplexVec vector, ComplexVec turned, double *squared_length) {
+  Vec parts[] = {vector.real, vector.imaginary};
+  double with_real[2];
+  double with_imaginary[2];
+  TRY(VecMDot(vector.real, 2, parts, with_real));
+  TRY(VecMDot(vector.imaginary, 2, parts, with_imaginary));
+  *squared_length = with_real[0] + with_imaginary[1];
+  const double angle = atan2(2 * with_real[1], with_real[0] - with_imaginary[1]) / 2;
+  const double across = angle + M_PI / 2;
+  TRY(VecAXPBYPCZ(turned.real, cos(angle), sin(angle), 0, vector.real, vector.imaginary));
+  return VecAXPBYPCZ(turned.imaginary, cos(across), sin(across), 0, vector.real, vector.imaginary);
+}
+
+// Adds up to two vectors for one input.
+static Status enrich(Projection *projection, int input) {
+  Vec greater = projection->field.real;
+  Vec lesser = projection->field.imaginary;
+  double squared_length = 0;
+  double lesser_length = 0;
+  double novelty = 0;
+  TRY(find_residual(projection, input));
+  TRY(turn_to_real(projection->residual, projection->field, &squared_length));
+  TRY(VecNorm(lesser, NORM_2, &lesser_length));
+  const bool takes_both =
+      projection->factor_is_complex || lesser_length * lesser_length > LEAST_LESSER_SQUARE * squared_length;
+  TRY(factor_solve(projection->factor, greater, takes_both ? lesser : NULL));
+  TRY(subspace_add(&projection->subspace, greater, 0, &novelty));
+  return takes_both ? subspace_add(&projection->subspace, lesser, LEAST_LESSER_NOVELTY * novelty, &novelty) : 0;
+}
+
+static Status enrich_where_needed(Projection *projection) {
+  for (int input = 0; input < projection->projected.input_count; input++)
+    if (!(projection->errors[input] <= projection->options.tolerance)) TRY(enrich(projection, input));
   return 0;
 }
 
-// The residual is turned in the complex plane until its real part is largest. A small rest waits for a later round.
-static Status enrich(Projection *projection, int input) {
-  Vec *residuals = projection->residuals, *turned = projection->fields;
-  double products[4], length = 0;
-  TRY(find_residual(projection, input));
-  for (int k = 0; k < 2; k++) TRY(VecPointwiseMult(residuals[k], residuals[k], projection->system->free));
-  for (int k = 0; k < 2; k++) TRY(VecMDot(residuals[k], 2, residuals, products + 2 * k));
-  const double angle = atan2(2 * products[1], products[0] - products[3]) / 2;
-  for (int k = 0; k < 2; k++)
-    TRY(VecAXPBYPCZ(turned[k], cos(angle + k * M_PI / 2), sin(angle + k * M_PI / 2), 0, residuals[0], residuals[1]));
-  TRY(VecNorm(turned[1], NORM_2, &length));
-  const bool both = projection->is_complex || length * length > 0.01 * (products[0] + products[3]);
-  TRY(factor_solve(projection->factor, turned[0], both ? turned[1] : NULL));
-  TRY(add_vector(projection, turned[0], 0, &length));
-  return both ? add_vector(projection, turned[1], 1e-3 * length, &length) : 0;
+static bool new_factor_would_pay(const Projection *projection) {
+  const double spent = projection->system->solves - projection->solves_at_factor;
+  return spent > factor_cost(projection->factor) + SOLVES_PER_INPUT * projection->projected.input_count;
 }
 
-// Where the error stalls, the factor moves to this frequency and then becomes complex. What is left after that is
-// rounding.
-static Status converge(Projection *projection, double *error) {
-  const double complex rate = projection->rate;
+// Ends when the error is within the tolerance, or when nothing more can be done about it.
+static Status converge(Projection *projection, double complex rate, double *error) {
+  Subspace *subspace = &projection->subspace;
   double best = INFINITY;
-  for (int stalled = 0, restarts = 0; (*error = solve_projected(projection)) > projection->options.tolerance;) {
-    stalled = *error < 0.5 * best ? 0 : stalled + 1;
-    best = stalled ? best : *error;
-    const bool is_here = projection->factor_rate == rate,
-               full = projection->size + 2 * projection->inputs > projection->capacity;
-    const bool spent = projection->system->solves - projection->solves_at_factor >
-                       factor_cost(projection->factor) + 4 * projection->inputs;
-    if (restarts > 2 || (stalled > PATIENCE && is_here && (projection->is_complex || *error < 1e-4))) return 0;
-    if (full || stalled > PATIENCE || (spent && !is_here)) {
-      projection->is_complex |= is_here;
-      if (full) projection->size = projection->fixed, restarts++;
-      TRY(refactor(projection, rate));
-      stalled = 0, best = INFINITY;
+  int idle_rounds = 0;
+  int restarts = 0;
+  while (true) {
+    *error = solve_and_estimate(projection, rate);
+    if (*error <= projection->options.tolerance || restarts >= MOST_RESTARTS) return 0;
+    if (*error < PROGRESS * best) {
+      best = *error;
+      idle_rounds = 0;
+    } else {
+      idle_rounds++;
+    }
+    const bool has_stalled = idle_rounds > MOST_IDLE_ROUNDS;
+    const bool factor_is_here = projection->factor_rate == rate;
+    const bool is_full = subspace->size + 2 * projection->projected.input_count > subspace->capacity;
+    if (has_stalled && factor_is_here && (projection->factor_is_complex || *error < ACCEPTABLE_ERROR)) return 0;
+    if (!is_full && !has_stalled && (factor_is_here || !new_factor_would_pay(projection))) {
+      TRY(enrich_where_needed(projection));
       continue;
     }
-    const int size = projection->size;
-    for (int c = 0; c < projection->inputs; c++) {
-      for (int j = size; j < projection->size; j++) projection->solutions[c * projection->capacity + j] = 0;
-      if (!(projection->errors[c] <= projection->options.tolerance)) TRY(enrich(projection, c));
+    if (factor_is_here) projection->factor_is_complex = true;
+    if (is_full) {
+      subspace->size = subspace->fixed_count;
+      restarts++;
     }
+    TRY(move_factor(projection, rate));
+    best = INFINITY;
+    idle_rounds = 0;
   }
-  return 0;
+}
+
+static Status solve(Projection *projection, double complex rate, double *error) {
+  if (projection->is_complete) {
+    *error = solve_and_estimate(projection, rate);
+    return 0;
+  }
+  if (projection->options.direct) {
+    projection->subspace.size = projection->subspace.fixed_count;
+    TRY(move_factor(projection, rate));
+  } else if (!projection->factor) {
+    TRY(move_factor(projection, I * projection->options.centre));
+  }
+  return converge(projection, rate, error);
 }
 
 Status projection_respond(Projection *projection, double complex rate, double complex *matrix) {
-  const System *system = projection->system;
-  const int electrodes = system->problem->electrode_count;
   double error = 0;
-  projection->rate = rate;
-  if (projection->options.direct && !projection->is_complete) projection->size = projection->fixed;
-  if (!projection->is_complete && (!projection->factor || projection->options.direct))
-    TRY(refactor(projection, projection->options.direct ? rate : I * projection->options.centre));
-  if (projection->is_complete) error = solve_projected(projection);
-  if (!projection->is_complete) TRY(converge(projection, &error));
-  REQUIRE(error <= fmax(1e-4, projection->options.tolerance), SOLVER_FAILED,
+  TRY(solve(projection, rate, &error));
+  REQUIRE(error <= fmax(ACCEPTABLE_ERROR, projection->options.tolerance), SOLVER_FAILED,
           "the response at %.9g Hz could not be found: its estimated error is %.2g. Is this an undamped resonance, or "
           "far too low a frequency for a free body? Or does a region conduct far better than its neighbours? Then make "
           "it a metal, or a resistor of the circuit",
           cimag(rate) / (2 * M_PI), error);
   projection->largest_error = fmax(projection->largest_error, error);
-  for (int k = 0; k < projection->inputs * projection->outputs; k++) {
-    const int c = k / projection->outputs, o = k % projection->outputs;
-    matrix[k] = o < electrodes && projection->active[c] ? residual_of(projection, c, SKETCH + o) : 0;
-    for (int j = SKETCH; j < projection->size && o >= electrodes; j++)
-      matrix[k] += projection->solutions[c * projection->capacity + j] *
-                   (o < projection->inputs ? load_of(projection, o, j) : readings_of(projection, j)[o]);
-    if (o < projection->inputs) matrix[k] *= system->energy;
-  }
+  projected_outputs(&projection->projected, matrix);
   return 0;
 }
 
-// ω/2 × Im g × x*Ax
-double projection_power(const Projection *projection, const double complex *inputs, Role role) {
-  const System *system = projection->system;
-  double complex sum[projection->size];
-  double power = 0;
-  combine_solutions(projection, inputs, sum);
-  for (int k = 0; k < system->part_count; k++) {
-    const Part *part = &system->parts[k];
-    const double factor =
-        (part->of_fluid ? -0.5 : 0.5) * cimag(projection->rate) * cimag(rate_factor(&part->law, projection->rate));
-    for (int i = SKETCH; i < projection->size && part->role == role; i++) {
-      const double *row = form_row(projection, k, i);
-      for (int j = SKETCH; j < projection->size; j++)
-        power += factor * row[j] * (creal(sum[i]) * creal(sum[j]) + cimag(sum[i]) * cimag(sum[j]));
-    }
-  }
-  return power * system->energy;
+Status projection_combine(const Projection *projection, const double complex *inputs, Vec real, Vec imaginary) {
+  double complex amplitudes[projection->subspace.size];
+  projected_superpose(&projection->projected, inputs, amplitudes);
+  return subspace_combine(&projection->subspace, amplitudes, (ComplexVec){real, imaginary});
 }
 
-bool projection_is_loaded(const Projection *projection) { return projection->active[projection->inputs - 1]; }
+double projection_power(const Projection *projection, const double complex *inputs, Role role) {
+  return projected_power(&projection->projected, inputs, role);
+}
+
+bool projection_is_loaded(const Projection *projection) {
+  return projection->projected.active[projection->system->port_count];
+}
+
 double projection_error(const Projection *projection) { return projection->largest_error; }
 
-static Status begin_basis(Projection *projection) {
-  System *system = projection->system;
+// Sets the load and the supports of the last input, which is active unless they are all zero.
+static Status set_last_input(Projection *projection) {
+  const System *system = projection->system;
   const Stage *stage = projection->options.stage;
-  Vec *const pairs[] = {projection->loads, projection->fields, projection->residuals},
-             *supports = projection->basis + projection->fixed - 1;
-  for (int k = 0; k < 2 * COUNT_OF(pairs); k++)
-    TRY(system_create_vector(projection->arena, system, &pairs[k / 2][k % 2]));
-  for (int k = 0; k < projection->fixed; k++)
-    TRY(system_create_vector(projection->arena, system, &projection->basis[k]));
-  for (int e = 0; e < system->problem->electrode_count; e++)
-    TRY(VecCopy(system->ports[e], projection->basis[SKETCH + e]));
-  for (int k = 0; k < 3 && stage; k++) {
-    double length = 0;
-    TRY(k < 2 ? drive_load(system, stage, 0, k, projection->loads[k]) : drive_supports(system, *supports));
-    TRY(VecNorm(k < 2 ? projection->loads[k] : *supports, NORM_2, &length));
-    projection->active[system->port_count] |= length > 0;
+  const ComplexVec load = projection->subspace.load;
+  Vec supports = projection->subspace.vectors[subspace_supports(&projection->subspace)];
+  bool *is_active = &projection->projected.active[system->port_count];
+  if (stage) {
+    Vec vectors[] = {load.real, load.imaginary, supports};
+    TRY(drive_load(system, stage, 0, false, load.real));
+    TRY(drive_load(system, stage, 0, true, load.imaginary));
+    TRY(drive_supports(system, supports));
+    for (int k = 0; k < COUNT_OF(vectors); k++) {
+      double length = 0;
+      TRY(VecNorm(vectors[k], NORM_2, &length));
+      if (length > 0) *is_active = true;
+    }
   }
-  if (projection->options.load) {
-    TRY(VecCopy(projection->options.load, projection->loads[0]));
-    projection->active[system->port_count] = true;
-  }
-  for (int k = SKETCH; k < projection->fixed; k++) TRY(project(projection, k));
+  if (!projection->options.load) return 0;
+  *is_active = true;
+  return VecCopy(projection->options.load, load.real);
+}
+
+// One vector for each mode of a reduced model.
+static Status add_unit_vectors(Projection *projection) {
+  const System *system = projection->system;
   for (int m = 0; m < system->problem->mode_count; m++) {
-    memset(system->slots, 0, (size_t)system->discretization->space.slot_count * sizeof *system->slots);
+    double length = 0;
+    system_clear_slots(system);
     system->slots[system->discretization->first_mode_slot + m] = 1;
-    TRY(unknowns_pick(system->unknowns, system->slots, projection->fields[0]));
-    TRY(add_vector(projection, projection->fields[0], 0, &(double){0}));
+    TRY(unknowns_pick(system->unknowns, system->slots, projection->field.real));
+    TRY(subspace_add(&projection->subspace, projection->field.real, 0, &length));
   }
   return 0;
 }
 
 static void release_factor(void *projection) { arena_destroy(((Projection *)projection)->factor_arena); }
 
+// Radiation, and the drag on a ferroelectric's walls, are losses too large for a real factor.
 Status projection_create(Arena *arena, System *system, const ProjectionOptions *options, Projection **result) {
   const Problem *problem = system->problem;
-  const int inputs = response_inputs(problem), outputs = response_outputs(problem),
-            fixed = SKETCH + problem->electrode_count + 1;
-  const int capacity = fixed + (problem_has_mesh(problem) ? 160 + 6 * inputs : problem->mode_count),
-            square = capacity * capacity;
-  Projection *projection = *result = NEW(arena, Projection, 1);
-  *projection = (Projection){arena,
-                             NULL,
-                             system,
-                             *options,
-                             inputs,
-                             outputs,
-                             fixed,
-                             fixed,
-                             capacity,
-                             NEW(arena, bool, inputs),
-                             !problem_has_mesh(problem),
-                             NEW(arena, Vec, capacity),
-                             .forms = NEW(arena, double, (size_t)system->part_count *(size_t)square),
-                             .readings = NEW(arena, double, capacity *(outputs + 1)),
-                             .matrix = NEW(arena, double complex, square),
-                             .inner = NEW(arena, double complex, square),
-                             .sides = NEW(arena, double complex, capacity *inputs),
-                             .solutions = NEW(arena, double complex, capacity *inputs),
-                             .is_complex = problem->has[SOUND] || problem->input->ferroelectric,
-                             .errors = NEW(arena, double, inputs)};
+  const int inputs = response_inputs(problem);
+  const int room = problem_has_mesh(problem) ? LEAST_ROOM + ROOM_PER_INPUT * inputs : problem->mode_count;
+  Projection *projection = NEW(arena, Projection, 1);
+  *result = projection;
+  *projection = (Projection){.system = system,
+                             .options = *options,
+                             .is_complete = !problem_has_mesh(problem),
+                             .errors = NEW(arena, double, inputs),
+                             .factor_is_complex = problem->has[SOUND] || problem->input->ferroelectric};
   arena_defer(arena, release_factor, projection);
-  for (int p = 0; p < system->port_count; p++) projection->active[p] = options->active[p];
-  return begin_basis(projection);
+  TRY(complex_vector_create(arena, system, &projection->field));
+  TRY(complex_vector_create(arena, system, &projection->residual));
+  TRY(subspace_create(arena, system, room, &projection->subspace));
+  projection->projected = projected_create(arena, &projection->subspace);
+  for (int p = 0; p < system->port_count; p++) projection->projected.active[p] = options->active[p];
+  TRY(set_last_input(projection));
+  for (int k = SKETCH_SIZE; k < projection->subspace.fixed_count; k++) TRY(subspace_project(&projection->subspace, k));
+  return add_unit_vectors(projection);
 }

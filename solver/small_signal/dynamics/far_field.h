@@ -1,18 +1,26 @@
-// The sound far away: ψ → ψ∞(d) exp(−ikr)/r, or /√r in a plane model. Kirchhoff's integral is taken over the last layer
-// of cells before the absorber or the open boundary, as ∫ ∇χ·(ψ∇e − e∇ψ) dV with e = exp(ik d·x) and χ = 1 on the outer
-// nodes, which is as accurate as the radiated power. Flat walls that close this surface act as mirrors.
+// The sound of a harmonic motion far from its source, where the pressure is P(d) exp(−ikr)/r in the direction d, or
+// P(d) exp(−ikr)/√r in a plane model, with r from the origin. The "beam" is the direction that the analysis gives. An
+// angle counts from the beam towards x, or towards the last axis if the beam lies along x.
+//
+// The functions that return a Status are collective.
 #pragma once
 
 #include "solver/small_signal/dynamics/system.h"
 
 typedef struct FarField FarField;
 
+// Refuses a device unless one fluid ends in an absorber or an open boundary all around it, but for one flat wall per
+// axis, of which at most one is free.
 Status far_field_create(Arena *arena, const System *system, FarField **far);
+
+// Takes the solution at one frequency, for the functions below.
 Status far_field_set(FarField *far, double omega, Vec real, Vec imaginary);
 
-// The pressure × r, or × √r, at an angle from the beam towards its right, in the plane of the beam and x.
+// P, in Pa m or in Pa √m.
 Status far_field_pressure(const FarField *far, double angle, double complex *pressure);
-bool far_field_is_behind_wall(const FarField *far, double angle); // a mirror across the beam is a wall
 
-// The open-circuit voltage per pressure of a plane wave that comes down the beam, over the far pressure per current.
+// A mirror across the beam is a wall, behind which P has no meaning. One along the beam is a plane of symmetry.
+bool far_field_is_behind_wall(const FarField *far, double angle);
+
+// The open-circuit voltage per pressure of a plane wave that comes down the beam, over P per current.
 double complex far_field_reciprocity(const FarField *far);

@@ -1,3 +1,6 @@
+// The fields at the nodes are those of solver/model/fields.c. From their slopes follow the strain ε, the electric field
+// E = −∇φ and the stress σ = cᴱ ε − eᵀE. These jump from cell to cell, and are written as means over the Gauss points.
+// The stress of a ferroelectric does not follow from a linear law, and is left out.
 #include "solver/small_signal/dynamics/fields.h"
 
 #include "solver/small_signal/dynamics/laws.h"
@@ -48,38 +51,58 @@ typedef struct {
   Status status;
 } Filling;
 
+// The next three add a Gauss point's share of the mean, from its scaled (ε, ∇φ). Tensors are written in full, by rows.
+
+static void add_electric_field(const Scales *scales, double share, const double arguments[LINEAR_SIZE], double *field) {
+  for (int i = 0; i < 3; i++) field[i] -= share * scales->field * arguments[VOIGT_SIZE + i];
+}
+
+// An engineering shear is twice the tensor's.
+static void add_strain(const Scales *scales, double share, const double arguments[LINEAR_SIZE], double *strain) {
+  for (int i = 0; i < 3; i++)
+    for (int j = 0; j < 3; j++)
+      strain[3 * i + j] += share * scales->strain * arguments[voigt_index(i, j)] / (i == j ? 1 : 2);
+}
+
+static void add_stress(const Scales *scales, double share, const LinearMatrix *matrix,
+                       const double arguments[LINEAR_SIZE], double *stress) {
+  for (int i = 0; i < 3; i++)
+    for (int j = 0; j < 3; j++)
+      for (int k = 0; k < LINEAR_SIZE; k++)
+        stress[3 * i + j] += share * scale_stress(scales) * matrix->m[voigt_index(i, j)][k] * arguments[k];
+}
+
 static void add_point(const Filling *filling, int cell, double share, const LinearMatrix *matrix,
-                      double arguments[LINEAR_SIZE]) {
+                      const double arguments[LINEAR_SIZE]) {
   const Scales *scales = &filling->discretization->problem->scales;
-  for (int k = 0; k < 9 && filling->arrays[STRAIN]; k++) {
-    const int v = voigt_index(k / 3, k % 3);
-    filling->arrays[STRAIN][9 * cell + k] += share * scales->strain * arguments[v] / (v < 3 ? 1 : 2);
-    for (int j = 0; j < LINEAR_SIZE && filling->arrays[STRESS]; j++)
-      filling->arrays[STRESS][9 * cell + k] += share * scale_stress(scales) * matrix->m[v][j] * arguments[j];
-  }
-  for (int i = 0; i < 3 && filling->arrays[ELECTRIC_FIELD]; i++)
-    filling->arrays[ELECTRIC_FIELD][3 * cell + i] -= share * scales->field * arguments[VOIGT_SIZE + i];
+  double *const *arrays = filling->arrays;
+  if (arrays[ELECTRIC_FIELD]) add_electric_field(scales, share, arguments, arrays[ELECTRIC_FIELD] + 3 * cell);
+  if (arrays[STRAIN]) add_strain(scales, share, arguments, arrays[STRAIN] + 9 * cell);
+  if (arrays[STRESS]) add_stress(scales, share, matrix, arguments, arrays[STRESS] + 9 * cell);
 }
 
 static void store_cell_means(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
   (void)fluxes;
   Filling *filling = context;
-  const Discretization *discretization = filling->discretization;
-  const Problem *problem = discretization->problem;
-  const Mesh *mesh = discretization->part->mesh;
-  const bool varies = law_varies(problem, batch->region), placed = varies || problem->geometry == AXISYMMETRIC;
+  const Problem *problem = filling->discretization->problem;
+  const Mesh *mesh = filling->discretization->part->mesh;
+  const bool varies = law_varies(problem, batch->region);
+  const bool needs_position = varies || problem->geometry == AXISYMMETRIC;
   LinearMatrix matrix = {{{0}}};
   Lanes volume = {0};
   for (int q = 0; q < batch->element->point_count; q++) volume += batch->weight[q];
-  for (int k = 0; k < batch->element->point_count * batch->cell_count && !filling->status; k++) {
-    const int lane = k % batch->cell_count, q = k / batch->cell_count;
-    const ElementMap map = placed ? mesh_map(mesh, &mesh->cells[batch->cell[lane]], q) : (ElementMap){0};
-    double arguments[LINEAR_SIZE];
-    if (varies || !k) filling->status = law_matrix(problem, batch->region, map.position, &matrix);
-    linear_arguments(&problem->layout, problem->regions[batch->region].components, &jets[q],
-                     law_hoop(problem, map.position), lane, arguments);
-    add_point(filling, batch->cell[lane], batch->weight[q][lane] / volume[lane], &matrix, arguments);
-  }
+  for (int q = 0; q < batch->element->point_count; q++)
+    for (int lane = 0; lane < batch->cell_count; lane++) {
+      if (filling->status) return;
+      const int cell = batch->cell[lane];
+      const ElementMap map = needs_position ? mesh_map(mesh, &mesh->cells[cell], q) : (ElementMap){0};
+      const bool is_first = q == 0 && lane == 0;
+      double arguments[LINEAR_SIZE];
+      if (varies || is_first) filling->status = law_matrix(problem, batch->region, map.position, &matrix);
+      linear_arguments(&problem->layout, problem->regions[batch->region].components, &jets[q],
+                       law_hoop(problem, map.position), lane, arguments);
+      add_point(filling, cell, batch->weight[q][lane] / volume[lane], &matrix, arguments);
+    }
 }
 
 Status linear_fields_fill(const Discretization *discretization, const double *values, const double *rates,

@@ -1,18 +1,29 @@
+// Reads and writes a reduced model as the group `reduced` of a case, and evaluates its response
+//
+//   H(p) = C_p + G/p + Σ (output of the mode) (input of the mode)/(p² + 2ζω p + ω²),
+//
+// whose first two terms lie between electrodes only.
 #include "solver/small_signal/dynamics/model.h"
 
 #include "support/dense.h"
 
 #include <string.h>
 
+// A typed matrix is symmetric and passive up to this share of its size, which allows for numbers of seven digits.
+static const double MATRIX_TOLERANCE = 1e-6;
+
+// A later electrode must beat an earlier one by this factor, so that rounding does not choose between two that are
+// alike.
+static const double CLEARLY_MORE = 1.001;
+
 Reduced reduced_create(Arena *arena, const Problem *problem) {
   const int count = problem->electrode_count;
-  Reduced model = {count,
-                   problem->point_count,
-                   0,
-                   NEW(arena, const char *, count + problem->point_count),
-                   arena_allocate(arena, (size_t)problem->point_count, sizeof *model.directions),
-                   NEW(arena, double, count *count),
-                   NEW(arena, double, count *count)};
+  Reduced model = {.electrode_count = count,
+                   .point_count = problem->point_count,
+                   .names = NEW(arena, const char *, count + problem->point_count),
+                   .directions = arena_allocate(arena, (size_t)problem->point_count, sizeof *model.directions),
+                   .capacitance = NEW(arena, double, count *count),
+                   .conductance = NEW(arena, double, count *count)};
   for (int e = 0; e < count; e++) model.names[e] = problem->electrodes[e].name;
   for (int w = 0; w < problem->point_count; w++) {
     model.names[count + w] = problem->points[w].name;
@@ -46,14 +57,15 @@ static Status read_matrix(Arena *arena, NumberList list, int count, double *matr
   for (int i = 0; i < size; i++)
     for (int j = 0; j < size; j++) {
       const double entry = given[i * size + j];
-      REQUIRE_AT(fabs(entry - given[j * size + i]) <= 1e-6 * fabs(given[i * size + i]), list.place,
+      REQUIRE_AT(fabs(entry - given[j * size + i]) <= MATRIX_TOLERANCE * fabs(given[i * size + i]), list.place,
                  "the matrix is not symmetric");
       matrix[(i + 1) * count + j + 1] = entry;
       matrix[j + 1] -= entry;
       matrix[(i + 1) * count] -= entry;
       matrix[0] += entry;
     }
-  REQUIRE_AT(dense_symmetric_eigen(size, given, NULL, eigenvalues) && eigenvalues[0] >= -1e-6 * eigenvalues[size - 1],
+  REQUIRE_AT(dense_symmetric_eigen(size, given, NULL, eigenvalues) &&
+                 eigenvalues[0] >= -MATRIX_TOLERANCE * eigenvalues[size - 1],
              list.place, "it is negative, so the model is not passive");
   return 0;
 }
@@ -129,15 +141,20 @@ int reduced_main_electrode(const Reduced *model) {
   for (int e = 1; e < model->electrode_count; e++) {
     double sum = 0;
     for (const ReducedMode *mode = model->modes; mode < model->modes + model->mode_count; mode++)
-      sum += mode->omega > 0 && !mode->is_residual ? pow(mode->ports[e] / mode->omega, 2) : 0;
-    if (sum > 1.001 * most) best = e, most = sum;
+      if (mode->omega > 0 && !mode->is_residual) sum += pow(mode->ports[e] / mode->omega, 2);
+    if (sum > CLEARLY_MORE * most) {
+      best = e;
+      most = sum;
+    }
   }
   return best;
 }
 
 double complex reduced_response(const Reduced *model, int output, int input, double complex rate) {
-  const int count = model->electrode_count, k = output * count + input;
-  double complex sum = output < count && input < count ? model->capacitance[k] + model->conductance[k] / rate : 0;
+  const int count = model->electrode_count;
+  double complex sum = 0;
+  if (output < count && input < count)
+    sum = model->capacitance[output * count + input] + model->conductance[output * count + input] / rate;
   for (const ReducedMode *mode = model->modes; mode < model->modes + model->mode_count; mode++)
     sum += mode->ports[output] * mode->ports[input] /
            (rate * (rate + 2 * mode->damping_ratio * mode->omega) + mode->omega * mode->omega);

@@ -16,11 +16,12 @@ Status moved_charge_inherit(const System *system, const Vec *forces, const State
   *moved = (MovedCharge){system};
   TRY(system_create_vector(system->arena, system, &moved->inherited));
   TRY(system_create_vector(system->arena, system, &moved->total));
-  memset(system->slots, 0, (size_t)discretization->space.slot_count * sizeof *system->slots);
+  system_clear_slots(system);
   for (int n = 0; n < discretization->part->mesh->node_count; n++)
     system->slots[node_slot(discretization, n, problem->layout.potential)] = state->moved[n];
-  for (int e = 0; e < problem->electrode_count && discretization->part->rank == 0; e++)
-    system->slots[electrode_slot(discretization, e)] = state->injected[e];
+  if (discretization->part->rank == 0)
+    for (int e = 0; e < problem->electrode_count; e++)
+      system->slots[electrode_slot(discretization, e)] = state->injected[e];
   TRY(unknowns_restrict(system->unknowns, system->slots, moved->inherited));
   TRY(add_conducted(system, forces, -1, moved->inherited));
   if (!state->lacks_moved_charge) return 0;
@@ -39,24 +40,33 @@ Status moved_charge_leaked(const MovedCharge *moved, const Vec *forces, double *
   return 0;
 }
 
-Status moved_charge_store(const MovedCharge *moved, const Vec *forces, State *state) {
-  const Unknowns *unknowns = moved->system->unknowns;
-  const Discretization *discretization = moved->system->discretization;
-  const Problem *problem = discretization->problem;
-  const int nodes = discretization->part->mesh->node_count, width = problem->layout.count;
+static bool is_of_electrode(const System *system, int unknown) {
+  for (int e = 0; e < system->problem->electrode_count; e++)
+    if (system->unknowns->of_slot[electrode_slot(system->discretization, e)] == unknown) return true;
+  return false;
+}
+
+// Each potential's charge goes to one node that has it.
+static Status store_at_nodes(const MovedCharge *moved, double *per_node) {
+  const System *system = moved->system;
+  const Layout *layout = &system->problem->layout;
+  const int nodes = system->discretization->part->mesh->node_count;
   const double *total = NULL;
+  memset(per_node, 0, (size_t)nodes * sizeof *per_node);
+  if (!problem_has_mesh(system->problem)) return 0;
+  TRY(VecGetArrayRead(moved->total, &total));
+  for (int k = 0; k < system->unknowns->owned; k++) {
+    const int node = system->unknowns->first_slot[k] / layout->count;
+    const int component = system->unknowns->first_slot[k] % layout->count;
+    if (node < nodes && component == layout->potential && !is_of_electrode(system, k)) per_node[node] = total[k];
+  }
+  return VecRestoreArrayRead(moved->total, &total);
+}
+
+Status moved_charge_store(const MovedCharge *moved, const Vec *forces, State *state) {
+  const Problem *problem = moved->system->problem;
   TRY(moved_charge_leaked(moved, forces, state->injected));
   for (int e = 0; e < problem->electrode_count; e++) state->injected[e] /= -scale_charge(&problem->scales);
-  memset(state->moved, 0, (size_t)nodes * sizeof *state->moved);
-  TRY(VecGetArrayRead(moved->total, &total));
-  for (int k = 0; k < unknowns->owned && problem_has_mesh(problem); k++) {
-    const int node = unknowns->first_slot[k] / width, component = unknowns->first_slot[k] % width;
-    if (node >= nodes || component != problem->layout.potential) continue;
-    bool on_electrode = false;
-    for (int e = 0; e < problem->electrode_count; e++)
-      on_electrode |= unknowns->of_slot[electrode_slot(discretization, e)] == k;
-    if (!on_electrode) state->moved[node] = total[k];
-  }
   state->lacks_moved_charge = false;
-  return VecRestoreArrayRead(moved->total, &total);
+  return store_at_nodes(moved, state->moved);
 }

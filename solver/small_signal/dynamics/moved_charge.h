@@ -8,10 +8,16 @@
 typedef struct {
   const System *system;
   Vec inherited; // to be taken from the load of every step
-  Vec total;
+  Vec total;     // room for that and G ∫φ dt together
 } MovedCharge;
 
-// In all of these, `forces` holds each part of the system times its track.
+// In all of these, `forces` holds each part of the system times its track, as in integrator.h. They are collective.
+
+// Begins from a state. The system's arena owns the vectors.
 Status moved_charge_inherit(const System *system, const Vec *forces, const State *state, MovedCharge *moved);
-Status moved_charge_leaked(const MovedCharge *moved, const Vec *forces, double *leaked); // per electrode, in C
-Status moved_charge_store(const MovedCharge *moved, const Vec *forces, State *state);    // for a checkpoint
+
+// What has leaked from each electrode, in C. It also sets `total`.
+Status moved_charge_leaked(const MovedCharge *moved, const Vec *forces, double *leaked);
+
+// Sets the state's moved and injected charges, for a checkpoint.
+Status moved_charge_store(const MovedCharge *moved, const Vec *forces, State *state);

@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+// Modes whose shapes have a smaller squared cosine than this are not alike. It is a choice.
 static const double LEAST_OVERLAP = 0.05;
 
 // Modes that lie well apart have a k from their frequencies within this factor of that from their share. The overtones
@@ -13,6 +14,8 @@ static const double MOST_DISAGREEMENT = 2;
 // A smaller k² is lost in the rounding of the modes.
 static const double LEAST_SQUARED_COUPLING = 2e-9;
 
+// A mode's overlaps with all open-circuit modes add up to 1. So one that has not been found has at most what the known
+// ones leave of that.
 static bool are_all_certain(int count, int open_count, const double *overlaps) {
   for (int k = 0; k < count; k++) {
     double sum = 0;
@@ -29,7 +32,8 @@ static bool are_all_certain(int count, int open_count, const double *overlaps) {
 bool pairing_match(int count, int open_count, double *overlaps, int *partners) {
   const bool certain = are_all_certain(count, open_count, overlaps);
   for (int k = 0; k < count; k++) partners[k] = -1;
-  for (int round = 0; round < count && open_count; round++) {
+  if (open_count == 0) return certain;
+  for (int round = 0; round < count; round++) {
     int best = 0;
     for (int k = 0; k < count * open_count; k++)
       if (overlaps[k] > overlaps[best]) best = k;

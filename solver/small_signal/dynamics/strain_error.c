@@ -12,6 +12,7 @@
 
 #include <string.h>
 
+// Both of a hexahedron. It has an incompatible mode for each axis and each component.
 enum { MOST_CORNERS = 8, MOST_MODES = 9 };
 
 typedef struct {
@@ -35,6 +36,7 @@ typedef struct {
   LinearMatrix law;
 } Estimator;
 
+// It is worked out at its first use. With fewer Gauss points than corners, every corner gets their mean.
 static const CornerFit *corner_fit(Estimator *estimator, const Element *element) {
   CornerFit *fit = &estimator->fits[element->kind];
   if (fit->count) return fit;
@@ -59,6 +61,7 @@ static const CornerFit *corner_fit(Estimator *estimator, const Element *element)
   return fit;
 }
 
+// Makes it the estimator's cell. A law that varies is taken at its first Gauss point.
 static Status visit_cell(Estimator *estimator, const Cell *cell) {
   const Discretization *discretization = estimator->discretization;
   const Problem *problem = discretization->problem;
@@ -73,6 +76,7 @@ static Status visit_cell(Estimator *estimator, const Cell *cell) {
   return law_matrix(problem, cell->region, estimator->maps[0].position, &estimator->law);
 }
 
+// ∫ a : c : b dV over the cell
 static double energy_product(const Estimator *estimator, const Strains *a, const Strains *b) {
   double sum = 0;
   for (int q = 0; q < estimator->cell->element->point_count; q++)

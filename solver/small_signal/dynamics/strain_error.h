@@ -10,6 +10,6 @@ typedef struct {
   int region;        // which has most of the second, or NONE
 } StrainError;
 
-// The two are nodal arrays, and may be the same. Collective.
+// The two fields are scaled values per slot, and may be the same array. Only elastic regions count. Collective.
 Status strain_error_estimate(const Discretization *discretization, const double *first, const double *second,
                              StrainError *error);

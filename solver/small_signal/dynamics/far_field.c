@@ -202,7 +202,7 @@ Status far_field_create(Arena *arena, const System *system, FarField **result) {
   FarField *far = NEW(arena, FarField, 1);
   *result = far;
   *far = (FarField){.system = system, .real = NEW(arena, double, slots), .imaginary = NEW(arena, double, slots)};
-  TRY(read_direction(mesh, place, far->beam));
+  TRY(direction_of_list(mesh, system->problem->input->linear.far_field, far->beam));
   find_side(far, mesh->dimension);
   TRY(find_layer(arena, far, &survey));
   REQUIRE_AT(survey.density.least == survey.density.most && survey.bulk_modulus.least == survey.bulk_modulus.most,

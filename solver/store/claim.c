@@ -5,7 +5,7 @@
 //   - without a summary: nothing in it is known to be ours, so nothing is removed, and what is in the way is refused.
 #include "solver/store/claim.h"
 
-#include "solver/store/allowed_changes.h"
+#include "solver/input/allowed_changes.h"
 #include "support/files.h"
 
 #include <string.h>

@@ -3,8 +3,8 @@
 
 #include "solver/device/free_modes.h"
 #include "solver/small_signal/analysis/analysis_choice.h"
-#include "solver/small_signal/review/si_prefix.h"
 #include "solver/small_signal/review/trial_load.h"
+#include "support/si_prefix.h"
 
 static Status build_and_check(Task *task, const LinearAnalysis *analysis, const Case *input) {
   TRY(task_build(task, input));

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/small_signal/analysis/task.h"
-#include "solver/small_signal/dynamics/model.h"
+#include "solver/small_signal/dynamics/reduced_model.h"
 
 // Puts a row per mode, in SI: its Butterworth-Van Dyke branch at the main electrode, with all others grounded, and its
 // mass, stiffness, damping and coupling at each point.

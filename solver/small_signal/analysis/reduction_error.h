@@ -3,8 +3,8 @@
 #pragma once
 
 #include "postproc/sheet.h"
-#include "solver/small_signal/dynamics/model.h"
 #include "solver/small_signal/dynamics/projection.h"
+#include "solver/small_signal/dynamics/reduced_model.h"
 
 // The full model, and where it is compared.
 typedef struct {

@@ -3,7 +3,7 @@
 #include "solver/small_signal/analysis/task.h"
 
 #include "solver/small_signal/dynamics/drive.h"
-#include "solver/small_signal/dynamics/fields.h"
+#include "solver/small_signal/dynamics/linear_fields.h"
 #include "solver/store/claim.h"
 #include "solver/store/description.h"
 #include "solver/store/start.h"

@@ -8,9 +8,9 @@
 #include "postproc/sheet.h"
 #include "solver/input/case.h"
 #include "solver/small_signal/dynamics/system.h"
-#include "solver/small_signal/review/si_prefix.h"
 #include "solver/store/run_options.h"
 #include "solver/store/warnings.h"
+#include "support/si_prefix.h"
 
 typedef struct {
   Arena *arena;

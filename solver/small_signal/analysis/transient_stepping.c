@@ -3,7 +3,7 @@
 #include "solver/small_signal/analysis/transient_stepping.h"
 
 #include "solver/small_signal/analysis/review.h"
-#include "solver/small_signal/dynamics/fields.h"
+#include "solver/small_signal/dynamics/linear_fields.h"
 #include "solver/small_signal/dynamics/motion.h"
 
 static Status create(Arena *arena, const Discretization *discretization, StopPoll stop, void **solver) {

@@ -7,7 +7,7 @@
 // whose residual in the rows of V is the charge. Rank 0 sets all entries.
 #include "solver/small_signal/dynamics/modal_terms.h"
 
-#include "solver/small_signal/dynamics/model.h"
+#include "solver/small_signal/dynamics/reduced_model.h"
 
 // An index runs over the electrodes, and then over the modes.
 static PetscInt row_of(const System *system, int index) {

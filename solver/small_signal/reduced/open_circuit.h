@@ -2,7 +2,7 @@
 #pragma once
 
 #include "solver/small_signal/dynamics/factor.h"
-#include "solver/small_signal/dynamics/model.h"
+#include "solver/small_signal/dynamics/reduced_model.h"
 
 // Before, the model's modes have the electrodes' voltages in place of their charges, and its capacitance has minus the
 // modes' share Σ V V/Ω² of the elastance. `open` has the whole static elastance.

@@ -1,8 +1,8 @@
 // From the modes of a system to a reduced model.
 #pragma once
 
-#include "solver/small_signal/dynamics/model.h"
 #include "solver/small_signal/dynamics/modes.h"
+#include "solver/small_signal/dynamics/reduced_model.h"
 #include "solver/small_signal/reduced/poles.h"
 
 // Which modes a model is made of.

@@ -10,7 +10,7 @@
 //   jn           its lower face within a chain   un   −h (u₁ + u₂)
 #include "solver/small_signal/reduced/stack_netlist.h"
 
-#include "solver/small_signal/dynamics/model.h"
+#include "solver/small_signal/dynamics/reduced_model.h"
 #include "solver/small_signal/reduced/spice.h"
 
 // A line whose loss factors add up to less than this has only rounding errors for them, and is written as a lossless

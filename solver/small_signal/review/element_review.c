@@ -8,8 +8,8 @@
 
 #include "solver/small_signal/dynamics/strain_error.h"
 #include "solver/small_signal/review/resolution_review.h"
-#include "solver/small_signal/review/si_prefix.h"
 #include "support/parallel.h"
+#include "support/si_prefix.h"
 
 // Of a displacement or of ω². The estimate is close up to a share of 0.9, and too low where a body has very few cells.
 static const double MOST_ERROR = 0.05;

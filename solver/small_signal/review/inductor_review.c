@@ -3,10 +3,10 @@
 // ferroelectric is not known beforehand, so the sum ω²Lh of the largest inductor is held against the smallest resistor.
 #include "solver/small_signal/review/inductor_review.h"
 
-#include "solver/small_signal/review/si_prefix.h"
 #include "solver/small_signal/review/spectrum.h"
 #include "solver/small_signal/review/step_review.h"
 #include "support/parallel.h"
+#include "support/si_prefix.h"
 
 // Of the false resistance over the true one: the share that gets a warning, and that of the step which is advised.
 static const double MOST_SHARE = 0.1;

@@ -3,8 +3,8 @@
 #include "solver/small_signal/review/material_review.h"
 
 #include "solver/small_signal/dynamics/laws.h"
-#include "solver/small_signal/review/si_prefix.h"
 #include "support/parallel.h"
+#include "support/si_prefix.h"
 
 // Of the sum of the squared piezoelectric constants. A ceramic loses this much at a tilt of about 10°.
 static const double MOST_LOST_COUPLING = 0.02;

@@ -2,8 +2,8 @@
 // region has at the frequency: that of sound in a fluid, and that of the shear wave √(c₄₄/ρ) in a solid.
 #include "solver/small_signal/review/resolution_review.h"
 
-#include "solver/small_signal/review/si_prefix.h"
 #include "support/parallel.h"
+#include "support/si_prefix.h"
 
 // With so many, quadratic elements make a wave about 1 % too fast, and linear ones 5 %.
 static const double FEWEST_NODES_PER_WAVE = 6;

@@ -6,10 +6,10 @@
 #include "solver/small_signal/review/ringing_review.h"
 
 #include "solver/small_signal/reduced/reduction.h"
-#include "solver/small_signal/review/si_prefix.h"
 #include "solver/small_signal/review/step_review.h"
 #include "solver/small_signal/review/trial_load.h"
 #include "solver/store/start.h"
+#include "support/si_prefix.h"
 
 // The shift of frequency that gets a warning, which 18 steps per period have.
 static const double MOST_SHIFT = 0.01;

@@ -6,8 +6,8 @@
 
 #include "solver/small_signal/dynamics/projection.h"
 #include "solver/small_signal/dynamics/terminals.h"
-#include "solver/small_signal/review/si_prefix.h"
 #include "solver/small_signal/review/trial_load.h"
+#include "support/si_prefix.h"
 
 // Of an amplitude: the error that gets a warning, and that of the step which is advised.
 static const double MOST_ERROR = 0.05;

@@ -3,7 +3,7 @@
 //
 // A fingerprint has the keys of stage N, from 1, under "stages.N.". A transient that is its own only stage has them
 // under "analysis.".
-#include "solver/store/allowed_changes.h"
+#include "solver/input/allowed_changes.h"
 
 #include "solver/input/case.h"
 

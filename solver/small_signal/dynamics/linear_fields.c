@@ -1,7 +1,7 @@
 // The fields at the nodes are those of solver/model/fields.c. From their slopes follow the strain ε, the electric field
 // E = −∇φ and the stress σ = cᴱ ε − eᵀE. These jump from cell to cell, and are written as means over the Gauss points.
 // The stress of a ferroelectric does not follow from a linear law, and is left out.
-#include "solver/small_signal/dynamics/fields.h"
+#include "solver/small_signal/dynamics/linear_fields.h"
 
 #include "solver/small_signal/dynamics/laws.h"
 #include "solver/store/node_frames.h"

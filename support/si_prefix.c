@@ -1,5 +1,5 @@
 // Chooses the power of 1000 that leaves one to three digits before the point.
-#include "solver/small_signal/review/si_prefix.h"
+#include "support/si_prefix.h"
 
 #include <math.h>
 

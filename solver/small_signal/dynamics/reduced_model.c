@@ -3,7 +3,7 @@
 //   H(p) = C_p + G/p + Σ (output of the mode) (input of the mode)/(p² + 2ζω p + ω²),
 //
 // whose first two terms lie between electrodes only.
-#include "solver/small_signal/dynamics/model.h"
+#include "solver/small_signal/dynamics/reduced_model.h"
 
 #include "support/dense.h"
 

@@ -7,6 +7,7 @@
 #include "solver/fit/constants.h"
 
 #include "solver/input/case_variants.h"
+#include "solver/input/fingerprint.h"
 #include "solver/small_signal/analysis/harmonic.h"
 #include "solver/small_signal/dynamics/modes.h"
 #include "solver/store/stop.h"

@@ -6,6 +6,7 @@
 #include "solver/input/allowed_changes.h"
 
 #include "solver/input/case.h"
+#include "solver/input/fingerprint.h"
 
 #include <fnmatch.h>
 #include <math.h>

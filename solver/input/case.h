@@ -99,17 +99,3 @@ bool is_group_of_study(const Setting *group);
 
 // Whether a setting outside the groups of studies names the parameter, or a netlist may do so.
 bool case_uses_parameter(const Case *input, const char *name);
-
-// An object of path and meaning for each setting that shapes the results of a single run and differs from its default.
-// The case's arena owns it.
-json_t *case_fingerprint(const Case *input);
-
-// Adds the values at and below a setting.
-void fingerprint_add(json_t *fingerprint, const Setting *setting);
-
-// An object of the paths at which two fingerprints differ. The arena owns it.
-json_t *fingerprint_changes(Arena *arena, const json_t *before, const json_t *now);
-
-// Describes how two fingerprints differ, apart from the paths that `ignored` accepts; NULL if they do not.
-const char *fingerprint_difference(Arena *arena, const json_t *before, const json_t *now,
-                                   bool (*ignored)(const char *path, const void *context), const void *context);

@@ -1,8 +1,10 @@
 // The fingerprint of a case: what each of its settings means, by which a folder of results is known to be its own.
-#include "solver/input/case.h"
+#include "solver/input/fingerprint.h"
+
 #include "solver/input/idle_rules.h"
 #include "solver/input/setting.h"
 
+#include <fnmatch.h>
 #include <string.h>
 
 enum { MOST_NAMED = 8 }; // differences in a message, so that it fits on a screen
@@ -63,4 +65,34 @@ const char *fingerprint_difference(Arena *arena, const json_t *before, const jso
   }
   if (count > MOST_NAMED) buffer_format(&text, "\n  and %d more", count - MOST_NAMED);
   return count ? text.text : NULL;
+}
+
+bool path_shapes_no_result(const char *path, const void *context) {
+  (void)context;
+  return !strcmp(path, "output.checkpoint_interval");
+}
+
+bool path_leaves_gauss_law(const char *path, const void *context) {
+  static const char *const groups[] = {"stages.*", "initial.*", "circuit.*", "solver.*", "output.*"};
+  (void)context;
+  for (int k = 0; k < COUNT_OF(groups); k++)
+    if (!fnmatch(groups[k], path, 0)) return true;
+  return false;
+}
+
+bool path_is_no_periodic_side(const char *path, const void *before) {
+  const bool names_side = !fnmatch("periodic.*.from", path, 0) || !fnmatch("periodic.*.to", path, 0);
+  return !names_side || !json_object_get(before, path);
+}
+
+const char *fingerprint_start(const json_t *fingerprint) {
+  return json_string_value(json_object_get(fingerprint, "initial.from"));
+}
+
+void fingerprint_set_start(json_t *fingerprint, const char *identity) {
+  if (!fingerprint) return;
+  json_object_del(fingerprint, "initial.from");
+  json_object_del(fingerprint, "initial.stage");
+  json_object_del(fingerprint, "initial.cycle");
+  if (identity) json_object_set_new(fingerprint, "initial.from", json_string(identity));
 }

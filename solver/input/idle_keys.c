@@ -4,6 +4,7 @@
 // run has had its effect there, and passes without a word.
 #include "solver/input/idle_keys.h"
 
+#include "solver/input/fingerprint.h"
 #include "solver/input/idle_rules.h"
 #include "solver/input/setting.h"
 #include "support/files.h"

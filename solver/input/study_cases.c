@@ -4,6 +4,7 @@
 // one, on a tree whose Case is dropped and never leaves this file.
 #include "solver/input/study_cases.h"
 
+#include "solver/input/fingerprint.h"
 #include "solver/input/reader.h"
 #include "solver/input/units.h"
 #include "support/files.h"

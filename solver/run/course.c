@@ -8,6 +8,7 @@
 //   5. However the steps have ended, leave a checkpoint, an index of the frames and a summary.
 #include "solver/run/course.h"
 
+#include "solver/input/fingerprint.h"
 #include "solver/run/cycles.h"
 #include "solver/run/folder.h"
 #include "solver/run/outputs.h"

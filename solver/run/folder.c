@@ -2,6 +2,7 @@
 // tried from the newest back, and one is good if it is whole, is of this case, and the history has all its rows.
 #include "solver/run/folder.h"
 
+#include "solver/input/fingerprint.h"
 #include "solver/run/cycles.h"
 #include "solver/run/summary.h"
 #include "solver/store/checkpoint.h"
@@ -33,7 +34,7 @@ static Status claim_on_root(const Run *run, const char **summary_text) {
       .kind = "run",
       .fingerprint = run->fingerprint,
       .overwrite = run->options->overwrite,
-      .start_unknown = run->input->initial.from.place && !json_object_get(run->fingerprint, "initial.from"),
+      .start_unknown = run->input->initial.from.place && !fingerprint_start(run->fingerprint),
       .takes_more_stages = true,
   };
   json_t *summary = NULL;
@@ -150,8 +151,8 @@ Status run_open_folder(Run *run, FolderState *state) {
     return 0;
   }
   // The summary remembers the state that the run started from, which may be gone.
-  const json_t *start = json_object_get(json_object_get(summary, "case"), "initial.from");
-  if (start) json_object_set_new(run->fingerprint, "initial.from", json_deep_copy(start));
+  const char *start = fingerprint_start(json_object_get(summary, "case"));
+  if (start) fingerprint_set_start(run->fingerprint, start);
   run->earlier_cases = lineage_of_folder(run->arena, summary, run->fingerprint);
 
   bool is_resumed = false;

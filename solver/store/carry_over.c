@@ -4,10 +4,10 @@
 #include "solver/store/carry_over.h"
 
 #include "solver/input/case.h"
+#include "solver/input/fingerprint.h"
 #include "support/parallel.h"
 #include "support/random.h"
 
-#include <fnmatch.h>
 #include <string.h>
 
 // A node had an electrode's potential if the two agree to this share, which allows for their way through SI and back.
@@ -95,12 +95,6 @@ static void impose_constraints(const Discretization *discretization, double *arr
   }
 }
 
-// For fingerprint_difference, which then sees only the periodic sides that the earlier case had.
-static bool is_no_periodic_side(const char *path, const void *before) {
-  const bool names_side = !fnmatch("periodic.*.from", path, 0) || !fnmatch("periodic.*.to", path, 0);
-  return !names_side || !json_object_get(before, path);
-}
-
 // The fingerprint; NULL in a checkpoint of the first release.
 static const json_t *stored_case(const json_t *description) {
   return json_object_get(json_object_get(description, "run"), "case");
@@ -136,7 +130,7 @@ static Status drop_lost_charge(const Discretization *discretization, State *stat
 static bool periodic_sides_differ(Arena *scratch, const Problem *problem, const json_t *description) {
   const json_t *before = stored_case(description);
   return before &&
-         fingerprint_difference(scratch, before, case_fingerprint(problem->input), is_no_periodic_side, before);
+         fingerprint_difference(scratch, before, case_fingerprint(problem->input), path_is_no_periodic_side, before);
 }
 
 static Status carry_film_charge(Arena *scratch, const Discretization *discretization, const json_t *description,
@@ -210,16 +204,7 @@ Status carry_over(const Discretization *discretization, const json_t *descriptio
   WITH_SCRATCH(carry(scratch, discretization, description, warnings, state));
 }
 
-// Whether a change at this path is sure to leave Gauss's law as it is.
-static bool leaves_gauss_law(const char *path, const void *context) {
-  static const char *const groups[] = {"stages.*", "initial.*", "circuit.*", "solver.*", "output.*"};
-  (void)context;
-  for (int k = 0; k < COUNT_OF(groups); k++)
-    if (!fnmatch(groups[k], path, 0)) return true;
-  return false;
-}
-
 bool carry_over_keeps_potential(Arena *arena, const json_t *description, const json_t *fingerprint) {
   const json_t *before = stored_case(description);
-  return before && !fingerprint_difference(arena, before, fingerprint, leaves_gauss_law, NULL);
+  return before && !fingerprint_difference(arena, before, fingerprint, path_leaves_gauss_law, NULL);
 }

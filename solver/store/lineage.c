@@ -2,6 +2,7 @@
 #include "solver/store/lineage.h"
 
 #include "solver/input/case.h"
+#include "solver/input/fingerprint.h"
 #include "support/random.h"
 
 #include <math.h>
@@ -9,12 +10,6 @@
 
 // A stored number is that of the history if they agree to this share. The history has 14 digits.
 static const double SAME_NUMBER = 1e-12;
-
-// The one setting of a fingerprint that no result depends on.
-static bool shapes_nothing(const char *path, const void *context) {
-  (void)context;
-  return !strcmp(path, "output.checkpoint_interval");
-}
 
 static uint64_t hash_text(const char *text) {
   uint64_t hash = 0;
@@ -28,7 +23,7 @@ static const char *digest_of(Arena *arena, const json_t *fingerprint) {
   const char *path = NULL;
   json_t *meaning = NULL;
   json_object_foreach((json_t *)fingerprint, path, meaning) {
-    if (shapes_nothing(path, NULL)) continue;
+    if (path_shapes_no_result(path, NULL)) continue;
     sum += hash_text(arena_format(arena, "%s=%s", path, json_text_at(fingerprint, path)));
   }
   return arena_format(arena, "%016llx", (unsigned long long)sum);
@@ -56,7 +51,7 @@ const char *lineage_find_foreign_case(Arena *arena, const json_t *record, const 
                                       const json_t *earlier_cases) {
   const json_t *stored = json_object_get(record, "case");
   if (!stored || is_listed(earlier_cases, digest_of(arena, stored))) return NULL;
-  return fingerprint_difference(arena, stored, fingerprint, shapes_nothing, NULL);
+  return fingerprint_difference(arena, stored, fingerprint, path_shapes_no_result, NULL);
 }
 
 const char *lineage_find_foreign_row(Arena *arena, const json_t *record, const Columns *columns, const double *row) {

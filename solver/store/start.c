@@ -2,6 +2,7 @@
 // end of a stage or cycle, by default of the last stage.
 #include "solver/store/start.h"
 
+#include "solver/input/fingerprint.h"
 #include "solver/store/checkpoint.h"
 #include "solver/store/lineage.h"
 #include "support/files.h"
@@ -67,14 +68,11 @@ Status start_load(Arena *arena, const Discretization *discretization, State *sta
   MPI_Comm comm = discretization->comm;
   if (!from->place) return state_set_initial(discretization, state);
   const char *path = NULL;
-  json_object_del(fingerprint, "initial.from");
-  json_object_del(fingerprint, "initial.stage");
-  json_object_del(fingerprint, "initial.cycle");
+  fingerprint_set_start(fingerprint, NULL);
   TRY_TOGETHER(comm, find_checkpoint(arena, initial, &path));
   TRY_AT(checkpoint_read(arena, discretization, path, state, description), from->place);
   TRY_AT(parallel_agree(comm, refuse_foreign_state(arena, from->path, path, *description)), from->place);
-  if (fingerprint)
-    json_object_set_new(fingerprint, "initial.from", json_string(checkpoint_identity(arena, comm, path)));
+  if (fingerprint) fingerprint_set_start(fingerprint, checkpoint_identity(arena, comm, path));
   return 0;
 }
 

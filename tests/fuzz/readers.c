@@ -3,6 +3,7 @@
 #include "meshes/gmsh_mesh.h"
 #include "solver/circuit/network.h"
 #include "solver/fit/curve.h"
+#include "solver/input/fingerprint.h"
 #include "solver/input/formula.h"
 #include "solver/input/netlist.h"
 #include "solver/input/reader.h"

@@ -6,6 +6,7 @@
 // phase.
 #include "solver/small_signal/analysis/frequencies.h"
 
+#include "solver/input/fingerprint.h"
 #include "solver/small_signal/analysis/harmonic_rows.h"
 #include "solver/store/stop.h"
 #include "support/files.h"
@@ -118,11 +119,6 @@ Status frequencies_remove_checkpoint(const Task *task) {
   return 0;
 }
 
-static bool may_change_on_resuming(const char *path, const void *context) {
-  (void)context;
-  return !strcmp(path, "output.checkpoint_interval");
-}
-
 static bool is_at_frequency(const json_t *values, size_t index, double frequency) {
   return fabs(json_number_value(json_array_get(values, index)) / frequency - 1) < SAME_FREQUENCY;
 }
@@ -133,7 +129,7 @@ static bool is_of_this_case(const Course *course, const json_t *saved, int done)
   const json_t *fingerprint = json_object_get(saved, "case");
   const json_t *values = json_object_get(saved, "values");
   if (fingerprint)
-    return !fingerprint_difference(task->arena, fingerprint, task->fingerprint, may_change_on_resuming, NULL);
+    return !fingerprint_difference(task->arena, fingerprint, task->fingerprint, path_shapes_no_result, NULL);
   const size_t last_row = json_array_size(values) - (size_t)course->pending.column_count;
   return is_at_frequency(values, 0, course->plan.frequencies[0]) &&
          is_at_frequency(values, last_row, course->plan.frequencies[done - 1]);

@@ -2,6 +2,7 @@
 // folder tells what became of its task, and the same command does not repeat one that is finished.
 #include "solver/small_signal/analysis/task.h"
 
+#include "solver/input/fingerprint.h"
 #include "solver/small_signal/dynamics/drive.h"
 #include "solver/small_signal/dynamics/linear_fields.h"
 #include "solver/store/claim.h"

@@ -92,6 +92,7 @@ add_folder(solver/run USES phase_field analysis)
 add_folder(solver/study USES run)
 add_folder(solver/fit USES analysis)
 add_folder(solver/cli USES study fit)
+target_compile_definitions(input PRIVATE INSIDE_INPUT) # no other folder may look a setting up by its name
 target_include_directories(input SYSTEM PRIVATE ${UDUNITS_INCLUDE})
 
 add_executable(ferrogen solver/cli/main.c)

@@ -4,6 +4,7 @@ find_program(FERROGEN_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
 # Tests may use every layer.
 add_library(whole_program INTERFACE)
 target_link_libraries(whole_program INTERFACE cli)
+target_compile_definitions(whole_program INTERFACE INSIDE_INPUT)
 target_include_directories(whole_program INTERFACE ${PROJECT_SOURCE_DIR})
 
 file(GLOB unit_tests CONFIGURE_DEPENDS unit/test_*.c)

@@ -4,8 +4,6 @@
 
 #include "solver/input/expression.h"
 
-#include "solver/input/tree_access.h" // only for the folders that still walk the tree
-
 typedef struct Formula {
   const Place *source;
   double constant;        // stands for the expression where there is none

@@ -14,6 +14,7 @@
 #include "solver/input/netlist_parameters.h"
 #include "solver/input/netlist_settings.h"
 #include "solver/input/netlist_sources.h"
+#include "solver/input/setting.h"
 
 #include <ctype.h>
 

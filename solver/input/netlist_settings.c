@@ -2,6 +2,8 @@
 // are marked as imported, so that a later netlist can replace them.
 #include "solver/input/netlist_settings.h"
 
+#include "solver/input/setting.h"
+
 #include <string.h>
 
 Setting *card_add_setting(Setting *group, const Card *card, SettingKind kind, const char *key, const char *text) {

@@ -9,6 +9,7 @@
 #include "solver/input/netlist_options.h"
 #include "solver/input/netlist_settings.h"
 #include "solver/input/netlist_waveforms.h"
+#include "solver/input/setting.h"
 
 #include <ctype.h>
 #include <string.h>

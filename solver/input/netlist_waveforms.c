@@ -8,6 +8,7 @@
 #include "solver/input/netlist_options.h"
 #include "solver/input/netlist_parameters.h"
 #include "solver/input/netlist_settings.h"
+#include "solver/input/setting.h"
 
 #include <string.h>
 

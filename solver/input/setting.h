@@ -2,6 +2,10 @@
 // group of named settings, or a list. Private to solver/input.
 #pragma once
 
+#ifndef INSIDE_INPUT
+#error "The tree of settings is private to solver/input. Take the value from the typed case of case.h."
+#endif
+
 #include "solver/input/place.h"
 
 typedef enum { SETTING_VALUE, SETTING_GROUP, SETTING_LIST } SettingKind;

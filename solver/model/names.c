@@ -67,9 +67,3 @@ Status direction_of_list(const Mesh *mesh, NumberList list, double direction[3])
   for (int i = 0; i < 3; i++) direction[i] /= length;
   return 0;
 }
-
-Status read_direction(const Mesh *mesh, const Place *list, double direction[3]) {
-  double numbers[3] = {0};
-  for (int i = 0; i < list->count && i < 3; i++) numbers[i] = setting_entry(list, i)->number;
-  return direction_of_list(mesh, (NumberList){list->count, numbers, list}, direction);
-}

@@ -21,8 +21,5 @@ Status point_of_list(const Mesh *mesh, NumberList list, double point[3]);
 // Likewise, scaled to the length 1.
 Status direction_of_list(const Mesh *mesh, NumberList list, double direction[3]);
 
-// The same for the list at a place.
-Status read_direction(const Mesh *mesh, const Place *list, double direction[3]);
-
 // The element that the case names for a built-in mesh, or else the quadratic quadrilateral or hexahedron.
 Status find_element(const MeshSettings *mesh, int dimension, const Element **element);

@@ -46,7 +46,8 @@ if(FERROGEN_SANITIZE)
   add_compile_options(-g -fsanitize=address,undefined -fno-sanitize=pointer-overflow -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
   # The fuzzer is guided through the readers only.
-  file(GLOB readers solver/input/*.c solver/circuit/*.c solver/fit/*.c meshes/*.c physics/polynomial*.c support/text.c)
+  file(GLOB readers solver/input/*.c solver/circuit/*.c solver/fit/*.c meshes/*.c physics/polynomial*.c support/text*.c
+       support/suggestion.c)
   set_source_files_properties(${readers} PROPERTIES COMPILE_OPTIONS -fsanitize=fuzzer-no-link)
 endif()
 file(RELATIVE_PATH data_from_program "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_DATADIR}/ferrogen")

@@ -4,6 +4,7 @@
 
 #include "support/files.h"
 #include "support/text.h"
+#include "support/text_quoting.h"
 
 #include <ctype.h>
 #include <stdint.h>

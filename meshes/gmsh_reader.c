@@ -4,6 +4,7 @@
 
 #include "meshes/mesh.h"
 #include "support/text.h"
+#include "support/text_encoding.h"
 
 #include <ctype.h>
 #include <limits.h>

@@ -8,6 +8,7 @@
 #include "support/file_digest.h"
 #include "support/files.h"
 #include "support/text.h"
+#include "support/text_encoding.h"
 
 #include <stdio.h>
 #include <string.h>

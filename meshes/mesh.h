@@ -11,7 +11,6 @@
 
 #include "meshes/element.h"
 #include "support/arena.h"
-#include "support/sets.h"
 
 #include <stdint.h>
 

@@ -4,6 +4,7 @@
 // of each side are sorted by a projection of their position. A node's partner then lies in a short stretch of the other
 // list, and one pass through both finds all pairs.
 #include "meshes/mesh.h"
+#include "support/sets.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -5,6 +5,7 @@
 #include "meshes/skin.h"
 
 #include "meshes/vector.h"
+#include "support/sets.h"
 
 #include <stdlib.h>
 #include <string.h>

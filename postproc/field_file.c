@@ -10,6 +10,7 @@
 
 #include "support/files.h"
 #include "support/parallel.h"
+#include "support/publication.h"
 #include "support/random.h"
 
 #include <errno.h>

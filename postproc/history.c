@@ -5,7 +5,9 @@
 #include "postproc/history.h"
 
 #include "support/files.h"
+#include "support/publication.h"
 #include "support/text.h"
+#include "support/text_quoting.h"
 
 #include <errno.h>
 #include <fcntl.h>

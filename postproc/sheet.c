@@ -2,7 +2,9 @@
 #include "postproc/sheet.h"
 
 #include "support/files.h"
+#include "support/publication.h"
 #include "support/text.h"
+#include "support/text_quoting.h"
 
 #include <math.h>
 #include <stdarg.h>

@@ -4,6 +4,7 @@
 
 #include "postproc/frame_files.h"
 #include "support/files.h"
+#include "support/publication.h"
 
 enum { WRITE_BYTES = 1 << 16 }; // the text is written in pieces of this size, so that a long run needs no more memory
 

@@ -3,7 +3,6 @@
 #pragma once
 
 #include "support/arena.h"
-#include "support/publication.h"
 
 #include <stdbool.h>
 

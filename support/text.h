@@ -3,9 +3,6 @@
 #pragma once
 
 #include "support/arena.h"
-#include "support/suggestion.h"
-#include "support/text_encoding.h"
-#include "support/text_quoting.h"
 
 #include <stdbool.h>
 

@@ -3,7 +3,11 @@
 
 #include "support/files.h"
 #include "support/installation.h"
+#include "support/publication.h"
+#include "support/suggestion.h"
 #include "support/text.h"
+#include "support/text_encoding.h"
+#include "support/text_quoting.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -9,6 +9,7 @@
 #include "physics/symmetric_eigen.h"
 #include "solver/model/regions.h"
 #include "support/parallel.h"
+#include "support/sets.h"
 
 #include <string.h>
 

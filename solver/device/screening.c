@@ -3,6 +3,7 @@
 #include "solver/device/screening.h"
 
 #include "solver/model/conductors.h"
+#include "support/sets.h"
 
 // At this ratio, a floating layer between two insulators makes their charge wrong by some 0.01 %; at 10¹⁴ by 2 %.
 static const double MOST_CONTRAST = 1e12;

@@ -17,6 +17,7 @@
 #include "support/parallel.h"
 #include "support/random.h"
 #include "support/text.h"
+#include "support/text_encoding.h"
 
 #include <string.h>
 

@@ -17,6 +17,7 @@
 #include "solver/input/stage_input.h"
 #include "support/file_digest.h"
 #include "support/files.h"
+#include "support/publication.h"
 
 #include <string.h>
 

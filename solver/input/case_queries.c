@@ -1,6 +1,7 @@
 // What can be asked of a case once it is read.
 #include "solver/input/case.h"
 #include "solver/input/setting.h"
+#include "support/suggestion.h"
 #include "support/text.h"
 
 #include <string.h>

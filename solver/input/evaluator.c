@@ -5,6 +5,7 @@
 
 #include "solver/input/setting.h"
 #include "support/random.h"
+#include "support/suggestion.h"
 
 #include <math.h>
 #include <muParserDLL.h>

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "solver/input/place.h"
+#include "support/suggestion.h"
 #include "support/text.h"
 
 #include <stdint.h>

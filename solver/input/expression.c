@@ -5,6 +5,7 @@
 
 #include "solver/input/setting.h"
 #include "solver/input/units.h"
+#include "support/suggestion.h"
 #include "support/text.h"
 
 #include <ctype.h>

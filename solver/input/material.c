@@ -8,6 +8,7 @@
 #include "solver/input/material.h"
 
 #include "solver/input/schema.h"
+#include "support/suggestion.h"
 #include "support/text.h"
 
 #include <string.h>

@@ -5,6 +5,7 @@
 #include "solver/input/schema.h"
 #include "support/files.h"
 #include "support/installation.h"
+#include "support/suggestion.h"
 #include "support/text.h"
 
 #include <string.h>

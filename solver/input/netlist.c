@@ -26,6 +26,7 @@
 #include "solver/input/netlist_settings.h"
 #include "solver/input/reader.h"
 #include "support/text.h"
+#include "support/text_encoding.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -5,7 +5,9 @@
 #include "solver/input/reader.h"
 #include "solver/input/setting.h"
 #include "support/files.h"
+#include "support/suggestion.h"
 #include "support/text.h"
+#include "support/text_encoding.h"
 
 #include <string.h>
 

@@ -1,7 +1,9 @@
 // Follows a dotted path through the tree as it was typed, and puts a new value at its end.
 #include "solver/input/reader.h"
 #include "solver/input/schema.h"
+#include "support/suggestion.h"
 #include "support/text.h"
+#include "support/text_encoding.h"
 
 #include <stdlib.h>
 #include <string.h>

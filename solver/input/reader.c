@@ -5,6 +5,7 @@
 
 #include "support/files.h"
 #include "support/text.h"
+#include "support/text_encoding.h"
 
 #include <ctype.h>
 #include <libconfig.h>

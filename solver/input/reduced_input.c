@@ -6,6 +6,7 @@
 #include "solver/input/reader.h"
 #include "solver/input/table.h"
 #include "support/files.h"
+#include "support/suggestion.h"
 #include "support/text.h"
 
 #include <string.h>

@@ -13,6 +13,7 @@
 #include "solver/input/table_decimals.h"
 #include "solver/input/unit_words.h"
 #include "solver/input/units.h"
+#include "support/suggestion.h"
 #include "support/text.h"
 
 #include <math.h>

@@ -9,6 +9,7 @@
 #include "solver/input/preamble.h"
 #include "solver/input/table_header.h"
 #include "support/text.h"
+#include "support/text_encoding.h"
 
 #include <string.h>
 

@@ -2,6 +2,7 @@
 // table in turn is required or given its default, and its value is read by its type and held against its range.
 #include "solver/input/formula.h"
 #include "solver/input/schema.h"
+#include "support/suggestion.h"
 #include "support/text.h"
 
 #include <math.h>

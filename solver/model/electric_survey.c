@@ -4,6 +4,7 @@
 
 #include "solver/model/bounding_box.h"
 #include "solver/model/regions.h"
+#include "support/sets.h"
 
 static bool has_metal(const Problem *problem) {
   for (int r = 0; r < problem->region_count; r++)

@@ -4,6 +4,7 @@
 
 #include "solver/model/fields.h"
 #include "solver/model/stack_chains.h"
+#include "support/sets.h"
 
 #include <string.h>
 

@@ -6,6 +6,7 @@
 #include "solver/model/fields.h"
 #include "solver/model/names.h"
 #include "support/parallel.h"
+#include "support/sets.h"
 
 #include <string.h>
 

@@ -4,6 +4,7 @@
 
 #include "solver/study/verdicts.h"
 #include "support/files.h"
+#include "support/publication.h"
 #include "support/text_quoting.h"
 
 #include <math.h>

@@ -6,6 +6,8 @@
 #include "support/files.h"
 #include "support/installation.h"
 #include "support/text.h"
+#include "support/text_encoding.h"
+#include "support/text_quoting.h"
 
 #include <ctype.h>
 #include <math.h>

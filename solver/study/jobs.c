@@ -2,6 +2,7 @@
 #include "solver/study/jobs.h"
 
 #include "support/files.h"
+#include "support/publication.h"
 #include "support/text_encoding.h"
 
 #include <stdio.h>

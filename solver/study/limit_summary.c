@@ -8,7 +8,9 @@
 #include "solver/store/warnings.h"
 #include "solver/study/verdicts.h"
 #include "support/files.h"
+#include "support/publication.h"
 #include "support/text.h"
+#include "support/text_quoting.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -6,7 +6,10 @@
 #include "solver/study/job_script.h"
 #include "support/files.h"
 #include "support/process.h"
+#include "support/publication.h"
+#include "support/suggestion.h"
 #include "support/text.h"
+#include "support/text_quoting.h"
 
 enum { MAX_TASKS_IN_ARRAY = 1000 }; // Slurm's arrays end there by default
 

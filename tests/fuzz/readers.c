@@ -10,6 +10,7 @@
 #include "solver/input/table.h"
 #include "solver/input/units.h"
 #include "support/text.h"
+#include "support/text_encoding.h"
 
 #include <limits.h>
 #include <stdio.h>

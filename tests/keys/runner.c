@@ -6,6 +6,7 @@
 #include "solver/run/run.h"
 #include "solver/small_signal/analysis/reduce.h"
 #include "support/files.h"
+#include "support/publication.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -7,10 +7,12 @@
 #include "solver/small_signal/analysis/export.h"
 
 #include "solver/small_signal/dynamics/pairing.h"
-#include "solver/small_signal/reduced/formats.h"
+#include "solver/small_signal/reduced/model_netlist.h"
+#include "solver/small_signal/reduced/state_space.h"
 #include "support/dense.h"
 #include "support/files.h"
 #include "support/parallel.h"
+#include "support/publication.h"
 
 // The index of an electrode's own entry in the model's matrices.
 static int own_entry(const Reduced *model, int electrode) { return electrode * model->electrode_count + electrode; }

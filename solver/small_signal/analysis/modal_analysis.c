@@ -6,6 +6,7 @@
 #include "solver/circuit/phasors.h"
 #include "solver/small_signal/analysis/open_modes.h"
 #include "solver/small_signal/dynamics/pairing.h"
+#include "solver/small_signal/reduced/poles.h"
 #include "solver/small_signal/reduced/reduction.h"
 #include "solver/small_signal/review/element_review.h"
 #include "solver/small_signal/review/material_review.h"

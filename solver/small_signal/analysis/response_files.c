@@ -7,6 +7,7 @@
 #include "solver/small_signal/analysis/response_files.h"
 
 #include "solver/small_signal/analysis/harmonic_rows.h"
+#include "solver/small_signal/reduced/stack_netlist.h"
 
 #include <ctype.h>
 #include <stdlib.h>

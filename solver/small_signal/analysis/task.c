@@ -11,7 +11,9 @@
 #include "solver/store/stop.h"
 #include "support/files.h"
 #include "support/parallel.h"
+#include "support/publication.h"
 #include "support/text.h"
+#include "support/text_encoding.h"
 
 #include <string.h>
 

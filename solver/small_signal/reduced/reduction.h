@@ -3,7 +3,6 @@
 
 #include "solver/small_signal/dynamics/modes.h"
 #include "solver/small_signal/dynamics/reduced_model.h"
-#include "solver/small_signal/reduced/poles.h"
 
 // Which modes a model is made of.
 typedef struct {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "solver/small_signal/reduced/stack_layers.h"
-#include "solver/small_signal/reduced/stack_netlist.h"
 
 // Sets, per input, its outputs at the rate p = iω. As in a projection's response, both have one more entry than there
 // are ports, which stays zero. Fails with SOLVER_FAILED exactly at an undamped resonance.

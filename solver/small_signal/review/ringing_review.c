@@ -5,6 +5,7 @@
 // and Rayleigh's quotient gives its ω. Those of the circuit are its poles, with the device as a capacitor.
 #include "solver/small_signal/review/ringing_review.h"
 
+#include "solver/small_signal/reduced/poles.h"
 #include "solver/small_signal/reduced/reduction.h"
 #include "solver/small_signal/review/step_review.h"
 #include "solver/small_signal/review/trial_load.h"

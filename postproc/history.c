@@ -157,7 +157,7 @@ Status history_append(History *history, const double *row, int count) {
   Buffer *line = &history->line;
   line->length = 0;
   append_row(line, row, count);
-  if (!write_all(history->descriptor, line->text, line->length)) {
+  if (!descriptor_write(history->descriptor, line->text, line->length)) {
     const int cause = errno;
     const bool is_cut = ftruncate(history->descriptor, history->length) == 0;
     FAIL(IO_FAILED, "cannot write %s: %s%s", history->path, strerror(cause),

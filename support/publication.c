@@ -87,7 +87,7 @@ Status file_publish(const char *path, bool in_background) {
   return await_pending();
 }
 
-bool write_all(int descriptor, const char *bytes, size_t length) {
+bool descriptor_write(int descriptor, const char *bytes, size_t length) {
   while (length > 0) {
     const ssize_t written = write(descriptor, bytes, length);
     if (written < 0 && errno == EINTR) continue;
@@ -121,7 +121,7 @@ Status draft_open(Arena *arena, const char *path, Draft **result) {
 }
 
 Status draft_drain(Draft *draft, Buffer *text) {
-  REQUIRE(write_all(draft->descriptor, text->text, text->length), IO_FAILED, "cannot write %s: %s", draft->path,
+  REQUIRE(descriptor_write(draft->descriptor, text->text, text->length), IO_FAILED, "cannot write %s: %s", draft->path,
           strerror(errno));
   text->length = 0;
   return 0;

@@ -35,4 +35,4 @@ Status draft_publish(Draft *draft);
 int file_flush(const char *path);
 
 // Writes all the bytes, in spite of signals and partial writes. False, with errno set, if it cannot.
-bool write_all(int descriptor, const char *bytes, size_t length);
+bool descriptor_write(int descriptor, const char *bytes, size_t length);

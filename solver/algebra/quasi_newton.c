@@ -14,10 +14,10 @@ enum { BLOCK = 1024 }; // of a vector, which stays in the cache while all pairs 
 static const double LEAST_CURVATURE = 1e-3;
 
 Status quasi_newton_create(Arena *arena, Tangent *tangent, QuasiNewton *method) {
-  *method = (QuasiNewton){.tangent = tangent, .depth = MEMORY};
+  *method = (QuasiNewton){.tangent = tangent, .depth = MAX_BFGS_PAIRS};
   const size_t length = (size_t)tangent->unknowns->owned;
-  float *pairs = NEW(arena, float, length * 2 * MEMORY);
-  for (int k = 0; k < MEMORY; k++) {
+  float *pairs = NEW(arena, float, length * 2 * MAX_BFGS_PAIRS);
+  for (int k = 0; k < MAX_BFGS_PAIRS; k++) {
     method->s[k] = pairs + length * 2 * k;
     method->y[k] = method->s[k] + length;
   }
@@ -25,7 +25,7 @@ Status quasi_newton_create(Arena *arena, Tangent *tangent, QuasiNewton *method) 
 }
 
 // Sets sums[k] to stored[k]·vector and sums[count + k] to stored[k]·y of the newest pair.
-static Status multiply(const QuasiNewton *method, float *const *stored, Vec vector, double sums[2 * MEMORY]) {
+static Status multiply(const QuasiNewton *method, float *const *stored, Vec vector, double sums[2 * MAX_BFGS_PAIRS]) {
   const int count = method->count;
   const int length = method->tangent->unknowns->owned;
   if (!count) return 0;
@@ -69,9 +69,9 @@ static Status add_multiples(const QuasiNewton *method, float *const *stored, con
 // The two-loop recursion of Nocedal (1980), carried out on the products: each loop needs one sum over the ranks.
 Status quasi_newton_direction(QuasiNewton *method, Vec residual, Vec direction) {
   const int count = method->count;
-  double sums[2 * MEMORY] = {0};
-  double first[MEMORY] = {0};  // the multiples of y that join the right side
-  double second[MEMORY] = {0}; // those of s that join the solution
+  double sums[2 * MAX_BFGS_PAIRS] = {0};
+  double first[MAX_BFGS_PAIRS] = {0};  // the multiples of y that join the right side
+  double second[MAX_BFGS_PAIRS] = {0}; // those of s that join the solution
   TRY(VecAXPBY(method->work, -1, 0, residual));
   TRY(multiply(method, method->s, method->work, sums));
   for (int i = count - 1; i >= 0; i--) {
@@ -92,13 +92,13 @@ Status quasi_newton_direction(QuasiNewton *method, Vec residual, Vec direction) 
 static void drop_oldest(QuasiNewton *method) {
   float *s = method->s[0];
   float *y = method->y[0];
-  for (int i = 1; i < MEMORY; i++) {
+  for (int i = 1; i < MAX_BFGS_PAIRS; i++) {
     method->s[i - 1] = method->s[i];
     method->y[i - 1] = method->y[i];
-    for (int j = i; j < MEMORY; j++) method->products[i - 1][j - 1] = method->products[i][j];
+    for (int j = i; j < MAX_BFGS_PAIRS; j++) method->products[i - 1][j - 1] = method->products[i][j];
   }
-  method->s[MEMORY - 1] = s;
-  method->y[MEMORY - 1] = y;
+  method->s[MAX_BFGS_PAIRS - 1] = s;
+  method->y[MAX_BFGS_PAIRS - 1] = y;
   method->count--;
 }
 

@@ -4,15 +4,15 @@
 
 #include "solver/algebra/tangent.h"
 
-enum { MEMORY = 8 }; // the most pairs; a usual number for the method
+enum { MAX_BFGS_PAIRS = 8 }; // the most pairs; a usual number for the method
 
 // The pairs lie oldest first, scaled to s·y = 1. Single precision halves the time of reading them.
 typedef struct {
   Tangent *tangent;
   int count; // of the pairs
-  int depth; // the most that are kept, up to MEMORY
-  float *s[MEMORY], *y[MEMORY];
-  double products[MEMORY][MEMORY]; // s_i·y_j for i < j
+  int depth; // the most that are kept, up to MAX_BFGS_PAIRS
+  float *s[MAX_BFGS_PAIRS], *y[MAX_BFGS_PAIRS];
+  double products[MAX_BFGS_PAIRS][MAX_BFGS_PAIRS]; // s_i·y_j for i < j
   Vec work;
 } QuasiNewton;
 

@@ -166,7 +166,7 @@ static Status discretize(Arena *scratch, Discretization *discretization, Mesh *w
   if (!problem->traits->is_linear) TRY(join_port_slots(discretization));
   TRY(choose_joining_cell(discretization));
   TRY(evaluate_constants(discretization));
-  return sources_fix(discretization);
+  return sources_integrate_fixed(discretization);
 }
 
 Status discretization_create(Arena *arena, const Problem *problem, Mesh *whole, Discretization **result) {

@@ -66,7 +66,7 @@ typedef struct {
   Location *probe_locations; // per probe
   Location *point_locations; // per working point; no rank has a cell for one on a boundary
   Lanes **constants;         // per batch, those of each Gauss point; NULL where none varies
-  double *fixed_loads;       // per slot, this rank's share of what no stage changes; see sources_fix
+  double *fixed_loads;       // per slot, this rank's share of what no stage changes; see sources_integrate_fixed
 } Discretization;
 
 // Puts a problem on a mesh that comes from problem_create or has gone through problem_adopt_mesh; collective. It keeps

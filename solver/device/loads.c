@@ -30,7 +30,7 @@ Loads loads_create(Arena *arena, const Discretization *discretization) {
   return (Loads){.conditions = NEW(arena, StepConditions, problem->region_count + 1),
                  .external = NEW(arena, double, discretization->space.slot_count),
                  .periodic = NEW(arena, double, discretization->space.slot_count),
-                 .spare_network = network_create(arena, problem->circuit),
+                 .network_storage = network_create(arena, problem->circuit),
                  .voltages = NEW(arena, double, problem->electrode_count)};
 }
 
@@ -144,7 +144,7 @@ static Status set_electrodes(const Discretization *discretization, const Stage *
 static Status set_circuit(const Discretization *discretization, const Stage *stage, const State *state, double time,
                           double step, Loads *loads) {
   const Problem *problem = discretization->problem;
-  loads->network = stage->wiring ? loads->spare_network : NULL;
+  loads->network = stage->wiring ? loads->network_storage : NULL;
   if (!loads->network) return 0;
   TRY(network_begin_step(loads->network, stage->wiring, &state->circuit, time, step, 1, loads->voltages));
   for (int e = 0; e < problem->electrode_count; e++)

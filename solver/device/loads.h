@@ -10,7 +10,7 @@ typedef struct {
   double *external;           // per slot: this rank's share of the part of the residual that does not depend on x
   double *periodic;           // per slot: the state without its mean strain, with the held values in place
   Network *network;           // NULL while no circuit is attached
-  Network *spare_network;     // what `network` is otherwise
+  Network *network_storage;   // what `network` is otherwise
   double *voltages;           // per electrode that is driven, in V
 } Loads;
 

@@ -189,7 +189,7 @@ static Status add_fixed_loads(Discretization *discretization) {
   return 0;
 }
 
-Status sources_fix(Discretization *discretization) {
+Status sources_integrate_fixed(Discretization *discretization) {
   const Problem *problem = discretization->problem;
   discretization->fixed_loads = NEW(discretization->arena, double, discretization->space.slot_count);
   TRY_TOGETHER(discretization->comm, add_fixed_loads(discretization));

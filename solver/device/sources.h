@@ -7,7 +7,7 @@
 
 // Integrates space and surface charge, built-in fields and body forces into the discretization's `fixed_loads`. Refuses
 // those that act on a free mode, unless that makes a body fall. Collective.
-Status sources_fix(Discretization *discretization);
+Status sources_integrate_fixed(Discretization *discretization);
 
 // These fail if the load is no number, or if the boundary lies on a region without the field that it acts on.
 Status sources_add_traction(const Discretization *discretization, const Traction *traction, double time, double share,

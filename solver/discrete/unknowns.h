@@ -16,8 +16,7 @@
 enum {
   NO_UNKNOWN = -1,
   MAX_CELL_EXTRAS = VOIGT_SIZE + MAX_FACETS + MAX_JOINED, // a cell's mean strains, links and joined slots
-  MAX_CELL_SLOTS = MAX_COMPONENTS * MAX_NODES + MAX_CELL_EXTRAS,
-  MAX_CELL_UNKNOWNS = MAX_CELL_SLOTS // in a space without weighted sums; Unknowns.cell_room holds for any
+  MAX_CELL_SLOTS = MAX_COMPONENTS * MAX_NODES + MAX_CELL_EXTRAS
 };
 
 typedef struct {

@@ -8,7 +8,7 @@ static const double STAND_IN_CONTRAST = 1e6;
 // A permittivity that the case gives a metal for the same purpose is kept from this contrast on.
 static const double LEAST_CONTRAST = 100;
 
-int conductors_short(const Problem *problem, int electrode) {
+int conductors_joined_electrode(const Problem *problem, int electrode) {
   const int metal = problem->electrodes[electrode].metal;
   if (!metal) return NONE;
   for (int other = 0; other < electrode; other++)
@@ -29,7 +29,7 @@ static bool have_one_voltage(const Drive *first, const Drive *second) {
 // Two electrodes that the stage holds at one voltage pass no current through the metal. Two in a circuit may not.
 Status conductors_check_stage(const Problem *problem, const Stage *stage) {
   for (int e = 0; e < problem->electrode_count; e++) {
-    const int other = conductors_short(problem, e);
+    const int other = conductors_joined_electrode(problem, e);
     if (other == NONE) continue;
     const Drive *first = &stage->drives[other];
     const Drive *second = &stage->drives[e];

@@ -5,7 +5,7 @@
 #include "solver/model/problem.h"
 
 // An earlier electrode that a metal joins to this one, or NONE.
-int conductors_short(const Problem *problem, int electrode);
+int conductors_joined_electrode(const Problem *problem, int electrode);
 
 // Whether the voltage of a driven electrode is 0 throughout its stage.
 bool conductors_is_grounded(const Drive *drive);

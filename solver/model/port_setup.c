@@ -19,7 +19,7 @@ static double estimate_capacitance(const Problem *problem) {
   return VACUUM_PERMITTIVITY * permittivity * problem->film_volume * problem->scales.volume / (extent * extent);
 }
 
-Status ports_read_circuit(Problem *problem) {
+Status port_setup_read_circuit(Problem *problem) {
   const char **names = NEW(problem->arena, const char *, problem->electrode_count);
   for (int e = 0; e < problem->electrode_count; e++) names[e] = problem->electrodes[e].name;
   TRY(circuit_create(problem->arena, problem->input, names, problem->electrode_count, &problem->circuit));
@@ -41,7 +41,7 @@ static bool body_is_driven(const Problem *problem, const Stage *stage, int body)
   return false;
 }
 
-Status ports_wire_stage(const Problem *problem, Stage *stage) {
+Status port_setup_wire_stage(const Problem *problem, Stage *stage) {
   const Circuit *circuit = problem->circuit;
   const int count = problem->electrode_count;
   Attachment *attachments = NEW(problem->arena, Attachment, count);

@@ -4,8 +4,8 @@
 #include "solver/model/problem.h"
 
 // Creates the circuit, and estimates the device's capacitance for its scales. The electrodes must be known.
-Status ports_read_circuit(Problem *problem);
+Status port_setup_read_circuit(Problem *problem);
 
 // Hands those electrodes to the circuit that it names and that the stage does not list, and adds the circuit's
 // waveforms to the stage's. Refuses what wiring_create refuses.
-Status ports_wire_stage(const Problem *problem, Stage *stage);
+Status port_setup_wire_stage(const Problem *problem, Stage *stage);

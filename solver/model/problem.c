@@ -155,7 +155,7 @@ Status problem_create(Arena *arena, Arena *mesh_arena, MPI_Comm comm, const Case
   *result = problem;
   TRY(input->mesh.place ? create_body(mesh_arena, problem, whole) : lumped_create(problem, whole));
   TRY(points_read(problem, *whole));
-  TRY(ports_read_circuit(problem));
+  TRY(port_setup_read_circuit(problem));
   TRY_TOGETHER(comm, stages_read(problem, *whole));
   return initial_voltages_choose(problem);
 }

@@ -88,7 +88,7 @@ static inline bool step_is_short(const Problem *problem, double length) {
 static inline bool problem_has_mesh(const Problem *problem) { return problem->region_count > 0; }
 
 // The first electrode on the same connected piece of dielectric, which may be this one.
-static inline int first_of_body(const Problem *problem, int electrode) {
+static inline int electrode_first_of_body(const Problem *problem, int electrode) {
   int first = 0;
   while (problem->electrodes[first].body != problem->electrodes[electrode].body) first++;
   return first;

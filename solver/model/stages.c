@@ -135,7 +135,7 @@ static Stage stage_without_loads(const Problem *problem, const StageSettings *se
 static Status read_loads(const Problem *problem, const Mesh *whole, Stage *stage) {
   stage->temperature = use_formula(problem, stage, stage->settings->temperature);
   TRY(read_drives(problem, stage));
-  TRY(ports_wire_stage(problem, stage));
+  TRY(port_setup_wire_stage(problem, stage));
   TRY(conductors_check_stage(problem, stage));
   TRY(read_eigenstrains(problem, whole, stage));
   TRY(read_tractions(problem, whole, stage));

@@ -22,8 +22,8 @@ typedef enum { STEP_SOLVED, STEP_FAILED, STEP_INTERRUPTED } StepOutcome;
 typedef struct {
   StepOutcome outcome;
   int iterations;
-  bool by_newton;            // by one of PETSc's methods rather than the minimizer
-  char failure[320];         // what went wrong, and where
-  double polarization_error; // an estimate of the step's local error, in units of the polarization scale
-  double charge_error;       // and of that of the moved charge, weighted to compare with it
+  bool by_newton;      // by one of PETSc's methods rather than the minimizer
+  char failure[320];   // what went wrong, and where
+  double field_error;  // an estimate of the step's local error, in units of the polarization scale
+  double charge_error; // and of that of the moved charge, weighted to compare with it
 } StepResult;

@@ -244,7 +244,7 @@ static void adapt_to_step(Minimizer *minimizer) {
     quasi_newton_forget(&minimizer->bfgs);
   minimizer->inverse_step = inverse_step;
   minimizer->descent.is_convex = is_short;
-  minimizer->bfgs.depth = is_short && minimizer->tangent->direct ? SHORT_STEP_PAIRS : MEMORY;
+  minimizer->bfgs.depth = is_short && minimizer->tangent->direct ? SHORT_STEP_PAIRS : MAX_BFGS_PAIRS;
 }
 
 static SNESConvergedReason reason_without_descent(const Minimizer *minimizer) {

@@ -68,7 +68,7 @@ Status step_estimate_errors(const Functional *functional, const Step *step, cons
   TRY(sum_over_nodes(functional, step, state, moved, &sums, &largest));
 
   const double mean = sums.field_deviation / fmax(1, sums.evolving_nodes);
-  result->polarization_error = factor * sqrt(problem->input->solver.step_norm == STEP_NORM_MAX ? largest : mean);
+  result->field_error = factor * sqrt(problem->input->solver.step_norm == STEP_NORM_MAX ? largest : mean);
 
   // The error of q is relative to the charges there are. Each node of a ferroelectric has a bound one of order 1.
   const bool is_polar = problem->has[POLARIZATION];

@@ -255,7 +255,7 @@ static Status begin_analysis(Run *run, CaseReview *review, bool is_resumed) {
     progress_say(&run->progress, "Resuming %s at t = %g s, step %ld.", run->options->folder, run_time(run),
                  run->position.step);
   else
-    run_announce(&run->progress, simulation->discretization, run->options->folder);
+    announce_start(&run->progress, simulation->discretization, run->options->folder);
   if (run->analysis->review) return run->analysis->review(simulation->solver, &run->warnings);
   return review(simulation->discretization, &run->warnings);
 }

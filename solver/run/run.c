@@ -34,11 +34,11 @@ static Status check_phase_field(Arena *arena, MPI_Comm comm, const Case *input, 
 static const AnalysisFunctions *functions_of(const Case *input) {
   static const AnalysisFunctions table[] = {
       [PHASE_FIELD] = {.run = run_phase_field, .check = check_phase_field},
-      [STATIC] = {.run = analysis_run, .check = analysis_check},
-      [MODAL] = {.run = analysis_run, .check = analysis_check},
-      [HARMONIC] = {.run = analysis_run, .check = analysis_check},
-      [TRANSIENT] = {.run = run_transient, .check = analysis_check},
-      [EFFECTIVE] = {.run = analysis_run, .check = analysis_check},
+      [STATIC] = {.run = linear_analysis_run, .check = linear_analysis_check},
+      [MODAL] = {.run = linear_analysis_run, .check = linear_analysis_check},
+      [HARMONIC] = {.run = linear_analysis_run, .check = linear_analysis_check},
+      [TRANSIENT] = {.run = run_transient, .check = linear_analysis_check},
+      [EFFECTIVE] = {.run = linear_analysis_run, .check = linear_analysis_check},
   };
   return &table[input->analysis];
 }

@@ -121,7 +121,7 @@ Decision schedule_judge(Schedule *schedule, const SolverSettings *settings, cons
     return can_shrink ? RETRY : GIVE_UP;
   }
   if (step->stage->adaptive) {
-    const double excess = fmax(result->polarization_error, result->charge_error) / settings->step_tolerance;
+    const double excess = fmax(result->field_error, result->charge_error) / settings->step_tolerance;
     schedule->next_step = fmax(least, next_length(schedule, step, excess));
     if (excess > REJECTED_EXCESS && can_shrink) return RETRY;
   }

@@ -94,7 +94,7 @@ Status measure_peak_memory(MPI_Comm comm, double *bytes) {
   return parallel_reduce(comm, MPI_SUM, bytes, 1);
 }
 
-void run_announce(Progress *progress, const Discretization *discretization, const char *folder) {
+void announce_start(Progress *progress, const Discretization *discretization, const char *folder) {
   const MeshPart *part = discretization->part;
   const char *body = problem_has_mesh(discretization->problem)
                          ? arena_format(discretization->arena, "%d cells", part->cells.total)

@@ -17,4 +17,4 @@ json_t *describe_versions(Arena *arena);
 Status measure_peak_memory(MPI_Comm comm, double *bytes);
 
 // Prints the line with which a run or an analysis begins.
-void run_announce(Progress *progress, const Discretization *discretization, const char *folder);
+void announce_start(Progress *progress, const Discretization *discretization, const char *folder);

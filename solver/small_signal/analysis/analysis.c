@@ -11,7 +11,7 @@ static Status build_and_check(Task *task, const LinearAnalysis *analysis, const 
   return analysis->check ? analysis->check(task) : 0;
 }
 
-Status analysis_run(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options) {
+Status linear_analysis_run(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options) {
   const LinearAnalysis *analysis = analysis_choose(input);
   Task task = task_create(arena, comm, options);
   TRY(build_and_check(&task, analysis, input));
@@ -38,7 +38,7 @@ static Status print_warnings(const Task *task, const LinearAnalysis *analysis, P
   return review_model_and_loads(task->discretization, system, analysis->review_loads, &warnings);
 }
 
-Status analysis_check(Arena *arena, MPI_Comm comm, const Case *input, Progress *out) {
+Status linear_analysis_check(Arena *arena, MPI_Comm comm, const Case *input, Progress *out) {
   const LinearAnalysis *analysis = analysis_choose(input);
   Task task = task_create(arena, comm, NULL);
   TRY(build_and_check(&task, analysis, input));

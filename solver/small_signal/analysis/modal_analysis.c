@@ -64,7 +64,7 @@ static const bool *choose_open_electrodes(Arena *arena, const Problem *problem) 
     if (stage->settings->open.place)
       open[e] = stage->drives[e].terminal == OPEN && !electrode_is_held(problem, stage, e);
     else
-      open[e] = first_of_body(problem, e) != e;
+      open[e] = electrode_first_of_body(problem, e) != e;
     any |= open[e];
   }
   return any ? open : NULL;

@@ -63,7 +63,7 @@ static Status select_modes(Selection *selection, int count, double highest) {
 // Leaves all electrodes open but the first of each body.
 static Status use_open_basis(const Task *task, const ModeFinder *shorted, Selection *selection) {
   bool *open = NEW(task->arena, bool, task->problem->electrode_count);
-  for (int e = 0; e < task->problem->electrode_count; e++) open[e] = first_of_body(task->problem, e) != e;
+  for (int e = 0; e < task->problem->electrode_count; e++) open[e] = electrode_first_of_body(task->problem, e) != e;
   selection->open = open;
   return mode_finder_open(task->arena, shorted, open, &selection->finder);
 }

@@ -164,7 +164,7 @@ static Status begin(Task *task, const char *kind) {
   TRY(task_write_summary(task, "running", NULL));
   if (!task->discretization) return 0;
   TRY_ON_ROOT(task->comm, case_write(task->input, task_path(task, "case.cfg")));
-  run_announce(&task->progress, task->discretization, task->options->folder);
+  announce_start(&task->progress, task->discretization, task->options->folder);
   return 0;
 }
 

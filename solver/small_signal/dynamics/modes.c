@@ -34,10 +34,8 @@ Status mode_damping_ratio(const System *system, const Mode *mode, double *ratio)
   return 0;
 }
 
-double modal_damping_ratio(const Case *input) { return input->linear.damping_ratio; }
-
 Status modal_damping_add(System *system, const Mode *modes, int count) {
-  const double ratio = modal_damping_ratio(system->problem->input);
+  const double ratio = system->problem->input->linear.damping_ratio;
   if (ratio == 0) return 0;
   for (const Mode *mode = modes; mode < modes + count; mode++) {
     if (mode->omega == 0) continue;
@@ -75,6 +73,6 @@ static Status find_and_add(Arena *scratch, System *system, double highest_omega)
 }
 
 Status modal_damping_find(System *system, double highest_omega) {
-  if (modal_damping_ratio(system->problem->input) == 0) return 0;
+  if (system->problem->input->linear.damping_ratio == 0) return 0;
   WITH_SCRATCH(find_and_add(scratch, system, highest_omega));
 }

@@ -10,10 +10,8 @@ Status mode_read_ports(const System *system, Vec shape, double *values);
 // ζ from the system's parts that lose energy, to first order in the losses; 0 for a rigid motion.
 Status mode_damping_ratio(const System *system, const Mode *mode, double *ratio);
 
-// The ζ that the analysis gives every mode, or 0.
-double modal_damping_ratio(const Case *input);
-
-// Adds that damping to the system, for these short-circuit modes. All others stay undamped.
+// Adds the damping ratio that the analysis gives every mode to the system, for these short-circuit modes. All others
+// stay undamped.
 Status modal_damping_add(System *system, const Mode *modes, int count);
 
 // The same, and finds the modes first: as many as the analysis says, or all of a reduced model, or those up to twice

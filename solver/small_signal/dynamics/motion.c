@@ -200,7 +200,7 @@ static Status begin_circuit(Motion *motion, const Step *step, const State *state
   const Wiring *wiring = step->stage->wiring;
   Loads *loads = &motion->loads;
   bool jumps = false;
-  loads->network = wiring ? loads->spare_network : NULL;
+  loads->network = wiring ? loads->network_storage : NULL;
   motion->terminals.network = loads->network;
   if (!wiring) return 0;
   TRY(detect_jump(step, &jumps));

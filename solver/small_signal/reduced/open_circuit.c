@@ -25,8 +25,8 @@ static Status find_capacitance(Arena *arena, const Problem *problem, const OpenE
     for (int j = 0; j < size; j++) {
       const int e = open->electrodes[i];
       const int f = open->electrodes[j];
-      const int ground_of_e = first_of_body(problem, e);
-      const int ground_of_f = first_of_body(problem, f);
+      const int ground_of_e = electrode_first_of_body(problem, e);
+      const int ground_of_f = electrode_first_of_body(problem, f);
       model->capacitance[e * count + f] += matrix[i * size + j];
       model->capacitance[ground_of_e * count + f] -= matrix[i * size + j];
       model->capacitance[e * count + ground_of_f] -= matrix[i * size + j];

@@ -152,6 +152,6 @@ Status reduction_create(Arena *arena, const Selection *selection, Reduced *model
   if (!set.open.count) copy_capacitance(set.statics, model);
   TRY(add_modes(selection, &set, rate, model));
   if (set.open.count) TRY(open_circuit_convert(arena, problem, &set.open, model));
-  for (int m = 0; m < model->mode_count; m++) model->modes[m].damping_ratio += modal_damping_ratio(problem->input);
+  for (int m = 0; m < model->mode_count; m++) model->modes[m].damping_ratio += problem->input->linear.damping_ratio;
   return find_conductance(&set, selection->omega, model);
 }

@@ -79,7 +79,7 @@ static Status add_response_to_inertia(ModeSet *set, Vec x, Vec load) {
 static Status add_electrode_terms(ModeSet *set, Vec load) {
   const Problem *problem = set->system->problem;
   for (int e = 0; e < problem->electrode_count; e++)
-    if (first_of_body(problem, e) != e) TRY(add_response_to_inertia(set, set->statics->responses[e], load));
+    if (electrode_first_of_body(problem, e) != e) TRY(add_response_to_inertia(set, set->statics->responses[e], load));
   return 0;
 }
 

@@ -15,7 +15,7 @@ static bool takes_as_apart(const Problem *problem, int electrode) {
 
 static void review_shorts(const Problem *problem, const Warnings *warnings) {
   for (int e = 0; e < problem->electrode_count; e++) {
-    const int other = conductors_short(problem, e);
+    const int other = conductors_joined_electrode(problem, e);
     if (other != NONE && takes_as_apart(problem, e))
       warnings_add(warnings,
                    "a metal shorts the electrodes \"%s\" and \"%s\", but a circuit, open-circuit modes and a reduced "

@@ -25,13 +25,24 @@ typedef struct {
 // Per pair of a facet's nodes. On a solid there is one for each component of u; otherwise only the first counts.
 typedef double FacetMatrices[3][MAX_LINK_ROWS][MAX_LINK_ROWS];
 
-static void add_entry(Surface *surface, int row_slot, int column_slot, double value) {
+static void append_entry(Surface *surface, int row, int column, double value) {
   const Unknowns *unknowns = surface->system->unknowns;
   int row_count = surface->count;
   int column_count = surface->count;
-  APPEND(surface->arena, surface->rows, row_count, unknowns->global[unknowns->of_slot[row_slot]]);
-  APPEND(surface->arena, surface->columns, column_count, unknowns->global[unknowns->of_slot[column_slot]]);
+  APPEND(surface->arena, surface->rows, row_count, unknowns->global[row]);
+  APPEND(surface->arena, surface->columns, column_count, unknowns->global[column]);
   APPEND(surface->arena, surface->values, surface->count, value);
+}
+
+// Each slot stands for a weighted sum of unknowns, so this adds Cᵀ value C.
+static void add_entry(Surface *surface, int row_slot, int column_slot, double value) {
+  const Unknowns *unknowns = surface->system->unknowns;
+  for (int k = 0; k < unknowns_term_count(unknowns, row_slot); k++)
+    for (int l = 0; l < unknowns_term_count(unknowns, column_slot); l++) {
+      const Summand row = unknowns_term(unknowns, row_slot, k);
+      const Summand column = unknowns_term(unknowns, column_slot, l);
+      append_entry(surface, row.index, column.index, row.weight * column.weight * value);
+    }
 }
 
 // Of the cell behind the facet.

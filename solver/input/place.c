@@ -35,9 +35,11 @@ static const char *meaning_of(const Setting *value) { return value->meaning ? va
 bool places_mean_the_same(const Place *first, const Place *second) {
   if (first->kind != second->kind || first->count != second->count) return false;
   if (first->kind == SETTING_VALUE) return !strcmp(meaning_of(first), meaning_of(second));
+  const Setting *in_turn = second->first; // the entries of lists go by their order, those of groups by their names
   FOR_EACH_SETTING(member, first) {
-    const Setting *other = member->name ? setting_member(second, member->name) : NULL;
+    const Setting *other = member->name ? setting_member(second, member->name) : in_turn;
     if (!other || !places_mean_the_same(member, other)) return false;
+    in_turn = in_turn->next;
   }
   return true;
 }

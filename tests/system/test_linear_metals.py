@@ -114,6 +114,17 @@ def test_a_metal_shorts_two_electrodes(ferrogen):
     assert "a metal shorts" in ferrogen.run(PLATE + analysis("modal"), both, to="modal").summary["warnings"][0]
 
 
+def test_shorted_electrodes_may_share_a_list_of_points(ferrogen):
+    both = 'electrodes=["bottom", "metal_bottom", "metal_top", "top"]'
+
+    def ramps(top):
+        voltage = f"metal_bottom = {{ points = (0, 0, 1, 2); }}; metal_top = {{ points = (0, 0, 1, {top}); }};"
+        return PLATE + f"stages = {{ duration = 1; step = 1; voltage = {{ {voltage} }}; }};"
+
+    assert charge(ferrogen.run(ramps(2), both)) == near(-2 * EPS0 * 40)
+    assert "a metal shorts" in ferrogen.run(ramps(3), both, to="refused", status=2).output
+
+
 def test_conduction_that_is_left_out_is_named(ferrogen):
     leaky = ferrogen.run(PLATE + STATIC, "regions.lower.conductivity=1e-3")
     assert any("lower conducts and screens a field within 88.5" in text for text in leaky.summary["warnings"])

@@ -5,8 +5,8 @@
 //   π = ψ(c, ∇c) + β |c − cₙ|² / (2Δt)
 //
 // to the material's density, where cₙ is its value at the start of the step. One that is always in equilibrium has no
-// second term. So with 1/Δt = 0, π is the field's free energy. A law gives π and its first two derivatives at one Gauss
-// point of several cells at once, in the units of physics/scales.h.
+// second term. So with 1/Δt = 0, π is the field's free energy, or its electric enthalpy if it feels E. A law gives π
+// and its first two derivatives at one Gauss point of several cells at once, in the units of physics/scales.h.
 #pragma once
 
 #include "physics/phase_field.h"
@@ -18,7 +18,7 @@ typedef struct {
   const Scales *scales;
   const StepConditions *step; // 1/Δt and the temperature
   const Lanes *constant;      // the material's scaled constants at the point
-  const Jet *jet;             // of the fields that live in the region; u and φ have only their slopes
+  const Jet *jet;             // zero for a field that the region lacks, and in the values of u and φ
   const Lanes *previous;      // cₙ, per component; zero for a field that does not evolve
 } FieldPoint;
 

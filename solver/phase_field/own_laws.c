@@ -31,6 +31,20 @@ static const FieldLaw *law_at(const LawSite *site, Field field) {
   return region->has[field] ? field_row(field)->law : NULL;
 }
 
+// The assembly sets only the components that live in the region, and of u and φ only the slopes. A law finds zeros in
+// the other places.
+static void complete_jet(const LawSite *site, const Jet *given, Jet *complete) {
+  const Problem *problem = site->discretization->problem;
+  const unsigned present = problem->regions[site->batch->region].components;
+  const unsigned valued = site->discretization->space.assembly->valued;
+  for (int c = 0; c < problem->layout.count; c++) {
+    memset(complete->at[c], 0, sizeof complete->at[c]);
+    if (!(present >> c & 1)) continue;
+    if (valued >> c & 1) complete->at[c][0] = given->at[c][0];
+    for (int i = 0; i < problem->layout.dimension; i++) complete->at[c][1 + i] = given->at[c][1 + i];
+  }
+}
+
 static FieldPoint field_point(const LawSite *site, Field field, int point, const Jet *jet) {
   static const Lanes zeros[3]; // no field has more components than a vector
   const Problem *problem = site->discretization->problem;
@@ -50,12 +64,14 @@ Lanes own_laws_add_fluxes(const LawSite *site, const Jet *jets, Jet *fluxes) {
   const Problem *problem = site->discretization->problem;
   Lanes integral = {0};
   for (int q = 0; q < site->batch->element->point_count; q++) {
+    Jet jet;
+    complete_jet(site, &jets[q], &jet);
     for (int c = 0; c < problem->layout.count; c++)
       if (problem->with_own_law >> c & 1) memset(fluxes[q].at[c], 0, sizeof fluxes[q].at[c]);
     for (Field field = 0; field < MAX_FIELDS; field++) {
       const FieldLaw *law = law_at(site, field);
       if (!law) continue;
-      const FieldPoint point = field_point(site, field, q, &jets[q]);
+      const FieldPoint point = field_point(site, field, q, &jet);
       integral += site->batch->weight[q] * law->add_flux(&point, &fluxes[q]);
     }
   }
@@ -63,10 +79,12 @@ Lanes own_laws_add_fluxes(const LawSite *site, const Jet *jets, Jet *fluxes) {
 }
 
 void own_laws_add_tangent(const LawSite *site, int point, const Jet *jet, PointTangent *tangent) {
+  Jet complete;
+  complete_jet(site, jet, &complete);
   for (Field field = 0; field < MAX_FIELDS; field++) {
     const FieldLaw *law = law_at(site, field);
     if (!law) continue;
-    const FieldPoint here = field_point(site, field, point, jet);
+    const FieldPoint here = field_point(site, field, point, &complete);
     law->add_tangent(&here, tangent);
   }
 }

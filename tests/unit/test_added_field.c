@@ -66,8 +66,14 @@ static const FieldRow tracer = {.name = "tracer",
                                 .initial = tracer_start,
                                 .law = &diffusion};
 
-// The same equation with the other sign, so that a step is a maximum in it. It lives in plain solids.
-static Lanes negated_flux(const FieldPoint *point, Jet *flux) { return signed_flux(-1, point, flux); }
+// The same equation with the other sign, so that a step is a maximum in it. It lives in plain solids, where its
+// coupling to P must do nothing.
+static Lanes negated_flux(const FieldPoint *point, Jet *flux) {
+  const Lanes polarization = point->jet->at[point->layout->polarization + 1][0];
+  flux->at[point->component][0] += polarization;
+  return signed_flux(-1, point, flux) + polarization * point->jet->at[point->component][0];
+}
+
 static void negated_tangent(const FieldPoint *point, PointTangent *tangent) { signed_tangent(-1, point, tangent); }
 static bool is_plain_solid(const Region *region) { return !is_dielectric(region); }
 

@@ -1,7 +1,7 @@
 // What messages may ask of a node of the tree of settings.
 #include "solver/input/place.h"
 
-#include "solver/input/setting.h"
+#include "solver/input/schema.h"
 
 #include <string.h>
 
@@ -42,4 +42,11 @@ bool places_mean_the_same(const Place *first, const Place *second) {
     in_turn = in_turn->next;
   }
   return true;
+}
+
+AllowedSign place_allowed_sign(const Place *place) {
+  const char *range = place->key ? place->key->range : NULL;
+  if (!range) return ANY_SIGN;
+  if (!strncmp(range, "(0,", strlen("(0,"))) return ABOVE_ZERO;
+  return !strncmp(range, "[0,", strlen("[0,")) ? AT_LEAST_ZERO : ANY_SIGN;
 }

@@ -26,8 +26,12 @@ bool place_is_default(const Place *place);
 // Whether this came from a netlist or from the file of a reduced model, and not from the case itself.
 bool place_is_imported(const Place *place);
 
-// Whether two values or groups mean the same, however they are spelled: "1 V" and "1000 mV" do. Lists never do.
+// Whether two values or groups mean the same, however they are spelled: "1 V" and "1000 mV" do.
 bool places_mean_the_same(const Place *first, const Place *second);
+
+// What the range of the key here says of a value's sign, for formulas whose values are known only on a mesh.
+typedef enum { ANY_SIGN, AT_LEAST_ZERO, ABOVE_ZERO } AllowedSign;
+AllowedSign place_allowed_sign(const Place *place);
 
 // Like FAIL, REQUIRE and TRY, with the place before the message. The first two return BAD_INPUT.
 #define FAIL_AT(place, ...) return (status_record(__VA_ARGS__), place_locate(place), BAD_INPUT)

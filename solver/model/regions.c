@@ -15,17 +15,17 @@ typedef struct {
   double least, most, sum, count;
 } Samples;
 
-// A coefficient of the energy may have any sign, and the strength of a conduction law may be 0.
-static Status check_constant(const Formula *formula, int constant, double value, const double x[3]) {
-  if (constant >= COEFFICIENT) return 0;
-  const bool may_vanish = constant >= STRENGTH;
+static Status check_constant(const Formula *formula, double value, const double x[3]) {
+  const AllowedSign sign = place_allowed_sign(formula->source);
+  if (sign == ANY_SIGN) return 0;
+  const bool may_vanish = sign == AT_LEAST_ZERO;
   REQUIRE_AT(value > 0 || (may_vanish && value == 0), formula->source,
              "%g at (%g, %g, %g) m is out of range: it must be %s", value, x[0], x[1], x[2],
              may_vanish ? "at least 0" : "above 0");
   return 0;
 }
 
-static Status sample_constant(const Mesh *whole, int region, const Formula *formula, int constant, Samples *samples) {
+static Status sample_constant(const Mesh *whole, int region, const Formula *formula, Samples *samples) {
   *samples = (Samples){.least = INFINITY, .most = -INFINITY};
   for (const Cell *cell = whole->cells; cell < whole->cells + whole->cell_count; cell++) {
     if (cell->region != region) continue;
@@ -33,7 +33,7 @@ static Status sample_constant(const Mesh *whole, int region, const Formula *form
       const ElementMap map = mesh_map(whole, cell, q);
       double value = 0;
       TRY(formula_value(formula, map.position, 0, &value));
-      TRY(check_constant(formula, constant, value, map.position));
+      TRY(check_constant(formula, value, map.position));
       samples->least = fmin(samples->least, value);
       samples->most = fmax(samples->most, value);
       samples->sum += value;
@@ -54,7 +54,7 @@ static Status find_typical_constants(const Mesh *whole, int number, Region *regi
     const Formula *formula = region->material->varying[k];
     if (!formula) continue;
     Samples samples;
-    TRY(sample_constant(whole, number, formula, k, &samples));
+    TRY(sample_constant(whole, number, formula, &samples));
     region->medium.constant[k] = typical_value(k, &samples);
   }
   return 0;

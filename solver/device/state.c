@@ -94,9 +94,13 @@ static Status spread_to_copies(Arena *scratch, const Discretization *discretizat
   return numbering_spread(partners, width, block, values);
 }
 
+Status state_set_further_fields(const Discretization *discretization, State *state) {
+  set_further_fields(discretization, state->values);
+  WITH_SCRATCH(spread_to_copies(scratch, discretization, state->values));
+}
+
 Status state_set_initial(const Discretization *discretization, State *state) {
   TRY(initial_polarization_check(discretization->problem));
   TRY_TOGETHER(discretization->comm, set_polarization(discretization, state->values));
-  set_further_fields(discretization, state->values);
-  WITH_SCRATCH(spread_to_copies(scratch, discretization, state->values));
+  return state_set_further_fields(discretization, state);
 }

@@ -32,3 +32,6 @@ void state_begin_stage(const Discretization *discretization, State *state);
 // In a new state, sets P as the case gives it and the further fields as their rows do; u and φ stay zero. Refuses a P
 // that does not suit the problem. Collective.
 Status state_set_initial(const Discretization *discretization, State *state);
+
+// The same without P. Collective.
+Status state_set_further_fields(const Discretization *discretization, State *state);

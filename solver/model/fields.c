@@ -62,7 +62,6 @@ static int width_of(const Layout *layout, FieldShape shape) {
 
 static void find_where_field_lives(Problem *problem, Field field) {
   const FieldRow *row = &table[field];
-  if (row->law && problem->traits->is_linear) return;
   for (Region *region = problem->regions; region < problem->regions + problem->region_count; region++) {
     region->has[field] = row->lives_in(region);
     problem->has[field] |= region->has[field];
@@ -85,6 +84,8 @@ Status fields_lay_out(Problem *problem) {
   for (Field field = 0; field < end; field++) {
     find_where_field_lives(problem, field);
     if (!problem->has[field] || layout->width[field]) continue;
+    REQUIRE_AT(!table[field].law || !problem->traits->is_linear, problem->input->linear.place,
+               "only the phase field solves for the field \"%s\", which this case has", table[field].name);
     REQUIRE(layout_add(layout, field, width_of(layout, table[field].shape)), BAD_INPUT,
             "with the field \"%s\", a node would have more than the limit of %d components", table[field].name,
             MAX_COMPONENTS);

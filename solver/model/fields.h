@@ -38,7 +38,7 @@ typedef struct {
   // Its SI value at a position in m when a run starts; NULL for zero, and for P, which the case sets.
   double (*initial)(const Problem *problem, const double position[3], int axis);
 
-  // Its own terms in the functional. Only the phase field solves for such a field. NULL for those that are part of the
+  // Its own terms in the functional. A linear analysis refuses such a field. NULL for those that are part of the
   // material's law, or of the linear ones.
   const FieldLaw *law;
 } FieldRow;

@@ -188,11 +188,26 @@ static double next_noise_offset(const Problem *problem, const json_t *descriptio
   return (double)(random_mix(past, (uint64_t)next) >> 12); // 52 bits, which a number in JSON holds exactly
 }
 
+// For the fields with a law of their own that only one of the two runs has.
+static void warn_of_further_fields(const Problem *problem, const json_t *description, const Warnings *warnings) {
+  const json_t *stored = json_object_get(description, "further_fields");
+  for (Field field = 0; field < MAX_FIELDS; field++) {
+    const FieldRow *row = field_row(field);
+    if (!row->law) continue;
+    const bool was_stored = json_object_get(stored, row->name) != NULL;
+    if (problem->has[field] && !was_stored)
+      warnings_add(warnings, "The earlier run has no field \"%s\", so that starts as in a new run.", row->name);
+    if (!problem->has[field] && was_stored)
+      warnings_add(warnings, "The earlier run's field \"%s\" is dropped, since this case lacks it.", row->name);
+  }
+}
+
 static Status carry(Arena *scratch, const Discretization *discretization, const json_t *description,
                     const Warnings *warnings, State *state) {
   TRY(carry_electrodes(scratch, discretization, description, warnings, state));
   TRY(carry_film_charge(scratch, discretization, description, warnings, state));
   warn_of_motion(discretization, description, warnings, state);
+  warn_of_further_fields(discretization->problem, description, warnings);
   impose_constraints(discretization, state->values);
   for (int k = 0; k < state->track_count; k++) impose_constraints(discretization, state->tracks[k]);
   state->noise_offset = next_noise_offset(discretization->problem, description);

@@ -100,7 +100,7 @@ static bool problem_has_field(const Problem *problem, const char *name) {
   return false;
 }
 
-// The checksum also covers the stored fields that this problem lacks, as a linear analysis about the state does.
+// The checksum also covers the stored fields that this problem lacks, as one that continues from it may.
 static Status read_unused_fields(FieldFile *file, const json_t *description, const Discretization *discretization,
                                  double *items) {
   const Numbering *nodes = &discretization->part->nodes;

@@ -70,6 +70,8 @@ Status start_load(Arena *arena, const Discretization *discretization, State *sta
   const char *path = NULL;
   fingerprint_set_start(fingerprint, NULL);
   TRY_TOGETHER(comm, find_checkpoint(arena, initial, &path));
+  if (discretization->problem->with_own_law)
+    TRY(state_set_further_fields(discretization, state)); // the file may lack them
   TRY_AT(checkpoint_read(arena, discretization, path, state, description), from->place);
   TRY_AT(parallel_agree(comm, refuse_foreign_state(arena, from->path, path, *description)), from->place);
   if (fingerprint) fingerprint_set_start(fingerprint, checkpoint_identity(arena, comm, path));

@@ -9,6 +9,8 @@
 #include "support/files.h"
 #include "tests/unit/testing.h"
 
+#include <string.h>
+
 static const double DIFFUSIVITY = 1e-15;  // m²/s
 static const double CONCENTRATION = 1e24; // c₀, in m⁻³
 static const double WIDTH = 100e-9;       // L, in m
@@ -317,6 +319,38 @@ static void a_law_that_feels_the_electric_field_adds_to_charge_and_energy(void *
   arena_destroy(arena);
 }
 
+// The film is a plain solid in the first run, and has the negated field. In the second it has the tracer.
+static void a_continued_run_tells_of_fields_that_come_and_go(void **unused) {
+  (void)unused;
+  static const char body[] = "mesh = { shape = \"box\"; size = (100e-9, 10e-9); elements = (32, 1); };"
+                             "regions = { film = { youngs_modulus = 1e11; poisson_ratio = 0.3; %s }; };"
+                             "output = { probes = { name = \"wall\"; at = (0, 5e-9); }; }; %s";
+  Arena *arena = arena_create();
+  const char *first = temporary_folder(arena);
+  const char *second = temporary_folder(arena);
+  const char *solid = arena_format(arena, body, "material = \"elastic\";", "");
+  const char *insulator = arena_format(arena, body, "material = \"dielectric\"; permittivity = 10;",
+                                       arena_format(arena, "initial = { from = \"%s\"; };", first));
+  succeeds(run_into(first, case_with_steps(arena, solid, 1, 0.1), 0));
+  succeeds(run_into(second, case_with_steps(arena, insulator, 2, 0.1), 0));
+  assert_near(final_amplitude(arena, second), after_euler_steps(2, 0.1), 1e-6);
+  json_t *summary = NULL;
+  succeeds(json_file_read(arena, path_join(arena, second, "summary.json"), &summary));
+  const char *warnings = json_text(arena, json_object_get(summary, "warnings"));
+  assert_non_null(strstr(warnings, "so that starts as in a new run"));
+  assert_non_null(strstr(warnings, "is dropped"));
+  arena_destroy(arena);
+}
+
+static void a_linear_analysis_refuses_it(void **unused) {
+  (void)unused;
+  Arena *arena = arena_create();
+  const char *text = arena_format(arena, "%s analysis = { type = \"static\"; voltage = { top = 1; }; };", dielectric);
+  assert_int_equal(check_case(arena, MPI_COMM_WORLD, case_from_text(arena, text), true), BAD_INPUT);
+  assert_non_null(strstr(status_message(), "only the phase field solves for the field \"tracer\""));
+  arena_destroy(arena);
+}
+
 int main(int count, char **words) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(it_converges_to_the_closed_form),
                                      cmocka_unit_test(every_solver_takes_it),
@@ -325,6 +359,8 @@ int main(int count, char **words) {
                                      cmocka_unit_test(it_survives_checkpoints),
                                      cmocka_unit_test(it_enters_the_energy_balance),
                                      cmocka_unit_test(it_takes_long_steps_beside_a_ferroelectric),
-                                     cmocka_unit_test(a_law_that_feels_the_electric_field_adds_to_charge_and_energy)};
+                                     cmocka_unit_test(a_law_that_feels_the_electric_field_adds_to_charge_and_energy),
+                                     cmocka_unit_test(a_continued_run_tells_of_fields_that_come_and_go),
+                                     cmocka_unit_test(a_linear_analysis_refuses_it)};
   return runtime_start(count, words) || cmocka_run_group_tests(tests, add_fields, NULL) || runtime_finish(0);
 }

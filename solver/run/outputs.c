@@ -23,7 +23,8 @@ static bool frame_is_due(const Run *run, const Step *step) {
   const OutputSettings *output = &run->input->output;
   const Stage *stage = step->stage;
   const bool has_interval = output->frame_interval > 0;
-  const bool precedes_last_cycle = step->end < stage_duration(stage) - stage->period;
+  // The step before the last cycle ends on this very product, so the cycle's start has a frame whatever the rounding.
+  const bool precedes_last_cycle = step->end < (stage->cycles - 1) * stage->period;
   if (run->analysis->has_cheap_cycles && !has_interval && precedes_last_cycle) return false;
   const double interval = has_interval ? output->frame_interval : stage->period / output->frames;
   return floor(step->end / interval + FRAME_ROUNDING) > floor((step->end - step->length) / interval + FRAME_ROUNDING);

@@ -239,6 +239,13 @@ def test_driven_transient_settles_to_the_harmonic_result(ferrogen, changes):
     assert np.abs(run["work_unaccounted"]).max() < 1e-5 * run["work_tractions"][-1]
 
 
+def test_transient_draws_its_last_cycle_from_the_start(ferrogen):
+    """In floating point, 3 × 0.1 − 0.1 exceeds 2 × 0.1."""
+    keys = 'period = "0.1 s"; cycles = 3; step = "0.025 s"; voltage = { top = "sin(2 * pi * t / period)"; };'
+    run = ferrogen.run(BLOCK + analysis("transient", keys), "output.frames=2")
+    assert len(run.frames) == 4  # at 0, 0.2, 0.25 and 0.3 s
+
+
 def test_transient_resumes_on_other_ranks(ferrogen):
     stages = """stages = ( { duration = "1 ms"; step = "0.1 ms"; voltage = { top = "1e3 * t"; }; },
            { duration = "2 ms"; step = "0.05 ms"; force = { tip = 0.01; }; } );"""

@@ -2,9 +2,8 @@
 // A_c = Pᵀ A P (see corner_space.h). A_c⁻¹ stands for one cycle of PETSc's smoothed aggregation, GAMG. The levels are
 // joined in one of two ways:
 //
-//   a V-cycle   smooth; x += P A_c⁻¹ Pᵀ (b − A x); smooth. The smoother is Chebyshev's iteration on D⁻¹ A, where D is
-//   the
-//               diagonal, and A is applied without a matrix.
+//   a V-cycle   smooth; x += P A_c⁻¹ Pᵀ (b − A x); smooth. The smoother is Chebyshev's iteration on D⁻¹ A,
+//               where D is the diagonal, and A is applied without a matrix.
 //   a sum       x = D⁻¹ b + P A_c⁻¹ Pᵀ b. This is weaker, but needs no product with A.
 #include "solver/algebra/multigrid.h"
 

@@ -7,6 +7,6 @@
 // space. Refuses a region with no material or with two, and a constant that leaves its range. Collective.
 Status regions_assign(Problem *problem, Mesh *whole);
 
-// The connected pieces of the regions that have a field, as the array of meshes/sets.h over the nodes. Periodic sides
+// The connected pieces of the regions that have a field, as the array of support/sets.h over the nodes. Periodic sides
 // connect.
 int *regions_connect(Arena *arena, const Problem *problem, const Mesh *whole, Field field);

@@ -1,5 +1,5 @@
 // A reduced model as a system, so that every analysis can run it. The unknowns are the electrodes' voltages V and the
-// modes' amplitudes q. In the symbols of model.h,
+// modes' amplitudes q. In the symbols of reduced_model.h,
 //
 //          [ −C_p − G/p         −Qᵀ       ]             [     0     ]
 //   A(p) = [     −Q       ω² + 2ζω p + p² ],        b = [ Φ F − Γ a ],

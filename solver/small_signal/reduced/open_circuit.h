@@ -1,4 +1,4 @@
-// Turns a model that is made of open-circuit modes into the short-circuit form of model.h.
+// Turns a model that is made of open-circuit modes into the short-circuit form of reduced_model.h.
 #pragma once
 
 #include "solver/small_signal/dynamics/factor.h"

@@ -1,5 +1,6 @@
-// Makes a reduced model in the form of model.h. It chooses among the system's modes by their static gain, adds residual
-// modes, and reads each mode's charges Q, displacements Φ, participation Γ and damping ratio. The residual capacitance
+// Makes a reduced model in the form of reduced_model.h. It chooses among the system's modes by their static gain, adds
+// residual modes, and reads each mode's charges Q, displacements Φ, participation Γ and damping ratio. The residual
+// capacitance
 //
 //   C_p = C − Σ Q Q/(ω² + σ²)
 //

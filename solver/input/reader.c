@@ -1,3 +1,5 @@
+// Reads a case or material file into a tree of settings, with libconfig as the parser.
+//
 // libconfig misreads large integers, refuses mixed arrays and trailing commas, and hides an unclosed comment. So the
 // text is prepared first: every number becomes a string, every array a list, comments go, and included files are
 // pasted in. A table maps the prepared lines back to their files.
@@ -15,11 +17,13 @@
 
 enum { LONGEST_QUOTE = 40 }; // in bytes, of what follows a number in a message
 
+// Where a line was typed. The file is NULL for the command line.
 typedef struct {
   const char *file;
   int line;
 } Origin;
 
+// The prepared text so far, and what must be known of it to judge the next token.
 typedef struct {
   Arena *arena;
   Buffer out;
@@ -32,9 +36,10 @@ typedef struct {
   } open[MAX_NESTING + 1]; // the brackets that are not closed yet; the file itself is the first
   int depth;
   size_t comma;    // 1 + the position of a comma that nothing has followed yet, or 0
-  char last_token; // its first character; '0' for a number
+  char last_token; // its first character; '0' for a number, and '"' for any string
 } Preparation;
 
+// A position in the text as it was typed.
 typedef struct {
   const char *at;
   Origin origin;
@@ -50,6 +55,7 @@ static void start_line(Preparation *work, Origin origin) {
   APPEND(work->arena, work->origins, work->line_count, origin);
 }
 
+// A word processor's quotation marks, dashes and spaces count as the plain ones. `length` gets the symbol's bytes.
 static char symbol_at(const Cursor *cursor, int *length) {
   const char plain = text_plain_symbol(cursor->at, length);
   return (char)(plain ? plain : *cursor->at);
@@ -88,6 +94,7 @@ static void emit_string(Preparation *work, const char *text, size_t length) {
   buffer_append(&work->out, "\"", 1);
 }
 
+// Pastes the prepared text of the file that @include names, relative to the file that it stands in.
 static Status include_file(Preparation *work, Cursor *cursor) {
   cursor->at += strlen("@include");
   cursor->at += strspn(cursor->at, " \t");
@@ -114,6 +121,7 @@ static Status include_file(Preparation *work, Cursor *cursor) {
   return 0;
 }
 
+// Refuses what would be half read: 5 nm without quotation marks would lose its unit, and 1,5 its fraction.
 static Status copy_number(Preparation *work, Cursor *cursor, char first, int first_length) {
   Buffer number = buffer_create(work->arena);
   buffer_append(&number, &first, 1);
@@ -138,6 +146,7 @@ static Status copy_number(Preparation *work, Cursor *cursor, char first, int fir
   return 0;
 }
 
+// A word without quotation marks is a key, or the value true or false.
 static Status copy_word(Preparation *work, Cursor *cursor) {
   size_t length = 0;
   while (isalnum((unsigned char)cursor->at[length]) || cursor->at[length] == '_' || cursor->at[length] == '-') length++;
@@ -159,6 +168,7 @@ static char opening_bracket(char closing) {
   return closing == ']' ? '[' : '{';
 }
 
+// Matches the brackets, turns those of an array into those of a list, and drops a comma before a closing one.
 static Status copy_punctuation(Preparation *work, Cursor *cursor, char symbol, int length) {
   if (strchr("([{", symbol)) {
     REQUIRE_HERE(work->depth < MAX_NESTING, cursor->origin, "brackets are nested more than %d deep", MAX_NESTING);
@@ -206,6 +216,7 @@ static bool copy_odd_key(Preparation *work, Cursor *cursor, char symbol) {
   return true;
 }
 
+// Undoes copy_odd_key.
 static const char *decoded_key(Arena *arena, const char *name) {
   char *text = arena_format(arena, "%s", name);
   if (*name != '*') return text;
@@ -237,6 +248,7 @@ static Status copy_token(Preparation *work, Cursor *cursor, char symbol, int len
   return 0;
 }
 
+// Appends the prepared form of one file. Each typed line starts a prepared one, so that its origin is known.
 static Status prepare(Preparation *work, const char *file, const char *text) {
   Cursor cursor = {text, {file, 1}};
   start_line(work, cursor.origin);
@@ -267,6 +279,7 @@ static Origin origin_of_line(const Preparation *work, int line) {
   return work->origins[line < 1 ? 0 : line - 1];
 }
 
+// Copies libconfig's tree into ours. Every value stays a text until its key says what it means.
 static Setting *convert(const Preparation *work, const config_setting_t *source) {
   const Origin origin = origin_of_line(work, (int)config_setting_source_line(source));
   const int type = config_setting_type(source);

@@ -127,6 +127,7 @@ static void write_text(const char *text, bool bare, Buffer *out) {
   if (!bare) buffer_append(out, "\"", 1);
 }
 
+// A path is made absolute, so that the written case runs from any folder. Numbers and switches need no quotation marks.
 static void write_value(const Setting *setting, Buffer *out) {
   const bool is_path = setting->key && setting->key->type == KEY_PATH;
   const char *text = is_path ? path_absolute(out->arena, setting_file_path(setting)) : setting->text;
@@ -134,6 +135,7 @@ static void write_value(const Setting *setting, Buffer *out) {
   write_text(text, !strcmp(text, "true") || !strcmp(text, "false") || (*text && !*text_number(text, &number)), out);
 }
 
+// A name that libconfig would not take as a key, such as the number of a mesh's group, gets quotation marks.
 static void write_name(const char *name, Buffer *out) {
   bool bare = isalpha((unsigned char)*name) && strcasecmp(name, "true") != 0 && strcasecmp(name, "false") != 0;
   for (const char *at = name; *at; at++) bare &= isalnum((unsigned char)*at) || *at == '_' || *at == '-';

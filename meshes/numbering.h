@@ -11,6 +11,7 @@
 #include <petscsf.h>
 
 typedef struct {
+  MPI_Comm comm;
   PetscSF graph;                      // from this rank's items to the homes of their numbers
   int total;                          // the numbers are 0 to total − 1
   int item_count;                     // on this rank
@@ -29,6 +30,10 @@ Status numbering_collect(const Numbering *numbering, MPI_Op operation, int width
 
 // Gives each item the values from the home of its number.
 Status numbering_spread(const Numbering *numbering, int width, const double *block, double *items);
+
+// The same two with the values of all numbers on rank 0, in `whole`. The other ranks may pass NULL for that.
+Status numbering_gather(const Numbering *numbering, MPI_Op operation, int width, const double *items, double *whole);
+Status numbering_scatter(const Numbering *numbering, int width, const double *whole, double *items);
 
 // Joins one value per item in place, so that every copy gets the result.
 Status numbering_join(const Numbering *numbering, MPI_Op operation, double *items);

@@ -68,3 +68,19 @@ Status parallel_share_text(Arena *arena, MPI_Comm comm, const char **text) {
   *text = copy;
   return 0;
 }
+
+Status parallel_gather(Arena *arena, MPI_Comm comm, const void *items, int count, size_t size, void **all, int *total) {
+  const int ranks = parallel_size(comm);
+  int *counts = NEW(arena, int, ranks);
+  int *starts = NEW(arena, int, ranks + 1);
+  TRY_MPI(MPI_Gather(&count, 1, MPI_INT, counts, 1, MPI_INT, 0, comm));
+  for (int rank = 0; rank < ranks; rank++) starts[rank + 1] = starts[rank] + counts[rank];
+  *total = starts[ranks];
+  *all = arena_allocate(arena, (size_t)*total, size);
+  MPI_Datatype item = MPI_DATATYPE_NULL;
+  TRY_MPI(MPI_Type_contiguous((int)size, MPI_BYTE, &item));
+  TRY_MPI(MPI_Type_commit(&item));
+  TRY_MPI(MPI_Gatherv(items, count, item, *all, counts, starts, item, 0, comm));
+  TRY_MPI(MPI_Type_free(&item));
+  return 0;
+}

@@ -28,3 +28,7 @@ Status parallel_share_text(Arena *arena, MPI_Comm comm, const char **text);
 
 // Copies the root's data, of any size, to the rank `other`. Only these two call it, with the same number of bytes.
 Status parallel_pass(MPI_Comm comm, int other, void *data, size_t bytes);
+
+// Collective. Joins the ranks' lists of items, each of `size` bytes, in the order of the ranks. Only the root gets
+// them.
+Status parallel_gather(Arena *arena, MPI_Comm comm, const void *items, int count, size_t size, void **all, int *total);

@@ -34,6 +34,14 @@ typedef struct {
   int *nodes; // those of the facets, and their periodic images
 } Boundary;
 
+// A node on the side of a coarser cell that is none of that cell's nodes. Fields are continuous there only if its value
+// is the weighted sum of the values at those, its masters.
+typedef struct {
+  int node; // the one that stands for all its periodic images
+  int term_count, masters[MAX_FACET_NODES];
+  double weights[MAX_FACET_NODES];
+} HangingNode;
+
 typedef struct {
   Arena *arena;
   int dimension, node_count, cell_count, region_count, boundary_count;
@@ -45,6 +53,8 @@ typedef struct {
   int *partner;              // the node that stands for all periodic images of a node, by its number in the whole mesh
   double lower[3], upper[3]; // the bounding box of the whole mesh
   double turning_radius;     // of a 2D mesh that turns about y, else 0: lengths and areas count with x over this
+  int hanging_count;
+  HangingNode *hanging; // of a whole mesh that is refined; a rank's part lists none
   int warning_count;
   const char **warnings; // about a mesh from a file, as sentences; on rank 0 only
 } Mesh;

@@ -33,6 +33,9 @@ static inline bool part_is_primary(const MeshPart *part, int node) {
 // Whether the whole mesh has more than one kind of element.
 static inline bool part_is_mixed(const MeshPart *part) { return __builtin_popcount(part->kinds) > 1; }
 
+// The order of the whole mesh's elements, which is the same for all. The mesh must have cells.
+static inline int part_order(const MeshPart *part) { return element_of_kind(__builtin_ctz(part->kinds))->order; }
+
 // Gives the other ranks an outline of rank 0's mesh. Collective.
 Status mesh_share_outline(Arena *arena, MPI_Comm comm, Mesh **mesh);
 

@@ -1,0 +1,72 @@
+// A whole mesh, made ready to carry a forest: each of its cells is the root of a tree of ever smaller cells.
+//
+// A point in a root has whole coordinates, which are its reference coordinates times LATTICE. Its *key* is a hash that
+// is the same in every root that has the point. Keys are what joins the trees: no list of neighbours is kept.
+#pragma once
+
+#include "meshes/box_tree.h"
+#include "meshes/subdivision.h"
+
+#include <stdint.h>
+
+// A root may be cut so many times, and the nodes of the smallest cells still have whole coordinates.
+enum { MAX_LEVEL = 16, LATTICE = MAX_PARTS << (MAX_LEVEL + 1) };
+
+// A root's facet that belongs to a boundary.
+typedef struct {
+  int facet, boundary;
+  bool is_listed; // of the two roots at a boundary inside the body, only one gives its facets to the boundary
+} RootFacet;
+
+typedef struct {
+  double size; // its longest edge, in m
+  bool is_affine;
+  double origin[3], axes[3][3]; // the map of an affine one, in m, per unit of the lattice
+  int facet_count;
+  RootFacet *facets;
+} Root;
+
+typedef struct {
+  const Mesh *mesh;
+  Root *cells;
+  int first_parts;  // into which a root's edges are cut: 2, or 3 unless there are pyramids. Later cuts halve them
+  BoxTree *boxes;   // of the cells
+  double period[3]; // the distance between periodic sides along each axis, in m; else 0
+  int *image[3];    // per axis that has them, and per node: its image on the lower side, or −1
+} Roots;
+
+// The mesh must be finished, have its periodic partners, and outlive the result. Edges are cut in two at first.
+Roots *roots_create(Arena *arena, const Mesh *mesh);
+
+// Sets `first_parts` so that the fewest cells would result if every root were cut down to the size of its region. That
+// is in m, and infinite for a region that does not count.
+void roots_choose_first_cut(Roots *roots, const double *region_sizes);
+
+// How many cells of a level lie along a root's edge. Roots have the level 0.
+static inline int roots_divisions(const Roots *roots, int level) {
+  return level ? roots->first_parts << (level - 1) : 1;
+}
+
+// The longest edge of a root's cells at a level, in m, as if they were all alike.
+static inline double roots_size_at(const Roots *roots, int root, int level) {
+  return roots->cells[root].size / roots_divisions(roots, level);
+}
+
+// The first level at which a root's cells are no larger than `size`, or MAX_LEVEL.
+int roots_level_for(const Roots *roots, int root, double size);
+
+// Whether a cell of the size `size` is too large where `wanted` is asked for, by more than rounding.
+static inline bool size_exceeds(double size, double wanted) { return size > wanted * (1 + 1e-6); }
+
+// In m.
+void roots_position(const Roots *roots, int root, const int point[3], double position[3]);
+
+typedef struct {
+  uint64_t own;    // of the point
+  uint64_t shared; // the same for all its periodic images
+} PointKeys;
+
+PointKeys roots_keys(const Roots *roots, int root, const int point[3]);
+
+// The facets of a root that a point lies on, as bits.
+unsigned roots_facets_at(const Roots *roots, int root, const int point[3]);

@@ -177,6 +177,28 @@ static void material_tangent(const Point *point, const Jet *jet, double convexif
   if (law->has[POLARIZATION]) polarization_tangent(point, second, tangent);
 }
 
+Lanes phase_field_least_curvature(const Point *point, const Jet *jet, double ceiling) {
+  const PhaseFieldLaw *law = point->law;
+  const int strains = law->free_strain_count;
+  const int size = law->free_count - strains;
+  Lanes variables[VARIABLE_COUNT];
+  Lanes second[MAX_SECOND_DERIVATIVES];
+  Lanes least = lanes_fill(ceiling);
+  load_variables(law->layout.dimension, point, jet, variables);
+  program_run(&law->second, variables, second);
+  for (int lane = 0; lane < LANES; lane++) {
+    SmallMatrix above; // the curvature less the ceiling
+    SmallMatrix vectors;
+    for (int k = 0; k < size; k++)
+      for (int l = 0; l < size; l++)
+        above[k][l] = second[packed(strains + k, strains + l)][lane] - (k == l ? ceiling : 0);
+    if (has_dominant_diagonal(size, above)) continue;
+    symmetric_eigen(size, above, vectors);
+    for (int mode = 0; mode < size; mode++) least[lane] = fmin(least[lane], above[mode][mode] + ceiling);
+  }
+  return least;
+}
+
 // The electric part: −κ|E|²/2 − E·P − Δt W(|E|)
 
 ALWAYS_INLINE Lanes squared_slope(int dimension, const Jet *jet, int component) {

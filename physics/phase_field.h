@@ -132,6 +132,10 @@ Lanes phase_field_fluxes(const Point *first, const PointList *points, Jet *restr
 void phase_field_tangent(const Point *point, const Jet *jet, unsigned components, double convexify,
                          PointTangent *tangent);
 
+// The least eigenvalue of ψ_PP, at fixed strain, in a ferroelectric. Where that lies above `ceiling`, it may give the
+// ceiling instead.
+Lanes phase_field_least_curvature(const Point *point, const Jet *jet, double ceiling);
+
 // Sets the flux of the potential to Δt J.
 void phase_field_moved_charge(const Point *point, const Jet *jet, Jet *flux);
 

@@ -36,6 +36,10 @@ typedef struct {
   double element_size; // the largest, in m
   const Place *element_size_place;
 
+  bool adapt;    // the mesh follows the walls
+  double finest; // the longest edge at a wall, in m; 0 leaves it to the accuracy
+  const Place *adapt_place;
+
   // A file.
   FilePath file;
   Name unit;          // the length of the file's 1 as it was typed, such as "nm" or "2 um"

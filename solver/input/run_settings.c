@@ -8,7 +8,9 @@ SolverSettings solver_settings_read(const Setting *group) {
   static const char *const linear_solvers[] = {
       [LINEAR_SOLVER_AUTO] = "auto", [LINEAR_SOLVER_DIRECT] = "direct", [LINEAR_SOLVER_ITERATIVE] = "iterative"};
   static const char *const norms[] = {[STEP_NORM_MEAN] = "mean", [STEP_NORM_MAX] = "max"};
-  return (SolverSettings){.method = MEMBER_CHOICE(group, "method", methods),
+  return (SolverSettings){.accuracy = member_number(group, "accuracy"),
+                          .accuracy_place = setting_member(group, "accuracy"),
+                          .method = MEMBER_CHOICE(group, "method", methods),
                           .linear_solver = MEMBER_CHOICE(group, "linear_solver", linear_solvers),
                           .linear_solver_place = setting_member(group, "linear_solver"),
                           .tolerance = member_number(group, "tolerance"),

@@ -16,6 +16,8 @@ typedef enum { STEP_NORM_MEAN, STEP_NORM_MAX } StepNorm;
 
 // Where a number is 0, the solver chooses it.
 typedef struct {
+  double accuracy; // relative; without it, steps are by implicit Euler
+  const Place *accuracy_place;
   SolverMethod method;
   LinearSolverChoice linear_solver;
   const Place *linear_solver_place;

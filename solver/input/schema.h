@@ -27,7 +27,7 @@ typedef struct Key {
   const char *unit;     // NULL is a pure number
   const char *range;    // an interval such as "(0, inf)"
   const char *fallback; // the default, as it would be typed; "{}" for a group whose keys all have one
-  const char *choices;  // words separated by ", "; a quantity may be one of them instead of a number
+  const char *choices;  // words separated by ", "; a quantity or a group may be one of them instead
   const char *only;     // "key=word, word": it applies only beside that sibling; a path may have several such keys
   const char *like;     // a group with the keys of this path
   const char *also;     // a group that takes the keys of this path beside its own

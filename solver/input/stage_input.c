@@ -4,8 +4,8 @@
 #include "solver/input/schema.h"
 #include "support/text.h"
 
-// Unless max_step is given, adaptive steps divide a period or a duration into at least so many. It is a choice, which
-// the help of that key states.
+// Unless max_step or an accuracy is given, adaptive steps divide a period or a duration into at least so many. It is a
+// choice, which the help of that key states.
 enum { LEAST_STEPS_PER_SPAN = 80 };
 
 static Status fill_in(const Case *input, Setting *stage, const char *name, const char *text) {
@@ -30,8 +30,9 @@ static Status check_stage(const Case *input, Setting *stage, int number) {
   REQUIRE_AT(!input->analysis || setting_member(stage, "step"), stage, "a transient needs its \"step\"");
   TRY(fill_in(input, stage, "name", arena_format(input->arena, "stage %d", number)));
   if (period) TRY(fill_in(input, stage, "cycles", "1"));
-  if (!setting_member(stage, "step"))
-    TRY(fill_in(input, stage, "max_step", text_of_number(input->arena, span / LEAST_STEPS_PER_SPAN)));
+  const bool has_accuracy = setting_member(setting_member(input->root, "solver"), "accuracy") != NULL;
+  const double ceiling = has_accuracy ? span : span / LEAST_STEPS_PER_SPAN;
+  if (!setting_member(stage, "step")) TRY(fill_in(input, stage, "max_step", text_of_number(input->arena, ceiling)));
   const Setting *step = setting_member(stage, setting_member(stage, "step") ? "step" : "max_step");
   const double steps = span * setting_number(stage, "cycles", 1) / step->number;
   REQUIRE_AT(steps <= MAX_STEPS, step, "the stage would take %.3g steps, more than the limit of %d", steps, MAX_STEPS);

@@ -89,7 +89,9 @@ static Status validate_varying(Scope *scope, Setting *setting, const Key *key) {
 
 static Status validate_entry(Scope *scope, Setting *setting, const Key *key) {
   setting->key = key;
-  if (key->type == KEY_GROUP) return schema_validate(scope, setting, key->like ? key->like : key->path);
+  const bool is_switch =
+      key->type == KEY_SWITCH || (key->type == KEY_GROUP && key->choices && setting->kind != SETTING_GROUP);
+  if (key->type == KEY_GROUP && !is_switch) return schema_validate(scope, setting, key->like ? key->like : key->path);
   if (key->type == KEY_FIELD && key->choices && setting->kind == SETTING_VALUE &&
       match_choice(setting, key->choices, (Suggestion[]){suggestion_create(setting->arena, "")}))
     return 0;
@@ -97,12 +99,12 @@ static Status validate_entry(Scope *scope, Setting *setting, const Key *key) {
     return validate_varying(scope, setting, key);
   REQUIRE_AT(setting->kind == SETTING_VALUE, setting, "a single value is expected, not a list or group");
   Suggestion suggestion = suggestion_create(setting->arena, setting->text);
-  const char *choices = key->type == KEY_SWITCH ? "true, false" : key->choices;
+  const char *choices = is_switch ? "true, false" : key->choices;
   if (choices && match_choice(setting, choices, &suggestion)) {
-    setting->number = key->type == KEY_SWITCH ? (double)(setting->text[0] == 't') : NAN;
+    setting->number = is_switch ? (double)(setting->text[0] == 't') : NAN;
     return 0;
   }
-  REQUIRE_AT(key->type != KEY_SWITCH && key->type != KEY_CHOICE, setting, "\"%s\" is not valid; %s", setting->text,
+  REQUIRE_AT(!is_switch && key->type != KEY_CHOICE, setting, "\"%s\" is not valid; %s", setting->text,
              suggestion_text(&suggestion));
   if (key->type == KEY_DEFERRED) return 0;
   if (key->type == KEY_TEXT || key->type == KEY_PATH) {

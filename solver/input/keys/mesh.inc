@@ -16,6 +16,12 @@
  .help = "Cells that touch without sharing nodes are meant to be apart, as at a crack. No field or force passes there."},
 {"mesh.element", KEY_CHOICE, .choices = "quad9, quad8, quad4, tri6, tri3, hex27, hex20, hex8, tet10, tet4",
  .only = "shape", .help = "By shape and number of nodes; by default `quad9` or `hex27`."},
+{"mesh.adapt", KEY_GROUP, .in = "phase field", .choices = "true, false",
+ .help = "With `true`, or as a group, the elements are cut finer at the domain walls, and the fine ones follow the "
+         "walls."},
+{"mesh.adapt.finest", KEY_QUANTITY, .unit = "m", .range = POSITIVE,
+ .help = "The longest edge of the elements at a wall. By default it follows from the wall's width and "
+         "`solver.accuracy`, or from 1 % without that."},
 {"mesh.grading", KEY_QUANTITY, .list = true, .range = "[1e-4, 1e4]", .only = "shape=box, interdigitated",
  .help = "For `box`, per axis, the size of the last element over the first. For `interdigitated`, one number: how "
          "much smaller elements are at the electrodes' edges and at the top than far from them."},

@@ -1,5 +1,8 @@
 // The keys of the solver and of the output. These are rows of the table in schema.c.
 {"solver", KEY_GROUP, .fallback = "{}", .help = "How each step is solved."},
+{"solver.accuracy", KEY_QUANTITY, .in = "phase field", .range = "[1e-4, 0.1]",
+ .help = "The relative error to aim at, such as `1 %`. It sets the finest elements of `mesh.adapt`, the steps and the "
+         "iteration's tolerance, and makes the steps of higher order."},
 {"solver.method", KEY_CHOICE, .choices = "minimize, newton", .fallback = "minimize",
  .help = "`minimize` descends to a minimum of the step's functional and passes wall jumps at large steps. `newton` "
          "is plain Newton-Raphson, with PETSc's backtracking."},

@@ -28,7 +28,8 @@
 {"stages.step", KEY_QUANTITY, .in = IN_TIME, .unit = "s", .range = POSITIVE,
  .help = "A fixed step. The time between two corners of the loads is divided into equal steps no longer than this."},
 {"stages.max_step", KEY_QUANTITY, .in = "phase field", .unit = "s", .range = POSITIVE,
- .help = "Or adaptive steps up to this; by default 1/80 of the period or duration."},
+ .help = "Or adaptive steps up to this; by default 1/80 of the period or duration, and all of it with "
+         "`solver.accuracy`."},
 {"stages.voltage", KEY_GROUP, .help = "Driven electrodes."},
 {"stages.voltage.*", KEY_WAVEFORM, .unit = "V", .help = "An electrode's potential, or a voltage source's value."},
 {"stages.current", KEY_GROUP, .help = "The circuit's current sources."},

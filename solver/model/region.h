@@ -23,6 +23,8 @@ typedef struct {
   Rotation orientation; // of the crystal
   PhaseFieldLaw law;    // scaled, and turned into the mesh's axes
   DomainTypes domains;  // of a ferroelectric
+  double wall_width;    // of a ferroelectric in the phase field: that of its narrowest 180° wall in the run, in m
+  double spontaneous;   // and the polarization beside that wall, scaled
   Absorber absorber;
   bool is_film; // the film is what is ferroelectric; without any, what is dielectric; else what is elastic; else all
 } Region;

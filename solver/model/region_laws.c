@@ -8,10 +8,7 @@
 #include "physics/crystal.h"
 #include "solver/model/grains.h"
 #include "solver/model/stage_loads.h"
-
-// A temperature that varies is looked at this many times in its stage. It is a choice; a phase that lasts only for a
-// moment may be missed.
-enum { TEMPERATURE_SAMPLES = 32 };
+#include "solver/model/wall_scales.h"
 
 enum { ALL_AXES = 7 }; // as bits
 
@@ -100,7 +97,9 @@ Status region_laws_create(Problem *problem, const Mesh *whole) {
   const int named_count = problem->region_count;
   unsigned *phases = NEW(problem->arena, unsigned, named_count);
   for (int r = 0; r < named_count; r++) {
-    if (problem->regions[r].medium.has[POLARIZATION]) TRY(find_phases(problem, &problem->regions[r], &phases[r]));
+    const bool is_polar = problem->regions[r].medium.has[POLARIZATION];
+    if (is_polar) TRY(find_phases(problem, &problem->regions[r], &phases[r]));
+    if (is_polar && !problem->traits->is_linear) TRY(wall_scales_find(problem, &problem->regions[r]));
     TRY(grains_add(problem, r));
   }
   for (Region *region = problem->regions; region < problem->regions + problem->region_count; region++) {

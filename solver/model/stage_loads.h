@@ -6,6 +6,10 @@
 // How often a stage's loads are looked at to check them, or to find their size. It is a choice.
 enum { LOAD_SAMPLES = 13 };
 
+// A temperature that varies is looked at this many times in its stage. It is a choice; a phase that lasts only for a
+// moment may be missed.
+enum { TEMPERATURE_SAMPLES = 32 };
+
 // The k-th of `count` times that are spread over a duration in step with no period, for k from 1. The last is the end.
 double sample_time(double duration, int k, int count);
 

@@ -12,6 +12,11 @@ typedef struct {
   long number;
 } Step;
 
+// Whether the case's accuracy makes this a step of higher order. Noise has no derivative, and gains nothing from one.
+static inline bool step_follows_accuracy(const Problem *problem, const Step *step) {
+  return problem->input->solver.accuracy > 0 && step->length > 0 && !step->stage->thermal_noise;
+}
+
 // The work that a solver has done.
 typedef struct {
   double iterations, evaluations, factorizations, solves, inner_iterations;
@@ -22,8 +27,9 @@ typedef enum { STEP_SOLVED, STEP_FAILED, STEP_INTERRUPTED } StepOutcome;
 typedef struct {
   StepOutcome outcome;
   int iterations;
-  bool by_newton;      // by one of PETSc's methods rather than the minimizer
-  char failure[320];   // what went wrong, and where
-  double field_error;  // an estimate of the step's local error, in units of the polarization scale
-  double charge_error; // and of that of the moved charge, weighted to compare with it
+  bool by_newton;       // by one of PETSc's methods rather than the minimizer
+  char failure[320];    // what went wrong, and where
+  double field_error;   // an estimate of the step's local error, in units of the polarization scale
+  double charge_error;  // and of that of the moved charge, weighted to compare with it
+  double length_excess; // with an accuracy, in place of those two: the step's length over the longest that it allows
 } StepResult;

@@ -1,0 +1,7 @@
+// The size of the domain walls that a ferroelectric has in a run.
+#pragma once
+
+#include "solver/model/problem.h"
+
+// Sets a region's `wall_width` and `spontaneous`. Fails if a stage's temperature is no number.
+Status wall_scales_find(const Problem *problem, Region *region);

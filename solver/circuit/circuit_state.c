@@ -123,3 +123,13 @@ void circuit_state_from_json(const Circuit *circuit, const json_t *stored, Circu
   state->peak_voltage = json_number_at(stored, "peak_voltage");
   state->peak_current = json_number_at(stored, "peak_current");
 }
+
+void circuit_state_copy(const Circuit *circuit, const CircuitState *from, CircuitState *to) {
+  for (int n = 0; n < circuit->node_count; n++) {
+    to->voltages[n] = from->voltages[n];
+    to->rates[n] = from->rates[n];
+  }
+  for (int b = 0; b < circuit->branch_count; b++) to->branches[b] = from->branches[b];
+  to->peak_voltage = from->peak_voltage;
+  to->peak_current = from->peak_current;
+}

@@ -24,3 +24,6 @@ CircuitState circuit_state_create(Arena *arena, const Circuit *circuit);
 // their values.
 json_t *circuit_state_to_json(const Circuit *circuit, const CircuitState *state);
 void circuit_state_from_json(const Circuit *circuit, const json_t *stored, CircuitState *state);
+
+// Into the arrays that `to` has.
+void circuit_state_copy(const Circuit *circuit, const CircuitState *from, CircuitState *to);

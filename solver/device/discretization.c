@@ -4,10 +4,12 @@
 
 #include "solver/device/constraints.h"
 #include "solver/device/contacts.h"
+#include "solver/device/hanging_nodes.h"
 #include "solver/device/held_loads.h"
 #include "solver/device/loads.h"
 #include "solver/device/screening.h"
 #include "solver/device/sources.h"
+#include "solver/model/resolution.h"
 #include "support/parallel.h"
 
 #include <limits.h>
@@ -152,32 +154,74 @@ static Status evaluate_constants(Discretization *discretization) {
   return 0;
 }
 
-static Status discretize(Arena *scratch, Discretization *discretization, Mesh *whole) {
+// Another mesh on the same roots has the same supports and loads, so `is_first` is false for it, and it is not
+// reviewed.
+static Status discretize(Arena *scratch, Discretization *discretization, Mesh *whole, bool is_first) {
   const Problem *problem = discretization->problem;
   NodeFacts *nodes = NULL;
   if (problem_has_mesh(problem)) TRY(constraints_apply(scratch, discretization, whole, &nodes));
-  TRY_ON_ROOT(problem->comm, held_loads_refuse(problem, whole, nodes));
-  TRY_ON_ROOT(problem->comm, screening_review(scratch, problem, whole, nodes));
+  if (is_first) TRY_ON_ROOT(problem->comm, held_loads_refuse(problem, whole, nodes));
+  if (is_first) TRY_ON_ROOT(problem->comm, screening_review(scratch, problem, whole, nodes));
   TRY(partition(scratch, discretization, whole, nodes));
   TRY(locate_probes_and_points(discretization, whole));
   create_slots(discretization);
-  TRY(held_forces_refuse(discretization));
+  if (is_first) TRY(held_forces_refuse(discretization));
   contacts_link(discretization);
   if (!problem->traits->is_linear) TRY(join_port_slots(discretization));
   TRY(choose_joining_cell(discretization));
+  TRY(hanging_nodes_tie(discretization, whole, nodes));
   TRY(evaluate_constants(discretization));
   return sources_integrate_fixed(discretization);
 }
 
-Status discretization_create(Arena *arena, const Problem *problem, Mesh *whole, Discretization **result) {
+static Status build(Arena *arena, const Problem *problem, Mesh *whole, bool is_first, Discretization **result) {
   Discretization *discretization = NEW(arena, Discretization, 1);
   *discretization = (Discretization){.arena = arena, .comm = problem->comm, .problem = problem};
   *result = discretization;
-  Arena *scratch = arena_create();
-  const Status status = discretize(scratch, discretization, whole);
-  arena_destroy(scratch);
-  TRY(status);
-  return problem->traits->is_linear ? 0 : loads_check(discretization);
+  WITH_SCRATCH(discretize(scratch, discretization, whole, is_first));
+}
+
+Status discretization_create(Arena *arena, const Problem *problem, Mesh *whole, Discretization **result) {
+  TRY(build(arena, problem, whole, true, result));
+  return problem->traits->is_linear ? 0 : loads_check(*result);
+}
+
+// Rank 0 tells the others the sizes of their cells.
+static Status measure_leaves(Arena *scratch, Discretization *discretization) {
+  const Leaves *leaves = discretization->leaves;
+  const int count = leaves ? leaves->mesh->cell_count : 0;
+  double *sizes = NEW(scratch, double, count);
+  for (int c = 0; c < count; c++) {
+    const Roots *roots = leaves->forest->roots;
+    const TreeCell *leaf = &leaves->forest->cells[leaves->tree_cell[c]];
+    sizes[c] = roots_size_at(roots, leaf->root, leaf->level);
+    discretization->most_divisions = PetscMax(discretization->most_divisions, roots_divisions(roots, leaf->level));
+  }
+  discretization->cell_sizes = NEW(discretization->arena, double, discretization->part->mesh->cell_count);
+  TRY(parallel_share(discretization->comm, &discretization->most_divisions, sizeof discretization->most_divisions));
+  return numbering_scatter(&discretization->part->cells, 1, sizes, discretization->cell_sizes);
+}
+
+static Status adopt_leaves(Discretization *discretization, Mesh *own_mesh, const Leaves *leaves) {
+  discretization->own_mesh = own_mesh;
+  discretization->leaves = leaves;
+  WITH_SCRATCH(measure_leaves(scratch, discretization));
+}
+
+Status discretization_refine(Arena *arena, const Discretization *like, const Forest *forest, Discretization **result) {
+  const Leaves *leaves = forest ? leaves_create(arena, forest_copy(arena, forest)) : NULL;
+  TRY(build(arena, like->problem, leaves ? leaves->mesh : like->own_mesh, false, result));
+  return adopt_leaves(*result, like->own_mesh, leaves);
+}
+
+// The case's own mesh as the leaves of a forest that is not cut yet.
+static const Leaves *plant_forest(Arena *arena, const Problem *problem, const Mesh *whole) {
+  Roots *roots = roots_create(arena, whole);
+  double *finest = NEW(arena, double, problem->region_count);
+  for (int r = 0; r < problem->region_count; r++)
+    finest[r] = resolution_finest(problem, &problem->regions[r], whole->cells->element->order);
+  roots_choose_first_cut(roots, finest);
+  return leaves_create(arena, forest_create(arena, roots));
 }
 
 static Status discretize_case(Arena *arena, Arena *mesh_arena, MPI_Comm comm, const Case *input,
@@ -185,9 +229,11 @@ static Status discretize_case(Arena *arena, Arena *mesh_arena, MPI_Comm comm, co
   Problem *problem = NULL;
   Mesh *whole = NULL;
   TRY(problem_create(arena, mesh_arena, comm, input, &problem, &whole));
-  return discretization_create(arena, problem, whole, discretization);
+  TRY(discretization_create(arena, problem, whole, discretization));
+  if (!input->mesh.adapt) return 0;
+  return adopt_leaves(*discretization, whole, parallel_rank(comm) == 0 ? plant_forest(arena, problem, whole) : NULL);
 }
 
 Status discretization_of_case(Arena *arena, MPI_Comm comm, const Case *input, Discretization **discretization) {
-  WITH_SCRATCH(discretize_case(arena, scratch, comm, input, discretization));
+  WITH_SCRATCH(discretize_case(arena, input->mesh.adapt ? arena : scratch, comm, input, discretization));
 }

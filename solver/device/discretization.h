@@ -6,6 +6,7 @@
 // the amplitudes of a reduced model's modes.
 #pragma once
 
+#include "meshes/leaves.h"
 #include "solver/discrete/unknowns.h"
 #include "solver/model/fields.h"
 
@@ -67,6 +68,12 @@ typedef struct {
   Location *point_locations; // per working point; no rank has a cell for one on a boundary
   Lanes **constants;         // per batch, those of each Gauss point; NULL where none varies
   double *fixed_loads;       // per slot, this rank's share of what no stage changes; see sources_integrate_fixed
+
+  // Only where the mesh adapts.
+  Mesh *own_mesh;       // the case's, whose cells are the roots; an outline on all ranks but 0
+  const Leaves *leaves; // the whole mesh and its forest; on rank 0 only
+  double *cell_sizes;   // per cell of the part: its longest edge in m, as the forest counts that
+  int most_divisions;   // how many of the finest cells lie along the edge of a root; 0 where the mesh does not adapt
 } Discretization;
 
 // Puts a problem on a mesh that comes from problem_create or has gone through problem_adopt_mesh; collective. It keeps
@@ -75,6 +82,11 @@ Status discretization_create(Arena *arena, const Problem *problem, Mesh *whole, 
 
 // The problem of a case, on the case's own mesh. Collective.
 Status discretization_of_case(Arena *arena, MPI_Comm comm, const Case *input, Discretization **discretization);
+
+// The problem of `like`, whose mesh adapts, on the leaves of a forest. Rank 0 passes the forest, of which the result
+// keeps a copy, and the other ranks NULL. The discretization of the case must outlive the result. Collective.
+Status discretization_refine(Arena *arena, const Discretization *like, const Forest *forest,
+                             Discretization **discretization);
 
 static inline int node_slot(const Discretization *discretization, int node, int component) {
   return node * discretization->problem->layout.count + component;

@@ -104,7 +104,7 @@ typedef struct {
   double value;
 } Pivot;
 
-// Where a mode is largest.
+// Where a mode is largest. Of a refined mesh that is one of the roots' nodes, which come first and never hang.
 static Pivot find_pivot(const Mesh *whole, const NodeFacts *nodes, const FreeMode *mode) {
   Pivot pivot = {0};
   for (int n = 0; n < whole->node_count; n++) {

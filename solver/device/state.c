@@ -2,9 +2,12 @@
 // images. Its start is worked out at the primary copy alone and then spread, so that all agree.
 #include "solver/device/state.h"
 
+#include "solver/device/hanging_nodes.h"
 #include "solver/model/initial_polarization.h"
 #include "support/parallel.h"
 #include "support/random.h"
+
+#include <string.h>
 
 // The law of an absorber or of a relaxing dielectric has a memory, which takes a track.
 static bool law_lags(const Region *region) {
@@ -19,23 +22,56 @@ static int count_tracks(const Problem *problem) {
   return count;
 }
 
+State state_create_moment(Arena *arena, const Discretization *discretization) {
+  const Problem *problem = discretization->problem;
+  return (State){.values = NEW(arena, double, discretization->space.slot_count),
+                 .moved = NEW(arena, double, discretization->part->mesh->node_count),
+                 .injected = NEW(arena, double, problem->electrode_count),
+                 .delivered = NEW(arena, double, problem->electrode_count),
+                 .circuit = circuit_state_create(arena, problem->circuit)};
+}
+
 State state_create(Arena *arena, const Discretization *discretization) {
   const Problem *problem = discretization->problem;
   const int slots = discretization->space.slot_count;
+  State state = state_create_moment(arena, discretization);
+  state.rate = NEW(arena, double, slots);
+  state.reference = NEW(arena, double, slots);
+  state.moved_rate = NEW(arena, double, discretization->part->mesh->node_count);
+  state.track_count = count_tracks(problem);
+  state.tracks = NEW(arena, double *, state.track_count);
+  for (int k = 0; k < state.track_count; k++) state.tracks[k] = NEW(arena, double, slots);
+  if (problem->input->solver.accuracy == 0) return state;
+  state.past = NEW(arena, State, MAX_PAST);
+  for (int k = 0; k < MAX_PAST; k++) state.past[k] = state_create_moment(arena, discretization);
+  return state;
+}
+
+// Adds a multiple of the difference between two arrays.
+static void add_difference(int count, double weight, const double *other, const double *first, double *sum) {
+  for (int k = 0; k < count; k++) sum[k] += weight * (other[k] - first[k]);
+}
+
+// As the first state plus differences, so that what is the same in all stays exactly that.
+void state_blend(const Discretization *discretization, int count, const double *weights, const State *const *states,
+                 State *blend) {
+  const Problem *problem = discretization->problem;
+  const int slots = discretization->space.slot_count;
   const int nodes = discretization->part->mesh->node_count;
-  const int track_count = count_tracks(problem);
-  double **tracks = NEW(arena, double *, track_count);
-  for (int k = 0; k < track_count; k++) tracks[k] = NEW(arena, double, slots);
-  return (State){.values = NEW(arena, double, slots),
-                 .rate = NEW(arena, double, slots),
-                 .reference = NEW(arena, double, slots),
-                 .moved = NEW(arena, double, nodes),
-                 .moved_rate = NEW(arena, double, nodes),
-                 .injected = NEW(arena, double, problem->electrode_count),
-                 .delivered = NEW(arena, double, problem->electrode_count),
-                 .circuit = circuit_state_create(arena, problem->circuit),
-                 .track_count = track_count,
-                 .tracks = tracks};
+  const int electrodes = problem->electrode_count;
+  const State *first = states[0];
+  memcpy(blend->values, first->values, (size_t)slots * sizeof *blend->values);
+  memcpy(blend->moved, first->moved, (size_t)nodes * sizeof *blend->moved);
+  memcpy(blend->injected, first->injected, (size_t)electrodes * sizeof *blend->injected);
+  memcpy(blend->delivered, first->delivered, (size_t)electrodes * sizeof *blend->delivered);
+  circuit_state_copy(problem->circuit, &first->circuit, &blend->circuit);
+  blend->noise_offset = first->noise_offset;
+  for (int k = 1; k < count; k++) {
+    add_difference(slots, weights[k], states[k]->values, first->values, blend->values);
+    add_difference(nodes, weights[k], states[k]->moved, first->moved, blend->moved);
+    add_difference(electrodes, weights[k], states[k]->injected, first->injected, blend->injected);
+    add_difference(electrodes, weights[k], states[k]->delivered, first->delivered, blend->delivered);
+  }
 }
 
 void state_begin_stage(const Discretization *discretization, State *state) {
@@ -45,23 +81,26 @@ void state_begin_stage(const Discretization *discretization, State *state) {
   }
   for (int n = 0; n < discretization->part->mesh->node_count; n++) state->moved_rate[n] = 0;
   for (int n = 0; n < discretization->problem->circuit->node_count; n++) state->circuit.rates[n] = 0;
+  state->past_count = 0;
 }
 
 static bool sets_start(const Discretization *discretization, int node, int component) {
   return node_has(&discretization->nodes[node], component) && part_is_primary(discretization->part, node);
 }
 
+enum { FORMULAS = 1, NOISE = 2 }; // the parts of a start
+
 // The noise goes by the node's number in the whole mesh, so the number of ranks does not change it.
-static Status set_polarization(const Discretization *discretization, double *values) {
+static Status set_polarization(const Discretization *discretization, unsigned parts, double *values) {
   const Problem *problem = discretization->problem;
   const InitialSettings *initial = &problem->input->initial;
   const Layout *layout = &problem->layout;
   const Mesh *mesh = discretization->part->mesh;
-  const double noise = initial->noise / problem->scales.polarization;
+  const double noise = parts & NOISE ? initial->noise / problem->scales.polarization : 0;
   for (int n = 0; n < mesh->node_count; n++) {
     if (!sets_start(discretization, n, layout->polarization)) continue;
-    double polarization[3];
-    TRY(initial_polarization_at(problem, mesh->coordinates[n], polarization));
+    double polarization[3] = {0};
+    if (parts & FORMULAS) TRY(initial_polarization_at(problem, mesh->coordinates[n], polarization));
     for (int i = 0; i < layout->polar_count; i++)
       values[node_slot(discretization, n, layout->polarization + i)] =
           polarization[i] + noise * random_signed(initial->seed, (uint64_t)mesh->partner[n], (uint64_t)i);
@@ -101,6 +140,24 @@ Status state_set_further_fields(const Discretization *discretization, State *sta
 
 Status state_set_initial(const Discretization *discretization, State *state) {
   TRY(initial_polarization_check(discretization->problem));
-  TRY_TOGETHER(discretization->comm, set_polarization(discretization, state->values));
+  TRY_TOGETHER(discretization->comm, set_polarization(discretization, FORMULAS | NOISE, state->values));
   return state_set_further_fields(discretization, state);
+}
+
+Status state_set_noise(const Discretization *discretization, State *state) {
+  TRY(set_polarization(discretization, NOISE, state->values));
+  WITH_SCRATCH(spread_to_copies(scratch, discretization, state->values));
+}
+
+static Status add_formulas(Arena *scratch, const Discretization *discretization, State *state) {
+  double *values = NEW(scratch, double, discretization->space.slot_count);
+  TRY_TOGETHER(discretization->comm, set_polarization(discretization, FORMULAS, values));
+  set_further_fields(discretization, values);
+  TRY(spread_to_copies(scratch, discretization, values));
+  for (int s = 0; s < discretization->space.slot_count; s++) state->values[s] += values[s];
+  return hanging_nodes_follow(discretization, state->values);
+}
+
+Status state_add_formulas(const Discretization *discretization, State *state) {
+  WITH_SCRATCH(add_formulas(scratch, discretization, state));
 }

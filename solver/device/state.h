@@ -5,7 +5,9 @@
 #include "solver/circuit/network.h"
 #include "solver/device/discretization.h"
 
-typedef struct {
+enum { MAX_PAST = 3 };
+
+typedef struct State {
   double *values;     // per slot
   double *rate;       // per slot, over the last step; zero at the start of a stage
   double *reference;  // per slot, at the start of the stage
@@ -18,6 +20,12 @@ typedef struct {
   double **tracks;         // per slot: the rates and integrals that a linear transient carries along
   double noise_offset;     // the stream of thermal noise that the first stage draws; 0 unless the run continues another
   bool lacks_moved_charge; // `moved` is unknown, as in the linear transients that the first release has stored
+
+  // With an accuracy: the states before this one, back to the last corner of the loads, the newest first. Each is a
+  // moment, which has only its values, its three charges, its circuit and its age.
+  int past_count;
+  struct State *past;
+  double age; // of a past state: how long before the present it was, in s
 } State;
 
 // The tracks. AUXILIARY is the method's own acceleration. After these comes a track for each region whose law lags.
@@ -26,12 +34,24 @@ enum { VELOCITY, AUXILIARY, ACCELERATION, INTEGRAL, SECOND_INTEGRAL, PLAIN_TRACK
 // The fields are zero. The arena owns it.
 State state_create(Arena *arena, const Discretization *discretization);
 
-// Forgets the rates, and takes the values as the reference.
+// The same for a moment; see `past`.
+State state_create_moment(Arena *arena, const Discretization *discretization);
+
+// Sets the moment `blend` to a weighted sum of states, whose weights add up to 1. What cannot be summed, such as how a
+// switch stands, is that of the first.
+void state_blend(const Discretization *discretization, int count, const double *weights, const State *const *states,
+                 State *blend);
+
+// Forgets the rates and the past, and takes the values as the reference.
 void state_begin_stage(const Discretization *discretization, State *state);
 
 // In a new state, sets P as the case gives it and the further fields as their rows do; u and φ stay zero. Refuses a P
 // that does not suit the problem. Collective.
 Status state_set_initial(const Discretization *discretization, State *state);
 
-// The same without P. Collective.
+// The same in two parts, which may lie on different meshes: the noise in a new state, and the rest on top of that.
+Status state_set_noise(const Discretization *discretization, State *state);
+Status state_add_formulas(const Discretization *discretization, State *state);
+
+// In a new state, sets the further fields alone. Collective.
 Status state_set_further_fields(const Discretization *discretization, State *state);

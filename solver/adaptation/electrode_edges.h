@@ -1,0 +1,8 @@
+// The edges of electrodes, at which the field is singular and domains are born.
+#pragma once
+
+#include "meshes/forest.h"
+#include "solver/model/problem.h"
+
+// Demands for the finest cells along each edge that lies on a ferroelectric. The arena owns them.
+Demand *electrode_edges_demand(Arena *arena, const Problem *problem, const Roots *roots, int *count);

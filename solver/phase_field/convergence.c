@@ -36,8 +36,17 @@ static const double STRAIN_COUPLING = 10;         // for ∂²ψ/∂P∂ε over 
 static const double GAUSS_LAW_RELIEF = 10;        // Gauss's law is given this much less than ROUNDING
 static const double CURRENT_GAIN = 4; // with 1, the floor lay just below the noise of a strong leakage current in 3D
 
-static double step_tolerance(const Problem *problem, const Step *step) {
+// With an accuracy, the residual is a share of the drag β ∂P/∂t, which is the force that sets the speed of the walls.
+static double tolerance_for_accuracy(const Problem *problem, const Step *step, double expected_change) {
+  const double accuracy = problem->input->solver.accuracy;
+  const double drag = problem->relaxation_time * expected_change / step->length;
+  return accuracy * fmax(1e-3, fmin(1, drag));
+}
+
+static double step_tolerance(const Problem *problem, const Step *step, double expected_change) {
   if (problem->input->solver.tolerance > 0) return problem->input->solver.tolerance;
+  if (step_follows_accuracy(problem, step) && problem->has[POLARIZATION])
+    return tolerance_for_accuracy(problem, step, expected_change);
   const double relaxation_times = problem->relaxation_time > 0 ? step->length / problem->relaxation_time : 0;
   const double least = step->stage->adaptive ? ADAPTIVE_STEP_TOLERANCE : FIXED_STEP_TOLERANCE;
   return fmin(LONG_STEP_TOLERANCE, least * fmax(1, pow(relaxation_times, TOLERANCE_POWER)));
@@ -45,7 +54,7 @@ static double step_tolerance(const Problem *problem, const Step *step) {
 
 ConvergenceTest convergence_test_create(Equations *equations, const Step *step, double expected_change) {
   return (ConvergenceTest){.equations = equations,
-                           .tolerance = step_tolerance(equations->functional->problem, step),
+                           .tolerance = step_tolerance(equations->functional->problem, step, expected_change),
                            .expected_change = expected_change};
 }
 
@@ -140,6 +149,11 @@ static void find_floors(const Equations *equations, const Extremes *largest, dou
   floors[DISPLACEMENT] = ROUNDING * (size[DISPLACEMENT] + worst.eigenstrain + polarization);
   floors[POLARIZATION] = ROUNDING * (worst.curvature + electric_field + STRAIN_COUPLING * size[DISPLACEMENT]);
   floors[POTENTIAL] = ROUNDING / GAUSS_LAW_RELIEF * (electric_field + charges / worst.permittivity);
+
+  // In a cell that is n times smaller, the rounding of a slope is n times larger, and that of ∇²P once more.
+  const double divisions = fmax(1, equations->functional->discretization->most_divisions);
+  for (int field = 0; field < MATERIAL_FIELD_COUNT; field++) floors[field] *= divisions;
+  floors[POLARIZATION] *= divisions;
 }
 
 static void judge_field(const FieldRow *row, double error, double tolerance, double floor, Verdict *verdict) {

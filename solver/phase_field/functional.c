@@ -155,6 +155,7 @@ Status functional_moved_charge(Functional *functional, double *work, double *mov
   memset(work, 0, (size_t)discretization->space.slot_count * sizeof *work);
   assembly_sweep(discretization->space.assembly, &sweep, functional->values, work);
   contacts_add(discretization, functional->loads.conditions, functional->values, CONTACT_MOVED_CHARGE, work);
+  TRY(slots_fold_sums(&discretization->space, work));
 
   double *of_electrodes = moved + node_count;
   for (int e = 0; e < electrode_count; e++) of_electrodes[e] = work[electrode_slot(discretization, e)];

@@ -23,14 +23,27 @@ static const double SEEDS_PER_STEP = 1e3; // so that adaptive steps, which are s
 static const double SAFE_CHANGE = 0.3;
 static const double SAFE_CHANGE_BEYOND_RELAXATION = 0.05;
 
-// Along the straight line, over all ranks.
-static Status largest_change(const Discretization *discretization, const Step *step, const State *state,
+// A predicted change of P is trusted up to here. A wall that keeps to the accuracy stays well below; one in a fixed
+// step may not.
+static const double SAFE_PREDICTED_CHANGE = 0.8;
+
+// With an accuracy the steps follow whatever grows, so only one that expects less change than this is nudged.
+static const double QUIET_CHANGE = 0.01;
+
+// What the course adds to a slot's value.
+static double change_along(const Course *course, const Step *step, int slot) {
+  if (course->predicted) return course->predicted[slot] - course->state->values[slot];
+  return step->length * course->state->rate[slot];
+}
+
+// Of P, over all ranks.
+static Status largest_change(const Discretization *discretization, const Step *step, const Course *course,
                              double *result) {
   const Layout *layout = &discretization->problem->layout;
   double change = 0;
   for (int n = 0; n < discretization->part->mesh->node_count; n++)
     for (int c = layout->polarization; c < layout->polarization + layout->polar_count; c++)
-      change = fmax(change, fabs(step->length * state->rate[node_slot(discretization, n, c)]));
+      change = fmax(change, fabs(change_along(course, step, node_slot(discretization, n, c))));
   *result = change;
   return parallel_reduce(discretization->comm, MPI_MAX, result, 1);
 }
@@ -71,26 +84,36 @@ static Status add_shift(const Equations *equations, const State *state, double *
   return VecAXPY(x, 1, spare);
 }
 
-Status guess_solution(const Equations *equations, const Step *step, const State *state, const Predictor *predictor,
-                      double *work, Vec x, Vec spare, double *expected_change) {
+static bool may_go_on(const Problem *problem, const Step *step, const Course *course, double change) {
+  if (course->predicted) return change < SAFE_PREDICTED_CHANGE;
+  const double safe_change = step->length > problem->relaxation_time ? SAFE_CHANGE_BEYOND_RELAXATION : SAFE_CHANGE;
+  return course->predictor && problem->has[POLARIZATION] && step->length > 0 && step->smooth && change < safe_change;
+}
+
+Status guess_solution(const Equations *equations, const Step *step, const Course *course, double *work, Vec x,
+                      Vec spare, double *expected_change) {
   const Discretization *discretization = equations->functional->discretization;
   const Problem *problem = discretization->problem;
+  const State *state = course->state;
   double change = 0;
-  TRY(largest_change(discretization, step, state, &change));
-  const double safe_change = step->length > problem->relaxation_time ? SAFE_CHANGE_BEYOND_RELAXATION : SAFE_CHANGE;
-  const bool may_improve = predictor && problem->has[POLARIZATION];
-  const bool goes_on = may_improve && step->length > 0 && step->smooth && change < safe_change;
-  const bool is_nudged = may_improve && !step_is_short(problem, step->length);
+  TRY(largest_change(discretization, step, course, &change));
+  const bool goes_on = may_go_on(problem, step, course, change);
+  const bool is_moving = course->predicted && goes_on && change > QUIET_CHANGE;
+  const bool is_nudged =
+      course->predictor && problem->has[POLARIZATION] && !step_is_short(problem, step->length) && !is_moving;
   *expected_change = goes_on ? change : 0;
 
   const double reach = goes_on ? step->length : 0;
-  for (int s = 0; s < discretization->space.slot_count; s++) work[s] = state->values[s] + reach * state->rate[s];
+  if (goes_on && course->predicted)
+    memcpy(work, course->predicted, (size_t)discretization->space.slot_count * sizeof *work);
+  else
+    for (int s = 0; s < discretization->space.slot_count; s++) work[s] = state->values[s] + reach * state->rate[s];
   slots_add_mean_strain(&discretization->space, -1, work);
   ports_add_offsets(discretization, &equations->functional->loads, -1, work);
   if (is_nudged) add_noise(discretization, step, work);
   TRY(unknowns_pick(equations->unknowns, work, x));
   if (is_nudged) return add_shift(equations, state, work, x, spare);
-  return goes_on ? predictor_refine(predictor, step->length, x) : 0;
+  return goes_on && !course->predicted ? predictor_refine(course->predictor, step->length, x) : 0;
 }
 
 Status guess_learn(const Problem *problem, const Step *step, Vec solution, Predictor *predictor) {

@@ -168,11 +168,16 @@ static void integrate_cells(Measurer *measurer, const State *state) {
 // Sums over the nodes
 
 // The energy −∫ E·P dV of built-in fields, and the charges of ideal electrodes.
-static void measure_nodes(Measurer *measurer, const State *state) {
+static Status measure_nodes(Measurer *measurer, const State *state) {
   const Discretization *discretization = measurer->discretization;
   const Layout *layout = &measurer->problem->layout;
   const double *fixed_loads = discretization->fixed_loads;
   const double unit = scale_charge(&measurer->problem->scales);
+  for (int n = 0; n < discretization->part->mesh->node_count; n++) {
+    const int potential = node_slot(discretization, n, layout->potential);
+    measurer->flux[potential] += fixed_loads[potential];
+  }
+  TRY(slots_fold_sums(&discretization->space, measurer->flux));
   for (int n = 0; n < discretization->part->mesh->node_count; n++) {
     const int polarization = node_slot(discretization, n, layout->polarization);
     for (int s = polarization; s < polarization + layout->polar_count; s++)
@@ -180,9 +185,10 @@ static void measure_nodes(Measurer *measurer, const State *state) {
     const int e = discretization->nodes[n].electrode;
     if (e == NONE) continue;
     const int potential = node_slot(discretization, n, layout->potential);
-    measurer->measures.charge[e] -= (measurer->flux[potential] + fixed_loads[potential]) * unit;
+    measurer->measures.charge[e] -= measurer->flux[potential] * unit;
     measurer->measures.leaked[e] -= state->moved[n] * unit;
   }
+  return 0;
 }
 
 // The energy of the layers before real electrodes, and the charges at the electrodes' own slots.
@@ -234,7 +240,7 @@ Status measurer_measure(Measurer *measurer, const State *state, const StepCondit
   memset(measurer->sums, 0, (size_t)measurer->sum_count * sizeof *measurer->sums);
   integrate_cells(measurer, state);
   measurer->sums[WALL] = measure_walls(discretization, state->values);
-  measure_nodes(measurer, state);
+  TRY(measure_nodes(measurer, state));
   measure_contacts(measurer, state);
   for (int p = 0; p < problem->probe_count; p++)
     read_probe(discretization, &discretization->probe_locations[p], state->values,

@@ -12,6 +12,7 @@
 
 #include "solver/device/free_modes.h"
 #include "solver/phase_field/guess.h"
+#include "solver/phase_field/step_accuracy.h"
 #include "solver/phase_field/step_error.h"
 
 struct Stepper {
@@ -20,6 +21,7 @@ struct Stepper {
   const Stage *stage;
   Choice choice; // for that stage
   Equations *equations;
+  Multistep multistep; // of the step that was solved last
   InterruptTest interrupt;
   void *interrupt_context;
   double *work;  // per slot
@@ -68,6 +70,7 @@ Status stepper_create(Arena *arena, const Discretization *discretization, const 
   *stepper = (Stepper){.problem = problem,
                        .discretization = discretization,
                        .stage = stage,
+                       .multistep = multistep_create(arena, discretization),
                        .interrupt = interrupt,
                        .interrupt_context = context,
                        .work = NEW(arena, double, discretization->space.slot_count),
@@ -104,14 +107,19 @@ static Status solve_step(Stepper *stepper, const Step *step, const State *state,
   NonlinearSolver *solver = stepper->solver;
   const Predictor *predictor = solver->minimizer ? &stepper->predictor : NULL;
   double expected_change = 0;
-  TRY(functional_begin_step(functional, step->stage, state, step->end, step->length));
-  TRY(guess_solution(equations, step, state, predictor, stepper->work, solver->x, solver->residual, &expected_change));
+  Multistep *multistep = &stepper->multistep;
+  const bool follows_accuracy = step_follows_accuracy(stepper->problem, step);
+  multistep_begin(multistep, stepper->discretization, step, state);
+  TRY(functional_begin_step(functional, step->stage, multistep->start, step->end, multistep->length));
+  const Course course = {state, follows_accuracy ? multistep->predicted.values : NULL, predictor};
+  TRY(guess_solution(equations, step, &course, stepper->work, solver->x, solver->residual, &expected_change));
   TRY(equations_begin_step(equations, state));
   solver->patience = stepper->choice.patience;
   TRY(nonlinear_solver_solve(solver, step, expected_change, result, counts));
   if (result->outcome != STEP_SOLVED) return 0;
   TRY(functional_place(functional, equations->unknowns, solver->x));
   TRY(functional_moved_charge(functional, stepper->work, stepper->moved));
+  if (follows_accuracy) return step_judge_accuracy(functional, multistep, state, stepper->moved, result);
   return step->stage->adaptive ? step_estimate_errors(functional, step, state, stepper->moved, result) : 0;
 }
 
@@ -131,16 +139,20 @@ Status stepper_accept(Stepper *stepper, const Step *step, State *state) {
   const double *solution = stepper->equations->functional->values;
   const int node_count = discretization->part->mesh->node_count;
   const double inverse_step = step->length > 0 ? 1 / step->length : 0;
+  const State *start = stepper->multistep.start;
+  multistep_remember(discretization, step, state);
   for (int s = 0; s < discretization->space.slot_count; s++) {
     state->rate[s] = (solution[s] - state->values[s]) * inverse_step;
     state->values[s] = solution[s];
   }
   for (int n = 0; n < node_count; n++) {
-    state->moved[n] += stepper->moved[n];
-    state->moved_rate[n] = stepper->moved[n] * inverse_step;
+    state->moved_rate[n] = (start->moved[n] - state->moved[n] + stepper->moved[n]) * inverse_step;
+    state->moved[n] = start->moved[n] + stepper->moved[n];
   }
-  for (int e = 0; e < stepper->problem->electrode_count; e++) state->injected[e] += stepper->moved[node_count + e];
-  if (solver->minimizer) TRY(guess_learn(stepper->problem, step, solver->x, &stepper->predictor));
+  for (int e = 0; e < stepper->problem->electrode_count; e++)
+    state->injected[e] = start->injected[e] + stepper->moved[node_count + e];
+  if (solver->minimizer && !step_follows_accuracy(stepper->problem, step))
+    TRY(guess_learn(stepper->problem, step, solver->x, &stepper->predictor));
   if (step->length > 0) TRY(nonlinear_solver_monitor(solver, step));
   return free_modes_remove(discretization, state->values);
 }

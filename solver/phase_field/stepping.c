@@ -110,6 +110,11 @@ static const Loads *last_loads(const void *context) {
   return &stepper_equations(solver->stepper)->functional->loads;
 }
 
+static const double *solution(const void *context) {
+  const PhaseFieldSolver *solver = context;
+  return stepper_equations(solver->stepper)->functional->values;
+}
+
 static double count_unknowns(const void *context) {
   const PhaseFieldSolver *solver = context;
   return (double)stepper_equations(solver->stepper)->unknowns->total;
@@ -147,6 +152,7 @@ const SteppingAnalysis PHASE_FIELD_STEPPING = {
     .prepare_step = prepare_step,
     .solve_step = solve_step,
     .accept_step = accept_step,
+    .solution = solution,
     .advise_on_failure = advise_on_failure,
     .warn_of_options = warn_of_options,
     .loads = last_loads,

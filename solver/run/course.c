@@ -13,6 +13,7 @@
 #include "solver/run/folder.h"
 #include "solver/run/outputs.h"
 #include "solver/run/recorder.h"
+#include "solver/run/remeshing.h"
 #include "solver/run/saving.h"
 #include "solver/run/summary.h"
 #include "solver/store/carry_over.h"
@@ -84,6 +85,12 @@ static Status solve_first_state(Run *run, const Step *step, Loads *loads, StepRe
   return result->outcome == STEP_SOLVED ? 0 : fail_step(run, step, result);
 }
 
+static Status count_first_unknowns(Run *run) {
+  TRY(run->analysis->prepare_step(run->simulation.solver, run_stage(run)));
+  run->position.unknowns = run->analysis->count_unknowns(run->simulation.solver);
+  return 0;
+}
+
 static Status take_step_zero_in(Arena *scratch, Run *run) {
   const Step step = {.stage = stage_of_first_row(run)};
   StepResult result = {.outcome = STEP_SOLVED};
@@ -91,6 +98,7 @@ static Status take_step_zero_in(Arena *scratch, Run *run) {
   TRY(solve_first_state(run, &step, &loads, &result));
   start_set_eigenstrains(run->problem, json_object_get(run->start_description, "run"), loads.conditions);
   begin_stage(run);
+  if (run->input->mesh.adapt) TRY(count_first_unknowns(run));
   TRY(recorder_write_row(run, &step, &result, &loads));
   cycle_begin(run); // anew, since the first row has set the delivered charges and opened the balance
   TRY(recorder_write_frame(run, loads.conditions));
@@ -126,21 +134,35 @@ static Status accept_step(Run *run, const Step *step, const StepResult *result) 
   return outputs_write(run, step, result, analysis->loads(simulation->solver));
 }
 
+// Moves the schedule on if the step is to be accepted. One that has outrun the mesh is taken again as it was.
+static Status judge_step(Run *run, const Step *step, const StepResult *result, Decision *decision) {
+  Schedule schedule = run->position.schedule;
+  bool repeat = false;
+  *decision = schedule_judge(&schedule, run->problem, step, result);
+  if (*decision == ACCEPT) TRY(remesh_if_escaped(run, step, &repeat));
+  if (repeat)
+    *decision = RETRY;
+  else
+    run->position.schedule = schedule;
+  return 0;
+}
+
 // The position stays where it is if the step is interrupted, or must be taken again.
 static Status try_step(Run *run) {
   const SteppingAnalysis *analysis = run->analysis;
   Simulation *simulation = &run->simulation;
   Position *position = &run->position;
+  const double started = seconds_running();
+  TRY(remesh_if_due(run));
   if (analysis->prepare_step) TRY(analysis->prepare_step(simulation->solver, run_stage(run)));
   const Step step = schedule_propose(&position->schedule, run->problem, run_stage(run), position->step + 1);
   StepResult result = {.outcome = STEP_SOLVED};
-  const double started = seconds_running();
   TRY(analysis->solve_step(simulation->solver, &step, &simulation->state, &result, &position->counts));
+  Decision decision = RETRY;
+  if (result.outcome != STEP_INTERRUPTED) TRY(judge_step(run, &step, &result, &decision));
   const double solved = seconds_running();
   position->solving_seconds += solved - started;
   if (result.outcome == STEP_INTERRUPTED) return 0;
-
-  const Decision decision = schedule_judge(&position->schedule, &run->input->solver, &step, &result);
   if (decision == GIVE_UP) return fail_step(run, &step, &result);
   if (decision == RETRY) {
     position->rejected_steps++;
@@ -250,6 +272,7 @@ static Status begin_analysis(Run *run, CaseReview *review, bool is_resumed) {
   Simulation *simulation = &run->simulation;
   if (!is_resumed && run->start_description)
     TRY(carry_over(simulation->discretization, run->start_description, &run->warnings, &simulation->state));
+  if (!is_resumed) TRY(remesh_start(run));
   TRY(run->analysis->begin(simulation->solver, &simulation->state, is_resumed));
   if (is_resumed)
     progress_say(&run->progress, "Resuming %s at t = %g s, step %ld.", run->options->folder, run_time(run),

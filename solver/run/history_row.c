@@ -183,6 +183,7 @@ static void put_all(Row *row) {
   put(row, row->step_length, "time_step", "", "");
   put(row, row->iterations, "iterations", "", "");
   if (has_film_columns && film_shares_voltage(row->problem)) put_film_field(row);
+  if (run->input->mesh.adapt) put(row, position->unknowns, "unknowns", "", "");
 }
 
 Columns history_row_name(const Run *run) {

@@ -41,6 +41,7 @@ static const Member members[] = {
     MEMBER(output_seconds, DOUBLE),
     MEMBER(saving_seconds, DOUBLE),
     MEMBER(unknowns, DOUBLE),
+    MEMBER(mesh_changes, DOUBLE),
     MEMBER(temperature, DOUBLE),
     MEMBER(frame_times, JSON),
     MEMBER(cycles, JSON),

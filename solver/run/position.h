@@ -14,7 +14,7 @@ typedef struct {
 
   // The work so far. The times are those of the wall clock.
   SolverCounts counts;
-  double rejected_steps;
+  double rejected_steps, mesh_changes;
   double seconds, solving_seconds, output_seconds;
   double saving_seconds; // for frames and checkpoints
   double unknowns;       // of the last step

@@ -41,6 +41,7 @@ typedef struct {
   // Where it is.
   Simulation simulation;
   Position position;
+  long reviewed_step;      // the last before which the mesh was reviewed; the start needs no review
   bool has_stepped;        // since this process began
   const char *stop_reason; // NULL until it is told to stop
 

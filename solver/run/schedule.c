@@ -22,6 +22,10 @@ static const double MOST_FACTOR = 2;
 // A step is taken again if its error is so many times the tolerance, which means that it was twice too long.
 static const double REJECTED_EXCESS = 4;
 
+// With an accuracy it is taken again if it was so many times too long, which makes its error about three times too
+// large.
+static const double REJECTED_LENGTH_EXCESS = 1.3;
+
 // The factor after a solve that has failed, and so gives no error to go by. It is a choice.
 static const double FACTOR_AFTER_FAILURE = 0.25;
 
@@ -104,26 +108,35 @@ static double least_length(const SolverSettings *settings, const Step *step) {
   return fmax(wanted, LEAST_RESOLUTIONS * TIME_RESOLUTION * step->end);
 }
 
-// `excess` is the step's error over the tolerance. A good step that a landing has cut short does not slow the next.
-static double next_length(const Schedule *schedule, const Step *step, double excess) {
-  const double factor = fmax(LEAST_FACTOR, fmin(MOST_FACTOR, SAFETY / sqrt(excess + TINY_EXCESS)));
-  double length = factor * step->length;
+// The factor that a step's error asks for, and whether that error is too large to accept.
+static double find_factor(const Problem *problem, const Step *step, const StepResult *result, bool *is_too_long) {
+  if (step_follows_accuracy(problem, step)) {
+    *is_too_long = result->length_excess > REJECTED_LENGTH_EXCESS;
+    return SAFETY / (result->length_excess + TINY_EXCESS);
+  }
+  const double excess = fmax(result->field_error, result->charge_error) / problem->input->solver.step_tolerance;
+  *is_too_long = excess > REJECTED_EXCESS;
+  return SAFETY / sqrt(excess + TINY_EXCESS);
+}
+
+// A good step that a landing has cut short does not slow the next.
+static double next_length(const Schedule *schedule, const Step *step, double factor) {
+  double length = fmax(LEAST_FACTOR, fmin(MOST_FACTOR, factor)) * step->length;
   if (step->length < schedule->next_step && factor >= 1) length = fmax(length, schedule->next_step);
   return fmin(step->stage->step, length);
 }
 
-Decision schedule_judge(Schedule *schedule, const SolverSettings *settings, const Step *step,
-                        const StepResult *result) {
-  const double least = least_length(settings, step);
+Decision schedule_judge(Schedule *schedule, const Problem *problem, const Step *step, const StepResult *result) {
+  const double least = least_length(&problem->input->solver, step);
   const bool can_shrink = step->stage->adaptive && step->length > least * (1 + SAME_LENGTH);
   if (result->outcome != STEP_SOLVED) {
     schedule->next_step = fmax(least, FACTOR_AFTER_FAILURE * step->length);
     return can_shrink ? RETRY : GIVE_UP;
   }
   if (step->stage->adaptive) {
-    const double excess = fmax(result->field_error, result->charge_error) / settings->step_tolerance;
-    schedule->next_step = fmax(least, next_length(schedule, step, excess));
-    if (excess > REJECTED_EXCESS && can_shrink) return RETRY;
+    bool is_too_long = false;
+    schedule->next_step = fmax(least, next_length(schedule, step, find_factor(problem, step, result, &is_too_long)));
+    if (is_too_long && can_shrink) return RETRY;
   }
   schedule->time = step->end;
   schedule->last_step = step->length;

@@ -22,7 +22,7 @@ typedef enum {
 } Decision;
 
 // For a step that was solved or has failed. Moves on after one that it accepts.
-Decision schedule_judge(Schedule *schedule, const SolverSettings *settings, const Step *step, const StepResult *result);
+Decision schedule_judge(Schedule *schedule, const Problem *problem, const Step *step, const StepResult *result);
 
 // A stage without cycles counts as one.
 int schedule_cycles_done(const Schedule *schedule, const Stage *stage);

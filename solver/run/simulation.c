@@ -1,16 +1,39 @@
 // The one place where a run makes something from its discretization.
 #include "solver/run/simulation.h"
 
-Simulation simulation_create(const SteppingAnalysis *analysis, const Discretization *discretization,
-                             const char *folder) {
-  Simulation simulation = {.arena = arena_create(), .discretization = discretization};
+static Simulation create_in(Arena *arena, const SteppingAnalysis *analysis, const Discretization *discretization,
+                            const char *folder) {
+  Simulation simulation = {.arena = arena, .discretization = discretization};
   simulation.state = state_create(simulation.arena, discretization);
   simulation.frames = analysis->create_frames(simulation.arena, discretization, folder);
   return simulation;
 }
 
+Simulation simulation_create(const SteppingAnalysis *analysis, const Discretization *discretization,
+                             const char *folder) {
+  return create_in(arena_create(), analysis, discretization, folder);
+}
+
 Status simulation_add_solver(Simulation *simulation, const SteppingAnalysis *analysis, StopPoll stop) {
+  simulation->stop = stop;
   return analysis->create(simulation->arena, simulation->discretization, stop, &simulation->solver);
+}
+
+Status simulation_create_refined(const SteppingAnalysis *analysis, const Simulation *like, const Forest *forest,
+                                 Simulation *simulation) {
+  Discretization *discretization = NULL;
+  *simulation = (Simulation){.arena = arena_create()};
+  TRY(discretization_refine(simulation->arena, like->discretization, forest, &discretization));
+  *simulation = create_in(simulation->arena, analysis, discretization, like->frames.folder);
+  return 0;
+}
+
+Status simulation_replace(Simulation *simulation, const SteppingAnalysis *analysis, const Simulation *next) {
+  const StopPoll stop = simulation->stop;
+  if (analysis->end) analysis->end(simulation->solver);
+  simulation_destroy(simulation);
+  *simulation = *next;
+  return simulation_add_solver(simulation, analysis, stop);
 }
 
 void simulation_destroy(Simulation *simulation) {

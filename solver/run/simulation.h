@@ -9,6 +9,7 @@ typedef struct {
   const Discretization *discretization;
   State state;
   Frames frames;
+  StopPoll stop;
   void *solver; // what the analysis has created
 } Simulation;
 
@@ -18,6 +19,14 @@ Simulation simulation_create(const SteppingAnalysis *analysis, const Discretizat
 
 // Collective. It is a step of its own, so that a fault of the start is found before the solver's setup is paid for.
 Status simulation_add_solver(Simulation *simulation, const SteppingAnalysis *analysis, StopPoll stop);
+
+// The same on the leaves of a forest, with a discretization of its own. See discretization_refine. The caller destroys
+// the result, also after a failure. Collective.
+Status simulation_create_refined(const SteppingAnalysis *analysis, const Simulation *like, const Forest *forest,
+                                 Simulation *simulation);
+
+// Destroys a simulation and its solver, and puts `next` in its place, with a new solver. Collective.
+Status simulation_replace(Simulation *simulation, const SteppingAnalysis *analysis, const Simulation *next);
 
 // Collective. The discretization must still exist.
 void simulation_destroy(Simulation *simulation);

@@ -92,6 +92,9 @@ typedef struct {
   // Moves the step that was just solved into the state. NULL if the analysis solves in place.
   Status (*accept_step)(void *solver, const Step *step, State *state);
 
+  // Per slot: the values of the step that was just solved. NULL in an analysis whose mesh cannot adapt.
+  const double *(*solution)(const void *solver);
+
   // What the user may try, as whole sentences. NULL if no result is ever STEP_FAILED.
   const char *(*advise_on_failure)(Arena *arena, const Step *step, const StepResult *result);
 

@@ -1,7 +1,9 @@
 // Recursive coordinate bisection. A set of cells is sorted along the axis on which most of them lie in a row, and cut
 // in two there. The cut may move a little from its place to fall between two layers of cells, since a flat cut has
-// fewer nodes than one with a step in it.
+// fewer nodes than one with a step in it. The cells of a refined mesh are too unequal for that, and go by narrow_cut.c.
 #include "meshes/bisection.h"
+
+#include "meshes/narrow_cut.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -12,15 +14,11 @@ enum {
   CELL_SLACK_DIVISOR = 4   // of the number of cells that are cut
 };
 
+// The same share within one rank of a refined mesh. Wider than that, it saves the generator's solver little more.
+static const double refined_slack = 0.4;
+
 static const double axis_margin = 1e-9; // by which a later axis must be longer, so that rounding decides no tie
 static const double same_layer = 1e-6;  // of a cell's width: centres that are nearer differ only by rounding
-
-// A cell, as its bounding box.
-typedef struct {
-  double key; // its centre along the axis of the present cut
-  double centre[3], width[3];
-  int number;
-} Piece;
 
 static Piece *pieces_create(Arena *arena, const Mesh *mesh) {
   Piece *pieces = NEW(arena, Piece, mesh->cell_count);
@@ -71,9 +69,11 @@ static int longest_axis(const Piece *pieces, int count, int dimension) {
 }
 
 // Sorts the pieces and returns a cut within `slack` of `wanted`, between two layers of cells if there is such a place.
-static int bisect(Piece *pieces, int count, int dimension, int wanted, int slack) {
+static int bisect(Piece *pieces, int count, const Mesh *mesh, int wanted, int slack) {
   if (count < 2) return wanted;
-  const int axis = longest_axis(pieces, count, dimension);
+  const int narrow = mesh->hanging_count ? narrow_cut_find(pieces, count, mesh->dimension, wanted, slack) : 0;
+  if (narrow) return narrow;
+  const int axis = longest_axis(pieces, count, mesh->dimension);
   for (int c = 0; c < count; c++) pieces[c].key = pieces[c].centre[axis];
   qsort(pieces, (size_t)count, sizeof *pieces, compare_pieces);
   for (int k = 0; k <= 2 * slack; k++) {
@@ -85,25 +85,26 @@ static int bisect(Piece *pieces, int count, int dimension, int wanted, int slack
 }
 
 // Sets `first` for each of the ranks that share the pieces from `begin` to `end`.
-static void deal_to_ranks(Piece *pieces, int begin, int end, int dimension, int rank_count, int *first) {
+static void deal_to_ranks(Piece *pieces, int begin, int end, const Mesh *mesh, int rank_count, int *first) {
   *first = begin;
   if (rank_count == 1) return;
   const int count = end - begin;
   const int left_ranks = rank_count / 2;
   const int wanted = (int)(((long)count * left_ranks + rank_count - 1) / rank_count); // their share, rounded up
-  const int cut = begin + bisect(pieces + begin, count, dimension, wanted, count / rank_count / RANK_SLACK_DIVISOR);
-  deal_to_ranks(pieces, begin, cut, dimension, left_ranks, first);
-  deal_to_ranks(pieces, cut, end, dimension, rank_count - left_ranks, first + left_ranks);
+  const int cut = begin + bisect(pieces + begin, count, mesh, wanted, count / rank_count / RANK_SLACK_DIVISOR);
+  deal_to_ranks(pieces, begin, cut, mesh, left_ranks, first);
+  deal_to_ranks(pieces, cut, end, mesh, rank_count - left_ranks, first + left_ranks);
 }
 
 // Bisects down to single cells, and writes the cuts depth first. Returns the end of those that it wrote.
-static int *order_cells(Piece *pieces, int begin, int end, int dimension, int *cuts) {
+static int *order_cells(Piece *pieces, int begin, int end, const Mesh *mesh, int *cuts) {
   const int count = end - begin;
   if (count < 2) return cuts;
-  const int cut = begin + bisect(pieces + begin, count, dimension, count / 2, count / CELL_SLACK_DIVISOR);
+  const int slack = mesh->hanging_count ? (int)(refined_slack * count) : count / CELL_SLACK_DIVISOR;
+  const int cut = begin + bisect(pieces + begin, count, mesh, count / 2, slack);
   cuts[0] = cut;
-  int *right_cuts = order_cells(pieces, begin, cut, dimension, cuts + 1);
-  return order_cells(pieces, cut, end, dimension, right_cuts);
+  int *right_cuts = order_cells(pieces, begin, cut, mesh, cuts + 1);
+  return order_cells(pieces, cut, end, mesh, right_cuts);
 }
 
 Bisection mesh_bisect(Arena *arena, const Mesh *mesh, int rank_count) {
@@ -114,12 +115,13 @@ Bisection mesh_bisect(Arena *arena, const Mesh *mesh, int rank_count) {
                             .cuts = NEW(arena, int, count)};
   Arena *scratch = arena_create();
   Piece *pieces = pieces_create(scratch, mesh);
-  deal_to_ranks(pieces, 0, count, mesh->dimension, rank_count, result.first);
+  if (mesh->hanging_count) narrow_cut_roll(mesh, pieces);
+  deal_to_ranks(pieces, 0, count, mesh, rank_count, result.first);
   result.first[rank_count] = count;
   for (int rank = 0; rank < rank_count; rank++) {
     const int begin = result.first[rank];
     const int end = result.first[rank + 1];
-    order_cells(pieces + begin, 0, end - begin, mesh->dimension, result.cuts + begin);
+    order_cells(pieces + begin, 0, end - begin, mesh, result.cuts + begin);
     for (int c = begin; c < end; c++) {
       result.cells[c] = pieces[c].number;
       result.rank_of_cell[pieces[c].number] = rank;

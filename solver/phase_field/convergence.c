@@ -20,6 +20,16 @@ static const double ADAPTIVE_STEP_TOLERANCE = 1e-7;
 static const double LONG_STEP_TOLERANCE = 1e-5;
 static const double TOLERANCE_POWER = 5; // takes fixed steps from the first to the last within ten relaxation times
 
+// With an accuracy, the tolerance is that share of a force. What sets the speed of the walls is the drag β ∂P/∂t. The
+// largest residual sits at a few nodes and has either sign, so it may be several times that share of the drag: from 3
+// to 30 times, the generator's charge changes by 2e-4. At rest, the force is such that 1 % gives LONG_STEP_TOLERANCE.
+static const double FORCE_PER_DRAG = 10;
+static const double LEAST_FORCE = 1e-3;
+
+// The error of a smooth change has one sign everywhere. So a guess is never good enough as it is: its error must fall
+// to this share, which one iteration does for it.
+static const double SHARE_OF_GUESS = 0.03;
+
 // Without a ferroelectric, the tolerance is relative to any signal below 1. With one, P is of order 1 under any load,
 // and the tolerance shrinks only for signals below 1/SIGNAL_GAIN, and by no more than LEAST_FACTOR. Both are choices.
 static const double SIGNAL_GAIN = 1e3;
@@ -36,17 +46,17 @@ static const double STRAIN_COUPLING = 10;         // for ∂²ψ/∂P∂ε over 
 static const double GAUSS_LAW_RELIEF = 10;        // Gauss's law is given this much less than ROUNDING
 static const double CURRENT_GAIN = 4; // with 1, the floor lay just below the noise of a strong leakage current in 3D
 
-// With an accuracy, the residual is a share of the drag β ∂P/∂t, which is the force that sets the speed of the walls.
-static double tolerance_for_accuracy(const Problem *problem, const Step *step, double expected_change) {
-  const double accuracy = problem->input->solver.accuracy;
-  const double drag = problem->relaxation_time * expected_change / step->length;
-  return accuracy * fmax(1e-3, fmin(1, drag));
+static bool is_set_by_drag(const Problem *problem, const Step *step) {
+  return problem->input->solver.tolerance == 0 && step_follows_accuracy(problem, step) && problem->has[POLARIZATION];
 }
 
 static double step_tolerance(const Problem *problem, const Step *step, double expected_change) {
-  if (problem->input->solver.tolerance > 0) return problem->input->solver.tolerance;
-  if (step_follows_accuracy(problem, step) && problem->has[POLARIZATION])
-    return tolerance_for_accuracy(problem, step, expected_change);
+  const SolverSettings *settings = &problem->input->solver;
+  if (settings->tolerance > 0) return settings->tolerance;
+  if (is_set_by_drag(problem, step)) {
+    const double drag = problem->relaxation_time * expected_change / step->length;
+    return settings->accuracy * fmax(LEAST_FORCE, fmin(1, FORCE_PER_DRAG * drag));
+  }
   const double relaxation_times = problem->relaxation_time > 0 ? step->length / problem->relaxation_time : 0;
   const double least = step->stage->adaptive ? ADAPTIVE_STEP_TOLERANCE : FIXED_STEP_TOLERANCE;
   return fmin(LONG_STEP_TOLERANCE, least * fmax(1, pow(relaxation_times, TOLERANCE_POWER)));
@@ -54,6 +64,7 @@ static double step_tolerance(const Problem *problem, const Step *step, double ex
 
 ConvergenceTest convergence_test_create(Equations *equations, const Step *step, double expected_change) {
   return (ConvergenceTest){.equations = equations,
+                           .must_improve = is_set_by_drag(equations->functional->problem, step),
                            .tolerance = step_tolerance(equations->functional->problem, step, expected_change),
                            .expected_change = expected_change};
 }
@@ -179,6 +190,9 @@ Status convergence_judge(ConvergenceTest *test, Vec x, Vec residual, Verdict *ve
     test->signal = fmax(test->expected_change, largest_of_all(largest.error));
     test->largest_charge = largest.charge;
     test->has_judged = true;
+    const double least = LEAST_FORCE * test->equations->functional->problem->input->solver.accuracy;
+    if (test->must_improve)
+      test->tolerance = fmin(test->tolerance, fmax(least, SHARE_OF_GUESS * largest_of_all(largest.error)));
   }
   double floors[MAX_FIELDS];
   find_floors(test->equations, &largest, floors);

@@ -27,6 +27,7 @@ typedef struct {
   Equations *equations;
   double tolerance;       // for a step with a large signal
   double expected_change; // the largest change of P that the guess assumes
+  bool must_improve;      // the tolerance is also a share of the error of the guess
   bool has_judged;        // the rest is set
 
   double signal;            // how much the step changes: the expected change, or the error of the guess if that is more

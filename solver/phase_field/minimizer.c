@@ -26,6 +26,12 @@ static const double LIFT[] = {[EXACT_TANGENT] = 0, [LIFTED_TANGENT] = 0.6, [CONV
 // With a larger error in a step beyond the relaxation time, a wall is taken to be in the midst of a jump.
 static const double JUMP_ERROR = 0.01;
 
+// With an accuracy, the guess has walls that are a little out of shape, which even an old factorization mends at once.
+// A new one waits until the error is below this, and is then good for the next steps too. Both are as measured on the
+// generator.
+static const double ERROR_FOR_NEW_FACTOR = 0.05;
+static const double LONGEST_WAIT = 2; // in the costs of a factorization
+
 // The digits that an iteration gains with a fresh tangent, as measured on the generator.
 static const double DIRECT_DIGITS_SHORT_STEP = 3;
 static const double DIRECT_DIGITS_LONG_STEP = 1;
@@ -96,6 +102,11 @@ static const StepConditions *current_conditions(const Minimizer *minimizer) {
   return &minimizer->functional->loads.conditions[0];
 }
 
+// Whether the steps are so short that no wall jumps in one, however long they are beside the relaxation time.
+static bool follows_walls(const Minimizer *minimizer) {
+  return minimizer->functional->problem->input->solver.accuracy > 0;
+}
+
 // The factorization
 
 // At the iterate that was evaluated last, with the first tangent from `least` on that has the right inertia. Only the
@@ -107,7 +118,8 @@ static Status factorize(Minimizer *minimizer, Convexity least) {
   const PetscInt wanted = potential_unknown_count(minimizer->descent.potential);
   PetscInt negative = SINGULAR;
   Convexity convexity = tangent->direct ? least : CONVEX_TANGENT;
-  tangent->compact = minimizer->descent.is_convex && !minimizer->needs_full_precision && !functional->loads.network;
+  const bool is_mild = minimizer->descent.is_convex || follows_walls(minimizer);
+  tangent->compact = is_mild && !minimizer->needs_full_precision && !functional->loads.network;
   for (;; convexity++) {
     functional->convexify = LIFT[convexity];
     TRY(tangent_update(tangent, &form, &negative));
@@ -127,6 +139,7 @@ static Status factorize(Minimizer *minimizer, Convexity least) {
 // In the midst of a jump the exact tangent is seldom convex, and trying it would waste a factorization.
 static bool is_jumping(const Minimizer *minimizer) {
   const double relaxation_time = minimizer->functional->problem->relaxation_time;
+  if (follows_walls(minimizer)) return false;
   return current_error(minimizer) > JUMP_ERROR && relaxation_time * current_conditions(minimizer)->inverse_step < 1;
 }
 
@@ -163,8 +176,10 @@ static bool new_factor_would_pay(const Minimizer *minimizer) {
 }
 
 static bool needs_new_factor(const Minimizer *minimizer) {
-  return !minimizer->factor.is_usable || minimizer->factor.waste > minimizer->tangent->renewal_cost ||
-         new_factor_would_pay(minimizer) || step_has_changed(minimizer);
+  const bool waits = follows_walls(minimizer) && current_error(minimizer) > ERROR_FOR_NEW_FACTOR;
+  const double most_waste = (waits ? LONGEST_WAIT : 1) * minimizer->tangent->renewal_cost;
+  return !minimizer->factor.is_usable || minimizer->factor.waste > most_waste || new_factor_would_pay(minimizer) ||
+         step_has_changed(minimizer);
 }
 
 // After an attempt to descend from the error `before`: gives up compact factors for good if a fresh one has done badly.

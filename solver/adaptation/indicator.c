@@ -4,8 +4,7 @@
 //               goes with its square, so the same bend in all cells spreads that error evenly. It sees a wall's tails
 //   range       how far P differs within the cell, h |∇P|. It sees the middle of a wall, which is straight
 //   softness    the least curvature λ of ψ in P. Where that is negative, waves longer than about √(G/|λ|) grow, and a
-//               domain may be born. The cell must resolve them as the finest ones resolve a wall, in whose middle
-//               λ is −8G/w²
+//               domain may be born. In the middle of a wall of the width w, λ is −8G/w²
 //
 // Further fields that evolve are measured like P, in their own scales.
 #include "solver/adaptation/indicator.h"
@@ -14,12 +13,16 @@
 #include "support/parallel.h"
 
 // The limits at the usual accuracy, as shares of the spontaneous polarization. docs/accuracy.md has their measurement.
-static const double MOST_BEND = 0.012;
+static const double MOST_BEND = 0.02;
 static const double MOST_RANGE[] = {[1] = 0.04, [2] = 0.4}; // by the order; a linear element shows no bend
 
 // ψ counts as nearing its loss of convexity below this share of the curvature in the middle of a wall. It is a choice,
 // well under what barium titanate has across its polar axis, which is soft.
 static const double NEARLY_SOFT = 0.02;
+
+// Where ψ is as soft as in the middle of a wall, a cell may be this many times the finest. That puts about four nodes
+// on the shortest wave that grows, which is enough to see it do so; the bend then takes over.
+static const double SIZE_IF_SOFT = 3;
 
 // What the corners give at each node of an element.
 typedef struct {
@@ -98,7 +101,7 @@ static void heed_softness(const Discretization *discretization, const Snapshot *
   const Lanes curvature = phase_field_least_curvature(&point, &jets[middle], NEARLY_SOFT * in_wall);
   for (int lane = 0; lane < batch->cell_count; lane++) {
     const double softness = NEARLY_SOFT - curvature[lane] / in_wall;
-    if (softness > 0) sizes[batch->cell[lane]] = fmin(sizes[batch->cell[lane]], finest / sqrt(softness));
+    if (softness > 0) sizes[batch->cell[lane]] = fmin(sizes[batch->cell[lane]], SIZE_IF_SOFT * finest / sqrt(softness));
   }
 }
 

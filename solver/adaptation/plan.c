@@ -16,7 +16,7 @@
 #include <string.h>
 
 // Both balance the cost of new meshes against that of larger ones; see docs/accuracy.md.
-static const double SIZE_MARGIN = 1.2;
+static const double SIZE_MARGIN = 1.1;
 static const double STEPS_AHEAD = 6;
 
 // Sets the velocity of each cell of a batch, in m/s.

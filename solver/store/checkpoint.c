@@ -1,13 +1,15 @@
-// Writes and reads checkpoints of format 1. Later releases must read it too, and tests/formats has samples.
+// Writes checkpoints of format 2, and reads those of formats 1 and 2. Later releases must read both, and tests/formats
+// has samples.
 //
 //   dataset                    per node   holds
 //   description                           a JSON text with all that is not per node; see checkpoint_description.c
-//   coordinates                3          in m
+//   coordinates, cells, ...               the mesh; see checkpoint_mesh.c. Format 1 has only the coordinates
 //   F, F_rate                  1 to 3     each field F by its name in the table of fields, and its rate over the last
 //                                         step: always the material's, and those of "further_fields"
 //   stage_start_polarization   as P       the pattern that the changed share compares with
 //   moved_charge, ..._rate     1          the charge that conduction has brought to the node, in C
 //   motion_0, motion_1, ...               of a linear transient; see checkpoint_motion.c
+//   past_1, past_2, ...                   of a run with an accuracy; see checkpoint_past.c. Not in format 1
 //   checksum                              a text: the checksum of all the above
 //
 // A model without a mesh has only the two texts. A reader must read every dataset, needed or not, to get the checksum.
@@ -16,7 +18,9 @@
 #include "postproc/field_file.h"
 #include "solver/store/checkpoint_description.h"
 #include "solver/store/checkpoint_fields.h"
+#include "solver/store/checkpoint_mesh.h"
 #include "solver/store/checkpoint_motion.h"
+#include "solver/store/checkpoint_past.h"
 #include "support/parallel.h"
 
 #include <string.h>
@@ -24,18 +28,21 @@
 // Two meshes are the same if their nodes agree to this share of the diameter. It is a generous margin for rounding.
 static const double SAME_POSITION = 1e-9;
 
+enum { FIRST_FORMAT_WITH_MESH = 2 };
+
 static Status write_file(Arena *scratch, const Discretization *discretization, const State *state, const json_t *record,
                          const char *path) {
-  const MeshPart *part = discretization->part;
-  const json_t *description = checkpoint_description_create(scratch, discretization, state, record);
+  json_t *description = checkpoint_description_create(scratch, discretization, state, record);
   const char *checksum = NULL;
   FieldFile *file = NULL;
   TRY(field_file_create(scratch, discretization->comm, path, &file));
-  TRY(field_file_write_text(file, "description", json_text(scratch, description)));
-  TRY(field_file_write(file, "coordinates", &part->nodes, MPI_REPLACE, 3, STORE_DOUBLE,
-                       (const double *)part->mesh->coordinates));
+  if (discretization->part->nodes.total) TRY(checkpoint_mesh_write(file, discretization));
   TRY(checkpoint_fields_write(file, description, discretization, state));
   TRY(checkpoint_motion_write(file, discretization, state));
+  Tables tables = tables_create(file, NULL);
+  TRY(checkpoint_past_write(&tables, discretization, state));
+  json_object_set(description, "tables", tables.shapes);
+  TRY(field_file_write_text(file, "description", json_text(scratch, description)));
   TRY(field_file_checksum(file, &checksum));
   TRY(field_file_write_text(file, "checksum", checksum));
   return field_file_publish(file, false);
@@ -59,12 +66,20 @@ static Status read_description(Arena *arena, FieldFile *file, json_t **descripti
   return 0;
 }
 
+static bool holds_mesh(const json_t *description) {
+  return json_number_at(description, "format") >= FIRST_FORMAT_WITH_MESH && json_number_at(description, "nodes") > 0;
+}
+
 static Status read_arrays(FieldFile *file, const json_t *description, const Discretization *discretization,
                           double *coordinates, State *state) {
+  const double depth_ratio = checkpoint_depth_ratio(description, discretization->problem);
+  Tables tables = tables_create(file, json_object_get(description, "tables"));
   TRY(field_file_read(file, "coordinates", &discretization->part->nodes, 3, coordinates));
-  TRY(checkpoint_fields_read(file, description, discretization,
-                             checkpoint_depth_ratio(description, discretization->problem), state));
-  return checkpoint_motion_read(file, description, discretization, state);
+  if (holds_mesh(description)) TRY(checkpoint_mesh_skim(file));
+  TRY(checkpoint_fields_read(file, description, discretization, depth_ratio, state));
+  TRY(checkpoint_motion_read(file, description, discretization, state));
+  TRY(checkpoint_past_read(&tables, discretization, depth_ratio, state));
+  return tables_read_rest(&tables);
 }
 
 // Arrays of another shape look like damage, unless the description accounts for them. `status` is that of reading them.
@@ -126,6 +141,37 @@ static Status read_file(Arena *arena, Arena *scratch, const Discretization *disc
 Status checkpoint_read(Arena *arena, const Discretization *discretization, const char *path, State *state,
                        json_t **description) {
   WITH_SCRATCH(read_file(arena, scratch, discretization, path, state, description));
+}
+
+// Gives a file of which nothing has been read yet, or NULL if it holds no mesh.
+static Status open_for_mesh(Arena *scratch, MPI_Comm comm, const char *path, FieldFile **file) {
+  json_t *description = NULL;
+  TRY(field_file_open(scratch, comm, path, file));
+  TRY(read_description(scratch, *file, &description));
+  *file = NULL;
+  return holds_mesh(description) ? field_file_open(scratch, comm, path, file) : 0;
+}
+
+static Status read_mesh(Arena *arena, Arena *scratch, MPI_Comm comm, const char *path, Mesh **whole) {
+  FieldFile *file = NULL;
+  *whole = NULL;
+  TRY(open_for_mesh(scratch, comm, path, &file));
+  return file ? checkpoint_mesh_read(arena, file, whole) : 0;
+}
+
+Status checkpoint_read_mesh(Arena *arena, MPI_Comm comm, const char *path, Mesh **whole) {
+  WITH_SCRATCH(read_mesh(arena, scratch, comm, path, whole));
+}
+
+static Status read_forest(Arena *arena, Arena *scratch, const Discretization *like, const char *path, Forest **forest) {
+  FieldFile *file = NULL;
+  TRY(open_for_mesh(scratch, like->comm, path, &file));
+  REQUIRE(file, IO_FAILED, "%s is damaged, or not from a run whose mesh adapts", path);
+  return checkpoint_mesh_read_forest(arena, file, like->leaves ? like->leaves->forest->roots : NULL, forest);
+}
+
+Status checkpoint_read_forest(Arena *arena, const Discretization *like, const char *path, Forest **forest) {
+  WITH_SCRATCH(read_forest(arena, scratch, like, path, forest));
 }
 
 static Status read_stated_checksum(Arena *arena, MPI_Comm comm, const char *path, const char **checksum) {

@@ -15,5 +15,15 @@ Status checkpoint_write(const Discretization *discretization, const State *state
 Status checkpoint_read(Arena *arena, const Discretization *discretization, const char *path, State *state,
                        json_t **description);
 
+// The whole mesh of a file on rank 0, and its outline on the others, for problem_adopt_mesh. checkpoint_read then fits
+// the discretization of that. Adopting it cuts the grains anew, by the middle of each stored cell. The mesh is NULL on
+// all ranks if the file holds none, as in format 1. Fails as checkpoint_read does.
+Status checkpoint_read_mesh(Arena *arena, MPI_Comm comm, const char *path, Mesh **whole);
+
+// The forest of a file from a run whose mesh adapts, for discretization_refine. It grows on a copy of the roots of
+// `like`, which are cut as the stored ones were. It is NULL on all ranks but 0. Fails as checkpoint_read does, and with
+// IO_FAILED if the file has no forest that fits.
+Status checkpoint_read_forest(Arena *arena, const Discretization *like, const char *path, Forest **forest);
+
 // A phrase with the checksum that a file states, which identifies its content; NULL if it cannot be read.
 const char *checkpoint_identity(Arena *arena, MPI_Comm comm, const char *path);

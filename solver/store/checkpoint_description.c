@@ -12,6 +12,8 @@
 //   seed, noise_offset         where thermal noise goes on
 //   has_moved_charge           true; the linear transients of the first release lack it, and their moved charge
 //   further_fields             by name, the number of components of each field with a law of its own, if there are any
+//   past                       the past states, the newest first: {age, electrodes, mean_strain, circuit}, without
+//   rates tables                     the shapes of those that are no part of the mesh; see checkpoint_tables.h
 #include "solver/store/checkpoint_description.h"
 
 #include "solver/store/checkpoint_fields.h"
@@ -34,10 +36,10 @@ static json_t *describe_electrodes(const Discretization *discretization, const S
   json_t *electrodes = json_object();
   for (int e = 0; e < problem->electrode_count; e++) {
     const int slot = electrode_slot(discretization, e);
-    json_object_set_new(electrodes, problem->electrodes[e].name,
-                        json_pack("{sf sf sf sf}", "injected", state->injected[e] * charge, "voltage",
-                                  state->values[slot] * potential, "voltage_rate", state->rate[slot] * potential,
-                                  "delivered", state->delivered[e] * charge));
+    json_t *stored = json_pack("{sf sf sf}", "injected", state->injected[e] * charge, "voltage",
+                               state->values[slot] * potential, "delivered", state->delivered[e] * charge);
+    if (state->rate) json_object_set_new(stored, "voltage_rate", json_real(state->rate[slot] * potential));
+    json_object_set_new(electrodes, problem->electrodes[e].name, stored);
   }
   return electrodes;
 }
@@ -47,11 +49,29 @@ static json_t *describe_mean_strains(const Discretization *discretization, const
   json_t *strains = json_object();
   for (int m = 0; m < discretization->space.mean_strain_count; m++) {
     const MeanStrain *mean = &discretization->space.mean_strains[m];
-    json_object_set_new(
-        strains, mean_strain_name(mean),
-        json_pack("{sf sf}", "value", state->values[mean->slot] * unit, "rate", state->rate[mean->slot] * unit));
+    json_t *stored = json_pack("{sf}", "value", state->values[mean->slot] * unit);
+    if (state->rate) json_object_set_new(stored, "rate", json_real(state->rate[mean->slot] * unit));
+    json_object_set_new(strains, mean_strain_name(mean), stored);
   }
   return strains;
+}
+
+// Adds the members that a past state has too.
+static void describe_moment(const Discretization *discretization, const State *state, json_t *object) {
+  const Circuit *circuit = discretization->problem->circuit;
+  json_object_set_new(object, "electrodes", describe_electrodes(discretization, state));
+  json_object_set_new(object, "mean_strain", describe_mean_strains(discretization, state));
+  if (circuit->branch_count) json_object_set_new(object, "circuit", circuit_state_to_json(circuit, &state->circuit));
+}
+
+static json_t *describe_past(const Discretization *discretization, const State *state) {
+  json_t *moments = json_array();
+  for (int k = 0; k < state->past_count; k++) {
+    json_t *moment = json_pack("{sf}", "age", state->past[k].age);
+    describe_moment(discretization, &state->past[k], moment);
+    json_array_append_new(moments, moment);
+  }
+  return moments;
 }
 
 // The order of the members enters the checksum, by which another run knows this state.
@@ -64,11 +84,9 @@ json_t *checkpoint_description_create(Arena *arena, const Discretization *discre
   json_object_set_new(description, "nodes", json_integer(discretization->part->nodes.total));
   json_object_set_new(description, "polarization_components", json_integer(problem->layout.polar_count));
   json_object_set_new(description, "depth", json_real(depth_of(problem)));
-  json_object_set_new(description, "electrodes", describe_electrodes(discretization, state));
-  json_object_set_new(description, "mean_strain", describe_mean_strains(discretization, state));
+  describe_moment(discretization, state, description);
   json_object_set(description, "run", (json_t *)record);
-  if (problem->circuit->branch_count)
-    json_object_set_new(description, "circuit", circuit_state_to_json(problem->circuit, &state->circuit));
+  if (state->past_count) json_object_set_new(description, "past", describe_past(discretization, state));
   if (state->track_count) json_object_set_new(description, "motion", checkpoint_motion_describe(discretization, state));
   json_object_set_new(description, "seed", json_real((double)problem->input->initial.seed));
   json_object_set_new(description, "noise_offset", json_real(state->noise_offset));
@@ -88,17 +106,16 @@ static double stored_injected_charge(Arena *scratch, const json_t *description, 
 }
 
 static void restore_electrodes(Arena *scratch, const json_t *description, const Discretization *discretization,
-                               State *state) {
+                               double depth_ratio, State *state) {
   const Problem *problem = discretization->problem;
   const double charge = scale_charge(&problem->scales);
   const double potential = scale_potential(&problem->scales);
-  const double depth_ratio = checkpoint_depth_ratio(description, problem);
   for (int e = 0; e < problem->electrode_count; e++) {
     const char *name = problem->electrodes[e].name;
     const json_t *stored = json_object_get(json_object_get(description, "electrodes"), name);
     const int slot = electrode_slot(discretization, e);
     state->values[slot] = json_number_at(stored, "voltage") / potential;
-    state->rate[slot] = json_number_at(stored, "voltage_rate") / potential;
+    if (state->rate) state->rate[slot] = json_number_at(stored, "voltage_rate") / potential;
     state->injected[e] = stored_injected_charge(scratch, description, name, state) / charge * depth_ratio;
     state->delivered[e] = json_number_at(stored, "delivered") / charge * depth_ratio;
   }
@@ -110,8 +127,15 @@ static void restore_mean_strains(const json_t *description, const Discretization
     const MeanStrain *mean = &discretization->space.mean_strains[m];
     const json_t *stored = json_object_get(json_object_get(description, "mean_strain"), mean_strain_name(mean));
     state->values[mean->slot] = json_number_at(stored, "value") / unit;
-    state->rate[mean->slot] = json_number_at(stored, "rate") / unit;
+    if (state->rate) state->rate[mean->slot] = json_number_at(stored, "rate") / unit;
   }
+}
+
+static void restore_moment(Arena *scratch, const json_t *object, const Discretization *discretization,
+                           double depth_ratio, State *state) {
+  circuit_state_from_json(discretization->problem->circuit, json_object_get(object, "circuit"), &state->circuit);
+  restore_electrodes(scratch, object, discretization, depth_ratio, state);
+  restore_mean_strains(object, discretization, state);
 }
 
 void checkpoint_description_restore(Arena *scratch, const json_t *description, const Discretization *discretization,
@@ -119,7 +143,11 @@ void checkpoint_description_restore(Arena *scratch, const json_t *description, c
   state->noise_offset = json_number_at(description, "noise_offset");
   state->lacks_moved_charge =
       json_object_get(description, "motion") && !json_object_get(description, "has_moved_charge");
-  circuit_state_from_json(discretization->problem->circuit, json_object_get(description, "circuit"), &state->circuit);
-  restore_electrodes(scratch, description, discretization, state);
-  restore_mean_strains(description, discretization, state);
+  const double depth_ratio = checkpoint_depth_ratio(description, discretization->problem);
+  restore_moment(scratch, description, discretization, depth_ratio, state);
+  for (int k = 0; k < state->past_count; k++) {
+    const json_t *moment = json_array_get(json_object_get(description, "past"), (size_t)k);
+    state->past[k].age = json_number_at(moment, "age");
+    restore_moment(scratch, moment, discretization, depth_ratio, &state->past[k]);
+  }
 }

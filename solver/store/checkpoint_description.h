@@ -3,14 +3,14 @@
 
 #include "solver/device/state.h"
 
-enum { CHECKPOINT_FORMAT = 1 };
+enum { CHECKPOINT_FORMAT = 2 };
 
 // It shares `record`.
 json_t *checkpoint_description_create(Arena *arena, const Discretization *discretization, const State *state,
                                       const json_t *record);
 
-// Sets the electrodes, the mean strains, the circuit and the stream of noise. An electrode or a mean strain that the
-// description lacks gets zeros.
+// Sets the electrodes, the mean strains and the circuit of the state and of the past ones that it counts, and the
+// stream of noise. An electrode or a mean strain that the description lacks gets zeros.
 void checkpoint_description_restore(Arena *scratch, const json_t *description, const Discretization *discretization,
                                     State *state);
 

@@ -92,15 +92,34 @@ static Status check_belongs(const Run *run, const char *path, const json_t *reco
   return 0;
 }
 
+// Puts the run on the mesh of a checkpoint, with a state of zeros.
+static Status restore_mesh(Run *run, const char *path) {
+  Forest *forest = NULL;
+  Simulation next = {0};
+  TRY(checkpoint_read_forest(run->arena, run->simulation.discretization, path, &forest));
+  const Status status = simulation_create_refined(run->analysis, &run->simulation, forest, &next);
+  if (!status) return simulation_replace(&run->simulation, run->analysis, &next);
+  simulation_destroy(&next);
+  return status;
+}
+
+static Status load_state(Run *run, const char *path, json_t **description) {
+  Simulation *simulation = &run->simulation;
+  if (run->input->mesh.adapt) TRY(restore_mesh(run, path));
+  return checkpoint_read(run->arena, simulation->discretization, path, &simulation->state, description);
+}
+
 // Loads a checkpoint's state, and its position if it is good. `flaw` is 0 then, and else a failure that an older
 // checkpoint may be free of. One that they would share, such as a newer format or another mesh, is returned.
 static Status try_checkpoint(Run *run, const char *path, Status *flaw) {
   json_t *description = NULL;
-  *flaw = checkpoint_read(run->arena, run->simulation.discretization, path, &run->simulation.state, &description);
+  *flaw = load_state(run, path, &description);
   if (*flaw) return *flaw == IO_FAILED ? 0 : *flaw;
   const json_t *record = json_object_get(description, "run");
   *flaw = parallel_agree(run->comm, parallel_rank(run->comm) == 0 ? check_belongs(run, path, record) : 0);
-  if (!*flaw) position_from_json(record, &run->position);
+  if (*flaw) return 0;
+  position_from_json(record, &run->position);
+  run->reviewed_step = (long)json_number_at(record, "reviewed_step");
   return 0;
 }
 

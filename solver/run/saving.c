@@ -18,6 +18,7 @@ static Status write_state(Arena *scratch, Run *run, const char *path) {
   run->position.seconds = run->earlier_seconds + started;
   json_t *record = position_to_json(scratch, &run->position);
   json_object_set(record, "case", run->fingerprint);
+  if (run->input->mesh.adapt) json_object_set_new(record, "reviewed_step", json_real((double)run->reviewed_step));
   if (run->analysis->complete_state) TRY(run->analysis->complete_state(simulation->solver, &simulation->state));
   TRY(checkpoint_write(simulation->discretization, &simulation->state, record, path));
   run->checkpoint.seconds = seconds_running() - started;
@@ -42,6 +43,8 @@ static Status write_checkpoint(Arena *scratch, Run *run) {
   return 0;
 }
 
+// Since the last checkpoint of the same step, the mesh may have changed and steps may have been rejected. A run that
+// resumes from that one does the same again.
 Status save_checkpoint(Run *run) {
   if (run->checkpoint.step == run->position.step) return 0;
   WITH_SCRATCH(write_checkpoint(scratch, run));

@@ -46,16 +46,40 @@ static Status check_refinable(const Setting *root, const Place *place) {
   return 0;
 }
 
-static void refine(Setting *root, double factor) {
+static void refine_mesh(Setting *root, double factor) {
   Setting *mesh = setting_member(root, "mesh");
   divide_value(setting_member(mesh, "element_size"), factor);
   multiply_count(setting_member(mesh, "around"), factor);
   FOR_EACH_SETTING(count, setting_member(mesh, "elements")) { multiply_count(count, factor); }
   FOR_EACH_SETTING(layer, setting_member(mesh, "layers")) { multiply_count(setting_member(layer, "elements"), factor); }
-  divide_value(setting_member(setting_member(root, "solver"), "step_tolerance"), factor);
+}
+
+// An accuracy takes the place of the step tolerance. Its default ceiling, the whole period or duration, stays.
+static void refine_steps(Setting *root, double factor) {
+  const Setting *solver = setting_member(root, "solver");
+  Setting *accuracy = setting_member(solver, "accuracy");
+  divide_value(accuracy ? accuracy : setting_member(solver, "step_tolerance"), factor);
   FOR_EACH_SETTING(stage, setting_member(root, "stages")) {
-    divide_value(setting_member(stage, setting_member(stage, "step") ? "step" : "max_step"), factor);
+    Setting *step = setting_member(stage, setting_member(stage, "step") ? "step" : "max_step");
+    const double span = setting_number(stage, setting_member(stage, "period") ? "period" : "duration", 0);
+    if (!accuracy || setting_member(stage, "step") || step->number < span) divide_value(step, factor);
   }
+}
+
+static void set_finest(Setting *mesh, double finest) {
+  if (setting_member(mesh, "adapt")->kind != SETTING_GROUP) {
+    setting_remove(setting_member(mesh, "adapt"));
+    setting_add(mesh, SETTING_GROUP, "adapt", NULL);
+  }
+  set_text(setting_member(mesh, "adapt"), "finest", text_of_number(mesh->arena, finest));
+}
+
+Status case_wants_uncertainty(const Case *base, bool *wants) {
+  const Setting *key = setting_member(base->limit.place, "uncertainty");
+  const bool has_accuracy = base->solver.accuracy > 0;
+  REQUIRE_AT(!key || has_accuracy, key, "only a search with a \"solver.accuracy\" estimates its uncertainty");
+  *wants = has_accuracy && (!key || key->number != 0);
+  return 0;
 }
 
 static void remove_groups_of_studies(Setting *root, bool keeps_limit) {
@@ -89,10 +113,13 @@ Status trial_case_check(Arena *arena, const TrialVariant *variant, Case **trial)
   remove_groups_of_studies(root, false);
   TRY(check_with_value(arena, variant, root, &(Case *){NULL}));
   pass_on_criterion(limit->place, root);
-  if (variant->refinement != 1) {
+  const Refinement *refinement = &variant->refinement;
+  if (refinement->whole != 1) {
     TRY(check_refinable(root, limit->refine_place));
-    refine(root, variant->refinement);
+    refine_mesh(root, refinement->whole);
   }
+  if (refinement_is_finer(refinement)) refine_steps(root, refinement->whole * refinement->accuracy);
+  if (variant->finest > 0) set_finest(setting_member(root, "mesh"), variant->finest);
   return check_with_value(arena, variant, setting_copy(arena, root), trial);
 }
 

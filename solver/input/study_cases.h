@@ -4,13 +4,30 @@
 
 #include "solver/input/case_variables.h"
 
+// How much finer than the case a trial is. Each is a divisor, and 1 leaves the case as it is.
+typedef struct {
+  double whole;    // of its own mesh's element size, and of steps, step tolerance and accuracy
+  double accuracy; // of the accuracy, and of the steps that the case gives itself
+} Refinement;
+
+static const Refinement UNREFINED = {.whole = 1, .accuracy = 1};
+
+static inline bool refinement_is_finer(const Refinement *refinement) {
+  return refinement->whole != 1 || refinement->accuracy != 1;
+}
+
+// Whether a search estimates its uncertainty: with an accuracy it does, unless limit.uncertainty is false. Refuses that
+// key without an accuracy.
+Status case_wants_uncertainty(const Case *base, bool *wants);
+
 // A trial of a limit search is the case with one value of the searched quantity. It has no groups of studies, and its
 // last stage ends once the pattern is lost, by the limit's measure, threshold and electrode.
 typedef struct {
   const Setting *typed;
   const LimitSettings *limit; // of a checked copy
   const char *value;          // as it would be typed
-  double refinement;          // element size, steps and step tolerance are divided by this; 1 leaves them
+  Refinement refinement;
+  double finest; // becomes mesh.adapt.finest, in m; 0 leaves that
 } TrialVariant;
 
 // Fails if the case is not valid with this value, which the message then names, or if its mesh cannot be refined.

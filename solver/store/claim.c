@@ -26,7 +26,7 @@ static const Results results[] = {
       "response.csv", "impedance.csv", "impedance.s1p", "directivity.csv", "pulse.csv", "stack.cir", "material.cfg"}},
     {"reduce", {"model.cfg", "model.cir", "model.mat", "branches.csv", "comparison.csv"}},
     {"fit", {"model.cfg", "model.cir", "model.mat", "branches.csv", "comparison.csv", "material.cfg"}},
-    {"limit", {"trials", "first-stages", "refined", "trials.csv"}},
+    {"limit", {"trials", "first-stages", "refined", "finer", "trials.csv"}},
     {"sweep", {"points", "scheduler", "sweep.csv"}}};
 
 // A list that ends with NULL; it is empty for an unknown kind.
@@ -86,6 +86,7 @@ static Status reopen(Arena *arena, const char *folder) {
   TRY(reopen_children(arena, path_join(arena, folder, "points")));
   TRY(reopen_children(arena, path_join(arena, folder, "trials")));
   TRY(reopen(arena, path_join(arena, folder, "refined")));
+  TRY(reopen(arena, path_join(arena, folder, "finer")));
   json_t *summary = NULL;
   TRY(json_file_read(arena, path, &summary));
   if (strcmp(json_text_at(summary, "outcome"), "finished") != 0) return 0;

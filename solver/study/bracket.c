@@ -1,6 +1,12 @@
 // Chooses the trials: a scan of the whole range, then bisection of its first change of outcome. The plan is made anew
 // each time, from the outcomes alone, so the bracket does not depend on interruptions or on the number of jobs. Spare
 // jobs work ahead on the far half. Whatever they find cannot lie before the bracket.
+//
+// A bisection only tries values inside its bracket, so it can never contradict itself, however the outcomes alternate.
+// To see a gap near the limit, a search may check one more value on either side.
+//
+// A sharper search has no scan. It expects the limit where the first search found it, and tries one margin outside
+// each end of that bracket. On a side where the outcome is not the expected one, it doubles the distance until it is.
 #include "solver/study/bracket.h"
 
 #include <math.h>
@@ -13,6 +19,15 @@ static const double WIDTH_SLACK = 1e-9;
 
 // Where a bracket is divided: in its middle, or beside that if the solver has failed there.
 static const double DIVIDING_SHARES[] = {0.5, 0.375, 0.625};
+
+// How many margins outside the bracket a gap is looked for: beyond the first two distances of a sharper search.
+static const double GAP_CHECK_MARGINS = 3;
+
+// A sharper trial lies at its distance, or a little farther out if the solver has failed there.
+static const double DISTANCE_FACTORS[] = {1, 1.25};
+
+// From this distance on, in margins, the last doubling has added more than a margin, and is bisected once.
+static const double BISECTED_MARGINS = 4;
 
 typedef struct {
   Trial **next;
@@ -40,7 +55,9 @@ static int expected_bisections(const Search *search) {
   return (int)bisections_left(search, scanned_value(search, middle), scanned_value(search, middle + 1));
 }
 
-int search_expected_trials(const Search *search) { return search->settings->scan + expected_bisections(search); }
+int search_expected_trials(const Search *search) {
+  return search->settings->scan + expected_bisections(search) + (search->checks_gaps ? SIDE_COUNT : 0);
+}
 
 // The trial that divides a bracket; NULL if none can be judged.
 static Trial *trial_between(Search *search, double from, double to) {
@@ -75,6 +92,7 @@ static void plan_scan(Search *search, Plan *plan) {
       search->near = last_judged;
       search->far = trial;
     }
+    trial->before = last_judged;
     last_judged = trial;
   }
 }
@@ -88,10 +106,12 @@ static Trial *narrow_bracket(Search *search) {
       break;
     }
     if (trial_outcome(trial) == TRIAL_PENDING) return trial;
-    if (trial_outcome(trial) == trial_outcome(search->near))
+    if (trial_outcome(trial) == trial_outcome(search->near)) {
+      trial->before = search->near;
       search->near = trial;
-    else
+    } else {
       search->far = trial;
+    }
   }
   return NULL;
 }
@@ -99,6 +119,7 @@ static Trial *narrow_bracket(Search *search) {
 // Wants the trial that the bisection needs. While there is room, also those that it would need after that, if each came
 // out like the near end.
 static void plan_bisection(Search *search, Trial *trial, Plan *plan) {
+  want_if_pending(plan, trial);
   for (int ahead = 0; trial && ahead < plan->room; ahead++) {
     if (ahead > 0 && plan->count >= plan->room) return;
     want_if_pending(plan, trial);
@@ -107,6 +128,132 @@ static void plan_bisection(Search *search, Trial *trial, Plan *plan) {
     if (!(bisections_left(search, trial->value, search->far->value) > 0)) return;
     trial = trial_between(search, trial->value, search->far->value);
   }
+}
+
+// Around a bracket
+
+// Whether the first value comes before the second on the way through the range.
+static bool precedes(const Search *search, double first, double second) {
+  return search->range.from < search->range.to ? first < second : first > second;
+}
+
+static const Trial *bracket_end(const Search *search, Side side) {
+  return side == TOWARDS_START ? search->near : search->far;
+}
+
+static double range_end(const Search *search, Side side) { return range_at(&search->range, side == TOWARDS_END); }
+
+// The accuracy's share of the bracket's middle. A margin much smaller than the bracket would tell nothing new.
+static double margin_of(const Search *search) {
+  const double middle = (search->near->value + search->far->value) / 2;
+  const double margin = fmax(search->accuracy * fabs(middle), fabs(search->far->value - middle));
+  return search->range.whole ? ceil(margin) : margin;
+}
+
+// The value so many margins outside the bracket, but not outside the range, where the case may not be valid.
+static double value_outside(const Search *search, Side side, double margins) {
+  const double from = bracket_end(search, side)->value;
+  const double room = range_end(search, side) - from;
+  const double distance = margins * margin_of(search);
+  if (distance >= fabs(room)) return range_end(search, side);
+  const Range outward = {.from = from, .to = from + copysign(distance, room), .whole = search->range.whole};
+  return range_roughly_at(&outward, 1);
+}
+
+// Wants the two checks. If the one before the bracket came out like its far end, an earlier change of outcome has been
+// missed. The bracket then moves there, and true is returned.
+static bool check_for_gaps(Search *search, Plan *plan) {
+  Trial *checks[SIDE_COUNT];
+  for (Side side = 0; side < SIDE_COUNT; side++) {
+    checks[side] = search_trial(search, value_outside(search, side, GAP_CHECK_MARGINS), "gap check");
+    want_if_pending(plan, checks[side]);
+  }
+  const Trial *early = checks[TOWARDS_START];
+  if (trial_outcome(early) != trial_outcome(search->far)) return false;
+  const Trial *near = search->near;
+  while (near && !precedes(search, near->value, early->value)) near = near->before;
+  if (!near) return false;
+  search->near = near;
+  search->far = early;
+  return true;
+}
+
+// The sharper trial at a distance from the first bracket; NULL if none can be judged.
+static Trial *trial_outside(Search *search, Side side, double margins) {
+  for (int k = 0; k < COUNT_OF(DISTANCE_FACTORS); k++) {
+    Trial *trial = search_trial(search, value_outside(search->around, side, margins * DISTANCE_FACTORS[k]), "margin");
+    if (trial_outcome(trial) != TRIAL_UNJUDGED) return trial;
+  }
+  return NULL;
+}
+
+// The nearest trial on a side that comes out like the first bracket's end there. NULL while a trial is pending, if the
+// solver fails, and if the range ends first.
+static const Trial *find_edge(Search *search, Side side, Plan *plan) {
+  const TrialOutcome expected = trial_outcome(bracket_end(search->around, side));
+  double inner = bracket_end(search->around, side)->value;
+  for (double margins = 1;; margins *= 2) {
+    Trial *trial = trial_outside(search, side, margins);
+    if (!trial) {
+      search->stuck = true;
+      return NULL;
+    }
+    if (trial_outcome(trial) == expected) {
+      Trial *nearer = margins >= BISECTED_MARGINS ? trial_between(search, inner, trial->value) : NULL;
+      if (!nearer) return trial;
+      want_if_pending(plan, nearer);
+      if (trial_outcome(nearer) == TRIAL_PENDING) return NULL;
+      return trial_outcome(nearer) == expected ? nearer : trial;
+    }
+    want_if_pending(plan, trial);
+    if (trial_outcome(trial) == TRIAL_PENDING || trial->value == range_end(search, side)) return NULL;
+    inner = trial->value;
+  }
+}
+
+// The judged trial that follows another on the way through the range, or the first of all; NULL if there is none.
+static const Trial *next_judged(const Search *search, const Trial *after) {
+  const Trial *next = NULL;
+  for (int k = 0; k < search->trial_count; k++) {
+    const Trial *trial = search->trials[k];
+    if (trial_outcome(trial) != TRIAL_WORKS && trial_outcome(trial) != TRIAL_FAILS) continue;
+    if (after && !precedes(search, after->value, trial->value)) continue;
+    if (!next || precedes(search, trial->value, next->value)) next = trial;
+  }
+  return next;
+}
+
+// The two sides do not wait for each other. The bracket is the first change of outcome, as in any search.
+static void plan_around(Search *search, Plan *plan) {
+  for (Side side = 0; side < SIDE_COUNT; side++) search->edges[side] = find_edge(search, side, plan);
+  if (plan->count) return;
+  const Trial *near = next_judged(search, NULL);
+  for (const Trial *far = near; far; far = next_judged(search, far)) {
+    if (trial_outcome(far) != trial_outcome(near)) {
+      search->near = near;
+      search->far = far;
+      return;
+    }
+    near = far;
+  }
+}
+
+// The whole plan
+
+// Scans, bisects and checks. Returns an estimate of the trials that will follow those which are wanted.
+static double plan_over_range(Search *search, Plan *plan) {
+  const int checks = search->checks_gaps ? SIDE_COUNT : 0;
+  plan_scan(search, plan);
+  if (!search->near) return plan->count ? expected_bisections(search) + checks : 0;
+  do {
+    Trial *needed = narrow_bracket(search);
+    if (needed) {
+      const int before = plan->count;
+      plan_bisection(search, needed, plan);
+      return bisections_left(search, search->near->value, search->far->value) - (plan->count - before) + checks;
+    }
+  } while (search->checks_gaps && !search->stuck && check_for_gaps(search, plan));
+  return 0;
 }
 
 // Each trial counts alike.
@@ -127,16 +274,12 @@ int search_plan(Search *search, Trial **next, int room) {
   search->far = NULL;
   search->stuck = false;
   Plan plan = {.next = next, .room = room};
-  plan_scan(search, &plan);
-  Trial *needed = search->near ? narrow_bracket(search) : NULL;
-  search->complete = !plan.count && !needed;
-  double trials_left = plan.count;
-  if (needed) {
-    trials_left += bisections_left(search, search->near->value, search->far->value);
-    plan_bisection(search, needed, &plan);
-  } else if (plan.count && !search->near) {
-    trials_left += expected_bisections(search);
-  }
-  search->share_done = estimate_share_done(search, trials_left);
+  double later_trials = 0;
+  if (search->around)
+    plan_around(search, &plan);
+  else
+    later_trials = plan_over_range(search, &plan);
+  search->complete = !plan.count;
+  search->share_done = estimate_share_done(search, plan.count + later_trials);
   return plan.count < room ? plan.count : room;
 }

@@ -87,10 +87,12 @@ static void add_run_results(Arena *arena, const json_t *summary, json_t *results
 }
 
 static void add_search_results(Arena *arena, const json_t *summary, json_t *results) {
-  static const char *const names[] = {"lower", "upper", "found", "gap", "fails"};
+  static const char *const names[] = {"lower", "upper", "found", "gap", "fails", "uncertainty"};
   const json_t *limit = json_object_get(summary, "limit");
-  for (int k = 0; k < COUNT_OF(names); k++)
-    json_object_set(results, arena_format(arena, "limit_%s", names[k]), json_object_get(limit, names[k]));
+  for (int k = 0; k < COUNT_OF(names); k++) {
+    json_t *value = json_object_get(limit, names[k]);
+    if (value) json_object_set(results, arena_format(arena, "limit_%s", names[k]), value);
+  }
   const json_t *refined = json_object_get(json_object_get(summary, "refined"), "limit");
   if (!refined) return;
   json_object_set(results, "refined_limit_lower", json_object_get(refined, "lower"));

@@ -1,9 +1,9 @@
 // The course of a limit search. It runs the stages that all trials share. Then it plans, starts the trials that the
-// plan wants, stops those that it does not, and waits, until the bracket is narrow enough. A refined search is a second
-// one, in a subfolder.
+// plan wants, stops those that it does not, and waits, until the bracket is narrow enough. Further searches at finer
+// resolutions take the same course, each in a subfolder: a sharper one around the bracket, which gives the
+// uncertainty, and a refined one over the whole range.
 #include "solver/study/limit.h"
 
-#include "solver/input/study_cases.h"
 #include "solver/store/claim.h"
 #include "solver/study/bracket.h"
 #include "solver/study/limit_summary.h"
@@ -12,7 +12,9 @@
 // It leaves out the keys that only choose trials, so that a search may go on with other values of them.
 static json_t *fingerprint_of(const Search *search) {
   json_t *fingerprint = case_fingerprint_for_study(search->study->base, LIMIT_KEYS_OF_TRIALS);
-  if (search->refinement != 1) json_object_set_new(fingerprint, "limit.refine", json_sprintf("%g", search->refinement));
+  const Refinement *finer = &search->refinement;
+  if (finer->whole != 1) json_object_set_new(fingerprint, "limit.refine", json_sprintf("%g", finer->whole));
+  if (finer->accuracy != 1) json_object_set_new(fingerprint, "limit.uncertainty", json_sprintf("%g", finer->accuracy));
   return fingerprint;
 }
 
@@ -77,6 +79,11 @@ static bool announce_trials(Search *search) {
   return any;
 }
 
+static const char *activity_of(const Search *search) {
+  if (search->around) return "finer trials";
+  return search->near ? "bisecting" : "scanning";
+}
+
 // Returns when no trial runs, and the search is complete or is to stop. A complete search wants no trial.
 static Status run_trials(Search *search, Workers *workers) {
   Study *study = search->study;
@@ -91,8 +98,7 @@ static Status run_trials(Search *search, Workers *workers) {
       if (!next[k]->job->child) TRY(start_trial(search, workers, next[k]));
     bool ended = false;
     TRY(workers_wait(workers, &ended));
-    progress_show(&study->progress, search->share_done, "%s, %d running", search->near ? "bisecting" : "scanning",
-                  workers->busy);
+    progress_show(&study->progress, search->share_done, "%s, %d running", activity_of(search), workers->busy);
   }
 }
 
@@ -123,14 +129,14 @@ static Status open_folder(Search *search) {
   return case_write(search->study->base, path_join(arena, search->folder, "case.cfg"));
 }
 
-// Whoever waits for the whole search must not take it for finished before the refined one is.
-static const char *outcome_of(const Search *search, Status status) {
-  if (status) return status == STOPPED_EARLY ? "stopped" : "failed";
-  return search->refinement == 1 && search->settings->refine_place ? "running" : "finished";
+static const char *outcome_of(Status status) {
+  if (!status) return "finished";
+  return status == STOPPED_EARLY ? "stopped" : "failed";
 }
 
-// Sets the summary also if the search stops or its trials fail.
-static Status run_search(Search *search, json_t **summary) {
+// Sets the summary also if the search stops or its trials fail. One that others follow stays "running", so that nobody
+// takes the whole for finished.
+static Status run_search(Search *search, bool is_followed, json_t **summary) {
   Arena *arena = search->study->arena;
   TRY(open_folder(search));
   Workers workers = workers_create(arena, &search->study->options.workers);
@@ -138,7 +144,7 @@ static Status run_search(Search *search, json_t **summary) {
   if (!status && !workers.stop_reason) TRY(run_trials(search, &workers));
   if (!status) status = judge_search(search, &workers);
   const char *message = arena_format(arena, "%s", status_message()); // what follows may overwrite it
-  *summary = search_summary(arena, search, outcome_of(search, status));
+  *summary = search_summary(arena, search, !status && is_followed ? "running" : outcome_of(status));
   if (status) json_object_set_new(*summary, "message", json_string(message));
   TRY(publish(search, *summary));
   if (status) FAIL(status, "%s", message);
@@ -159,19 +165,79 @@ static Status run_dry(Search *search) {
     progress_say(&study->progress, "  %s = %s (%s)", search->variable.name,
                  range_text(study->arena, &search->range, search->trials[k]->value),
                  job_state_name(search->trials[k]->job->state));
+  if (search->checks_gaps)
+    progress_say(&study->progress, "At least %d more, at an accuracy of %.3g %%, would give the uncertainty.",
+                 SIDE_COUNT, 100 * search->accuracy / SHARPENING);
   return 0;
 }
 
-// Its result and its outcome go into the summary of the first search.
-static Status run_finer_search(Search *finer, json_t *summary) {
-  Study *study = finer->study;
-  progress_say(&study->progress, "Again, with mesh and steps %g times finer.", finer->refinement);
+static Status run_sharper_search(Search *sharper, json_t *summary) {
+  Study *study = sharper->study;
+  const Search *first = sharper->around;
+  search_add_uncertainty(study->arena, summary, sharper);
+  if (!first->near) return 0;
+  TRY(publish(first, summary));
+  double size = 0;
+  double finer_size = 0;
+  TRY(search_wall_element_size(first, first->near->value, &size));
+  TRY(search_wall_element_size(sharper, first->near->value, &finer_size));
+  const char *resolution = search_resolution_text(study->arena, sharper, size, finer_size);
+  progress_say(&study->progress, "%s\nFor its uncertainty, trials with %s.",
+               json_text_at(json_object_get(summary, "limit"), "statement"), resolution);
+  study->progress = progress_create(false, 0);
+  json_t *finer = NULL;
+  const Status status = run_search(sharper, false, &finer);
+  search_add_uncertainty(study->arena, summary, sharper);
+  if (finer) search_add_finer(summary, finer, resolution, finer_size);
+  return status;
+}
+
+static Status run_refined_search(Search *search, json_t *summary) {
+  Study *study = search->study;
+  progress_say(&study->progress, "Again, with mesh and steps %g times finer.", search->refinement.whole);
   study->progress = progress_create(false, 0);
   json_t *refined = NULL;
-  const Status status = run_search(finer, &refined);
-  if (refined) search_compare(summary, refined, finer->refinement);
-  json_object_set_new(summary, "outcome", json_string(refined ? json_text_at(refined, "outcome") : "failed"));
+  const Status status = run_search(search, false, &refined);
+  if (refined) search_compare(summary, refined, search->refinement.whole);
   return status;
+}
+
+// A search that is not asked for has no study.
+typedef struct {
+  Search first, sharper, refined;
+} Searches;
+
+static Status prepare_searches(Study *study, Searches *searches) {
+  const LimitSettings *settings = &study->base->limit;
+  const char *folder = study->options.folder;
+  *searches = (Searches){0};
+  TRY(search_prepare(study, folder, UNREFINED, &searches->first));
+  bool estimates = false;
+  TRY(case_wants_uncertainty(study->base, &estimates));
+  if (estimates) {
+    const Refinement sharpened = {.whole = 1, .accuracy = SHARPENING};
+    TRY(search_prepare(study, path_join(study->arena, folder, SHARPER_FOLDER), sharpened, &searches->sharper));
+    searches->sharper.around = &searches->first;
+    searches->first.checks_gaps = true;
+  }
+  if (!settings->refine_place) return 0;
+  const Refinement refined = {.whole = settings->refine, .accuracy = 1};
+  return search_prepare(study, path_join(study->arena, folder, "refined"), refined, &searches->refined);
+}
+
+// The results and the outcome of the later searches go into the summary of the first.
+static Status run_searches(Searches *searches, json_t **summary) {
+  const bool is_followed = searches->sharper.study || searches->refined.study;
+  TRY(run_search(&searches->first, is_followed, summary));
+  if (!is_followed) return 0;
+  Status status = searches->sharper.study ? run_sharper_search(&searches->sharper, *summary) : 0;
+  if (!status && searches->refined.study) status = run_refined_search(&searches->refined, *summary);
+  const char *message = arena_format(searches->first.study->arena, "%s", status_message()); // as in run_search()
+  json_object_set_new(*summary, "outcome", json_string(outcome_of(status)));
+  if (status) json_object_set_new(*summary, "message", json_string(message));
+  TRY(publish(&searches->first, *summary));
+  if (status) FAIL(status, "%s", message);
+  return 0;
 }
 
 // Shows what was found, even if the search has failed, and passes its status on.
@@ -188,21 +254,14 @@ static Status conclude(Study *study, const json_t *summary, Status status) {
 
 Status limit_search(Study *study) {
   Arena *arena = study->arena;
-  const LimitSettings *settings = &study->base->limit;
-  Search search;
-  Search finer;
-  TRY(search_prepare(study, study->options.folder, 1, &search));
-  const bool refines = settings->refine_place != NULL;
-  if (refines) TRY(search_prepare(study, path_join(arena, search.folder, "refined"), settings->refine, &finer));
-  if (study->options.dry_run) return run_dry(&search);
-  progress_say(&study->progress, "Searching %s from %s to %s into %s.", search.variable.name,
-               range_text(arena, &search.range, range_at(&search.range, 0)),
-               range_text(arena, &search.range, range_at(&search.range, 1)), search.folder);
+  Searches searches;
+  TRY(prepare_searches(study, &searches));
+  Search *first = &searches.first;
+  if (study->options.dry_run) return run_dry(first);
+  progress_say(&study->progress, "Searching %s from %s to %s into %s.", first->variable.name,
+               range_text(arena, &first->range, range_at(&first->range, 0)),
+               range_text(arena, &first->range, range_at(&first->range, 1)), first->folder);
   json_t *summary = NULL;
-  Status status = run_search(&search, &summary);
-  if (!status && refines) {
-    status = run_finer_search(&finer, summary);
-    TRY(publish(&search, summary));
-  }
+  const Status status = run_searches(&searches, &summary);
   return conclude(study, summary, status);
 }

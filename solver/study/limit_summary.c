@@ -6,6 +6,7 @@
 #include "solver/store/claim.h"
 #include "solver/store/stop.h"
 #include "solver/store/warnings.h"
+#include "solver/study/uncertainty.h"
 #include "solver/study/verdicts.h"
 #include "support/files.h"
 #include "support/publication.h"
@@ -110,9 +111,10 @@ static Bounds bounds_without_bracket(Arena *arena, const Search *search, const S
   const bool lies_above = all_work == rises;
   Bounds bounds = {.below = lies_above ? survey->most : NULL, .above = lies_above ? NULL : survey->least};
   if (all_work) bounds.working = lies_above ? bounds.below : bounds.above;
-  bounds.statement = arena_format(arena, "The range holds no limit: the pattern %s at every trial from %s to %s.",
-                                  all_work ? "returns" : "is lost", text_of(arena, search, survey->least),
-                                  text_of(arena, search, survey->most));
+  bounds.statement =
+      arena_format(arena, "%s: the pattern %s at every trial from %s to %s.",
+                   search->around ? "No limit was found" : "The range holds no limit", all_work ? "returns" : "is lost",
+                   text_of(arena, search, survey->least), text_of(arena, search, survey->most));
   return bounds;
 }
 
@@ -141,6 +143,7 @@ static json_t *collect_notes(Arena *arena, const Search *search, const Survey *s
     add_note(notes, arena_format(arena, "%d trial%s could not be computed; %s neither as working nor as failing.",
                                  survey->unjudged, survey->unjudged > 1 ? "s" : "",
                                  survey->unjudged > 1 ? "they count" : "it counts"));
+  if (search->around) return notes; // it has no tolerance, and the first search speaks of the drift
   if (search->stuck) add_note(notes, "The bracket could not be narrowed to the tolerance.");
   if (bounds->working) add_notes_on_drift(arena, search, bounds->working, notes);
   return notes;
@@ -211,6 +214,7 @@ json_t *search_summary(Arena *arena, Search *search, const char *outcome) {
   json_object_set_new(summary, "limit", describe_limit(arena, search, &survey, &bounds));
   json_object_set_new(summary, "notes", collect_notes(arena, search, &survey, &bounds));
   add_criterion(search, summary);
+  if (search->accuracy > 0) json_object_set_new(summary, "accuracy", json_real(search->accuracy));
   json_object_set_new(summary, "logarithmic", json_boolean(search->range.logarithmic));
   json_object_set_new(summary, "shared_stages", json_integer(search->shared_stages));
   json_object_set_new(summary, "trials", describe_trials(arena, search));
@@ -220,20 +224,30 @@ json_t *search_summary(Arena *arena, Search *search, const char *outcome) {
   return summary;
 }
 
-Status search_write_table(Arena *arena, const json_t *summary, const char *folder) {
-  Buffer out = buffer_create(arena);
-  const json_t *trials = json_object_get(summary, "trials");
-  buffer_format(&out, "%s,status,outcome,class,cycles,loss,folder\n",
-                text_csv_field(arena, json_text_at(summary, "parameter")));
+// A row for each trial of a summary, or of its member "finer". Their folders follow the prefix.
+static void append_rows(Buffer *out, const json_t *result, const char *prefix) {
+  Arena *arena = out->arena;
+  const json_t *trials = json_object_get(result, "trials");
   for (size_t k = 0; k < json_array_size(trials); k++) {
     const json_t *trial = json_array_get(trials, k);
     const json_t *losses = json_object_get(trial, "losses");
     const size_t cycles = json_array_size(losses);
-    buffer_format(&out, "%.14g,%s,%s,%s,%zu,%s,%s\n", json_number_at(trial, "value"), json_text_at(trial, "status"),
+    buffer_format(out, "%.14g,%s,%s,%s,%zu,%s,%s", json_number_at(trial, "value"), json_text_at(trial, "status"),
                   json_text_at(trial, "outcome"), json_text_at(trial, "class"), cycles,
                   cycles ? arena_format(arena, "%.6g", json_number_value(json_array_get(losses, cycles - 1))) : "",
-                  text_csv_field(arena, json_text_at(trial, "folder")));
+                  text_csv_field(arena, arena_format(arena, "%s%s", prefix, json_text_at(trial, "folder"))));
+    if (json_object_get(result, "accuracy")) buffer_format(out, ",%.6g", json_number_at(result, "accuracy"));
+    buffer_format(out, "\n");
   }
+}
+
+Status search_write_table(Arena *arena, const json_t *summary, const char *folder) {
+  Buffer out = buffer_create(arena);
+  buffer_format(&out, "%s,status,outcome,class,cycles,loss,folder%s\n",
+                text_csv_field(arena, json_text_at(summary, "parameter")),
+                json_object_get(summary, "accuracy") ? ",accuracy" : "");
+  append_rows(&out, summary, "");
+  append_rows(&out, json_object_get(summary, "finer"), SHARPER_FOLDER "/");
   return file_write(path_join(arena, folder, "trials.csv"), out.text, out.length);
 }
 
@@ -252,17 +266,48 @@ void search_compare(json_t *summary, const json_t *refined, double factor) {
                                 json_finite((middle_of(limit) - before) / fabs(before))));
 }
 
+void search_add_uncertainty(Arena *arena, json_t *summary, const Search *sharper) {
+  json_t *limit = json_object_get(summary, "limit");
+  json_object_set_new(limit, "uncertainty", json_finite(uncertainty_of(sharper)));
+  json_object_set_new(limit, "uncertainty_statement", json_string(uncertainty_statement(arena, sharper)));
+}
+
+const char *search_resolution_text(Arena *arena, const Search *sharper, double size, double finer_size) {
+  const char *accuracy = arena_format(arena, "an accuracy of %.3g %%", 100 * sharper->accuracy);
+  if (size == 0) return arena_format(arena, "%s on the same mesh", accuracy);
+  return arena_format(arena, "%s and elements of %.3g nm at the walls, in place of %.3g nm", accuracy, 1e9 * finer_size,
+                      1e9 * size);
+}
+
+void search_add_finer(json_t *summary, const json_t *finer, const char *resolution, double finer_size) {
+  json_t *limit = json_object_get(finer, "limit");
+  json_object_set_new(summary, "finer",
+                      json_pack("{sO so ss sO sO sO}", "accuracy", json_object_get(finer, "accuracy"), "finest",
+                                finer_size > 0 ? json_real(finer_size) : json_null(), "resolution", resolution, "limit",
+                                limit, "notes", json_object_get(finer, "notes"), "trials",
+                                json_object_get(finer, "trials")));
+  if (json_is_true(json_object_get(limit, "gap")))
+    json_object_set_new(json_object_get(summary, "limit"), "gap", json_true());
+}
+
 static void print_result(Progress *progress, const json_t *result) {
+  const json_t *limit = json_object_get(result, "limit");
   const json_t *notes = json_object_get(result, "notes");
-  progress_say(progress, "%s", json_text_at(json_object_get(result, "limit"), "statement"));
+  progress_say(progress, "%s", json_text_at(limit, "statement"));
+  if (json_object_get(limit, "uncertainty")) progress_say(progress, "%s", json_text_at(limit, "uncertainty_statement"));
   for (size_t k = 0; k < json_array_size(notes); k++)
     progress_say(progress, "Note: %s", json_string_value(json_array_get(notes, k)));
 }
 
 void search_print(Progress *progress, const json_t *summary) {
   const json_t *refined = json_object_get(summary, "refined");
+  const json_t *finer = json_object_get(summary, "finer");
   warnings_repeat(progress, summary);
   print_result(progress, summary);
+  if (finer) {
+    progress_say(progress, "With %s:", json_text_at(finer, "resolution"));
+    print_result(progress, finer);
+  }
   if (!refined) return;
   progress_say(progress, "With mesh and steps %g times finer:", json_number_at(refined, "factor"));
   print_result(progress, refined);

@@ -2,6 +2,7 @@
 #include "solver/study/status.h"
 
 #include "solver/study/gather.h"
+#include "solver/study/limit_summary.h"
 #include "support/files.h"
 
 #include <stdio.h>
@@ -14,9 +15,10 @@ static void print_job(const Job *job, const char *label) {
     printf("%3.0f %%  %s\n", 100 * job_share_done(job), label);
     return;
   }
-  const char *message =
-      job->state == JOB_FAILED ? job->message : json_text_at(json_object_get(job->summary, "limit"), "statement");
-  printf("       %s%s%s\n", label, *message ? ": " : "", message);
+  const json_t *limit = job->state == JOB_FAILED ? NULL : json_object_get(job->summary, "limit");
+  const char *message = job->state == JOB_FAILED ? job->message : json_text_at(limit, "statement");
+  const char *uncertainty = json_text_at(limit, "uncertainty_statement");
+  printf("       %s%s%s%s%s\n", label, *message ? ": " : "", message, *uncertainty ? " " : "", uncertainty);
 }
 
 static Status print_sweep(Arena *arena, const char *folder, json_t *summary) {
@@ -30,11 +32,13 @@ static Status print_sweep(Arena *arena, const char *folder, json_t *summary) {
 // Only a search has any.
 static void print_trials(Arena *arena, const char *folder, const json_t *summary) {
   const json_t *trials = json_object_get(summary, "trials");
+  const double accuracy = json_number_at(summary, "accuracy");
+  const char *resolution = accuracy > 0 ? arena_format(arena, " at an accuracy of %.3g %%", 100 * accuracy) : "";
   for (size_t k = 0; k < json_array_size(trials); k++) {
     const json_t *trial = json_array_get(trials, k);
     const Job *job = job_create(arena, path_join(arena, folder, json_text_at(trial, "folder")), "run");
-    print_job(job, arena_format(arena, "%s = %s  %s", json_text_at(summary, "parameter"), json_text_at(trial, "text"),
-                                json_text_at(trial, "class")));
+    print_job(job, arena_format(arena, "%s = %s%s  %s", json_text_at(summary, "parameter"), json_text_at(trial, "text"),
+                                resolution, json_text_at(trial, "class")));
   }
 }
 
@@ -43,6 +47,10 @@ Status print_status(Arena *arena, const char *folder) {
   REQUIRE(whole->summary, BAD_INPUT, "%s is not a folder of results: it has no summary.json", folder);
   if (!strcmp(json_text_at(whole->summary, "kind"), "sweep")) return print_sweep(arena, folder, whole->summary);
   print_trials(arena, folder, whole->summary);
+  if (json_object_get(json_object_get(whole->summary, "limit"), "uncertainty")) {
+    const Job *sharper = job_create(arena, path_join(arena, folder, SHARPER_FOLDER), "");
+    print_trials(arena, sharper->folder, sharper->summary);
+  }
   // What no study has started has no record of its failure but in its summary.
   if (whole->state == JOB_STOPPED && !strcmp(json_text_at(whole->summary, "outcome"), "failed")) {
     whole->state = JOB_FAILED;

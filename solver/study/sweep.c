@@ -28,7 +28,7 @@ typedef struct {
 // Refuses a search that could not start at any point, before it fails at each.
 static Status describe_search(Study *study, json_t *summary) {
   Search search;
-  TRY(search_prepare(study, study->options.folder, 1, &search));
+  TRY(search_prepare(study, study->options.folder, UNREFINED, &search));
   const Variable *searched = &search.variable;
   for (int k = 0; k < study->variable_count; k++)
     REQUIRE_AT(strcmp(study->variables[k].name, searched->name) != 0, study->base->sweep.place,

@@ -3,12 +3,13 @@
 #include "solver/study/trials.h"
 
 #include "solver/input/analysis_traits.h"
-#include "solver/input/study_cases.h"
 #include "solver/input/units.h"
 #include "solver/study/verdicts.h"
+#include "solver/study/wall_elements.h"
 #include "support/files.h"
 #include "support/text.h"
 
+#include <math.h>
 #include <string.h>
 
 // The shares of the range at which the case is compared with that at its start. The two inside are uneven, since an
@@ -18,16 +19,42 @@ static const double COMPARED_SHARES[] = {1, 0.382, 0.707};
 #define FIRST_STAGES "first-stages"
 static const char FIRST_STAGES_FROM_TRIAL[] = "../../../" FIRST_STAGES; // from trials/NAME/job, where its case lies
 
-static TrialVariant variant_at(Arena *arena, const Search *search, double value) {
-  return (TrialVariant){.typed = search->study->typed,
-                        .limit = search->settings,
-                        .value = range_text(arena, &search->range, value),
-                        .refinement = search->refinement};
+static Status find_wall_elements(Arena *arena, const TrialVariant *variant, WallElements *elements) {
+  Case *trial = NULL;
+  TRY(trial_case_check(arena, variant, &trial));
+  return wall_elements_find(trial, elements);
+}
+
+// Elements of the size h and the order p have an error of the order h^(2p), which is to fall like the accuracy. Their
+// size is found for each value, since the searched quantity may change the mesh or the walls.
+static Status variant_at(Arena *arena, const Search *search, double value, TrialVariant *variant) {
+  const Refinement *refinement = &search->refinement;
+  *variant = (TrialVariant){.typed = search->study->typed,
+                            .limit = search->settings,
+                            .value = range_text(arena, &search->range, value),
+                            .refinement = UNREFINED};
+  WallElements elements = {0};
+  if (refinement_is_finer(refinement)) TRY(find_wall_elements(arena, variant, &elements));
+  if (elements.size > 0)
+    variant->finest = elements.size / refinement->whole / pow(refinement->accuracy, 0.5 / elements.order);
+  variant->refinement = *refinement;
+  return 0;
+}
+
+Status search_wall_element_size(const Search *search, double value, double *size) {
+  Arena *arena = search->study->arena;
+  TrialVariant variant;
+  WallElements elements;
+  TRY(variant_at(arena, search, value, &variant));
+  TRY(find_wall_elements(arena, &variant, &elements));
+  *size = elements.size;
+  return 0;
 }
 
 static Status check_trial_at(const Search *search, double share, Case **trial) {
   Arena *arena = search->study->arena;
-  const TrialVariant variant = variant_at(arena, search, range_at(&search->range, share));
+  TrialVariant variant;
+  TRY(variant_at(arena, search, range_at(&search->range, share), &variant));
   return trial_case_check(arena, &variant, trial);
 }
 
@@ -82,7 +109,7 @@ static Status read_tolerance(Search *search) {
   return 0;
 }
 
-Status search_prepare(Study *study, const char *folder, double refinement, Search *search) {
+Status search_prepare(Study *study, const char *folder, Refinement refinement, Search *search) {
   const Case *base = study->base;
   const LimitSettings *settings = &base->limit;
   REQUIRE_AT(settings->place, base->root,
@@ -90,6 +117,7 @@ Status search_prepare(Study *study, const char *folder, double refinement, Searc
              "tolerance = \"5 %%\"; };");
   REQUIRE_AT(!analysis_traits(base)->is_linear, settings->place, "a linear analysis has no pattern to lose");
   *search = (Search){.study = study, .settings = settings, .folder = folder, .refinement = refinement};
+  search->accuracy = base->solver.accuracy / (refinement.whole * refinement.accuracy);
   TRY(case_find_variable(base, study->typed, &settings->parameter, &search->variable));
   TRY(range_read(base, &settings->range, settings->spacing, &search->variable, &search->range));
   TRY(read_tolerance(search));
@@ -103,12 +131,14 @@ Status search_prepare(Study *study, const char *folder, double refinement, Searc
 }
 
 Status search_first_stages_text(Arena *arena, const Search *search, const char **text) {
-  const TrialVariant variant = variant_at(arena, search, range_at(&search->range, 0));
+  TrialVariant variant;
+  TRY(variant_at(arena, search, range_at(&search->range, 0), &variant));
   return trial_case_first_stages(arena, &variant, search->shared_stages, text);
 }
 
 Status search_trial_text(Arena *arena, const Search *search, double value, const char **text) {
-  const TrialVariant variant = variant_at(arena, search, value);
+  TrialVariant variant;
+  TRY(variant_at(arena, search, value, &variant));
   return trial_case_later_stages(arena, &variant, search->shared_stages, FIRST_STAGES_FROM_TRIAL, text);
 }
 

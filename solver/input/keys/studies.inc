@@ -14,6 +14,9 @@
 {"limit.electrode", KEY_TEXT, .help = "Overrides `output.return_electrode`."},
 {"limit.refine", KEY_QUANTITY, .range = "(1, 100]",
  .help = "Repeats the search with element size, steps and step tolerance divided by this."},
+{"limit.uncertainty", KEY_SWITCH,
+ .help = "With `solver.accuracy`, further trials around the bracket estimate the error from mesh and step, and look "
+         "for a gap. `false` leaves them out."},
 
 {"sweep", KEY_GROUP, .help = "For `ferrogen sweep`."},
 {"sweep.vary", KEY_GROUP, .list = true, .help = "What varies."},

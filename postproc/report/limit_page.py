@@ -30,6 +30,19 @@ def loss_plot(summary: Json) -> Figure:
                 color=colour,
                 label=name,
             )
+    finer = [trial for trial in summary.get("finer", {}).get("trials", []) if trial["class"]]
+    if finer:
+        axes.plot(
+            [trial["value"] * factor for trial in finer],
+            [100 * trial["losses"][-1] for trial in finer],
+            "s",
+            color="black",
+            fillstyle="none",
+            label="finer",
+        )
+    if limit.get("uncertainty"):
+        middle = factor * (limit["lower"] + limit["upper"]) / 2
+        axes.axvspan(middle * (1 - limit["uncertainty"]), middle * (1 + limit["uncertainty"]), color="grey", alpha=0.15)
     axes.axhline(100 * summary["threshold"], color="grey", linestyle="--", linewidth=1)
     if limit["found"]:
         axes.axvspan(limit["lower"] * factor, limit["upper"] * factor, color="grey", alpha=0.3)
@@ -38,7 +51,7 @@ def loss_plot(summary: Json) -> Figure:
         ylabel=MEASURES[summary["measure"]] + " (%)",
         xscale="log" if summary["logarithmic"] else "linear",
     )
-    axes.legend(fontsize=8, loc="lower center", bbox_to_anchor=(0.5, 1), ncol=4)
+    axes.legend(fontsize=8, loc="lower center", bbox_to_anchor=(0.5, 1), ncol=5, columnspacing=0.8)
     return figure
 
 
@@ -53,12 +66,31 @@ def pattern_panels(folder: Path, label: str) -> list[tuple[Canvas, Frame, str]]:
     return [(canvas, peak, f"{label}, most changed"), (canvas, frames[-1], f"{label}, at the end")]
 
 
+def add_result(page: Page, result: Json, headline: bool) -> None:
+    limit = result["limit"]
+    lines = [limit["statement"], limit.get("uncertainty_statement"), *result["notes"], result.get("message")]
+    page.paragraph("\n".join(filter(None, lines)), headline=headline)
+
+
+def add_trials(page: Page, summary: Json, trials: list[Json], prefix: str = "") -> None:
+    page.table(
+        [summary["parameter"], "from", "class", MEASURES[summary["measure"]] + " by cycle", "folder"],
+        [
+            [
+                trial["text"],
+                trial["purpose"],
+                trial["class"] or f"{trial['outcome']}: {trial.get('message', trial['status'])}",
+                ", ".join(map(percent, trial["losses"])),
+                prefix + trial["folder"],
+            ]
+            for trial in trials
+        ],
+    )
+
+
 def add_search(page: Page, summary: Json, folder: Path, prefix: str) -> None:
     limit, name = summary["limit"], summary["parameter"]
-    page.paragraph(
-        "\n".join([limit["statement"], *summary["notes"], *[summary.get("message", "")] * ("message" in summary)]),
-        headline=True,
-    )
+    add_result(page, summary, headline=True)
     panels = [
         panel
         for end in ("lower", "upper")
@@ -78,25 +110,18 @@ def add_search(page: Page, summary: Json, folder: Path, prefix: str) -> None:
         page.figure(
             prefix + "losses",
             loss_plot(summary),
-            "The loss after each trial's last cycle. Dashed: the threshold. Grey: the bracket.",
+            "The loss after each trial's last cycle. Dashed: the threshold. Grey: the bracket."
+            + (" Light grey: its uncertainty." if limit.get("uncertainty") else ""),
         )
-    page.table(
-        [name, "from", "class", MEASURES[summary["measure"]] + " by cycle", "folder"],
-        [
-            [
-                trial["text"],
-                trial["purpose"],
-                trial["class"] or f"{trial['outcome']}: {trial.get('message', trial['status'])}",
-                ", ".join(map(percent, trial["losses"])),
-                trial["folder"],
-            ]
-            for trial in summary["trials"]
-        ],
-    )
+    add_trials(page, summary, summary["trials"])
 
 
 def fill(page: Page, summary: Json) -> None:
     add_search(page, summary, page.folder, "")
+    if "finer" in summary:
+        page.heading(f"With {summary['finer']['resolution']}")
+        add_result(page, summary["finer"], headline=False)
+        add_trials(page, summary, summary["finer"]["trials"], "finer/")
     if "refined" in summary:
         page.heading(f"With mesh and steps {summary['refined']['factor']:g} times finer")
         if summary["refined"]["shift"] is not None:

@@ -39,6 +39,11 @@ UNITS = {
     "capacitance": "F",
     "velocity": "m/s",
     "pressure": "Pa",
+    "wall_length": "m",
+    "wall_area": "m2",
+    "power_per_area": "W/m2",
+    "power_per_volume": "W/m3",
+    "limit_uncertainty": "%",
 }
 
 
@@ -48,13 +53,7 @@ def parameter_of(description: Json) -> Quantity:
 
 def result_of(column: str, summary: Json) -> Quantity:
     is_limit = column.endswith(("limit_lower", "limit_upper"))
-    unit = (
-        summary["searched"]["unit"]
-        if is_limit
-        else {"wall_length": "m", "wall_area": "m2", "power_per_area": "W/m2", "power_per_volume": "W/m3"}.get(
-            column, UNITS.get(column.split("_")[0], "")
-        )
-    )
+    unit = summary["searched"]["unit"] if is_limit else UNITS.get(column, UNITS.get(column.split("_")[0], ""))
     name = f"limit of {summary['searched']['name']}" if column == "limit_lower" else column
     return Quantity(name, unit, lambda point: point["results"].get(column))
 
@@ -107,6 +106,7 @@ def add_plots(page: Page, summary: Json, columns: list[str]) -> None:
             curves(points, across, others, result_of(column, summary), bracket),
             "The largest value that works, with a bar up to the next that fails. A triangle: no limit in the range. "
             "Green: the safe region."
+            + " Pale bars: the uncertainty." * any(point["results"].get("limit_uncertainty") for point in points)
             if bracket
             else f"{column} at the end of each run.",
         )
@@ -167,7 +167,8 @@ def fill(page: Page, summary: Json) -> None:
     if len(points) <= MOST_PATTERNS:
         add_patterns(page, points)
     page.heading("Points")
-    shown = [result_of(column, summary) for column in columns + ["limit_upper"] * ("limit_upper" in known)]
+    beside = [column for column in ("limit_upper", "limit_uncertainty") if column in known and column not in columns]
+    shown = [result_of(column, summary) for column in columns + beside]
     page.table(
         [*(each["name"] for each in summary["parameters"]), "status", *(result.name for result in shown)],
         [

@@ -77,6 +77,9 @@ def curves(
                 axes.plot(position, lower, "*", markersize=14, color="#D55E00")
             if upper and upper.of(point) is not None:
                 axes.plot([position] * 2, [lower, y_of(upper.of(point))], "_-", color=line.get_color())
+                if result.name.startswith("limit") and point["results"].get("limit_uncertainty"):
+                    middle, share = (lower + y_of(upper.of(point))) / 2, point["results"]["limit_uncertainty"]
+                    axes.errorbar(position, middle, abs(middle) * share, color=line.get_color(), alpha=0.4, capsize=6)
             elif upper:
                 axes.plot(position, lower, "^", markersize=9, color=line.get_color())
         if upper and len(groups) == 1 and all(point["results"]["limit_fails"] != "below" for point in group):

@@ -1,5 +1,6 @@
-"""Limit searches on a single domain, whose limit is its coercive field."""
+"""Limit searches on a single domain, whose limit is its coercive field, and on a wall of known speed."""
 import json
+import math
 
 import pytest
 from conftest import CRYSTAL, EC, PLATES, Results, read_table, wait_until
@@ -165,3 +166,76 @@ def test_the_trials_draw_their_noise_from_the_seed(ferrogen):
     found = ferrogen.study("limit", PULSE, *noisy, "initial.seed=7")
     seeds = {Results(trial).summary["case"].get("initial.seed") for trial in (found.folder / "trials").iterdir()}
     assert seeds == {"7"}
+
+
+# The uncertainty
+
+# Under a field, the wall of ψ = −a P²/2 + b P⁴/4 moves at 3 √(G b/2) P₀/β, where P₀ is the unstable root of ψ′ = −E.
+# The pattern is lost once the wall has crossed 40 % of the strip.
+STRIP = """
+parameters = { E = "1 MV/m"; };
+materials = { quartic = { scales = { polarization = 0.25; field = 1e7; }; uniaxial = true; gradient = 1e-11;
+                          energy = "-4e7 / 2 * Pz^2 + 6.4e8 / 4 * Pz^4"; }; };
+mesh = { shape = "box"; size = ("32 nm", "2 nm"); elements = [16, 1]; adapt = true; };
+regions = { film = { material = "quartic"; inverse_mobility = 8e6; built_in_field = (0, "E"); }; };
+periodic = ( { from = "bottom"; to = "top"; } );
+initial = { polarization = (0, "-0.25 * tanh((x - 8e-9) / 0.70711e-9)"); };
+stages = ( { duration = "40 s"; } );
+solver = { accuracy = "1 %"; };
+output = { frames = 0; };
+limit = { parameter = "E"; range = ("0.56 MV/m", "0.64 MV/m"); scan = 2; tolerance = "2 %"; threshold = "40 %"; };
+"""
+UNSTABLE_ROOT = 0.4 * 32e-9 / 40 * 8e6 / (3 * math.sqrt(1e-11 * 6.4e8 / 2))
+CROSSING_FIELD = 4e7 * UNSTABLE_ROOT - 6.4e8 * UNSTABLE_ROOT**3
+ACCURATE = ("solver.accuracy=1 %", "stages.pulse.cycles=1", "limit.scan=2", 'limit.range=("15 MV/m", "25 MV/m")')
+
+
+def covers(results, value):
+    middle = sum(bracket(results)) / 2
+    return abs(value - middle) <= results.summary["limit"]["uncertainty"] * middle
+
+
+def test_the_uncertainty_covers_the_field_that_drives_a_wall_across(ferrogen):
+    found = ferrogen.run(STRIP, command="limit")
+    assert covers(found, CROSSING_FIELD) and found.summary["limit"]["uncertainty"] < 0.05
+    assert found.summary["finer"]["finest"] == pytest.approx(2e-9 / 6)  # the step after 2 nm / 4
+    for text in (found.output, (found.folder / "report.html").read_text(), ferrogen("status", found.folder)):
+        assert "error from mesh and step" in text and "accuracy of 0.333 %" in text
+    rows = read_table(found.folder / "trials.csv")
+    assert {(row["folder"].split("/")[0], row["accuracy"]) for row in rows} == {
+        ("trials", "0.01"),
+        ("finer", "0.00333333"),
+    }
+    first, finer = Results(found.folder / rows[0]["folder"]), Results(found.folder / rows[-1]["folder"])
+    assert finer["unknowns"][0] > first["unknowns"][0]
+
+
+def test_finer_trials_resume_and_can_be_left_out(ferrogen):
+    plain = ferrogen.study("limit", PULSE, *ACCURATE, "limit.uncertainty=false")
+    assert "uncertainty" not in plain.summary["limit"] and not (plain.folder / "finer").exists()
+    settings = [word for override in ACCURATE for word in ("--set", override)]
+    process = ferrogen.start("limit", ferrogen.case(PULSE), "-o", "out", "--no-report", "--jobs", "1", *settings)
+    wait_until(lambda: list(ferrogen.folder.glob("out/finer/trials/*/history.csv")), process)
+    ferrogen.kill(process)
+    done = histories(plain.folder)
+    found = ferrogen.study("limit", PULSE, *ACCURATE)
+    assert bracket(found) == bracket(plain) and covers(found, COERCIVE) and "step alone" in found.output
+    assert done.items() <= histories(found.folder).items()
+    assert Results(next((found.folder / "finer" / "trials").iterdir()))["time_step"][-1] == pytest.approx(5000 / 3)
+
+
+def test_an_uncertainty_needs_an_accuracy_and_a_bracket(ferrogen):
+    assert "solver.accuracy" in ferrogen.study("limit", PULSE, "limit.uncertainty=true", status=2).output
+    found = ferrogen.study("limit", PULSE, *ACCURATE, "limit.range=(1e6, 2e6)")
+    assert found.summary["limit"]["uncertainty"] is None and "there is no bracket" in found.output
+
+
+def test_a_sweep_over_the_accuracy_gathers_adaptive_runs_and_searches(ferrogen):
+    vary = 'sweep={ vary = { parameter = "solver.accuracy"; values = ("2 %", "0.2 %"); }; }'
+    runs = ferrogen.study("sweep", STRIP, vary, "limit=none", "parameters.E=0.6 MV/m", to="runs")
+    coarse, fine = read_table(runs.folder / "sweep.csv")
+    assert int(fine["unknowns"]) > int(coarse["unknowns"])
+    assert float(fine["changed_share"]) == pytest.approx(0.4 * 6e5 / CROSSING_FIELD, rel=0.02)
+    searches = ferrogen.study("sweep", PULSE, *ACCURATE, vary, 'sweep.vary.values=("2 %")', "limit.tolerance=50 %")
+    (row,) = read_table(searches.folder / "sweep.csv")
+    assert float(row["limit_uncertainty"]) >= 0.25  # the half width of the bracket from 15 to 25

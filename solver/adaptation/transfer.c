@@ -1,28 +1,57 @@
-// Fields are interpolated at the new nodes, on rank 0, which has both whole meshes. What belongs to the electrodes and
-// to the circuit is copied.
+// Fields are interpolated at the new nodes, on rank 0, which has both whole meshes. The moved charge is first written
+// as fields; see charge_fields.c. What belongs to the electrodes and to the circuit is copied.
 #include "solver/adaptation/transfer.h"
 
+#include "solver/adaptation/charge_fields.h"
 #include "solver/device/hanging_nodes.h"
+#include "support/parallel.h"
 
 #include <string.h>
 
 Transfer transfer_between_leaves(Arena *arena, const Discretization *from, const Discretization *to) {
   Transfer transfer = {.from = from, .to = to};
-  if (to->leaves) transfer.interpolation = leaves_interpolation(arena, from->leaves, to->leaves);
+  if (!to->leaves) return transfer;
+  const Interpolation interpolation = leaves_interpolation(arena, from->leaves, to->leaves);
+  for (Field field = 0; field < MAX_FIELDS; field++) transfer.of_field[field] = interpolation;
   return transfer;
+}
+
+// The fields
+
+// Both arrays have `width` values per node, which live where the field does.
+static Status move_nodes(Arena *scratch, const Transfer *transfer, Field field, int width, const double *from,
+                         double *to) {
+  const Numbering *old_nodes = &transfer->from->part->nodes;
+  const Numbering *new_nodes = &transfer->to->part->nodes;
+  const size_t room = transfer->to->part->rank == 0 ? (size_t)width : 0;
+  double *old_whole = NEW(scratch, double, room *(size_t)old_nodes->total);
+  double *new_whole = NEW(scratch, double, room *(size_t)new_nodes->total);
+  TRY(numbering_gather(old_nodes, MPI_REPLACE, width, from, old_whole));
+  interpolation_apply(&transfer->of_field[field], width, old_whole, new_whole);
+  return numbering_scatter(new_nodes, width, new_whole, to);
+}
+
+static Status move_field(Arena *scratch, const Transfer *transfer, Field field, const double *from, double *to) {
+  const Layout *layout = &transfer->to->problem->layout;
+  const int width = layout->width[field];
+  const int old_count = transfer->from->part->mesh->node_count;
+  const int new_count = transfer->to->part->mesh->node_count;
+  double *old_values = NEW(scratch, double, old_count *width);
+  double *new_values = NEW(scratch, double, new_count *width);
+  for (int n = 0; n < old_count; n++)
+    for (int k = 0; k < width; k++)
+      old_values[n * width + k] = from[node_slot(transfer->from, n, layout->first[field] + k)];
+  TRY(move_nodes(scratch, transfer, field, width, old_values, new_values));
+  for (int n = 0; n < new_count; n++)
+    for (int k = 0; k < width; k++)
+      to[node_slot(transfer->to, n, layout->first[field] + k)] = new_values[n * width + k];
+  return 0;
 }
 
 static Status move_slots(Arena *scratch, const Transfer *transfer, const double *from, double *to) {
   const Discretization *target = transfer->to;
-  const Numbering *old_nodes = &transfer->from->part->nodes;
-  const Numbering *new_nodes = &target->part->nodes;
-  const int width = target->problem->layout.count;
-  const size_t room = target->part->rank == 0 ? (size_t)width : 0;
-  double *old_whole = NEW(scratch, double, room *(size_t)old_nodes->total);
-  double *new_whole = NEW(scratch, double, room *(size_t)new_nodes->total);
-  TRY(numbering_gather(old_nodes, MPI_REPLACE, width, from, old_whole));
-  interpolation_apply(&transfer->interpolation, width, old_whole, new_whole);
-  TRY(numbering_scatter(new_nodes, width, new_whole, to));
+  for (Field field = 0; field < MAX_FIELDS; field++)
+    if (target->problem->layout.width[field]) TRY(move_field(scratch, transfer, field, from, to));
   const int nodal = slots_at_nodes(&target->space);
   memcpy(to + nodal, from + slots_at_nodes(&transfer->from->space),
          (size_t)(target->space.slot_count - nodal) * sizeof *to);
@@ -33,7 +62,51 @@ Status transfer_slots(const Transfer *transfer, const double *from, double *to) 
   WITH_SCRATCH(move_slots(scratch, transfer, from, to));
 }
 
-// What a past state has too.
+// The moved charge
+
+// An array like State.moved, and where it is to go.
+typedef struct {
+  const double *from;
+  double *to;
+} Charge;
+
+static Status is_all_zero(const Discretization *discretization, const double *charge, bool *is_zero) {
+  double largest = 0;
+  for (int n = 0; n < discretization->part->mesh->node_count; n++) largest = fmax(largest, fabs(charge[n]));
+  TRY(parallel_reduce(discretization->comm, MPI_MAX, &largest, 1));
+  *is_zero = largest == 0;
+  return 0;
+}
+
+static Status move_charge(Arena *scratch, const Transfer *transfer, ChargeSolver *solver, Charge charge) {
+  double *old_fields = NEW(scratch, double, CHARGE_FIELD_COUNT * transfer->from->part->mesh->node_count);
+  double *new_fields = NEW(scratch, double, CHARGE_FIELD_COUNT * transfer->to->part->mesh->node_count);
+  ChargeTotals totals;
+  TRY(charge_to_fields(scratch, solver, charge.from, old_fields, &totals));
+  TRY(move_nodes(scratch, transfer, POTENTIAL, CHARGE_FIELD_COUNT, old_fields, new_fields));
+  return charge_from_fields(transfer->to, new_fields, &totals, charge.to);
+}
+
+// One solver serves them all, and none is made in a run without leakage.
+static Status move_charges(Arena *scratch, const Transfer *transfer, const State *from, State *to) {
+  Charge charges[2 + MAX_PAST] = {{from->moved, to->moved}, {from->moved_rate, to->moved_rate}};
+  const int count = 2 + from->past_count;
+  for (int k = 0; k < from->past_count; k++) charges[2 + k] = (Charge){from->past[k].moved, to->past[k].moved};
+  ChargeSolver *solver = NULL;
+  for (int k = 0; k < count; k++) {
+    bool is_zero = false;
+    TRY(is_all_zero(transfer->from, charges[k].from, &is_zero));
+    memset(charges[k].to, 0, (size_t)transfer->to->part->mesh->node_count * sizeof(double));
+    if (is_zero) continue;
+    if (!solver) TRY(charge_solver_create(scratch, transfer->from, count, &solver));
+    TRY(move_charge(scratch, transfer, solver, charges[k]));
+  }
+  return 0;
+}
+
+// The state
+
+// What a past state has too, but for its moved charge.
 static Status transfer_moment(const Transfer *transfer, const State *from, State *to) {
   const Problem *problem = transfer->to->problem;
   memcpy(to->injected, from->injected, (size_t)problem->electrode_count * sizeof *to->injected);
@@ -48,7 +121,9 @@ Status transfer_state(const Transfer *transfer, const State *from, State *to) {
   to->lacks_moved_charge = from->lacks_moved_charge;
   to->past_count = from->past_count;
   for (int k = 0; k < from->past_count; k++) TRY(transfer_moment(transfer, &from->past[k], &to->past[k]));
+  for (int k = 0; k < from->track_count; k++) TRY(transfer_slots(transfer, from->tracks[k], to->tracks[k]));
   TRY(transfer_moment(transfer, from, to));
   TRY(transfer_slots(transfer, from->rate, to->rate));
-  return transfer_slots(transfer, from->reference, to->reference);
+  TRY(transfer_slots(transfer, from->reference, to->reference));
+  WITH_SCRATCH(move_charges(scratch, transfer, from, to));
 }

@@ -68,9 +68,17 @@ static Status check_measurable(const Search *search, const Case *trial) {
   return 0;
 }
 
+// A case with an accuracy is not valid if all its stages have thermal noise, and a part of this one might be such.
+static bool may_be_split(const Case *input) {
+  FOR_EACH_ITEM(stage, input->stages) {
+    if (stage->thermal_noise && input->solver.accuracy > 0) return false;
+  }
+  return true;
+}
+
 // A stage is shared if the quantity changes neither it nor anything before it. The last is judged, so it never is.
 static Status count_shared_stages(Search *search, const Case *first) {
-  search->shared_stages = first->stages.count - 1;
+  search->shared_stages = may_be_split(first) ? first->stages.count - 1 : 0;
   bool has_effect = false;
   for (int k = 0; k < COUNT_OF(COMPARED_SHARES); k++) {
     Case *other = NULL;

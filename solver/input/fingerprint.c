@@ -2,7 +2,7 @@
 #include "solver/input/fingerprint.h"
 
 #include "solver/input/idle_rules.h"
-#include "solver/input/setting.h"
+#include "solver/input/schema.h"
 
 #include <fnmatch.h>
 #include <string.h>
@@ -10,7 +10,8 @@
 enum { MOST_NAMED = 8 }; // differences in a message, so that it fits on a screen
 
 static void add_meanings(const Setting *setting, const char *path, json_t *fingerprint) {
-  if (setting->kind == SETTING_VALUE && !setting->is_default)
+  const bool has_meaning = setting->kind == SETTING_VALUE || key_is_switched_group(setting->key);
+  if (has_meaning && !setting->is_default)
     json_object_set_new(fingerprint, path, json_string(setting->meaning ? setting->meaning : setting->text));
   int number = 1;
   FOR_EACH_SETTING(child, setting) {

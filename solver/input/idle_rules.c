@@ -136,6 +136,15 @@ CONDITION(is_value_of_source) {
 CONDITION(draws_no_noise) { return input->initial.noise == 0 && !any_stage_has(input, "thermal_noise"); }
 
 CONDITION(has_only_fixed_steps) { return !any_stage_has(input, "max_step"); }
+CONDITION(has_accuracy) { return input->solver.accuracy > 0; }
+
+CONDITION(has_only_noisy_stages) {
+  FOR_EACH_ITEM(stage, input->stages) {
+    if (!stage->thermal_noise) return false;
+  }
+  return true;
+}
+
 CONDITION(has_no_cycles) { return !any_stage_has(input, "period") && !any_stage_has(input, "until_lost"); }
 CONDITION(has_frame_interval) {
   return is_not_zero(input, setting) && setting_member(setting->parent, "frame_interval");
@@ -176,6 +185,8 @@ CONDITION(chooses_modes) {
 // clang-format off
 static const IdleRule rules[] = {
   {WARN, "parameters.*", NULL, is_set_but_unused, "nothing in the case uses this parameter"},
+
+  {REFUSE, "mesh.adapt", NULL, has_no_ferroelectric, "the mesh adapts to domain walls, and no region is ferroelectric"},
 
   {REFUSE, "model.geometry, model.depth", NULL, has_no_mesh, "a model without a mesh has its size built in"},
   {REFUSE, "model.misfit_strain, model.out_of_plane_strain, periodic.mean_strain", NULL, strains_a_rigid_device,
@@ -253,8 +264,11 @@ static const IdleRule rules[] = {
    "only a mesh is reduced; a model without one is exported as it is"},
   {REFUSE, "reduce.tolerance", NULL, chooses_modes, "\"modes\", \"band\" or \"gain\" choose the modes already"},
 
-  {REFUSE, "solver.method, solver.linear_solver, solver.tolerance, solver.max_iterations, " STEP_CONTROL, LINEAR, NULL,
-   "a linear analysis is solved directly, without iterations or adaptive steps"},
+  {REFUSE, "solver.accuracy, solver.method, solver.linear_solver, solver.tolerance, solver.max_iterations, "
+   STEP_CONTROL, LINEAR, NULL, "a linear analysis is solved directly, without iterations or adaptive steps"},
+  {REFUSE, "solver.accuracy", NULL, has_only_noisy_stages,
+   "every stage has thermal noise, whose steps are fixed and by implicit Euler"},
+  {WARN, "solver.step_tolerance, solver.step_norm", NULL, has_accuracy, "solver.accuracy controls the steps"},
   {WARN, "solver.step_norm", NULL, has_no_ferroelectric, "it measures the error of P, and no region is ferroelectric"},
   {WARN, STEP_CONTROL, NULL, has_only_fixed_steps, "every stage has a fixed \"step\""},
 

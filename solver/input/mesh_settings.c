@@ -27,14 +27,13 @@ MeshSettings mesh_settings_read(const Setting *group) {
                                        [SHAPE_DISK] = "disk",   [SHAPE_RING] = "ring",
                                        [SHAPE_SHELL] = "shell"};
   const Setting *adapt = setting_member(group, "adapt");
-  const bool adapt_is_group = adapt && adapt->kind == SETTING_GROUP;
   return (MeshSettings){.place = group,
                         .shape = setting_member(group, "file") ? SHAPE_OF_FILE : MEMBER_CHOICE(group, "shape", shapes),
                         .element = member_name(group, "element"),
                         .element_size = member_number(group, "element_size"),
                         .element_size_place = setting_member(group, "element_size"),
-                        .adapt = adapt_is_group || member_switch(group, "adapt"),
-                        .finest = adapt_is_group ? member_number(adapt, "finest") : 0,
+                        .adapt = member_switch(group, "adapt"),
+                        .finest = member_number(adapt, "finest"),
                         .adapt_place = adapt,
                         .file = member_path(group, "file"),
                         .unit = member_name(group, "unit"),

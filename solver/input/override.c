@@ -7,6 +7,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 static Status find_entry(Setting *list, const char *part, Setting **entry) {
   Suggestion suggestion = suggestion_create(list->arena, part);
@@ -38,6 +39,37 @@ static bool names_itself(const Setting *group, const char *part) {
   return (!strcmp(part, "1") && !holds_regions) || setting_is(group, "name", part);
 }
 
+// A member turns a group on that was given as a switch. But a `false` that was itself set must not be undone silently.
+static Status open_switched_group(Setting *setting, const char *member) {
+  if (setting->kind != SETTING_VALUE || !key_is_switched_group(schema_find(place_path(setting)))) return 0;
+  const bool is_off = !strcasecmp(setting->text, "false");
+  REQUIRE(!is_off || setting->file, BAD_INPUT, "%s has been set to false, so it takes no \"%s\"", place_path(setting),
+          member);
+  if (!is_off && strcasecmp(setting->text, "true") != 0) return 0;
+  setting->kind = SETTING_GROUP;
+  setting->text = "";
+  return 0;
+}
+
+// Whether the case has a group at a path of plain names.
+static bool has_group(const Setting *setting, const char *path) {
+  while (setting && *path) {
+    const size_t length = strcspn(path, ".");
+    setting = setting_member(setting, arena_text(setting->arena, path, length));
+    path += path[length] ? length + 1 : length;
+  }
+  return setting && setting->kind == SETTING_GROUP;
+}
+
+// A switched group that is set to `true` keeps its members. One that has no members is not turned on by removing one.
+static bool is_settled_by_switched_group(const Setting *root, const char *name, const char *value) {
+  if (key_is_switched_group(schema_find(name))) return !strcasecmp(value, "true") && has_group(root, name);
+  const char *dot = strrchr(name, '.');
+  if (!dot || !schema_find(name) || strcmp(value, "none") != 0) return false;
+  const char *owner = arena_text(root->arena, name, (size_t)(dot - name));
+  return key_is_switched_group(schema_find(owner)) && !has_group(root, owner);
+}
+
 Status settings_find(Setting *root, const char *name, Setting **found) {
   const bool is_parameter = setting_member(setting_member(root, "parameters"), name);
   if (is_parameter || (!strchr(name, '.') && !schema_find(name))) return find_parameter(root, name, found);
@@ -48,6 +80,7 @@ Status settings_find(Setting *root, const char *name, Setting **found) {
     name += length;
     if (*name == '.') name++;
     REQUIRE(length && depth < MAX_NESTING, BAD_INPUT, "this is not a dotted path such as mesh.gap");
+    TRY(open_switched_group(setting, part));
     REQUIRE(setting->kind != SETTING_VALUE, BAD_INPUT, "%s is a single value and has no \"%s\"", place_path(setting),
             part);
     if (setting->kind == SETTING_LIST)
@@ -82,6 +115,7 @@ static Status parse_value(Arena *arena, const char *text, Setting **value) {
 Status settings_assign(Setting *root, const char *name, const char *value) {
   Setting *target = NULL;
   Setting *content = NULL;
+  if (is_settled_by_switched_group(root, name, value)) return 0;
   TRY(settings_find(root, name, &target));
   if (!strcmp(value, "none")) {
     setting_remove(target);

@@ -35,6 +35,9 @@ typedef struct Key {
   bool required, list;  // with `list`, the value is a list of this type
 } Key;
 
+// Such a group may also be given as `true`, which is the same as an empty one, or as `false`, the same as none.
+static inline bool key_is_switched_group(const Key *key) { return key && key->type == KEY_GROUP && key->choices; }
+
 const Key *schema_keys(int *count);
 
 // The first key of a path, or NULL.

@@ -24,6 +24,10 @@ static Status check_stage(const Case *input, Setting *stage, int number) {
              "a stage has a fixed \"step\" or a \"max_step\", not both");
   REQUIRE_AT(setting_member(stage, "step") || setting_number(stage, "thermal_noise", 0) == 0, stage,
              "thermal noise needs a fixed \"step\"");
+  const bool adapts = setting_number(setting_member(input->root, "mesh"), "adapt", 0) != 0;
+  REQUIRE_AT(!adapts || setting_number(stage, "thermal_noise", 0) == 0, setting_member(stage, "thermal_noise"),
+             "thermal noise needs a mesh that stays as it is, since its size at a node depends on the elements, and it "
+             "would have all of them cut; leave out mesh.adapt");
   REQUIRE_AT(period || !setting_member(stage, "until_periodic"), stage,
              "\"until_periodic\" needs a \"period\" and \"cycles\"");
   const double span = (period ? period : duration)->number;

@@ -5,6 +5,7 @@
 #include "support/suggestion.h"
 #include "support/text.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -43,8 +44,10 @@ static Status check_range(const Setting *setting, const Key *key) {
   const char *unit = key->unit ? key->unit : "";
   REQUIRE_AT(open_below ? value > lower : value >= lower, setting, "%g%s%s is out of range: it must be %s %g", value,
              space, unit, open_below ? "above" : "at least", lower);
-  REQUIRE_AT(open_above ? value < upper : value <= upper, setting, "%g%s%s is out of range: it must be %s %g", value,
-             space, unit, open_above ? "below" : "at most", upper);
+  const bool may_be_percentage = !key->unit && upper <= 1 && value < 100 * upper && !strchr(setting->text, '%');
+  REQUIRE_AT(open_above ? value < upper : value <= upper, setting, "%g%s%s is out of range: it must be %s %g%s", value,
+             space, unit, open_above ? "below" : "at most", upper,
+             may_be_percentage ? arena_format(setting->arena, ". A percentage is written \"%g %%\"", value) : "");
   return 0;
 }
 
@@ -87,11 +90,27 @@ static Status validate_varying(Scope *scope, Setting *setting, const Key *key) {
   return formula_varies(setting->formula) ? 0 : check_range(setting, key);
 }
 
+// The row after a group's is that of its first member.
+static Status validate_switched_group(Scope *scope, Setting *setting, const Key *key) {
+  if (setting->kind == SETTING_GROUP) {
+    setting->number = 1;
+    setting->meaning = "true";
+    return schema_validate(scope, setting, key->path);
+  }
+  Suggestion unused = suggestion_create(setting->arena, "");
+  REQUIRE_AT(setting->kind == SETTING_VALUE && match_choice(setting, key->choices, &unused), setting,
+             "true, false or a group is expected, such as { %s = \"%s\"; }", name_directly_below(key + 1, key->path),
+             isdigit((unsigned char)*setting->text) ? setting->text : "...");
+  setting->is_default = !strcmp(setting->text, "false");
+  setting->number = setting->is_default ? 0 : 1;
+  return 0;
+}
+
 static Status validate_entry(Scope *scope, Setting *setting, const Key *key) {
   setting->key = key;
-  const bool is_switch =
-      key->type == KEY_SWITCH || (key->type == KEY_GROUP && key->choices && setting->kind != SETTING_GROUP);
-  if (key->type == KEY_GROUP && !is_switch) return schema_validate(scope, setting, key->like ? key->like : key->path);
+  if (key_is_switched_group(key)) return validate_switched_group(scope, setting, key);
+  const bool is_switch = key->type == KEY_SWITCH;
+  if (key->type == KEY_GROUP) return schema_validate(scope, setting, key->like ? key->like : key->path);
   if (key->type == KEY_FIELD && key->choices && setting->kind == SETTING_VALUE &&
       match_choice(setting, key->choices, (Suggestion[]){suggestion_create(setting->arena, "")}))
     return 0;

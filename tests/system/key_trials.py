@@ -66,6 +66,9 @@ trial("mesh.layers.bottom", "mesh.layers.2.bottom=bottom", PLATE, "mesh.layers.1
 trial("mesh.layers.top", "mesh.layers.1.top=top", PLATE, "mesh.layers.2.top=top")
 members("mesh.parts", "mesh.parts", ["name=film", 'x=(0, "L / 2")', 'y=(0, "L / 2")'], PLATE, PART)
 trial("mesh.parts.height", 'mesh.parts.height=("L / 4", "L")', PLATE, PART)
+trial("mesh.adapt", "mesh.adapt=true")
+WALL = "initial.polarization.<last>=0.19 * tanh(2 * (x - L) / L)"
+trial("mesh.adapt.finest", "mesh.adapt.finest=L", "mesh.adapt={ finest = \"L / 2\"; }", WALL)
 
 # The model
 trial("model.geometry", "model.geometry=plane_stress", "model.geometry=plane_strain")
@@ -368,6 +371,9 @@ members(
     "<region>.permittivity=1000 * (1 + <up> / L)",
     shapes_work=True,
 )
+trial("solver.accuracy", "solver.accuracy=1 %", idle_in="dielectric, phase")  # which has no memory
+trial("solver.accuracy", "solver.accuracy=1 %", LEAKY, "<region>.permittivity=1000 * (1 + <up> / L)")
+members("solver", "solver", STEP_KEYS, *ADAPTIVE, "solver.accuracy=1 %", shapes_work=True)
 trial("output.frames", "output.frames=0", idle_in="effective|reduced|stack")  # which have none anyway
 trial("output.frames", "output.frames=1", idle_in="static|harmonic|modal")  # with one picture, or one per mode
 trial("output.frame_interval", "output.frame_interval=T / 2")
@@ -505,6 +511,7 @@ members("limit", "limit", PLANNED, *SEARCH, command="limit --dry-run")
 trial("limit.spacing", "limit.spacing=log", *SEARCH, "limit.scan=3", command="limit --dry-run")
 members("limit", "limit", ["measure=charge_drop", "threshold=0.5", "refine=2"], *SEARCH, command="limit")
 trial("limit.electrode", "limit.electrode=bottom", *SEARCH, "limit.measure=charge_drop", command="limit")
+trial("limit.uncertainty", "limit.uncertainty=false", *SEARCH, "solver.accuracy=0.01", command="limit --dry-run")
 
 SWEEP = """sweep.vary=({ parameter = "U"; values = (0.01, 0.02, 0.03); },
                        { parameter = "L"; range = (1e-9, 4e-9); count = 3; })"""

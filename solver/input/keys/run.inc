@@ -1,6 +1,6 @@
 // The keys of the solver and of the output. These are rows of the table in schema.c.
 {"solver", KEY_GROUP, .fallback = "{}", .help = "How each step is solved."},
-{"solver.accuracy", KEY_QUANTITY, .in = "phase field", .range = "[1e-4, 0.1]",
+{"solver.accuracy", KEY_QUANTITY, .range = "[1e-4, 0.1]",
  .help = "The relative error to aim at, such as `1 %`. It sets the finest elements of `mesh.adapt`, the steps and the "
          "iteration's tolerance, and makes the steps of higher order."},
 {"solver.method", KEY_CHOICE, .choices = "minimize, newton", .fallback = "minimize",
@@ -11,11 +11,12 @@
          "in 3D."},
 {"solver.tolerance", KEY_QUANTITY, .range = "[1e-13, 0.1]",
  .help = "The largest residual left at any node, as a field or strain in units of the material's scales. By default "
-         "1e-10 for fixed and 1e-7 for adaptive steps up to the relaxation time, rising to 1e-5 for longer ones."},
+         "1e-10 for fixed and 1e-7 for adaptive steps up to the relaxation time, rising to 1e-5 for longer ones. With an "
+         "`accuracy` it follows from that."},
 {"solver.max_iterations", KEY_INTEGER, .range = "[1, 1e9]",
  .help = "Per step; by default 20000 for `minimize` and 25 for `newton`."},
 {"solver.step_tolerance", KEY_QUANTITY, .range = "(0, 1]", .fallback = "0.03",
- .help = "The error that an adaptive step aims at, in units of the polarization scale."},
+ .help = "Without an `accuracy`, the error that an adaptive step aims at, in units of the polarization scale."},
 {"solver.step_norm", KEY_CHOICE, .choices = "mean, max", .fallback = "mean",
  .help = "`mean` takes that error's root mean square over the film and steps over single wall jumps; `max` resolves "
          "each."},

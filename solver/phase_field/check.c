@@ -6,6 +6,7 @@
 #include "solver/algebra/substructuring.h"
 #include "solver/device/free_modes.h"
 #include "solver/phase_field/stepper.h"
+#include "solver/store/resolution_warnings.h"
 #include "solver/store/start.h"
 #include "support/parallel.h"
 
@@ -88,37 +89,14 @@ static Status print_size(Arena *arena, const Discretization *discretization, Pro
   return 0;
 }
 
-// The largest distance between neighbouring nodes in a region and its grains, in m, if each cell were part of a cube.
-static Status find_node_spacing(const Discretization *discretization, int region, double *spacing) {
-  const Mesh *mesh = discretization->part->mesh;
-  *spacing = 0;
-  for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
-    if (discretization->problem->regions[cell->region].parent != region) continue;
-    const double brick_volume = mesh_cell_volume(mesh, cell) * cell->element->per_brick;
-    *spacing = fmax(*spacing, pow(brick_volume, 1.0 / mesh->dimension) / cell->element->order);
-  }
-  return parallel_reduce(discretization->comm, MPI_MAX, spacing, 1);
-}
-
-static Status print_ferroelectric(const Discretization *discretization, int r, Progress *out) {
-  const Problem *problem = discretization->problem;
-  const Region *region = &problem->regions[r];
-  const char *name = discretization->part->mesh->region_names[r];
-  double spacing = 0;
-  TRY(find_node_spacing(discretization, r, &spacing));
+static void print_ferroelectric(const Problem *problem, const Region *region, const char *name, Progress *out) {
   Crystal *crystal = crystal_create(&region->medium, &region->material->scales);
-  const Prediction predicted = crystal_predict(crystal, problem->temperature);
+  const Phase phase = crystal_phase(crystal, problem->temperature);
   crystal_destroy(crystal);
   progress_say(out, "Region %s: %s at %g K; the polarization relaxes in about %.3g s (beta P0 / Ec)", name,
-               phase_name(predicted.phase), problem->temperature,
+               phase_name(phase), problem->temperature,
                region->medium.constant[INVERSE_MOBILITY] * region->material->scales.polarization /
                    region->material->scales.field);
-  if (predicted.wall_width > 0 && spacing > predicted.wall_width / 2)
-    progress_say(out,
-                 "Warning: the elements of %s are too coarse for its %.2g nm walls, which will stick to the mesh: "
-                 "nodes lie up to %.2g nm apart, and should lie within %.2g nm.",
-                 name, 1e9 * predicted.wall_width, 1e9 * spacing, 1e9 * predicted.wall_width / 2);
-  return 0;
 }
 
 static void print_leakage(const Problem *problem, const Region *region, const char *name, Progress *out) {
@@ -133,31 +111,41 @@ static void print_leakage(const Problem *problem, const Region *region, const ch
 }
 
 // Those that the case names, without their further grains.
-static Status print_regions(const Discretization *discretization, Progress *out) {
-  const Problem *problem = discretization->problem;
+static void print_regions(const Problem *problem, Progress *out) {
   for (int r = 0; r < problem->region_count; r++) {
     const Region *region = &problem->regions[r];
     if (region->parent != r) break;
-    if (region->has[POLARIZATION]) TRY(print_ferroelectric(discretization, r, out));
-    print_leakage(problem, region, discretization->part->mesh->region_names[r], out);
+    if (region->has[POLARIZATION]) print_ferroelectric(problem, region, problem->outline->region_names[r], out);
+    print_leakage(problem, region, problem->outline->region_names[r], out);
   }
-  return 0;
 }
 
-static void print_stage(Arena *arena, const Stage *stage, int number, Progress *out) {
-  const double duration = stage_duration(stage);
+// How many steps an accuracy takes depends on what the walls do, so no number is given for it.
+static const char *steps_text(Arena *arena, const Problem *problem, const Stage *stage) {
+  const bool follows_accuracy = stage_follows_accuracy(problem, stage);
+  if (follows_accuracy && stage->adaptive)
+    return arena_format(arena, "steps of third order, as long as an accuracy of %g %% allows%s",
+                        100 * problem->input->solver.accuracy,
+                        stage->step < stage->period ? arena_format(arena, ", up to %g s", stage->step) : "");
+  return arena_format(arena, "at least %.0f %s steps of %s%g s%s",
+                      ceil(stage_duration(stage) / stage->step - COUNT_ROUNDING),
+                      stage->adaptive ? "adaptive" : "fixed", stage->adaptive ? "up to " : "", stage->step,
+                      follows_accuracy ? ", of third order but not held to the accuracy" : "");
+}
+
+static void print_stage(Arena *arena, const Problem *problem, const Stage *stage, int number, Progress *out) {
   const char *plural = stage->cycles > 1 ? "s" : "";
   const char *cycles = stage->cycles ? arena_format(arena, " in %d cycle%s", stage->cycles, plural) : "";
-  progress_say(out, "Stage %d, %s: %g s%s, at least %.0f %s steps of %s%g s", number, stage->name, duration, cycles,
-               ceil(duration / stage->step - COUNT_ROUNDING), stage->adaptive ? "adaptive" : "fixed",
-               stage->adaptive ? "up to " : "", stage->step);
+  progress_say(out, "Stage %d, %s: %g s%s, %s", number, stage->name, stage_duration(stage), cycles,
+               steps_text(arena, problem, stage));
 }
 
 static void warn_of_stage(const Problem *problem, const Stage *stage, Progress *out) {
   const Case *input = problem->input;
   if (stage->thermal_noise && problem->layout.dimension == 2 && place_is_default(input->model.depth_place))
     progress_say(out, "Warning: thermal noise averages out over the depth of 1 m; set model.depth to a few nm.");
-  if (stage->waveform_count && stage->step > stage->period / FEWEST_STEPS_PER_PERIOD)
+  const bool is_controlled = stage->adaptive && stage_follows_accuracy(problem, stage);
+  if (stage->waveform_count && !is_controlled && stage->step > stage->period / FEWEST_STEPS_PER_PERIOD)
     progress_say(out, "Warning: stage %s has fewer than 16 steps for its changing loads.", stage->name);
   const bool has_long_steps =
       problem->relaxation_time > 0 && !stage->adaptive && stage->step > problem->relaxation_time;
@@ -186,9 +174,9 @@ Status phase_field_check(Arena *arena, MPI_Comm comm, const Case *input, CaseRev
 
   const Problem *problem = discretization->problem;
   TRY(print_size(arena, discretization, out));
-  TRY(print_regions(discretization, out));
+  print_regions(problem, out);
   for (int s = 0; s < problem->stage_count; s++) {
-    print_stage(arena, &problem->stages[s], s + 1, out);
+    print_stage(arena, problem, &problem->stages[s], s + 1, out);
     warn_of_stage(problem, &problem->stages[s], out);
   }
   for (int m = 0; m < discretization->free_mode_count; m++)
@@ -196,6 +184,7 @@ Status phase_field_check(Arena *arena, MPI_Comm comm, const Case *input, CaseRev
                  free_mode_description(arena, &discretization->free_modes[m]));
   warn_of_start(problem, out);
   const Warnings warnings = warnings_create(arena, out);
+  TRY(resolution_predict(discretization, &warnings));
   TRY(review(discretization, &warnings));
   progress_say(out, "The case is valid.");
   return 0;

@@ -1,6 +1,7 @@
 // Decides what is due after a step:
 //
 //   a row of the history   always
+//   a warning              once, when the mesh or the step is seen to decide what a wall does
 //   a frame                at the case's interval, and at the end of each cycle
 //   a kept state           at the end of a stage, and of every output.keep_cycles-th cycle
 //   a checkpoint           at the end of each cycle, and after output.checkpoint_interval of the wall clock
@@ -12,6 +13,7 @@
 #include "solver/run/recorder.h"
 #include "solver/run/saving.h"
 #include "solver/run/summary.h"
+#include "solver/store/resolution_warnings.h"
 #include "solver/store/stop.h"
 #include "support/parallel.h"
 
@@ -57,6 +59,22 @@ static Status end_cycle(Run *run) {
   return cycle_is_kept(run, cycle) ? save_cycle_end(run, cycle) : 0;
 }
 
+// The summary is what keeps a warning for a run that resumes, so it must have a new one before any checkpoint is past
+// this step.
+static Status watch_walls(Arena *scratch, Run *run, const Step *step) {
+  const Discretization *discretization = run->simulation.discretization;
+  WallSurvey *walls = NEW(scratch, WallSurvey, run->problem->region_count);
+  TRY(survey_walls(discretization, &run->simulation.state, step->length, walls));
+  const size_t known = json_array_size(run->warnings.texts);
+  resolution_judge_step(discretization, step, run_time(run), walls, &run->warnings);
+  return json_array_size(run->warnings.texts) > known ? summary_write(run, RUN_RUNNING, NULL) : 0;
+}
+
+static Status note_resolution(Run *run, const Step *step) {
+  if (!walls_can_move(run->problem)) return 0;
+  WITH_SCRATCH(watch_walls(scratch, run, step));
+}
+
 // The ranks' clocks differ, so they agree on the answer.
 static Status checkpoint_is_due(const Run *run, bool cycle_ends, bool *is_due) {
   const bool is_at_landmark = run->analysis->has_cheap_cycles ? run->position.stage_over : cycle_ends;
@@ -71,6 +89,7 @@ static Status checkpoint_is_due(const Run *run, bool cycle_ends, bool *is_due) {
 Status outputs_write(Run *run, const Step *step, const StepResult *result, const Loads *loads) {
   const bool cycle_ends = schedule_at_cycle_end(&run->position.schedule, step->stage);
   TRY(recorder_write_row(run, step, result, loads));
+  TRY(note_resolution(run, step));
   const bool has_frame = (cycle_ends && !run->analysis->has_cheap_cycles) || frame_is_due(run, step);
   if (has_frame) TRY(recorder_write_frame(run, loads->conditions));
   if (cycle_ends) TRY(end_cycle(run));

@@ -5,6 +5,7 @@
 #include "solver/phase_field/family.h"
 #include "solver/run/course.h"
 #include "solver/small_signal/analysis/family.h"
+#include "solver/store/resolution_warnings.h"
 #include "support/parallel.h"
 
 typedef struct {
@@ -13,22 +14,27 @@ typedef struct {
 } AnalysisFunctions;
 
 // The stages choose the steps of any analysis, so PETSc's options for that are refused in all.
-static Status run_in_time(const SteppingAnalysis *analysis, Arena *arena, MPI_Comm comm, const Case *input,
-                          const RunOptions *options) {
+static Status run_in_time(const SteppingAnalysis *analysis, CaseReview *review, Arena *arena, MPI_Comm comm,
+                          const Case *input, const RunOptions *options) {
   TRY(petsc_options_check());
-  return course_run(arena, comm, analysis, review_without_solves, input, options);
+  return course_run(arena, comm, analysis, review, input, options);
+}
+
+static Status review_phase_field(const Discretization *discretization, const Warnings *warnings) {
+  TRY(review_without_solves(discretization, warnings));
+  return resolution_review(discretization, warnings);
 }
 
 static Status run_phase_field(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options) {
-  return run_in_time(&PHASE_FIELD_STEPPING, arena, comm, input, options);
+  return run_in_time(&PHASE_FIELD_STEPPING, review_phase_field, arena, comm, input, options);
 }
 
 static Status run_transient(Arena *arena, MPI_Comm comm, const Case *input, const RunOptions *options) {
-  return run_in_time(&TRANSIENT_STEPPING, arena, comm, input, options);
+  return run_in_time(&TRANSIENT_STEPPING, review_without_solves, arena, comm, input, options);
 }
 
 static Status check_phase_field(Arena *arena, MPI_Comm comm, const Case *input, Progress *out) {
-  return phase_field_check(arena, comm, input, review_without_solves, out);
+  return phase_field_check(arena, comm, input, review_phase_field, out);
 }
 
 static const AnalysisFunctions *functions_of(const Case *input) {

@@ -1,6 +1,7 @@
 // The members "stages", "device" and "versions" of summary.json, and its peak memory.
 #include "solver/store/description.h"
 
+#include "solver/adaptation/survey.h"
 #include "support/parallel.h"
 
 #include <hdf5.h>
@@ -99,6 +100,11 @@ void announce_start(Progress *progress, const Discretization *discretization, co
   const char *body = problem_has_mesh(discretization->problem)
                          ? arena_format(discretization->arena, "%d cells", part->cells.total)
                          : "a model without a mesh";
-  progress_say(progress, "Running %s on %d rank%s into %s.", body, part->rank_count, part->rank_count > 1 ? "s" : "",
-               folder);
+  const char *adaptation =
+      discretization->problem->input->mesh.adapt
+          ? arena_format(discretization->arena, " The mesh follows the walls with elements of %.3g nm.",
+                         1e9 * survey_finest_edge(discretization))
+          : "";
+  progress_say(progress, "Running %s on %d rank%s into %s.%s", body, part->rank_count, part->rank_count > 1 ? "s" : "",
+               folder, adaptation);
 }

@@ -4,6 +4,7 @@
 #include "support/json.h"
 
 #include <stdarg.h>
+#include <string.h>
 
 Warnings warnings_create(Arena *arena, Progress *progress) {
   return (Warnings){progress, json_in_arena(arena, json_array())};
@@ -26,6 +27,14 @@ void warnings_add(const Warnings *warnings, const char *format, ...) {
     json_array_append(warnings->texts, text);
   }
   json_decref(text);
+}
+
+bool warnings_have(const Warnings *warnings, const char *opening) {
+  for (size_t k = 0; k < json_array_size(warnings->texts); k++) {
+    const char *text = json_string_value(json_array_get(warnings->texts, k));
+    if (text && !strncmp(text, opening, strlen(opening))) return true;
+  }
+  return false;
 }
 
 void warnings_repeat(Progress *progress, const json_t *summary) {

@@ -35,7 +35,8 @@ def test_it_agrees_with_the_direct_solver(ferrogen, element):
     if element.startswith(("tet", "hex")):
         mesh += ["mesh.length=5 nm", 'supports=({ on = "base"; z = 0; })']
     split = ferrogen.run(MIXED, *mesh, ITERATIVE, to="split", ranks=2 if element.endswith(("6", "7")) else 1)
-    assert split.summary["solver"]["schur_iterations"] > 0 and "Warning" not in split.output
+    assert split.summary["solver"]["schur_iterations"] > 0
+    assert split.output.count("Warning") == 1 and "Warning: The mesh decides this result" in split.output
     assert_same_history(ferrogen.run(MIXED, *mesh), split, 1e-6)
 
 

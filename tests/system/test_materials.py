@@ -77,7 +77,7 @@ def test_printed_constants(ferrogen):
 def test_check_warns_of_coarse_elements(ferrogen):
     case = ferrogen.case(CRYSTAL + "stages = { duration = 1; };")
     assert "too coarse" in ferrogen("check", case) and "too coarse" not in ferrogen(
-        "check", case, "--set", "mesh.elements=(2, 2)"
+        "check", case, "--set", "mesh.elements=(4, 4)"
     )
 
 

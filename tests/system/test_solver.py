@@ -29,7 +29,7 @@ def test_other_methods_agree_at_small_steps(ferrogen, options):
     shorter = ["stages.cycle=none", "stages.ramp.duration=0.3"] if "fieldsplit" in options else []
     other = ferrogen.run(case, *shorter, to="other", words=options.split())
     assert_same_history(ferrogen.run(case, *shorter), other, 1e-5)
-    assert "Warning" not in other.output
+    assert other.output.count("Warning") == 1 and "Warning: The mesh decides this result" in other.output
 
 
 @pytest.mark.parametrize("ranks", [2, 3])

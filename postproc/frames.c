@@ -7,6 +7,7 @@
 #include "postproc/frames.h"
 
 #include "postproc/frame_files.h"
+#include "postproc/mesh_record.h"
 #include "postproc/xdmf.h"
 #include "support/files.h"
 #include "support/parallel.h"
@@ -34,6 +35,15 @@ static const char *shown_cells(Arena *arena, const Element *element) {
 // A second index shows all nodes of a mesh of 27-node hexahedra.
 static bool has_two_indices(const MeshPart *part) { return part->kinds == 1U << HEXAHEDRON_27; }
 
+static int format_of(const Frames *frames) { return frames->meshes ? ADAPTED_FRAME_FORMAT : FRAME_FORMAT; }
+
+// The file of the present mesh, from the run's folder.
+static const char *mesh_file_of(Arena *arena, const Frames *frames) {
+  if (!frames->meshes) return FRAME_MESH_FILE;
+  const MeshRecord present = mesh_record_at(frames->meshes, json_array_size(frames->meshes) - 1);
+  return frame_mesh_file(NEW(arena, char, FRAME_NAME_SIZE), present.first_frame);
+}
+
 // What a reader needs to know beside the arrays: the elements' simplices serve to draw them.
 static const char *describe_mesh(Arena *arena, const Frames *frames) {
   const Mesh *mesh = frames->part->mesh;
@@ -52,7 +62,7 @@ static const char *describe_mesh(Arena *arena, const Frames *frames) {
   // The further grains of polycrystals come last, and have no names of their own.
   for (int r = 0; r < mesh->region_count && frames->region_of[r] == r; r++)
     json_array_append_new(regions, json_string(mesh->region_names[r]));
-  return json_text(arena, json_in_arena(arena, json_pack("{si si so so}", "format", FRAME_FORMAT, "dimension",
+  return json_text(arena, json_in_arena(arena, json_pack("{si si so so}", "format", format_of(frames), "dimension",
                                                          mesh->dimension, "regions", regions, "elements", elements)));
 }
 
@@ -94,6 +104,12 @@ static Status write_cell_labels(const MeshPart *part, FieldFile *file, const cha
   return field_file_write(file, name, &part->cells, MPI_REPLACE, 1, STORE_INTEGER, rows);
 }
 
+static Status write_elements(const Frames *frames, FieldFile *file) {
+  const Numbering *cells = &frames->part->cells;
+  TRY(field_file_write(file, "element", cells, MPI_REPLACE, 1, STORE_INTEGER, frames->element_numbers));
+  return field_file_write(file, "element_size", cells, MPI_REPLACE, 1, STORE_FLOAT, frames->element_sizes);
+}
+
 static Status write_mesh(Arena *scratch, const Frames *frames) {
   const MeshPart *part = frames->part;
   const Mesh *mesh = part->mesh;
@@ -101,14 +117,15 @@ static Status write_mesh(Arena *scratch, const Frames *frames) {
   const Element *shown = element_of_edges(largest);
   double *rows = NEW(scratch, double, (size_t)mesh->cell_count * largest->node_count);
   FieldFile *file = NULL;
-  TRY(field_file_create(scratch, part->comm, path_join(scratch, frames->folder, FRAME_MESH_FILE), &file));
+  TRY(field_file_create(scratch, part->comm, path_join(scratch, frames->folder, mesh_file_of(scratch, frames)), &file));
   TRY(field_file_write_text(file, "description", describe_mesh(scratch, frames)));
   TRY(field_file_write(file, "coordinates", &part->nodes, MPI_REPLACE, 3, STORE_DOUBLE,
                        (const double *)mesh->coordinates));
   TRY(write_cell_nodes(part, file, "cells", largest->node_count, rows));
   TRY(write_cell_labels(part, file, "region", frames->region_of, rows));
   TRY(write_cell_labels(part, file, "grain", frames->grain_of, rows));
-  if (part_is_mixed(part))
+  if (frames->meshes) TRY(write_elements(frames, file));
+  if (frames->meshes || part_is_mixed(part))
     TRY(write_mixed_topology(scratch, part, file));
   else if (shown != largest)
     TRY(write_cell_nodes(part, file, shown_cells(scratch, largest), shown->node_count, rows));
@@ -117,13 +134,17 @@ static Status write_mesh(Arena *scratch, const Frames *frames) {
 
 Status frames_write_mesh(const Frames *frames) { WITH_SCRATCH(write_mesh(scratch, frames)); }
 
+static const char *describe_frame(Arena *arena, const Frames *frames, double time) {
+  const char *mesh = frames->meshes ? arena_format(arena, ", \"mesh\": \"%s\"", mesh_file_of(arena, frames)) : "";
+  return arena_format(arena, "{\"format\": %d, \"time\": %.15g%s}", format_of(frames), time, mesh);
+}
+
 static Status write_frame(Arena *scratch, const Frames *frames, int number, double time) {
   const MeshPart *part = frames->part;
   FieldFile *file = NULL;
   char name[FRAME_NAME_SIZE];
   TRY(field_file_create(scratch, part->comm, path_join(scratch, frames->folder, frame_file(name, number)), &file));
-  TRY(field_file_write_text(file, "description",
-                            arena_format(scratch, "{\"format\": %d, \"time\": %.15g}", FRAME_FORMAT, time)));
+  TRY(field_file_write_text(file, "description", describe_frame(scratch, frames, time)));
   for (const FrameField *field = frames->fields; field < frames->fields + frames->field_count; field++)
     TRY(field_file_write(file, field->name, field->on_cells ? &part->cells : &part->nodes, MPI_REPLACE, field->width,
                          field->precision, field->values));
@@ -138,7 +159,7 @@ static Status write_indices(Arena *scratch, const Frames *frames, const json_t *
   const Element *element = largest_element(frames->part);
   const XdmfIndex all_nodes = {"fields-27.xdmf", element, "cells"};
   const XdmfIndex edges = {"fields.xdmf", element_of_edges(element), shown_cells(scratch, element)};
-  if (has_two_indices(frames->part)) TRY(xdmf_write(scratch, frames, times, &all_nodes));
+  if (!frames->meshes && has_two_indices(frames->part)) TRY(xdmf_write(scratch, frames, times, &all_nodes));
   return xdmf_write(scratch, frames, times, &edges);
 }
 
@@ -146,15 +167,20 @@ Status frames_write_index(const Frames *frames, const json_t *times) {
   WITH_SCRATCH(parallel_agree(frames->part->comm, frames->part->rank ? 0 : write_indices(scratch, frames, times)));
 }
 
-static Status remove_frames(Arena *scratch, const char *run_folder, int first) {
+static Status remove_numbered(Arena *scratch, const char *run_folder, const char *prefix, int first) {
   const char *folder = path_join(scratch, run_folder, FRAME_FOLDER);
   char **names = NULL;
   int count = 0;
-  TRY(folder_list(scratch, folder, FRAME_PREFIX "*.h5*", &names, &count));
+  TRY(folder_list(scratch, folder, arena_format(scratch, "%s*.h5*", prefix), &names, &count));
   for (int k = 0; k < count; k++)
-    if (strtol(names[k] + strlen(FRAME_PREFIX), NULL, 10) >= first)
-      TRY(file_remove(path_join(scratch, folder, names[k])));
+    if (strtol(names[k] + strlen(prefix), NULL, 10) >= first) TRY(file_remove(path_join(scratch, folder, names[k])));
   return 0;
+}
+
+// The frames go first, so that a kill leaves none without its mesh.
+static Status remove_frames(Arena *scratch, const char *folder, int first) {
+  TRY(remove_numbered(scratch, folder, FRAME_PREFIX, first));
+  return remove_numbered(scratch, folder, FRAME_MESH_PREFIX, first);
 }
 
 Status frames_remove_from(const char *folder, int first) { WITH_SCRATCH(remove_frames(scratch, folder, first)); }

@@ -44,6 +44,7 @@ static const Member members[] = {
     MEMBER(mesh_changes, DOUBLE),
     MEMBER(temperature, DOUBLE),
     MEMBER(frame_times, JSON),
+    MEMBER(frame_meshes, JSON),
     MEMBER(cycles, JSON),
     MEMBER(last_row, JSON),
     MEMBER(eigenstrains, JSON),
@@ -53,6 +54,7 @@ static const Member members[] = {
 
 Position position_create(Arena *arena) {
   return (Position){.frame_times = json_in_arena(arena, json_array()),
+                    .frame_meshes = json_in_arena(arena, json_array()),
                     .cycles = json_in_arena(arena, json_array()),
                     .eigenstrains = json_in_arena(arena, json_array()),
                     .last_row = json_in_arena(arena, json_object()),

@@ -1,4 +1,4 @@
-// How far a run has come. Beside the State, this is all that a checkpoint holds, and none of it depends on the mesh.
+// How far a run has come. Beside the State, this is all that a checkpoint holds, and none of it lies on the mesh.
 #pragma once
 
 #include "solver/run/schedule.h"
@@ -24,10 +24,11 @@ typedef struct {
   json_t *eigenstrains; // an array, by region and then by component
   json_t *last_row;     // of the history, by the names of its columns
 
-  json_t *frame_times; // an array, in s
-  json_t *balance;     // the totals of work and losses, in J
-  json_t *cycles;      // an array of those that have ended, as the summary lists them
-  json_t *cycle;       // the extremes of the one under way
+  json_t *frame_times;  // an array, in s
+  json_t *frame_meshes; // an array of the meshes that have frames, if the mesh adapts; see postproc/mesh_record.h
+  json_t *balance;      // the totals of work and losses, in J
+  json_t *cycles;       // an array of those that have ended, as the summary lists them
+  json_t *cycle;        // the extremes of the one under way
 } Position;
 
 // That of a run before its first step.

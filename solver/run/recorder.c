@@ -2,6 +2,7 @@
 // history, and through the analysis's fields to a frame.
 #include "solver/run/recorder.h"
 
+#include "postproc/adapted_frames.h"
 #include "solver/run/cycles.h"
 #include "solver/run/harvest.h"
 #include "solver/run/history_row.h"
@@ -28,17 +29,26 @@ void recorder_create(Run *run) {
   recorder->flow = circuit_flow_create(run->arena, problem->circuit);
 }
 
+// The arrays belong to the present mesh, but the list of meshes outlives it.
+static Frames frames_of(const Run *run) {
+  Frames frames = run->simulation.frames;
+  if (run->input->mesh.adapt) frames.meshes = run->position.frame_meshes;
+  return frames;
+}
+
 Status recorder_write_index(const Run *run) {
-  return count_frames(run) ? frames_write_index(&run->simulation.frames, run->position.frame_times) : 0;
+  const Frames frames = frames_of(run);
+  return count_frames(run) ? frames_write_index(&frames, run->position.frame_times) : 0;
 }
 
 // A mesh of several kinds of cells is written again for a resumed run too: an earlier release has listed its cells in
-// another way, which would not fit the index.
+// another way, which would not fit the index. A mesh that adapts is written with its first frame.
 static Status open_frames(Run *run) {
   const double started = seconds_running();
   const unsigned kinds = run->simulation.discretization->part->kinds; // one bit for each
   const bool is_mixed = (kinds & (kinds - 1)) != 0;
-  if (!count_frames(run) || is_mixed) TRY(frames_write_mesh(&run->simulation.frames));
+  const bool needs_mesh = !count_frames(run) || is_mixed;
+  if (needs_mesh && !run->input->mesh.adapt) TRY(frames_write_mesh(&run->simulation.frames));
   TRY(recorder_write_index(run));
   run->position.saving_seconds += seconds_running() - started;
   TRY_ON_ROOT(run->comm, frames_remove_from(run->options->folder, count_frames(run)));
@@ -101,13 +111,19 @@ static Status update_index(Run *run, int frame) {
   return recorder_write_index(run);
 }
 
+static Status store_frame(const Run *run, int number) {
+  const Frames frames = frames_of(run);
+  if (!frames.meshes) return frames_write(&frames, number, run_time(run));
+  return adapted_frames_write(&frames, run->simulation.discretization->leaves, number, run_time(run));
+}
+
 Status recorder_write_frame(Run *run, const StepConditions *conditions) {
   if (!problem_has_mesh(run->problem)) return 0;
   Simulation *simulation = &run->simulation;
   const double started = seconds_running();
   const int frame = count_frames(run);
   TRY(run->analysis->fill_frames(simulation->discretization, &simulation->state, conditions, &simulation->frames));
-  TRY(frames_write(&simulation->frames, frame, run_time(run)));
+  TRY(store_frame(run, frame));
   json_array_append_new(run->position.frame_times, json_real(run_time(run)));
   TRY(update_index(run, frame));
   run->position.saving_seconds += seconds_running() - started;

@@ -6,7 +6,8 @@
 // Names the columns, and opens the energy balance if the run keeps one. It touches no file.
 void recorder_create(Run *run);
 
-// Opens the history and writes the mesh of the frames. Rows and frames beyond the run's position are dropped.
+// Opens the history and writes the mesh of the frames unless it adapts. Rows and frames beyond the run's position are
+// dropped.
 Status recorder_open(Run *run, bool is_resumed);
 
 // For a step that the state has taken: measures it, books its charges and its energy, ends it in the circuit, and

@@ -86,9 +86,15 @@ class Results:
         return self.history[column]
 
     def field(self, name, frame=-1):
-        in_mesh = name in ("coordinates", "cells", "region", "grain")
-        with h5py.File(self.folder / "frames" / "mesh.h5" if in_mesh else self.frames[frame], "r") as file:
+        in_mesh = name in ("coordinates", "cells", "region", "grain", "element", "element_size")
+        with h5py.File(self.mesh_file(frame) if in_mesh else self.frames[frame], "r") as file:
             return file[name][:]
+
+    def mesh_file(self, frame=-1):
+        if (self.folder / "frames" / "mesh.h5").exists():
+            return self.folder / "frames" / "mesh.h5"
+        with h5py.File(self.frames[frame], "r") as file:
+            return self.folder / json.loads(file["description"][()])["mesh"]
 
 
 def read_table(path):

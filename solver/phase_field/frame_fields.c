@@ -20,6 +20,7 @@ enum { NOT_FERROELECTRIC = -1 }; // in place of a domain type
 
 static const double TIE_TOLERANCE = 1e-9; // of two types that fill a cell equally, the first wins whatever the rounding
 static const double LEAST_VOLUME = 1e-300; // the spare lanes of a batch have none
+static const double LEAST_WEIGHT = 1e-9;   // of a node, of which the mean is 1; less is a zero that is rounded
 
 // All that are laid out, as bits. So every frame has u, P and φ, even where they are zero.
 static unsigned shown_fields(const Problem *problem) {
@@ -39,8 +40,9 @@ Frames frame_fields_create(Arena *arena, const Discretization *discretization, c
 typedef struct {
   const Discretization *discretization;
   const StepConditions *conditions;
-  FrameField *fields; // the arrays on the cells
-  double *volumes;    // per cell, scaled
+  FrameField *fields;                                 // the arrays on the cells
+  double *volumes;                                    // per cell, scaled
+  double node_weights[ELEMENT_KIND_COUNT][MAX_NODES]; // for the free charge
 } CellMeans;
 
 static PointState mean_state(const CellMeans *work, const Batch *batch, const Jet *jets, Lanes *volume) {
@@ -107,30 +109,84 @@ static void store_cell_means(void *context, const Batch *batch, const Jet *jets,
   store_domain_types(work, batch, jets);
 }
 
-// A node's moved and fixed charge is ∫ ρ N dV. It is dealt to the cells around it by their volumes, which conserves it.
-// On an electrode it has gone to the terminal.
-static Status store_free_charge(Arena *scratch, const CellMeans *work, const State *state) {
+// Free charge
+//
+// A node's moved and fixed charge is q = ∫ ρ N dV. It is dealt to the cells around it by their volumes V, which
+// conserves it. With a weight w for each node of a cell, the cell's density is
+//
+//   ρ = Σ_nodes w q / m,   where   m = Σ_cells w V.
+//
+// A hanging node has passed its q to its masters. It passes its m alike, and takes q / m from them. On an electrode the
+// charge has gone to the terminal.
+
+// At a hanging node, the middle of one cell's edge is the corner of another. A uniform ρ stays uniform there if w goes
+// as ∫ N dV. That needs all of these to be positive, which quadratic simplices and serendipity elements do not offer.
+static void weigh_nodes(const Discretization *discretization, const Element *element, double weights[MAX_NODES]) {
+  double volume = 0;
+  for (int q = 0; q < element->point_count; q++) volume += element->weight[q];
+  bool follows_shapes = discretization->space.sums != NULL;
+  for (int a = 0; a < element->node_count && follows_shapes; a++) {
+    weights[a] = 0;
+    for (int q = 0; q < element->point_count; q++)
+      weights[a] += element->node_count * element->weight[q] / volume * element->shape[q][0][a];
+    follows_shapes = weights[a] > LEAST_WEIGHT;
+  }
+  for (int a = 0; a < element->node_count && !follows_shapes; a++) weights[a] = 1;
+}
+
+// Takes this rank's shares, which lie in the slots of the potential, and gives each node its total.
+static Status total_at_nodes(const Discretization *discretization, double *shares, double *totals) {
+  TRY(slots_fold_sums(&discretization->space, shares));
+  for (int n = 0; n < discretization->part->mesh->node_count; n++)
+    totals[n] = shares[node_slot(discretization, n, discretization->problem->layout.potential)];
+  return numbering_join(&discretization->part->partners, MPI_SUM, totals);
+}
+
+// Puts q / m into the slots of the potential.
+static Status find_densities(Arena *scratch, const CellMeans *work, const State *state, double *densities) {
   const Discretization *discretization = work->discretization;
   const Problem *problem = discretization->problem;
   const Mesh *mesh = discretization->part->mesh;
-  double *charge = NEW(scratch, double, mesh->node_count);
-  double *around = NEW(scratch, double, mesh->node_count); // the volume of the cells that have a potential
-  for (int n = 0; n < mesh->node_count; n++)
-    if (discretization->nodes[n].electrode == NONE)
-      charge[n] =
-          state->moved[n] + discretization->fixed_loads[node_slot(discretization, n, problem->layout.potential)];
+  const int potential = problem->layout.potential;
+  double *charge_shares = NEW(scratch, double, discretization->space.slot_count);
+  double *volume_shares = NEW(scratch, double, discretization->space.slot_count);
+  for (int n = 0; n < mesh->node_count; n++) {
+    const int slot = node_slot(discretization, n, potential);
+    charge_shares[slot] = state->moved[n] + discretization->fixed_loads[slot];
+  }
   for (int c = 0; c < mesh->cell_count; c++) {
     const Cell *cell = &mesh->cells[c];
     if (!problem->regions[cell->region].has[POTENTIAL]) continue;
-    for (int a = 0; a < cell->element->node_count; a++) around[cell->nodes[a]] += work->volumes[c];
+    for (int a = 0; a < cell->element->node_count; a++)
+      volume_shares[node_slot(discretization, cell->nodes[a], potential)] +=
+          work->node_weights[cell->element->kind][a] * work->volumes[c];
   }
-  TRY(numbering_join(&discretization->part->partners, MPI_SUM, charge));
-  TRY(numbering_join(&discretization->part->partners, MPI_SUM, around));
+  double *charges = NEW(scratch, double, mesh->node_count);
+  double *volumes = NEW(scratch, double, mesh->node_count);
+  TRY(total_at_nodes(discretization, charge_shares, charges));
+  TRY(total_at_nodes(discretization, volume_shares, volumes));
+  for (int n = 0; n < mesh->node_count; n++)
+    if (discretization->nodes[n].electrode == NONE && volumes[n] != 0)
+      densities[node_slot(discretization, n, potential)] = charges[n] / volumes[n];
+  return slots_apply_sums(&discretization->space, densities);
+}
+
+static Status store_free_charge(Arena *scratch, CellMeans *work, const State *state) {
+  const Discretization *discretization = work->discretization;
+  const Problem *problem = discretization->problem;
+  const Mesh *mesh = discretization->part->mesh;
+  for (ElementKind kind = 0; kind < ELEMENT_KIND_COUNT; kind++)
+    if (discretization->part->kinds >> kind & 1)
+      weigh_nodes(discretization, element_of_kind(kind), work->node_weights[kind]);
+  double *densities = NEW(scratch, double, discretization->space.slot_count);
+  TRY(find_densities(scratch, work, state, densities));
   for (int c = 0; c < mesh->cell_count; c++) {
     const Cell *cell = &mesh->cells[c];
     double density = 0;
     if (problem->regions[cell->region].has[POTENTIAL])
-      for (int a = 0; a < cell->element->node_count; a++) density += charge[cell->nodes[a]] / around[cell->nodes[a]];
+      for (int a = 0; a < cell->element->node_count; a++)
+        density += work->node_weights[cell->element->kind][a] *
+                   densities[node_slot(discretization, cell->nodes[a], problem->layout.potential)];
     work->fields[FREE_CHARGE].values[c] = density * problem->scales.polarization / problem->scales.length;
   }
   return 0;

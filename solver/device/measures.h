@@ -10,8 +10,9 @@ typedef struct {
   double field[3], strain[VOIGT_SIZE]; // means over the film
   double share[MAX_DOMAIN_TYPES];      // of the film in each type of domain
   double changed_share;                // of the film in another domain than at the start of the stage
-  double wall;                         // the length of the domain walls, or in 3D their area
-  double *charge, *leaked;             // per electrode, in C
-  double *probes;                      // per probe and component
-  double *points; // of a linear device: the displacement of each working point, then the velocity of each
+  double asymmetry;        // the share of the film in another domain than its mirror image, if there is a mirror
+  double wall;             // the length of the domain walls, or in 3D their area
+  double *charge, *leaked; // per electrode, in C
+  double *probes;          // per probe and component
+  double *points;          // of a linear device: the displacement of each working point, then the velocity of each
 } Measures;

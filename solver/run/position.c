@@ -41,6 +41,8 @@ static const Member members[] = {
     MEMBER(output_seconds, DOUBLE),
     MEMBER(saving_seconds, DOUBLE),
     MEMBER(unknowns, DOUBLE),
+    MEMBER(most_unknowns, DOUBLE),
+    MEMBER(wall_edge, DOUBLE),
     MEMBER(mesh_changes, DOUBLE),
     MEMBER(temperature, DOUBLE),
     MEMBER(frame_times, JSON),

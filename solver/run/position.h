@@ -18,6 +18,8 @@ typedef struct {
   double seconds, solving_seconds, output_seconds;
   double saving_seconds; // for frames and checkpoints
   double unknowns;       // of the last step
+  double most_unknowns;  // of any step
+  double wall_edge;      // the longest edge of an element that a wall has lain across, in m
 
   // The last step.
   double temperature;   // in K

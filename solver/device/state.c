@@ -82,6 +82,8 @@ void state_begin_stage(const Discretization *discretization, State *state) {
   for (int n = 0; n < discretization->part->mesh->node_count; n++) state->moved_rate[n] = 0;
   for (int n = 0; n < discretization->problem->circuit->node_count; n++) state->circuit.rates[n] = 0;
   state->past_count = 0;
+  state->first_pattern = NULL;
+  state->first_shares = (TypeShares){0};
 }
 
 static bool sets_start(const Discretization *discretization, int node, int component) {

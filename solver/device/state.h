@@ -7,6 +7,12 @@
 
 enum { MAX_PAST = 3 };
 
+// The share of a cell's volume that each domain type has.
+typedef struct {
+  int type_count;
+  double *shares; // per cell and type
+} TypeShares;
+
 typedef struct State {
   double *values;     // per slot
   double *rate;       // per slot, over the last step; zero at the start of a stage
@@ -20,6 +26,11 @@ typedef struct State {
   double **tracks;         // per slot: the rates and integrals that a linear transient carries along
   double noise_offset;     // the stream of thermal noise that the first stage draws; 0 unless the run continues another
   bool lacks_moved_charge; // `moved` is unknown, as in the linear transients that the first release has stored
+
+  // Where the mesh adapts: the reference on the mesh that it had, and its domain types in the cells that are coarser
+  // than that. Other cells have shares of zero, and there are none before the stage's first change of mesh.
+  const struct FirstPattern *first_pattern;
+  TypeShares first_shares;
 
   // With an accuracy: the states before this one, back to the last corner of the loads, the newest first. Each is a
   // moment, which has only its values, its three charges, its circuit and its age.

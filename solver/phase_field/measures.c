@@ -35,7 +35,8 @@ struct Measurer {
   const Discretization *discretization;
   const StepConditions *conditions;
   unsigned char (*reference_types)[LANES]; // per Gauss point
-  double *flux;                            // per slot: this rank's share of ∫ D·∇N dV
+  TypeShares first_shares;
+  double *flux; // per slot: this rank's share of ∫ D·∇N dV
   int sum_count;
   double *sums;
   Lanes integrals[LANE_SUMS];
@@ -83,16 +84,43 @@ void measurer_begin_stage(Measurer *measurer, const State *state) {
                        .context = measurer,
                        .read = layout_components(&measurer->problem->layout, POLARIZATION)};
   assembly_sweep(measurer->discretization->space.assembly, &sweep, state->reference, NULL);
+  measurer->first_shares = state->first_shares;
 }
 
-static void count_domains(Measurer *measurer, const Batch *batch, int q, const Jet *jet) {
-  int types[LANES];
-  domain_types_at(measurer->problem, batch->region, jet, types);
-  for (int lane = 0; lane < batch->cell_count; lane++) {
-    measurer->sums[SHARE + types[lane]] += batch->weight[q][lane];
-    if (types[lane] != measurer->reference_types[batch->first_point + q][lane])
-      measurer->sums[CHANGED] += batch->weight[q][lane];
-  }
+// A cell that has become coarser since the stage began cannot show the walls that it had. If it lies within one domain,
+// the first shares tell how much of it has changed, and this returns true. A cell with a wall is fine enough as it is.
+static bool find_changed_share(const Measurer *measurer, const Batch *batch, const int (*types)[LANES], int lane,
+                               double *changed) {
+  const TypeShares *first = &measurer->first_shares;
+  if (!first->shares) return false;
+  const double *shares = first->shares + (size_t)batch->cell[lane] * first->type_count;
+  const int present = types[0][lane];
+  *changed = 0;
+  for (int type = 0; type < first->type_count; type++)
+    if (type != present) *changed += shares[type];
+  if (*changed + shares[present] == 0) return false;
+  for (int q = 1; q < batch->element->point_count; q++)
+    if (types[q][lane] != present) return false;
+  return true;
+}
+
+static void count_domains(Measurer *measurer, const Batch *batch, const Jet *jets) {
+  int types[MAX_POINTS][LANES] = {{0}};
+  bool goes_by_share[LANES] = {0};
+  double changed[LANES] = {0};
+  for (int q = 0; q < batch->element->point_count; q++)
+    domain_types_at(measurer->problem, batch->region, &jets[q], types[q]);
+  for (int lane = 0; lane < batch->cell_count; lane++)
+    goes_by_share[lane] = find_changed_share(measurer, batch, types, lane, &changed[lane]);
+  for (int q = 0; q < batch->element->point_count; q++)
+    for (int lane = 0; lane < batch->cell_count; lane++) {
+      const double weight = batch->weight[q][lane];
+      measurer->sums[SHARE + types[q][lane]] += weight;
+      if (goes_by_share[lane])
+        measurer->sums[CHANGED] += changed[lane] * weight;
+      else if (types[q][lane] != measurer->reference_types[batch->first_point + q][lane])
+        measurer->sums[CHANGED] += weight;
+    }
 }
 
 static double measure_walls(const Discretization *discretization, const double *values) {
@@ -151,8 +179,8 @@ static void integrate_batch(void *context, const Batch *batch, const Jet *jets, 
       if (valued >> c & 1) integrals[MEAN + c] += weight * jets[q].at[c][0];
     for (int i = 0; i < 3; i++) integrals[MEAN_FIELD + i] += weight * state.field[i];
     for (int v = 0; v < VOIGT_SIZE; v++) integrals[MEAN_STRAIN + v] += weight * state.strain[v];
-    if (region->has[POLARIZATION]) count_domains(measurer, batch, q, &jets[q]);
   }
+  if (region->is_film && region->has[POLARIZATION]) count_domains(measurer, batch, jets);
 }
 
 static void integrate_cells(Measurer *measurer, const State *state) {

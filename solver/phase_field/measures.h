@@ -8,7 +8,7 @@ typedef struct Measurer Measurer;
 
 Measurer *measurer_create(Arena *arena, const Discretization *discretization);
 
-// Takes the domain types of state->reference, with which the changed share compares.
+// Takes the domain types of the state's `reference` and `first_shares`, with which the changed share compares.
 void measurer_begin_stage(Measurer *measurer, const State *state);
 
 // `conditions` are those of the step that has led to the state, per region. The measures are the same on all ranks, and

@@ -54,13 +54,16 @@ static Status fail_step(const Run *run, const Step *step, const StepResult *resu
 // Whether all ranks are sure to have this status, so that they can still act together.
 static bool is_common_to_all_ranks(Status status) { return status <= SOLVER_FAILED; }
 
-static void begin_stage(Run *run) {
+static Status begin_stage(Run *run) {
   Simulation *simulation = &run->simulation;
   CircuitState *circuit = &simulation->state.circuit;
   state_begin_stage(simulation->discretization, &simulation->state);
+  if (run->input->mesh.adapt)
+    TRY(first_pattern_take(&run->first_pattern, simulation->discretization, &simulation->state));
   circuit->peak_voltage = fmax(circuit->peak_voltage, stage_typical_voltage(run->problem, run_stage(run)));
   if (run->analysis->begin_stage) run->analysis->begin_stage(simulation->solver, &simulation->state);
   cycle_begin(run);
+  return 0;
 }
 
 // The stage of the history's first row. A fresh run has every electrode at 0 V. In a continued one, those that the
@@ -97,7 +100,7 @@ static Status take_step_zero_in(Arena *scratch, Run *run) {
   Loads loads = loads_create(scratch, run->simulation.discretization);
   TRY(solve_first_state(run, &step, &loads, &result));
   start_set_eigenstrains(run->problem, json_object_get(run->start_description, "run"), loads.conditions);
-  begin_stage(run);
+  TRY(begin_stage(run));
   if (run->input->mesh.adapt) TRY(count_first_unknowns(run));
   TRY(recorder_write_row(run, &step, &result, &loads));
   cycle_begin(run); // anew, since the first row has set the delivered charges and opened the balance
@@ -181,19 +184,19 @@ static bool is_finished(const Run *run) {
   return run->position.stage_over && run->position.stage + 1 == run->problem->stage_count;
 }
 
-static void begin_next_stage(Run *run) {
+static Status begin_next_stage(Run *run) {
   Position *position = &run->position;
   position->stage_start += position->schedule.time;
   position->stage++;
   position->stage_over = false;
   position->schedule = (Schedule){0};
-  begin_stage(run);
+  return begin_stage(run);
 }
 
 // Until the last stage is over, or the run is told to stop.
 static Status take_steps(Run *run) {
   while (!is_finished(run)) {
-    if (run->position.stage_over) begin_next_stage(run);
+    if (run->position.stage_over) TRY(begin_next_stage(run));
     bool stop = false;
     TRY(poll_stop(run, &stop));
     if (stop) break;
@@ -232,6 +235,8 @@ static Status wind_up(Run *run, Status status) {
 
 static void release_simulation(void *simulation) { simulation_destroy(simulation); }
 
+static void release_pattern(void *pattern) { first_pattern_destroy(pattern); }
+
 static Run *run_create(Arena *arena, const SteppingAnalysis *analysis, const Discretization *discretization,
                        const RunOptions *options) {
   const Problem *problem = discretization->problem;
@@ -247,6 +252,7 @@ static Run *run_create(Arena *arena, const SteppingAnalysis *analysis, const Dis
                .position = position_create(arena),
                .progress = progress_create(parallel_rank(discretization->comm) != 0, 0)};
   arena_defer(arena, release_simulation, &run->simulation);
+  arena_defer(arena, release_pattern, &run->first_pattern);
   run->warnings = warnings_create(arena, &run->progress);
   return run;
 }

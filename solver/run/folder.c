@@ -105,8 +105,12 @@ static Status restore_mesh(Run *run, const char *path) {
 
 static Status load_state(Run *run, const char *path, json_t **description) {
   Simulation *simulation = &run->simulation;
-  if (run->input->mesh.adapt) TRY(restore_mesh(run, path));
-  return checkpoint_read(run->arena, simulation->discretization, path, &simulation->state, description);
+  const bool adapts = run->input->mesh.adapt;
+  if (adapts) TRY(restore_mesh(run, path));
+  TRY(checkpoint_read(run->arena, simulation->discretization, path, &simulation->state, description));
+  if (!adapts) return 0;
+  TRY(checkpoint_read_first_pattern(simulation->discretization, path, &run->first_pattern));
+  return first_pattern_apply(&run->first_pattern, simulation->discretization, &simulation->state);
 }
 
 // Loads a checkpoint's state, and its position if it is good. `flaw` is 0 then, and else a failure that an older

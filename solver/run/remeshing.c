@@ -60,6 +60,7 @@ static Status change_mesh(Arena *scratch, Run *run, const Forest *forest, const 
 static Status move_on(Arena *scratch, Run *run, const Forest *forest) {
   Simulation *simulation = &run->simulation;
   TRY(change_mesh(scratch, run, forest, simulation->discretization, &simulation->state));
+  TRY(first_pattern_apply(&run->first_pattern, simulation->discretization, &simulation->state));
   run->position.mesh_changes++;
   return run->analysis->begin(simulation->solver, &simulation->state, true);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "postproc/history.h"
+#include "solver/adaptation/first_pattern.h"
 #include "solver/run/position.h"
 #include "solver/run/simulation.h"
 #include "solver/store/run_options.h"
@@ -41,9 +42,10 @@ typedef struct {
   // Where it is.
   Simulation simulation;
   Position position;
-  long reviewed_step;      // the last before which the mesh was reviewed; the start needs no review
-  bool has_stepped;        // since this process began
-  const char *stop_reason; // NULL until it is told to stop
+  FirstPattern first_pattern; // of the stage, if the mesh adapts
+  long reviewed_step;         // the last before which the mesh was reviewed; the start needs no review
+  bool has_stepped;           // since this process began
+  const char *stop_reason;    // NULL until it is told to stop
 
   // What it puts out.
   Progress progress;

@@ -10,6 +10,7 @@
 //   moved_charge, ..._rate     1          the charge that conduction has brought to the node, in C
 //   motion_0, motion_1, ...               of a linear transient; see checkpoint_motion.c
 //   past_1, past_2, ...                   of a run with an accuracy; see checkpoint_past.c. Not in format 1
+//   first_forest, first_pattern           of a run whose mesh adapts; see checkpoint_pattern.c. Not in format 1
 //   checksum                              a text: the checksum of all the above
 //
 // A model without a mesh has only the two texts. A reader must read every dataset, needed or not, to get the checksum.
@@ -21,6 +22,7 @@
 #include "solver/store/checkpoint_mesh.h"
 #include "solver/store/checkpoint_motion.h"
 #include "solver/store/checkpoint_past.h"
+#include "solver/store/checkpoint_pattern.h"
 #include "support/parallel.h"
 
 #include <string.h>
@@ -41,6 +43,7 @@ static Status write_file(Arena *scratch, const Discretization *discretization, c
   TRY(checkpoint_motion_write(file, discretization, state));
   Tables tables = tables_create(file, NULL);
   TRY(checkpoint_past_write(&tables, discretization, state));
+  if (state->first_pattern) TRY(checkpoint_pattern_write(&tables, discretization->problem, state->first_pattern));
   json_object_set(description, "tables", tables.shapes);
   TRY(field_file_write_text(file, "description", json_text(scratch, description)));
   TRY(field_file_checksum(file, &checksum));
@@ -172,6 +175,20 @@ static Status read_forest(Arena *arena, Arena *scratch, const Discretization *li
 
 Status checkpoint_read_forest(Arena *arena, const Discretization *like, const char *path, Forest **forest) {
   WITH_SCRATCH(read_forest(arena, scratch, like, path, forest));
+}
+
+static Status read_first_pattern(Arena *scratch, const Discretization *discretization, const char *path,
+                                 FirstPattern *pattern) {
+  FieldFile *file = NULL;
+  json_t *description = NULL;
+  TRY(field_file_open(scratch, discretization->comm, path, &file));
+  TRY(read_description(scratch, file, &description));
+  Tables tables = tables_create(file, json_object_get(description, "tables"));
+  return checkpoint_pattern_read(&tables, discretization, pattern);
+}
+
+Status checkpoint_read_first_pattern(const Discretization *discretization, const char *path, FirstPattern *pattern) {
+  WITH_SCRATCH(read_first_pattern(scratch, discretization, path, pattern));
 }
 
 static Status read_stated_checksum(Arena *arena, MPI_Comm comm, const char *path, const char **checksum) {

@@ -3,7 +3,7 @@
 // function here is collective.
 #pragma once
 
-#include "solver/device/state.h"
+#include "solver/adaptation/first_pattern.h"
 #include "solver/store/checkpoint_paths.h"
 
 // The file appears whole or not at all. `record` is a JSON object, which is stored as it is.
@@ -24,6 +24,9 @@ Status checkpoint_read_mesh(Arena *arena, MPI_Comm comm, const char *path, Mesh 
 // `like`, which are cut as the stored ones were. It is NULL on all ranks but 0. Fails as checkpoint_read does, and with
 // IO_FAILED if the file has no forest that fits.
 Status checkpoint_read_forest(Arena *arena, const Discretization *like, const char *path, Forest **forest);
+
+// Replaces a first pattern by that of such a file, once checkpoint_read has found it whole on this discretization.
+Status checkpoint_read_first_pattern(const Discretization *discretization, const char *path, FirstPattern *pattern);
 
 // A phrase with the checksum that a file states, which identifies its content; NULL if it cannot be read.
 const char *checkpoint_identity(Arena *arena, MPI_Comm comm, const char *path);

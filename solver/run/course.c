@@ -10,6 +10,7 @@
 
 #include "solver/input/fingerprint.h"
 #include "solver/run/cycles.h"
+#include "solver/run/first_mesh.h"
 #include "solver/run/folder.h"
 #include "solver/run/outputs.h"
 #include "solver/run/recorder.h"
@@ -278,7 +279,7 @@ static Status begin_analysis(Run *run, CaseReview *review, bool is_resumed) {
   Simulation *simulation = &run->simulation;
   if (!is_resumed && run->start_description)
     TRY(carry_over(simulation->discretization, run->start_description, &run->warnings, &simulation->state));
-  if (!is_resumed) TRY(remesh_start(run));
+  if (!is_resumed && run->input->mesh.adapt) TRY(first_mesh_refine(run));
   TRY(run->analysis->begin(simulation->solver, &simulation->state, is_resumed));
   if (is_resumed)
     progress_say(&run->progress, "Resuming %s at t = %g s, step %ld.", run->options->folder, run_time(run),

@@ -95,12 +95,8 @@ static Status check_belongs(const Run *run, const char *path, const json_t *reco
 // Puts the run on the mesh of a checkpoint, with a state of zeros.
 static Status restore_mesh(Run *run, const char *path) {
   Forest *forest = NULL;
-  Simulation next = {0};
   TRY(checkpoint_read_forest(run->arena, run->simulation.discretization, path, &forest));
-  const Status status = simulation_create_refined(run->analysis, &run->simulation, forest, &next);
-  if (!status) return simulation_replace(&run->simulation, run->analysis, &next);
-  simulation_destroy(&next);
-  return status;
+  return simulation_change_mesh(&run->simulation, run->analysis, forest);
 }
 
 static Status load_state(Run *run, const char *path, json_t **description) {

@@ -3,9 +3,6 @@
 
 #include "solver/run/run_state.h"
 
-// Puts a new run's start on a mesh that resolves it.
-Status remesh_start(Run *run);
-
 // Before a step: changes the mesh if it has become too coarse somewhere, or far finer than it need be.
 Status remesh_if_due(Run *run);
 

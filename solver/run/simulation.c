@@ -1,6 +1,8 @@
 // The one place where a run makes something from its discretization.
 #include "solver/run/simulation.h"
 
+#include "support/parallel.h"
+
 static Simulation create_in(Arena *arena, const SteppingAnalysis *analysis, const Discretization *discretization,
                             const char *folder) {
   Simulation simulation = {.arena = arena, .discretization = discretization};
@@ -34,6 +36,26 @@ Status simulation_replace(Simulation *simulation, const SteppingAnalysis *analys
   simulation_destroy(simulation);
   *simulation = *next;
   return simulation_add_solver(simulation, analysis, stop);
+}
+
+Status simulation_change_mesh(Simulation *simulation, const SteppingAnalysis *analysis, const Forest *forest) {
+  Simulation next = {0};
+  const Status status = simulation_create_refined(analysis, simulation, forest, &next);
+  if (!status) return simulation_replace(simulation, analysis, &next);
+  simulation_destroy(&next);
+  return status;
+}
+
+Forest *simulation_begin_forest(Arena *arena, const Simulation *simulation, bool keeps_present) {
+  const Leaves *leaves = simulation->discretization->leaves;
+  if (!leaves) return NULL;
+  return keeps_present ? forest_copy(arena, leaves->forest) : forest_create(arena, leaves->forest->roots);
+}
+
+Status simulation_find_growth(const Simulation *simulation, const Forest *forest, double *growth) {
+  const Discretization *discretization = simulation->discretization;
+  *growth = forest ? (double)forest->leaf_count / discretization->part->cells.total : 0;
+  return parallel_share(discretization->comm, growth, sizeof *growth);
 }
 
 void simulation_destroy(Simulation *simulation) {

@@ -28,6 +28,15 @@ Status simulation_create_refined(const SteppingAnalysis *analysis, const Simulat
 // Destroys a simulation and its solver, and puts `next` in its place, with a new solver. Collective.
 Status simulation_replace(Simulation *simulation, const SteppingAnalysis *analysis, const Simulation *next);
 
+// Both in one, where the old state is not needed. The new one is zero. Collective.
+Status simulation_change_mesh(Simulation *simulation, const SteppingAnalysis *analysis, const Forest *forest);
+
+// For a mesh that adapts. On rank 0 a copy of the present forest, or its roots alone. The other ranks get NULL.
+Forest *simulation_begin_forest(Arena *arena, const Simulation *simulation, bool keeps_present);
+
+// The number of such a forest's leaves over that of the present cells. Collective.
+Status simulation_find_growth(const Simulation *simulation, const Forest *forest, double *growth);
+
 // Collective. The discretization must still exist.
 void simulation_destroy(Simulation *simulation);
 

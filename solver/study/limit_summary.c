@@ -290,6 +290,12 @@ void search_add_finer(json_t *summary, const json_t *finer, const char *resoluti
     json_object_set_new(json_object_get(summary, "limit"), "gap", json_true());
 }
 
+const char *search_statement(Arena *arena, const json_t *summary) {
+  const json_t *limit = json_object_get(summary, "limit");
+  const char *uncertainty = json_text_at(limit, "uncertainty_statement");
+  return arena_format(arena, "%s%s%s", json_text_at(limit, "statement"), *uncertainty ? " " : "", uncertainty);
+}
+
 static void print_result(Progress *progress, const json_t *result) {
   const json_t *limit = json_object_get(result, "limit");
   const json_t *notes = json_object_get(result, "notes");

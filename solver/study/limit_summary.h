@@ -26,6 +26,9 @@ const char *search_resolution_text(Arena *arena, const Search *sharper, double s
 // them counts as one of the whole.
 void search_add_finer(json_t *summary, const json_t *finer, const char *resolution, double finer_size);
 
+// The limit of a summary in words, with its uncertainty if it has one; "" for a summary that is not a search's.
+const char *search_statement(Arena *arena, const json_t *summary);
+
 // The warnings, the result and the notes on it.
 void search_print(Progress *progress, const json_t *summary);
 

@@ -9,22 +9,20 @@
 #include <string.h>
 
 // With how far it has come, why it has failed, or the limit that it has found.
-static void print_job(const Job *job, const char *label) {
+static void print_job(Arena *arena, const Job *job, const char *label) {
   printf("%-8s ", job_state_name(job->state));
   if (job->state == JOB_RUNNING || job->state == JOB_STOPPED) {
     printf("%3.0f %%  %s\n", 100 * job_share_done(job), label);
     return;
   }
-  const json_t *limit = job->state == JOB_FAILED ? NULL : json_object_get(job->summary, "limit");
-  const char *message = job->state == JOB_FAILED ? job->message : json_text_at(limit, "statement");
-  const char *uncertainty = json_text_at(limit, "uncertainty_statement");
-  printf("       %s%s%s%s%s\n", label, *message ? ": " : "", message, *uncertainty ? " " : "", uncertainty);
+  const char *message = job->state == JOB_FAILED ? job->message : search_statement(arena, job->summary);
+  printf("       %s%s%s\n", label, *message ? ": " : "", message);
 }
 
 static Status print_sweep(Arena *arena, const char *folder, json_t *summary) {
   Sweep sweep;
   TRY(sweep_open(arena, folder, summary, &sweep));
-  for (int p = 0; p < sweep.count; p++) print_job(sweep.jobs[p], sweep_point_label(arena, &sweep, p));
+  for (int p = 0; p < sweep.count; p++) print_job(arena, sweep.jobs[p], sweep_point_label(arena, &sweep, p));
   printf("%s.\n", sweep_tally(arena, &sweep));
   return 0;
 }
@@ -37,8 +35,9 @@ static void print_trials(Arena *arena, const char *folder, const json_t *summary
   for (size_t k = 0; k < json_array_size(trials); k++) {
     const json_t *trial = json_array_get(trials, k);
     const Job *job = job_create(arena, path_join(arena, folder, json_text_at(trial, "folder")), "run");
-    print_job(job, arena_format(arena, "%s = %s%s  %s", json_text_at(summary, "parameter"), json_text_at(trial, "text"),
-                                resolution, json_text_at(trial, "class")));
+    print_job(arena, job,
+              arena_format(arena, "%s = %s%s  %s", json_text_at(summary, "parameter"), json_text_at(trial, "text"),
+                           resolution, json_text_at(trial, "class")));
   }
 }
 
@@ -56,6 +55,6 @@ Status print_status(Arena *arena, const char *folder) {
     whole->state = JOB_FAILED;
     snprintf(whole->message, sizeof whole->message, "%s", json_text_at(whole->summary, "message"));
   }
-  print_job(whole, folder);
+  print_job(arena, whole, folder);
   return 0;
 }

@@ -7,6 +7,7 @@
 #include "solver/store/claim.h"
 #include "solver/store/stop.h"
 #include "solver/store/warnings.h"
+#include "solver/study/limit_summary.h"
 #include "solver/study/points.h"
 #include "solver/study/scheduler.h"
 #include "solver/study/trials.h"
@@ -83,16 +84,16 @@ static Status start_point(const Study *study, const Sweep *sweep, Workers *worke
 }
 
 // Why it failed, the class of its cycles, the limit that it has found, or "".
-static const char *result_in_words(const Job *job) {
+static const char *result_in_words(Arena *arena, const Job *job) {
   if (job->state == JOB_FAILED) return job->message;
   const char *verdict = classify_cycles(job->summary, NULL);
-  return verdict ? verdict : json_text_at(json_object_get(job->summary, "limit"), "statement");
+  return verdict ? verdict : search_statement(arena, job->summary);
 }
 
 static void announce_point(Study *study, const Sweep *sweep, int point) {
   Arena *scratch = arena_create();
   const Job *job = sweep->jobs[point];
-  const char *result = result_in_words(job);
+  const char *result = result_in_words(scratch, job);
   progress_say(&study->progress, "%s: %s%s%s", sweep_point_label(scratch, sweep, point), job_state_name(job->state),
                *result ? ": " : "", result);
   arena_destroy(scratch);

@@ -239,3 +239,4 @@ def test_a_sweep_over_the_accuracy_gathers_adaptive_runs_and_searches(ferrogen):
     searches = ferrogen.study("sweep", PULSE, *ACCURATE, vary, 'sweep.vary.values=("2 %")', "limit.tolerance=50 %")
     (row,) = read_table(searches.folder / "sweep.csv")
     assert float(row["limit_uncertainty"]) >= 0.25  # the half width of the bracket from 15 to 25
+    assert "20 MV/m ±" in searches.output

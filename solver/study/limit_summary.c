@@ -173,13 +173,15 @@ static json_t *describe_limit(Arena *arena, const Search *search, const Survey *
   return limit;
 }
 
-// The trials differ in one load, so the first that has any warnings speaks for all.
+// The trials differ in one load, and a larger load only adds warnings, as of a wall that runs away. So the trial that
+// has the most speaks for all.
 static json_t *collect_warnings(const Search *search) {
+  const json_t *most = NULL;
   for (int k = 0; k < search->trial_count; k++) {
     const json_t *warnings = json_object_get(search->trials[k]->job->summary, "warnings");
-    if (json_array_size(warnings)) return json_deep_copy(warnings);
+    if (json_array_size(warnings) > json_array_size(most)) most = warnings;
   }
-  return json_array();
+  return most ? json_deep_copy(most) : json_array();
 }
 
 // A trial that was begun ahead and then dropped is left out.

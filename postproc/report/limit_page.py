@@ -11,7 +11,7 @@ from quantities import CLASS_COLOURS, axis_scale, percent
 from results import Frame, Json, list_frames, read_history
 from run_page import add_case
 
-MEASURES = {"changed_share": "changed share", "charge_drop": "drop in charge per cycle"}
+MEASURES = {"changed_share": "changed share", "charge_drop": "drop in charge per cycle", "asymmetry": "asymmetry"}
 
 
 def loss_plot(summary: Json) -> Figure:

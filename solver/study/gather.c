@@ -58,6 +58,7 @@ static void add_last_cycle(Arena *arena, const json_t *summary, json_t *results)
   static const struct {
     const char *in_cycle, *in_table;
   } names[] = {{"peak_changed_share", "peak_changed_share"},
+               {"peak_asymmetry", "peak_asymmetry"},
                {"delivered_energy", "energy_per_cycle"},
                {"power", "power"},
                {"power_per_area", "power_per_area"},

@@ -24,6 +24,7 @@ from conftest import (
     wait_until,
 )
 from devices import BIMORPH, analysis, near, table
+from test_adaptive_saving import EXACT_STRIP
 from test_checkpoints import BRIEF, LONG, OFTEN, interrupt, stop_after
 from test_limit import PULSE, bracket
 from test_sweep import SLOW
@@ -31,6 +32,7 @@ from test_sweep import SLOW
 ALL = os.environ.get("FERROGEN_FAULTS") == "all"
 SHORT = SMALL_GENERATOR + SMALL_STEPS + "output = { checkpoint_interval = 0; frames = 5; };"
 JUMPING = SMALL_GENERATOR + LARGE_STEPS + OFTEN
+ADAPTIVE = EXACT_STRIP.replace('"30 s"', '"10 s"') + "output = { checkpoint_interval = 0; frames = 5; };"
 EXACT = "solver = { tolerance = 1e-9; };"
 SWEEP = EXACT + SLOW.replace("step = 0.1", "step = 40").replace('"0.05 s"', "0").replace("count = 6", "count = 4")
 SEARCH = EXACT + PULSE.replace("frames = 0", "frames = 2; checkpoint_interval = 0").replace("cycles = 3", "cycles = 1")
@@ -115,6 +117,7 @@ class Trial:
                 assert_same_history(unbroken, run, 1e-5)
                 assert (run.folder / "fields.xdmf").read_text() == (unbroken.folder / "fields.xdmf").read_text()
             assert kept_states(run) == kept_states(unbroken)
+            assert meshes_of(run) == meshes_of(unbroken)
         assert compared >= (1 if self.command == "run" else 4)
 
 
@@ -138,6 +141,10 @@ def has_finished(run):
 
 def kept_states(run):
     return sorted(path.name for path in (run.folder / "checkpoints").glob("stage-*"))
+
+
+def meshes_of(run):
+    return sorted(path.name for path in (run.folder / "frames").glob("mesh*"))
 
 
 def assert_complete(run):
@@ -172,6 +179,8 @@ def assert_whole(folder):
         ("run", SHORT, 2, 40),
         ("run", JUMPING, 1, 20),
         ("run", JUMPING, 3, 15),
+        ("run", ADAPTIVE, 1, 30),
+        ("run", ADAPTIVE, 2, 10),
         ("sweep", SWEEP, 1, 30),
         ("sweep", SWEEP, 2, 10),
         ("limit", SEARCH, 1, 30),
@@ -185,6 +194,8 @@ def assert_whole(folder):
         "short-mpi",
         "jumps",
         "jumps-mpi",
+        "adaptive",
+        "adaptive-mpi",
         "sweep",
         "sweep-mpi",
         "limit",

@@ -155,11 +155,14 @@ CONDITION(asks_for_frames_in_vain) {
 }
 
 CONDITION(judges_by_domains) {
-  return input->output.return_measure == RETURN_CHANGED_SHARE &&
+  return input->output.return_measure != RETURN_CHARGE_DROP &&
          !setting_is(setting_member(input->root, "limit"), "measure", "charge_drop");
 }
 
 CONDITION(judges_by_absent_domains) { return judges_by_domains(input, setting) && !input->ferroelectric; }
+
+CONDITION(is_not_one_plane) { return setting->count != 1; }
+CONDITION(lacks_its_mirror) { return !strcmp(setting->text, "asymmetry") && !input->output.mirror.place; }
 
 // Linear analyses
 
@@ -277,10 +280,15 @@ static const IdleRule rules[] = {
   {REFUSE, "output.frames, output.frame_interval", NULL, asks_for_frames_in_vain, "this run has no fields to write"},
   {WARN, "output.frames", NULL, has_frame_interval, "\"frame_interval\" takes its place"},
   {WARN, "output.checkpoint_interval", "static, modal, effective", NULL, "this analysis has no checkpoints"},
+  {REFUSE, "output.return_measure, limit.measure", NULL, lacks_its_mirror,
+   "the asymmetry needs a plane, such as output.mirror = { x = \"75 nm\"; }"},
   {WARN, "output.keep_cycles, " JUDGING, NULL, has_no_cycles, "no stage has cycles"},
   {WARN, "output.return_electrode", NULL, judges_by_domains, "only the measure \"charge_drop\" looks at an electrode"},
   {WARN, "output.return_threshold", NULL, judges_by_absent_domains,
    "no region has domains; choose the measure \"charge_drop\""},
+  {REFUSE, "output.mirror", LINEAR, NULL, "a linear analysis counts no domains"},
+  {REFUSE, "output.mirror", NULL, has_no_ferroelectric, "no region is ferroelectric"},
+  {REFUSE, "output.mirror", NULL, is_not_one_plane, "a mirror needs exactly one of \"x\", \"y\" and \"z\""},
   {WARN, "output.probes", "modal, effective", NULL, "this analysis reads no probes; a mode's shape is read at \"points\""},
 };
 // clang-format on

@@ -26,7 +26,7 @@ static ProbeSettings read_probe(const Setting *group) {
 
 OutputSettings output_settings_read(const Setting *group) {
   static const char *const measures[] = {
-      [RETURN_CHANGED_SHARE] = "changed_share", [RETURN_CHARGE_DROP] = "charge_drop"};
+      [RETURN_CHANGED_SHARE] = "changed_share", [RETURN_CHARGE_DROP] = "charge_drop", [RETURN_ASYMMETRY] = "asymmetry"};
   OutputSettings output = {.frames = member_integer(group, "frames"),
                            .frame_interval = member_number(group, "frame_interval"),
                            .checkpoint_interval = member_number(group, "checkpoint_interval"),
@@ -35,7 +35,8 @@ OutputSettings output_settings_read(const Setting *group) {
                            .return_threshold = member_number(group, "return_threshold"),
                            .return_measure = MEMBER_CHOICE(group, "return_measure", measures),
                            .return_electrode = member_name(group, "return_electrode"),
-                           .energy_balance = member_switch(group, "energy_balance")};
+                           .energy_balance = member_switch(group, "energy_balance"),
+                           .mirror = mirror_settings_read(setting_member(group, "mirror"))};
   READ_LIST(output.probes, setting_member(group, "probes"), read_probe);
   return output;
 }

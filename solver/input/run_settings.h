@@ -2,6 +2,7 @@
 // keys read.
 #pragma once
 
+#include "solver/input/mirror_settings.h"
 #include "solver/input/values.h"
 
 typedef enum {
@@ -31,7 +32,8 @@ typedef struct {
 // The loss by which a cycle is judged.
 typedef enum {
   RETURN_CHANGED_SHARE, // of the film in another domain than at the start of the stage
-  RETURN_CHARGE_DROP    // of the charge moved per cycle, against the stage's first cycle
+  RETURN_CHARGE_DROP,   // of the charge moved per cycle, against the stage's first cycle
+  RETURN_ASYMMETRY      // the share of the film in another domain than its mirror image
 } ReturnMeasure;
 
 // A point whose fields go into the history.
@@ -51,6 +53,7 @@ typedef struct {
   ReturnMeasure return_measure;
   Name return_electrode; // whose charge is judged
   bool energy_balance;   // work and losses go into the history
+  MirrorSettings mirror;
   LIST_OF(ProbeSettings) probes;
 } OutputSettings;
 

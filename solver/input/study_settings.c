@@ -4,7 +4,8 @@
 #include "solver/input/members.h"
 
 static const char *const spacings[] = {[RANGE_LINEAR] = "linear", [RANGE_LOG] = "log", [RANGE_WHOLE] = "whole"};
-static const char *const measures[] = {[RETURN_CHANGED_SHARE] = "changed_share", [RETURN_CHARGE_DROP] = "charge_drop"};
+static const char *const measures[] = {
+    [RETURN_CHANGED_SHARE] = "changed_share", [RETURN_CHARGE_DROP] = "charge_drop", [RETURN_ASYMMETRY] = "asymmetry"};
 
 const char *return_measure_name(ReturnMeasure measure) { return measures[measure]; }
 

@@ -1,9 +1,9 @@
 // Judges the cycles of a run. The charge that a cycle has moved through an electrode is the range of what its terminal
 // has delivered, and the net charge is the change of that from the cycle's start to its end.
 //
-// The pattern has returned if the cycle's loss is at most output.return_threshold. The loss is either the share of the
-// film that has changed its domain since the stage began, or the drop of the moved charge against the stage's first
-// cycle.
+// The pattern has returned if the cycle's loss is at most output.return_threshold. The loss is the share of the film
+// that has changed its domain since the stage began, the drop of the moved charge against the stage's first cycle, or
+// the pattern's asymmetry.
 #include "solver/run/cycles.h"
 
 #include "solver/run/harvest.h"
@@ -37,6 +37,10 @@ void cycle_note_step(Run *run, const Measures *measures) {
   json_t *cycle = run->position.cycle;
   keep_extreme(cycle, "peak_changed_share", fmax, measures->changed_share);
   json_object_set_new(cycle, "changed_share", json_finite(measures->changed_share));
+  if (run->input->output.mirror.place) {
+    keep_extreme(cycle, "peak_asymmetry", fmax, measures->asymmetry);
+    json_object_set_new(cycle, "asymmetry", json_finite(measures->asymmetry));
+  }
   for (int e = 0; e < run->problem->electrode_count; e++) {
     json_t *extremes = charge_extremes(run, e);
     const double charge = simulation_delivered_charge(&run->simulation, e);
@@ -71,6 +75,7 @@ static double charge_drop(const Run *run, const json_t *entry) {
 // By the measure that the case chooses; not a number if the device has no such thing.
 static double loss_of(const Run *run, const json_t *entry) {
   if (run->input->output.return_measure == RETURN_CHARGE_DROP) return charge_drop(run, entry);
+  if (run->input->output.return_measure == RETURN_ASYMMETRY) return json_number_at(entry, "asymmetry");
   return run->problem->has[POLARIZATION] ? json_number_at(entry, "changed_share") : NAN;
 }
 
@@ -94,6 +99,10 @@ static json_t *describe_cycle(const Run *run) {
   if (run->problem->has[POLARIZATION]) {
     json_object_set_new(entry, "changed_share", json_real(json_number_at(position->cycle, "changed_share")));
     json_object_set_new(entry, "peak_changed_share", json_real(json_number_at(position->cycle, "peak_changed_share")));
+  }
+  if (run->input->output.mirror.place) {
+    json_object_set_new(entry, "asymmetry", json_real(json_number_at(position->cycle, "asymmetry")));
+    json_object_set_new(entry, "peak_asymmetry", json_real(json_number_at(position->cycle, "peak_asymmetry")));
   }
   if (harvest_is_kept(run)) harvest_end_cycle(run, entry);
   return entry;
@@ -135,5 +144,7 @@ const char *cycle_text(Arena *arena, const json_t *entry) {
                   busiest ? "; " : "",
                   json_is_true(json_object_get(entry, "pattern_returned")) ? "returned" : "did not return",
                   100 * json_number_at(entry, "changed_share"), 100 * json_number_at(entry, "peak_changed_share"));
+  if (json_object_get(entry, "asymmetry"))
+    buffer_format(&text, "; its asymmetry is %.1f %%", 100 * json_number_at(entry, "asymmetry"));
   return text.text;
 }

@@ -396,6 +396,7 @@ trial(
     "<stage>.voltage.A=U * t / T * <wave>",
     "<stage>.voltage.B=U * <wave> / 9",
 )
+members("output.mirror", "output.mirror", ["x=L", "y=L / 2", "z=L / 2"])
 members("output.probes", "output.probes", ["name=other", "at.<last>=0.7 * L"], PROBE)
 
 # A case's own materials

@@ -89,7 +89,7 @@ def add_shapes(page: Page, summary: Json) -> None:
         page.heading("Shapes")
         page.figure(
             "shapes",
-            shape_gallery(page.folder, [(frame, title(frame.time)) for frame in frames[:MOST_SHAPES]]),
+            shape_gallery([(frame, title(frame.time)) for frame in frames[:MOST_SHAPES]]),
             "The displacement, much enlarged, from dark (none) to yellow; in a fluid the pressure, from blue to red."
             + " The axis is on the left." * summary["device"]["axisymmetric"],
         )

@@ -96,6 +96,12 @@ def add_time_curves(page: Page, history: History, device: Json) -> None:
         )
         wall = ("wall length", "m") if device["dimension"] == 2 else ("wall area", "m2")
         add("walls", {"walls": history[wall[0].replace(" ", "_")]}, wall, "All domain walls together.")
+    if "asymmetry" in history:
+        page.figure(
+            "asymmetry",
+            line_plot(history["time"], ("time", "s"), {"asymmetry": history["asymmetry"]}, ("asymmetry", "%")),
+            "The share of the film whose domain type differs from that of its mirror image.",
+        )
     if "temperature" in history:
         means = {name[-1]: values for name, values in history.items() if name[:-1] == "polarization_"}
         page.figure(

@@ -1,5 +1,7 @@
 """Pictures of the domain pattern: the colour is the domain type, the arrows are P."""
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Optional
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -13,12 +15,14 @@ from matplotlib.quiver import Quiver
 from page import plain, png_of
 from quantities import prefixed, quantity
 from raster import rasterize
-from results import Array, Frame, Json, read_grains, read_mesh
+from results import Array, Frame, Json, first_mesh, read_array, read_mesh
 
 # Okabe and Ito's colours, which stay apart for colour-blind eyes: up, down, right, left, towards the viewer and away.
 COLOURS = ["#D55E00", "#0072B2", "#F0E442", "#009E73", "#CC79A7", "#56B4E9"]
 OTHER_MATERIAL = "#b9bec7"
 PIXELS, ARROWS = 150_000, 170
+MOST_COLUMNS = 1200  # a little more than the page is wide
+CUT_SHARE = 0.5001  # of the way along y; just off the middle, where the facets of many meshes lie
 
 
 def directions_of(device: Json) -> list[tuple[str, Array, str]]:
@@ -32,40 +36,68 @@ def directions_of(device: Json) -> list[tuple[str, Array, str]]:
     ]
 
 
+@dataclass
+class Cover:
+    """What lies under each pixel in one mesh."""
+
+    mesh: Path
+    inside: Array
+    cells: Array
+    corners: Array  # the nodes of a simplex
+    weights: Array  # of those
+    grains: Array
+
+
 class Canvas:
     """Samples a run's frames on a grid of pixels; in 3D, on the cut through the middle of y."""
 
-    def __init__(self, folder: Path, device: Json) -> None:
-        mesh = read_mesh(folder)
+    def __init__(self, folder: Path, device: Json, pixels: int = PIXELS, window: Optional[Array] = None) -> None:
+        """`window` has the lower and the upper corner of what is shown, in the unit of the axes; by default all."""
+        coordinates = read_array(first_mesh(folder), "coordinates")
         self.device, self.directions = device, directions_of(device)
         self.axes = [0, device["dimension"] - 1]
-        self.factor, self.unit = prefixed(np.ptp(mesh.coordinates, axis=0), "m")
-        points = mesh.coordinates[:, self.axes] * self.factor
-        self.lower, self.upper = points.min(axis=0), points.max(axis=0)
+        self.factor, self.unit = prefixed(np.ptp(coordinates, axis=0), "m")
+        points = coordinates[:, self.axes] * self.factor
+        self.lower: Array = points.min(axis=0) if window is None else window[0]
+        self.upper: Array = points.max(axis=0) if window is None else window[1]
+        self.depth = np.ptp(coordinates[:, 1])
+        self.cut = coordinates[:, 1].min() + CUT_SHARE * self.depth if device["dimension"] == 3 else None
         size = self.upper - self.lower
         self.aspect = float(np.clip(size[1] / size[0], 0.12, 2))
-        columns = round((PIXELS / self.aspect) ** 0.5)
-        counts = np.array([columns, round(columns * self.aspect)])
+        columns = min(round((pixels / self.aspect) ** 0.5), MOST_COLUMNS)
+        self.counts = np.array([columns, round(columns * self.aspect)])
         self.x, self.y = np.meshgrid(
-            *(self.lower[i] + size[i] * (np.arange(counts[i]) + 0.5) / counts[i] for i in range(2))
+            *(self.lower[i] + size[i] * (np.arange(self.counts[i]) + 0.5) / self.counts[i] for i in range(2))
         )
-        places = (points - self.lower) / size * counts - 0.5
-        if device["dimension"] == 3:
-            depth = mesh.coordinates[:, 1]
-            places = np.column_stack([places, ((depth - depth.min()) / np.ptp(depth) - 0.5001) * columns])
-        raster = rasterize(places[mesh.simplices], (counts[1], counts[0]))
-        self.inside, self.weights = raster.simplex >= 0, raster.weights
-        self.cells, self.corners = mesh.cell_of_simplex[raster.simplex], mesh.simplices[raster.simplex]
-        self.grains = read_grains(folder)[self.cells] * self.inside
-        spacing = max(2, round((PIXELS / ARROWS) ** 0.5))
+        spacing = max(2, round((pixels / ARROWS) ** 0.5))
         self.sparse = (slice(spacing // 2, None, spacing),) * 2
         self.spacing = spacing / columns
+        self.last_cover: Optional[Cover] = None
+
+    def cover(self, frame: Frame) -> Cover:
+        """It is kept for the next frame, which mostly has the same mesh."""
+        if self.last_cover and self.last_cover.mesh == frame.mesh:
+            return self.last_cover
+        mesh = read_mesh(frame.mesh, self.cut)
+        points = mesh.coordinates[:, self.axes] * self.factor
+        places = (points - self.lower) / (self.upper - self.lower) * self.counts - 0.5
+        if self.cut is not None:
+            places = np.column_stack([places, (mesh.coordinates[:, 1] - self.cut) / self.depth * self.counts[0]])
+        raster = rasterize(places[mesh.simplices], (self.counts[1], self.counts[0]))
+        inside = raster.simplex >= 0
+        # A pixel outside has the simplex -1, and so gets the row that is added here.
+        cells = np.append(mesh.cell_of_simplex, 0)[raster.simplex]
+        corners = np.pad(mesh.simplices, [(0, 1), (0, 0)])[raster.simplex]
+        grains = read_array(frame.mesh, "grain")[cells] * inside
+        self.last_cover = Cover(frame.mesh, inside, cells, corners, raster.weights, grains)
+        return self.last_cover
 
     def sample(self, frame: Frame) -> tuple[Array, Array]:
         """The colour of each pixel, paler where P is weak, and P as a share of its scale."""
+        cover = self.cover(frame)
         nodal = frame.read("polarization") / self.device["polarization_scale"]
-        polar = (frame.read("domain_type")[self.cells] >= 0) & self.inside
-        polarization = np.einsum("rck,rcki->rci", self.weights, nodal[self.corners]) * polar[..., None]
+        polar = (frame.read("domain_type")[cover.cells] >= 0) & cover.inside
+        polarization = np.einsum("rck,rcki->rci", cover.weights, nodal[cover.corners]) * polar[..., None]
         along = np.maximum(polarization @ np.array([direction for _, direction, _ in self.directions]).T, 0)
         # Domains that are not along the axes get a mixture of the colours beside them.
         mixture = (
@@ -77,20 +109,14 @@ class Canvas:
             @ np.array([to_rgb(colour) for _, _, colour in self.directions])
         )
         colours = 1 - np.clip(np.linalg.norm(polarization, axis=-1) / 0.5, 0, 1)[..., None] * (1 - hues)
-        colours[self.inside & ~polar] = to_rgb(OTHER_MATERIAL)
+        colours[cover.inside & ~polar] = to_rgb(OTHER_MATERIAL)
         for axis in (0, 1):
-            colours[(np.diff(self.grains, axis=axis, prepend=0) != 0) & polar] = 0.1
+            colours[(np.diff(cover.grains, axis=axis, prepend=0) != 0) & polar] = 0.1
         return np.clip(colours, 0, 1), polarization
 
     def draw(self, axes: Axes, frame: Frame, title: str) -> tuple[AxesImage, Quiver]:
         colours, polarization = self.sample(frame)
-        image = axes.imshow(
-            colours,
-            origin="lower",
-            interpolation="antialiased",
-            aspect="auto",
-            extent=(self.lower[0], self.upper[0], self.lower[1], self.upper[1]),
-        )
+        image = self.show(axes, colours, title)
         arrows = axes.quiver(
             self.x[self.sparse],
             self.y[self.sparse],
@@ -104,11 +130,21 @@ class Canvas:
             minlength=0,
         )
         self.draw_electrodes(axes)
+        return image, arrows
+
+    def show(self, axes: Axes, colours: Array, title: str) -> AxesImage:
+        image = axes.imshow(
+            colours,
+            origin="lower",
+            interpolation="antialiased",
+            aspect="auto",
+            extent=(self.lower[0], self.upper[0], self.lower[1], self.upper[1]),
+        )
         axes.set_box_aspect(self.aspect)
         axes.set(xlabel=f"x ({self.unit})", ylabel=f"{'xyz'[self.axes[1]]} ({self.unit})")
         axes.set_title(plain(title), fontsize=10, loc="left", pad=18)
         axes.grid(False)
-        return image, arrows
+        return image
 
     def arrow_components(self, polarization: Array) -> tuple[Array, Array]:
         return polarization[self.sparse][..., 0], polarization[self.sparse][..., self.axes[1]]
@@ -138,9 +174,9 @@ class Canvas:
                 )
 
 
-def add_legend(figure: Figure, canvas: Canvas) -> None:
+def add_legend(figure: Figure, canvas: Canvas, strength: float = 1) -> None:
     figure.get_layout_engine().set(rect=(0, 0.36 / figure.get_figheight(), 1, 1 - 0.36 / figure.get_figheight()))
-    handles = [Patch(color=colour, label="P along " + label) for label, _, colour in canvas.directions]
+    handles = [Patch(color=colour, alpha=strength, label="P along " + label) for label, _, colour in canvas.directions]
     figure.legend(handles=handles, loc="lower center", ncol=len(handles), columnspacing=1, handlelength=1.2)
 
 

@@ -4,6 +4,7 @@ The history has it in the columns field_x, field_y and field_z. The first releas
 the field is averaged over the cells of the frames.
 """
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Optional
 
@@ -32,9 +33,9 @@ def shares_voltage(summary: Json, frames: list[Frame], axis: int, gap: float) ->
     return any(frame.read("electric_field")[frame.read("domain_type").ravel() < 0].any() for frame in frames[-4:])
 
 
-def film_weights(folder: Path, frame: Frame) -> Array:
+def film_weights(frame: Frame) -> Array:
     """Each cell's share of the film's volume."""
-    mesh = read_mesh(folder)
+    mesh = read_mesh(frame.mesh)
     corners = mesh.coordinates[mesh.simplices][:, :, slice(mesh.simplices.shape[1] - 1)]
     volumes = np.bincount(mesh.cell_of_simplex, np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])))
     volumes[frame.read("domain_type").ravel() < 0] = 0
@@ -64,7 +65,10 @@ def find_film_field(
         return None
     frame_rows = np.searchsorted(history["time"], [frame.time * (1 - 1e-12) for frame in stored])
     frames = {int(row): frame for row, frame in zip(frame_rows, stored) if rows[0] <= row <= rows[-1]}
-    weights = film_weights(folder, stored[0]) if frames else np.zeros(0)
-    values = [weights @ frame.read("electric_field")[:, axis] for frame in frames.values()]
+    values: list[float] = []
+    for _, group in groupby(frames.values(), lambda frame: frame.mesh):
+        on_one_mesh = list(group)
+        weights = film_weights(on_one_mesh[0])
+        values += [weights @ frame.read("electric_field")[:, axis] for frame in on_one_mesh]
     known = FilmField(np.array(list(frames), int), np.array(values))
     return fill_in_rows(known, rows, voltage, history["polarization_" + name])

@@ -6,6 +6,7 @@ import harvest
 from domain_pictures import Canvas, gallery, movie
 from loop_section import add_loop
 from loops import find_loop
+from mesh_picture import add_mesh
 from page import Page
 from quantities import percent, quantity
 from results import Frame, History, Json, frame_nearest, list_frames, read_history
@@ -31,6 +32,8 @@ def headline(summary: Json, history: History) -> str:
                 f"\nThe pattern {'returned' if cycle['pattern_returned'] else 'did not return'}: "
                 f"{percent(cycle['changed_share'])} of the film ended in another domain."
             )
+        if "asymmetry" in cycle:
+            text += f"\nIn the end, {percent(cycle['asymmetry'])} of the film differed from its mirror image."
     return text
 
 
@@ -38,13 +41,16 @@ def add_cycles(page: Page, summary: Json) -> None:
     if not summary["cycles"]:
         return
     names, polar = list(summary["cycles"][0]["charge_moved"]), summary["device"]["ferroelectric"]
+    shares = {"peak_changed_share": "changed at the peak", "changed_share": "at the end"} if polar else {}
+    if "asymmetry" in summary["cycles"][0]:
+        shares |= {"peak_asymmetry": "asymmetry at the peak", "asymmetry": "at the end"}
     page.table(
         [
             "stage",
             "cycle",
             *(f"charge moved, {name}" for name in names),
             *(f"net, {name}" for name in names[-1:]),
-            *["changed at the peak", "at the end"] * polar,
+            *shares.values(),
         ],
         [
             [
@@ -52,7 +58,7 @@ def add_cycles(page: Page, summary: Json) -> None:
                 str(cycle["cycle"]),
                 *(quantity(cycle["charge_moved"][name], "C") for name in names),
                 *(quantity(cycle["net_charge"][name], "C") for name in names[-1:]),
-                *(percent(cycle[key]) for key in ["peak_changed_share", "changed_share"] * polar),
+                *(percent(cycle[key]) for key in shares),
             ]
             for cycle in summary["cycles"][slice(None if polar else -harvest.MOST_CYCLES, None)]
         ],
@@ -138,6 +144,8 @@ def fill(page: Page, summary: Json) -> None:
         add_loop(page, loop)
     harvest.add_harvest(page, summary, history)
     add_domains(page, summary, history)
+    if "unknowns" in history:
+        add_mesh(page, device, history)
     page.heading("Curves")
     curves.add_strain_curves(page, history, device)
     curves.add_time_curves(page, history, device)

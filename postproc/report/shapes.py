@@ -1,6 +1,4 @@
 """Pictures of mode shapes and of harmonic fields: a solid displaced, and the pressure in a fluid."""
-from pathlib import Path
-
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
@@ -57,8 +55,8 @@ def draw(axes: Axes, mesh: Mesh, frame: Frame) -> None:
     axes.axis("off")
 
 
-def shape_gallery(folder: Path, panels: list[tuple[Frame, str]]) -> Figure:
-    mesh = read_mesh(folder)
+def shape_gallery(panels: list[tuple[Frame, str]]) -> Figure:
+    mesh = read_mesh(panels[0][0].mesh)
     extent = np.ptp(mesh.coordinates, axis=0)
     columns = min(3, len(panels))
     rows, aspect = -(-len(panels) // columns), np.clip(extent[1] / extent[0] + 0.2, 0.3, 1.2) if extent[2] == 0 else 0.8

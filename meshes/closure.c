@@ -173,7 +173,7 @@ static const Element *cone_over(const Element *leaf, int base_corners) {
 
 // A tile of a collapsed cell may have no area, and is then left out.
 static void add_cone(const Leaf *leaf, const Vertex *base, int count) {
-  Vertex corners[MAX_FACET_CORNERS + 1];
+  Vertex corners[MAX_FACET_CORNERS + 1] = {0};
   int distinct = 0;
   for (int k = 0; k < count; k++) {
     corners[k] = base[k];
@@ -300,7 +300,7 @@ static void close_leaf(Builder *builder, int number) {
     add_cell(&leaf, element, leaf.cell->nodes);
     return;
   }
-  Vertex corners[MAX_CORNERS];
+  Vertex corners[MAX_CORNERS] = {0};
   for (int k = 0; k < count_corners(element); k++) corners[k] = vertex_of_node(&leaf, k);
   leaf.centre = vertex_amid(&leaf, corners, all_of(count_corners(element)));
   for (int f = 0; f < element->facet_count; f++) tile_facet(&leaf, &facets[f]);

@@ -38,7 +38,8 @@ Status forest_refine(Forest *forest, int count, const Demand *demands);
 
 // How a cell is or would be cut.
 static inline const Subdivision *forest_subdivision(const Forest *forest, const TreeCell *cell) {
-  return subdivision_of(cell->element, cell->level == 0 ? forest->roots->first_parts : 2);
+  if (cell->level > 0) return subdivision_of(cell->element, 2, 0);
+  return subdivision_of(cell->element, forest->roots->first_parts, forest->roots->cells[cell->root].turn);
 }
 
 // The facets of its root that a facet of a cell lies on, as bits. `patch` is the cell's, turned either way.

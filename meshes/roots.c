@@ -42,6 +42,24 @@ static double longest_edge(const Mesh *mesh, const Cell *cell) {
   return longest;
 }
 
+// The shortest of the three lines between the middles of opposite edges is at most 1/√2 of the longest edge. The others
+// can be nearly as long as that edge, and would make the children twice as long as they count.
+static int choose_turn(const Mesh *mesh, const Cell *cell) {
+  if (cell->element->figure != TETRAHEDRON) return 0;
+  int best = 0;
+  double shortest = INFINITY;
+  for (int turn = 0; turn < TURN_COUNT; turn++) {
+    const int joined = 1 + (turn + 1) % 3; // to the corner 0
+    double line[3] = {0};
+    for (int a = 0; a < 4; a++)
+      for (int j = 0; j < 3; j++) line[j] += (a == 0 || a == joined ? 1 : -1) * mesh->coordinates[cell->nodes[a]][j];
+    if (!size_exceeds(shortest, vector_length(line))) continue;
+    shortest = vector_length(line);
+    best = turn;
+  }
+  return best;
+}
+
 static void place_affinely(const Root *root, const int point[3], double position[3]) {
   for (int j = 0; j < 3; j++)
     position[j] =
@@ -51,6 +69,7 @@ static void place_affinely(const Root *root, const int point[3], double position
 static void measure_root(const Mesh *mesh, const Cell *cell, Root *root) {
   const Element *element = cell->element;
   root->size = longest_edge(mesh, cell);
+  root->turn = choose_turn(mesh, cell);
   memcpy(root->origin, mesh->coordinates[cell->nodes[element_node_at(element, (double[3]){0})]], sizeof root->origin);
   for (int i = 0; i < mesh->dimension; i++) {
     double end[3] = {0};

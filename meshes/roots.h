@@ -20,6 +20,7 @@ typedef struct {
 
 typedef struct {
   double size; // its longest edge, in m
+  int turn;    // of a tetrahedron's subdivision: that with the shortest inner edges
   bool is_affine;
   double origin[3], axes[3][3]; // the map of an affine one, in m, per unit of the lattice
   int facet_count;

@@ -128,9 +128,22 @@ static void list_surface_nodes(Subdivision *subdivision, const Element *parent) 
   }
 }
 
-const Subdivision *subdivision_of(const Element *element, int parts) {
-  static Subdivision library[ELEMENT_KIND_COUNT][MAX_PARTS - 1];
-  Subdivision *subdivision = &library[element->kind][parts - 2];
+static void turn_vector(int vector[3], int turn) {
+  const int old[3] = {vector[0], vector[1], vector[2]};
+  for (int j = 0; j < 3; j++) vector[(j + turn) % 3] = old[j];
+}
+
+// About the line x = y = z, which takes the reference tetrahedron to itself.
+static void turn_children(Subdivision *subdivision, int turn) {
+  for (Child *child = subdivision->children; child < subdivision->children + subdivision->child_count; child++) {
+    turn_vector(child->patch.origin, turn);
+    for (int i = 0; i < 3; i++) turn_vector(child->patch.axes[i], turn);
+  }
+}
+
+const Subdivision *subdivision_of(const Element *element, int parts, int turn) {
+  static Subdivision library[ELEMENT_KIND_COUNT][MAX_PARTS - 1][TURN_COUNT];
+  Subdivision *subdivision = &library[element->kind][parts - 2][turn];
   if (subdivision->parts) return subdivision;
   subdivision->parts = parts;
   if (element->figure == PYRAMID)
@@ -139,6 +152,7 @@ const Subdivision *subdivision_of(const Element *element, int parts) {
     cut_simplex_or_prism(subdivision, element);
   else
     cut_brick(subdivision, element);
+  turn_children(subdivision, turn);
   list_surface_nodes(subdivision, element);
   return subdivision;
 }

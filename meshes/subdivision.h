@@ -37,8 +37,13 @@ typedef struct {
   SurfaceNode surface[MAX_SURFACE_NODES];
 } Subdivision;
 
-// For 2 or 3 parts, but for a pyramid only 2. Like an element, it is built at its first use.
-const Subdivision *subdivision_of(const Element *element, int parts);
+// A tetrahedron can be cut in three ways. They differ in the inner edges, which run from the middle of the edge between
+// the corners 0 and 1 + (turn + 1) mod 3 towards that of the opposite edge.
+enum { TURN_COUNT = 3 };
+
+// For 2 or 3 parts, but for a pyramid only 2. `turn` is 0 for all but tetrahedra. Like an element, it is built at its
+// first use.
+const Subdivision *subdivision_of(const Element *element, int parts, int turn);
 
 // The image of the point `at` / `denominator`, rounded towards the origin.
 static inline void patch_apply(const Patch *patch, const int at[3], int denominator, int image[3]) {

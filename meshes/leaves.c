@@ -114,6 +114,22 @@ static bool is_among_masters(const Mesh *mesh, const HangingNode *hanging) {
   return false;
 }
 
+// The map of a warped pyramid is no polynomial, so inside it the facets of leaves only come near their images. A node
+// that hangs there must lie on the facet, or the mesh would have a gap.
+static void move_onto_facet(const Builder *builder, const HangingNode *hanging) {
+  const Roots *roots = builder->forest->roots;
+  const NodeSite *site = &builder->leaves->sites[hanging->node];
+  const bool is_warped_pyramid =
+      roots->mesh->cells[site->root].element->figure == PYRAMID && !roots->cells[site->root].is_affine;
+  if (!is_warped_pyramid || roots_facets_at(roots, site->root, site->point)) return;
+  double(*coordinates)[3] = builder->leaves->mesh->coordinates;
+  for (int j = 0; j < 3; j++) {
+    double sum = 0;
+    for (int t = 0; t < hanging->term_count; t++) sum += hanging->weights[t] * coordinates[hanging->masters[t]][j];
+    coordinates[hanging->node][j] = sum;
+  }
+}
+
 static void add_hanging_nodes(const Builder *builder, const TreeCell *leaf, const int *cell_nodes, bool *hangs) {
   Mesh *mesh = builder->leaves->mesh;
   const Subdivision *subdivision = forest_subdivision(builder->forest, leaf);
@@ -132,6 +148,7 @@ static void add_hanging_nodes(const Builder *builder, const TreeCell *leaf, cons
     }
     if (is_among_masters(mesh, &hanging)) continue;
     hangs[node] = true;
+    move_onto_facet(builder, &hanging);
     APPEND(mesh->arena, mesh->hanging, mesh->hanging_count, hanging);
   }
 }

@@ -24,5 +24,6 @@ typedef struct {
 // The forest must outlive the result.
 Leaves *leaves_create(Arena *arena, const Forest *forest);
 
-// From the nodes of one mesh to those of another, on the same roots. It is exact where `to` is the finer one.
+// From the nodes of one mesh to those of another, on the same roots. It is exact where `to` is the finer one, but
+// within a pyramid only for polynomials.
 Interpolation leaves_interpolation(Arena *arena, const Leaves *from, const Leaves *to);

@@ -8,6 +8,10 @@
 // cell that is cut leaves a mark at its corners, by their keys, and a leaf is cut if it finds a mark of the next level
 // on its surface. That ripples outwards until no leaf finds one. As keys take the place of neighbours, this works
 // alike for all figures, however the roots are joined.
+//
+// In the same way, a cell that is cut marks its facets on boundaries and between regions, and the leaf that faces it
+// there is cut too. So a boundary has the same facets from both sides, and the coarser cells of a dielectric do not
+// hold back a wall that ends on them.
 #include "meshes/forest.h"
 
 #include "meshes/vector.h"
@@ -166,15 +170,13 @@ static uint64_t mark_of_point(const Forest *forest, int root, const int point[3]
   return random_mix(roots_keys(forest->roots, root, point).shared, (uint64_t)level);
 }
 
-// Sets a mark for each facet of a cell that lies on a boundary, and returns their number.
+// Sets a mark for each facet of a cell that lies on a boundary or between two regions, and returns their number.
 static int find_facet_marks(const Forest *forest, const TreeCell *cell, uint64_t marks[MAX_FACETS]) {
-  const Root *root = &forest->roots->cells[cell->root];
-  unsigned on_boundary = 0;
+  const unsigned borders = forest->roots->cells[cell->root].border_facets;
   int count = 0;
-  for (int k = 0; k < root->facet_count; k++) on_boundary |= 1U << root->facets[k].facet;
-  if (!on_boundary) return 0;
+  if (!borders) return 0;
   for (int f = 0; f < cell->element->facet_count; f++) {
-    if (!(forest_root_facets(forest, cell, &cell->patch, f) & on_boundary)) continue;
+    if (!(forest_root_facets(forest, cell, &cell->patch, f) & borders)) continue;
     const ElementFacet *facet = &cell->element->facets[f];
     marks[count] = 0;
     for (int a = 0; a < element_of_corners(element_of_kind(facet->kind))->node_count; a++) {

@@ -2,7 +2,7 @@
 // children. The leaves are the cells of the refined mesh; see leaves.h. Nothing here is collective.
 //
 // Every forest is balanced: leaves that touch, at a corner or across periodic sides too, differ by one level at most.
-// Those that face each other at a boundary, or across periodic sides, have the same level.
+// Those that face each other at a boundary, between regions or across periodic sides have the same level.
 #pragma once
 
 #include "meshes/roots.h"

@@ -105,7 +105,26 @@ static void find_facets(Arena *arena, Arena *scratch, Roots *roots, int number) 
       const int f = key_table_find(&labels, mesh_facet_label(&facet));
       if (f == KEY_ABSENT) continue;
       APPEND(arena, roots->cells[c].facets, roots->cells[c].facet_count, ((RootFacet){side, number, !is_listed[f]}));
+      roots->cells[c].border_facets |= 1U << side;
       is_listed[f] = true;
+    }
+  }
+}
+
+static void find_borders_of_regions(Arena *scratch, Roots *roots) {
+  const Mesh *mesh = roots->mesh;
+  if (mesh->region_count == 1) return;
+  KeyTable sides = key_table_create(scratch, (size_t)mesh->cell_count); // by label: cell × MAX_FACETS + facet
+  for (int c = 0; c < mesh->cell_count; c++) {
+    const Cell *cell = &mesh->cells[c];
+    for (int side = 0; side < cell->element->facet_count; side++) {
+      int nodes[MAX_FACET_NODES];
+      const Cell facet = {.element = element_facet(cell->element, side, cell->nodes, nodes), .nodes = nodes};
+      const int first = key_table_enter(&sides, mesh_facet_label(&facet), c * MAX_FACETS + side);
+      const int other = first / MAX_FACETS;
+      if (!strcmp(mesh->region_names[cell->region], mesh->region_names[mesh->cells[other].region])) continue;
+      roots->cells[c].border_facets |= 1U << side;
+      roots->cells[other].border_facets |= 1U << first % MAX_FACETS;
     }
   }
 }
@@ -153,6 +172,7 @@ Roots *roots_create(Arena *arena, const Mesh *mesh) {
   roots->boxes = box_tree_create(arena, boxes, mesh->cell_count);
   Arena *scratch = arena_create();
   for (int b = 0; b < mesh->boundary_count; b++) find_facets(arena, scratch, roots, b);
+  find_borders_of_regions(scratch, roots);
   find_images(arena, scratch, roots);
   arena_destroy(scratch);
   return roots;

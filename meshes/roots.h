@@ -25,6 +25,7 @@ typedef struct {
   double origin[3], axes[3][3]; // the map of an affine one, in m, per unit of the lattice
   int facet_count;
   RootFacet *facets;
+  unsigned border_facets; // as bits: those, and the ones that it shares with a region of another name
 } Root;
 
 typedef struct {

@@ -281,9 +281,9 @@ unsigned char *forest_flags(Arena *arena, const Forest *forest) {
   return flags;
 }
 
-// Reads the flags from `next` on. False if they end too soon, or go too deep.
+// Reads the flags from `next` on. False if they end too soon, go too deep, or are neither 0 nor 1.
 static bool grow_tree(Forest *forest, int number, const unsigned char **next, const unsigned char *end) {
-  if (*next == end) return false;
+  if (*next == end || **next > 1) return false;
   const bool is_cut = **next;
   *next += 1;
   if (!is_cut) return true;

@@ -178,6 +178,46 @@ Roots *roots_create(Arena *arena, const Mesh *mesh) {
   return roots;
 }
 
+// The label of a facet's corners, or of their images if those are given. It is 0 if a corner has none.
+static uint64_t label_corners(const Cell *facet, const int *image) {
+  int nodes[MAX_FACET_NODES];
+  const Cell corners = {.element = element_of_corners(facet->element), .nodes = nodes};
+  for (int a = 0; a < corners.element->node_count; a++) {
+    nodes[a] = image ? image[facet->nodes[a]] : facet->nodes[a];
+    if (nodes[a] < 0) return 0;
+  }
+  return mesh_facet_label(&corners);
+}
+
+static Status check_images(const Mesh *mesh, const Boundary *boundary, const int *image, const KeyTable *labels) {
+  for (const Cell *facet = boundary->facets; facet < boundary->facets + boundary->facet_count; facet++) {
+    const uint64_t label = label_corners(facet, image);
+    const double *x = mesh->coordinates[facet->nodes[0]];
+    REQUIRE(!label || key_table_find(labels, label) != KEY_ABSENT, BAD_INPUT,
+            "the mesh cannot adapt, since the face of \"%s\" at (%g, %g, %g) m has no like on the opposite periodic "
+            "side. Mesh the two sides alike, as Gmsh's Periodic Surface does",
+            boundary->name, x[0], x[1], x[2]);
+  }
+  return 0;
+}
+
+static Status check_periodic_sides(Arena *scratch, const Roots *roots) {
+  const Mesh *mesh = roots->mesh;
+  const Boundary *end = mesh->boundaries + mesh->boundary_count;
+  KeyTable labels = key_table_create(scratch, 0);
+  for (const Boundary *boundary = mesh->boundaries; boundary < end; boundary++)
+    for (int f = 0; f < boundary->facet_count; f++)
+      key_table_enter(&labels, label_corners(&boundary->facets[f], NULL), 0);
+  for (int i = 0; i < mesh->dimension; i++) {
+    if (!roots->image[i]) continue;
+    for (const Boundary *boundary = mesh->boundaries; boundary < end; boundary++)
+      TRY(check_images(mesh, boundary, roots->image[i], &labels));
+  }
+  return 0;
+}
+
+Status roots_check_periodic_sides(const Roots *roots) { WITH_SCRATCH(check_periodic_sides(scratch, roots)); }
+
 int roots_level_for(const Roots *roots, int root, double size) {
   int level = 0;
   while (level < MAX_LEVEL && size_exceeds(roots_size_at(roots, root, level), size)) level++;

@@ -6,6 +6,7 @@
 
 #include "meshes/box_tree.h"
 #include "meshes/subdivision.h"
+#include "support/status.h"
 
 #include <stdint.h>
 
@@ -39,6 +40,9 @@ typedef struct {
 
 // The mesh must be finished, have its periodic partners, and outlive the result. Edges are cut in two at first.
 Roots *roots_create(Arena *arena, const Mesh *mesh);
+
+// Fails with BAD_INPUT if periodic sides pair their nodes but not their facets, so that new nodes would lack partners.
+Status roots_check_periodic_sides(const Roots *roots);
 
 // Sets `first_parts` so that the fewest cells would result if every root were cut down to the size of its region. That
 // is in m, and infinite for a region that does not count.

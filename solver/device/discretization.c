@@ -215,13 +215,15 @@ Status discretization_refine(Arena *arena, const Discretization *like, const For
 }
 
 // The case's own mesh as the leaves of a forest that is not cut yet.
-static const Leaves *plant_forest(Arena *arena, const Problem *problem, const Mesh *whole) {
+static Status plant_forest(Arena *arena, const Problem *problem, const Mesh *whole, const Leaves **leaves) {
   Roots *roots = roots_create(arena, whole);
+  TRY_AT(roots_check_periodic_sides(roots), problem->input->mesh.adapt_place);
   double *finest = NEW(arena, double, problem->region_count);
   for (int r = 0; r < problem->region_count; r++)
     finest[r] = resolution_finest(problem, &problem->regions[r], whole->cells->element->order);
   roots_choose_first_cut(roots, finest);
-  return leaves_create(arena, forest_create(arena, roots));
+  *leaves = leaves_create(arena, forest_create(arena, roots));
+  return 0;
 }
 
 static Status discretize_case(Arena *arena, Arena *mesh_arena, MPI_Comm comm, const Case *input,
@@ -231,7 +233,9 @@ static Status discretize_case(Arena *arena, Arena *mesh_arena, MPI_Comm comm, co
   TRY(problem_create(arena, mesh_arena, comm, input, &problem, &whole));
   TRY(discretization_create(arena, problem, whole, discretization));
   if (!input->mesh.adapt) return 0;
-  return adopt_leaves(*discretization, whole, parallel_rank(comm) == 0 ? plant_forest(arena, problem, whole) : NULL);
+  const Leaves *leaves = NULL;
+  TRY_ON_ROOT(comm, plant_forest(arena, problem, whole, &leaves));
+  return adopt_leaves(*discretization, whole, leaves);
 }
 
 Status discretization_of_case(Arena *arena, MPI_Comm comm, const Case *input, Discretization **discretization) {

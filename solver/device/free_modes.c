@@ -104,11 +104,11 @@ typedef struct {
   double value;
 } Pivot;
 
-// Where a mode is largest. Of a refined mesh that is one of the roots' nodes, which come first and never hang.
-static Pivot find_pivot(const Mesh *whole, const NodeFacts *nodes, const FreeMode *mode) {
+// Where a mode is largest, among the nodes that do not hang: a pin on one of those would open a crack.
+static Pivot find_pivot(const Mesh *whole, const NodeFacts *nodes, const bool *hangs, const FreeMode *mode) {
   Pivot pivot = {0};
   for (int n = 0; n < whole->node_count; n++) {
-    if (nodes[n].body[DISPLACEMENT] != mode->body) continue;
+    if (nodes[n].body[DISPLACEMENT] != mode->body || hangs[whole->partner[n]]) continue;
     for (int i = 0; i < whole->dimension; i++) {
       const double value = mode_value(mode, whole->coordinates[n], i);
       if (fabs(value) > fabs(pivot.value) * (1 + PIVOT_MARGIN)) pivot = (Pivot){n, i, value};
@@ -119,8 +119,11 @@ static Pivot find_pivot(const Mesh *whole, const NodeFacts *nodes, const FreeMod
 
 // Gaussian elimination, which overwrites the modes: each pin stops one mode and leaves the later ones free.
 static void pin_modes(const Mesh *whole, FreeMode *modes, int count, NodeFacts *nodes) {
+  Arena *scratch = arena_create();
+  bool *hangs = NEW(scratch, bool, whole->node_count);
+  for (int k = 0; k < whole->hanging_count; k++) hangs[whole->hanging[k].node] = true;
   for (int m = 0; m < count; m++) {
-    const Pivot pivot = find_pivot(whole, nodes, &modes[m]);
+    const Pivot pivot = find_pivot(whole, nodes, hangs, &modes[m]);
     NodeFacts *pin = &nodes[whole->partner[pivot.node]];
     pin->held |= 1U << pivot.axis;
     pin->pinned |= 1U << pivot.axis;
@@ -129,6 +132,7 @@ static void pin_modes(const Mesh *whole, FreeMode *modes, int count, NodeFacts *
       subtract_mode(&modes[later], at_pin / pivot.value, &modes[m]);
     }
   }
+  arena_destroy(scratch);
 }
 
 static void find_rigid_modes(Discretization *discretization, const Mesh *whole, int body, NodeFacts *nodes) {

@@ -220,7 +220,8 @@ static bool finds_mark(const Forest *forest, const TreeCell *leaf, const KeyTabl
   return false;
 }
 
-static void balance(Arena *scratch, Forest *forest) {
+static void balance(Forest *forest) {
+  Arena *scratch = arena_create();
   KeyTable marks = key_table_create(scratch, (size_t)forest->count);
   int deepest = -1;
   for (const TreeCell *cell = forest->cells; cell < forest->cells + forest->count; cell++) {
@@ -237,6 +238,7 @@ static void balance(Arena *scratch, Forest *forest) {
       cut_leaf(forest, c);
     }
   }
+  arena_destroy(scratch);
 }
 
 static Status refine(Arena *scratch, Forest *forest, int count, const Demand *demands) {
@@ -246,8 +248,9 @@ static Status refine(Arena *scratch, Forest *forest, int count, const Demand *de
                          .of_root = NEW(scratch, DemandList, root_count),
                          .found = NEW(scratch, int, root_count)};
   for (int k = 0; k < count; k++) deal_demand(&dealer, &demands[k], 0);
+  for (int k = 0; k < forest->roots->standing_count; k++) deal_demand(&dealer, &forest->roots->standing[k], 0);
   for (int r = 0; r < root_count; r++) meet_demands(forest, r, dealer.of_root[r].count, dealer.of_root[r].demands);
-  if (forest->leaf_count <= MAX_LEAVES) balance(scratch, forest);
+  if (forest->leaf_count <= MAX_LEAVES) balance(forest);
   REQUIRE(forest->leaf_count <= MAX_LEAVES, BAD_INPUT, "the refined mesh would have more than %d cells", MAX_LEAVES);
   return 0;
 }
@@ -300,7 +303,7 @@ Status forest_of_flags(Arena *arena, const Roots *roots, int count, const unsign
   bool fits = true;
   *result = forest;
   for (int r = 0; fits && r < roots->mesh->cell_count; r++) fits = grow_tree(forest, r, &next, flags + count);
-  if (fits) TRY(forest_refine(forest, 0, NULL)); // which adds cells unless it is balanced
+  if (fits) balance(forest); // which adds cells unless it is balanced
   REQUIRE(fits && next == flags + count && forest->count == count, IO_FAILED,
           "the stored refinement does not fit the mesh");
   return 0;

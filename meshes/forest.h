@@ -21,19 +21,13 @@ typedef struct {
   TreeCell *cells; // the roots come first
 } Forest;
 
-// Asks for cells of at most `size` within `radius` of the line between two points. All is in m.
-typedef struct {
-  double from[3], to[3];
-  double radius, size;
-} Demand;
-
 // One whose roots are all leaves.
 Forest *forest_create(Arena *arena, const Roots *roots);
 
 Forest *forest_copy(Arena *arena, const Forest *forest);
 
-// Cuts leaves until the demands are met, on both sides of a periodic side, and the forest is balanced. Fails with
-// BAD_INPUT if the mesh would be larger than MAX_MESH_NODES allows.
+// Cuts leaves until these demands and the roots' standing ones are met, on both sides of a periodic side, and the
+// forest is balanced. Fails with BAD_INPUT if the mesh would be larger than MAX_MESH_NODES allows.
 Status forest_refine(Forest *forest, int count, const Demand *demands);
 
 // How a cell is or would be cut.

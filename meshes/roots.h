@@ -13,6 +13,12 @@
 // A root may be cut so many times, and the nodes of the smallest cells still have whole coordinates.
 enum { MAX_LEVEL = 16, LATTICE = MAX_PARTS << (MAX_LEVEL + 1) };
 
+// Asks for cells of at most `size` within `radius` of the line between two points. All is in m.
+typedef struct {
+  double from[3], to[3];
+  double radius, size;
+} Demand;
+
 // A root's facet that belongs to a boundary.
 typedef struct {
   int facet, boundary;
@@ -36,6 +42,8 @@ typedef struct {
   BoxTree *boxes;   // of the cells
   double period[3]; // the distance between periodic sides along each axis, in m; else 0
   int *image[3];    // per axis that has them, and per node: its image on the lower side, or −1
+  int standing_count;
+  const Demand *standing; // what every refinement must meet, whatever else is asked of it; none at first
 } Roots;
 
 // The mesh must be finished, have its periodic partners, and outlive the result. Edges are cut in two at first.

@@ -27,7 +27,11 @@ static void find_cube(int number, int parts, int dimension, int cube[3]) {
   }
 }
 
-static int count_cubes(int parts, int dimension) { return dimension == 2 ? parts * parts : parts * parts * parts; }
+static int count_cubes(int parts, int dimension) {
+  int count = 1;
+  for (int i = 0; i < dimension; i++) count *= parts;
+  return count;
+}
 
 static void cut_brick(Subdivision *subdivision, const Element *element) {
   for (int k = 0; k < count_cubes(subdivision->parts, element->dimension); k++) {

@@ -4,6 +4,7 @@
 
 #include "solver/device/constraints.h"
 #include "solver/device/contacts.h"
+#include "solver/device/defects.h"
 #include "solver/device/hanging_nodes.h"
 #include "solver/device/held_loads.h"
 #include "solver/device/loads.h"
@@ -222,6 +223,7 @@ static Status plant_forest(Arena *arena, const Problem *problem, const Mesh *who
   for (int r = 0; r < problem->region_count; r++)
     finest[r] = resolution_finest(problem, &problem->regions[r], whole->cells->element->order);
   roots_choose_first_cut(roots, finest);
+  TRY(defects_resolve(arena, problem, roots));
   *leaves = leaves_create(arena, forest_create(arena, roots));
   return 0;
 }

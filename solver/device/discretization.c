@@ -16,6 +16,14 @@
 #include <limits.h>
 #include <string.h>
 
+// Loads balance if their work on a free mode is below this share of what it would be if no terms cancelled. It is a
+// generous margin for the errors of rounding and of quadrature.
+static const double BALANCE_TOLERANCE = 1e-6;
+
+// The errors of quadrature cancel on a regular mesh, but not on a refined one. That follows a formula to about this
+// share.
+static const double REFINED_BALANCE_TOLERANCE = USUAL_ACCURACY;
+
 static Status partition(Arena *scratch, Discretization *discretization, const Mesh *whole, const NodeFacts *nodes) {
   const Problem *problem = discretization->problem;
   bool *electric = NEW(scratch, bool, problem->region_count); // a contact layer belongs to the dielectric's cell
@@ -175,16 +183,23 @@ static Status discretize(Arena *scratch, Discretization *discretization, Mesh *w
   return sources_integrate_fixed(discretization);
 }
 
-static Status build(Arena *arena, const Problem *problem, Mesh *whole, bool is_first, Discretization **result) {
+static Status build(Arena *arena, const Problem *problem, Mesh *whole, bool is_first, double balance_tolerance,
+                    Discretization **result) {
   Discretization *discretization = NEW(arena, Discretization, 1);
-  *discretization = (Discretization){.arena = arena, .comm = problem->comm, .problem = problem};
+  *discretization = (Discretization){
+      .arena = arena, .comm = problem->comm, .problem = problem, .balance_tolerance = balance_tolerance};
   *result = discretization;
   WITH_SCRATCH(discretize(scratch, discretization, whole, is_first));
 }
 
-Status discretization_create(Arena *arena, const Problem *problem, Mesh *whole, Discretization **result) {
-  TRY(build(arena, problem, whole, true, result));
+static Status build_first(Arena *arena, const Problem *problem, Mesh *whole, double balance_tolerance,
+                          Discretization **result) {
+  TRY(build(arena, problem, whole, true, balance_tolerance, result));
   return problem->traits->is_linear ? 0 : loads_check(*result);
+}
+
+Status discretization_create(Arena *arena, const Problem *problem, Mesh *whole, Discretization **result) {
+  return build_first(arena, problem, whole, BALANCE_TOLERANCE, result);
 }
 
 // Rank 0 tells the others the sizes of their cells.
@@ -211,7 +226,7 @@ static Status adopt_leaves(Discretization *discretization, Mesh *own_mesh, const
 
 Status discretization_refine(Arena *arena, const Discretization *like, const Forest *forest, Discretization **result) {
   const Leaves *leaves = forest ? leaves_create(arena, forest_copy(arena, forest)) : NULL;
-  TRY(build(arena, like->problem, leaves ? leaves->mesh : like->own_mesh, false, result));
+  TRY(build(arena, like->problem, leaves ? leaves->mesh : like->own_mesh, false, REFINED_BALANCE_TOLERANCE, result));
   return adopt_leaves(*result, like->own_mesh, leaves);
 }
 
@@ -228,16 +243,23 @@ static Status plant_forest(Arena *arena, const Problem *problem, const Mesh *who
   return 0;
 }
 
+// Roots that are too coarse for a defect cannot tell whether the loads balance. The first refined mesh then does.
+static Status discretize_roots(Arena *arena, const Problem *problem, Mesh *whole, Discretization **discretization) {
+  const Leaves *leaves = NULL;
+  TRY_ON_ROOT(problem->comm, plant_forest(arena, problem, whole, &leaves));
+  double balance_tolerance = leaves && leaves->forest->roots->standing_count ? INFINITY : BALANCE_TOLERANCE;
+  TRY(parallel_share(problem->comm, &balance_tolerance, sizeof balance_tolerance));
+  TRY(build_first(arena, problem, whole, balance_tolerance, discretization));
+  return adopt_leaves(*discretization, whole, leaves);
+}
+
 static Status discretize_case(Arena *arena, Arena *mesh_arena, MPI_Comm comm, const Case *input,
                               Discretization **discretization) {
   Problem *problem = NULL;
   Mesh *whole = NULL;
   TRY(problem_create(arena, mesh_arena, comm, input, &problem, &whole));
-  TRY(discretization_create(arena, problem, whole, discretization));
-  if (!input->mesh.adapt) return 0;
-  const Leaves *leaves = NULL;
-  TRY_ON_ROOT(comm, plant_forest(arena, problem, whole, &leaves));
-  return adopt_leaves(*discretization, whole, leaves);
+  if (input->mesh.adapt) return discretize_roots(arena, problem, whole, discretization);
+  return discretization_create(arena, problem, whole, discretization);
 }
 
 Status discretization_of_case(Arena *arena, MPI_Comm comm, const Case *input, Discretization **discretization) {

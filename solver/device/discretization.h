@@ -68,6 +68,7 @@ typedef struct {
   Location *point_locations; // per working point; no rank has a cell for one on a boundary
   Lanes **constants;         // per batch, those of each Gauss point; NULL where none varies
   double *fixed_loads;       // per slot, this rank's share of what no stage changes; see sources_integrate_fixed
+  double balance_tolerance;  // loads balance if their work on a free mode is below this share of their magnitudes
 
   // Only where the mesh adapts.
   Mesh *own_mesh;       // the case's, whose cells are the roots; an outline on all ranks but 0

@@ -23,10 +23,6 @@ static const double NULL_EIGENVALUE = 1e-13;
 // equal ones.
 static const double PIVOT_MARGIN = 1e-9;
 
-// Loads balance if their work on a mode is below this share of what it would be if no terms cancelled. It is a generous
-// margin for the errors of rounding and of quadrature.
-static const double BALANCE_TOLERANCE = 1e-6;
-
 // A rotation about another point than the centre has a large translation in it. So a mode is called a rotation as soon
 // as one has this share of the largest translation.
 static const double LEAST_ROTATION = 1e-6;
@@ -262,9 +258,25 @@ Status free_modes_check(const Discretization *discretization, const double *load
     const FreeMode *mode = &discretization->free_modes[m];
     double sums[PROJECTION_SUMS];
     TRY(project(discretization, mode, loads, false, sums));
-    if (fabs(sums[PRODUCT]) > BALANCE_TOLERANCE * sums[MAGNITUDE]) {
+    if (fabs(sums[PRODUCT]) > discretization->balance_tolerance * sums[MAGNITUDE]) {
       *unbalanced = mode;
       break;
+    }
+  }
+  return 0;
+}
+
+Status free_modes_neutralize(const Discretization *discretization, double *loads) {
+  for (int m = 0; m < discretization->free_mode_count; m++) {
+    const FreeMode *mode = &discretization->free_modes[m];
+    if (mode->field != POTENTIAL) continue;
+    double sums[PROJECTION_SUMS];
+    TRY(project(discretization, mode, loads, false, sums));
+    if (sums[MAGNITUDE] == 0) continue;
+    for (int n = 0; n < discretization->part->mesh->node_count; n++) {
+      double *charge = &loads[node_slot(discretization, n, discretization->problem->layout.potential)];
+      if (discretization->nodes[n].body[POTENTIAL] == mode->body)
+        *charge -= sums[PRODUCT] / sums[MAGNITUDE] * fabs(*charge);
     }
   }
   return 0;

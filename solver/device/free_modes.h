@@ -22,5 +22,9 @@ Status free_modes_remove(const Discretization *discretization, double *values);
 // loads. Collective.
 Status free_modes_check(const Discretization *discretization, const double *loads, const FreeMode **unbalanced);
 
+// Makes the fixed charges of each body without electrodes add up to zero, by changing all of them by the same share.
+// What is left of their sum would otherwise sit on the pin, as a point charge. Collective.
+Status free_modes_neutralize(const Discretization *discretization, double *loads);
+
 // For a message, such as "a rotation about z".
 const char *free_mode_description(Arena *arena, const FreeMode *mode);

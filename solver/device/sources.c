@@ -199,7 +199,7 @@ Status sources_integrate_fixed(Discretization *discretization) {
   if (mode && mode->field == DISPLACEMENT && problem->traits->has_inertia) return 0; // it falls
   REQUIRE_AT(!mode, problem->input->regions_place, "the fixed %s do not balance, and nothing holds %s",
              mode->field == POTENTIAL ? "charges" : "forces", free_mode_description(discretization->arena, mode));
-  return 0;
+  return problem->input->mesh.adapt ? free_modes_neutralize(discretization, discretization->fixed_loads) : 0;
 }
 
 // At a Gauss point of the weight w, the δ function is 1/w. So the point's share w ξ has the variance 2 k T β w / Δt.

@@ -1,4 +1,4 @@
-// The edges of electrodes, at which the field is singular and domains are born.
+// The edges of electrodes and of metals, at which the field is singular and domains are born.
 #pragma once
 
 #include "meshes/forest.h"

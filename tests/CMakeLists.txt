@@ -15,6 +15,17 @@ foreach(source ${unit_tests})
   add_test(NAME unit.${name} COMMAND ${name})
 endforeach()
 
+# Only this test uses p4est, which conda-forge lacks.
+find_path(P4EST_INCLUDE p8est_extended.h)
+find_library(P4EST_LIBRARY p4est)
+find_library(P4EST_SC_LIBRARY sc)
+if(P4EST_INCLUDE AND P4EST_LIBRARY AND P4EST_SC_LIBRARY)
+  target_compile_definitions(test_forest_against_p4est PRIVATE HAS_P4EST)
+  target_include_directories(test_forest_against_p4est SYSTEM PRIVATE ${P4EST_INCLUDE})
+  target_link_libraries(test_forest_against_p4est PRIVATE ${P4EST_LIBRARY} ${P4EST_SC_LIBRARY})
+endif()
+set_tests_properties(unit.test_forest_against_p4est PROPERTIES SKIP_REGULAR_EXPRESSION "p4est was not found")
+
 # Open MPI must be allowed to run as root, as in a container, and on fewer cores than ranks.
 set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
@@ -22,6 +33,9 @@ set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OM
 add_test(NAME unit.test_constraints_on_2_ranks
          COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 2 $<TARGET_FILE:test_constraints>)
 set_tests_properties(unit.test_constraints_on_2_ranks PROPERTIES TIMEOUT 300 ENVIRONMENT "${mpi_environment}")
+add_test(NAME unit.test_refined_parts_on_3_ranks
+         COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:test_refined_parts>)
+set_tests_properties(unit.test_refined_parts_on_3_ranks PROPERTIES TIMEOUT 300 ENVIRONMENT "${mpi_environment}")
 
 file(GLOB system_tests CONFIGURE_DEPENDS system/test_*.py)
 foreach(source ${system_tests})

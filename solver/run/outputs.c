@@ -63,8 +63,10 @@ static Status end_cycle(Run *run) {
 // this step.
 static Status watch_walls(Arena *scratch, Run *run, const Step *step) {
   const Discretization *discretization = run->simulation.discretization;
+  Position *position = &run->position;
   WallSurvey *walls = NEW(scratch, WallSurvey, run->problem->region_count);
   TRY(survey_walls(discretization, &run->simulation.state, step->length, walls));
+  for (int r = 0; r < run->problem->region_count; r++) position->wall_edge = fmax(position->wall_edge, walls[r].edge);
   const size_t known = json_array_size(run->warnings.texts);
   resolution_judge_step(discretization, step, run_time(run), walls, &run->warnings);
   return json_array_size(run->warnings.texts) > known ? summary_write(run, RUN_RUNNING, NULL) : 0;
@@ -72,6 +74,7 @@ static Status watch_walls(Arena *scratch, Run *run, const Step *step) {
 
 static Status note_resolution(Run *run, const Step *step) {
   if (!walls_can_move(run->problem)) return 0;
+  run->position.most_unknowns = fmax(run->position.most_unknowns, run->position.unknowns);
   WITH_SCRATCH(watch_walls(scratch, run, step));
 }
 

@@ -2,6 +2,8 @@
 // summary alone, so that a run which is finished already can repeat them.
 #include "solver/run/summary.h"
 
+#include "solver/adaptation/survey.h"
+#include "solver/model/resolution.h"
 #include "solver/run/cycles.h"
 #include "solver/store/claim.h"
 #include "solver/store/description.h"
@@ -31,6 +33,29 @@ static json_t *describe_solver(const Run *run) {
   return solver;
 }
 
+static json_t *positive_or_null(double value) { return value > 0 ? json_real(value) : json_null(); }
+
+// The width and the allowed edge are those of the narrowest walls.
+static json_t *describe_resolution(const Run *run) {
+  const Problem *problem = run->problem;
+  const Position *position = &run->position;
+  const Region *narrowest = NULL;
+  for (const Region *region = problem->regions; region < problem->regions + problem->region_count; region++)
+    if (region->has[POLARIZATION] && (!narrowest || region->wall_width < narrowest->wall_width)) narrowest = region;
+  if (!narrowest) return json_null();
+  const int order = part_order(run->simulation.discretization->part);
+  json_t *resolution = json_object();
+  json_object_set_new(resolution, "wall_width", json_real(narrowest->wall_width));
+  json_object_set_new(resolution, "edge_at_walls", positive_or_null(position->wall_edge));
+  json_object_set_new(resolution, "allowed_edge",
+                      json_real(resolution_size_for(narrowest, order, resolution_accuracy(problem))));
+  json_object_set_new(resolution, "accuracy", positive_or_null(run->input->solver.accuracy));
+  json_object_set_new(resolution, "adapts", json_boolean(run->input->mesh.adapt));
+  set_count(resolution, "mesh_changes", position->mesh_changes);
+  set_count(resolution, "most_unknowns", fmax(position->most_unknowns, position->unknowns));
+  return resolution;
+}
+
 static json_t *describe_timings(const Run *run) {
   json_t *timings = json_object();
   json_object_set_new(timings, "total", json_real(run->earlier_seconds + seconds_running()));
@@ -56,6 +81,7 @@ json_t *summary_create(Arena *arena, const Run *run, Outcome outcome, const char
   json_object_set_new(summary, "stages", describe_stages(run->problem));
   json_object_set_new(summary, "device", describe_device(run->simulation.discretization));
   json_object_set_new(summary, "solver", describe_solver(run));
+  if (walls_can_move(run->problem)) json_object_set_new(summary, "resolution", describe_resolution(run));
   json_object_set_new(summary, "timings", describe_timings(run));
   json_object_set_new(summary, "peak_memory", json_real(run->peak_memory));
   json_object_set_new(summary, "versions", describe_versions(arena));

@@ -24,6 +24,7 @@ FELT = 1e-6  # a change counts from this share of the largest number of its kind
 PROSE = ("<material>.description", "<material>.source")  # no run depends on them
 STUDIED = (Setup("ferroelectric", "phase field"), Setup("piezoelectric", "static"))
 BOOKKEEPING = ("case", "timings", "peak_memory", "versions", "warnings", "results", "return_threshold", "device")
+BOOKKEEPING += ("resolution",)
 
 
 def rows_of_the_table():

@@ -98,9 +98,11 @@ static Status validate_switched_group(Scope *scope, Setting *setting, const Key 
     return schema_validate(scope, setting, key->path);
   }
   Suggestion unused = suggestion_create(setting->arena, "");
+  const char *text = setting->text;
+  const bool has_unit = isdigit((unsigned char)*text) && isalpha((unsigned char)text[strlen(text) - 1]);
   REQUIRE_AT(setting->kind == SETTING_VALUE && match_choice(setting, key->choices, &unused), setting,
              "true, false or a group is expected, such as { %s = \"%s\"; }", name_directly_below(key + 1, key->path),
-             isdigit((unsigned char)*setting->text) ? setting->text : "...");
+             has_unit ? text : "...");
   setting->is_default = !strcmp(setting->text, "false");
   setting->number = setting->is_default ? 0 : 1;
   return 0;

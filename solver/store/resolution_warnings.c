@@ -131,20 +131,33 @@ static void judge_travel(const Problem *problem, const Step *step, double time, 
 
 // The three occasions
 
+// Puts the place of mesh.adapt before the recorded message.
+static void warn_of_adaptation(const Problem *problem, const Warnings *warnings) {
+  place_locate(problem->input->mesh.adapt_place);
+  warnings_add(warnings, "%s.", status_message());
+}
+
 static Status review_adaptation(const Discretization *discretization, const Warnings *warnings) {
   const Problem *problem = discretization->problem;
+  bool cuts_any = false;
   double longest = 0;
   for (int r = 0; r < problem->region_count; r++) {
     if (!is_named_ferroelectric(problem, r)) continue;
     ElementSizes sizes;
     TRY(survey_elements(discretization, r, &sizes));
-    if (sizes.at_walls < sizes.given) return 0;
+    cuts_any |= sizes.at_walls < sizes.given;
     longest = fmax(longest, sizes.given);
+    const double finest = resolution_finest(problem, &problem->regions[r], part_order(discretization->part));
+    if (!size_exceeds(sizes.at_walls, finest)) continue;
+    status_record(
+        "this cannot reach the finest size of %.3g nm, since an element is cut at most %d times, which leaves %.3g nm",
+        finest / NANOMETRE, MAX_LEVEL, sizes.at_walls / NANOMETRE);
+    warn_of_adaptation(problem, warnings);
   }
+  if (cuts_any) return 0;
   status_record("this cuts no element, since the longest edge of %.3g nm is within the finest size already",
                 longest / NANOMETRE);
-  place_locate(problem->input->mesh.adapt_place);
-  warnings_add(warnings, "%s.", status_message());
+  warn_of_adaptation(problem, warnings);
   return 0;
 }
 

@@ -164,14 +164,17 @@ static void warn_of_start(const Problem *problem, Progress *out) {
         out, "Warning: the start is P = 0 without noise, an unstable equilibrium; set initial.noise or apply a field.");
 }
 
-Status phase_field_check(Arena *arena, MPI_Comm comm, const Case *input, CaseReview *review, Progress *out) {
+Status phase_field_check(Arena *arena, MPI_Comm comm, const Case *input, const Discretization **result) {
   Discretization *discretization = NULL;
   TRY(discretization_of_case(arena, comm, input, &discretization));
   State state = state_create(arena, discretization);
   json_t *record = NULL;
   TRY(start_read(arena, discretization, &state, &record, NULL));
-  if (!out) return 0;
+  *result = discretization;
+  return 0;
+}
 
+Status phase_field_describe(Arena *arena, const Discretization *discretization, CaseReview *review, Progress *out) {
   const Problem *problem = discretization->problem;
   TRY(print_size(arena, discretization, out));
   print_regions(problem, out);

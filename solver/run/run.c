@@ -34,7 +34,10 @@ static Status run_transient(Arena *arena, MPI_Comm comm, const Case *input, cons
 }
 
 static Status check_phase_field(Arena *arena, MPI_Comm comm, const Case *input, Progress *out) {
-  return phase_field_check(arena, comm, input, review_phase_field, out);
+  const Discretization *discretization = NULL;
+  TRY(phase_field_check(arena, comm, input, &discretization));
+  if (!out) return 0;
+  return phase_field_describe(arena, discretization, review_phase_field, out);
 }
 
 static const AnalysisFunctions *functions_of(const Case *input) {

@@ -95,7 +95,7 @@ static Status sample_cell(Search *search, int number, int divisions) {
   for (int k = 0; k < divisions * divisions * layers; k++) {
     const int index[3] = {k % divisions, k / divisions % divisions, k / divisions / divisions};
     double reference[3] = {0};
-    for (int i = 0; i < mesh->dimension; i++) reference[i] = (index[i] + 0.5) / divisions;
+    for (int i = 0; i < 3; i++) reference[i] = i < mesh->dimension ? (index[i] + 0.5) / divisions : 0;
     if (element_contains(element, reference, 0)) TRY(take_sample(search, cell, nodal, reference, size));
   }
   return 0;

@@ -80,9 +80,7 @@ def test_damage_to_any_new_part_yields_to_the_checkpoint_before(ferrogen, datase
 
 
 def test_further_cycles_and_stages_go_on_from_the_stored_mesh(ferrogen):
-    case = EXACT_STRIP.replace(
-        'duration = "30 s"; step = "0.25 s"; }', 'period = 5; cycles = 2; step = 0.25; }, { duration = 5; step = 0.25; }'
-    )
+    case = EXACT_STRIP.replace('duration = "30 s";', "period = 5; cycles = 2; step = 0.25; }, { duration = 5;")
     ferrogen.run(case, "stages.2=none", "stages.1.cycles=1")
     assert "step 20." in ferrogen.run(case, "stages.2=none").output
     assert_same_history(ferrogen.run(case, to="unbroken"), ferrogen.run(case), 1e-7)

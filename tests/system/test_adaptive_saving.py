@@ -3,6 +3,7 @@ import json
 import signal
 
 import h5py
+import numpy as np
 import pytest
 from conftest import PLATES, Results, assert_same_history, rows_written, wait_until
 
@@ -61,8 +62,9 @@ def test_a_run_that_is_stopped_again_and_again_has_the_same_history(ferrogen):
     unbroken = ferrogen.run(EXACT_STRIP, to="unbroken")
     for _ in range(4):  # while the past states fill up
         ferrogen.run(EXACT_STRIP, **ONE_STEP)
-    for rows, ranks in ((30, 1), (45, 2), (70, 1)):
-        run_until(ferrogen, EXACT_STRIP, rows, ranks=ranks)
+    on_new_mesh = np.flatnonzero(np.diff(unbroken["unknowns"])) + 1
+    for step, ranks in zip(on_new_mesh[1:], (1, 2, 1)):  # mostly after the change of mesh, and before the step ends
+        run_until(ferrogen, EXACT_STRIP, step, ranks=ranks)
     resumed = ferrogen.run(EXACT_STRIP)
     assert_same_history(unbroken, resumed, 1e-7)
     changes = [record_of(newest_checkpoint(run))["mesh_changes"] for run in (unbroken, resumed)]

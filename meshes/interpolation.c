@@ -31,6 +31,8 @@ void interpolation_add_point(Interpolation *interpolation, const Cell *cell, con
   end_row(interpolation);
 }
 
+void interpolation_add_zero(Interpolation *interpolation) { end_row(interpolation); }
+
 void interpolation_apply(const Interpolation *interpolation, int width, const double *at_nodes, double *at_points) {
   for (int row = 0; row < interpolation->row_count; row++) {
     double *sums = at_points + (size_t)row * width;

@@ -23,5 +23,8 @@ Interpolation interpolation_create(Arena *arena, int rows);
 void interpolation_add_copy(Interpolation *interpolation, int node);
 void interpolation_add_point(Interpolation *interpolation, const Cell *cell, const ShapeValues shape);
 
+// Adds a row for a point where the field does not exist, and so is zero.
+void interpolation_add_zero(Interpolation *interpolation);
+
 // Both arrays have `width` values in a row for each node or point.
 void interpolation_apply(const Interpolation *interpolation, int width, const double *at_nodes, double *at_points);

@@ -2,6 +2,7 @@
 // as fields; see charge_fields.c. What belongs to the electrodes and to the circuit is copied.
 #include "solver/adaptation/transfer.h"
 
+#include "meshes/cell_finder.h"
 #include "solver/adaptation/charge_fields.h"
 #include "solver/device/hanging_nodes.h"
 #include "support/parallel.h"
@@ -14,6 +15,72 @@ Transfer transfer_between_leaves(Arena *arena, const Discretization *from, const
   const Interpolation interpolation = leaves_interpolation(arena, from->leaves, to->leaves);
   for (Field field = 0; field < MAX_FIELDS; field++) transfer.of_field[field] = interpolation;
   return transfer;
+}
+
+// Between any two meshes
+
+// What rank 0 must know of a new node. It holds only doubles, so that one gathering brings it all.
+typedef struct {
+  double position[3];
+  double components; // as in NodeFacts
+  double extent;     // of the largest cell at the node
+} NewNode;
+
+enum { NEW_NODE_WIDTH = sizeof(NewNode) / sizeof(double) };
+
+static Status gather_new_nodes(Arena *scratch, const Discretization *to, NewNode *all) {
+  const Mesh *mesh = to->part->mesh;
+  NewNode *own = NEW(scratch, NewNode, mesh->node_count);
+  for (int n = 0; n < mesh->node_count; n++) {
+    memcpy(own[n].position, mesh->coordinates[n], sizeof own[n].position);
+    own[n].components = to->nodes[n].components;
+  }
+  for (const Cell *cell = mesh->cells; cell < mesh->cells + mesh->cell_count; cell++) {
+    const double extent = cell_extent(mesh, cell);
+    for (int a = 0; a < cell->element->node_count; a++)
+      own[cell->nodes[a]].extent = fmax(own[cell->nodes[a]].extent, extent);
+  }
+  return numbering_gather(&to->part->nodes, MPI_MAX, NEW_NODE_WIDTH, (const double *)own, (double *)all);
+}
+
+// A field is read only in the regions that have it, since it ends with a jump at their border.
+static Interpolation interpolate_field(Arena *arena, const Mesh *whole, const Discretization *to, const NewNode *nodes,
+                                       Field field, Overhang *overhang) {
+  const Problem *problem = to->problem;
+  const int count = to->part->nodes.total;
+  bool *has_field = NEW(arena, bool, problem->region_count);
+  for (int r = 0; r < problem->region_count; r++) has_field[r] = problem->regions[r].has[field];
+  CellFinder *finder = cell_finder_create(arena, whole, has_field);
+  Interpolation interpolation = interpolation_create(arena, count);
+  for (const NewNode *node = nodes; node < nodes + count; node++) {
+    ShapeValues shape;
+    double distance = 0;
+    const bool lives_here = (unsigned)node->components & layout_components(&problem->layout, field);
+    const Cell *cell = lives_here ? cell_finder_nearest(finder, node->position, shape, &distance) : NULL;
+    if (!cell) {
+      interpolation_add_zero(&interpolation);
+      continue;
+    }
+    interpolation_add_point(&interpolation, cell, shape);
+    const double share = distance / fmax(node->extent, cell_extent(whole, cell));
+    if (share <= overhang->share) continue;
+    *overhang = (Overhang){.distance = distance, .share = share, .field = field};
+    memcpy(overhang->position, node->position, sizeof node->position);
+  }
+  return interpolation;
+}
+
+Status transfer_between_meshes(Arena *arena, const Discretization *from, const Mesh *whole, const Discretization *to,
+                               Transfer *transfer, Overhang *overhang) {
+  const bool is_root = to->part->rank == 0;
+  NewNode *nodes = NEW(arena, NewNode, is_root ? to->part->nodes.total : 0);
+  *transfer = (Transfer){.from = from, .to = to};
+  *overhang = (Overhang){0};
+  TRY(gather_new_nodes(arena, to, nodes));
+  for (Field field = 0; field < MAX_FIELDS; field++)
+    if (is_root && to->problem->layout.width[field])
+      transfer->of_field[field] = interpolate_field(arena, whole, to, nodes, field, overhang);
+  return parallel_share(to->comm, overhang, sizeof *overhang);
 }
 
 // The fields

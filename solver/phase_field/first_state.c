@@ -2,9 +2,9 @@
 // evolves.
 //
 // A start that the case gives has no u and no φ yet, so both are solved for. The state of another run has them, but
-// its φ breaks Gauss's law if this case has other permittivities, contacts, electrodes or fixed charges. Then φ is
-// solved for anew. Its u stays: the loads that it was in balance with are not known here, and the first step brings
-// its own.
+// its φ breaks Gauss's law if this case has another mesh, or other permittivities, contacts, electrodes or fixed
+// charges. Then φ is solved for anew. Its u stays: the loads that it was in balance with are not known here, and the
+// first step brings its own.
 #include "solver/phase_field/first_state.h"
 
 #include "solver/phase_field/stepper.h"
@@ -82,7 +82,9 @@ static Status book_floating_charges(const Start *start, Measurer *measurer) {
 static Status renew_potential(const Start *start, Measurer *measurer) {
   const Problem *problem = start->discretization->problem;
   if (!problem->has[POTENTIAL]) return 0;
-  if (carry_over_keeps_potential(start->arena, start->origin->description, start->origin->fingerprint)) return 0;
+  const bool is_same_device =
+      carry_over_keeps_potential(start->arena, start->origin->description, start->origin->fingerprint);
+  if (is_same_device && !problem->input->mesh.adapt) return 0; // a mesh that adapts is planned anew
   Stepper *stepper = NULL;
   TRY(solve_statically(start, layout_components(&problem->layout, POTENTIAL), &stepper));
   if (start->result->outcome != STEP_SOLVED) return 0;

@@ -95,6 +95,11 @@ static void impose_constraints(const Discretization *discretization, double *arr
   }
 }
 
+void carry_over_impose_constraints(const Discretization *discretization, State *state) {
+  impose_constraints(discretization, state->values);
+  for (int k = 0; k < state->track_count; k++) impose_constraints(discretization, state->tracks[k]);
+}
+
 // The fingerprint; NULL in a checkpoint of the first release.
 static const json_t *stored_case(const json_t *description) {
   return json_object_get(json_object_get(description, "run"), "case");
@@ -208,8 +213,7 @@ static Status carry(Arena *scratch, const Discretization *discretization, const 
   TRY(carry_film_charge(scratch, discretization, description, warnings, state));
   warn_of_motion(discretization, description, warnings, state);
   warn_of_further_fields(discretization->problem, description, warnings);
-  impose_constraints(discretization, state->values);
-  for (int k = 0; k < state->track_count; k++) impose_constraints(discretization, state->tracks[k]);
+  carry_over_impose_constraints(discretization, state);
   state->noise_offset = next_noise_offset(discretization->problem, description);
   return 0;
 }

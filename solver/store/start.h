@@ -2,10 +2,30 @@
 #pragma once
 
 #include "solver/device/loads.h"
+#include "solver/store/stored_state.h"
+#include "solver/store/warnings.h"
 
-// Fills the state from the group `initial`; collective. If that names another run, `description` gets that of its
-// checkpoint, and is else left alone. A fingerprint, which may be NULL, then gets the state's checksum in place of its
-// path, stage and cycle; after a failure it has neither.
+// What initial.from has named. All is NULL without that key.
+typedef struct {
+  json_t *description; // of its checkpoint
+  StoredState *source; // only if it lies on another mesh than the case's own
+  Arena *source_arena;
+} Start;
+
+// Fills the state from the group `initial`, unless the start then has a source; collective. `start` is empty before,
+// and lives as long as the arena. If the group names another run, a fingerprint, which may be NULL, gets the state's
+// checksum in place of its path, stage and cycle; after a failure it has neither.
+Status start_open(Arena *arena, const Discretization *discretization, State *state, Start *start, json_t *fingerprint);
+
+// For a start from another run: fits it to this case, fills the state, and warns of what is lost. The source can then
+// fill further meshes, by stored_state_transfer. Collective.
+Status start_carry_over(const Start *start, const Discretization *discretization, const Warnings *warnings,
+                        State *state);
+
+// Frees the source, before the arena would.
+void start_release(Start *start);
+
+// Opens the start and fills the state from any source. `description` is left alone without initial.from.
 Status start_load(Arena *arena, const Discretization *discretization, State *state, json_t **description,
                   json_t *fingerprint);
 

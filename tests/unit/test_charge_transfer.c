@@ -38,12 +38,13 @@ static Discretization *discretize(Arena *arena, const char *element, const char 
   return discretization;
 }
 
-// The state on a mesh that is fine along a line from the lower electrode across both layers, at this x.
+// The state on a mesh that is fine along a line from the lower electrode across both layers, at this x; for NAN on the
+// roots.
 static Meshed move_to_mesh_around(Arena *arena, const Meshed *old, double x) {
   const Leaves *leaves = old->discretization->leaves;
   Forest *forest = leaves ? forest_create(arena, leaves->forest->roots) : NULL;
   const Demand demand = {.from = {x, 0}, .to = {x, 1.5 * THICKNESS}, .radius = 0.5e-9, .size = 0.5e-9};
-  if (forest) succeeds(forest_refine(forest, isnan(x) ? 0 : 1, &demand));
+  if (forest && !isnan(x)) succeeds(forest_refine(forest, 1, &demand));
   Discretization *discretization = NULL;
   succeeds(discretization_refine(arena, old->discretization, forest, &discretization));
   Meshed next = {discretization, state_create(arena, discretization)};

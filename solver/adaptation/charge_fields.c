@@ -24,8 +24,9 @@
 
 // The weight k is 1 where charge can flow, and this elsewhere. An interpolated χ is not quite harmonic on the new mesh,
 // which leaves a charge in proportion to k, and in an insulator that would stay for good. With k = 0, K would be
-// singular. The value is a choice.
-static const double INSULATOR_WEIGHT = 1e-3;
+// singular. The value is a choice: what hundreds of changes leave is negligible, and χ of a charge in an insulator,
+// which grows as 1/k, still has ten digits for the conductor beside it.
+static const double INSULATOR_WEIGHT = 1e-5;
 
 enum { MOST_ITERATIONS = 500 }; // generous: a factor in single precision gains several digits in each
 

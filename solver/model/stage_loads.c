@@ -12,6 +12,9 @@ static const double LARGEST_EIGENSTRAIN = 0.5;
 // edge of one lies inside the next.
 static const double WINDOW_OVERLAP = 0.01;
 
+// An accuracy sets no ceiling on the step, so there a cycle has at least so many windows. It is a choice.
+static const double LEAST_WINDOWS_PER_CYCLE = 64;
+
 // A corner within this many TIME_RESOLUTION of the end of a search is that end, and so leaves no sliver of a step.
 static const double END_MARGIN = 10;
 
@@ -96,10 +99,12 @@ double stage_next_corner(const Problem *problem, const Stage *stage, double from
   double centre[3];
   for (int i = 0; i < 3; i++) centre[i] = (problem->outline->lower[i] + problem->outline->upper[i]) / 2;
 
+  const bool has_accuracy = problem->input->solver.accuracy > 0;
+  const double window = has_accuracy ? fmin(stage->step, stage->period / LEAST_WINDOWS_PER_CYCLE) : stage->step;
   double first = until;
-  for (long k = 0; from + (double)k * stage->step < first; k++) {
-    const double lower = k ? from + ((double)k - WINDOW_OVERLAP) * stage->step : from;
-    const double upper = fmin(from + (double)(k + 1) * stage->step, first);
+  for (long k = 0; from + (double)k * window < first; k++) {
+    const double lower = k ? from + ((double)k - WINDOW_OVERLAP) * window : from;
+    const double upper = fmin(from + (double)(k + 1) * window, first);
     for (int w = 0; w < stage->waveform_count; w++) {
       const double corner = formula_next_corner(stage->waveforms[w], centre, lower, upper);
       if (corner < upper) first = fmin(first, corner);

@@ -38,7 +38,10 @@ static BranchResponse diode_or_switch_response(const BranchLaw *law, const Circu
                                                double voltage) {
   const double conductance = law->type == SWITCH && before->closed ? 1 / law->value : law->off_conductance;
   const double dt = step->duration;
-  const DiodeStep diode_step = {.duration = dt, .junction = before->junction, .with_potential = step->with_potential};
+  const DiodeStep diode_step = {.duration = dt,
+                                .junction = before->junction,
+                                .extra_stored = before->extra_stored,
+                                .with_potential = step->with_potential};
   const DiodeResponse diode =
       law->type == DIODE ? diode_response(&law->diode, &diode_step, voltage) : (DiodeResponse){0};
   const BranchResponse stray = capacitor_response(step->stray_capacitance, voltage - before->voltage, dt);

@@ -24,6 +24,10 @@ typedef struct {
   double voltage, current; // V, A
   bool closed;             // for a switch
   double junction;         // V, on which a diode's stored charge depends
+
+  // Only for steps of higher order, in C.
+  double passed, peak_passed; // the charge that has passed since the stage began, and its largest size so far
+  double extra_stored;        // in a blend of states: what a diode stores beyond the charge of `junction`
 } BranchState;
 
 typedef struct {

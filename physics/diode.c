@@ -277,7 +277,8 @@ DiodeResponse diode_response(const Diode *diode, const DiodeStep *step, double v
   if (is_shockley(diode) || (!is_junction(diode) && !diode_stores_charge(diode))) return response;
 
   // What remains is a general junction, or the capacitance beside a piecewise linear diode.
-  const Passage passage = {.diode = diode, .duration = dt, .offset = diode_stored_charge(diode, step->junction)};
+  const double stored = diode_stored_charge(diode, step->junction) + step->extra_stored;
+  const Passage passage = {.diode = diode, .duration = dt, .offset = stored};
   const double elastance = is_junction(diode) && dt > 0 ? diode->resistance / dt : 0;
   response.junction = find_junction(&passage, elastance, step->junction, voltage);
   const Curve charge = passed_charge(&passage, response.junction);

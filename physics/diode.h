@@ -10,6 +10,7 @@
 typedef struct {
   double duration;     // s
   double junction;     // V, at the start
+  double extra_stored; // C, at the start, beyond the charge of that voltage
   bool with_potential; // whether the caller needs the potential, which may take a quadrature
 } DiodeStep;
 

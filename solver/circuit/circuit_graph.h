@@ -68,5 +68,12 @@ static inline bool branch_is_source(const Branch *branch) {
   return branch->law.type == VOLTAGE_SOURCE || branch->law.type == CURRENT_SOURCE;
 }
 
+// Whether it has an inductor.
+static inline bool circuit_can_ring(const Circuit *circuit) {
+  for (int b = 0; b < circuit->branch_count; b++)
+    if (circuit->branches[b].law.type == INDUCTOR) return true;
+  return false;
+}
+
 // Whether a timed switch is closed at this value of its drive.
 static inline bool switch_drive_closes(double drive) { return drive > 0.5; }

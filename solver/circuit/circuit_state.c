@@ -1,4 +1,4 @@
-// A circuit's state at the start, and in a checkpoint.
+// A circuit's state at the start, in a checkpoint, and as a blend of several.
 //
 // A start from rest needs no solve. The case gives the voltages of some nodes and some capacitors, and those of the
 // other nodes follow by a walk along the capacitors, breadth first.
@@ -95,6 +95,10 @@ json_t *circuit_state_to_json(const Circuit *circuit, const CircuitState *state)
         json_pack("{sf sf sb}", "voltage", branch->voltage, "current", branch->current, "closed", branch->closed);
     if (circuit->branches[b].law.type == DIODE && branch->junction != branch->voltage)
       json_object_set_new(stored, "junction", json_real(branch->junction));
+    if (branch->peak_passed > 0) {
+      json_object_set_new(stored, "passed", json_real(branch->passed));
+      json_object_set_new(stored, "peak_passed", json_real(branch->peak_passed));
+    }
     json_object_set_new(branches, circuit->branches[b].name, stored);
   }
   return json_pack("{so so sf sf}", "nodes", nodes, "branches", branches, "peak_voltage", state->peak_voltage,
@@ -106,7 +110,9 @@ static BranchState branch_state_from_json(const json_t *stored) {
   return (BranchState){.voltage = json_number_at(stored, "voltage"),
                        .current = json_number_at(stored, "current"),
                        .closed = json_is_true(json_object_get(stored, "closed")),
-                       .junction = json_number_at(stored, has_junction ? "junction" : "voltage")};
+                       .junction = json_number_at(stored, has_junction ? "junction" : "voltage"),
+                       .passed = json_number_value(json_object_get(stored, "passed")),
+                       .peak_passed = json_number_value(json_object_get(stored, "peak_passed"))};
 }
 
 void circuit_state_from_json(const Circuit *circuit, const json_t *stored, CircuitState *state) {
@@ -132,4 +138,30 @@ void circuit_state_copy(const Circuit *circuit, const CircuitState *from, Circui
   for (int b = 0; b < circuit->branch_count; b++) to->branches[b] = from->branches[b];
   to->peak_voltage = from->peak_voltage;
   to->peak_current = from->peak_current;
+}
+
+// A diode's stored charge is no linear function of its junction's voltage, so the charge itself is blended.
+void circuit_state_add_to_blend(const Circuit *circuit, double weight, const CircuitState *other,
+                                const CircuitState *first, CircuitState *blend) {
+  for (int b = 0; b < circuit->branch_count; b++) {
+    const Diode *diode = &circuit->branches[b].law.diode;
+    const BranchState *from = &first->branches[b];
+    const BranchState *to = &other->branches[b];
+    BranchState *sum = &blend->branches[b];
+    sum->voltage += weight * (to->voltage - from->voltage);
+    sum->current += weight * (to->current - from->current);
+    sum->passed += weight * (to->passed - from->passed);
+    if (diode_stores_charge(diode))
+      sum->extra_stored +=
+          weight * (diode_stored_charge(diode, to->junction) - diode_stored_charge(diode, from->junction));
+  }
+}
+
+void circuit_state_carry_on(const Circuit *circuit, double time, CircuitState *state) {
+  for (int b = 0; b < circuit->branch_count; b++) {
+    const BranchLaw *law = &circuit->branches[b].law;
+    BranchState *branch = &state->branches[b];
+    branch->passed += time * branch->current;
+    if (law->type == INDUCTOR) branch->current += time * branch->voltage / law->value;
+  }
 }

@@ -27,3 +27,11 @@ void circuit_state_from_json(const Circuit *circuit, const json_t *stored, Circu
 
 // Into the arrays that `to` has.
 void circuit_state_copy(const Circuit *circuit, const CircuitState *from, CircuitState *to);
+
+// A blend of states begins as a copy of the `first`. This adds `weight` × (other − first) to its branches. The nodes
+// and the switches stay as the first has them, since a switch follows the voltages that there really are.
+void circuit_state_add_to_blend(const Circuit *circuit, double weight, const CircuitState *other,
+                                const CircuitState *first, CircuitState *blend);
+
+// Moves the passed charges and the inductors' currents on, at their present rates, by a time in s.
+void circuit_state_carry_on(const Circuit *circuit, double time, CircuitState *state);

@@ -19,3 +19,15 @@ CircuitFlow circuit_flow_create(Arena *arena, const Circuit *circuit);
 
 // Ends the step in `state`, which is the one that it began from. One cell's electrodes have taken `charges`.
 void network_accept(Network *network, const double *charges, CircuitState *state, CircuitFlow *flow);
+
+// A step of higher order, which the network has solved as one of implicit Euler from a blend of earlier states.
+typedef struct {
+  double duration;                 // of the step itself, in s
+  double weight;                   // θ in the mean voltage θ v + (1 − θ) v₀, at which a branch takes its charge
+  const double *charges;           // per electrode of one cell: what it has taken in the step, in C
+  const double *charges_for_rates; // and since the blend
+  bool begins_stage;
+} BlendedStep;
+
+// Ends such a step in `state`, which is the last of the blended ones.
+void network_accept_blended(Network *network, const BlendedStep *step, CircuitState *state, CircuitFlow *flow);

@@ -9,6 +9,8 @@
 // these block; this one is chosen too small to show in a result.
 static const double STRAY_CAPACITANCE_SHARE = 1e-9;
 
+static const double TINY_VOLTAGE = 1e-300; // V; keeps the error of a circuit at rest from being 0/0
+
 Network *network_create(Arena *arena, const Circuit *circuit) {
   const int nodes = circuit->node_count;
   const int pairs = nodes * nodes;
@@ -69,6 +71,19 @@ Status network_begin_step(Network *network, const Wiring *wiring, const CircuitS
     network->start[b].closed = is_closed(network, b);
   }
   return 0;
+}
+
+double network_switch_overshoot(const Network *network, int branch) {
+  const Branch *gate = &network->circuit->branches[branch];
+  const double control = network_voltage(network, gate->control[0]) - network_voltage(network, gate->control[1]);
+  const double excess = control - gate->threshold;
+  return (network->start[branch].closed ? -excess : excess) - gate->hysteresis;
+}
+
+double network_peak_voltage(const Network *network) {
+  double peak = network->before->peak_voltage + TINY_VOLTAGE;
+  for (int n = 0; n < network->circuit->node_count; n++) peak = fmax(peak, fabs(network_voltage(network, n)));
+  return peak;
 }
 
 const Branch *network_move_switches(const Network *network, CircuitState *before) {

@@ -47,6 +47,13 @@ static inline bool network_controls_switch(const Network *network, int branch) {
   return network->circuit->branches[branch].is_controlled && !network->wiring->drives[branch];
 }
 
+// By how much, in V, the control voltage of such a switch has passed the level at which it should have moved; negative
+// if it has not.
+double network_switch_overshoot(const Network *network, int branch);
+
+// The largest size of any node's voltage so far, this step's included, in V. It is never quite 0.
+double network_peak_voltage(const Network *network);
+
 // For a steady state, which no switch may follow late: sets the controlled switches of `before` by the voltages just
 // found. Returns one that has moved, so that the step must be taken again, or NULL.
 const Branch *network_move_switches(const Network *network, CircuitState *before);

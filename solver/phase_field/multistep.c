@@ -1,22 +1,18 @@
-// Backward differentiation formulas with unequal steps. The rate at the step's end is that of the polynomial through
-// the new state and the k last ones:
-//
-//   ẏ = a₀ y + Σ_j a_j y_j = (y − ȳ) / τ,   with τ = 1/a₀ and ȳ = −τ Σ_j a_j y_j.
-//
-// That is implicit Euler from ȳ over the time τ, so each step stays a minimization. The same holds for all that has a
-// rate: P, the moved charge and the circuit.
-//
-// The order is three once there are states enough. For a moving wall the second would be no gain: its error of the drag
-// is twice that of implicit Euler, and both go with the square of the distance per step. The third's goes with the
-// fourth power, and allows steps that are twice as long at 1 %.
+// A backward difference takes the rate at the step's end as (y − ȳ)/τ, where ȳ is a blend of the last states; see
+// solver/device/backward_difference.c. That is implicit Euler from ȳ over the time τ, so each step stays a
+// minimization. The same holds for all that has a rate: P, the moved charge and the circuit.
 //
 // No polynomial reaches back over a corner of the loads, or even to it, as the load may have jumped there. The two
-// steps after a corner are implicit Euler's own, which leaves a run with fixed steps of second order as a whole.
+// steps after a corner are implicit Euler's own, which leaves a run with fixed steps of second order as a whole. A
+// switch that moves makes a corner too.
 #include "solver/phase_field/multistep.h"
+
+#include "solver/device/backward_difference.h"
+#include "solver/model/waveforms.h"
 
 #include <string.h>
 
-enum { MAX_ORDER = 3, MAX_STATES = MAX_PAST + 1 };
+enum { MAX_STATES = MAX_PAST + 1 };
 
 Multistep multistep_create(Arena *arena, const Discretization *discretization) {
   if (discretization->problem->input->solver.accuracy == 0) return (Multistep){0};
@@ -24,25 +20,49 @@ Multistep multistep_create(Arena *arena, const Discretization *discretization) {
                      .blend = state_create_moment(arena, discretization)};
 }
 
-// The weight of state j in the value at the step's end of the polynomial through `count` states of these ages.
-static double extrapolation_weight(const double *ages, int count, int j) {
-  double weight = 1;
-  for (int k = 0; k < count; k++)
-    if (k != j) weight *= ages[k] / (ages[k] - ages[j]);
-  return weight;
+static void blend_states(const Discretization *discretization, int count, const double *weights,
+                         const State *const *states, State *blend) {
+  state_blend(discretization, count, weights, states, blend);
+  for (int k = 1; k < count; k++)
+    circuit_state_add_to_blend(discretization->problem->circuit, weights[k], &states[k]->circuit, &states[0]->circuit,
+                               &blend->circuit);
 }
 
-// With a single state, the line of its rate takes the place of the polynomial.
+// Whether a switch's control voltage is past its level, or will be within a time if it goes on as in the last step.
+static bool is_about_to_move(const Branch *branch, bool is_closed, const CircuitState *state, double time) {
+  const int *nodes = branch->control;
+  const double sign = is_closed ? -1 : 1;
+  const double excess = sign * (state->voltages[nodes[0]] - state->voltages[nodes[1]] - branch->threshold);
+  const double rate = sign * (state->rates[nodes[0]] - state->rates[nodes[1]]);
+  return excess + fmax(0, time * rate) > branch->hysteresis;
+}
+
+// Whether no corner lies between the last step and this one. A switch that has moved unforeseen counts one step late.
+static bool goes_on_smoothly(const Circuit *circuit, const Step *step, const State *state) {
+  for (int b = 0; b < circuit->branch_count; b++) {
+    const Branch *branch = &circuit->branches[b];
+    const bool is_closed = state->circuit.branches[b].closed;
+    if (state->past_count > 0 && state->past[0].circuit.branches[b].closed != is_closed) return false;
+    const bool follows_control = branch->is_controlled && !step->stage->wiring->drives[b];
+    if (follows_control && is_about_to_move(branch, is_closed, &state->circuit, step->length)) return false;
+  }
+  return step->smooth;
+}
+
+// With a single state, the line of its rate takes the place of the polynomial. A rate says nothing beyond a jump.
 static void predict_by_rate(Multistep *multistep, const Discretization *discretization, const Step *step,
                             const State *state) {
   State *predicted = &multistep->predicted;
   state_blend(discretization, 1, (const double[]){1}, &state, predicted);
+  multistep->degree = 0;
+  multistep->spacing_factor = 1;
+  if (step_follows_jump(discretization->problem, step)) return;
   for (int s = 0; s < discretization->space.slot_count; s++) predicted->values[s] += step->length * state->rate[s];
   for (int n = 0; n < discretization->part->mesh->node_count; n++)
     predicted->moved[n] += step->length * state->moved_rate[n];
-  const bool has_rate = step->previous_length > 0;
-  multistep->degree = has_rate ? 1 : 0;
-  multistep->spacing_factor = has_rate ? 2 * step->length / (step->length + step->previous_length) : 1;
+  circuit_state_carry_on(discretization->problem->circuit, step->length, &predicted->circuit);
+  multistep->degree = 1;
+  multistep->spacing_factor = 2 * step->length / (step->length + step->previous_length);
 }
 
 // The polynomial's error goes with the product of the ages.
@@ -55,19 +75,15 @@ static void predict(Multistep *multistep, const Discretization *discretization, 
     weights[j] = extrapolation_weight(ages, count, j);
     multistep->spacing_factor *= (j + 1) * ages[0] / ages[j];
   }
-  state_blend(discretization, count, weights, states, &multistep->predicted);
+  blend_states(discretization, count, weights, states, &multistep->predicted);
 }
 
-// With the ages t_j, a₀ = Σ 1/t_j, and a_j is −1/t_j times the weight of state j in an extrapolation.
 static void blend_start(Multistep *multistep, const Discretization *discretization, const State *const *states,
-                        const double *ages) {
-  const int order = multistep->order;
-  double weights[MAX_STATES];
-  double inverse_length = 0;
-  for (int j = 0; j < order; j++) inverse_length += 1 / ages[j];
-  for (int j = 0; j < order; j++) weights[j] = extrapolation_weight(ages, order, j) / ages[j] / inverse_length;
-  state_blend(discretization, order, weights, states, &multistep->blend);
-  multistep->length = 1 / inverse_length;
+                        const double *ages, int count) {
+  const BackwardDifference difference = backward_difference_create(discretization->problem, ages, count);
+  blend_states(discretization, difference.order, difference.weights, states, &multistep->blend);
+  multistep->order = difference.order;
+  multistep->length = difference.length;
   multistep->start = &multistep->blend;
 }
 
@@ -85,8 +101,13 @@ void multistep_begin(Multistep *multistep, const Discretization *discretization,
   multistep->start = state;
   multistep->length = step->length;
   multistep->order = 1;
-  if (!step_follows_accuracy(discretization->problem, step)) return;
-  const int count = 1 + (step->smooth ? state->past_count : 0);
+  multistep->step = *step;
+  const Problem *problem = discretization->problem;
+  if (!step_follows_accuracy(problem, step)) return;
+  const int usable = goes_on_smoothly(problem->circuit, step, state) ? state->past_count : 0;
+  const int max_order = backward_difference_max_order(problem);
+  const int count = 1 + (usable < max_order ? usable : max_order);
+  multistep->is_by_rate = count == 1;
   if (count == 1) {
     predict_by_rate(multistep, discretization, step, state);
     return;
@@ -97,14 +118,14 @@ void multistep_begin(Multistep *multistep, const Discretization *discretization,
     states[k] = &state->past[k - 1];
     ages[k] = step->length + states[k]->age;
   }
-  multistep->order = count < MAX_ORDER ? count : MAX_ORDER;
   predict(multistep, discretization, states, ages, count);
-  blend_start(multistep, discretization, states, ages);
+  blend_start(multistep, discretization, states, ages, count);
   take_predicted_displacement(multistep, discretization);
 }
 
 void multistep_remember(const Discretization *discretization, const Step *step, State *state) {
-  if (!step->smooth || !step_follows_accuracy(discretization->problem, step)) {
+  const Problem *problem = discretization->problem;
+  if (!step_follows_accuracy(problem, step) || !goes_on_smoothly(problem->circuit, step, state)) {
     state->past_count = 0;
     return;
   }

@@ -8,11 +8,13 @@ typedef struct {
   const State *start; // implicit Euler from this state,
   double length;      // over this time in s, gives the step
   int order;
+  Step step; // that this is for
 
   // Only with an accuracy: where the last states lead, as a polynomial of this degree in time.
   State predicted;
   int degree;
   double spacing_factor; // takes the deviation from that to what it would be if the last steps had been like this one
+  bool is_by_rate;       // it comes from a single state, and that state's rate
 
   State blend; // room for `start`
 } Multistep;

@@ -7,9 +7,15 @@
 //
 // Small signals. A change that is far below P_s never looks like a wall. So the local error, which is a known multiple
 // of the deviation, must also be a small share of the change since the stage began, both as a root mean square. The
-// moved charge is held against all the charges that there are.
+// moved charge is held against all the charges that there are, and what has leaked from a terminal against the
+// terminals' own.
+//
+// The circuit. network_accuracy.c gives its deviation. Without a ferroelectric, the electrodes' voltages count too.
+// The work that feeds a resistor is booked by the trapezoidal rule, which limits the change of its voltage in a step.
 #include "solver/phase_field/step_accuracy.h"
 
+#include "solver/circuit/network_accuracy.h"
+#include "solver/device/backward_difference.h"
 #include "solver/model/resolution.h"
 #include "support/parallel.h"
 
@@ -21,6 +27,20 @@ static const double ERROR_PER_DEVIATION[MAX_PAST + 1] = {1, 1.0 / 2, 2.0 / 9, 3.
 // The share of the accuracy that one step's error may take. The errors of a few steps add up in a relaxation, whose
 // largest error is then about half the accuracy.
 static const double SHARE_PER_STEP = 0.3;
+
+// An oscillation forgets no error. So there a step's share is that of its length in the time so far, and the sum grows
+// only with the logarithm of the number of steps. The share of the accuracy is smaller by about that logarithm. The
+// least share of the time, times the root of the accuracy, lets a fast ringing late in a stage end in few steps.
+static const double SHARE_IF_RINGING = 0.1;
+static const double LEAST_SHARE_OF_TIME = 0.01;
+
+// The share of the accuracy that the trapezoidal rule may take of a cycle's work. A step that is shorter than the given
+// share of the cycle adds little to that, and may err by more in proportion. Both are choices.
+static const double SHARE_OF_WORK = 0.5;
+static const double SHORT_SHARE_OF_CYCLE = 0.003;
+
+// At second order, a wall's drag is overrated by this times (2s/w)². It is a third of ∫ (tanh″)² dx / ∫ (tanh′)² dx.
+static const double DRAG_ERROR_OF_SECOND_ORDER = 4.0 / 15;
 
 // A smaller change, in units of the fields' scales, counts as this much. A change of the mesh shifts the fields by
 // about a tenth of the first, which no step can follow. The second only keeps rounding from deciding.
@@ -85,10 +105,112 @@ static double least_spontaneous(const Problem *problem) {
   return isinf(least) ? 1 : least;
 }
 
-// The step's length over that at which a relative deviation would be as large as it may be.
-static double excess_of(const Problem *problem, const Multistep *multistep, double deviation) {
+// The relative error that one step may make. Finer steps are more, so below the usual accuracy their share falls, in
+// such a way that at third order the sum of their errors goes with the accuracy.
+//
+// Where corners follow each other as closely as the rows of a table, all steps are of first order. Their error as a
+// whole is then about the root of that of one step, of which the next may be twice as long.
+static double allowed_error(const Problem *problem, const Multistep *multistep, const State *state) {
+  const double accuracy = problem->input->solver.accuracy;
+  const bool has_crowded_corners = !multistep->step.smooth && multistep->degree > 0 && state->past_count < MAX_PAST;
+  if (has_crowded_corners) return pow(accuracy / 2, 2);
+  return SHARE_PER_STEP * accuracy * cbrt(fmin(1, accuracy / USUAL_ACCURACY));
+}
+
+// The step's length over that at which a relative deviation would make the allowed error.
+static double excess_of(const Multistep *multistep, double deviation, double allowed) {
   const double error = ERROR_PER_DEVIATION[multistep->degree] * multistep->spacing_factor * deviation;
-  return pow(error / (SHARE_PER_STEP * problem->input->solver.accuracy), 1.0 / (multistep->degree + 1));
+  return pow(error / allowed, 1.0 / (multistep->degree + 1));
+}
+
+static double least_signal(const Problem *problem) {
+  return problem->input->mesh.adapt ? LEAST_SIGNAL_IF_ADAPTING : LEAST_SIGNAL;
+}
+
+// Scaled: what the least signal of a ferroelectric brings to one side of the film.
+static double least_charge(const Problem *problem) {
+  if (!problem->has[POLARIZATION]) return sqrt(LEAST_SQUARED_CHARGE);
+  return least_signal(problem) * pow(problem->film_volume, 1 - 1.0 / problem->layout.dimension);
+}
+
+static double allowed_travel(const Problem *problem) {
+  const double accuracy = problem->input->solver.accuracy;
+  if (backward_difference_max_order(problem) > 2) return resolution_travel(accuracy);
+  return sqrt(accuracy / DRAG_ERROR_OF_SECOND_ORDER) / 2;
+}
+
+// Of the charges that have leaked from the terminals through the nodes of their electrodes, relative.
+static Status find_terminal_deviation(Arena *scratch, const Functional *functional, const Multistep *multistep,
+                                      const double *moved, double *deviation) {
+  const Discretization *discretization = functional->discretization;
+  const int count = functional->problem->electrode_count;
+  double *leaked = NEW(scratch, double, 2 * count);
+  double *deviations = leaked + count;
+  for (int n = 0; n < discretization->part->mesh->node_count; n++) {
+    const int e = discretization->nodes[n].electrode;
+    if (e == NONE) continue;
+    const double charge = multistep->start->moved[n] + moved[n];
+    leaked[e] += charge;
+    deviations[e] += charge - multistep->predicted.moved[n];
+  }
+  TRY(parallel_reduce(discretization->comm, MPI_SUM, leaked, 2 * count));
+  double signal = least_charge(functional->problem);
+  double largest = 0;
+  for (int e = 0; e < count; e++) {
+    signal = fmax(signal, fmax(fabs(leaked[e]), fabs(multistep->start->delivered[e])));
+    largest = fmax(largest, fabs(deviations[e]));
+  }
+  *deviation = largest / signal;
+  return 0;
+}
+
+static Status terminal_deviation(const Functional *functional, const Multistep *multistep, const double *moved,
+                                 double *deviation) {
+  WITH_SCRATCH(find_terminal_deviation(scratch, functional, multistep, moved, deviation));
+}
+
+// Of the electrodes' voltages, over the circuit's peak. Like a capacitor's, they have no rate after a jump.
+static double voltage_deviation(const Functional *functional, const Multistep *multistep) {
+  const Problem *problem = functional->problem;
+  const Network *network = functional->loads.network;
+  if (problem->has[POLARIZATION] || multistep->is_by_rate) return 0;
+  double largest = 0;
+  for (int e = 0; e < problem->electrode_count; e++) {
+    const int s = electrode_slot(functional->discretization, e);
+    if (network->wiring->attachments[e] == ATTACHED)
+      largest = fmax(largest, fabs(functional->values[s] - multistep->predicted.values[s]));
+  }
+  return largest * scale_potential(&problem->scales) / network_peak_voltage(network);
+}
+
+// A diode makes corners that no step lands on. The error at one is about the deviation itself, however long the earlier
+// steps were, so a short step gets no credit for their length.
+static double excess_of_circuit(const Functional *functional, const Multistep *multistep, double allowed) {
+  const Problem *problem = functional->problem;
+  const Network *network = functional->loads.network;
+  if (!network) return 0;
+  const double accuracy = problem->input->solver.accuracy;
+  if (circuit_can_ring(problem->circuit) && !multistep->is_by_rate) {
+    const double share_of_time = multistep->step.length / multistep->step.end;
+    allowed = fmin(allowed, SHARE_IF_RINGING * accuracy * fmax(share_of_time, LEAST_SHARE_OF_TIME * sqrt(accuracy)));
+  }
+  const CircuitForecast forecast = {.state = &multistep->predicted.circuit,
+                                    .is_by_rates = multistep->is_by_rate,
+                                    .least_charge = least_charge(problem) * scale_charge(&problem->scales) *
+                                                    problem->circuit->cells};
+  const double deviation = fmax(network_deviation(network, &forecast), voltage_deviation(functional, multistep));
+  const double of_branches = excess_of(multistep, deviation / fmin(1, multistep->spacing_factor), allowed);
+  return fmax(of_branches, network_switch_lateness(network) / (SHARE_PER_STEP * accuracy));
+}
+
+// On average the rule misses Δv²/6R of a resistor's power, whose mean is about V²/2R at the peak voltage V.
+static double excess_of_work(const Functional *functional, const Multistep *multistep, const State *state) {
+  const Network *network = functional->loads.network;
+  if (!network || multistep->is_by_rate) return 0;
+  const Step *step = &multistep->step;
+  const double error = pow(network_resistor_change(network, &state->circuit), 2) / 3;
+  const double weight = fmin(1, step->length / (SHORT_SHARE_OF_CYCLE * step->stage->period));
+  return sqrt(weight * error / (SHARE_OF_WORK * functional->problem->input->solver.accuracy));
 }
 
 Status step_judge_accuracy(const Functional *functional, const Multistep *multistep, const State *state,
@@ -101,15 +223,22 @@ Status step_judge_accuracy(const Functional *functional, const Multistep *multis
 
   const double at_wall = multistep->spacing_factor * sqrt(largest) / least_spontaneous(problem);
   const double travel = pow(at_wall / STEEPEST_OF_TANH[degree], 1.0 / (degree + 1)) / 2;
-  const double of_walls = travel / resolution_travel(problem->input->solver.accuracy);
+  const double of_walls = travel / allowed_travel(problem);
 
-  const double least = problem->input->mesh.adapt ? LEAST_SIGNAL_IF_ADAPTING : LEAST_SIGNAL;
+  const double allowed = allowed_error(problem, multistep, state);
+  const double least = least_signal(problem);
   const double signal = sums.signal + least * least * fmax(1, sums.evolving_nodes);
-  const double of_fields = excess_of(problem, multistep, sqrt(sums.deviation / signal));
+  const double of_fields = excess_of(multistep, sqrt(sums.deviation / signal), allowed);
 
   // Each node of a ferroelectric has a bound charge, which is of order 1 on the case's own mesh.
   const double bound_charge = problem->has[POLARIZATION] ? problem->film_volume : LEAST_SQUARED_CHARGE;
-  const double of_charge = excess_of(problem, multistep, sqrt(sums.charge_deviation / (sums.charge + bound_charge)));
-  result->length_excess = fmax(of_walls, fmax(of_fields, of_charge));
+  double at_terminals = 0;
+  TRY(terminal_deviation(functional, multistep, moved, &at_terminals));
+  const double at_nodes = sqrt(sums.charge_deviation / (sums.charge + bound_charge));
+  const double of_charge = excess_of(multistep, fmax(at_nodes, at_terminals), allowed);
+
+  const double of_circuit =
+      fmax(excess_of_circuit(functional, multistep, allowed), excess_of_work(functional, multistep, state));
+  result->length_excess = fmax(fmax(of_walls, of_fields), fmax(of_charge, of_circuit));
   return 0;
 }

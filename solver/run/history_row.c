@@ -4,6 +4,7 @@
 // The first pass sees a device at rest. Its values are what the rows of an earlier run get in a column that they lack.
 #include "solver/run/history_row.h"
 
+#include "solver/device/backward_difference.h"
 #include "solver/model/points.h"
 
 // One pass over the columns.
@@ -48,13 +49,21 @@ static void put_film(Row *row) {
   for (int k = 0; k < strain_count; k++) put(row, measures->strain[strains[k]], "strain", voigt_name(strains[k]), "");
 }
 
+// At the step's end, by the step's own formula.
+static double terminal_current(const Row *row, int electrode) {
+  if (row->step_length == 0) return 0;
+  const State *state = &row->run->simulation.state;
+  const BackwardDifference taken = backward_difference_taken(row->problem, state, row->step_length);
+  return backward_difference_charge(row->problem, &taken, state, electrode, row->charges[electrode]) / taken.length;
+}
+
 static void put_electrodes(Row *row) {
   for (int e = 0; e < row->problem->electrode_count; e++) {
     const char *name = row->problem->electrodes[e].name;
     put(row, simulation_voltage(&row->run->simulation, e), "voltage", name, "");
     put(row, row->measures->charge[e], "charge", name, "");
     put(row, row->measures->leaked[e], "leaked", name, "");
-    put(row, row->step_length > 0 ? row->charges[e] / row->step_length : 0, "current", name, "");
+    put(row, terminal_current(row, e), "current", name, "");
   }
 }
 

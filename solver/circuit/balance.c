@@ -7,9 +7,9 @@
 
 static const char *const term_names[ENERGY_TERM_COUNT] = {
     [WORK_SUBSTRATE] = "work_substrate", [WORK_TRACTIONS] = "work_tractions", [WORK_SOURCES] = "work_sources",
-    [WORK_THERMAL] = "work_thermal",     [LOSS_WALLS] = "loss_walls",         [LOSS_LEAKAGE] = "loss_leakage",
-    [LOSS_DAMPING] = "loss_damping",     [LOSS_RADIATION] = "loss_radiation", [LOSS_FRICTION] = "loss_friction",
-    [LOSS_TIME_STEP] = "loss_time_step"};
+    [WORK_THERMAL] = "work_thermal",     [WORK_REMESHING] = "work_remeshing", [LOSS_WALLS] = "loss_walls",
+    [LOSS_LEAKAGE] = "loss_leakage",     [LOSS_DAMPING] = "loss_damping",     [LOSS_RADIATION] = "loss_radiation",
+    [LOSS_FRICTION] = "loss_friction",   [LOSS_TIME_STEP] = "loss_time_step"};
 static const EnergyTerm FIRST_LOSS = LOSS_WALLS;
 
 static const char STORED[] = "stored_energy";
@@ -83,8 +83,10 @@ void balance_add(const Circuit *circuit, const CircuitState *state, const Circui
   json_real_set(json_object_get(totals, STORED), stored);
 }
 
+// Whether a total is work that is put into the device, and no error of the method.
 static bool names_work(const char *name) {
-  return !strncmp(name, "work_", strlen("work_")) && strcmp(name, UNACCOUNTED) != 0;
+  if (!strcmp(name, UNACCOUNTED) || !strcmp(name, term_names[WORK_REMESHING])) return false;
+  return !strncmp(name, "work_", strlen("work_"));
 }
 
 void balance_describe_cycle(const Circuit *circuit, const json_t *first, const json_t *last, double period, double area,

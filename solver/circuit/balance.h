@@ -14,6 +14,7 @@ typedef enum {
   WORK_TRACTIONS, // force times displacement
   WORK_SOURCES,   // voltage times charge, of the sources and the driven electrodes
   WORK_THERMAL,   // of changes of temperature, and of thermal noise
+  WORK_REMESHING, // what changes of the mesh add
   LOSS_WALLS,     // ∫ β Ṗ²
   LOSS_LEAKAGE,   // ∫ J·E
   LOSS_DAMPING,   // this and the next two are forces of a linear transient, times displacement

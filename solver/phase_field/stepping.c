@@ -21,8 +21,7 @@ typedef struct {
 } PhaseFieldSolver;
 
 static unsigned energy_terms(const Problem *problem) {
-  (void)problem;
-  return PHASE_FIELD_TERMS;
+  return PHASE_FIELD_TERMS | (problem->input->mesh.adapt ? 1U << WORK_REMESHING : 0);
 }
 
 static Status create(Arena *arena, const Discretization *discretization, StopPoll stop, void **result) {
@@ -125,19 +124,20 @@ static Status measure(void *context, const State *state, const StepConditions *c
   return measurer_measure(solver->measurer, state, conditions, measures);
 }
 
-// Whatever holds an electrode does the work V ΔQ, with the voltage at the step's end as implicit Euler has it. The
-// circuit books that for the electrodes that are wired to it.
+// Whatever holds an electrode does the work V ΔQ, with the voltage weighted between the step's ends. The circuit books
+// that for the electrodes that are wired to it.
 static Status measure_energy(void *context, const State *state, const TakenStep *taken, StepEnergy *energy) {
   const PhaseFieldSolver *solver = context;
   const Discretization *discretization = solver->discretization;
   const Problem *problem = discretization->problem;
   *energy = (StepEnergy){.stored = taken->measures->free_energy};
   if (taken->step->length == 0) return 0;
-  TRY(energy_flow_measure(discretization, state, taken->loads, taken->earlier, energy));
+  TRY(energy_flow_measure(discretization, state, taken, energy));
   for (int e = 0; e < problem->electrode_count; e++) {
     if (taken->step->stage->drives[e].terminal == WIRED) continue;
-    energy->terms[WORK_SOURCES] +=
-        taken->charges[e] * state->values[electrode_slot(discretization, e)] * scale_potential(&problem->scales);
+    const int slot = electrode_slot(discretization, e);
+    const double voltage = state->values[slot] - (1 - taken->weight) * taken->step->length * state->rate[slot];
+    energy->terms[WORK_SOURCES] += taken->charges[e] * voltage * scale_potential(&problem->scales);
   }
   return 0;
 }

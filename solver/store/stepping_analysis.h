@@ -44,6 +44,11 @@ typedef struct {
   const StepConditions *earlier; // per region: the conditions of the step before
   const Measures *measures;      // at its end
   const double *charges;         // per electrode: what its terminal has delivered in the step, in C
+
+  // Only for measure_energy.
+  double weight;              // θ of the phase field's books: a charge moves at the potential θ φ + (1 − θ) φₙ
+  bool is_on_new_mesh;        // the mesh has changed since the step before
+  double earlier_free_energy; // at the end of that step, on its own mesh, in J
 } TakenStep;
 
 // Warns of what would make a result far off although its equations are solved.

@@ -61,14 +61,19 @@ double network_deviation(const Network *network, const CircuitForecast *forecast
   return largest;
 }
 
-double network_resistor_change(const Network *network, const CircuitState *before) {
+// The rule misses (v̇² − v v̈) Δt²/12R, and the mean power is about V²/2R at the peak voltage V.
+double network_work_error(const Network *network, const CircuitState *before, double length) {
+  const double peak = network_peak_voltage(network);
   double largest = 0;
   for (int b = 0; b < network->circuit->branch_count; b++) {
-    const Branch *branch = &network->circuit->branches[b];
-    const double voltage = network_voltage(network, branch->ends[0]) - network_voltage(network, branch->ends[1]);
-    if (branch->law.type == RESISTOR) largest = fmax(largest, fabs(voltage - before->branches[b].voltage));
+    if (network->circuit->branches[b].law.type != RESISTOR) continue;
+    const int *ends = network->circuit->branches[b].ends;
+    const double voltage = (network_voltage(network, ends[0]) - network_voltage(network, ends[1])) / peak;
+    const double change = voltage - before->branches[b].voltage / peak;
+    const double bend = change - length * (before->rates[ends[0]] - before->rates[ends[1]]) / peak;
+    largest = fmax(largest, fabs(change * change - voltage * bend) / 6);
   }
-  return largest / network_peak_voltage(network);
+  return largest;
 }
 
 double network_switch_lateness(const Network *network) {

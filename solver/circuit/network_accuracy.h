@@ -12,8 +12,9 @@ typedef struct {
 // The largest deviation of a branch, relative to its own signal.
 double network_deviation(const Network *network, const CircuitForecast *forecast);
 
-// The largest change of a resistor's voltage since the state before the step, over the peak voltage.
-double network_resistor_change(const Network *network, const CircuitState *before);
+// The largest share of a resistor's mean power that the trapezoidal rule misses in a step of this length in s, from the
+// state `before`.
+double network_work_error(const Network *network, const CircuitState *before, double length);
 
 // How far a control voltage has passed the level at which its switch should have moved, over the peak voltage.
 double network_switch_lateness(const Network *network);

@@ -11,7 +11,7 @@
 // terminals' own.
 //
 // The circuit. network_accuracy.c gives its deviation. Without a ferroelectric, the electrodes' voltages count too.
-// The work that feeds a resistor is booked by the trapezoidal rule, which limits the change of its voltage in a step.
+// The work that feeds a resistor is booked by the trapezoidal rule, whose error limits the step too.
 #include "solver/phase_field/step_accuracy.h"
 
 #include "solver/circuit/network_accuracy.h"
@@ -38,6 +38,10 @@ static const double LEAST_SHARE_OF_TIME = 0.01;
 // share of the cycle adds little to that, and may err by more in proportion. Both are choices.
 static const double SHARE_OF_WORK = 0.5;
 static const double SHORT_SHARE_OF_CYCLE = 0.003;
+
+// Corners that are less than this share of a cycle apart, as the rows of a table are, leave little room for steps of
+// higher order. It is a choice.
+static const double CLOSE_SHARE_OF_CYCLE = 1.0 / 16;
 
 // At second order, a wall's drag is overrated by this times (2s/w)². It is a third of ∫ (tanh″)² dx / ∫ (tanh′)² dx.
 static const double DRAG_ERROR_OF_SECOND_ORDER = 4.0 / 15;
@@ -107,14 +111,20 @@ static double least_spontaneous(const Problem *problem) {
 
 // The relative error that one step may make. Finer steps are more, so below the usual accuracy their share falls, in
 // such a way that at third order the sum of their errors goes with the accuracy.
-//
-// Where corners follow each other as closely as the rows of a table, all steps are of first order. Their error as a
-// whole is then about the root of that of one step, of which the next may be twice as long.
-static double allowed_error(const Problem *problem, const Multistep *multistep, const State *state) {
+static double allowed_error(const Problem *problem) {
   const double accuracy = problem->input->solver.accuracy;
-  const bool has_crowded_corners = !multistep->step.smooth && multistep->degree > 0 && state->past_count < MAX_PAST;
-  if (has_crowded_corners) return pow(accuracy / 2, 2);
   return SHARE_PER_STEP * accuracy * cbrt(fmin(1, accuracy / USUAL_ACCURACY));
+}
+
+// The same where steps of first order are many. Their error as a whole is about the root of that of one.
+static double allowed_error_of_first_order(const Problem *problem) { return pow(problem->input->solver.accuracy, 2); }
+
+static bool is_of_first_order(const Multistep *multistep) { return multistep->is_by_rate && multistep->degree > 0; }
+
+static bool has_close_corners(const Problem *problem, const Step *step) {
+  const double start = step->end - step->length;
+  const double until = start + CLOSE_SHARE_OF_CYCLE * step->stage->period;
+  return stage_next_corner(problem, step->stage, start, until) < until;
 }
 
 // The step's length over that at which a relative deviation would make the allowed error.
@@ -184,12 +194,14 @@ static double voltage_deviation(const Functional *functional, const Multistep *m
 }
 
 // A diode makes corners that no step lands on. The error at one is about the deviation itself, however long the earlier
-// steps were, so a short step gets no credit for their length.
-static double excess_of_circuit(const Functional *functional, const Multistep *multistep, double allowed) {
+// steps were, so a short step gets no credit for their length. The steps of first order all err the same way in the
+// work of a cycle, so they always count as many.
+static double excess_of_circuit(const Functional *functional, const Multistep *multistep) {
   const Problem *problem = functional->problem;
   const Network *network = functional->loads.network;
   if (!network) return 0;
   const double accuracy = problem->input->solver.accuracy;
+  double allowed = is_of_first_order(multistep) ? allowed_error_of_first_order(problem) : allowed_error(problem);
   if (circuit_can_ring(problem->circuit) && !multistep->is_by_rate) {
     const double share_of_time = multistep->step.length / multistep->step.end;
     allowed = fmin(allowed, SHARE_IF_RINGING * accuracy * fmax(share_of_time, LEAST_SHARE_OF_TIME * sqrt(accuracy)));
@@ -203,12 +215,11 @@ static double excess_of_circuit(const Functional *functional, const Multistep *m
   return fmax(of_branches, network_switch_lateness(network) / (SHARE_PER_STEP * accuracy));
 }
 
-// On average the rule misses Δv²/6R of a resistor's power, whose mean is about V²/2R at the peak voltage V.
 static double excess_of_work(const Functional *functional, const Multistep *multistep, const State *state) {
   const Network *network = functional->loads.network;
   if (!network || multistep->is_by_rate) return 0;
   const Step *step = &multistep->step;
-  const double error = pow(network_resistor_change(network, &state->circuit), 2) / 3;
+  const double error = network_work_error(network, &state->circuit, step->length);
   const double weight = fmin(1, step->length / (SHORT_SHARE_OF_CYCLE * step->stage->period));
   return sqrt(weight * error / (SHARE_OF_WORK * functional->problem->input->solver.accuracy));
 }
@@ -225,7 +236,8 @@ Status step_judge_accuracy(const Functional *functional, const Multistep *multis
   const double travel = pow(at_wall / STEEPEST_OF_TANH[degree], 1.0 / (degree + 1)) / 2;
   const double of_walls = travel / allowed_travel(problem);
 
-  const double allowed = allowed_error(problem, multistep, state);
+  const bool are_many = is_of_first_order(multistep) && has_close_corners(problem, &multistep->step);
+  const double allowed = are_many ? allowed_error_of_first_order(problem) : allowed_error(problem);
   const double least = least_signal(problem);
   const double signal = sums.signal + least * least * fmax(1, sums.evolving_nodes);
   const double of_fields = excess_of(multistep, sqrt(sums.deviation / signal), allowed);
@@ -238,7 +250,7 @@ Status step_judge_accuracy(const Functional *functional, const Multistep *multis
   const double of_charge = excess_of(multistep, fmax(at_nodes, at_terminals), allowed);
 
   const double of_circuit =
-      fmax(excess_of_circuit(functional, multistep, allowed), excess_of_work(functional, multistep, state));
+      fmax(excess_of_circuit(functional, multistep), excess_of_work(functional, multistep, state));
   result->length_excess = fmax(fmax(of_walls, of_fields), fmax(of_charge, of_circuit));
   return 0;
 }

@@ -9,6 +9,7 @@
 #include "solver/phase_field/first_state.h"
 #include "solver/phase_field/frame_fields.h"
 #include "solver/phase_field/measures.h"
+#include "solver/phase_field/mirror.h"
 #include "solver/phase_field/petsc_options.h"
 #include "solver/phase_field/stepper.h"
 
@@ -16,6 +17,8 @@ typedef struct {
   const Discretization *discretization;
   StopPoll stop;
   Measurer *measurer;
+  Mirror *mirror;    // NULL if the case has none
+  Measures measures; // the measurer's, with the asymmetry
   Arena *stepper_arena;
   Stepper *stepper; // NULL before the first step
 } PhaseFieldSolver;
@@ -30,7 +33,8 @@ static Status create(Arena *arena, const Discretization *discretization, StopPol
   solver->stop = stop;
   solver->measurer = measurer_create(arena, discretization);
   *result = solver;
-  return 0;
+  const MirrorSettings *plane = &discretization->problem->input->output.mirror;
+  return plane->place ? mirror_create(arena, discretization, plane, &solver->mirror) : 0;
 }
 
 static void begin_stage(void *context, const State *state) {
@@ -121,7 +125,11 @@ static double count_unknowns(const void *context) {
 
 static Status measure(void *context, const State *state, const StepConditions *conditions, const Measures **measures) {
   PhaseFieldSolver *solver = context;
-  return measurer_measure(solver->measurer, state, conditions, measures);
+  TRY(measurer_measure(solver->measurer, state, conditions, measures));
+  if (!solver->mirror) return 0;
+  solver->measures = **measures;
+  *measures = &solver->measures;
+  return mirror_measure(solver->mirror, state->values, &solver->measures.asymmetry);
 }
 
 // Whatever holds an electrode does the work V ΔQ, with the voltage weighted between the step's ends. The circuit books

@@ -79,6 +79,7 @@ static void put_domains(Row *row) {
   }
   put(row, row->measures->wall, problem->layout.dimension == 2 ? "wall_length" : "wall_area", "", "");
   put(row, row->measures->changed_share, "changed_share", "", "");
+  if (problem->input->output.mirror.place) put(row, row->measures->asymmetry, "asymmetry", "", "");
 }
 
 static bool any_stage_sets_eigenstrain(const Problem *problem, int region, int component) {

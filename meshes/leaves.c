@@ -23,11 +23,12 @@ static Patch patch_of_leaf(const Builder *builder, const TreeCell *leaf) {
 static void number_root_nodes(Arena *scratch, Builder *builder) {
   const Mesh *mesh = builder->forest->roots->mesh;
   Leaves *leaves = builder->leaves;
-  for (int n = 0; n < mesh->node_count; n++) {
-    int count = n;
+  do { // every mesh has a node
+    int count = builder->node_count;
+    const int partner = mesh->partner[count];
     APPEND(builder->arena, leaves->sites, count, ((NodeSite){.root = -1}));
-    APPEND(scratch, builder->partners, builder->node_count, mesh->partner[n]);
-  }
+    APPEND(scratch, builder->partners, builder->node_count, partner);
+  } while (builder->node_count < mesh->node_count);
   for (int r = 0; r < mesh->cell_count; r++) {
     const Cell *cell = &mesh->cells[r];
     for (int a = 0; a < cell->element->node_count; a++) {

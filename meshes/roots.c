@@ -135,7 +135,7 @@ static void note_image(Arena *arena, Roots *roots, int upper, int lower) {
   const double tolerance = IMAGE_TOLERANCE * mesh_diameter(mesh);
   double apart[3];
   vector_subtract(mesh->coordinates[upper], mesh->coordinates[lower], apart);
-  for (int i = 0; i < mesh->dimension; i++) {
+  for (int i = 0; i < 3; i++) {
     if (apart[i] <= tolerance || fabs(apart[(i + 1) % 3]) + fabs(apart[(i + 2) % 3]) > tolerance) continue;
     if (!roots->image[i]) {
       roots->image[i] = NEW(arena, int, mesh->node_count);

@@ -36,6 +36,9 @@ set_tests_properties(unit.test_constraints_on_2_ranks PROPERTIES TIMEOUT 300 ENV
 add_test(NAME unit.test_refined_parts_on_3_ranks
          COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:test_refined_parts>)
 set_tests_properties(unit.test_refined_parts_on_3_ranks PROPERTIES TIMEOUT 300 ENVIRONMENT "${mpi_environment}")
+add_test(NAME unit.test_charge_transfer_on_3_ranks
+         COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:test_charge_transfer>)
+set_tests_properties(unit.test_charge_transfer_on_3_ranks PROPERTIES TIMEOUT 300 ENVIRONMENT "${mpi_environment}")
 
 file(GLOB system_tests CONFIGURE_DEPENDS system/test_*.py)
 foreach(source ${system_tests})

@@ -11,6 +11,7 @@ TERMS = {
     "work_tractions": "work by forces",
     "work_sources": "work by sources",
     "work_thermal": "work by heat and noise",
+    "work_remeshing": "added by changes of the mesh",
     "stored_energy": "rise of the stored energy",
     "loss_walls": "loss to wall motion",
     "loss_time_step": "loss to the time step",

@@ -7,6 +7,9 @@
 // Adaptive steps begin far below their largest length. In the share done, the first stage gets about so many more.
 static const double STARTING_STEPS = 30;
 
+// An accuracy sets no least number of steps. A cycle, or a stage without cycles, then counts as so many. It is a guess.
+static const double STEPS_PER_CYCLE_WITH_ACCURACY = 100;
+
 typedef enum { MEMBER_DOUBLE, MEMBER_LONG, MEMBER_INT, MEMBER_BOOL, MEMBER_JSON } MemberType;
 
 typedef struct {
@@ -106,12 +109,18 @@ json_t *position_last_cycle(const Position *position) {
   return count ? json_array_get(position->cycles, count - 1) : NULL;
 }
 
+static double expected_steps(const Problem *problem, const Stage *stage) {
+  const double least = stage_duration(stage) / stage->step;
+  if (!stage->adaptive || problem->input->solver.accuracy == 0) return least;
+  return fmax(least, STEPS_PER_CYCLE_WITH_ACCURACY * stage_duration(stage) / stage->period);
+}
+
 double position_share_done(const Position *position, const Problem *problem) {
   double done = 0;
   double all = 0;
   for (int s = 0; s < problem->stage_count; s++) {
     const Stage *stage = &problem->stages[s];
-    const double steps = stage_duration(stage) / stage->step + (s == 0 && stage->adaptive ? STARTING_STEPS : 0);
+    const double steps = expected_steps(problem, stage) + (s == 0 && stage->adaptive ? STARTING_STEPS : 0);
     all += steps;
     if (s < position->stage) done += steps;
     if (s == position->stage) done += steps * position->schedule.time / stage_duration(stage);

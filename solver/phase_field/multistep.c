@@ -87,14 +87,25 @@ static void blend_start(Multistep *multistep, const Discretization *discretizati
   multistep->start = &multistep->blend;
 }
 
+// A free one is no number, and so is not 0.
+static bool has_mean_strain(const Problem *problem) {
+  for (int m = 0; m < problem->mean_strain_count; m++)
+    if (problem->mean_strains[m].value != 0) return true;
+  return false;
+}
+
 // u has no rate term, but a node that is pinned against a rigid motion keeps the start's. It should be that of the
-// guess.
-static void take_predicted_displacement(Multistep *multistep, const Discretization *discretization) {
+// guess. Under a mean strain, though, the node and its periodic images differ by rounding. No equation would stop a
+// polynomial from growing that into a tear, so there they stay as the last state has them.
+static void set_pinned_displacement(Multistep *multistep, const Discretization *discretization, const State *state) {
   const SlotSpace *space = &discretization->space;
   if (!discretization->free_mode_count) return;
-  for (int s = 0; s < space->slot_count; s++)
-    if (layout_field(&discretization->problem->layout, slot_component(space, s)) == DISPLACEMENT)
-      multistep->blend.values[s] = multistep->predicted.values[s];
+  const double *source = has_mean_strain(discretization->problem) ? state->values : multistep->predicted.values;
+  double *values = multistep->blend.values;
+  for (int s = 0; s < slots_at_nodes(space); s++)
+    if (layout_field(&discretization->problem->layout, slot_component(space, s)) == DISPLACEMENT) values[s] = source[s];
+  for (int m = 0; m < space->mean_strain_count; m++)
+    values[space->mean_strains[m].slot] = source[space->mean_strains[m].slot];
 }
 
 void multistep_begin(Multistep *multistep, const Discretization *discretization, const Step *step, const State *state) {
@@ -120,7 +131,7 @@ void multistep_begin(Multistep *multistep, const Discretization *discretization,
   }
   predict(multistep, discretization, states, ages, count);
   blend_start(multistep, discretization, states, ages, count);
-  take_predicted_displacement(multistep, discretization);
+  set_pinned_displacement(multistep, discretization, state);
 }
 
 void multistep_remember(const Discretization *discretization, const Step *step, State *state) {

@@ -197,6 +197,14 @@ def test_a_small_signal_relaxes(ferrogen):
     assert_meets_accuracies(error_at)
 
 
+def test_a_periodic_crystal_that_is_free_to_slide_relaxes_like_one_that_is_held(ferrogen):
+    case = CRYSTAL.replace('{ on = "left"; x = 0; }, ', "")
+    case += 'periodic = ( { from = "left"; to = "right"; mean_strain = "free"; } );'
+    free = run_to(ferrogen, 0.01, case, "duration = 400;")
+    held = run_to(ferrogen, 0.01, CRYSTAL, "duration = 400;")
+    assert free["strain_xx"][-1] == pytest.approx(held["strain_xx"][-1], rel=1e-3)
+
+
 # Loads
 
 

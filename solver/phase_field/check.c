@@ -64,8 +64,15 @@ static void print_mesh(Arena *arena, const Discretization *discretization, Progr
   Buffer extent = buffer_create(arena);
   for (int i = 0; i < problem->layout.dimension; i++)
     buffer_format(&extent, "%s%.6g", i ? " x " : "", 1e9 * (part->mesh->upper[i] - part->mesh->lower[i]));
-  progress_say(out, "Mesh: %s nm, %d cells of about %.3g nm, %d nodes", extent.text, part->cells.total,
-               1e9 * problem->scales.length, part->nodes.total);
+  if (problem->input->mesh.adapt)
+    progress_say(out,
+                 "Mesh: %s nm, cells of about %.3g nm that are cut down to %.3g nm at the walls; %d cells and %d nodes "
+                 "at the start",
+                 extent.text, 1e9 * problem->scales.length, 1e9 * survey_finest_edge(discretization), part->cells.total,
+                 part->nodes.total);
+  else
+    progress_say(out, "Mesh: %s nm, %d cells of about %.3g nm, %d nodes", extent.text, part->cells.total,
+                 1e9 * problem->scales.length, part->nodes.total);
 }
 
 // The unknowns are those of the first stage.
@@ -86,6 +93,8 @@ static Status print_size(Arena *arena, const Discretization *discretization, Pro
   print_mesh(arena, discretization, out);
   progress_say(out, "Size: %lld unknowns, about %.0f MB of memory%s, with %s", (long long)unknowns->total, total / 1e6,
                per_rank, solvers_text(used));
+  if (problem->input->mesh.adapt)
+    progress_say(out, "Note: that is at the start. The mesh grows as walls move or are born.");
   return 0;
 }
 

@@ -312,3 +312,14 @@ Status course_run(Arena *arena, MPI_Comm comm, const SteppingAnalysis *analysis,
   if (!status) status = take_steps(run);
   return wind_up(run, status);
 }
+
+Status course_find_first_mesh(Arena *arena, const SteppingAnalysis *analysis, const Discretization *own,
+                              const Discretization **first) {
+  static const RunOptions without_folder = {.folder = "", .overwrite = true};
+  Run *run = run_create(arena, analysis, own, &without_folder);
+  TRY(load_start(run));
+  TRY(simulation_add_solver(&run->simulation, analysis, (StopPoll){poll_stop, run}));
+  TRY(first_mesh_refine(run));
+  *first = run->simulation.discretization;
+  return 0;
+}

@@ -37,6 +37,7 @@ static Status check_phase_field(Arena *arena, MPI_Comm comm, const Case *input, 
   const Discretization *discretization = NULL;
   TRY(phase_field_check(arena, comm, input, &discretization));
   if (!out) return 0;
+  if (input->mesh.adapt) TRY(course_find_first_mesh(arena, &PHASE_FIELD_STEPPING, discretization, &discretization));
   return phase_field_describe(arena, discretization, review_phase_field, out);
 }
 

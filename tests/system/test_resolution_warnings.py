@@ -123,3 +123,13 @@ def test_the_report_opens_with_the_warning(ferrogen):
     ferrogen("report", "out")
     page = (ferrogen.folder / "out" / "report.html").read_text()
     assert page.index(f'<p class="warning">Warning: {text}') < page.index('<p class="headline">')
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_check_sizes_the_start_that_the_run_has(ferrogen, ranks):
+    overrides = (COARSE, ADAPT, ACCURATE, FREE_STEPS, "stages.1.duration=0.1 s")
+    output, run = check(ferrogen, *overrides, ranks=ranks), ferrogen.run(STRIP, *overrides)
+    assert number_in(output, "# cells and") == number_in(run.output, "Running # cells") > 8
+    assert number_in(output, "Size: # unknowns") == run["unknowns"][0]
+    assert "0.5 nm at the walls" in output and "elements of 0.5 nm" in run.output
+    assert "as long as an accuracy of 1 % allows" in output

@@ -17,7 +17,6 @@
 #include "solver/run/remeshing.h"
 #include "solver/run/saving.h"
 #include "solver/run/summary.h"
-#include "solver/store/carry_over.h"
 #include "solver/store/checkpoint.h"
 #include "solver/store/description.h"
 #include "solver/store/start.h"
@@ -71,7 +70,7 @@ static Status begin_stage(Run *run) {
 // first stage drives keep their voltage, and the others their charge.
 static const Stage *stage_of_first_row(const Run *run) {
   const Problem *problem = run->problem;
-  if (!run->start_description) return &problem->at_rest;
+  if (!run->start.description) return &problem->at_rest;
   Stage *stage = NEW(run->arena, Stage, 1);
   *stage = problem->at_rest;
   stage->drives = NEW(run->arena, Drive, problem->electrode_count);
@@ -83,7 +82,7 @@ static const Stage *stage_of_first_row(const Run *run) {
 static Status solve_first_state(Run *run, const Step *step, Loads *loads, StepResult *result) {
   if (!run->analysis->solve_first_state) return 0;
   const Origin origin = {
-      .step = step, .description = run->start_description, .fingerprint = run->fingerprint, .warnings = &run->warnings};
+      .step = step, .description = run->start.description, .fingerprint = run->fingerprint, .warnings = &run->warnings};
   TRY(run->analysis->solve_first_state(run->simulation.solver, &origin, &run->simulation.state, loads, result,
                                        &run->position.counts));
   return result->outcome == STEP_SOLVED ? 0 : fail_step(run, step, result);
@@ -100,7 +99,7 @@ static Status take_step_zero_in(Arena *scratch, Run *run) {
   StepResult result = {.outcome = STEP_SOLVED};
   Loads loads = loads_create(scratch, run->simulation.discretization);
   TRY(solve_first_state(run, &step, &loads, &result));
-  start_set_eigenstrains(run->problem, json_object_get(run->start_description, "run"), loads.conditions);
+  start_set_eigenstrains(run->problem, json_object_get(run->start.description, "run"), loads.conditions);
   TRY(begin_stage(run));
   if (run->input->mesh.adapt) TRY(count_first_unknowns(run));
   TRY(recorder_write_row(run, &step, &result, &loads));
@@ -269,7 +268,7 @@ static bool has_checkpoint_to_resume(const Run *run) {
 static Status load_start(Run *run) {
   Simulation *simulation = &run->simulation;
   const Status status =
-      start_load(run->arena, simulation->discretization, &simulation->state, &run->start_description, run->fingerprint);
+      start_open(run->arena, simulation->discretization, &simulation->state, &run->start, run->fingerprint);
   if (status && run->input->initial.from.place && has_checkpoint_to_resume(run)) return 0;
   return status;
 }
@@ -277,9 +276,10 @@ static Status load_start(Run *run) {
 // Hands the state to the analysis, and says what is about to happen.
 static Status begin_analysis(Run *run, CaseReview *review, bool is_resumed) {
   Simulation *simulation = &run->simulation;
-  if (!is_resumed && run->start_description)
-    TRY(carry_over(simulation->discretization, run->start_description, &run->warnings, &simulation->state));
+  if (!is_resumed && run->start.description)
+    TRY(start_carry_over(&run->start, simulation->discretization, &run->warnings, &simulation->state));
   if (!is_resumed && run->input->mesh.adapt) TRY(first_mesh_refine(run));
+  start_release(&run->start);
   TRY(run->analysis->begin(simulation->solver, &simulation->state, is_resumed));
   if (is_resumed)
     progress_say(&run->progress, "Resuming %s at t = %g s, step %ld.", run->options->folder, run_time(run),

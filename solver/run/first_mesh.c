@@ -17,9 +17,11 @@ typedef struct {
   const Discretization *discretization;
   State state;
   bool adds_formulas;
+  const StoredState *stored; // in place of the above, if the start comes from a run on another mesh
 } StartSource;
 
 static Status fill_from(Arena *scratch, const StartSource *source, Simulation *simulation) {
+  if (source->stored) return stored_state_transfer(source->stored, simulation->discretization, &simulation->state);
   const Transfer transfer = transfer_between_leaves(scratch, source->discretization, simulation->discretization);
   TRY(transfer_state(&transfer, &source->state, &simulation->state));
   return source->adds_formulas ? state_add_formulas(simulation->discretization, &simulation->state) : 0;
@@ -66,9 +68,18 @@ static Status refine_at_hidden_features(Run *run, const StartSource *source, For
   return refine_until_resolved(run, source, forest);
 }
 
+// The stored cells show the thin domains that lie between the nodes of the case's own mesh.
+static Status refine_at_stored_walls(Run *run, const StartSource *source, Forest *forest) {
+  const StoredState *stored = source->stored;
+  TRY(plan_refine(stored->discretization, &(Snapshot){stored->state.values}, (Motion){0}, forest));
+  return move_to(run, source, forest);
+}
+
 // The case's own discretization outlives the simulation that is on it, but the state does not.
 static Status find_source(Arena *scratch, const Run *run, StartSource *source) {
   const Discretization *coarse = run->simulation.discretization;
+  *source = (StartSource){.stored = run->start.source};
+  if (source->stored) return 0;
   *source = (StartSource){coarse, state_create(scratch, coarse), .adds_formulas = !run->input->initial.from.place};
   if (source->adds_formulas) return state_set_noise(coarse, &source->state);
   const Transfer copy = transfer_between_leaves(scratch, coarse, coarse);
@@ -79,6 +90,7 @@ static Status refine(Arena *scratch, Run *run) {
   StartSource source;
   TRY(find_source(scratch, run, &source));
   Forest *forest = simulation_begin_forest(scratch, &run->simulation, true);
+  if (source.stored) TRY(refine_at_stored_walls(run, &source, forest));
   TRY(refine_until_resolved(run, &source, forest));
   if (source.adds_formulas) TRY(refine_at_hidden_features(run, &source, forest));
   // On the way, a coarse cell with a wall in it has asked for fine cells all over.

@@ -6,6 +6,7 @@
 #include "solver/run/position.h"
 #include "solver/run/simulation.h"
 #include "solver/store/run_options.h"
+#include "solver/store/start.h"
 
 // What recorder.c keeps from one step to the next.
 typedef struct {
@@ -34,10 +35,10 @@ typedef struct {
   const SteppingAnalysis *analysis;
 
   // Where it comes from.
-  json_t *fingerprint;       // of the case
-  json_t *earlier_cases;     // that the folder has held, as digests
-  json_t *start_description; // of the checkpoint that initial.from names, or NULL
-  double earlier_seconds;    // that the run had taken before this process resumed it
+  json_t *fingerprint;    // of the case
+  json_t *earlier_cases;  // that the folder has held, as digests
+  Start start;            // what initial.from names
+  double earlier_seconds; // that the run had taken before this process resumed it
 
   // Where it is.
   Simulation simulation;

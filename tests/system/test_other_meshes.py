@@ -172,3 +172,19 @@ def test_a_run_of_format_1_has_its_cells_in_its_case(ferrogen):
     shutil.copy(stored / "checkpoints" / name, ferrogen.folder)
     lone = f'initial={{ from = "{ferrogen.folder / name}"; }}'
     assert "name the folder of its run" in ferrogen.run(stored / "case.cfg", lone, *finer, to="lone", status=2).output
+
+
+def test_a_mesh_that_adapts_finds_a_stored_domain_between_its_nodes(ferrogen):
+    domain = 'initial={ polarization = (0, "0.25 * tanh((abs(x - 12e-9) - 1.5e-9) / 0.3e-9)"); }'
+    first = ferrogen.run(STRIP, domain, FINE, to="first")
+    later = ferrogen.run(STRIP, FROM, ADAPT, "mesh.elements=[2, 1]", ranks=2)
+    assert later["polarization_y"][0] == pytest.approx(first["polarization_y"][-1], rel=1e-3)
+
+
+def test_what_has_leaked_stays_with_an_electrode_that_gets_a_contact(ferrogen):
+    """The contact's layer has the capacitance of each of the two others."""
+    first = ferrogen.run(LAYERS, CHARGE, to="first")
+    contact = 'contacts={ top = { thickness = "1 nm"; permittivity = 1; }; }'
+    later = ferrogen.run(LAYERS, FROM, *INSULATING, contact, "mesh.element_size=3 nm", f"stages={{ {HOLD} }}")
+    voltage = (2 * first["charge_top"][-1] - first["charge_bottom"][-1]) / (10 * EPS0)
+    assert later["voltage_top"] == pytest.approx([voltage] * 2, rel=1e-8)

@@ -1,11 +1,12 @@
 """Checkpoints of runs whose mesh adapts, or whose steps follow an accuracy."""
 import json
+import shutil
 import signal
 
 import h5py
 import numpy as np
 import pytest
-from conftest import PLATES, Results, assert_same_history, rows_written, wait_until
+from conftest import PLATES, ROOT, Results, assert_same_history, rows_written, wait_until
 
 # A 180° wall with the profile tanh(x / 0.70711 nm), in cells that are six times as large as it is wide.
 QUARTIC = """
@@ -104,3 +105,14 @@ def test_a_failed_run_goes_on_at_an_accuracy_that_would_cut_its_roots_otherwise(
     fresh = ferrogen.run(case, "solver.accuracy=0.002", to="fresh")
     assert "Resuming" in resumed.output and (first_parts_of(resumed), first_parts_of(fresh)) == (2, 3)
     assert resumed["polarization_y"][-1] == pytest.approx(fresh["polarization_y"][-1], rel=1e-3)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_folder_of_format_2_resumes(ferrogen, ranks):
+    """A later release may plan other meshes, so the two runs need only agree to their accuracy."""
+    stored = ROOT / "tests" / "formats" / "run-2"
+    shutil.copytree(stored, ferrogen.folder / "out")
+    resumed, fresh = ferrogen.run(stored / "case.cfg", ranks=ranks), ferrogen.run(stored / "case.cfg", to="fresh")
+    assert "step 6." in resumed.output and "damaged" not in resumed.output
+    for name in ("polarization_y", "changed_share", "voltage_top", "leaked_top"):
+        np.testing.assert_allclose(resumed[name], fresh[name], rtol=0, atol=0.01 * np.abs(fresh[name]).max())

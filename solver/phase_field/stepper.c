@@ -36,6 +36,8 @@ static StepKind step_kind(const Problem *problem, const Stage *stage, const Unkn
   const bool solves_for_polarization =
       problem->has[POLARIZATION] && unknowns->components & layout_components(&problem->layout, POLARIZATION);
   if (!solves_for_polarization) return LINEAR_STEPS;
+  // With an accuracy no wall jumps, however long a step may be. In 2D the direct solver is the faster one either way.
+  if (problem->input->solver.accuracy > 0 && problem->layout.dimension == 3) return SHORT_STEPS;
   return step_is_short(problem, stage->step) ? SHORT_STEPS : LONG_STEPS;
 }
 

@@ -10,7 +10,7 @@
 
 // The edge of an element over the wall's width, by the element's order. With these, a straight wall that is driven by
 // a hundredth of the coercive field has its speed to the usual accuracy; see docs/accuracy.md.
-static const double SIZE_PER_WIDTH[] = {[1] = 0.17, [2] = 0.42};
+static const double SIZE_PER_WIDTH[] = {[1] = 0.115, [2] = 0.42};
 
 // 3/10 of ∫ (tanh‴)² dx / ∫ (tanh′)² dx, which is 16/7.
 static const double DRAG_ERROR = 0.3 * 16 / 7;

@@ -51,6 +51,12 @@ static const double DRAG_ERROR_OF_SECOND_ORDER = 4.0 / 15;
 static const double LEAST_SIGNAL_IF_ADAPTING = 1e-2;
 static const double LEAST_SIGNAL = 1e-4;
 
+// A start that formulas give has bound charges, which P screens in a thousandth of its relaxation time. That is no part
+// of any result, and following it would take dozens of steps. So P does not shorten a run's first steps below the
+// accuracy's share of the relaxation time. They are so many that no polynomial of a later step reaches back to the
+// start.
+enum { SETTLING_STEPS = MAX_PAST + 1 };
+
 static const double LEAST_SQUARED_CHARGE = 1e-300; // makes the error 0 in a device without any charge
 
 // Sums of squares over the nodes, and one count. It holds only doubles, so that one reduction finds them all.
@@ -224,6 +230,13 @@ static double excess_of_work(const Functional *functional, const Multistep *mult
   return sqrt(weight * error / (SHARE_OF_WORK * functional->problem->input->solver.accuracy));
 }
 
+// The most excess that P may claim of a step.
+static double most_excess_of_polarization(const Problem *problem, const Step *step) {
+  if (step->number > SETTLING_STEPS || problem->input->initial.from.place || !problem->has[POLARIZATION])
+    return INFINITY;
+  return step->length / (problem->input->solver.accuracy * fmin(problem->relaxation_time, step->stage->period));
+}
+
 Status step_judge_accuracy(const Functional *functional, const Multistep *multistep, const State *state,
                            const double *moved, StepResult *result) {
   const Problem *problem = functional->problem;
@@ -251,6 +264,8 @@ Status step_judge_accuracy(const Functional *functional, const Multistep *multis
 
   const double of_circuit =
       fmax(excess_of_circuit(functional, multistep), excess_of_work(functional, multistep, state));
-  result->length_excess = fmax(fmax(of_walls, of_fields), fmax(of_charge, of_circuit));
+  const double of_polarization =
+      fmin(fmax(of_walls, of_fields), most_excess_of_polarization(problem, &multistep->step));
+  result->length_excess = fmax(of_polarization, fmax(of_charge, of_circuit));
   return 0;
 }

@@ -31,4 +31,4 @@ double resolution_finest(const Problem *problem, const Region *region, int order
   return given > 0 ? given : resolution_size_for(region, order, resolution_accuracy(problem));
 }
 
-double resolution_travel(double accuracy) { return pow(accuracy / DRAG_ERROR, 0.25) / 2; }
+double resolution_travel(double accuracy) { return pow(STEP_SHARE * accuracy / DRAG_ERROR, 0.25) / 2; }

@@ -6,6 +6,10 @@
 // The accuracy at which the sizes were measured. It also holds for a mesh that adapts without one being given.
 static const double USUAL_ACCURACY = 0.01;
 
+// The step, the finest elements and the end of their band each slow a wall down. So the step gets only this share of
+// the accuracy.
+static const double STEP_SHARE = 1.0 / 3;
+
 // That of the case, or else the usual one.
 double resolution_accuracy(const Problem *problem);
 

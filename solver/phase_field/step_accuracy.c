@@ -152,7 +152,7 @@ static double least_charge(const Problem *problem) {
 static double allowed_travel(const Problem *problem) {
   const double accuracy = problem->input->solver.accuracy;
   if (backward_difference_max_order(problem) > 2) return resolution_travel(accuracy);
-  return sqrt(accuracy / DRAG_ERROR_OF_SECOND_ORDER) / 2;
+  return sqrt(STEP_SHARE * accuracy / DRAG_ERROR_OF_SECOND_ORDER) / 2;
 }
 
 // Of the charges that have leaked from the terminals through the nodes of their electrodes, relative.

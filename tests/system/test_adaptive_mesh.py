@@ -65,7 +65,7 @@ def test_a_wall_travels_at_its_own_speed(ferrogen, share, duration, ranks):
     """It crosses five elements of 4 nm. The mesh and the steps each aim at 1 %."""
     field = share * COERCIVE
     run = ferrogen.run(quartic(box([64, 4], [16, 1]), 2, "x - 32e-9", duration, field) + PERIODIC_UP, ranks=ranks)
-    assert abs(speed_error(run, field, 64e-9)) < 0.02
+    assert abs(speed_error(run, field, 64e-9)) < 0.01
     assert run["unknowns"].max() < 3 * 257 * 16 / 4  # a quarter of what 0.5 nm elements have
 
 

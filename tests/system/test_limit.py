@@ -240,3 +240,16 @@ def test_a_sweep_over_the_accuracy_gathers_adaptive_runs_and_searches(ferrogen):
     (row,) = read_table(searches.folder / "sweep.csv")
     assert float(row["limit_uncertainty"]) >= 0.25  # the half width of the bracket from 15 to 25
     assert "20 MV/m ±" in searches.output
+
+
+def test_adaptive_trials_start_from_the_stages_that_they_share(ferrogen):
+    """Under the crossing field the wall takes 40 s, wherever the first stage has left it."""
+    found = ferrogen.study(
+        "limit",
+        STRIP,
+        f"parameters.E={CROSSING_FIELD} V/m",
+        "stages=({ duration = 10; }, { duration = 40; })",
+        'limit={ parameter = "stages.2.duration"; range = (39, 41); scan = 2; threshold = 0.4; }',
+    )
+    assert bracket(found) == (39, 41) and found.summary["limit"]["uncertainty"] > 0
+    assert Results(found.folder / "finer" / "first-stages")["time"][-1] == 10

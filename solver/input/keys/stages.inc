@@ -12,8 +12,8 @@
  .help = "Adds a uniform random number within ± this to each component at each node."},
 {"initial.seed", KEY_INTEGER, .range = "[0, 9e15]", .fallback = "1", .help = "Of this and of thermal noise."},
 {"initial.from", KEY_PATH,
- .help = "The folder of another run on the same mesh, or one of its checkpoint files. Fields, moved charge and "
-         "electrode charges carry over; time starts at 0."},
+ .help = "The folder of another run on any mesh of the same body, or one of its checkpoint files. Fields, moved "
+         "charge and electrode charges carry over; time starts at 0."},
 {"initial.stage", KEY_TEXT, .help = "With `from`: the end of this stage, by name or number, not of the run."},
 {"initial.cycle", KEY_INTEGER, .range = "[1, 1e9]",
  .help = "With `from`: the end of this cycle of `stage`, or of the last stage."},

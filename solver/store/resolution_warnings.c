@@ -83,7 +83,7 @@ static void judge_mesh(const Discretization *discretization, int region, double 
 // In a wall's widths per step.
 static double allowed_travel(const Problem *problem, const Stage *stage) {
   if (!stage_follows_accuracy(problem, stage)) return EULER_TRAVEL;
-  return resolution_travel(TOLERATED_EXCESS * resolution_accuracy(problem));
+  return resolution_travel(TOLERATED_EXCESS * resolution_accuracy(problem) / STEP_SHARE);
 }
 
 // The longest step that no control of the walls' travel can shorten, in s.

@@ -14,7 +14,7 @@
 
 // The limits at the usual accuracy, as shares of the spontaneous polarization. docs/accuracy.md has their measurement.
 static const double MOST_BEND = 0.02;
-static const double MOST_RANGE[] = {[1] = 0.04, [2] = 0.4}; // by the order; a linear element shows no bend
+static const double MOST_RANGE[] = {[1] = 0.025, [2] = 0.4}; // by the order; a linear element shows no bend
 
 // ψ counts as nearing its loss of convexity below this share of the curvature in the middle of a wall. It is a choice,
 // well under what barium titanate has across its polar axis, which is soft.

@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Times Ferrogen beside FEniCSx and against itself, and prints the tables of docs/performance.md.
 
-It takes about 30 minutes, and nothing else should run. Ferrogen is timed as a whole process with default settings,
+It takes about 35 minutes, and nothing else should run. Ferrogen is timed as a whole process with default settings,
 FEniCSx only while it steps. The exit status is 1 if a result is wrong or a target is missed.
 """
 import argparse
@@ -33,6 +33,9 @@ ENVIRONMENT = {
 RACES = {"short": ("generator_short", 15), "cycle": ("generator_cycle", 40), "block": ("block", 25)}
 GENERATOR, BLOCK, FILM = CASES / "generator_short.cfg", CASES / "block.cfg", HERE / "film.cfg"
 SOLID, BAND = HERE / "solid.cfg", (20e3, 200e3)
+CONFIGS = HERE.parents[1] / "configs"
+RESOLVED, PINNED = CONFIGS / "generator_voltage.cfg", CONFIGS / "studies" / "dissertation_mesh_voltage.cfg"
+UNIFORM_UNKNOWNS = 5 * 1200 * 401  # five at each node of 600 × 200 periodic nine-node elements of 0.5 nm
 FINE_GENERATOR, FINE_BLOCK = "mesh.element_size=1.05 nm", "mesh.elements=[22,22,11]"
 
 
@@ -160,6 +163,25 @@ def output() -> Iterator[Row]:
     )
 
 
+def resolved() -> Iterator[Row]:
+    """A voltage cycle at 1 % against the same on the dissertation's mesh, which pins the walls, in steps of 100 s."""
+    pinned, adaptive = ferrogen(PINNED, "", 1), ferrogen(RESOLVED, "", 1)
+    ratio = adaptive.seconds / pinned.seconds
+    most = max(float(row["unknowns"]) for row in adaptive.history)
+    yield Row(
+        "the generator at 1 % against 3.3 nm elements",
+        "8 × the time, and better 2 ×",
+        f"{ratio:.1f} × ({adaptive.seconds:.0f} s, {pinned.seconds:.0f} s)",
+        ratio <= 8,
+    )
+    yield Row(
+        "its unknowns against uniform 0.5 nm elements",
+        "a tenth",
+        f"{most / UNIFORM_UNKNOWNS:.3f} (up to {most:,.0f})",
+        most <= UNIFORM_UNKNOWNS / 10,
+    )
+
+
 def linear(analysis: str, elements: tuple[int, int], table: str, column: str) -> tuple[float, dict, list[float]]:
     """The seconds, the summary and one column of an analysis of solid.cfg."""
     changes = [f"across={elements[0]}", f"through={elements[1]}", f"analysis={{{analysis}}}"]
@@ -240,6 +262,7 @@ def main() -> int:
         "ranks": two_ranks(),
         "film": film(),
         "output": output(),
+        "resolved": resolved(),
         "modal": linear_race("modal"),
         "harmonic": linear_race("harmonic"),
         "sweep": sweep(),

@@ -27,8 +27,12 @@ static const double SAFE_CHANGE_BEYOND_RELAXATION = 0.05;
 // step may not.
 static const double SAFE_PREDICTED_CHANGE = 0.8;
 
-// With an accuracy the steps follow whatever grows, so only one that expects less change than this is nudged.
+// With an accuracy, a step in which walls move is short for any instability that they have, and is not nudged. Any
+// other may be so long that it damps what should grow. Walls move if P changes by this much somewhere, and its mean
+// change over the film is below this share of that. Both are choices: a wall of a tenth of the film's width gives about
+// that share.
 static const double QUIET_CHANGE = 0.01;
+static const double LOCAL_SHARE = 0.1;
 
 // What the course adds to a slot's value.
 static double change_along(const Course *course, const Step *step, int slot) {
@@ -84,6 +88,36 @@ static Status add_shift(const Equations *equations, const State *state, double *
   return VecAXPY(x, 1, spare);
 }
 
+typedef struct {
+  const Layout *layout;
+  Lanes integral;
+} ChangeSum;
+
+static void add_change(void *context, const Batch *batch, const Jet *jets, Jet *fluxes) {
+  (void)fluxes;
+  ChangeSum *sum = context;
+  const int first = sum->layout->polarization;
+  for (int q = 0; q < batch->element->point_count; q++) {
+    Lanes squared = {0};
+    for (int c = first; c < first + sum->layout->polar_count; c++) squared += jets[q].at[c][0] * jets[q].at[c][0];
+    sum->integral += batch->weight[q] * lanes_sqrt(squared);
+  }
+}
+
+// Whether the predicted change of P, whose largest is `change`, is that of walls. It overwrites `work`.
+static Status find_wall_motion(const Discretization *discretization, const Step *step, const Course *course,
+                               double change, double *work, bool *walls_move) {
+  const Problem *problem = discretization->problem;
+  ChangeSum sum = {.layout = &problem->layout};
+  const Sweep sweep = {.visit = add_change, .context = &sum, .read = layout_components(&problem->layout, POLARIZATION)};
+  for (int s = 0; s < discretization->space.slot_count; s++) work[s] = change_along(course, step, s);
+  assembly_sweep(discretization->space.assembly, &sweep, work, NULL);
+  double integral = lanes_sum(sum.integral);
+  TRY(parallel_reduce(discretization->comm, MPI_SUM, &integral, 1));
+  *walls_move = change > QUIET_CHANGE && integral / problem->film_volume < LOCAL_SHARE * change;
+  return 0;
+}
+
 static bool may_go_on(const Problem *problem, const Step *step, const Course *course, double change) {
   if (course->predicted) return change < SAFE_PREDICTED_CHANGE;
   const double safe_change = step->length > problem->relaxation_time ? SAFE_CHANGE_BEYOND_RELAXATION : SAFE_CHANGE;
@@ -98,10 +132,15 @@ Status guess_solution(const Equations *equations, const Step *step, const Course
   double change = 0;
   TRY(largest_change(discretization, step, course, &change));
   const bool goes_on = may_go_on(problem, step, course, change);
-  const bool is_moving = course->predicted && goes_on && change > QUIET_CHANGE;
-  const bool is_nudged =
-      course->predictor && problem->has[POLARIZATION] && !step_is_short(problem, step->length) && !is_moving;
-  *expected_change = goes_on ? change : 0;
+  const bool may_nudge = course->predictor && problem->has[POLARIZATION] && !step_is_short(problem, step->length);
+  bool walls_move = false;
+  if (may_nudge && goes_on && course->predicted)
+    TRY(find_wall_motion(discretization, step, course, change, work, &walls_move));
+  const bool is_nudged = may_nudge && !walls_move;
+
+  // A nudge grows only in a solve that is as tight as that of a state at rest.
+  const bool is_probed = is_nudged && course->predicted;
+  *expected_change = goes_on && !is_probed ? change : 0;
 
   const double reach = goes_on ? step->length : 0;
   if (goes_on && course->predicted)

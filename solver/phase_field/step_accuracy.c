@@ -10,7 +10,7 @@
 // moved charge is held against all the charges that there are, and what has leaked from a terminal against the
 // terminals' own.
 //
-// The circuit. network_accuracy.c gives its deviation. Without a ferroelectric, the electrodes' voltages count too.
+// The circuit. network_accuracy.c gives its deviation. The electrodes' voltages count too.
 // The work that feeds a resistor is booked by the trapezoidal rule, whose error limits the step too.
 #include "solver/phase_field/step_accuracy.h"
 
@@ -189,7 +189,7 @@ static Status terminal_deviation(const Functional *functional, const Multistep *
 static double voltage_deviation(const Functional *functional, const Multistep *multistep) {
   const Problem *problem = functional->problem;
   const Network *network = functional->loads.network;
-  if (problem->has[POLARIZATION] || multistep->is_by_rate) return 0;
+  if (multistep->is_by_rate) return 0;
   double largest = 0;
   for (int e = 0; e < problem->electrode_count; e++) {
     const int s = electrode_slot(functional->discretization, e);

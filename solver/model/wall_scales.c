@@ -8,6 +8,9 @@
 #include "physics/crystal.h"
 #include "solver/model/stage_loads.h"
 
+// The finest accuracy needs a hundredth of the width with linear elements. Far less than that is a slip of the unit.
+static const double LEAST_SIZE_PER_WIDTH = 1e-3;
+
 static Status find_lowest_temperature(const Problem *problem, double *lowest) {
   *lowest = INFINITY;
   FOR_EACH_ITEM(stage, problem->input->stages) {
@@ -22,7 +25,7 @@ static Status find_lowest_temperature(const Problem *problem, double *lowest) {
   return 0;
 }
 
-Status wall_scales_find(const Problem *problem, Region *region) {
+static Status find_scales(const Problem *problem, Region *region) {
   const Scales *scales = &region->material->scales;
   double temperature = 0;
   TRY(find_lowest_temperature(problem, &temperature));
@@ -37,5 +40,14 @@ Status wall_scales_find(const Problem *problem, Region *region) {
   const double alpha = 3 * sqrt(3) * scales->field / (2 * scales->polarization);
   region->wall_width = 2 * sqrt(2 * region->medium.constant[GRADIENT] / alpha);
   region->spontaneous = scales->polarization / problem->scales.polarization;
+  return 0;
+}
+
+Status wall_scales_find(const Problem *problem, Region *region) {
+  const MeshSettings *mesh = &problem->input->mesh;
+  TRY(find_scales(problem, region));
+  REQUIRE_AT(mesh->finest == 0 || mesh->finest >= LEAST_SIZE_PER_WIDTH * region->wall_width, mesh->adapt_place,
+             "\"finest\" is %g nm, less than a thousandth of the walls' width of %.2g nm; check its unit",
+             1e9 * mesh->finest, 1e9 * region->wall_width);
   return 0;
 }

@@ -106,6 +106,7 @@ static void print_ferroelectric(const Problem *problem, const Region *region, co
                phase_name(phase), problem->temperature,
                region->medium.constant[INVERSE_MOBILITY] * region->material->scales.polarization /
                    region->material->scales.field);
+  progress_say(out, "Region %s: its domain walls are about %.2g nm wide", name, 1e9 * region->wall_width);
 }
 
 static void print_leakage(const Problem *problem, const Region *region, const char *name, Progress *out) {

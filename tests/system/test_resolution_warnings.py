@@ -64,6 +64,11 @@ def test_a_wall_in_coarse_elements(ferrogen, overrides, edge, cure):
         assert number_in(text, "edges are up to # nm") == edge
 
 
+def test_a_finest_size_in_the_wrong_unit_is_refused(ferrogen):
+    done = ferrogen("check", ferrogen.case(STRIP), "--set", "mesh.adapt.finest=0.4 pm", status=2)
+    assert "less than a thousandth of the walls' width of 1.4 nm" in done
+
+
 def test_elements_that_cannot_be_cut_fine_enough(ferrogen):
     huge = ('mesh.size=("8 mm", "1 mm")', COARSE, ADAPT, "initial.polarization=(0, 0.25)")
     output = check(ferrogen, *huge)

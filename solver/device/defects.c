@@ -208,7 +208,7 @@ static Status survey_region(Survey *survey, int region) {
   const FormulaList *loads[] = {&given->body_force, &given->built_in_field, &given->space_charge};
   const Site site = {region, NONE};
   for (int k = 0; k < CONSTANT_COUNT; k++) TRY(survey_formula(survey, material->varying[k], site));
-  for (size_t l = 0; l < sizeof loads / sizeof *loads; l++)
+  for (int l = 0; l < COUNT_OF(loads); l++)
     for (int k = 0; k < loads[l]->count; k++) TRY(survey_formula(survey, loads[l]->items[k], site));
   return 0;
 }

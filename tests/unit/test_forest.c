@@ -38,7 +38,7 @@ static void distort(const Block *block, int dimension, double x[3]) {
   }
   if (block->distortion != CURVED) return;
   double phase = 0;
-  for (int i = 0; i < dimension; i++) phase += 2 * M_PI * old[i] / block->bricks[i];
+  for (int i = 0; i < (dimension == 2 ? 2 : 3); i++) phase += 2 * M_PI * old[i] / block->bricks[i];
   for (int i = 0; i < dimension; i++) x[i] += 0.015 * sin(phase + 1 + i);
 }
 

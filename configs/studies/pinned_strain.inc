@@ -1,0 +1,17 @@
+# The strain-driven generator on the dissertation's uniform mesh, in fixed steps of 100 s, for the studies to include.
+# They give the parameters strain, conductivity and cycles.
+mesh = { shape = "interdigitated"; thickness = "100 nm"; electrode_width = "50 nm"; gap = "100 nm";
+         substrate_thickness = "10 nm"; element_size = "3.3334 nm"; };
+regions = {
+  film = { material = "BaTiO3-SuLandis"; gradient = "8.394115e-11 V m3/C"; conductivity = "conductivity"; };
+  substrate = { material = "elastic"; youngs_modulus = "84390.6 GPa"; poisson_ratio = 0.3; };
+};
+periodic = ( { from = "left"; to = "right"; mean_strain = "free"; } );
+supports = ( { on = "base"; y = 0; }, { at = (0, 0); x = 0; } );
+electrodes = [ "bottom", "A", "B" ];
+initial = { pattern = "closure"; };
+stages = (
+  { name = "relax"; duration = "1000 s"; max_step = "100 s"; leakage = false; },
+  { name = "cycle"; period = "8000 s"; cycles = "cycles"; step = "100 s";
+    eigenstrain = { substrate = { xx = "strain * triangle(t / period)"; }; }; }
+);

@@ -65,6 +65,13 @@ static void add_roughness(const Element *element, const double *nodal, Roughness
   }
 }
 
+// A case may ask for finer elements than its accuracy needs. The range shrinks with them, so that the walls get them.
+static double most_range(const Problem *problem, const Region *region, int order) {
+  const double given = problem->input->mesh.finest;
+  if (given == 0) return MOST_RANGE[order];
+  return MOST_RANGE[order] * fmin(1, given / resolution_size_for(region, order, resolution_accuracy(problem)));
+}
+
 // The ratio of a cell's size to the one that its bend and its range allow. `strictness` is 1 at the usual accuracy.
 static double roughness_excess(const Discretization *discretization, const Cell *cell, const double *values,
                                double strictness) {
@@ -82,7 +89,8 @@ static double roughness_excess(const Discretization *discretization, const Cell 
   }
   double bend = 0;
   for (int a = 0; a < element->node_count; a++) bend = roughness.bend[a] > bend ? roughness.bend[a] : bend;
-  return strictness * fmax(sqrt(sqrt(bend) / MOST_BEND), sqrt(roughness.range) / MOST_RANGE[element->order]);
+  return strictness *
+         fmax(sqrt(sqrt(bend) / MOST_BEND), sqrt(roughness.range) / most_range(problem, region, element->order));
 }
 
 // Lowers the sizes to what the softness of ψ asks for.

@@ -76,6 +76,14 @@ def test_a_weak_field_moves_a_wall_on_every_flat_element(ferrogen, element):
     assert abs(speed_error(run, field, 24e-9)) < 0.01
 
 
+def test_a_wall_gets_the_finest_elements_that_the_case_asks_for(ferrogen):
+    """They are a fifth of what the accuracy needs, and must fill at least the wall's width of 2δ."""
+    finest = 0.125e-9
+    run = ferrogen.run(quartic(box([8, 4], [2, 1]), 2, "x - 4.3e-9", 0.001), f"mesh.adapt.finest={finest}")
+    nodes = 4 * (2 * DELTA / finest) * (4e-9 / finest)
+    assert run["unknowns"][0] > 3 * nodes
+
+
 LINEAR_SOLIDS = ["hex8", "tet4", "prism6", "pyramid5"]
 QUADRATIC_SOLIDS = ["hex20", "hex27", "tet10", "prism15", "prism18", "pyramid13", "hex27 pyramid14 prism18"]
 

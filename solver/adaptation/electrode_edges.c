@@ -17,7 +17,7 @@ static const double BOX_TOLERANCE = 1e-6;
 
 typedef struct {
   int ends[2]; // the same node in 2D
-  double size; // of the finest cells there, in m
+  double size; // of the cells there, in m
   int facet_count;
   bool is_at_side;
 } Rim;
@@ -91,7 +91,7 @@ static Rims list_rims(Arena *arena, const Problem *problem, const Roots *roots) 
       int nodes[MAX_FACET_NODES];
       const Cell facet = {.element = element_facet(cell->element, f, cell->nodes, nodes), .nodes = nodes};
       if (key_table_find(&conducting, mesh_facet_label(&facet)) != KEY_ABSENT)
-        add_rims(&rims, &facet, resolution_finest(problem, region, cell->element->order));
+        add_rims(&rims, &facet, resolution_at_electrode_edge(problem, region, cell->element->order));
     }
   }
   return rims;

@@ -4,5 +4,5 @@
 #include "meshes/forest.h"
 #include "solver/model/problem.h"
 
-// Demands for the finest cells along each edge that lies on a ferroelectric. The arena owns them.
+// Demands for small cells along each edge that lies on a ferroelectric. The arena owns them.
 Demand *electrode_edges_demand(Arena *arena, const Problem *problem, const Roots *roots, int *count);

@@ -19,5 +19,8 @@ double resolution_size_for(const Region *region, int order, double accuracy);
 // The same for the case, which may also give it directly. It is infinite in a region without polarization.
 double resolution_finest(const Problem *problem, const Region *region, int order);
 
+// The longest edge, in m, of the elements where an electrode ends on a ferroelectric region.
+double resolution_at_electrode_edge(const Problem *problem, const Region *region, int order);
+
 // How far a wall may move in one step of third order, in its widths.
 double resolution_travel(double accuracy);

@@ -293,3 +293,20 @@ def test_a_solid_agrees_with_a_uniform_mesh(ferrogen, solver, ranks):
     fine = box([14, 2, 2], [28, 1, 1]).replace("adapt = true;", "")
     adapted = ferrogen.run(box([14, 2, 2], [7, 1, 1]) + case, f'solver.linear_solver="{solver}"', ranks=ranks)
     assert_same_course(adapted, ferrogen.run(fine + case, to="uniform"), "z")
+
+
+def test_the_edges_of_electrodes_are_resolved(ferrogen):
+    """Electrodes as wide as their gaps on a deep half-space have the capacitance ε per period, by conformal mapping.
+    P lies along the film and is too slow to move, so the background is all that answers."""
+    case = """
+        mesh = { shape = "interdigitated"; thickness = "16 nm"; electrode_width = "4 nm"; gap = "4 nm";
+                 element_size = "2 nm"; adapt = true; };
+        regions = { film = { material = "BaTiO3-SuLandis"; permittivity = 50; inverse_mobility = 1e20; }; };
+        periodic = ( { from = "left"; to = "right"; } );
+        electrodes = [ "A", "B" ];
+        initial = { polarization = (0.26, 0); };
+        stages = ( { duration = 1; step = 1; voltage = { A = "0.01 * t"; }; } );"""
+    for accuracy in 0.01, 0.002:
+        charge = ferrogen.run(case, f"solver.accuracy={accuracy}", to=f"at{accuracy}")["charge_A"]
+        error = (charge[-1] - charge[0]) / (0.01 * 50 * EPS0) - 1
+        assert 0 < error < accuracy / 2

@@ -8,9 +8,6 @@
 //        |_____________________|  base
 #include "meshes/built_in.h"
 
-// The segments along x of an interdigitated film.
-enum { LEFT_HALF_GAP, ELECTRODE_A, GAP, ELECTRODE_B, RIGHT_HALF_GAP };
-
 static void add_region(Grid *grid, const char *name, Block block) {
   grid_add_cells(grid, block, mesh_add_region(grid->mesh, name, 0));
 }
@@ -48,15 +45,30 @@ static void add_segment(Axis *axis, const InterdigitatedShape *shape, double len
 }
 
 // The elements shrink towards the edges of the electrodes and towards the top, where the field is strongest.
-static void divide_interdigitated(const InterdigitatedShape *shape, Grid *grid) {
+static void divide_whole_cell(const InterdigitatedShape *shape, Axis *along) {
   const double growing = shape->grading;
   const double shrinking = 1 / shape->grading;
-  Axis *along = &grid->axis[0];
   add_segment(along, shape, shape->gap / 2, shrinking, false);
   add_segment(along, shape, shape->electrode_width, growing, true);
   add_segment(along, shape, shape->gap, growing, true);
   add_segment(along, shape, shape->electrode_width, growing, true);
   add_segment(along, shape, shape->gap / 2, growing, false);
+}
+
+static void divide_half_cell(const InterdigitatedShape *shape, Axis *along) {
+  const double growing = shape->grading;
+  const double shrinking = 1 / shape->grading;
+  along->start = (shape->gap + shape->electrode_width) / 2;
+  add_segment(along, shape, shape->electrode_width / 2, shrinking, false);
+  add_segment(along, shape, shape->gap, growing, true);
+  add_segment(along, shape, shape->electrode_width / 2, growing, false);
+}
+
+static void divide_interdigitated(const InterdigitatedShape *shape, Grid *grid) {
+  if (shape->is_half)
+    divide_half_cell(shape, &grid->axis[0]);
+  else
+    divide_whole_cell(shape, &grid->axis[0]);
 
   if (shape->element->dimension == 3) add_segment(&grid->axis[1], shape, shape->length, 1, false);
 
@@ -65,7 +77,7 @@ static void divide_interdigitated(const InterdigitatedShape *shape, Grid *grid) 
     height->start = -shape->substrate_thickness;
     add_segment(height, shape, shape->substrate_thickness, 1, false);
   }
-  add_segment(height, shape, shape->thickness, shrinking, false);
+  add_segment(height, shape, shape->thickness, 1 / shape->grading, false);
 }
 
 Status mesh_create_interdigitated(Arena *arena, const InterdigitatedShape *shape, Mesh **mesh) {
@@ -77,13 +89,14 @@ Status mesh_create_interdigitated(Arena *arena, const InterdigitatedShape *shape
   const int up = grid.dimension - 1;
   const int top = whole.upper[up];
   const int underside = grid.axis[up].first[grid.axis[up].segment_count - 1];
-  const int *first = grid.axis[0].first;
+  // The first element of A, of the gap, of B, and of what follows. A whole cell has half a gap before them.
+  const int *first = grid.axis[0].first + (shape->is_half ? 0 : 1);
   const bool has_substrate = shape->substrate_thickness > 0;
   add_region(&grid, "film", block_between(whole, up, underside, top));
   if (has_substrate) add_region(&grid, "substrate", block_between(whole, up, 0, underside));
   add_upright_sides(&grid);
-  add_plane(&grid, "A", block_between(whole, 0, first[ELECTRODE_A], first[GAP]), up, top);
-  add_plane(&grid, "B", block_between(whole, 0, first[ELECTRODE_B], first[RIGHT_HALF_GAP]), up, top);
+  add_plane(&grid, "A", block_between(whole, 0, first[0], first[1]), up, top);
+  add_plane(&grid, "B", block_between(whole, 0, first[2], first[3]), up, top);
   add_plane(&grid, "top", whole, up, top);
   add_plane(&grid, "bottom", whole, up, underside);
   if (has_substrate) add_plane(&grid, "base", whole, up, 0);

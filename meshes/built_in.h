@@ -19,6 +19,7 @@ typedef struct {
   double element_size;        // the largest, were they not graded
   double length;              // along y, in 3D
   double grading; // how much smaller the elements are at the electrodes' edges and at the top than far from them
+  bool is_half;   // only from the middle of A to that of B, at the same coordinates
 } InterdigitatedShape;
 
 // From the origin to `size`. It has the region film, and the boundaries left, right, (front, back,) bottom and top.

@@ -62,6 +62,43 @@ static Status hold_nodes(const Mesh *whole, const SupportSettings *support, cons
   return 0;
 }
 
+// The axis to which a boundary is normal, or NONE.
+static int normal_axis(const Mesh *whole, const Boundary *boundary) {
+  const double tolerance = NODE_TOLERANCE * mesh_diameter(whole);
+  for (int i = 0; i < whole->dimension; i++) {
+    double spread = 0;
+    for (int k = 0; k < boundary->node_count; k++)
+      spread = fmax(spread, fabs(whole->coordinates[boundary->nodes[k]][i] - whole->coordinates[*boundary->nodes][i]));
+    if (spread <= tolerance) return i;
+  }
+  return NONE;
+}
+
+// A vector that is its own mirror image has no component across the plane. The other components, and the potential,
+// have no slope across it, which the weak form gives by itself.
+static Status hold_mirror(const Problem *problem, const Mesh *whole, const SupportSettings *support,
+                          const Boundary *boundary, NodeFacts *nodes) {
+  const Formula *const *displacement = support->displacement;
+  REQUIRE_AT(!displacement[0] && !displacement[1] && !displacement[2], support->place,
+             "a mirror plane takes no displacement; give that in a support of its own");
+  const int axis = normal_axis(whole, boundary);
+  REQUIRE_AT(axis != NONE, support->on.place, "a mirror plane must be flat, and normal to an axis");
+  const unsigned polar = layout_components(&problem->layout, POLARIZATION);
+  const unsigned across = polar & 1U << (problem->layout.polarization + axis);
+  bool holds_any = false;
+  for (int k = 0; k < boundary->node_count; k++) {
+    NodeFacts *facts = &nodes[whole->partner[boundary->nodes[k]]];
+    const double *x = whole->coordinates[boundary->nodes[k]];
+    REQUIRE_AT(!node_is_supported(facts, axis) || facts->support[axis] == 0, support->place,
+               "another support moves the node at (%g, %g, %g) m out of this mirror plane", x[0], x[1], x[2]);
+    if (node_deforms(facts)) node_support(facts, axis, 0);
+    facts->held |= facts->components & across;
+    holds_any |= node_deforms(facts) || (facts->components & across);
+  }
+  REQUIRE_AT(holds_any, support->place, "nothing here deforms or is ferroelectric, so the mirror holds nothing");
+  return 0;
+}
+
 static Status find_node(const Mesh *whole, NumberList at, int *node) {
   double point[3];
   double distance = 0;
@@ -73,18 +110,20 @@ static Status find_node(const Mesh *whole, NumberList at, int *node) {
   return 0;
 }
 
-static Status apply_support(const Mesh *whole, const Support *support, NodeFacts *nodes) {
+static Status apply_support(const Problem *problem, const Mesh *whole, const Support *support, NodeFacts *nodes) {
   const SupportSettings *settings = support->settings;
   const bool is_on = settings->on.place != NULL;
   const bool is_at = settings->at.place != NULL;
   REQUIRE_AT(is_on != is_at, settings->place, "a support is either \"on\" a boundary or \"at\" a point");
   if (is_at) {
+    REQUIRE_AT(!settings->is_mirror, settings->place, "a mirror plane is \"on\" a boundary, not \"at\" a point");
     int node = 0;
     TRY(find_node(whole, settings->at, &node));
     return hold_nodes(whole, settings, &node, 1, nodes);
   }
   if (support->boundary == NONE) return refuse_boundary(whole, settings->on.place, settings->on.text);
   const Boundary *boundary = &whole->boundaries[support->boundary];
+  if (settings->is_mirror) return hold_mirror(problem, whole, settings, boundary, nodes);
   return hold_nodes(whole, settings, boundary->nodes, boundary->node_count, nodes);
 }
 
@@ -135,7 +174,7 @@ static Status find_facts(Arena *scratch, Discretization *discretization, const M
   const Problem *problem = discretization->problem;
   NodeFacts *nodes = find_components(scratch, problem, whole);
   *result = nodes;
-  for (int s = 0; s < problem->support_count; s++) TRY(apply_support(whole, &problem->supports[s], nodes));
+  for (int s = 0; s < problem->support_count; s++) TRY(apply_support(problem, whole, &problem->supports[s], nodes));
   TRY(apply_electrodes(scratch, problem, whole, nodes));
   mark_absorbers(problem, whole, nodes);
   for (int b = 0; b < problem->acoustic_boundary_count; b++)

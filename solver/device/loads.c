@@ -172,6 +172,9 @@ static void set_nodes(const Discretization *discretization, const State *state, 
     for (int i = 0; i < problem->layout.dimension; i++)
       if (node_is_supported(node, i))
         periodic[node_slot(discretization, n, i)] = node->support[i] / scale_displacement(&problem->scales);
+    const unsigned on_mirror = node->held & layout_components(&problem->layout, POLARIZATION);
+    for (int c = 0; on_mirror >> c; c++)
+      if (on_mirror >> c & 1) periodic[node_slot(discretization, n, c)] = 0;
     if (node->electrode != NONE) periodic[potential] = periodic[electrode_slot(discretization, node->electrode)];
     loads->external[potential] += state->moved[n];
   }

@@ -22,6 +22,7 @@ static SupportSettings read_support(const Setting *group) {
       .place = group,
       .on = member_name(group, "on"),
       .at = member_numbers(group, "at"),
+      .is_mirror = member_switch(group, "mirror"),
       .displacement = {member_formula(group, "x"), member_formula(group, "y"), member_formula(group, "z")}};
 }
 

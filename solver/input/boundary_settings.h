@@ -18,6 +18,7 @@ typedef struct {
   Name on;                        // a boundary
   NumberList at;                  // or the coordinates of a node, in m
   const Formula *displacement[3]; // the keys x, y and z, in m; NULL along an axis that stays free
+  bool is_mirror;                 // or the boundary is a plane of symmetry
 } SupportSettings;
 
 // A thin layer before an electrode.

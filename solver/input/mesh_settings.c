@@ -45,6 +45,7 @@ MeshSettings mesh_settings_read(const Setting *group) {
                         .electrode_width = member_number(group, "electrode_width"),
                         .gap = member_number(group, "gap"),
                         .substrate_thickness = member_number(group, "substrate_thickness"),
+                        .half_cell = member_switch(group, "half_cell"),
                         .length = member_number(group, "length"),
                         .width = member_number(group, "width"),
                         .radius = member_number(group, "radius"),

@@ -52,6 +52,7 @@ typedef struct {
 
   // A film with interdigitated electrodes, in m.
   double thickness, electrode_width, gap, substrate_thickness;
+  bool half_cell;
   double length; // along the electrodes, in 3D; or along x of a plate or beam
 
   // The shapes of layers.

@@ -39,7 +39,8 @@ static Status create_interdigitated(Arena *arena, const MeshSettings *settings, 
                                .substrate_thickness = settings->substrate_thickness,
                                .element_size = settings->element_size,
                                .length = settings->length,
-                               .grading = grading->place ? grading->items[0] : 1};
+                               .grading = grading->place ? grading->items[0] : 1,
+                               .is_half = settings->half_cell};
   TRY(find_element(settings, shape.length > 0 ? 3 : 2, &shape.element));
   TRY_AT(mesh_create_interdigitated(arena, &shape, mesh), settings->element_size_place);
   return 0;

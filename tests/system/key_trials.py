@@ -53,6 +53,7 @@ trial("mesh.grading", "mesh.grading=<twos>", idle_in="dielectric, harmonic")  # 
 members("mesh", "mesh", ["thickness=2 * L", "electrode_width=2 * L", "gap=2 * L", "element_size=L / 2"], *ON_COMB)
 trial("mesh.grading", "mesh.grading=3", *ON_COMB, "mesh.element_size=L / 2")
 trial("mesh.length", "mesh.length=2 * L", *ON_COMB)
+trial("mesh.half_cell", "mesh.half_cell=true", *ON_COMB)
 SUBSTRATE = 'regions.substrate={ material = "dielectric"; permittivity = 300; }'
 trial("mesh.substrate_thickness", "mesh.substrate_thickness=2 * L", *ON_COMB, SUBSTRATE, "mesh.substrate_thickness=L")
 members("mesh", "mesh", ["element_size=L / 2", "length=3 * L", "width=2 * L"], PLATE)
@@ -152,6 +153,7 @@ trial("periodic.mean_strain", "periodic.mean_strain=free", PERIODIC, SLIDING)
 SECOND_SUPPORT = 'supports=({ on = "bottom"; <up> = 0; }, { at = <corner>; x = 0; })'
 trial("supports.on", "supports.1.on=right")
 trial("supports.at", "supports.2.at.1=L", SECOND_SUPPORT)
+trial("supports.mirror", 'supports.2={ on = "top"; mirror = true; }', SECOND_SUPPORT)
 CLAMP = 'supports=({ on = "bottom"; x = 0; y = 0; <up_too> }, { on = "top"; x = 0; y = 0; <up_too> })'
 for axis in "xyz":
     trial(f"supports.{axis}", f"supports.2.{axis}=0", CLAMP, f"supports.2.{axis}=none")

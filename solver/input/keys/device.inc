@@ -113,6 +113,9 @@
 {"supports.x", KEY_FIELD, .unit = "m", .help = "The displacement along x."},
 {"supports.y", KEY_FIELD, .unit = "m", .help = "The displacement along y."},
 {"supports.z", KEY_FIELD, .unit = "m", .help = "The displacement along z, in 3D."},
+{"supports.mirror", KEY_SWITCH,
+ .help = "In place of a displacement: the boundary is a plane of symmetry, normal to an axis. Displacement and "
+         "polarization have no component across it."},
 
 {"electrodes", KEY_TEXT, .list = true,
  .help = "The boundaries that are electrodes. Each is grounded unless a stage says otherwise."},

@@ -9,7 +9,7 @@ regions = {
 periodic = ( { from = "left"; to = "right"; } );
 supports = ( { on = "bottom"; y = 0; }, { at = (0, 0); x = 0; } );
 electrodes = [ "bottom", "A", "B" ];
-initial = { pattern = "closure"; };
+initial = { pattern = "closure"; lean = "2 deg"; };
 stages = (
   { name = "relax"; duration = "1000 s"; leakage = false; },
   { name = "cycle"; period = "8000 s"; cycles = "cycles";

@@ -40,8 +40,9 @@ static void closure_pattern(const Problem *problem, const double x[3], double po
   // The angle is 0 under A and π under B. Near their zeros, its sine and cosine times the sharpness are s/w.
   const double angle = M_PI * (x[0] / pitch - 0.5);
   const double sharpness = pitch / (M_PI * wall);
-  polarization[0] = -tanh(sin(angle) * sharpness) * wedge;
-  polarization[up] = -tanh(cos(angle) * sharpness) * (1 - wedge);
+  const double lean = problem->input->initial.lean;
+  polarization[0] = -tanh(sin(angle) * sharpness) * wedge + sin(lean) * (1 - wedge);
+  polarization[up] = -tanh(cos(angle) * sharpness) * cos(lean) * (1 - wedge);
 }
 
 Status initial_polarization_at(const Problem *problem, const double position[3], double polarization[3]) {

@@ -257,6 +257,7 @@ PATTERN = (*ON_COMB, "initial.polarization=none", "initial.pattern=closure")
 members("initial", "initial", ["polarization=<slanted>", "noise=0.01", "seed=2"])
 trial("initial.seed", "initial.seed=2", NOISY)
 trial("initial.pattern", "initial.pattern=closure", *PATTERN[:-1])
+trial("initial.lean", "initial.lean=10 deg", *PATTERN)
 trial("initial.wall_width", "initial.wall_width=L / 3", *PATTERN)
 CONTINUED = 'initial={ from = "<state>"; }'
 trial("initial.from", "initial.from=other_<state>", CONTINUED)

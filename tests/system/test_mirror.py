@@ -1,7 +1,7 @@
 """The asymmetry of a pattern about output.mirror."""
 import numpy as np
 import pytest
-from conftest import SMALL_GENERATOR
+from conftest import P0, SMALL_GENERATOR
 from test_adapted_frames import INSTANT, MOVING_WALL, QUARTIC
 
 FILM = (
@@ -75,3 +75,10 @@ def test_a_moving_wall_is_followed_on_an_adapting_mesh_and_judges_the_cycles(fer
 )
 def test_a_mirror_that_makes_no_sense_is_refused(ferrogen, settings, message):
     assert message in ferrogen.run(FILM, STRIPE, *settings, status=2).output
+
+
+def test_a_lean_gives_the_upright_domains_a_component_along_the_film(ferrogen):
+    """The two wedges cancel, and cover a sixth of the film."""
+    start = 'initial={ pattern = "closure"; wall_width = "0.5 nm"; lean = "-10 deg"; }'
+    run = ferrogen.run(SMALL_GENERATOR + INSTANT, start, "mesh.element_size=1 nm")
+    assert run["polarization_x"][0] == pytest.approx(-P0 * np.sin(np.radians(10)) * 5 / 6, rel=0.005)

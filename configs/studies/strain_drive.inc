@@ -9,7 +9,7 @@ regions = {
 periodic = ( { from = "left"; to = "right"; mean_strain = "free"; } );
 supports = ( { on = "base"; y = 0; }, { at = (0, 0); x = 0; } );
 electrodes = [ "bottom", "A", "B" ];
-initial = { pattern = "closure"; lean = "2 deg"; };
+initial = { pattern = "closure"; lean = ("2 deg", "-2 deg"); };
 stages = (
   { name = "relax"; duration = "1000 s"; leakage = false; },
   { name = "cycle"; period = "8000 s"; cycles = "cycles";

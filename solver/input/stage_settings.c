@@ -9,7 +9,7 @@ InitialSettings initial_settings_read(const Setting *group) {
                            .polarization = member_formulas(group, "polarization"),
                            .pattern = MEMBER_CHOICE(group, "pattern", patterns),
                            .wall_width = member_number(group, "wall_width"),
-                           .lean = member_number(group, "lean"),
+                           .lean = member_numbers(group, "lean"),
                            .noise = member_number(group, "noise"),
                            .seed = member_seed(group, "seed"),
                            .pattern_place = setting_member(group, "pattern"),

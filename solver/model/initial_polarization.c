@@ -22,9 +22,16 @@ Status initial_polarization_check(const Problem *problem) {
              problem->layout.polar_count);
   REQUIRE_AT(!has_pattern || problem->input->mesh.shape == SHAPE_INTERDIGITATED, initial->pattern_place,
              "the closure pattern needs the interdigitated mesh");
+  REQUIRE_AT(!initial->lean.place || initial->lean.count == 1 || initial->lean.count == 2, initial->lean.place,
+             "one angle is expected, or one under A and one under B");
   REQUIRE_AT(initial->noise <= LARGEST_NOISE * problem->scales.polarization, initial->noise_place,
              "the noise is more than twice the material's polarization");
   return 0;
+}
+
+static double lean_under(const NumberList *lean, bool is_under_b) {
+  if (!lean->place) return 0;
+  return lean->items[is_under_b ? lean->count - 1 : 0];
 }
 
 static void closure_pattern(const Problem *problem, const double x[3], double polarization[3]) {
@@ -40,9 +47,10 @@ static void closure_pattern(const Problem *problem, const double x[3], double po
   // The angle is 0 under A and π under B. Near their zeros, its sine and cosine times the sharpness are s/w.
   const double angle = M_PI * (x[0] / pitch - 0.5);
   const double sharpness = pitch / (M_PI * wall);
-  const double lean = problem->input->initial.lean;
-  polarization[0] = -tanh(sin(angle) * sharpness) * wedge + sin(lean) * (1 - wedge);
-  polarization[up] = -tanh(cos(angle) * sharpness) * cos(lean) * (1 - wedge);
+  const double lean = lean_under(&problem->input->initial.lean, cos(angle) < 0);
+  const double upright = -tanh(cos(angle) * sharpness) * (1 - wedge);
+  polarization[0] = -tanh(sin(angle) * sharpness) * wedge + sin(lean) * fabs(upright);
+  polarization[up] = cos(lean) * upright;
 }
 
 Status initial_polarization_at(const Problem *problem, const double position[3], double polarization[3]) {

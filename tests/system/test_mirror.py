@@ -77,8 +77,15 @@ def test_a_mirror_that_makes_no_sense_is_refused(ferrogen, settings, message):
     assert message in ferrogen.run(FILM, STRIPE, *settings, status=2).output
 
 
-def test_a_lean_gives_the_upright_domains_a_component_along_the_film(ferrogen):
-    """The two wedges cancel, and cover a sixth of the film."""
-    start = 'initial={ pattern = "closure"; wall_width = "0.5 nm"; lean = "-10 deg"; }'
-    run = ferrogen.run(SMALL_GENERATOR + INSTANT, start, "mesh.element_size=1 nm")
-    assert run["polarization_x"][0] == pytest.approx(-P0 * np.sin(np.radians(10)) * 5 / 6, rel=0.005)
+@pytest.mark.parametrize("lean, degrees", [('"-10 deg"', (-10, -10)), ('("10 deg", "-4 deg")', (10, -4))])
+def test_the_upright_domains_lean(ferrogen, lean, degrees):
+    start = f'initial={{ pattern = "closure"; wall_width = "0.5 nm"; lean = {lean}; }}'
+    run = ferrogen.run(SMALL_GENERATOR + INSTANT, start)
+    for x, angle, sign in zip((15e-9, 45e-9), np.radians(degrees), (-1, 1)):
+        node = np.linalg.norm(run.field("coordinates")[:, :2] - (x, 5e-9), axis=1).argmin()
+        found = run.field("polarization", 0)[node, :2]
+        assert found == pytest.approx([P0 * np.sin(angle), sign * P0 * np.cos(angle)], rel=1e-5)
+
+
+def test_three_leans_are_refused(ferrogen):
+    assert "one angle" in ferrogen.run(SMALL_GENERATOR + INSTANT, "initial.lean=(0.1, 0, 0)", status=2).output

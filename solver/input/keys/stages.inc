@@ -8,9 +8,9 @@
  .help = "On the `interdigitated` mesh: down under A, up under B, and a wedge of horizontal P under each gap."},
 {"initial.wall_width", KEY_QUANTITY, .unit = "m", .range = POSITIVE, .only = "pattern=closure", .fallback = "2 nm",
  .help = "The w of the pattern's tanh(s/w) walls."},
-{"initial.lean", KEY_QUANTITY, .unit = "rad", .range = "[-0.5, 0.5]", .only = "pattern=closure",
- .help = "Leans the upright domains towards +x, such as by `2 deg`, so that rounding errors do not decide how the "
-         "pattern loses its symmetry."},
+{"initial.lean", KEY_QUANTITY, .list = true, .unit = "rad", .range = "[-0.5, 0.5]", .only = "pattern=closure",
+ .help = "Leans the upright domains towards +x: one angle such as `2 deg`, or one under A and one under B. Without it, "
+         "rounding errors decide how the pattern loses its symmetry."},
 {"initial.noise", KEY_QUANTITY, .unit = "C/m2", .range = NOT_NEGATIVE, .fallback = "0",
  .help = "Adds a uniform random number within ± this to each component at each node."},
 {"initial.seed", KEY_INTEGER, .range = "[0, 9e15]", .fallback = "1", .help = "Of this and of thermal noise."},

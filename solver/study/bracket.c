@@ -160,12 +160,19 @@ static double value_outside(const Search *search, Side side, double margins) {
   return range_roughly_at(&outward, 1);
 }
 
+// The scan has tried the end of the range, so a check within a margin of it would add little.
+static double value_of_check(const Search *search, Side side) {
+  const double end = range_end(search, side);
+  if (value_outside(search, side, GAP_CHECK_MARGINS + 1) == end) return end;
+  return value_outside(search, side, GAP_CHECK_MARGINS);
+}
+
 // Wants the two checks. If the one before the bracket came out like its far end, an earlier change of outcome has been
 // missed. The bracket then moves there, and true is returned.
 static bool check_for_gaps(Search *search, Plan *plan) {
   Trial *checks[SIDE_COUNT];
   for (Side side = 0; side < SIDE_COUNT; side++) {
-    checks[side] = search_trial(search, value_outside(search, side, GAP_CHECK_MARGINS), "gap check");
+    checks[side] = search_trial(search, value_of_check(search, side), "gap check");
     want_if_pending(plan, checks[side]);
   }
   const Trial *early = checks[TOWARDS_START];

@@ -117,6 +117,14 @@ static void a_gap_beside_the_bracket_is_found(void **arena) {
   assert_true(below->first.far->value - below->first.near->value <= 1);
 }
 
+// The bracket is 123 to 124. Three margins above it lies 127.7.
+static void the_end_of_the_range_serves_as_a_check(void **arena) {
+  const Searches *both = search_twice(*arena, RISING, (Truth){123.3}, (Truth){123.3}, 1);
+  const double near_the_end[2] = {127, 128};
+  assert_true(both->first.far->value == 124);
+  for (int k = 0; k < both->first.trial_count; k++) assert_false(lies_in(near_the_end, both->first.trials[k]->value));
+}
+
 static void a_gap_among_the_finer_trials_is_reported_and_covered(void **arena) {
   Searches *both = search_twice(*arena, RISING, (Truth){100.3}, (Truth){98.5, .gap = {101.5, 102.5}}, 2);
   assert_true(reports_gap(*arena, both) && both->first.near->value == 100);
@@ -139,6 +147,7 @@ int main(void) {
                                      cmocka_unit_test(a_limit_that_leaves_the_range_has_no_uncertainty),
                                      cmocka_unit_test(a_failed_trial_counts_neither_way),
                                      cmocka_unit_test(a_gap_beside_the_bracket_is_found),
+                                     cmocka_unit_test(the_end_of_the_range_serves_as_a_check),
                                      cmocka_unit_test(a_gap_among_the_finer_trials_is_reported_and_covered)};
   return cmocka_run_group_tests(tests, create_arena, destroy_arena);
 }

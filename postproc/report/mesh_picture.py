@@ -20,7 +20,7 @@ from results import Array, Frame, History, Json, list_frames, read_array
 
 PIXELS = 450_000  # a little more than the page shows, which smooths the lines
 LEAST_ELEMENT_PIXELS = 8  # smaller elements merge with their own edges, and get a close-up
-CLOSE_UP_ELEMENTS = np.array([64, 24])  # of the finest, across and up
+CLOSE_UP_ELEMENTS = np.array([64, 24])  # across and up
 DOMAIN_STRENGTH = 0.35  # of the domains' colours, which lie behind the edges
 EDGE_COLOUR, WALL_COLOUR = "#4a5160", "#c4001a"
 
@@ -69,11 +69,16 @@ def view_mesh(canvas: Canvas, frame: Frame) -> MeshView:
     return MeshView(canvas, colours, sizes, on_wall)
 
 
+def size_to_show(view: MeshView) -> float:
+    """That of the elements at the walls, or without any walls the least. Those at an electrode's edge are smaller."""
+    return float(np.median(view.sizes[view.on_wall]) if view.on_wall.any() else view.sizes.min())
+
+
 def close_up_window(whole: MeshView) -> Array:
     """Around the place with the most walls, or without any, with the most of the finest elements."""
-    canvas, finest = whole.canvas, whole.sizes.min()
+    canvas, finest = whole.canvas, size_to_show(whole)
     size = np.minimum(CLOSE_UP_ELEMENTS * finest, canvas.upper - canvas.lower)
-    marked = whole.on_wall if whole.on_wall.any() else whole.sizes == finest
+    marked = whole.on_wall if whole.on_wall.any() else whole.sizes <= finest
     points = np.column_stack([canvas.x[marked], canvas.y[marked]])
     _, tile, counts = np.unique((points - canvas.lower) // size, axis=0, return_inverse=True, return_counts=True)
     crowd = points[tile.ravel() == counts.argmax()]
@@ -86,7 +91,7 @@ def mesh_figure(folder: Path, device: Json, frame: Frame) -> Figure:
     canvas = Canvas(folder, device, PIXELS)
     views = [view_mesh(canvas, frame)]
     pixel = np.max((canvas.upper - canvas.lower) / canvas.counts)
-    if views[0].sizes.min() < LEAST_ELEMENT_PIXELS * pixel:
+    if size_to_show(views[0]) < LEAST_ELEMENT_PIXELS * pixel:
         views.append(view_mesh(Canvas(folder, device, PIXELS, close_up_window(views[0])), frame))
     heights = [min(4.6, 8.7 * view.canvas.aspect) for view in views]
     size = (9.4, 0.4 + sum(heights) + len(views))
@@ -108,7 +113,7 @@ def add_mesh(page: Page, device: Json, history: History) -> None:
             "mesh",
             mesh_figure(page.folder, device, frame),
             f"The {read_array(frame.mesh, 'element').max() + 1} elements of the last frame, from "
-            f"{quantity(float(sizes.min()), 'm', 2)} to {quantity(float(sizes.max()), 'm', 2)} in size. "
+            f"{quantity(float(sizes.min()), 'm', 3)} to {quantity(float(sizes.max()), 'm', 3)} in size. "
             "Red: the domain walls." + " A cut through the middle of y." * (device["dimension"] == 3),
         )
     figure = line_plot(history["time"], ("time", "s"), {"unknowns": history["unknowns"]}, ("unknowns", ""))

@@ -35,7 +35,7 @@ def prefixed(values: ArrayLike, unit: str) -> tuple[float, str]:
 
 
 def quantity(value: float, unit: str, digits: int = 4) -> str:
-    factor, unit = prefixed(value, unit)
+    factor, unit = prefixed(float(f"{value:.{digits}g}"), unit)  # what rounds up to 1000 takes the next prefix
     return f"{value * factor:.{digits}g} {unit}".strip()
 
 

@@ -8,6 +8,7 @@
 #include "solver/input/case.h"
 
 #include "solver/input/analysis_input.h"
+#include "solver/input/half_cell.h"
 #include "solver/input/idle_keys.h"
 #include "solver/input/members.h"
 #include "solver/input/netlist.h"
@@ -117,6 +118,7 @@ Status case_check(Arena *arena, Setting *root, Case **checked) {
   if (case_steps_in_time(input)) TRY(case_check_stages(input));
   TRY(case_check_initial(setting_member(input->root, "initial")));
   read_groups(input);
+  TRY(half_cell_check(input));
   return idle_keys_check(input);
 }
 

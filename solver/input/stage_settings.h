@@ -16,7 +16,7 @@ typedef struct {
   FormulaList polarization; // per component, in C/m²
   InitialPattern pattern;
   double wall_width; // the w of the pattern's tanh(s/w) walls, in m
-  NumberList lean; // of its upright domains towards +x, in rad: of both, or under A and under B
+  NumberList lean;   // of its upright domains towards +x, in rad: of both, or under A and under B
   double noise;      // each component at each node gets a uniform random number within ± this, in C/m²
   uint64_t seed;     // of this and of thermal noise
   const Place *pattern_place, *noise_place;

@@ -156,7 +156,7 @@ static void warn_of_stage(const Problem *problem, const Stage *stage, Progress *
     progress_say(out, "Warning: thermal noise averages out over the depth of 1 m; set model.depth to a few nm.");
   const bool is_controlled = stage->adaptive && stage_follows_accuracy(problem, stage);
   if (stage->waveform_count && !is_controlled && stage->step > stage->period / FEWEST_STEPS_PER_PERIOD)
-    progress_say(out, "Warning: stage %s has fewer than 16 steps for its changing loads.", stage->name);
+    progress_say(out, "Warning: stage \"%s\" has fewer than 16 steps for its changing loads.", stage->name);
   const bool has_long_steps =
       problem->relaxation_time > 0 && !stage->adaptive && stage->step > problem->relaxation_time;
   if (has_long_steps && input->solver.method == METHOD_NEWTON)

@@ -13,6 +13,7 @@ WHOLE = COMB + 'periodic = ( { from = "left"; to = "right"; } ); supports = ( { 
 HALF = COMB.replace("gap =", "half_cell = true; gap =") + (
     'supports = ( { on = "bottom"; <up> = 0; }, { on = "left"; mirror = true; }, { on = "right"; mirror = true; } );'
 )
+ON_SUBSTRATE = ["mesh.substrate_thickness=1 nm", 'regions.substrate={ material = "brass"; conductivity = 0; }']
 ADAPTING = ["mesh.element_size=2.5 nm", "mesh.adapt=true"]
 
 
@@ -46,9 +47,14 @@ def test_a_start_loses_its_component_across_the_mirror(ferrogen):
     "settings, message",
     [
         (["supports.2.y=0"], "a mirror plane takes no displacement"),
-        (["supports.2.on=none", "supports.2.at=(7.5e-9, 0)"], 'not "at" a point'),
+        (["supports.1={ at = (7.5e-9, 0); mirror = true; }"], 'not "at" a point'),
         (["supports.1.x=1e-11"], "out of this mirror plane"),
-        (["supports.2={ on = \"top\"; mirror = false; }"], "the support holds nothing"),
+        (['supports.1={ on = "top"; mirror = false; }'], "the support holds nothing"),
+        (["supports.3.on=top"], "a half cell needs the supports"),
+        (['periodic={ from = "left"; to = "right"; }'], "does not repeat along x"),
+        (["output.mirror.x=15 nm"], "no asymmetry to measure"),
+        (["initial.lean=2 deg"], "forbid a lean"),
+        ([*ON_SUBSTRATE, "stages.1.eigenstrain.substrate.xx=0.001"], "cannot stretch the film"),
     ],
 )
 def test_mirrors_that_make_no_sense(ferrogen, settings, message):

@@ -40,7 +40,7 @@
 {"mesh.substrate_thickness", KEY_QUANTITY, .unit = "m", .range = NOT_NEGATIVE, .only = "shape=interdigitated",
  .fallback = "0", .help = "0 for no substrate."},
 {"mesh.half_cell", KEY_SWITCH, .only = "shape=interdigitated",
- .help = "Keeps only the half from the middle of A to that of B, for `supports.mirror` on `left` and `right`."},
+ .help = "Keeps only the half from the middle of A to that of B. It needs `supports.mirror` on `left` and `right`."},
 {"mesh.element_size", KEY_QUANTITY, .unit = "m", .range = POSITIVE, .only = "shape=interdigitated",
  .required = true, .help = "Each segment and layer is divided into equal elements no larger than this."},
 {"mesh.element_size", KEY_QUANTITY, .unit = "m", .range = POSITIVE, .only = LAYERED,
